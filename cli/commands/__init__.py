@@ -1,0 +1,1 @@
+"""One module for each subcommand, which it defines as `command`. Import lazily: `--help` loads them all."""

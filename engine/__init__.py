@@ -1,0 +1,1 @@
+"""Internal. The pure core: models, events, state, history and the solvers."""

@@ -1,0 +1,1 @@
+"""Alves and Clímaco's method: cutting planes and sensitivity analysis, in exact arithmetic."""

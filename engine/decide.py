@@ -1,0 +1,231 @@
+"""The other half of the engine: turns an action into programs, and their solutions into events."""
+
+from collections.abc import Generator
+from typing import TypeVar
+
+from paretrail.engine.cuts.presolve import presolve
+from paretrail.engine.events import Event
+from paretrail.engine.events.actions import Action, Continue, Limit, Open, Require, Revise
+from paretrail.engine.events.outcomes import (
+    AlreadyBest,
+    Infeasible,
+    Outcome,
+    Proved,
+    Ready,
+    Scaled,
+    Solution,
+    Stopped,
+    StopReason,
+    StrideShortened,
+    Surveyed,
+    Unbounded,
+)
+from paretrail.engine.events.trace import ReferenceMoved, SearchBegan
+from paretrail.engine.evolve import evolve
+from paretrail.engine.exact import Number, Point, ratio
+from paretrail.engine.hints import Hints
+from paretrail.engine.model import Linear, Plan
+from paretrail.engine.problem import Problem, Question
+from paretrail.engine.program import Levels
+from paretrail.engine.requirement import Condition
+from paretrail.engine.scale import Payoff, auto_scale, round_factor, spans
+from paretrail.engine.solver import Progress, Result, Solver
+from paretrail.engine.state import Direction, State
+
+T = TypeVar("T")
+Solving = Generator[Event | Progress, None, T]
+
+
+def decide(state: State | None, action: Action, hints: Hints, solver: Solver) -> Solving[Hints]:
+    """Yield the action, the solver's steps and an outcome, then return what was learned.
+
+    It changes nothing, so the caller may drop it at any yield, and record `stop` instead.
+    """
+    decision = _Decision(evolve(state, action), hints, solver)
+    yield action
+    request = action.request if isinstance(action, Continue) else action
+    outcome: Outcome
+    if isinstance(request, Open):
+        outcome = yield from decision.open(request)
+    elif isinstance(request, Limit | Revise):
+        assert state is not None
+        outcome = yield from decision.revise(state)
+    elif isinstance(request, Require):
+        outcome = yield from decision.require(request.requirement.condition)
+    elif decision.state.direction is not None:
+        outcome = yield from decision.improve(decision.state.direction)
+    else:
+        outcome = (yield from decision.aim()) or Infeasible()
+    yield outcome
+    return decision.hints
+
+
+def stop(state: State, reason: StopReason) -> Stopped:
+    """The event that ends a solve early, with the best plan that it has found, if any."""
+    work = state.work
+    if work.incumbent is None or work.question is None or work.question.purpose != "answer":
+        return Stopped(reason, None)
+    return Stopped(reason, _solution(state, work.incumbent))
+
+
+def _solution(state: State, plan: Plan) -> Solution:
+    grid, z = state.problem.grid, state.problem.space.at(plan)
+    reference = grid.shown(state.direction.reference_for(z)) if state.direction else state.reference
+    return Solution(reference, plan, grid.shown(z))
+
+
+def _only(p: int, level: int, size: int) -> Levels:
+    return tuple(level if i == p else None for i in range(size))
+
+
+class _Decision:
+    """One call of `decide`. It folds its own events, so that each search starts from the one before."""
+
+    def __init__(self, state: State, hints: Hints, solver: Solver) -> None:
+        self.state, self.hints, self.solver = state, hints, solver
+        self.size = len(state.reference)
+
+    def open(self, action: Open) -> Solving[Outcome]:
+        if failure := (yield from self._survey()):
+            return failure
+        problem = self.state.problem
+        factors = auto_scale(problem.model, problem.payoff) if action.rule == "auto" else action.factors
+        yield self._record(Scaled(factors or problem.scale))
+        return Ready()
+
+    def revise(self, before: State) -> Solving[Outcome]:
+        if failure := (yield from self._survey()):
+            return failure
+        problem = self.state.problem
+        old = [before.model.objective_at.get(objective.name) for objective in problem.model.objectives]
+        if None in old:
+            yield self._record(Scaled(_extended_scale(problem, [i is None for i in old])))
+        pairs = zip(old, problem.payoff.ideal, strict=True)
+        reference = tuple(best if i is None else before.reference[i] for i, best in pairs)
+        yield self._record(ReferenceMoved(self.state.problem.grid.rounded(reference)))
+        return (yield from self.aim()) or Infeasible((yield from self._conflict(self._in_force())))
+
+    def require(self, condition: Condition) -> Solving[Outcome]:
+        state = self.state
+        if (
+            state.plan is not None
+            and state.proof == self.solver.proof
+            and state.problem.space.region.admits(state.plan)
+        ):
+            # The best of a set is still the best of any part that holds it.
+            return Proved(_solution(state, state.plan), self.solver.proof)
+        if proved := (yield from self.aim()):
+            return proved
+        *earlier, newest = self._in_force()
+        return Infeasible((yield from self._conflict(earlier)), (yield from self._nearest(condition, newest)))
+
+    def aim(self) -> Solving[Proved | None]:
+        reference = self.state.problem.grid.whole(self.state.reference)
+        return (yield from self._answer(Question("answer", reference, (None,) * self.size)))
+
+    def improve(self, direction: Direction) -> Solving[Outcome]:
+        p, problem = direction.objective, self.state.problem
+        least = direction.start[p] + 1
+        ideal = problem.grid.whole(problem.payoff.ideal)[p] if problem.payoff.proof == self.solver.proof else None
+        target = direction.targets[p]
+        assert target is not None
+        # The paper's method is there to be watched, so it proves this itself, by π = 1.
+        if ideal is not None and ideal < least and self.solver.method != "cuts":
+            return AlreadyBest()
+        if target == least or ideal is None or target <= ideal:
+            if proved := (yield from self._answer(direction.question)):
+                return proved
+            if target == least:
+                return AlreadyBest()
+        floors = tuple(least if i == p else level for i, level in enumerate(direction.targets))
+        best = yield from self._search(Question("stride", _only(p, target, self.size), floors))
+        if best.plan is None:
+            return AlreadyBest()
+        yield self._record(StrideShortened(problem.model.objectives[p].expression.at(best.plan)))
+        assert self.state.direction is not None
+        return (yield from self._answer(self.state.direction.question)) or AlreadyBest()
+
+    def _answer(self, question: Question) -> Solving[Proved | None]:
+        result = yield from self._search(question)
+        if result.plan is None:
+            return None
+        solution = _solution(self.state, result.plan)
+        if solution.reference != self.state.reference:
+            yield self._record(ReferenceMoved(solution.reference))
+        return Proved(solution, self.solver.proof)
+
+    def _survey(self) -> Solving[Infeasible | Unbounded | None]:
+        """Preprocess a new model and solve its payoff table, requirements aside."""
+        self.hints = Hints()
+        model = self.state.model
+        for reduction in presolve(model):
+            yield reduction if isinstance(reduction, Progress) else self._record(reduction)
+        plans = []
+        for p in range(self.size):
+            question = Question("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
+            result = yield from self._search(question)
+            if result.status == "infeasible":
+                return Infeasible()
+            if result.plan is None:
+                return Unbounded((yield from self._unbounded(p)))
+            plans.append(result.plan)
+        yield self._record(Surveyed(Payoff(tuple(map(model.values, plans)), tuple(plans), self.solver.proof)))
+        return None
+
+    def _unbounded(self, first: int) -> Solving[str]:
+        """Which objective has no best value: the search may have failed on one that only breaks its ties."""
+        *others, last = self.state.model.objectives[first:]
+        for objective in others:
+            total = Linear.combine([(objective.sign, objective.expression)])
+            result = yield from self._search(Question("nearest", (0,), (None,), tuple(self._in_force()), total))
+            if result.status == "unbounded":
+                return objective.name
+        return last.name
+
+    def _conflict(self, suspects: list[int]) -> Solving[tuple[int, ...]]:
+        """Waive each requirement in turn, and for good if what is left still has no plan."""
+        waived: tuple[int, ...] = ()
+        for step in suspects:
+            result = yield from self._search(Question("conflict", (0,), (None,), (*waived, step), Linear()))
+            if result.plan is None:
+                waived += (step,)
+        return tuple(step for step in suspects if step not in waived)
+
+    def _nearest(self, condition: Condition, step: int) -> Solving[Number | None]:
+        if condition.relation == "=":
+            return None
+        expression = condition.constraint(self.state.model).expression
+        total = Linear.combine([(1 if condition.relation == ">=" else -1, expression)])
+        result = yield from self._search(Question("nearest", (0,), (None,), (step,), total))
+        return None if result.plan is None else expression.at(result.plan)
+
+    def _search(self, question: Question) -> Solving[Result]:
+        yield self._record(SearchBegan(question))
+        search = self.solver.search(self.state.problem.program(question), self.state, self.hints)
+        try:
+            while True:
+                step = next(search)
+                yield step if isinstance(step, Progress) else self._record(step)
+        except StopIteration as end:
+            result: Result = end.value
+        finally:
+            search.close()
+        self.hints = result.hints
+        return result
+
+    def _record(self, event: Event) -> Event:
+        self.state = evolve(self.state, event)
+        return event
+
+    def _in_force(self) -> list[int]:
+        return [requirement.step for requirement in self.state.problem.requirements]
+
+
+def _extended_scale(problem: Problem, new: list[bool]) -> Point:
+    """Factors stay through a revision. Under `auto`, a new objective's evens its range with the widest."""
+    if problem.rule != "auto":
+        return problem.scale
+    sizes = spans(problem.model, problem.payoff)
+    widest = max(factor * size for factor, size in zip(problem.scale, sizes, strict=True))
+    parts = zip(problem.scale, sizes, new, strict=True)
+    return tuple(round_factor(ratio(widest, size)) if is_new else factor for factor, size, is_new in parts)

@@ -1,0 +1,49 @@
+"""The faults that a user can mend. Anything else that is raised is ours."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ParetrailError(Exception):
+    """Says where (`place`), why (`cause`) and what to try (`hint`)."""
+
+    def __init__(self, cause: str, place: str = "", hint: str = "") -> None:
+        super().__init__(cause, place, hint)
+        self.cause, self.place, self.hint = cause, place, hint
+
+    def __str__(self) -> str:
+        text = f"{self.place}: {self.cause}" if self.place else self.cause
+        return f"{text}\n{self.hint}" if self.hint else text
+
+
+class ModelError(ParetrailError):
+    """A model that cannot be read or written, or is of a kind that cannot be solved."""
+
+
+class CommandError(ParetrailError):
+    """A command or option that makes no sense here. Nothing was changed."""
+
+
+class SessionFileError(ParetrailError):
+    """A session file that cannot be read or written. What was saved before is still there."""
+
+
+class InfeasibleError(ParetrailError):
+    """No whole-number plan meets the model's constraints."""
+
+
+class UnboundedError(ParetrailError):
+    """Some objective has no best value."""
+
+
+class StoppedError(ParetrailError):
+    """Time ran out, or the caller cancelled, before there was anything to show."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A hint for a name that is not among `known`."""
+    names = list(known)
+    close = [other for other in names if other.casefold() == name.casefold()] or get_close_matches(name, names, n=1)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from: {', '.join(names[:8])}{', ...' if len(names) > 8 else '.'}" if names else ""

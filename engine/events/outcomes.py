@@ -1,0 +1,92 @@
+"""What a solve established on its way, and how it ended."""
+
+from typing import ClassVar, Literal
+
+from attrs import frozen
+
+from paretrail.engine.exact import Number, Point
+from paretrail.engine.model import Plan
+from paretrail.engine.reductions import Reduction
+from paretrail.engine.scale import Payoff
+
+
+@frozen
+class Surveyed:
+    tag: ClassVar[str] = "surveyed"
+    payoff: Payoff
+
+
+@frozen
+class Scaled:
+    """The factors that a new model starts with."""
+
+    tag: ClassVar[str] = "scaled"
+    factors: Point
+
+
+@frozen
+class StrideShortened:
+    """The full stride of an `improve` cannot be had; `target` is the best value that can."""
+
+    tag: ClassVar[str] = "stride_shortened"
+    target: Number
+
+
+Finding = Reduction | Surveyed | Scaled | StrideShortened
+
+
+@frozen
+class Ready:
+    """The model is open: step 0."""
+
+    tag: ClassVar[str] = "ready"
+
+
+@frozen
+class Solution:
+    """A plan, its objectives' values, and the reference point that it answers."""
+
+    reference: Point
+    plan: Plan
+    values: Point
+
+
+@frozen
+class Proved:
+    tag: ClassVar[str] = "proved"
+    solution: Solution
+    proof: Literal["exact", "numerical"]
+
+
+StopReason = Literal["time_limit", "cancelled"]
+
+
+@frozen
+class Stopped:
+    tag: ClassVar[str] = "stopped"
+    reason: StopReason
+    solution: Solution | None
+    """The best found, which nothing proves."""
+
+
+@frozen
+class AlreadyBest:
+    tag: ClassVar[str] = "already_best"
+
+
+@frozen
+class Infeasible:
+    tag: ClassVar[str] = "infeasible"
+    conflict: tuple[int, ...] = ()
+    """The steps whose requirements clash with the action, irreducibly."""
+    nearest: Number | None = None
+    """For an inequality, the closest right side that can be met."""
+
+
+@frozen
+class Unbounded:
+    tag: ClassVar[str] = "unbounded"
+    objective: str
+
+
+Outcome = Ready | Proved | Stopped | AlreadyBest | Infeasible | Unbounded

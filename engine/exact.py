@@ -1,0 +1,65 @@
+"""Exact numbers. Everything that a user types or sees is a finite decimal."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+Number = int | Fraction
+"""Whole numbers stay `int`, which is many times faster. Divide with `ratio`, never with `/`."""
+
+Point = tuple[Number, ...]
+"""A value for each objective, in the user's units and senses."""
+
+MAX_DIGITS = 100
+MAX_EXPONENT = 100
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+
+
+def plain(value: Number) -> Number:
+    """The same value, as an `int` if it is whole."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def ratio(top: Number, bottom: Number) -> Number:
+    whole, rest = divmod(top, bottom)
+    return Fraction(top, bottom) if rest else whole
+
+
+def parse(text: str) -> Number:
+    """Read a decimal exactly. Raises ValueError with the cause."""
+    found = _DECIMAL.fullmatch(text)
+    if not found:
+        raise ValueError(f"{text[:40]!r} is not a number")
+    sign, whole, fraction, exponent = found.groups("")
+    if len(whole) + len(fraction) > MAX_DIGITS:
+        raise ValueError(f"a number has more than {MAX_DIGITS} digits")
+    if len(exponent) > MAX_DIGITS or abs(power := int(exponent or 0)) > MAX_EXPONENT:
+        raise ValueError(f"a number has an exponent beyond {MAX_EXPONENT}")
+    digits, power = int(sign + whole + fraction), power - len(fraction)
+    return digits * int(10**power) if power >= 0 else ratio(digits, 10**-power)
+
+
+def places(value: Number) -> int | None:
+    """How many decimal places the value needs; None if they never end."""
+    rest = value.denominator
+    twos = (rest & -rest).bit_length() - 1
+    rest >>= twos
+    fives = 0
+    while rest % 5 == 0:
+        rest //= 5
+        fives += 1
+    return max(twos, fives) if rest == 1 else None
+
+
+def spell(value: Number) -> str:
+    """In full: a decimal with no exponent, or `55/14` where no decimal is exact."""
+    count = places(value)
+    if not count:
+        return str(value)
+    digits = str(abs(value.numerator) * 10**count // value.denominator).rjust(count + 1, "0")
+    return f"{'-' if value < 0 else ''}{digits[:-count]}.{digits[-count:]}"
+
+
+def to_decimal(value: Number) -> Decimal:
+    return Decimal(value if type(value) is int else spell(value))

@@ -1,0 +1,204 @@
+"""A multi-objective integer program, exactly as its author stated it."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+from operator import lt
+from typing import Literal, Self
+
+from attrs import frozen
+
+from paretrail.engine.errors import CommandError, ModelError, suggestion
+from paretrail.engine.exact import Number, Point, places, plain
+
+Sense = Literal["max", "min"]
+Relation = Literal["<=", ">=", "="]
+
+
+def check_sparse(variables: Sequence[int], values: Sequence[Number]) -> None:
+    """The rule of every sparse vector: positions ascend from 0, each with a value that is not zero."""
+    if len(variables) != len(values) or not all(values) or not all(map(lt, (-1, *variables), variables)):
+        raise ValueError("a sparse vector is out of order, or holds a zero")
+
+
+@frozen
+class Plan:
+    """A whole number for each variable. Only those that are not zero are listed, by position in the model."""
+
+    variables: tuple[int, ...]
+    values: tuple[int, ...]
+
+    def __attrs_post_init__(self) -> None:
+        check_sparse(self.variables, self.values)
+
+    @classmethod
+    def of(cls, dense: Sequence[int]) -> Self:
+        return cls(tuple(j for j, value in enumerate(dense) if value), tuple(filter(None, dense)))
+
+    def dense(self, size: int) -> list[int]:
+        values = [0] * size
+        for j, value in zip(self.variables, self.values, strict=True):
+            values[j] = value
+        return values
+
+
+@frozen
+class Linear:
+    """Σ coefficient · variable + constant, over variables by position in the model."""
+
+    variables: tuple[int, ...] = ()
+    coefficients: tuple[Number, ...] = ()
+    constant: Number = 0
+
+    def __attrs_post_init__(self) -> None:
+        check_sparse(self.variables, self.coefficients)
+
+    @classmethod
+    def of(cls, terms: Mapping[int, Number], constant: Number = 0) -> Self:
+        variables = tuple(sorted(j for j, coefficient in terms.items() if coefficient))
+        return cls(variables, tuple(plain(terms[j]) for j in variables), plain(constant))
+
+    @classmethod
+    def combine(cls, parts: Iterable[tuple[Number, "Linear"]]) -> Self:
+        """The weighted sum of several."""
+        terms: dict[int, Number] = {}
+        constant: Number = 0
+        for weight, part in parts:
+            constant += weight * part.constant
+            for j, coefficient in part.terms.items():
+                terms[j] = terms.get(j, 0) + weight * coefficient
+        return cls.of(terms, constant)
+
+    @cached_property
+    def terms(self) -> Mapping[int, Number]:
+        return dict(zip(self.variables, self.coefficients, strict=True))
+
+    @cached_property
+    def denominator(self) -> int:
+        """The least multiplier that makes every coefficient and the constant whole."""
+        return lcm(self.constant.denominator, *{coefficient.denominator for coefficient in self.coefficients})
+
+    def at(self, plan: Plan) -> Number:
+        terms = self.terms
+        pairs = zip(plan.variables, plan.values, strict=True)
+        return plain(sum((terms[j] * value for j, value in pairs if j in terms), self.constant))
+
+
+@frozen
+class Variable:
+    name: str
+    lower: int | None = 0
+    upper: int | None = None
+    kind: Literal["integer"] = "integer"
+    description: str = ""
+
+
+@frozen
+class Objective:
+    name: str
+    sense: Sense
+    expression: Linear
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "max" else -1
+
+
+@frozen
+class Constraint:
+    """lower <= expression <= upper. With neither limit it is a total, which requirements can name."""
+
+    name: str
+    expression: Linear
+    lower: Number | None = None
+    upper: Number | None = None
+
+
+@frozen
+class Origin:
+    """Where a model came from, with every guess that its reader made."""
+
+    file: str = ""
+    sha256: str = ""
+    sheet: str = ""
+    guesses: tuple[str, ...] = ()
+    options: tuple[tuple[str, str], ...] = ()
+    """How it was read, in order, such as ("max", "npv") or ("integer", "x*")."""
+
+
+@frozen
+class Model:
+    variables: tuple[Variable, ...]
+    objectives: tuple[Objective, ...]
+    constraints: tuple[Constraint, ...] = ()
+    origin: Origin = Origin()
+
+    def __attrs_post_init__(self) -> None:
+        place = self.origin.file
+        if len(self.objectives) < 2:
+            cause = f"the model has {'a single' if self.objectives else 'no'} objective, and a trade-off needs two"
+            raise ModelError(cause, place, "Add one, or name the objectives with --max NAME and --min NAME.")
+        if not self.variables:
+            raise ModelError("the model has no variables", place, "Add the decisions to be made.")
+        _check_names("variable", [variable.name for variable in self.variables], place)
+        _check_names("objective", [objective.name for objective in self.objectives], place)
+        _check_names("constraint", [constraint.name for constraint in self.constraints], place)
+        for objective in self.objectives:
+            self._check_expression(objective.name, objective.expression)
+        for constraint in self.constraints:
+            self._check_expression(constraint.name, constraint.expression, constraint.lower, constraint.upper)
+
+    def _check_expression(self, name: str, expression: Linear, *limits: Number | None) -> None:
+        if expression.variables and expression.variables[-1] >= len(self.variables):
+            raise ModelError(f"{name!r} uses a variable that the model lacks", self.origin.file)
+        denominator = lcm(expression.denominator, *(limit.denominator for limit in limits if limit is not None))
+        if denominator > 1 and places(Fraction(1, denominator)) is None:
+            cause = f"{name!r} has a number that is no finite decimal"
+            raise ModelError(cause, self.origin.file, "Round it, or multiply the whole row to clear the fraction.")
+
+    @cached_property
+    def variable_at(self) -> Mapping[str, int]:
+        return {variable.name: j for j, variable in enumerate(self.variables)}
+
+    @cached_property
+    def objective_at(self) -> Mapping[str, int]:
+        return {objective.name: i for i, objective in enumerate(self.objectives)}
+
+    @cached_property
+    def constraint_at(self) -> Mapping[str, int]:
+        return {constraint.name: i for i, constraint in enumerate(self.constraints)}
+
+    def objective_named(self, name: str) -> int:
+        if name not in self.objective_at:
+            raise CommandError(f"no objective is named {name!r}", hint=suggestion(name, self.objective_at))
+        return self.objective_at[name]
+
+    def values(self, plan: Plan) -> Point:
+        return tuple(objective.expression.at(plan) for objective in self.objectives)
+
+    def violated(self, plan: Plan) -> list[Variable | Constraint]:
+        """The bounds and constraints that a plan breaks."""
+        pairs = zip(self.variables, plan.dense(len(self.variables)), strict=True)
+        return [
+            *(variable for variable, value in pairs if not within(variable.lower, value, variable.upper)),
+            *(row for row in self.constraints if not within(row.lower, row.expression.at(plan), row.upper)),
+        ]
+
+
+def within(lower: Number | None, value: Number, upper: Number | None) -> bool:
+    return (lower is None or lower <= value) and (upper is None or value <= upper)
+
+
+def limits(relation: Relation, value: Number) -> tuple[Number | None, Number | None]:
+    """The lower and upper limit that `relation value` states."""
+    return None if relation == "<=" else value, None if relation == ">=" else value
+
+
+def _check_names(kind: str, names: list[str], place: str) -> None:
+    if not all(names):
+        raise ModelError(f"{kind} {names.index('') + 1} has no name", place, "Give it one.")
+    if len(set(names)) < len(names):
+        name = Counter(names).most_common(1)[0][0]
+        raise ModelError(f"more than one {kind} is named {name!r}", place, "Give each its own name.")

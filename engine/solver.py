@@ -1,0 +1,42 @@
+"""What every solver promises."""
+
+from collections.abc import Callable, Generator
+from typing import Literal
+
+from attrs import frozen
+
+from paretrail.engine.events.trace import Trace
+from paretrail.engine.hints import Hints
+from paretrail.engine.model import Plan
+from paretrail.engine.program import Program
+from paretrail.engine.state import State
+
+Method = Literal["cuts", "tree", "highs"]
+
+
+@frozen
+class Progress:
+    """Not an event: a pause in which the caller may stop the solve, or show how far it is."""
+
+    nodes: int = 0
+    alpha_lower: int | None = None
+    alpha_upper: int | None = None
+
+
+@frozen
+class Result:
+    status: Literal["optimal", "infeasible", "unbounded"]
+    """`unbounded` means that α has no least value, or a tie-break no greatest, over whole-number points."""
+    plan: Plan | None
+    hints: Hints
+
+
+Search = Generator[Trace | Progress, None, Result]
+
+
+@frozen
+class Solver:
+    method: Method
+    proof: Literal["exact", "numerical"]
+    search: Callable[[Program, State | None, Hints], Search]
+    """Solves the program, yielding after a bounded amount of work. The state, if any, is a warm start."""

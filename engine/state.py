@@ -1,0 +1,51 @@
+"""The state at one step, or between two of a solver's events."""
+
+from attrs import frozen
+
+from paretrail.engine.exact import Point
+from paretrail.engine.model import Model, Plan
+from paretrail.engine.problem import Problem, Question
+from paretrail.engine.program import Levels
+from paretrail.engine.scale import Proof, Whole
+from paretrail.engine.work import Work
+
+
+@frozen
+class Direction:
+    """An `improve` that is not yet settled, in whole-number coordinates."""
+
+    objective: int
+    start: Whole
+    """The values to be improved on."""
+    reference: Whole
+    """The reference that gave them."""
+    targets: Levels
+    """For the objective, and for each that is held."""
+
+    @property
+    def question(self) -> Question:
+        """Meet the targets, as near to the reference as can be in the other objectives."""
+        free = tuple([r if t is None else None for r, t in zip(self.reference, self.targets, strict=True)])
+        return Question("answer", free if None in self.targets else self.targets, self.targets)
+
+    def reference_for(self, z: Whole) -> Whole:
+        """The reference at which the targets are exactly as far off as z's worst other objective."""
+        parts = list(zip(self.reference, self.targets, z, strict=True))
+        beta = max([r - value for r, target, value in parts if target is None], default=0)
+        return tuple([r if target is None else target + beta for r, target, _ in parts])
+
+
+@frozen
+class State:
+    problem: Problem
+    reference: Point
+    plan: Plan | None = None
+    values: Point | None = None
+    proof: Proof | None = None
+    """Of the plan. During a solve these three are still the parent step's, unless the model has changed."""
+    direction: Direction | None = None
+    work: Work = Work()
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model

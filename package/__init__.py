@@ -1,0 +1,1 @@
+"""paretrail: choose among whole-number plans that trade one goal against another."""

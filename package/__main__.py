@@ -1,0 +1,6 @@
+"""`python -m paretrail`."""
+
+from paretrail.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Internal. The example models and recorded lessons."""

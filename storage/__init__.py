@@ -1,0 +1,1 @@
+"""Internal. Everything that touches files: the session file and the model formats."""
