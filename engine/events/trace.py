@@ -5,13 +5,15 @@ A history can be drawn without them, so they are read only when someone looks, o
 
 from typing import ClassVar, Literal
 
-from attrs import evolve, frozen
+from attrs import frozen
 
-from paretrail.engine.exact import Point
+from paretrail.engine.exact import Number, Point
 from paretrail.engine.model import Plan
 from paretrail.engine.problem import Question
 from paretrail.engine.program import RowKey
-from paretrail.engine.work import Basis, Cut, ReferenceBounds, Work
+from paretrail.engine.work import Basis, Cut, Quantity, ReferenceBounds, Side, Work
+
+_NO_BOUNDS = ReferenceBounds()
 
 
 @frozen
@@ -33,15 +35,35 @@ class BasisSet:
 
 
 @frozen
+class Pivot:
+    tag: ClassVar[str] = "pivot"
+    entering: Quantity
+    leaving: Quantity
+    side: Side
+    """The limit at which the leaving quantity comes to rest."""
+    rule: Literal["dual", "feasibility", "primal"] = "dual"
+    """The last two run only where a missing bound leaves the dual simplex no place to start."""
+
+
+@frozen
 class CutAdded:
+    """A cut with its derivation, which `engine.cuts.check` follows."""
+
     tag: ClassVar[str] = "cut_added"
     cut: Cut
-    family: Literal["gomory", "cover", "clique"]
+    family: Literal["gomory", "mixed", "cover", "clique"]
+    """`gomory` is the fractional cut, and `mixed` Gomory's mixed-integer cut."""
     rows: tuple[RowKey, ...]
     """What it was derived from."""
     weights: tuple[int, ...] = ()
     denominator: int = 1
-    """For a Gomory cut, each row's multiplier is its weight over this."""
+    """For either of Gomory's cuts, each row's multiplier is its weight over this."""
+    source: Quantity | None = None
+    """The row of the tableau that it was read from. The derivation stands without it."""
+    raised: tuple[Quantity, ...] = ()
+    """For a mixed cut, the variables and rows that are measured from their upper limit."""
+    factor: Number = 1
+    """For a mixed cut, what it was multiplied by before its coefficients were made whole."""
 
 
 @frozen
@@ -60,6 +82,25 @@ class IncumbentFound:
 class BoundsNarrowed:
     tag: ClassVar[str] = "bounds_narrowed"
     bounds: ReferenceBounds
+    reason: Literal["search", "start", "entrance", "return", "moved", "best"] = "search"
+    """All but the first are stages of the sensitivity analysis."""
+
+
+@frozen
+class ReturnsExhausted:
+    """The sensitivity analysis is crawling, so the next point is sought by one program."""
+
+    tag: ClassVar[str] = "returns_exhausted"
+    returns: int
+
+
+@frozen
+class HandedOver:
+    """The tree search takes over, with the same cuts, for the rest of the action."""
+
+    tag: ClassVar[str] = "handed_over"
+    reason: Literal["pivots", "cuts", "size", "no_cut"]
+    """A budget is spent, the tableau would be too large, or no row of it gives a cut."""
 
 
 @frozen
@@ -73,30 +114,50 @@ class NodesExplored:
 
 
 Trace = (
-    SearchBegan | ReferenceMoved | BasisSet | CutAdded | CutDropped | IncumbentFound | BoundsNarrowed | NodesExplored
+    SearchBegan
+    | ReferenceMoved
+    | BasisSet
+    | Pivot
+    | CutAdded
+    | CutDropped
+    | IncumbentFound
+    | BoundsNarrowed
+    | ReturnsExhausted
+    | HandedOver
+    | NodesExplored
 )
 
 
 def trace(work: Work, event: Trace) -> Work:
     """The solvers' state after one of their steps."""
+    # Built in one place and by position: this runs for every event, and `attrs.evolve` takes twice as long.
+    basis, cuts, bounds, question, incumbent = work.basis, work.cuts, work.bounds, work.question, work.incumbent
+    nodes, pivots, cuts_added, handed_over = work.nodes, work.pivots, work.cuts_added, work.handed_over
     match event:
-        case SearchBegan(question):
-            lasting = tuple(cut for cut in work.cuts if not cut.passing)
-            return evolve(work, cuts=lasting, bounds=ReferenceBounds(), question=question, incumbent=None)
-        case BasisSet(basis):
-            return evolve(work, basis=basis)
-        case CutAdded(cut):
-            return evolve(work, cuts=(*work.cuts, cut))
-        case CutDropped(digest):
-            return evolve(work, cuts=tuple(cut for cut in work.cuts if cut.digest != digest))
-        case IncumbentFound(plan):
-            return evolve(work, incumbent=plan)
-        case BoundsNarrowed(bounds):
-            return evolve(work, bounds=bounds)
-        case NodesExplored(count):
-            return evolve(work, nodes=work.nodes + count)
-        case ReferenceMoved():
-            return work
+        case SearchBegan():
+            cuts = tuple([cut for cut in cuts if not cut.passing])
+            bounds, question, incumbent = _NO_BOUNDS, event.question, None
+        case IncumbentFound():
+            incumbent = event.plan
+        case NodesExplored():
+            nodes += event.count
+        case BasisSet():
+            basis = event.basis
+        case BoundsNarrowed():
+            bounds = event.bounds
+        case ReferenceMoved() if bounds.theta is not None:
+            bounds = ReferenceBounds(theta=bounds.theta)
+        case Pivot():
+            basis, pivots = (basis or Basis()).exchanged(event.entering, event.leaving, event.side), pivots + 1
+        case CutAdded():
+            cuts, cuts_added = (*cuts, event.cut), cuts_added + 1
+        case CutDropped():
+            cuts = tuple([cut for cut in cuts if cut.digest != event.digest])
+        case ReturnsExhausted():
+            bounds = ReferenceBounds(bounds.alpha_lower)
+        case HandedOver():
+            bounds, handed_over = ReferenceBounds(bounds.alpha_lower), True
+    return Work(basis, cuts, bounds, question, incumbent, nodes, pivots, cuts_added, handed_over)
 
 
 def carried(work: Work, requirements: frozenset[int], same_scale: bool) -> Work:
