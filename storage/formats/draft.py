@@ -1,0 +1,92 @@
+"""A model as a reader finds it: it may still have continuous columns, unnamed rows and too few objectives."""
+
+from collections.abc import Iterable
+
+from attrs import Factory, define
+
+from paretrail.engine.errors import ModelError
+from paretrail.engine.exact import Number
+from paretrail.engine.model import Sense
+
+Terms = dict[int, Number]
+
+UNSUPPORTED = {
+    "quadratic": ("quadratic terms", "A product of yes/no variables can be written with one more variable."),
+    "sos": ("SOS constraints", "Say the same with yes/no variables and linear rows."),
+    "indicator": ("indicator constraints", "Write each as a linear row with a large enough multiple of its switch."),
+    "semi": ("semi-continuous or semi-integer variables", "Add a yes/no switch s, with lower * s <= x <= upper * s."),
+    "general": ("general constraints", "Write MAX, MIN, ABS, AND and OR as linear rows on yes/no variables."),
+    "piecewise": ("piecewise-linear terms", "Give each piece a variable of its own."),
+    "nonlinear": ("nonlinear terms", "Only sums of numbers times variables can be solved."),
+}
+
+
+def unsupported(feature: str, place: str) -> ModelError:
+    what, hint = UNSUPPORTED[feature]
+    return ModelError(f"{what} cannot be solved: the model must be linear, in whole numbers", place, hint)
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few, for a message."""
+    names = list(names)
+    rest = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
+    return ", ".join(repr(name[:60]) for name in names[:4]) + rest
+
+
+def unused_name(name: str, taken: set[str]) -> str:
+    """`name`, numbered if need be. The result is added to `taken`."""
+    fresh, count = name, 1
+    while fresh in taken:
+        # Jumping ahead keeps a file with thousands of equal names from taking quadratic time.
+        count = count + 1 if count < 9 else max(count + 1, len(taken))
+        fresh = f"{name}_{count}"
+    taken.add(fresh)
+    return fresh
+
+
+@define
+class Column:
+    name: str
+    lower: Number | None = 0
+    upper: Number | None = None
+    integer: bool = False
+    description: str = ""
+    line: int = 0
+
+
+@define
+class Row:
+    """A constraint, a total (no limits) or an objective (a sense)."""
+
+    name: str
+    terms: Terms = Factory(dict)
+    constant: Number = 0
+    lower: Number | None = None
+    upper: Number | None = None
+    sense: Sense | None = None
+    line: int = 0
+
+    @property
+    def is_equation(self) -> bool:
+        return self.lower is not None and self.lower == self.upper
+
+    @property
+    def is_total(self) -> bool:
+        return self.lower is None and self.upper is None
+
+
+@define
+class Draft:
+    file: str = ""
+    columns: list[Column] = Factory(list)
+    objectives: list[Row] = Factory(list)
+    rows: list[Row] = Factory(list)
+    guesses: list[str] = Factory(list)
+    sheet: str = ""
+
+    def place(self, line: int = 0) -> str:
+        return f"{self.file}, line {line}" if line else self.file
+
+    def guess(self, text: str) -> None:
+        if text not in self.guesses:
+            self.guesses.append(text)

@@ -1,0 +1,147 @@
+"""From a reader's draft and the user's options to the model."""
+
+import re
+from fnmatch import fnmatchcase
+from math import ceil, floor
+
+from attrs import evolve
+
+from paretrail.engine.errors import CommandError, ModelError, suggestion
+from paretrail.engine.exact import plain
+from paretrail.engine.model import Constraint, Linear, Model, Objective, Origin, Sense, Variable
+from paretrail.storage.formats.draft import Column, Draft, Row, listed, unused_name
+from paretrail.storage.formats.options import ReadOptions
+from paretrail.storage.formats.substitute import substitute
+
+
+def finish(draft: Draft, options: ReadOptions, file: str = "", sha256: str = "") -> Model:
+    _name_rows(draft)
+    _choose_objectives(draft, options.objectives)
+    if len(draft.objectives) < 2:
+        raise _too_few_objectives(draft)
+    for pattern in options.integer:
+        _take_as_integer(draft, pattern)
+    substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(options.subject_to))))
+    _name_rows(draft)
+    position = {j: k for k, j in enumerate(j for j, column in enumerate(draft.columns) if column.integer)}
+
+    def linear(row: Row) -> Linear:
+        kept = sorted(j for j, value in row.terms.items() if value)
+        values = tuple(value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, kept))
+        return Linear(tuple(map(position.__getitem__, kept)), values, plain(row.constant))
+
+    objectives = tuple(Objective(row.name, row.sense or "min", linear(row)) for row in draft.objectives)
+    same = {objective.name: objective.expression for objective in objectives}
+    constraints = (Constraint(row.name, linear(row), row.lower, row.upper) for row in draft.rows)
+    model = Model(
+        tuple(_variable(column) for column in draft.columns if column.integer),
+        objectives,
+        tuple(row for row in constraints if (row.lower, row.upper, row.expression) != (None, None, same.get(row.name))),
+        Origin(file, sha256, draft.sheet, tuple(draft.guesses), options.recorded()),
+    )
+    for text in options.subject_to:
+        model = _subject_to(model, text)
+    return model
+
+
+def _variable(column: Column) -> Variable:
+    lower = None if column.lower is None else ceil(column.lower)
+    upper = None if column.upper is None else floor(column.upper)
+    return Variable(column.name, lower, upper, description=column.description)
+
+
+def _name_rows(draft: Draft) -> None:
+    for rows, prefix, kind in ((draft.objectives, "z", "objectives"), (draft.rows, "c", "constraints")):
+        taken, seen, renamed = {row.name for row in rows}, set(), []
+        if not all(row.name for row in rows):
+            taken |= {column.name for column in draft.columns}
+        for count, row in enumerate(rows, 1):
+            if not row.name:
+                row.name = unused_name(f"{prefix}{count}", taken)
+            elif row.name in seen:
+                row.name = unused_name(row.name, taken)
+                renamed.append(row.name)
+            seen.add(row.name)
+        if renamed:
+            draft.guess(f"Some {kind} share a name, so the later ones are called {listed(renamed)}.")
+
+
+def _choose_objectives(draft: Draft, choices: tuple[tuple[Sense, str], ...]) -> None:
+    if not choices:
+        return
+    chosen: dict[str, Row] = {}
+    for sense, name in choices:
+        row = _named(draft, name, f"--{sense} {name}")
+        if row.name in chosen:
+            raise ModelError(f"{row.name!r} is named as an objective twice", draft.file, "Name each objective once.")
+        chosen[row.name] = Row(row.name, dict(row.terms), row.constant, sense=sense, line=row.line)
+    if len(chosen) == 1:
+        draft.objectives = list(({row.name: row for row in draft.objectives} | chosen).values())
+        return
+    if others := [row for row in draft.objectives if row.name not in chosen and any(row.terms.values())]:
+        draft.guess(f"The objectives that you named replace the file's {listed(row.name for row in others)}.")
+        names = {row.name for row in draft.rows}
+        totals = (row for row in others if row.name not in names and len(row.terms) > 1)
+        draft.rows += [evolve(row, sense=None) for row in totals if all(draft.columns[j].integer for j in row.terms)]
+    draft.objectives = list(chosen.values())
+
+
+def _named(draft: Draft, name: str, option: str) -> Row:
+    """The objective, row or variable of that name, in that order, except that an equation yields to what it defines."""
+    rows = {row.name: row for row in (*draft.rows, *draft.objectives)}
+    columns = {column.name: j for j, column in enumerate(draft.columns)}
+    known = [*rows, *columns]
+    if name not in rows and name not in columns:
+        alike = {other for other in known if other.casefold() == name.strip().casefold()}
+        if len(alike) != 1:
+            cause = f"{option}: no variable, row or column has that name"
+            raise ModelError(cause, draft.file, suggestion(name, known))
+        name = alike.pop()
+    if name in columns and (name not in rows or (not rows[name].sense and columns[name] in rows[name].terms)):
+        return Row(name, {columns[name]: 1}, line=draft.columns[columns[name]].line)
+    return rows[name]
+
+
+def _too_few_objectives(draft: Draft) -> ModelError:
+    found = [row for row in draft.objectives if any(row.terms.values())]
+    cause = f"the model has a single objective, {found[0].name!r}" if found else "the model has no objective"
+    likely = [column.name for column in draft.columns if not column.integer]
+    likely += [row.name for row in draft.rows if row.is_total]
+    hint = "Name the objectives with --max NAME and --min NAME: each a variable, a row or a column"
+    place = draft.place(found[0].line if found else 0)
+    return ModelError(f"{cause}, and a trade-off needs two", place, hint + (f" ({listed(likely)})." if likely else "."))
+
+
+def _matches(pattern: str, name: str) -> bool:
+    """Only * and ? are special, since names are full of brackets."""
+    return fnmatchcase(name, pattern.replace("[", "[[]"))
+
+
+def _take_as_integer(draft: Draft, pattern: str) -> None:
+    found = [column for column in draft.columns if _matches(pattern, column.name)]
+    if not found:
+        hint = suggestion(pattern, [column.name for column in draft.columns if not column.integer])
+        raise ModelError(f"--integer {pattern} matches no variable", draft.file, hint or "Leave it out.")
+    if changed := [column for column in found if not column.integer]:
+        for column in changed:
+            column.integer = True
+        draft.guess(f"Taken as whole numbers, as you asked: {listed(column.name for column in changed)}.")
+
+
+def _subject_to(model: Model, text: str) -> Model:
+    from paretrail.storage.conditions import parse_condition
+
+    try:
+        condition = parse_condition(text, model)
+    except CommandError as error:
+        raise ModelError(error.cause, f'--subject-to "{text}"', error.hint) from None
+    rows = list(model.constraints)
+    added = condition.constraint(model, unused_name("subject_to", set(model.constraint_at)))
+    for i, row in enumerate(rows):
+        # A limit on a total goes on the total itself, so that `limit cost <= ...` can change it later.
+        free = (row.lower is None or added.lower is None) and (row.upper is None or added.upper is None)
+        if free and row.expression == added.expression and [term.name for term in condition.terms] == [row.name]:
+            lower, upper = (row.lower if added.lower is None else added.lower), row.upper
+            rows[i] = evolve(row, lower=lower, upper=upper if added.upper is None else added.upper)
+            return evolve(model, constraints=tuple(rows))
+    return evolve(model, constraints=(*rows, added))

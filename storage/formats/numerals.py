@@ -1,0 +1,69 @@
+"""Numbers as solvers print them."""
+
+import re
+from decimal import Decimal
+from math import inf
+
+from paretrail.engine.exact import Number, parse
+from paretrail.storage.formats.draft import Draft
+
+INFINITE = 1e20
+_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
+_LARGE = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+
+
+def is_infinity(text: str) -> bool:
+    return _INFINITY.fullmatch(text) is not None
+
+
+class Numerals(dict[str, Number]):
+    """Reads each spelling once: `numerals["9.1"]`. Raises ValueError with the cause.
+
+    With `literal`, for files that we wrote, every digit counts and no number stands for infinity.
+    """
+
+    def __init__(self, draft: Draft, literal: bool = False) -> None:
+        self._draft, self._literal, self._shortened = draft, literal, False
+
+    def __missing__(self, text: str) -> Number:
+        value = parse(text)
+        if len(text) > 16 and type(value) is not int and not self._literal:
+            value = self._shortest(text, value)
+        self[text] = value
+        return value
+
+    def _shortest(self, text: str, value: Number) -> Number:
+        """9.0999999999999996 is how C prints the double 9.1. Digits that no double prints are meant."""
+        written, double = Decimal(text), float(text)
+        digits = len(bytes(written.as_tuple().digits).rstrip(b"\0"))
+        if Decimal(repr(double)) == written or Decimal(f"{double:.{digits - 1}e}") != written:
+            return value
+        if not self._shortened:
+            self._shortened = True
+            self._draft.guess(f"Numbers printed from doubles are read at their shortest: {text} as {double!r}.")
+        return parse(repr(double))
+
+    def bound(self, text: str) -> Number | float:
+        """A variable's bound; a float only if it is infinite."""
+        if is_infinity(text) or (not self._literal and _LARGE.fullmatch(text) and abs(float(text)) >= INFINITE):
+            return -inf if text[0] == "-" else inf
+        return self[text]
+
+    def limit(self, text: str) -> Number | float:
+        """A row's right side. A large one is infinite only if it looks like a solver's stand-in, such as 1e30."""
+        value = self.bound(text)
+        if type(value) is float and not is_infinity(text):
+            size = abs(float(text))
+            if size < 1e100 and not ("e" in text.lower() and f"{size:.12e}".startswith("1.000000000000")):
+                return self[text]
+            self._draft.guess(f"A right side of {text} is read as no limit.")
+        return value
+
+
+def finite(value: Number | float | None, side: int) -> Number | None:
+    """A lower (-1) or upper (1) limit, or None for none. Raises ValueError for the infinity of the other side."""
+    if not isinstance(value, float):
+        return value
+    if value * side < 0:
+        raise ValueError(f"nothing can be at {'most minus' if side > 0 else 'least'} infinity")
+    return None

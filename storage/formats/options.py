@@ -1,0 +1,44 @@
+"""What the user says about a model that its file does not."""
+
+from typing import Self
+
+from attrs import frozen
+
+from paretrail.engine.model import Origin, Sense
+
+
+@frozen
+class ReadOptions:
+    objectives: tuple[tuple[Sense, str], ...] = ()
+    """Variables, rows or columns. Two or more replace the file's objectives; a single one joins them."""
+    subject_to: tuple[str, ...] = ()
+    integer: tuple[str, ...] = ()
+    """Patterns, with * and ?, of the continuous variables to take as whole numbers."""
+    sheet: str = ""
+    columns: tuple[tuple[str, str], ...] = ()
+    """A table's column and what its cell in the goal row would say."""
+    decimal: str = ""
+    """The decimal mark of a table's numbers, where the table itself leaves it open."""
+
+    def recorded(self) -> tuple[tuple[str, str], ...]:
+        """As `Origin.options` keeps them."""
+        return (
+            *self.objectives,
+            *(("subject-to", text) for text in self.subject_to),
+            *(("integer", pattern) for pattern in self.integer),
+            *((f"column {goal}", name) for name, goal in self.columns),
+            *((key, value) for key, value in (("sheet", self.sheet), ("decimal", self.decimal)) if value),
+        )
+
+    @classmethod
+    def of(cls, origin: Origin) -> Self:
+        """The options that read another file as this model was read."""
+        pairs = origin.options
+        return cls(
+            objectives=tuple(("max" if key == "max" else "min", name) for key, name in pairs if key in ("max", "min")),
+            subject_to=tuple(text for key, text in pairs if key == "subject-to"),
+            integer=tuple(pattern for key, pattern in pairs if key == "integer"),
+            sheet=dict(pairs).get("sheet", ""),
+            columns=tuple((name, key.removeprefix("column ")) for key, name in pairs if key.startswith("column ")),
+            decimal=dict(pairs).get("decimal", ""),
+        )

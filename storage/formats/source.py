@@ -1,0 +1,80 @@
+"""From a path to bytes and text, and back."""
+
+import codecs
+import io
+import os
+import zlib
+from pathlib import Path
+
+from paretrail.engine.errors import ModelError, suggestion
+from paretrail.storage.formats.limits import MAX_BYTES, too_large
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows-1252 leaves five bytes undefined, which Latin-1 has.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+
+
+def load(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if (large := os.fstat(file.fileno()).st_size > MAX_BYTES) else file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        beside = [other.name for other in path.parent.glob("*.*")]
+        close = suggestion(path.name, beside)
+        hint = close if close.startswith("Did") else "Check its name and folder."
+        raise ModelError("there is no such file", str(path), hint) from None
+    except (OSError, ValueError) as error:
+        cause = f"the file cannot be read: {getattr(error, 'strerror', error)}"
+        raise ModelError(cause, str(path), "Name a file that you may read.") from None
+    if large or len(data) > MAX_BYTES:
+        raise too_large("the file", str(path))
+    return data
+
+
+def unpack(data: bytes, place: str) -> bytes:
+    """The content of a gzipped file, or else the same bytes."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise ModelError("the gzipped file is damaged or cut short", place, "Copy or compress it again.") from None
+    if len(content) > MAX_BYTES:
+        raise too_large("the unpacked file", place)
+    return content
+
+
+def decode(data: bytes, place: str) -> tuple[str, list[str]]:
+    """The text, with `\\n` ending each line, and the guesses made."""
+    encoding, guesses = _encoding(data), []
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            cause = f"the file is not valid {encoding.removesuffix('-sig').upper()} at byte {error.start:,}"
+            raise ModelError(cause, place, "It may be cut short. Save it again, as UTF-8.") from None
+        text = codecs.charmap_decode(data, "strict", _WESTERN)[0]
+        guesses.append("The file is not UTF-8, so it is read as Western European (Windows-1252 or Latin-1).")
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        raise ModelError("this is not a text file", place, "Models are read from LP, MPS, MOF.JSON, CSV and xlsx.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guesses
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) // 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
