@@ -1,0 +1,1 @@
+"""The whole nondominated set, by box decomposition on any solver."""

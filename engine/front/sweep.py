@@ -1,0 +1,163 @@
+"""The decomposition: a sweep down the first objective, over boxes in the others.
+
+A box is everything at or above a corner in the other objectives. The corners are the local bounds of Klamroth, Lacour
+and Vanderpooten: between them their boxes hold all that the points swept so far do not dominate. One program finds a
+box's top, its lexicographically greatest point, which is nondominated. Once every box has its top, the highest of them
+is swept: each box that holds it gives way to one for each objective, which asks for more than that point has there.
+
+As no box is split before its top is known, no program is spent on a box that a later one makes needless.
+"""
+
+from collections.abc import Generator, Iterable
+from heapq import heapify, heappop, heappush
+from math import inf
+from typing import cast
+
+from attrs import frozen
+
+from paretrail.engine.front.corners import Corner, Corners, below, lowest
+from paretrail.engine.hints import Hints
+from paretrail.engine.model import Plan
+from paretrail.engine.program import Program, Space
+from paretrail.engine.scale import Whole
+from paretrail.engine.solver import Progress, Solver
+
+
+@frozen
+class Slab:
+    """What is left of the search in one band of the second objective. Slabs can be searched apart, in any order."""
+
+    unsolved: tuple[Corner, ...]
+    solved: tuple[Corner, ...]
+    """Each has, among the `tops`, a point that none in its box exceeds in the first objective."""
+    empty: tuple[Corner, ...]
+    tops: tuple[Whole, ...]
+    """Nondominated points that are not yet swept."""
+    end: int
+    """Boxes that start here or beyond in the second objective are another slab's."""
+
+    @classmethod
+    def whole(cls, ideal: Whole, known: Iterable[Whole]) -> "Slab":
+        anywhere = (-inf,) * (len(ideal) - 1)
+        beyond = tuple(_raised(anywhere, i, best + 1) for i, best in enumerate(ideal[1:]))
+        return cls((anywhere,), (), beyond, tuple(known), ideal[1] + 1)
+
+    @property
+    def boxes(self) -> int:
+        return len(self.unsolved) + len(self.solved)
+
+    def width(self, least: int) -> int:
+        """How many values of the second objective it spans, if none is below `least`."""
+        return self.end - int(max(least, min(corner[0] for corner in (*self.unsolved, *self.solved))))
+
+    def halves(self, least: int) -> tuple["Slab", "Slab"]:
+        """The boxes that the cut runs through are solved again for the upper half; nothing else is done twice."""
+        cut = self.end - self.width(least) // 2
+        lower = [tuple(corner for corner in corners if corner[0] < cut) for corners in (self.unsolved, self.solved)]
+        clipped = (_raised(corner, 0, max(corner[0], cut)) for corner in (*self.unsolved, *self.solved))
+        upper, solved = lowest(clipped, self.empty), set(self.solved)
+        return Slab(lower[0], lower[1], self.empty, self.tops, cut), Slab(
+            tuple(corner for corner in upper if corner not in solved),
+            tuple(corner for corner in upper if corner in solved),
+            self.empty,
+            tuple(top for top in self.tops if top[1] >= cut),
+            self.end,
+        )
+
+
+class Sweep:
+    """A slab being searched. It is sound at every yield, so the caller may stop there and keep `rest()`."""
+
+    def __init__(self, space: Space, slab: Slab, solver: Solver) -> None:
+        self.space, self.solver, self.end = space, solver, slab.end
+        self.hints = Hints()
+        size = len(space.objectives)
+        self._unsolved = list(slab.unsolved)
+        self._empty = set(slab.empty)
+        self._corners = Corners(size - 1, (*slab.unsolved, *slab.solved, *slab.empty))
+        self._tops = Corners(size, slab.tops)
+        self._queue = [_negated(top) for top in self._tops]
+        heapify(self._queue)
+        self._advance()
+
+    @property
+    def finished(self) -> bool:
+        return not self._unsolved
+
+    @property
+    def boxes(self) -> int:
+        return len(self._corners) - len(self._empty)
+
+    def rest(self) -> Slab:
+        others = self._empty.union(self._unsolved)
+        solved = tuple(corner for corner in self._corners if corner not in others)
+        return Slab(tuple(self._unsolved), solved, tuple(self._empty), tuple(map(_negated, self._queue)), self.end)
+
+    def step(self) -> Generator[Progress, None, tuple[Whole, Plan] | None]:
+        """Solve one box. Returns its top, unless it has none or a known point is as high."""
+        corner = self._unsolved[-1]
+        known = self._tops.greatest_above((-inf, *corner))
+        levels = (-inf if known is None else known[0] + 1, *corner)
+        floors = tuple([None if level == -inf else cast(int, level) for level in levels])
+        program = Program(self.space, (floors[0] or 0, *[None] * len(corner)), floors, "order")
+        plan, self.hints = yield from solve(self.solver, program, self.hints)
+        self._unsolved.pop()
+        found = None
+        if plan is not None:
+            found = self.space.at(plan), plan
+            self._tops.add(found[0])
+            heappush(self._queue, _negated(found[0]))
+        elif known is None:
+            self._empty.add(corner)
+        self._advance()
+        return found
+
+    def _advance(self) -> None:
+        """Sweep the highest tops until some box needs a program."""
+        while self._queue and not self._unsolved:
+            top = _negated(heappop(self._queue))
+            self._tops.remove(top)
+            for corner in self._split(top[1:]):
+                self._corners.add(corner)
+                # Nothing in a new box is higher than the point that made it, so a known point as high is its top.
+                level = self._queue and self._queue[0][0] == -top[0]
+                if not level or self._tops.greatest_above((top[0], *corner)) is None:
+                    self._unsolved.append(corner)
+
+    def _split(self, point: Whole) -> list[Corner]:
+        """Remove the boxes that hold the point, and give those that replace them and lie within no other."""
+        touching = self._corners.below(tuple([value + 1 for value in point]))
+        holding = [corner for corner in touching if below(corner, point)]
+        for corner in holding:
+            self._corners.remove(corner)
+            self._empty.discard(corner)  # only a solver with tolerances calls a box empty that is not
+        return [
+            corner
+            for i, value in enumerate(point)
+            if i or value + 1 < self.end
+            for corner in lowest(
+                [_raised(corner, i, value + 1) for corner in holding],
+                [corner for corner in touching if corner[i] > value],
+            )
+        ]
+
+
+def solve(solver: Solver, program: Program, hints: Hints) -> Generator[Progress, None, tuple[Plan | None, Hints]]:
+    """A search without its trace. The program must not be unbounded."""
+    search = solver.search(program, None, hints)
+    try:
+        while True:
+            if isinstance(step := next(search), Progress):
+                yield step
+    except StopIteration as end:
+        return end.value.plan, end.value.hints
+    finally:
+        search.close()
+
+
+def _raised(corner: Corner, i: int, level: float) -> Corner:
+    return (*corner[:i], level, *corner[i + 1 :])
+
+
+def _negated(point: Corner) -> Whole:
+    return cast(Whole, tuple([-value for value in point]))
