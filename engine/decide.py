@@ -36,8 +36,8 @@ T = TypeVar("T")
 Solving = Generator[Event | Progress, None, T]
 
 
-def decide(state: State | None, action: Action, hints: Hints, solver: Solver) -> Solving[Hints]:
-    """Yield the action, the solver's steps and an outcome, then return what was learned.
+def decide(state: State | None, action: Action, hints: Hints, solver: Solver) -> Solving[tuple[State, Hints]]:
+    """Yield the action, the solver's steps and an outcome. Return the fold of them all, and what was learned.
 
     It changes nothing, so the caller may drop it at any yield, and record `stop` instead.
     """
@@ -57,7 +57,7 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
     else:
         outcome = (yield from decision.aim()) or Infeasible()
     yield outcome
-    return decision.hints
+    return evolve(decision.state, outcome), decision.hints
 
 
 def stop(state: State, reason: StopReason) -> Stopped:

@@ -82,7 +82,7 @@ def _requested(state: State, request: Request) -> State:
         case Improve():
             return _posed(state, problem, state.reference, _direction(state, request))
         case Require(requirement):
-            requirement.condition.constraint(problem.model)
+            requirement.condition.check(problem.model)
             return _posed(state, changed(problem, requirements=(*problem.requirements, requirement)), state.reference)
         case Release(step):
             return _posed(state, _released(problem, step), state.reference)
@@ -120,9 +120,10 @@ def _direction(state: State, improve: Improve) -> Direction:
     if improve.by < 0:
         raise CommandError("a stride cannot be negative", hint="Say how much better, whichever way that is.")
     stride = ratio(improve.by * problem.payoff.ranges[p], 100) if improve.percent else improve.by
+    factor = problem.grid.factors[p] * problem.model.objectives[p].sign
     start = problem.grid.whole(state.values)
     targets = [value if i in held else None for i, value in enumerate(start)]
-    targets[p] = start[p] + max(1, ceil(stride * abs(problem.grid.factors[p])))
+    targets[p] = start[p] + max(1, ceil(stride * factor))
     return Direction(p, start, problem.grid.whole(state.reference), tuple(targets))
 
 
@@ -164,7 +165,7 @@ def _revised(state: State, model: Model) -> State:
     old = state.problem
     for requirement in old.requirements:
         try:
-            requirement.condition.constraint(model)
+            requirement.condition.check(model)
         except CommandError as error:
             cause = f"the requirement from step {requirement.step} would lose its meaning: {error.cause}"
             raise CommandError(cause, hint=f"Try `release {requirement.step}` first.") from None

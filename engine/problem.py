@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from paretrail.engine.exact import Point
 from paretrail.engine.model import Linear, Model
@@ -36,6 +36,12 @@ class ReducedModel:
 
     model: Model
     reductions: tuple[Reduction, ...] = ()
+    _grids: dict[Point, Grid] = field(factory=dict, init=False, repr=False, eq=False)
+
+    def grid(self, scale: Point) -> Grid:
+        if scale not in self._grids:
+            self._grids[scale] = Grid.of(self.model, scale)
+        return self._grids[scale]
 
     @cached_property
     def region(self) -> Region:
@@ -62,7 +68,7 @@ class Problem:
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid.of(self.model, self.scale)
+        return self.reduced.grid(self.scale)
 
     @cached_property
     def space(self) -> Space:

@@ -20,13 +20,22 @@ class Term:
 
 @frozen
 class Condition:
+    """Σ terms + constant, in `relation` to `value`."""
+
     terms: tuple[Term, ...]
     relation: Relation
     value: Number
+    constant: Number = 0
+
+    def check(self, model: Model) -> None:
+        """Raises CommandError if it names something that the model lacks."""
+        for term in self.terms:
+            _expression(model, term)
 
     def constraint(self, model: Model, name: str = "requirement") -> Constraint:
         """The same condition on the model's variables."""
-        expression = Linear.combine((term.coefficient, _expression(model, term)) for term in self.terms)
+        parts = [(term.coefficient, _expression(model, term)) for term in self.terms]
+        expression = Linear.combine([*parts, (1, Linear(constant=self.constant))])
         return Constraint(name, expression, *limits(self.relation, self.value))
 
 

@@ -90,3 +90,8 @@ class Unbounded:
 
 
 Outcome = Ready | Proved | Stopped | AlreadyBest | Infeasible | Unbounded
+
+
+def makes_step(event: object) -> bool:
+    """Whether it is an outcome that leaves the decision maker somewhere new."""
+    return isinstance(event, Ready | Proved) or (isinstance(event, Stopped) and event.solution is not None)

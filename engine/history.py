@@ -1,0 +1,270 @@
+"""The fold of the whole log into a tree of steps. Undo moves the position; nothing is ever rewritten."""
+
+from collections.abc import Iterable
+from typing import assert_never
+
+from attrs import frozen
+
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events import Event
+from paretrail.engine.events.actions import Action, Continue, Open, Request, Require
+from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
+from paretrail.engine.events.outcomes import Outcome, Ready, Stopped, makes_step
+from paretrail.engine.events.trace import Trace
+from paretrail.engine.evolve import evolve
+from paretrail.engine.exact import parse
+from paretrail.engine.solver import Method
+from paretrail.engine.state import State
+
+LAST_TIME = 253_402_128_000_000  # the end of the year 9999, beyond which no calendar shows it
+
+
+@frozen
+class Stamp:
+    """Who acted, when, and with what settings. The caller supplies it, for the engine has no clock."""
+
+    author: str
+    time: int
+    """Milliseconds since 1970, UTC."""
+    command: str
+    """As it was typed."""
+    version: str
+    method: Method
+    time_limit: int | None = None
+    """Milliseconds."""
+
+    def __attrs_post_init__(self) -> None:
+        if not 0 <= self.time <= LAST_TIME:
+            raise ValueError("the time is on no calendar")
+
+
+@frozen
+class Unread:
+    """A run of trace events that the history passes over."""
+
+    count: int
+
+
+@frozen
+class Turn:
+    """One thing that the decision maker did, with all that followed from it."""
+
+    stamp: Stamp
+    event: Action | Mark
+    outcome: Outcome | None
+    """None for a mark, and for an action that was interrupted or is still under way."""
+    before: int | None
+    after: int
+    """The positions that it started from and left."""
+    events: range
+    batches: range
+
+    @property
+    def interrupted(self) -> bool:
+        return self.outcome is None and isinstance(self.event, Action)
+
+    @property
+    def made_step(self) -> bool:
+        return self.outcome is not None and self.after != self.before
+
+
+@frozen
+class Step:
+    number: int
+    parent: int | None
+    depth: int
+    turn: Turn
+    state: State
+    """Without the solvers' work, which only the trace events hold."""
+    model_step: int
+    """The step that brought in its model."""
+    path_events: int
+    """How many events its whole state is the fold of."""
+
+
+class History:
+    """Grows by `add` alone. Raises ValueError or CommandError at an event that cannot follow those before it."""
+
+    def __init__(self) -> None:
+        self.turns: list[Turn] = []
+        self.steps: list[Step] = []
+        self.children: list[list[int]] = []
+        self.position = 0
+        self.events = self.batches = 0
+        self.notes: dict[int, list[Turn]] = {}
+        self.kept: dict[int, str] = {}
+        """The shortlist, with each step's name or ""."""
+        self.branches: dict[str, int] = {}
+        """Each branch's tip."""
+        self.branch: str | None = None
+        """The branch whose tip is the position, which the next step will extend."""
+        self.choice: Turn | None = None
+        self.baselines: dict[str, BaselineAdded] = {}
+        self.unfinished: dict[int, Request] = {}
+        """For a step, the latest request made from it, if that was stopped or interrupted empty-handed."""
+        self._line: list[int] = []  # from step 0 through the position, and on along the way that redo goes
+        self._last_child: dict[int, int] = {}
+        self._solving: State | None = None
+
+    @property
+    def here(self) -> Step:
+        return self.steps[self.position]
+
+    @property
+    def redo_step(self) -> int | None:
+        return self._last_child.get(self.position)
+
+    def named(self, name: str) -> int | None:
+        """A branch's tip or a kept step."""
+        if name in self.branches:
+            return self.branches[name]
+        return next((step for step, other in self.kept.items() if name and other == name), None)
+
+    def path(self, step: int) -> list[Step]:
+        """From step 0 to this one."""
+        steps = [self.steps[step]]
+        while (parent := steps[-1].parent) is not None:
+            steps.append(self.steps[parent])
+        return steps[::-1]
+
+    def check(self, mark: Mark) -> None:
+        """Raises CommandError unless the mark can be made here."""
+        match mark:
+            case Moved(how, step, name):
+                target = {"undo": self.here.parent, "redo": self.redo_step, "goto": self.named(name) if name else step}
+                if step != target[how] or not 0 <= step < len(self.steps):
+                    raise CommandError(f"{how} does not lead to step {step}")
+            case Branched(name):
+                self._check_name(name)
+            case Kept(name):
+                if self.here.state.plan is None:
+                    raise CommandError("there is no solution to keep yet", hint="Start with `aim ideal`.")
+                if name and self.kept.get(self.position) != name:
+                    self._check_name(name)
+            case Dropped() if self.position not in self.kept:
+                raise CommandError(f"step {self.position} is not on the shortlist", hint="`keep` puts it there.")
+            case Chose() if self.here.state.plan is None:
+                raise CommandError("there is no solution to choose yet", hint="Start with `aim ideal`.")
+
+    def add(self, stamp: Stamp, events: Iterable[Event | Unread]) -> None:
+        """Fold one batch: a mark, or an action with its events, or more events of the action under way."""
+        first, opening, outcome = self.events, None, None
+        for event in events:
+            if isinstance(event, _TRACE):
+                self._under_way()
+            elif isinstance(event, _OPENING):
+                if self.events > first:
+                    raise ValueError("it stands in the middle of a batch")
+                opening = event
+                self._begin(event)
+            else:
+                self._solving = evolve(self._under_way(), event)
+                if isinstance(event, Outcome):
+                    if isinstance(event, Ready) == bool(self.steps):
+                        raise ValueError("the outcome does not belong to its action")
+                    outcome, state, self._solving = event, self._solving, None
+            self.events += event.count if isinstance(event, Unread) else 1
+        if self.events == first:
+            raise ValueError("the batch is empty")
+        self.batches += 1
+        if opening is None:
+            last = self.turns.pop()
+            stamp, opening, first, batch = last.stamp, last.event, last.events.start, last.batches.start
+        else:
+            batch = self.batches - 1
+        before = self.position if self.steps else None
+        grows = makes_step(outcome)
+        after = len(self.steps) if grows else opening.step if isinstance(opening, Moved) else self.position
+        turn = Turn(stamp, opening, outcome, before, after, range(first, self.events), range(batch, self.batches))
+        self.turns.append(turn)
+        if isinstance(opening, Mark):
+            self._mark(turn, opening)
+        elif outcome is not None and (grows or not isinstance(outcome, Stopped)):
+            self.unfinished.pop(self.position, None)
+            if grows:
+                self._grow(turn, state)
+
+    def _under_way(self) -> State:
+        if self._solving is None:
+            raise ValueError("it follows no action")
+        return self._solving
+
+    def _begin(self, event: Action | Mark) -> None:
+        if not self.steps and (self.turns or not isinstance(event, Open)):
+            raise ValueError("no model is open")
+        if isinstance(event, Mark):
+            self.check(event)
+            self._solving = None
+            return
+        request = event.request if isinstance(event, Continue) else event
+        if isinstance(request, Require) and request.requirement.step != len(self.steps):
+            raise ValueError("the requirement names another step than its own")
+        self._solving = evolve(self.here.state if self.steps else None, event)
+        if request is not None and not isinstance(request, Open):
+            self.unfinished[self.position] = request
+
+    def _grow(self, turn: Turn, state: State) -> None:
+        number = len(self.steps)
+        self.children.append([])
+        if number == 0:
+            self.steps.append(Step(0, None, 0, turn, state, 0, len(turn.events)))
+            self._line.append(0)
+            return
+        parent = self.here
+        model_step = parent.model_step if state.model is parent.state.model else number
+        path_events = parent.path_events + len(turn.events)
+        self.steps.append(Step(number, parent.number, parent.depth + 1, turn, state, model_step, path_events))
+        self.children[parent.number].append(number)
+        if self.branch is not None:
+            self.branches[self.branch] = number
+        self._arrive(number)
+
+    def _arrive(self, number: int) -> None:
+        """Mark the whole path from step 0 as the one that redo follows. Only what is off the line needs marking."""
+        fresh, step = [], self.steps[number]
+        while step.parent is not None and self._line[step.depth : step.depth + 1] != [step.number]:
+            fresh.append(step.number)
+            self._last_child[step.parent] = step.number
+            step = self.steps[step.parent]
+        if fresh:
+            self._line[step.depth + 1 :] = reversed(fresh)
+        self.position = number
+
+    def _mark(self, turn: Turn, mark: Mark) -> None:
+        match mark:
+            case Moved(_, step, name):
+                self._arrive(step)
+                tips = [branch for branch, tip in self.branches.items() if tip == step]
+                self.branch = name if name in tips else tips[-1] if tips else None
+            case Branched(name):
+                self.branches[name], self.branch = self.position, name
+            case Noted():
+                self.notes.setdefault(self.position, []).append(turn)
+            case Kept(name):
+                self.kept[self.position] = name or self.kept.get(self.position, "")
+            case Dropped():
+                del self.kept[self.position]
+            case Chose():
+                self.choice = turn
+            case BaselineAdded(name):
+                self.baselines[name] = mark
+            case _:
+                assert_never(mark)
+
+    def _check_name(self, name: str) -> None:
+        if not name.strip() or _is_number(name):
+            raise CommandError(f"{name!r} cannot be a name: `goto` would take it for a step", hint="Add a word to it.")
+        if (step := self.named(name)) is not None:
+            raise CommandError(f"{name!r} already names step {step}", hint="Choose another name.")
+
+
+_TRACE = Trace | Unread
+_OPENING = Action | Mark
+
+
+def _is_number(text: str) -> bool:
+    try:
+        parse(text.strip())
+    except ValueError:
+        return text.strip().isdecimal()
+    return True

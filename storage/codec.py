@@ -1,0 +1,201 @@
+"""Frozen values to msgpack and back. Reading follows the declared field types, and refuses whatever differs.
+
+A class is an array of its fields, after its tag if it has one. A later release may add fields with defaults at the
+end: shorter arrays are then upgraded as they are read.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from operator import attrgetter
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import attrs
+import msgpack
+
+from paretrail.engine.exact import places
+
+Reader = Callable[[Any], Any]
+
+MAX_NUMBER_BYTES = 1500  # about 3,600 digits
+_INTEGER, _FRACTION = 1, 2
+_SMALL = 2048  # bytes, too few to claim much memory
+_SCALARS = (int, bool, str, bytes, Fraction, NoneType)
+
+
+def pack(value: object) -> bytes:
+    return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace")
+
+
+def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
+    """Plain tuples and scalars. Raises ValueError."""
+    try:
+        if len(data) > _SMALL:
+            # Arrays are allocated at the length that they claim, so first see that they are all there.
+            scout = msgpack.Unpacker(max_buffer_size=len(data))
+            scout.feed(data)
+            scout.skip()
+        return msgpack.unpackb(data, use_list=False, max_map_len=0, ext_hook=_decimal if decimals_only else _number)
+    except msgpack.StackError:
+        raise ValueError("its values are nested too deeply") from None
+    except (msgpack.UnpackException, ValueError) as error:
+        raise ValueError(f"its bytes are malformed ({error or type(error).__name__})") from None
+
+
+def _as_plain(value: object) -> object:
+    if isinstance(value, int):
+        return msgpack.ExtType(_INTEGER, _bytes(value))
+    if isinstance(value, Fraction):
+        if value.denominator == 1:
+            return value.numerator if value.numerator.bit_length() < 64 else _as_plain(value.numerator)
+        top = _bytes(value.numerator)
+        return msgpack.ExtType(_FRACTION, len(top).to_bytes(2) + top + _bytes(value.denominator))
+    return _writer(type(value))(value)
+
+
+def _bytes(value: int) -> bytes:
+    size = value.bit_length() // 8 + 1
+    if size > MAX_NUMBER_BYTES:
+        raise OverflowError("a number is too long to be saved")
+    return value.to_bytes(size, signed=True)
+
+
+def _integer(data: bytes) -> int:
+    if len(data) > MAX_NUMBER_BYTES:
+        raise ValueError("a number is too long")
+    return int.from_bytes(data, signed=True)
+
+
+def _number(code: int, data: bytes) -> int | Fraction:
+    if code == _INTEGER:
+        return _integer(data)
+    split = 2 + int.from_bytes(data[:2])
+    if code != _FRACTION or (bottom := _integer(data[split:])) < 2:
+        raise ValueError("a number is of no known kind")
+    return Fraction(_integer(data[2:split]), bottom)
+
+
+def _decimal(code: int, data: bytes) -> int | Fraction:
+    value = _number(code, data)
+    if places(value) is None:
+        raise ValueError("a number is no finite decimal")
+    return value
+
+
+def _stored_fields(cls: type) -> list["attrs.Attribute[Any]"]:
+    return [field for field in attrs.fields(cls) if field.init]
+
+
+@cache
+def _writer(cls: type) -> Callable[[Any], tuple[Any, ...]]:
+    names = ["tag"] * hasattr(cls, "tag") + [field.name for field in _stored_fields(cls)]
+    getter = attrgetter(*names)
+    return getter if len(names) > 1 else lambda value: (getter(value),)
+
+
+@cache
+def reader(kind: Any) -> Reader:
+    """A function from what `unpack` gives to a value of this type. It raises ValueError at anything else."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if scalars := _scalars(kind):
+        return _scalar_reader(scalars)
+    if origin is Literal:
+        return _literal_reader(parts)
+    if origin is tuple:
+        return _sequence_reader(parts[0]) if parts[1:] == (...,) else _record_reader(parts)
+    if origin in (Union, UnionType):
+        return _union_reader(parts)
+    return _class_reader(kind)
+
+
+def _scalars(kind: Any) -> frozenset[type]:
+    """The types that this one allows, if they are all scalars."""
+    parts = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
+    return frozenset(parts if all(part in _SCALARS for part in parts) else ())
+
+
+def _misfit(wanted: str, value: object) -> ValueError:
+    found = repr(value[:40]) if type(value) is str else "a list" if type(value) is tuple else type(value).__name__
+    return ValueError(f"expected {wanted}, found {found}")
+
+
+def _spell_types(types: frozenset[type]) -> str:
+    return " or ".join(sorted(kind.__name__ for kind in types))
+
+
+def _scalar_reader(types: frozenset[type]) -> Reader:
+    def read(value: Any) -> Any:
+        if type(value) not in types:
+            raise _misfit(_spell_types(types), value)
+        return value
+
+    return read
+
+
+def _literal_reader(choices: tuple[Any, ...]) -> Reader:
+    types = {type(choice) for choice in choices}
+
+    def read(value: Any) -> Any:
+        if type(value) not in types or value not in choices:
+            raise _misfit(" or ".join(map(repr, choices)), value)
+        return choices[choices.index(value)]
+
+    return read
+
+
+def _sequence_reader(item: Any) -> Reader:
+    types, read_item = _scalars(item), reader(item)
+
+    def read(value: Any) -> Any:
+        if type(value) is not tuple:
+            raise _misfit("a list", value)
+        return value if types.issuperset(map(type, value)) else tuple(map(read_item, value))
+
+    return read
+
+
+def _record_reader(parts: tuple[Any, ...]) -> Reader:
+    readers = [reader(part) for part in parts]
+
+    def read(value: Any) -> Any:
+        if type(value) is not tuple or len(value) != len(readers):
+            raise _misfit(f"a list of {len(readers)}", value)
+        return tuple([read_part(part) for read_part, part in zip(readers, value, strict=True)])
+
+    return read
+
+
+def _union_reader(parts: tuple[Any, ...]) -> Reader:
+    """Either one type or None, or a closed table of tagged classes."""
+    if NoneType in parts:
+        read_other = _union_reader(tuple(part for part in parts if part is not NoneType))
+        return lambda value: None if value is None else read_other(value)
+    if len(parts) == 1:
+        return reader(parts[0])
+    table = {part.tag: reader(part) for part in parts}
+    assert len(table) == len(parts), "no two classes may share a tag"
+
+    def read(value: Any) -> Any:
+        if type(value) is not tuple or not value or type(value[0]) is not str:
+            raise _misfit("an event", value)
+        if value[0] not in table:
+            raise ValueError(f"the tag {value[0][:40]!r} is unknown here")
+        return table[value[0]](value)
+
+    return read
+
+
+def _class_reader(cls: type) -> Reader:
+    fields, hints = _stored_fields(cls), get_type_hints(cls)
+    readers = [reader(hints[field.name]) for field in fields]
+    least = sum(field.default is attrs.NOTHING for field in fields)
+    tag = (cls.tag,) if hasattr(cls, "tag") else ()
+    skip, name = len(tag), tag[0] if tag else cls.__name__.lower()
+
+    def read(value: Any) -> Any:
+        if type(value) is not tuple or value[:skip] != tag or not least <= len(value) - skip <= len(readers):
+            raise _misfit(f"the {len(readers)} fields of {name}", value)
+        return cls(*[read_field(part) for read_field, part in zip(readers, value[skip:], strict=False)])
+
+    return read
