@@ -98,11 +98,15 @@ class Ledger:
                     self._catch_up()
                 raise
             except BaseException:  # an interrupt may have left the fold half done
-                fresh = Ledger(self.file)
-                self.history, self.hashes = fresh.history, fresh.hashes
+                self.reload()
                 raise
             if reached is not None and len(history.steps) > steps:
                 self._keep_warm(steps, reached)
+
+    def reload(self) -> None:
+        """Fold the history again from the file."""
+        fresh = Ledger(self.file)
+        self.history, self.hashes = fresh.history, fresh.hashes
 
     def save_as(self, path: Path) -> None:
         """Copy the log to a new file, and go on there."""
@@ -110,7 +114,6 @@ class Ledger:
             self.file.copy(path)
             old, self.file = self.file, TrailFile.open(path, read_only=False)
             old.close()
-            self._catch_up()
 
     def state_of(self, number: int) -> State:
         """A step's whole state, with the solvers' work: from the nearest snapshot, and the events since."""

@@ -184,6 +184,12 @@ class History:
             if grows:
                 self._grow(turn, state)
 
+    def look_at(self, move: Moved) -> None:
+        """Change the position. Called outside `add`, for browsing, it leaves a history that must not be added to."""
+        self._arrive(move.step)
+        tips = [branch for branch, tip in self.branches.items() if tip == move.step]
+        self.branch = move.name if move.name in tips else tips[-1] if tips else None
+
     def _under_way(self) -> State:
         if self._solving is None:
             raise ValueError("it follows no action")
@@ -232,10 +238,8 @@ class History:
 
     def _mark(self, turn: Turn, mark: Mark) -> None:
         match mark:
-            case Moved(_, step, name):
-                self._arrive(step)
-                tips = [branch for branch, tip in self.branches.items() if tip == step]
-                self.branch = name if name in tips else tips[-1] if tips else None
+            case Moved():
+                self.look_at(mark)
             case Branched(name):
                 self.branches[name], self.branch = self.position, name
             case Noted():

@@ -178,6 +178,10 @@ class Model:
     def values(self, plan: Plan) -> Point:
         return tuple(objective.expression.at(plan) for objective in self.objectives)
 
+    def named(self, plan: Plan) -> dict[str, int]:
+        """The variables that are not zero."""
+        return {self.variables[j].name: value for j, value in zip(plan.variables, plan.values, strict=True)}
+
     def violated(self, plan: Plan) -> list[Variable | Constraint]:
         """The bounds and constraints that a plan breaks."""
         pairs = zip(self.variables, plan.dense(len(self.variables)), strict=True)

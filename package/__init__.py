@@ -1,1 +1,51 @@
-"""paretrail: choose among whole-number plans that trade one goal against another."""
+"""paretrail: choose among whole-number plans that trade one goal against another, with proven answers.
+
+The names here are the whole public interface. They load when first used, so that importing costs nothing.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from paretrail.engine.release import VERSION as _VERSION
+
+if _TYPE_CHECKING:
+    from paretrail.api.answer import Answer as Answer
+    from paretrail.api.model import Model as Model
+    from paretrail.api.model import read_model as read_model
+    from paretrail.api.progress import SolveProgress as SolveProgress
+    from paretrail.api.session import Session as Session
+    from paretrail.engine.errors import CommandError as CommandError
+    from paretrail.engine.errors import InfeasibleError as InfeasibleError
+    from paretrail.engine.errors import ModelError as ModelError
+    from paretrail.engine.errors import ParetrailError as ParetrailError
+    from paretrail.engine.errors import SessionFileError as SessionFileError
+    from paretrail.engine.errors import StoppedError as StoppedError
+    from paretrail.engine.errors import UnboundedError as UnboundedError
+
+__version__ = _VERSION
+
+_HOMES = {
+    "Answer": "api.answer",
+    "CommandError": "engine.errors",
+    "InfeasibleError": "engine.errors",
+    "Model": "api.model",
+    "ModelError": "engine.errors",
+    "ParetrailError": "engine.errors",
+    "Session": "api.session",
+    "SessionFileError": "engine.errors",
+    "SolveProgress": "api.progress",
+    "StoppedError": "engine.errors",
+    "UnboundedError": "engine.errors",
+    "read_model": "api.model",
+}
+
+if not _TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'paretrail' has no attribute {name!r}")
+        return getattr(_import_module(f"paretrail.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*_HOMES, "__version__"]

@@ -1,0 +1,116 @@
+"""What a command gives back: its outcome, and the position after it."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
+
+from attrs import field, frozen
+
+from paretrail.api.json_text import dumps
+from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Stopped, Unbounded
+from paretrail.engine.exact import Point, to_decimal
+from paretrail.engine.history import Step, Turn
+from paretrail.engine.model import Sense
+from paretrail.engine.scale import Proof
+from paretrail.engine.state import State
+
+OutcomeName = Literal["done", "already_best", "infeasible", "unbounded", "stopped", "nowhere"]
+
+_NAMES: dict[type, OutcomeName] = {
+    AlreadyBest: "already_best",
+    Infeasible: "infeasible",
+    Unbounded: "unbounded",
+    Stopped: "stopped",
+}
+
+
+class NamedObjective(NamedTuple):
+    name: str
+    sense: Sense
+
+
+@frozen(eq=False, repr=False)
+class Answer:
+    """The fields of `paretrail run --json`. Numbers are exact, in the model's own units and order of objectives."""
+
+    command: str
+    outcome: OutcomeName
+    step: int
+    head: str
+    """The session's hash so far."""
+    _state: State
+    _turn: Turn | None = field(default=None)
+
+    @property
+    def objectives(self) -> tuple[NamedObjective, ...]:
+        return tuple(NamedObjective(objective.name, objective.sense) for objective in self._state.model.objectives)
+
+    @property
+    def reference(self) -> tuple[Decimal, ...]:
+        return _decimals(self._state.reference)
+
+    @property
+    def values(self) -> tuple[Decimal, ...] | None:
+        return None if self._state.values is None else _decimals(self._state.values)
+
+    @property
+    def solution(self) -> Mapping[str, int] | None:
+        """The variables that are not zero."""
+        plan = self._state.plan
+        return None if plan is None else MappingProxyType(self._state.model.named(plan))
+
+    @property
+    def proof(self) -> Proof | None:
+        return self._state.proof
+
+    @property
+    def scale(self) -> tuple[Decimal, ...]:
+        return _decimals(self._state.problem.scale)
+
+    @property
+    def ideal(self) -> tuple[Decimal, ...]:
+        return _decimals(self._state.problem.payoff.ideal)
+
+    @property
+    def conflict(self) -> tuple[int, ...] | None:
+        """When the outcome is `infeasible`: the steps whose requirements clash with the command."""
+        outcome = self._turn and self._turn.outcome
+        return outcome.conflict if isinstance(outcome, Infeasible) else None
+
+    @property
+    def nearest(self) -> Decimal | None:
+        """When an inequality cannot be met: the closest right side that can."""
+        outcome = self._turn and self._turn.outcome
+        return to_decimal(outcome.nearest) if isinstance(outcome, Infeasible) and outcome.nearest is not None else None
+
+    def to_json(self) -> str:
+        return dumps(self._fields())
+
+    def _fields(self) -> dict[str, Any]:
+        names = ("command", "outcome", "step", "reference", "values", "solution", "proof", "scale", "ideal", "head")
+        fields = {name: getattr(self, name) for name in names}
+        fields["objectives"] = [objective._asdict() for objective in self.objectives]
+        return fields | {name: value for name in ("conflict", "nearest") if (value := getattr(self, name)) is not None}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Answer) and self._fields() == other._fields()
+
+    def __hash__(self) -> int:
+        return hash((self.command, self.head))
+
+    def __repr__(self) -> str:
+        shown = f"outcome={self.outcome!r}, step={self.step}, values={dumps(self.values)}, proof={self.proof!r}"
+        return f"<Answer to {self.command!r}: {shown}>"
+
+
+def outcome_name(outcome: Outcome | None) -> OutcomeName:
+    return _NAMES.get(type(outcome), "done")
+
+
+def answer_to(turn: Turn, position: Step, head: str) -> Answer:
+    return Answer(turn.stamp.command, outcome_name(turn.outcome), position.number, head, position.state, turn)
+
+
+def _decimals(point: Point) -> tuple[Decimal, ...]:
+    return tuple(map(to_decimal, point))

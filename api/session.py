@@ -1,0 +1,236 @@
+"""`Session`: one decision, explored step by step and saved as it goes."""
+
+import getpass
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import Literal, Self
+
+from paretrail.api.answer import Answer, answer_to
+from paretrail.api.commands import parse_command, parse_scale, spell_command
+from paretrail.api.driver import Driver, Watch
+from paretrail.api.ledger import Ledger
+from paretrail.api.methods import choose
+from paretrail.api.model import Model
+from paretrail.api.progress import SolveProgress, progress_of
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import Action, Open, Revise
+from paretrail.engine.events.marks import Mark, Moved
+from paretrail.engine.exact import spell
+from paretrail.engine.solver import Method
+from paretrail.storage.conditions import number, quoted
+from paretrail.storage.trail_file import TrailFile, check_unused
+
+OnProgress = Callable[[SolveProgress], None]
+
+
+class Session:
+    """Make one with `create` or `open`. Every command is saved before its answer is given.
+
+    One thread at a time may give commands. Another may stop a solve, through its `cancel` event.
+    """
+
+    def __init__(self, driver: Driver, *, read_only: bool = False) -> None:
+        self._driver, self._read_only = driver, read_only
+
+    @classmethod
+    def create(
+        cls,
+        model: Model,
+        path: str | PathLike[str] | None = None,
+        *,
+        scale: str | Iterable[object] = "auto",
+        method: str = "auto",
+        time_limit: float | None = None,
+        author: str | None = None,
+        cancel: threading.Event | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> Self:
+        """Open a model at step 0, in a new file or, with no path, in memory.
+
+        Raises InfeasibleError, UnboundedError or StoppedError if there is no ideal point, and then saves nothing.
+        """
+        if path is not None:
+            check_unused(Path(path))
+        rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(_typed, scale)))
+        settings = _author(author), choose(model._model, method)[0], _seconds(time_limit)
+        driver = Driver(Ledger(TrailFile.in_memory()), *settings)
+        try:
+            driver.open(Open(model._model, rescale.rule, rescale.factors), _watch(cancel, on_progress))
+            if path is not None:
+                driver.ledger.save_as(Path(path))
+        except BaseException:
+            driver.close()
+            raise
+        return cls(driver)
+
+    @classmethod
+    def open(
+        cls,
+        path: str | PathLike[str],
+        *,
+        read_only: bool = False,
+        method: str | None = None,
+        time_limit: float | None = None,
+        author: str | None = None,
+    ) -> Self:
+        """Go on where a saved session stood, by default with the method that it last used.
+
+        With `read_only`, moves are allowed but not saved, and other commands are refused.
+        """
+        seconds, ledger = _seconds(time_limit), Ledger.open(Path(path), read_only=read_only)
+        try:
+            history = ledger.history
+            chosen = history.turns[-1].stamp.method if method is None else choose(history.here.state.model, method)[0]
+        except BaseException:
+            ledger.close()
+            raise
+        return cls(Driver(ledger, _author(author), chosen, seconds), read_only=read_only)
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Session {self.path or 'in memory'}, at step {self._ledger.history.position}>"
+
+    @property
+    def path(self) -> Path | None:
+        return self._ledger.file.path
+
+    @property
+    def head(self) -> str:
+        """The hash of everything saved so far. Kept elsewhere, it shows later that nothing was changed."""
+        return self._ledger.head
+
+    @property
+    def read_only(self) -> bool:
+        return self._read_only
+
+    @property
+    def method(self) -> Method:
+        """The solver in use. Setting it, also to "auto", holds from the next command."""
+        return self._driver.method
+
+    @method.setter
+    def method(self, method: str) -> None:
+        self._driver.method = choose(self._ledger.history.here.state.model, method)[0]
+
+    @property
+    def time_limit(self) -> float | None:
+        """Seconds for each command."""
+        return self._driver.time_limit
+
+    @time_limit.setter
+    def time_limit(self, seconds: float | None) -> None:
+        self._driver.time_limit = _seconds(seconds)
+
+    @property
+    def model(self) -> Model:
+        """As it stands at the current step."""
+        return Model(self._ledger.history.here.state.model)
+
+    @property
+    def current(self) -> Answer:
+        return self.step(self._ledger.history.position)
+
+    def step(self, number: int) -> Answer:
+        """Any step, with the command that made it."""
+        step = self._ledger.step(number)
+        return answer_to(step.turn, step, self.head)
+
+    def do(self, command: str, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None) -> Answer:
+        """Carry out one command. Raises CommandError, and changes nothing, if it makes no sense here."""
+        history = self._ledger.history
+        try:
+            event = parse_command(command, history)
+            if event is None:
+                return Answer(command, "nowhere", history.position, self.head, history.here.state)
+            return self._record(event, command, _watch(cancel, on_progress))
+        except CommandError as error:
+            raise CommandError(error.cause, error.place or f"`{command.strip()[:80]}`", error.hint) from None
+
+    def aim(self, reference: Literal["ideal"] | Mapping[str, object] | Iterable[object] = "ideal") -> Answer:
+        """Give a value for every objective, or for some by name; the others then keep their current values."""
+        if isinstance(reference, Mapping):
+            return self.do(" ".join(["aim", *(f"{quoted(name)}={_typed(v)}" for name, v in reference.items())]))
+        return self.do(" ".join(["aim", *([reference] if isinstance(reference, str) else map(_typed, reference))]))
+
+    def improve(self, objective: str, by: object = None, holding: Iterable[str] = ()) -> Answer:
+        """The next better solution in an objective, or one better `by` an amount or a share such as "5%"."""
+        stride = [] if by is None else ["by", by if isinstance(by, str) and by.endswith("%") else _typed(by)]
+        held = [quoted(name) for name in ([holding] if isinstance(holding, str) else holding)]
+        return self.do(" ".join(["improve", quoted(objective), *stride, *["holding"] * bool(held), *held]))
+
+    def revise(
+        self, model: Model, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
+    ) -> Answer:
+        """Go on with another version of the model, as `revise FILE` does."""
+        action = Revise(model._model)
+        return self._record(action, spell_command(action), _watch(cancel, on_progress))
+
+    def save_as(self, path: str | PathLike[str]) -> None:
+        """Copy the whole session to a new file, and go on there, from this step. A read-only one becomes writable."""
+        position = self._ledger.history.position
+        self._ledger.save_as(Path(path))
+        if self._read_only:
+            self._read_only = False
+            self._ledger.reload()
+            if position != self._ledger.history.position:
+                self.do(f"goto {position}")
+
+    @property
+    def _ledger(self) -> Ledger:
+        return self._driver.ledger
+
+    def _record(self, event: Action | Mark, command: str, watch: Watch = Watch()) -> Answer:
+        if self._read_only:
+            return self._browse(event, command)
+        turn = self._driver.mark(event, command) if isinstance(event, Mark) else self._driver.act(event, command, watch)
+        return answer_to(turn, self._ledger.history.here, self.head)
+
+    def _browse(self, event: Action | Mark, command: str) -> Answer:
+        if not isinstance(event, Moved):
+            raise CommandError("the session is open read-only", hint="Open it for writing, or save a copy of it.")
+        history = self._ledger.history
+        history.look_at(event)
+        return Answer(command, "done", history.position, self.head, history.here.state)
+
+
+def ledger_of(session: Session) -> Ledger:
+    """For the rest of paretrail, which reads the history directly."""
+    return session._ledger
+
+
+def driver_of(session: Session) -> Driver:
+    return session._driver
+
+
+def _watch(cancel: threading.Event | None, on_progress: OnProgress | None) -> Watch:
+    return Watch(cancel, None if on_progress is None else lambda solve: on_progress(progress_of(solve)))
+
+
+def _typed(value: object) -> str:
+    """A Python number as it would be typed. A float stands for the shortest decimal that gives it."""
+    return spell(value) if isinstance(value, Fraction) else spell(number(str(value)))
+
+
+def _seconds(limit: float | None) -> float | None:
+    if limit is not None and not (isfinite(limit) and limit >= 0):
+        raise CommandError(f"the time limit {limit} is no length of time", hint="Give seconds, such as 30 or 0.5.")
+    return limit
+
+
+def _author(name: str | None) -> str:
+    try:
+        return name or getpass.getuser()
+    except (KeyError, OSError):  # no login name, as in some containers
+        return "unknown"

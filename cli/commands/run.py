@@ -1,0 +1,85 @@
+"""`paretrail run`."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from paretrail.cli.model_options import model_options
+from paretrail.cli.options import FILE, author_option, json_option, method_option, scale_option, time_limit_option
+from paretrail.engine.errors import CommandError
+
+if TYPE_CHECKING:
+    from paretrail.api.answer import Answer
+    from paretrail.storage.formats import ReadOptions
+
+
+@click.command("run", short_help="Carry out commands on a model or a session, without a screen.")
+@click.argument("file", type=FILE)
+@click.argument("commands", nargs=-1, metavar="[COMMAND]...")
+@click.option("--script", type=click.File("rb"), metavar="FILE", help="Commands, one a line; - is standard input.")
+@click.option("--session", "saved", type=FILE, help="Save a model's new session here.")
+@json_option
+@scale_option
+@method_option
+@time_limit_option
+@author_option
+@model_options
+def command(
+    file: Path,
+    commands: tuple[str, ...],
+    script: io.BufferedReader | None,
+    saved: Path | None,
+    as_json: bool,
+    scale: str | None,
+    method: str | None,
+    time_limit: float | None,
+    author: str | None,
+    reading: "ReadOptions",
+) -> None:
+    """Carry out commands on a model or a session, without a screen.
+
+    A session goes on where it stood. A model's session is saved only with --session.
+
+    \b
+    Commands: aim, improve, require, release, scale, limit, revise, continue,
+    undo, redo, goto, baseline, branch, note, keep, drop, choose.
+
+    \b
+    Example:
+      paretrail run plants.lp "aim ideal" "improve cost by 5%" --session plants.trail
+    """
+    from attrs import evolve
+
+    from paretrail.api.answer_text import answer_text
+    from paretrail.api.session import ledger_of
+    from paretrail.cli.opening import open_session
+
+    def show(answer: "Answer") -> None:
+        print(answer.to_json() if as_json else answer_text(answer, ledger_of(session).history) + "\n", flush=True)
+
+    with open_session(file, saved, reading, scale, method, time_limit, author) as session:
+        show(evolve(session.current, command="open", outcome="done", turn=None))
+        for text in commands:
+            show(session.do(text))
+        for place, text in _lines(script) if script else ():
+            try:
+                show(session.do(text))
+            except CommandError as error:
+                raise CommandError(error.cause, f"{place}, {error.place}", error.hint) from None
+
+
+def _lines(script: io.BufferedReader) -> Iterator[tuple[str, str]]:
+    """Each command with its place, as soon as its line has come."""
+    wide = script.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    lines = io.TextIOWrapper(script, "utf-16" if wide else "utf-8-sig", "replace" if wide else "surrogateescape")
+    for number, line in enumerate(lines, 1):
+        try:
+            line.encode()
+        except UnicodeEncodeError:  # not UTF-8, so saved by an older Windows editor
+            line = line.encode(errors="surrogateescape").decode("cp1252", "replace")
+        if (text := line.strip()) and not text.startswith("#"):
+            yield f"{'standard input' if script.name == '<stdin>' else script.name}, line {number}", text

@@ -1,0 +1,22 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+FILE = click.Path(path_type=Path, readable=False)
+"""Whoever opens it says what is wrong with it."""
+
+scale_option = click.option(
+    "--scale", metavar="auto|none|W1,W2,...", help="How a new session evens out the objectives' units. [default: auto]"
+)
+method_option = click.option(
+    "--method",
+    type=click.Choice(["auto", "cuts", "tree", "highs"]),
+    help="The solver. [default: auto, or what the session last used]",
+)
+time_limit_option = click.option(
+    "--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop a solve after this long."
+)
+author_option = click.option("--author", metavar="NAME", help="Who is deciding. [default: your login name]")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object a line.")
