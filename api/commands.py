@@ -10,7 +10,6 @@ from paretrail.engine.events.actions import Action, Aim, Continue, Improve, Limi
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History
-from paretrail.engine.model import Model
 from paretrail.engine.requirement import Requirement
 from paretrail.storage.conditions import (
     Word,
@@ -22,6 +21,7 @@ from paretrail.storage.conditions import (
     unquoted,
     words,
 )
+from paretrail.storage.formats import ReadOptions, read
 
 USAGE = {
     "aim": "aim 6 10, aim cost=1500, aim ideal",
@@ -170,7 +170,7 @@ def _limit(text: str, _: History) -> Limit:
 
 
 def _revise(text: str, history: History) -> Revise:
-    return Revise(read_revision(Path(unquoted(text)).expanduser(), history.here.state.model))
+    return Revise(read(Path(unquoted(text)).expanduser(), ReadOptions.of(history.here.state.model.origin)))
 
 
 def _continue(_: str, history: History) -> Continue:

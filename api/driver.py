@@ -8,7 +8,6 @@ from threading import Event as Signal
 
 from attrs import frozen
 
-from paretrail.api.compiling import load_kernels
 from paretrail.api.ledger import Ledger
 from paretrail.api.methods import solver_for
 from paretrail.api.solve import Solve
@@ -189,6 +188,8 @@ class Driver:
 
 def _load_kernels() -> float:
     """Gives the seconds that it took, which no time limit counts."""
+    from paretrail.api.compiling import load_kernels
+
     started = time.monotonic()
     load_kernels()
     return time.monotonic() - started
