@@ -40,7 +40,9 @@ def step_text(step: Step, history: History, most: int | None = None) -> str:
     else:
         sizes = counted(len(state.model.variables), "variable"), counted(len(state.model.constraints), "constraint")
         lines.append(f"  model: {', '.join(sizes)}")
-    lines += (f"  requires: {printable(spell_condition(r.condition))} (step {r.step})" for r in state.problem.requirements)
+    lines += (
+        f"  requires: {printable(spell_condition(r.condition))} (step {r.step})" for r in state.problem.requirements
+    )
     return "\n".join(lines)
 
 
@@ -64,7 +66,9 @@ def _objective_rows(step: Step, history: History) -> Iterator[list[str]]:
     state, payoff = step.state, step.state.problem.payoff
     if state.values is None:
         yield ["", "", "ideal", "range", "scale"]
-        for objective, *numbers in zip(state.model.objectives, payoff.ideal, payoff.ranges, state.problem.scale, strict=True):
+        for objective, *numbers in zip(
+            state.model.objectives, payoff.ideal, payoff.ranges, state.problem.scale, strict=True
+        ):
             yield [objective.name, objective.sense, *map(grouped, numbers)]
         return
     parent = history.steps[step.parent or 0].state

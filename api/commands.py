@@ -6,7 +6,18 @@ from pathlib import Path
 from attrs import evolve as changed
 
 from paretrail.engine.errors import CommandError, suggestion
-from paretrail.engine.events.actions import Action, Aim, Continue, Improve, Limit, Open, Release, Require, Rescale, Revise
+from paretrail.engine.events.actions import (
+    Action,
+    Aim,
+    Continue,
+    Improve,
+    Limit,
+    Open,
+    Release,
+    Require,
+    Rescale,
+    Revise,
+)
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History

@@ -147,7 +147,9 @@ class Session:
         step = self._ledger.step(number)
         return answer_to(step.turn, step, self.head)
 
-    def do(self, command: str, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None) -> Answer:
+    def do(
+        self, command: str, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
+    ) -> Answer:
         """Carry out one command. Raises CommandError, and changes nothing, if it makes no sense here."""
         history = self._ledger.history
         try:

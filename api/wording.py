@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Stopped, Unbounded
 from paretrail.engine.events.actions import Continue, Improve, Require
+from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Stopped, Unbounded
 from paretrail.engine.exact import Number, ratio, spell
 from paretrail.engine.history import Stamp, Turn
 from paretrail.engine.state import State

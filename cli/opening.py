@@ -35,4 +35,6 @@ def open_session(
     chosen, reason = choose(model, method or "auto")
     if chosen == "highs":
         complain(reason)
-    return Session.create(Model(model), saved, scale=scale or "auto", method=chosen, time_limit=time_limit, author=author)
+    return Session.create(
+        Model(model), saved, scale=scale or "auto", method=chosen, time_limit=time_limit, author=author
+    )

@@ -43,7 +43,7 @@ def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
         raise ValueError(f"its bytes are malformed ({error or type(error).__name__})") from None
 
 
-def _as_plain(value: object) -> object:
+def _as_plain(value: Any) -> object:
     if isinstance(value, int):
         return msgpack.ExtType(_INTEGER, _bytes(value))
     if isinstance(value, Fraction):
@@ -51,7 +51,7 @@ def _as_plain(value: object) -> object:
             return value.numerator if value.numerator.bit_length() < 64 else _as_plain(value.numerator)
         top = _bytes(value.numerator)
         return msgpack.ExtType(_FRACTION, len(top).to_bytes(2) + top + _bytes(value.denominator))
-    return _writer(type(value))(value)
+    return _writer(value.__class__)(value)
 
 
 def _bytes(value: int) -> bytes:
