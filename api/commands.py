@@ -20,7 +20,7 @@ from paretrail.engine.events.actions import (
 )
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
 from paretrail.engine.exact import spell
-from paretrail.engine.history import History
+from paretrail.engine.history import History, step_number
 from paretrail.engine.requirement import Requirement
 from paretrail.storage.conditions import (
     Word,
@@ -167,7 +167,7 @@ def _require(text: str, history: History) -> Require:
 
 
 def _release(text: str, _: History) -> Release:
-    step = _step_number(text)
+    step = step_number(text)
     if step is None and text.lower() != "all":
         raise _misused("release", f"{text!r} is not a step's number")
     return Release(step)
@@ -193,17 +193,9 @@ def _continue(_: str, history: History) -> Continue:
 
 def _goto(text: str, history: History) -> Moved | None:
     name = unquoted(text)
-    if (step := _step_number(name)) is not None:
+    if (step := step_number(name)) is not None:
         return Moved("goto", step) if 0 <= step < len(history.steps) else None
-    if (step := history.named(name)) is None:
-        known = [*history.branches, *filter(None, history.kept.values())]
-        hint = suggestion(name, known) or "Name one with `branch NAME` or `keep NAME`, or give a step's number."
-        raise CommandError(f"no branch or kept step is named {name!r}", hint=hint)
-    return Moved("goto", step, name)
-
-
-def _step_number(text: str) -> int | None:
-    return int(text) if text.removeprefix("-").isdecimal() and len(text) < 100 else None
+    return Moved("goto", history.find(name), name)
 
 
 def _is(word: Word, keyword: str) -> bool:

@@ -69,11 +69,9 @@ class Driver:
             solve.close()
         match solve.events[-1]:
             case Infeasible():
-                cause = "the model is infeasible: no whole-number plan meets all of its constraints"
-                raise InfeasibleError(cause, place, "Check the limits and bounds, and loosen one that is too tight.")
+                raise InfeasibleError.of(place)
             case Unbounded(name):
-                cause = f"the model is unbounded: {name!r} can be made better without end"
-                raise UnboundedError(cause, place, "Check that objective's sense, or add a missing bound or limit.")
+                raise UnboundedError.of(place, name)
         if reason is not None:
             cause = "cancelled" if reason == "cancelled" else f"out of time after {limit:g} s"
             hint = "Allow more time, or try --method highs."

@@ -15,7 +15,7 @@ from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.outcomes import Outcome
 from paretrail.engine.evolve import evolve
-from paretrail.engine.history import History, Stamp, Step, Turn
+from paretrail.engine.history import History, Stamp, Step, Turn, step_number
 from paretrail.engine.state import State
 from paretrail.engine.work import Work
 from paretrail.storage.batches import (
@@ -75,11 +75,16 @@ class Ledger:
     def head_after(self, turn: Turn) -> str:
         return self.hashes[turn.batches.stop].hex()
 
-    def step(self, number: int) -> Step:
-        if not 0 <= number < len(self.history.steps):
-            hint = f"Its steps are 0 to {len(self.history.steps) - 1}."
+    def step(self, which: int | str) -> Step:
+        """By its number, or by the name of a branch or a kept step."""
+        history = self.history
+        number = which if isinstance(which, int) else step_number(which)
+        if number is None:
+            number = history.find(str(which))
+        if not 0 <= number < len(history.steps):
+            hint = f"Its steps are 0 to {len(history.steps) - 1}."
             raise CommandError(f"there is no step {number}", self.file.place, hint)
-        return self.history.steps[number]
+        return history.steps[number]
 
     def append(self, stamp: Stamp, events: Sequence[Event], reached: State | None = None) -> None:
         """Commit one batch, and only then fold it. `reached` is the state of the step that it makes, if any."""
@@ -126,6 +131,7 @@ class Ledger:
                 step = None if step.parent is None else self.history.steps[step.parent]
             for step in reversed(trail):
                 state = deque(self.replay(step.turn, state), maxlen=1)[0][2]
+                self._keep_warm(step.number, state)
             assert state is not None
             self._keep_warm(number, state)
             return state

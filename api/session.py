@@ -142,9 +142,9 @@ class Session:
     def current(self) -> Answer:
         return self.step(self._ledger.history.position)
 
-    def step(self, number: int) -> Answer:
-        """Any step, with the command that made it."""
-        step = self._ledger.step(number)
+    def step(self, which: int | str) -> Answer:
+        """Any step, by number or name, with the command that made it."""
+        step = self._ledger.step(which)
         return answer_to(step.turn, step, self.head)
 
     def do(

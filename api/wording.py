@@ -50,12 +50,12 @@ def moment(stamp: Stamp) -> datetime:
 
 def standing(state: State) -> str:
     """What is known of a step's plan."""
-    among = " that meets the requirements" if state.problem.requirements else ""
+    among = " within the requirements" if state.problem.requirements else ""
     match state.proof:
         case "exact":
             return f"Proven: no plan{among} beats this one."
         case "numerical":
-            return f"Not proven exactly: within its tolerances, HiGHS finds no plan{among} that beats this one."
+            return f"Not proven exactly: to its tolerances, HiGHS finds no plan{among} that beats this one."
         case "none":
             return "Not proven: the best plan found before the solve was stopped. `continue` goes on."
     return "No plan yet. `aim ideal` finds a first compromise."

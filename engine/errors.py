@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 
 class ParetrailError(Exception):
@@ -31,9 +32,19 @@ class SessionFileError(ParetrailError):
 class InfeasibleError(ParetrailError):
     """No whole-number plan meets the model's constraints."""
 
+    @classmethod
+    def of(cls, place: str) -> Self:
+        cause = "the model is infeasible: no whole-number plan meets all of its constraints"
+        return cls(cause, place, "Check the limits and bounds, and loosen one that is too tight.")
+
 
 class UnboundedError(ParetrailError):
     """Some objective has no best value."""
+
+    @classmethod
+    def of(cls, place: str, objective: str) -> Self:
+        cause = f"the model is unbounded: {objective!r} can be made better without end"
+        return cls(cause, place, "Check that objective's sense, or add a missing bound or limit.")
 
 
 class StoppedError(ParetrailError):

@@ -5,7 +5,7 @@ from typing import assert_never
 
 from attrs import frozen
 
-from paretrail.engine.errors import CommandError
+from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Open, Request, Require
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
@@ -119,6 +119,14 @@ class History:
         if name in self.branches:
             return self.branches[name]
         return next((step for step, other in self.kept.items() if name and other == name), None)
+
+    def find(self, name: str) -> int:
+        """Like `named`, but raises CommandError."""
+        if (step := self.named(name)) is None:
+            known = [*self.branches, *filter(None, self.kept.values())]
+            hint = suggestion(name, known) or "Name one with `branch NAME` or `keep NAME`, or give a step's number."
+            raise CommandError(f"no branch or kept step is named {name!r}", hint=hint)
+        return step
 
     def path(self, step: int) -> list[Step]:
         """From step 0 to this one."""
@@ -264,6 +272,11 @@ class History:
 
 _TRACE = Trace | Unread
 _OPENING = Action | Mark
+
+
+def step_number(text: str) -> int | None:
+    """The step that a text gives by number, whether or not there is such a step."""
+    return int(text) if text.removeprefix("-").isdecimal() and len(text) < 100 else None
 
 
 def _is_number(text: str) -> bool:

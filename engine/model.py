@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
-from operator import lt
+from operator import lt, mul
 from typing import Literal, Self
 
 from attrs import frozen
@@ -79,6 +79,10 @@ class Linear:
     def denominator(self) -> int:
         """The least multiplier that makes every coefficient and the constant whole."""
         return lcm(self.constant.denominator, *{coefficient.denominator for coefficient in self.coefficients})
+
+    def over(self, dense: Sequence[int]) -> Number:
+        """Quicker than `at` where there are many expressions and few terms in each."""
+        return plain(sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant))
 
     def at(self, plan: Plan) -> Number:
         terms = self.terms
@@ -184,10 +188,11 @@ class Model:
 
     def violated(self, plan: Plan) -> list[Variable | Constraint]:
         """The bounds and constraints that a plan breaks."""
-        pairs = zip(self.variables, plan.dense(len(self.variables)), strict=True)
+        dense = plan.dense(len(self.variables))
+        pairs = zip(self.variables, dense, strict=True)
         return [
             *(variable for variable, value in pairs if not within(variable.lower, value, variable.upper)),
-            *(row for row in self.constraints if not within(row.lower, row.expression.at(plan), row.upper)),
+            *(row for row in self.constraints if not within(row.lower, row.expression.over(dense), row.upper)),
         ]
 
 

@@ -1,8 +1,9 @@
 """What a solver is asked: one lexicographic program, in whole numbers throughout."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from math import ceil, floor
+from operator import mul
 from typing import Any, Literal, Self, TypeVar, cast
 
 from attrs import field, frozen
@@ -42,6 +43,10 @@ class Form:
     def terms(self) -> dict[int, int]:
         return dict(zip(self.variables, self.coefficients, strict=True))
 
+    def over(self, dense: Sequence[int]) -> int:
+        """Quicker than `at` where there are many forms and few terms in each."""
+        return sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant)
+
     def at(self, plan: Plan) -> int:
         terms = self.terms
         pairs = zip(plan.variables, plan.values, strict=True)
@@ -79,8 +84,9 @@ class Region:
         return Region(self.lower, self.upper, (*self.rows, *rows))
 
     def admits(self, plan: Plan) -> bool:
-        return all(map(within, self.lower, plan.dense(len(self.lower)), self.upper)) and all(
-            within(row.lower, row.form.at(plan), row.upper) for row in self.rows
+        dense = plan.dense(len(self.lower))
+        return all(map(within, self.lower, dense, self.upper)) and all(
+            within(row.lower, row.form.over(dense), row.upper) for row in self.rows
         )
 
 

@@ -37,6 +37,10 @@ class OvertakenError(SessionFileError):
     """Another writer added to the file first."""
 
 
+class NewerFormatError(SessionFileError):
+    """A later release wrote the file."""
+
+
 def link(previous: bytes, body: bytes) -> bytes:
     return sha256(previous + body).digest()
 
@@ -192,9 +196,11 @@ def _check_format(connection: sqlite3.Connection, path: Path) -> None:
     if setting("application_id") != APPLICATION_ID:
         cause = "it is another program's database" if setting("page_count") else "the file is empty"
         raise SessionFileError(f"not a paretrail session: {cause}", str(path), "Check that this is the right file.")
-    if (version := setting("user_version")) != FORMAT_VERSION:
-        cause = f"the session is of format {version}, {'newer than' if version > FORMAT_VERSION else 'unknown to'}"
-        raise SessionFileError(f"{cause} this paretrail", str(path), "Upgrade paretrail to open it.")
+    if (version := setting("user_version")) > FORMAT_VERSION:
+        cause = f"the session is of format {version}, newer than this paretrail's {FORMAT_VERSION}"
+        raise NewerFormatError(cause, str(path), "Upgrade paretrail to open it.")
+    if version != FORMAT_VERSION:
+        raise SessionFileError(f"the session claims format {version}, which never existed", str(path), RECOVER)
     for kind, name, sql in connection.execute("SELECT type, name, sql FROM sqlite_master LIMIT 3").fetchall():
         if sql not in (table.encode() for table in _SCHEMA):
             found = " ".join(part[:40].decode(errors="replace") for part in (kind, name) if type(part) is bytes)
