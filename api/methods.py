@@ -28,6 +28,11 @@ def solver_for(method: Method) -> Solver:
     return HIGHS
 
 
+def ready_solver(method: Method) -> Solver:
+    """With its compiled code loaded, which on first use means waiting for the compiler."""
+    return solver_for(method)
+
+
 def fineness(coefficients: Sequence[int]) -> int:
     """The largest coefficient, in units of the least amount by which their total can change."""
     return max(map(abs, coefficients), default=0) // (gcd(*coefficients) or 1)

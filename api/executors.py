@@ -1,0 +1,79 @@
+"""Where work that can be shared out runs: in this process, in several, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from multiprocessing.connection import Connection
+from threading import Thread
+
+from paretrail.engine.errors import CommandError
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def executor_for(jobs: int = 1, cluster: str | None = None) -> Iterator[Executor | None]:
+    """None stands for this process. Leaving the block ends our own workers at once, whatever they are doing."""
+    if cluster is not None and jobs != 1:
+        raise CommandError("--jobs and --cluster cannot be used together", hint="A cluster has its own workers.")
+    if cluster is not None:
+        with _cluster(cluster) as executor:
+            yield executor
+    elif jobs > 1:
+        with _processes(jobs) as executor:
+            yield executor
+    else:
+        yield None
+
+
+def capacity(executor: Executor) -> int:
+    """How many tasks it runs at once. `Executor` has no way to ask, so this knows the standard ones and Dask's."""
+    if client := getattr(executor, "_client", None):
+        return max(1, sum(client.nthreads().values()))
+    return getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+
+
+def failure(error: BaseException) -> str:
+    """For an exception that came from an executor, and not from the work itself."""
+    return f"the workers failed ({type(error).__name__}: {next(iter(str(error).splitlines()), 'no cause given')})"
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Executor]:
+    context = multiprocessing.get_context("spawn")  # a fork would copy locks that other threads hold
+    lifeline, held = context.Pipe(duplex=False)
+    with lifeline, ProcessPoolExecutor(jobs, context, _serve, (lifeline,)) as pool, held:
+        yield pool
+
+
+def _serve(lifeline: Connection) -> None:
+    """A worker lives until its parent lets go of the line, or is killed. Ctrl+C is for the parent to handle."""
+
+    def wait() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=wait, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise CommandError("--cluster needs Dask", hint='Install it: pip install "paretrail[cluster]"') from None
+    hint = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
+    if not address.strip():
+        raise CommandError("the cluster's address is empty", hint=hint)
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise CommandError(f"no Dask scheduler answers ({error})", address, hint) from None
+    with client:
+        yield client.get_executor(pure=False)
