@@ -1,0 +1,37 @@
+"""`paretrail log`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from paretrail.cli.options import FILE, json_option
+
+
+@click.command("log", short_help="Tell a session's history: who did what, when, and what came of it.")
+@click.argument("session", type=FILE)
+@click.option("--events", is_flag=True, help="Every event, with the solver's own steps.")
+@json_option
+def command(session: Path, events: bool, as_json: bool) -> None:
+    """Tell a session's history: who did what, when, and what came of it.
+
+    With --json, each line is one move: the state before it, the action, its outcome and the state after it.
+
+    \b
+    Example:
+      paretrail log plants.trail
+      paretrail log plants.trail --events --json
+    """
+    from paretrail.api.event_log import event_lines, event_records
+    from paretrail.api.json_text import dumps
+    from paretrail.api.ledger import Ledger
+    from paretrail.api.records import moves
+    from paretrail.api.story import story_lines
+
+    with Ledger.open(session) as ledger:
+        if as_json:
+            lines: Iterator[str] = map(dumps, event_records(ledger) if events else moves(ledger))
+        else:
+            lines = event_lines(ledger) if events else story_lines(ledger.history)
+        for line in lines:
+            print(line)
