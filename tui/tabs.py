@@ -1,0 +1,5 @@
+"""The room's tabs, in order."""
+
+from paretrail.tui.view import RoomTab
+
+TABS: tuple[type[RoomTab], ...] = ()

@@ -1,0 +1,86 @@
+"""What every panel and tab is: a view of a session, which asks for changes by message and never makes them."""
+
+from typing import Any, ClassVar
+
+from rich.style import Style
+from textual.content import Content
+from textual.message import Message
+from textual.widget import Widget
+
+from paretrail.api.ledger import Ledger
+from paretrail.api.model import Model
+from paretrail.api.session import Session, ledger_of
+from paretrail.api.wording import printable
+from paretrail.engine.history import History, Step
+
+
+class Do(Message):
+    """Asks the screen to carry out a command, or to go on with another version of the model, in its turn."""
+
+    def __init__(self, command: str | Model) -> None:
+        super().__init__()
+        self.command = command
+
+
+class View(Widget):
+    """Its BINDINGS that have a tooltip are also listed in the help and in the palette, while they apply."""
+
+    TITLE: ClassVar[str] = ""
+    HELP: ClassVar[str] = ""
+    """A few plain sentences on how to read it. A blank line parts paragraphs."""
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        super().__init__(**options)
+        self.session = session
+        self.exact = False
+        """Whether the user has asked for numbers in full."""
+        self._stale = True
+
+    @property
+    def ledger(self) -> Ledger:
+        return ledger_of(self.session)
+
+    @property
+    def history(self) -> History:
+        """Never keep it: after a failed save it is another object."""
+        return self.ledger.history
+
+    @property
+    def step(self) -> Step:
+        return self.history.here
+
+    def redraw(self) -> None:
+        """Show the session as it stands. Called on the UI's thread, so slow work belongs in a worker."""
+        raise NotImplementedError
+
+    def changed(self) -> None:
+        """The position, the history, the theme or `exact` has changed. A hidden view waits until it is shown."""
+        self._stale = True
+        if self.is_mounted and all(node.display for node in self.ancestors_with_self):
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        if self._stale:
+            self._stale = False
+            self.redraw()
+
+    def on_show(self) -> None:
+        self.catch_up()
+
+    def do(self, command: str | Model) -> None:
+        self.post_message(Do(command))
+
+    def ink(self, colour: str) -> Style:
+        """One of the theme's named colours, for what is drawn with Rich."""
+        return Style(color=self.app.theme_variables[colour])
+
+
+class RoomTab(View):
+    """When shown, it gets the focus, or else its first widget that can take it does."""
+
+    DEFAULT_CSS = "RoomTab { height: 1fr; }"
+
+
+def text(words: str, style: str = "") -> Content:
+    """Users' text, which stays text: never markup, never an escape sequence."""
+    return Content.styled(printable(words), style) if style else Content(printable(words))
