@@ -13,6 +13,9 @@ from paretrail.engine.problem import Question
 from paretrail.engine.program import RowKey
 from paretrail.engine.work import Basis, Cut, Quantity, ReferenceBounds, Side, Work
 
+Stage = Literal["search", "start", "entrance", "return", "moved", "best"]
+"""Why bounds changed. All but the first belong to the sensitivity analysis."""
+
 _NO_BOUNDS = ReferenceBounds()
 
 
@@ -82,8 +85,7 @@ class IncumbentFound:
 class BoundsNarrowed:
     tag: ClassVar[str] = "bounds_narrowed"
     bounds: ReferenceBounds
-    reason: Literal["search", "start", "entrance", "return", "moved", "best"] = "search"
-    """All but the first are stages of the sensitivity analysis."""
+    reason: Stage = "search"
 
 
 @frozen

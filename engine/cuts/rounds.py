@@ -1,0 +1,181 @@
+"""The computing phase: the dual simplex and rounds of cuts, in turn, on one tableau."""
+
+from collections.abc import Generator, Iterator
+from math import ceil
+from typing import Literal, TypeVar
+
+from attrs import evolve as changed
+
+from paretrail.engine.cuts.covers import cover_cuts
+from paretrail.engine.cuts.gomory import fractional_cut, mixed_cut
+from paretrail.engine.cuts.restore import started
+from paretrail.engine.cuts.simplex import Goal, Order, Status, closing_order, full_order, goal_row, optimise
+from paretrail.engine.cuts.tableau import Tableau, cells, program_rows
+from paretrail.engine.events.trace import (
+    BasisSet,
+    BoundsNarrowed,
+    CutAdded,
+    CutDropped,
+    HandedOver,
+    IncumbentFound,
+    Trace,
+    trace,
+)
+from paretrail.engine.model import Plan
+from paretrail.engine.program import Program
+from paretrail.engine.solver import Progress
+from paretrail.engine.work import ALPHA, Work
+
+T = TypeVar("T")
+Steps = Generator[Trace | Progress, None, T]
+
+MAX_CUTS = 400
+MAX_PIVOTS = 1_500
+"""The budget of one action. Cuts that have not finished by then hardly ever do."""
+MAX_CELLS = 60_000
+"""In a larger tableau one pivot would keep the user waiting. An entry counts again for each 128 bits."""
+ROWS_PER_ROUND = 12
+
+
+class GivingUp(Exception):
+    """Unwinds the method, wherever it stands, for the hand-over."""
+
+    def __init__(self, event: HandedOver) -> None:
+        self.event = event
+
+
+class Rounds:
+    """One search's tableau. Every change to it is yielded as an event, and folded into `work`."""
+
+    tableau: Tableau
+    order: Order
+
+    def __init__(self, work: Work) -> None:
+        self.work = work
+        self.made = 0
+        self.bounded = True
+        """If the relaxation is not, all that is left to ask is whether the program has any plan."""
+
+    def record(self, event: Trace) -> Trace:
+        self.work = trace(self.work, event)
+        return event
+
+    def start(self, program: Program) -> Steps[None]:
+        """Take up the inherited basis and cuts."""
+        if cells(program) > MAX_CELLS:
+            raise GivingUp(HandedOver("size"))
+        self.tableau = yield from started(program, self.work)
+        self.order = full_order(self.tableau)
+        if (basis := self.tableau.basis()) != self.work.basis:
+            yield self.record(BasisSet(basis))
+
+    def move(self, program: Program) -> None:
+        """Go to another reference. Only right sides change, so the basis stays dual feasible."""
+        self.tableau.program = program
+        for row in filter(None, [*program_rows(program), *(cut.row(program) for cut in self.work.cuts)]):
+            self.tableau.relimit(row.key, (row.lower, row.upper))
+
+    def relax(self) -> Steps[Status]:
+        """Solve the relaxation with the cuts that it has."""
+        tableau = self.tableau
+        pivots = optimise(tableau, self.order, "dual" if self.bounded else "feasibility")
+        while True:
+            try:
+                pivot = next(pivots)
+            except StopIteration as end:
+                status: Status = end.value
+                return status
+            yield self.record(pivot)
+            if self.work.pivots >= MAX_PIVOTS:
+                raise GivingUp(HandedOver("pivots"))
+            if len(tableau.rows) * len(tableau.columns) * (1 + tableau.denominator.bit_length() // 128) > 2 * MAX_CELLS:
+                raise GivingUp(HandedOver("size"))
+
+    def solve(self, below: int | None = None) -> Steps[Plan | Literal["infeasible", "not_below"]]:
+        """Cut until the vertex is whole, or shows that no plan has an α below the one given."""
+        tableau = self.tableau
+        while (status := (yield from self.relax())) != "infeasible":
+            if status == "unbounded":
+                self.bounded, self.order = False, closing_order(tableau)
+                continue
+            if below is not None and ceil(tableau.value(ALPHA)) >= below:
+                return "not_below"
+            plan = tableau.plan()
+            if plan is not None:
+                yield from self.offer(plan)
+            elif below is None:
+                for near in _roundings(tableau):
+                    yield from self.offer(near)
+            yield from self._narrow()
+            yield from self._drop_inactive()
+            if plan is not None:
+                return plan
+            yield from self._cut()
+        return "infeasible"
+
+    def offer(self, plan: Plan) -> Steps[None]:
+        """Keep a plan if it is the best so far. It proves nothing: it is what a stopped search has to show."""
+        program, held = self.tableau.program, self.work.incumbent
+        z = program.space.at(plan)
+        better = held is None or program.rank(z) > program.rank(program.space.at(held))
+        if better and program.meets(z) and program.space.region.admits(plan):
+            yield self.record(IncumbentFound(plan))
+
+    def _narrow(self) -> Steps[None]:
+        if not self.bounded:
+            return
+        program, old, held = self.tableau.program, self.work.bounds, self.work.incumbent
+        relaxed = self.tableau.value(ALPHA)
+        lower = ceil(relaxed) if old.alpha_lower is None else max(ceil(relaxed), old.alpha_lower)
+        upper = old.alpha_upper if held is None else program.alpha(program.space.at(held))
+        if (lower, upper) != (old.alpha_lower, old.alpha_upper):
+            yield self.record(BoundsNarrowed(changed(old, alpha_lower=lower, alpha_upper=upper, relaxed=relaxed)))
+        yield Progress(0, lower, upper)
+
+    def _drop_inactive(self) -> Steps[None]:
+        for key in sorted(key for key in self.tableau.rows if key[0] == "cut"):
+            self.tableau.drop(key)
+            yield self.record(CutDropped(key[1]))
+
+    def _cut(self) -> Steps[None]:
+        tableau, before = self.tableau, self.work.cuts_added
+        for event in self._round():
+            if event is None or ("cut", event.cut.digest) in tableau.forms:
+                continue
+            if self.work.cuts_added >= MAX_CUTS:
+                raise GivingUp(HandedOver("cuts"))
+            if any(cut.digest == event.cut.digest for cut in self.work.cuts):
+                # The same inequality lies idle in the pool, on grounds that this program has waived.
+                yield self.record(CutDropped(event.cut.digest))
+            row = event.cut.row(tableau.program)
+            assert row is not None
+            tableau.add(row)
+            yield self.record(event)
+        if self.work.cuts_added == before:
+            raise GivingUp(HandedOver("no_cut"))
+        self.made += 1
+
+    def _round(self) -> Iterator[CutAdded | None]:
+        """The first fractional row of the order, which makes the method finite; the variables' rows; the covers.
+
+        The first round is the paper's. Where that was not enough, the variables' rows give mixed cuts, which go deeper.
+        """
+        tableau, pool = self.tableau, {cut.digest: cut for cut in self.work.cuts}
+        first = next((goal for goal in self.order if goal_row(tableau, goal)[-1] % tableau.denominator), None)
+        yield first and fractional_cut(tableau, first, pool)
+        for goal in _fractional_variables(tableau)[:ROWS_PER_ROUND]:
+            yield (mixed_cut(tableau, goal, pool) if self.made else None) or fractional_cut(tableau, goal, pool)
+        yield from cover_cuts(tableau)
+
+
+def _fractional_variables(tableau: Tableau) -> list[Goal]:
+    """Those nearest to a half come first."""
+    whole = tableau.denominator
+    parts = [(tableau.numerator(quantity) % whole, quantity) for quantity in tableau.variables]
+    return [(1, (quantity,)) for _, quantity in sorted((abs(2 * f - whole), quantity) for f, quantity in parts if f)]
+
+
+def _roundings(tableau: Tableau) -> list[Plan]:
+    """The vertex rounded down, which suits packing, and up, which suits covering."""
+    whole, values = tableau.denominator, [tableau.numerator(quantity) for quantity in tableau.variables]
+    return [Plan.of([(value + lift) // whole for value in values]) for lift in (0, whole - 1)]
