@@ -1,0 +1,120 @@
+"""What the kernel tells Python: points, the root's basis, and the record of the nodes."""
+
+from paretrail.engine.tree.kernel.jit import floor, kernel, store_byte
+from paretrail.engine.tree.workspace import Workspace
+
+
+@kernel
+def _write(w: Workspace, number: int) -> None:
+    while number > 127:
+        store_byte(w.trace, w.traced, number & 127 | 128)
+        w.traced += 1
+        number >>= 7
+    store_byte(w.trace, w.traced, number)
+    w.traced += 1
+
+
+@kernel
+def record_leaf(w: Workspace, outcome: int) -> None:
+    w.nodes += 1
+    if w.tracing:
+        _write(w, outcome)
+
+
+@kernel
+def record_split(w: Workspace, kind: int, variable: int, split: float) -> None:
+    """The packing is read by `nodes.decode`."""
+    record_leaf(w, variable << 3 | kind)
+    if w.tracing:
+        _write(w, int(split) << 1 ^ int(split) >> 63)
+
+
+@kernel
+def _activity(w: Workspace, row: int) -> float:
+    total, point, indices, coefficients = 0.0, w.point, w.indices, w.coefficients
+    for e in range(w.starts[row], w.starts[row + 1]):
+        total += coefficients[e] * point[indices[e]]
+    return total
+
+
+@kernel
+def offer(w: Workspace) -> bool:
+    """Round the node's point. Whether it is new, and may meet every row: only a sure breach turns it down."""
+    for place in range(-w.rows, w.columns):
+        if w.members[place] < w.variables:
+            value = floor(w.values[place] + 0.5)
+            w.assigned[w.members[place]] = min(value, w.upper[place]) if value > w.lower[place] else w.lower[place]
+    fresh, count = w.offered == 0, 0
+    for j in range(w.variables):
+        value = w.assigned[j]
+        fresh |= value != w.point[j]
+        w.point[j], w.support[count], w.amounts[count] = value, j, int(value)
+        count += value != 0.0
+    w.support_count = count
+    w.effort += 4 * w.variables
+    if not fresh:
+        return False
+    w.offered = 0
+    w.effort += 2 * w.entries
+    for row in range(w.totals):
+        w.point_totals[row] = _activity(w, row)
+    for row in range(w.height):
+        value = w.point_totals[w.goal_totals[row]] if row < w.goals else _activity(w, row - w.goals + w.totals)
+        error = w.gamma * (w.row_sizes[row] + abs(w.floors[row]))
+        if value + error < w.floors[row] or value - error > w.ceilings[row]:
+            return False
+    w.offered = 1
+    return True
+
+
+@kernel
+def report_root(w: Workspace) -> None:
+    """The relaxation's margin, point and basis."""
+    n, marks, count = w.variables, w.standing, 0
+    for j in range(n):
+        marks[j], w.point[j] = 0, w.assigned[j]
+    for place in range(-w.rows, w.columns):
+        j = w.members[place]
+        if j < n:
+            w.point[j] = w.values[place]
+            marks[j] = 1 if place < 0 else 2 * (w.sides[place] < 0.0)
+    for j in range(n):
+        w.basis[count] = j
+        count += marks[j] == 1
+    w.basic_count = count
+    for j in range(n):
+        w.basis[count] = j
+        count += marks[j] == 2
+    w.raised_count, w.tight_count, w.offered = count - w.basic_count, 0, 0
+    for j in range(w.columns):
+        if w.members[j] >= n:
+            w.basis[count + w.tight_count] = 2 * (w.members[j] - n) + (w.sides[j] < 0.0)
+            w.tight_count += 1
+    w.margin, w.spread = w.values[-1], _spread(w)
+
+
+@kernel
+def _spread(w: Workspace) -> float:
+    """About the eighth least reduced cost that is not zero."""
+    least, rank = 1e-7, 0
+    while rank < 8:
+        following = 1e30
+        for j in range(w.columns):
+            cost = abs(w.tableau[j])
+            if w.members[j] < w.variables and least < cost < following:
+                following = cost
+        if following == 1e30:
+            break
+        least, rank = following, rank + 1
+    return least
+
+
+@kernel
+def report_box(w: Workspace) -> None:
+    """The node's bounds, in `member_lower` and `member_upper`."""
+    for j in range(w.variables):
+        w.member_lower[j] = w.member_upper[j] = w.assigned[j]
+    for place in range(-w.rows, w.columns):
+        j = w.members[place]
+        if j < w.variables:
+            w.member_lower[j], w.member_upper[j] = w.lower[place], w.upper[place]

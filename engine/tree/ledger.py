@@ -1,0 +1,61 @@
+"""What one search has found so far, and which of that it has yet to tell."""
+
+from collections.abc import Generator, Iterator
+from typing import TypeVar
+
+from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesExplored, Trace
+from paretrail.engine.model import Plan
+from paretrail.engine.program import Program
+from paretrail.engine.scale import Whole
+from paretrail.engine.solver import Progress
+from paretrail.engine.tree.nodes import RECORDED, VERSION
+from paretrail.engine.work import ReferenceBounds
+
+T = TypeVar("T")
+Steps = Generator[Trace | Progress, None, T]
+
+
+class Ledger:
+    def __init__(self, program: Program, earlier_nodes: int) -> None:
+        self.program = program
+        self.plan: Plan | None = None
+        self.totals: Whole = ()
+        """The plan's objectives, then their sum."""
+        self.rank: Whole = ()
+        self.seen: list[tuple[Plan, Whole]] = []
+        self.alpha_lower: int | None = None
+        self.nodes, self.record = 0, b""
+        self.recordable = RECORDED - earlier_nodes
+        self._told_plan: Plan | None = None
+        self._told_bounds: tuple[int | None, int | None] = (None, None)
+        self._told_nodes = 0
+
+    def is_better(self, z: Whole) -> bool:
+        return self.program.rank(z) > self.rank and self.program.meets(z)
+
+    def accept(self, plan: Plan, z: Whole) -> None:
+        """The plan must be in the region, and better."""
+        self.plan, self.totals, self.rank = plan, (*z, sum(z)), self.program.rank(z)
+        self.seen.append((plan, z))
+
+    def offer(self, plan: Plan) -> None:
+        """Any plan at all."""
+        space = self.program.space
+        if self.is_better(z := space.at(plan)) and space.region.admits(plan):
+            self.accept(plan, z)
+
+    def news(self) -> Iterator[Trace]:
+        if self.plan is not None and self.plan is not self._told_plan:
+            self._told_plan = self.plan
+            yield IncumbentFound(self.plan)
+        if self.nodes > self._told_nodes:
+            count, record = self.nodes - self._told_nodes, self.record
+            self._told_nodes, self.record = self.nodes, b""
+            yield NodesExplored(count, VERSION, record)
+        if (bounds := (self.alpha_lower, -self.rank[0] if self.rank else None)) != self._told_bounds:
+            self._told_bounds = bounds
+            yield BoundsNarrowed(ReferenceBounds(*bounds))
+
+    def pause(self) -> Steps[None]:
+        yield from self.news()
+        yield Progress(self.nodes, *self._told_bounds)

@@ -1,0 +1,16 @@
+"""The `tree` solver. Importing it loads nothing heavy."""
+
+from paretrail.engine.hints import Hints
+from paretrail.engine.program import Program
+from paretrail.engine.solver import Search, Solver
+from paretrail.engine.state import State
+from paretrail.engine.work import Work
+
+
+def search(program: Program, state: State | None, hints: Hints) -> Search:
+    from paretrail.engine.tree.stages import Stages
+
+    return Stages(program, Work() if state is None else state.work, hints).search()
+
+
+TREE = Solver("tree", "exact", search)

@@ -1,0 +1,40 @@
+"""A lexicographic program as a sequence of stages, each of which asks for a least α over the totals."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from paretrail.engine.program import Levels, Program
+from paretrail.engine.scale import Whole
+
+
+class Stage(NamedTuple):
+    """Among the points whose totals reach the floors, find the least α = max(reference[i] - totals[i])."""
+
+    reference: Levels
+    floors: Levels
+    first: bool
+    last: bool
+
+    def alpha(self, totals: Whole) -> int:
+        return max([level - value for level, value in zip(self.reference, totals, strict=True) if level is not None])
+
+    def floors_within(self, alpha: int) -> Levels:
+        """The floors of the points that have at most this α."""
+        pairs = zip(self.reference, self.floors, strict=True)
+        return tuple([f if r is None else r - alpha if f is None else max(f, r - alpha) for r, f in pairs])
+
+    def following(self, total: int, totals: Whole, last: bool) -> "Stage":
+        """Among the ties with these totals, the greatest of one."""
+        reference = tuple(0 if i == total else None for i in range(len(totals)))
+        return Stage(reference, self.floors_within(self.alpha(totals)), False, last)
+
+
+def tie_breakers(program: Program) -> Iterator[int]:
+    """The totals that break ties, in order. One that the earlier stages have pinned down is left out."""
+    size = len(program.reference)
+    if program.ties == "sum" and size > 1:
+        yield size
+        yield from range(size - 1)
+    elif program.ties == "order":
+        targets = [i for i, level in enumerate(program.reference) if level is not None]
+        yield from (i for i in range(size) if [i] != targets)
