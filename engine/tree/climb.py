@@ -37,9 +37,11 @@ class Climb:
         """How much α one unit of the kernel's margin is."""
         self.goals = self._goals(binding)
         self.machine = Machine(matrix, self.goals, pseudocosts, ledger)
-        self.machine.w.blurred = not all([matrix.sharp[i] for i, _ in binding])
+        self.machine.w.blurred = not all(matrix.sharp[i] for i, _ in binding)
         self.machine.w.patience = PATIENCE
-        self.machine.w.jitter = 1e-3 / max([lines[i].size for i, _ in binding]) if lines[binding[0][0]].size < 1e200 else 0
+        self.machine.w.jitter = (
+            1e-3 / max([lines[i].size for i, _ in binding]) if lines[binding[0][0]].size < 1e200 else 0
+        )
         self.trial: int | None = None
         self.relaxed = self.least
         self.basis: Basis | None = None
@@ -80,7 +82,7 @@ class Climb:
         if alpha < self.least:
             return False
         lines, levels = [self.matrix.totals[goal.total] for goal in self.goals], self._levels_at(alpha)
-        if any([level > line.most for level, line in zip(levels, lines, strict=True)]):
+        if any(level > line.most for level, line in zip(levels, lines, strict=True)):
             return False
         if levels != self._levels:
             self._levels = levels

@@ -13,7 +13,7 @@ from paretrail.engine.model import Plan
 from paretrail.engine.program import Form, Levels, Program, Region, Row, Space
 from paretrail.engine.tree.ledger import Ledger, Steps
 from paretrail.engine.tree.matrix import LARGEST
-from paretrail.engine.tree.rational import relax
+from paretrail.engine.tree.rational import fresh_tableau, relax
 
 Bounds = list[int | None]
 ROUNDS = 4
@@ -63,9 +63,10 @@ def is_crossed(region: Region) -> bool:
     return any(low is not None and high is not None and low > high for low, high in pairs)
 
 
-def _tableau(region: Region) -> Tableau:
+def _tableau(region: Region, ledger: Ledger) -> Steps[Tableau]:
     rows = tuple(Row(("constraint", k), row.form, row.lower, row.upper) for k, row in enumerate(region.rows))
-    return Tableau(Program(Space(Region(region.lower, region.upper, rows), (Form(),)), (0,), (None,), "none"))
+    space = Space(Region(region.lower, region.upper, rows), (Form(),))
+    return fresh_tableau(Program(space, (0,), (None,), "none"), ledger)
 
 
 def relaxed_bounds(region: Region, ledger: Ledger) -> Steps[Region | None]:
@@ -73,7 +74,7 @@ def relaxed_bounds(region: Region, ledger: Ledger) -> Steps[Region | None]:
 
     None if the relaxation is empty.
     """
-    tableau = _tableau(region)
+    tableau = yield from _tableau(region, ledger)
     for j, variable in enumerate(tableau.variables):
         for way in (1, -1):
             bounds = list(region.upper if way > 0 else region.lower)
@@ -90,10 +91,12 @@ def relaxed_bounds(region: Region, ledger: Ledger) -> Steps[Region | None]:
 def open_direction(region: Region, ledger: Ledger) -> Steps[Plan]:
     """A whole direction that breaks no row or bound, and moves away from every one that any such direction can."""
     size = len(region.lower)
-    rows = tuple(Row(r.key, r.form, None if r.lower is None else 0, None if r.upper is None else 0) for r in region.rows)
+    rows = tuple(
+        Row(r.key, r.form, None if r.lower is None else 0, None if r.upper is None else 0) for r in region.rows
+    )
     lower = tuple(-1 if bound is None else 0 for bound in region.lower)
     upper = tuple(1 if bound is None else 0 for bound in region.upper)
-    tableau = _tableau(Region(lower, upper, rows))
+    tableau = yield from _tableau(Region(lower, upper, rows), ledger)
     ways = {tableau.variables[j]: lower[j] + upper[j] for j in range(size)}
     ways |= {("constraint", k): (row.upper is None) - (row.lower is None) for k, row in enumerate(rows)}
     direction = [0] * size

@@ -56,6 +56,16 @@ class Ledger:
             self._told_bounds = bounds
             yield BoundsNarrowed(ReferenceBounds(*bounds))
 
+    def quietly(self, steps: Generator[object, None, T]) -> Steps[T]:
+        """Run other work that has no place in the record, with a pause for each of its steps."""
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            yield from self.pause()
+
     def pause(self) -> Steps[None]:
         yield from self.news()
         yield Progress(self.nodes, *self._told_bounds)

@@ -3,25 +3,22 @@
 from collections.abc import Sequence
 from math import floor
 
+from paretrail.engine.cuts.restore import started
 from paretrail.engine.cuts.simplex import Order, Status, closing_order, optimise
 from paretrail.engine.cuts.tableau import Tableau
 from paretrail.engine.program import Levels, Program, Region, Space
 from paretrail.engine.tree.ledger import Ledger, Steps
 from paretrail.engine.tree.matrix import Box, total_forms
 from paretrail.engine.tree.stage import Stage
-from paretrail.engine.work import ALPHA
+from paretrail.engine.work import ALPHA, Work
 
 
 def relax(tableau: Tableau, order: Order, ledger: Ledger) -> Steps[Status]:
-    """Solve a relaxation exactly, with a pause after each pivot."""
-    pivots = optimise(tableau, [*order, *closing_order(tableau)])
-    try:
-        while True:
-            next(pivots)
-            yield from ledger.pause()
-    except StopIteration as end:
-        status: Status = end.value
-        return status
+    return ledger.quietly(optimise(tableau, [*order, *closing_order(tableau)]))
+
+
+def fresh_tableau(program: Program, ledger: Ledger) -> Steps[Tableau]:
+    return ledger.quietly(started(program, Work()))
 
 
 def solve_box(stage: Stage, lower: Sequence[int], upper: Sequence[int], ledger: Ledger) -> Steps[None]:
@@ -30,7 +27,8 @@ def solve_box(stage: Stage, lower: Sequence[int], upper: Sequence[int], ledger: 
     totals, box = total_forms(space.objectives), Box(lower, upper)
     lines = [box.line(form) for form in totals]
     boxed = Space(Region(tuple(lower), tuple(upper), space.region.rows), totals)
-    tableau = Tableau(Program(boxed, stage.reference, tuple(line.value(line.least) for line in lines), "none"))
+    program = Program(boxed, stage.reference, tuple(line.value(line.least) for line in lines), "none")
+    tableau = yield from fresh_tableau(program, ledger)
     waiting = [list(zip(lower, upper, strict=True))]
     while waiting:
         bounds = waiting.pop()

@@ -7,7 +7,7 @@ from paretrail.engine.events.trace import BasisSet
 from paretrail.engine.hints import Hints
 from paretrail.engine.model import Plan
 from paretrail.engine.program import Form, Program, Region, Space
-from paretrail.engine.solver import Progress, Result, Search
+from paretrail.engine.solver import Result, Search
 from paretrail.engine.tree import enclose
 from paretrail.engine.tree.climb import Climb
 from paretrail.engine.tree.ledger import Ledger, Steps
@@ -96,12 +96,16 @@ class Stages:
         """Whether some row has no whole value within its limits, as 2x - 2y = 1."""
         box = Box(region.lower, region.upper)
         lines = [(box.line(row.form), row.lower, row.upper) for row in region.rows]
-        return any(low is not None and high is not None and line.value(line.at_least(low)) > high for line, low, high in lines)
+        return any(
+            low is not None and high is not None and line.value(line.at_least(low)) > high for line, low, high in lines
+        )
 
     def _try_near_zero(self, stage: Stage, region: Region) -> Steps[None]:
         """Look for a good plan in small boxes. Its cutoff will most likely bound the rest."""
         for width in TRIAL_WIDTHS:
-            lower, upper = zip(*[_near_zero(*bounds, width) for bounds in zip(region.lower, region.upper, strict=True)], strict=True)
+            lower, upper = zip(
+                *[_near_zero(*bounds, width) for bounds in zip(region.lower, region.upper, strict=True)], strict=True
+            )
             if fits(lower, upper) and not (matrix := self._matrix(lower, upper)).empty:
                 climb = Climb(matrix, stage._replace(last=True), self.ledger, self.memory.pseudocosts)
                 yield from climb.solve(self.basis, None, 2000)
@@ -133,13 +137,7 @@ class Stages:
 
     def _aside(self, program: Program) -> Steps[Plan | None]:
         """Solve a program of our own making. Its plans and nodes mean nothing in the model, so they are not told."""
-        search = Stages(program, Work(), Hints()).search()
-        try:
-            while True:
-                if isinstance(next(search), Progress):
-                    yield from self.ledger.pause()
-        except StopIteration as end:
-            return cast(Result, end.value).plan
+        return (yield from self.ledger.quietly(Stages(program, Work(), Hints()).search())).plan
 
 
 def _totals(space: Space) -> tuple[Form, ...]:

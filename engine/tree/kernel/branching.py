@@ -25,8 +25,8 @@ def _expected_loss(w: Workspace, i: int, upwards: int, distance: float) -> float
     at = 4 * w.members[-1 - i] + 2 * upwards
     margin = max(w.values[-1], 1e-9)
     if w.loss > margin:
-        return w.tune[0] * margin
-    return float(min(w.tune[1] * w.loss + w.tune[2] * w.pseudocosts[at] * distance, margin)) + 1e-4 * margin
+        return float(w.tune[0] * margin)
+    return float(min(w.tune[1] * w.loss + w.tune[2] * w.pseudocosts[at] * distance, margin) + 1e-4 * margin)
 
 
 @kernel
@@ -38,7 +38,11 @@ def choose_fractional(w: Workspace) -> bool:
         value = w.values[place]
         split = floor(value)
         fraction = value - split
-        if w.members[place] < w.variables and WHOLE < fraction < 1.0 - WHOLE and w.lower[place] < value < w.upper[place]:
+        if (
+            w.members[place] < w.variables
+            and WHOLE < fraction < 1.0 - WHOLE
+            and w.lower[place] < value < w.upper[place]
+        ):
             down, up = _expected_loss(w, i, 0, fraction), _expected_loss(w, i, 1, 1.0 - fraction)
             if down * up > best:
                 best, frame.place, frame.split, frame.upwards = down * up, place, split, up < down

@@ -59,6 +59,9 @@ class _Struct(types.Record):  # type: ignore[misc]
         return numpy.dtype((numpy.void, self.size))
 
 
+register_model(_Struct)(models.RecordModel)
+
+
 def _record(struct: Any) -> Any:
     kinds = {
         ctypes.c_int64: types.int64,

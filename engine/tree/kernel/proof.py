@@ -138,10 +138,10 @@ def propagate(w: Workspace) -> int:
 @kernel
 def _is_constant(w: Workspace, i: int) -> bool:
     row = shifted(w.tableau, i * w.stride)
-    for j in range(w.columns):  # noqa: SIM110 (numba compiles no generators)
+    for j in range(w.columns):
         if abs(row[j] * w.sides[j]) > PIVOT:
             return False
-    return abs(w.values[-1 - i] - w.lower[-1 - i]) < PIVOT
+    return bool(abs(w.values[-1 - i] - w.lower[-1 - i]) < PIVOT)
 
 
 @kernel
