@@ -5,9 +5,10 @@ from textwrap import fill
 from unicodedata import combining, east_asian_width
 
 from paretrail.api.answer import Answer
-from paretrail.api.wording import counted, grouped, printable, rounded, setback, standing
+from paretrail.api.wording import counted, grouped, printable, rounded, setback, signed, standing
 from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.history import History, Step
+from paretrail.engine.state import State
 from paretrail.storage.conditions import quoted, spell_condition
 
 _PLAN_SHOWN = 40  # variables, after a command; `show` lists them all
@@ -31,19 +32,25 @@ def answer_text(answer: Answer, history: History) -> str:
 
 def step_text(step: Step, history: History, most: int | None = None) -> str:
     state = step.state
-    lines = [f"Step {step.number}. {standing(state)}", *table(list(_objective_rows(step, history)), left=2)]
+    rows = objective_rows(state, history.steps[step.parent or 0].state)
+    lines = [f"Step {step.number}. {standing(state)}", *table(list(rows), left=2)]
     if state.plan is not None:
-        chosen = [printable(quoted(n)) + f"={v}" * (v != 1) for n, v in state.model.named(state.plan).items()]
-        more = [f"and {len(chosen) - most:,} more"] if most is not None and len(chosen) > most else []
-        text = ", ".join(chosen[:most] + more) or "every variable is 0"
+        text = plan_words(state, most)
         lines.append(fill(text, 100, initial_indent="  plan: ", subsequent_indent=" " * 8, break_on_hyphens=False))
     else:
         sizes = counted(len(state.model.variables), "variable"), counted(len(state.model.constraints), "constraint")
         lines.append(f"  model: {', '.join(sizes)}")
-    lines += (
-        f"  requires: {printable(spell_condition(r.condition))} (step {r.step})" for r in state.problem.requirements
-    )
+    for requirement in state.problem.requirements:
+        lines.append(f"  requires: {printable(spell_condition(requirement.condition))} (step {requirement.step})")
     return "\n".join(lines)
+
+
+def plan_words(state: State, most: int | None = None) -> str:
+    """Such as "a, b=2, and 3 more"."""
+    named = {} if state.plan is None else state.model.named(state.plan)
+    chosen = [printable(quoted(name)) + f"={value}" * (value != 1) for name, value in named.items()]
+    more = [f"and {len(chosen) - most:,} more"] if most is not None and len(chosen) > most else []
+    return ", ".join(chosen[:most] + more) or "every variable is 0"
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
@@ -62,20 +69,19 @@ def _width(text: str) -> int:
     return sum(0 if combining(letter) else 1 + (east_asian_width(letter) in "WF") for letter in text)
 
 
-def _objective_rows(step: Step, history: History) -> Iterator[list[str]]:
-    state, payoff = step.state, step.state.problem.payoff
+def objective_rows(state: State, parent: State | None = None) -> Iterator[list[str]]:
+    """A header, then a row for each objective."""
+    objectives, payoff = state.model.objectives, state.problem.payoff
     if state.values is None:
-        yield ["", "", "ideal", "range", "scale"]
-        for objective, *numbers in zip(
-            state.model.objectives, payoff.ideal, payoff.ranges, state.problem.scale, strict=True
-        ):
-            yield [objective.name, objective.sense, *map(grouped, numbers)]
-        return
-    parent = history.steps[step.parent or 0].state
-    before = dict(zip(parent.model.objective_at, parent.values or (), strict=False))
-    yield ["", "", "value", "change" * bool(before), "reference", "ideal"]
-    for i, objective in enumerate(state.model.objectives):
-        value = state.values[i]
-        change = value - before.get(objective.name, value)
-        shown = [grouped(value), "+" * (change > 0) + grouped(change) if change else ""]
-        yield [objective.name, objective.sense, *shown, rounded(state.reference[i]), grouped(payoff.ideal[i])]
+        columns = {"ideal": map(grouped, payoff.ideal), "range": map(grouped, payoff.ranges)}
+        columns["scale"] = map(grouped, state.problem.scale)
+    else:
+        columns = {"value": map(grouped, state.values)}
+        if parent is not None and parent.values is not None:
+            before = dict(zip(parent.model.objective_at, parent.values, strict=True))
+            changes = (now - before.get(o.name, now) for o, now in zip(objectives, state.values, strict=True))
+            columns["change"] = map(signed, changes)
+        columns |= {"reference": map(rounded, state.reference), "ideal": map(grouped, payoff.ideal)}
+    yield ["", "", *columns]
+    for objective, *cells in zip(objectives, *columns.values(), strict=True):
+        yield [objective.name, objective.sense, *cells]

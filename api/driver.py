@@ -3,6 +3,7 @@
 import time
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import closing
 from math import ceil, inf
 from threading import Event as Signal
 
@@ -61,12 +62,9 @@ class Driver:
 
     def open(self, action: Open, watch: Watch = Watch()) -> Turn:
         """Make step 0, or raise why there is none."""
-        limit = inf if self.time_limit is None else max(self.time_limit, _OPENING_AT_LEAST)
-        solve, place = Solve(None, action, Hints(), solver_for(self.method)), action.model.origin.file
-        try:
-            reason = self._run(solve, limit, watch, lambda: None)
-        finally:
-            solve.close()
+        limit, place = max(self._limit, _OPENING_AT_LEAST), action.model.origin.file
+        with closing(Solve(None, action, Hints(), solver_for(self.method))) as solve:
+            reason = self._run(solve, limit, watch)
         match solve.events[-1]:
             case Infeasible():
                 raise InfeasibleError.of(place)
@@ -80,7 +78,7 @@ class Driver:
 
     def act(self, action: Action, command: str, watch: Watch = Watch()) -> Turn:
         solve = self._taken_up(action) or self.begin(self.ledger.history.position, action)
-        stamp, saved, limit = self._stamp(command), 0, inf if self.time_limit is None else self.time_limit
+        stamp, saved = self._stamp(command), 0
 
         def save() -> None:
             nonlocal saved
@@ -89,7 +87,7 @@ class Driver:
                 saved = len(solve.events)
 
         try:
-            reason = self._run(solve, limit, watch, save)
+            reason = self._run(solve, self._limit, watch, save)
         except BaseException as error:
             solve.close()
             if isinstance(error, KeyboardInterrupt) and solve.result is None and self._is_saved(stamp, saved):
@@ -100,6 +98,12 @@ class Driver:
         turn = self._stop(solve, stamp, saved, reason)
         self._set_stopped((turn, solve))
         return turn
+
+    def try_out(self, step: int, action: Action, watch: Watch = Watch()) -> Solve:
+        """Solve under the time limit, and record nothing. Any thread may call it."""
+        with closing(self.begin(step, action)) as solve:
+            self._run(solve, self._limit, watch)
+        return solve
 
     def begin(self, step: int, action: Action) -> Solve:
         """A solve that nothing has recorded."""
@@ -113,7 +117,11 @@ class Driver:
         recent = [*steps[-_STEPS_AS_HINTS:], steps[step]]
         return hints_from(other.state for other in recent if other.model_step == model_step)
 
-    def _run(self, solve: Solve, limit: float, watch: Watch, save: Callable[[], None]) -> StopReason | None:
+    @property
+    def _limit(self) -> float:
+        return inf if self.time_limit is None else self.time_limit
+
+    def _run(self, solve: Solve, limit: float, watch: Watch, save: Callable[[], None] = lambda: None) -> StopReason | None:
         """Advance until the solve ends, or give the reason to stop it."""
         if self.method == "tree":
             _load_kernels()

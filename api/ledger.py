@@ -171,8 +171,8 @@ class Ledger:
         for index, event in self.events(turn):
             try:
                 state = evolve(state, event)
-                if isinstance(event, Outcome) and not _fits(state.work, state):
-                    raise ValueError("the solver's events name what the model lacks")
+                if isinstance(event, Outcome):
+                    _check_fit(state)
             except MISFITS as error:
                 raise self._damage(index, error) from None
             yield index, event, state
@@ -202,10 +202,10 @@ class Ledger:
         with suppress(ValueError):
             snapshot = self.file.snapshot(last, self.hashes[last + 1])
             if snapshot and snapshot.version == SNAPSHOT_VERSION:
-                work = read_snapshot(snapshot.body)
-                if _fits(work, step.state):
-                    # A copy of the problem, so that the history does not hold on to what a solver derives from it.
-                    return changed(step.state, problem=changed(step.state.problem), work=work)
+                # A copy of the problem, so that the history does not hold on to what a solver derives from it.
+                state = changed(step.state, problem=changed(step.state.problem), work=read_snapshot(snapshot.body))
+                _check_fit(state)
+                return state
         return None
 
     def _keep_warm(self, number: int, state: State) -> None:
@@ -215,5 +215,7 @@ class Ledger:
             self._warm.popitem(last=False)
 
 
-def _fits(work: Work, state: State) -> bool:
-    return work.fits(len(state.model.variables), len(state.model.objectives))
+def _check_fit(state: State) -> None:
+    """Raises ValueError unless a solver can start from it. Building the region applies, and so tries, each reduction."""
+    if not state.work.fits(len(state.problem.reduced.region.lower), len(state.model.objectives)):
+        raise ValueError("the solver's events name what the model lacks")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import isfinite
 from os import PathLike
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from paretrail.api.answer import Answer, answer_to
 from paretrail.api.commands import parse_command, parse_scale, spell_command
@@ -16,6 +16,7 @@ from paretrail.api.ledger import Ledger
 from paretrail.api.methods import choose
 from paretrail.api.model import Model
 from paretrail.api.progress import SolveProgress, progress_of
+from paretrail.api.records import records
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open, Revise
 from paretrail.engine.events.marks import Mark, Moved
@@ -178,6 +179,10 @@ class Session:
         """Go on with another version of the model, as `revise FILE` does."""
         action = Revise(model._model)
         return self._record(action, spell_command(action), _watch(cancel, on_progress))
+
+    def records(self) -> list[dict[str, Any]]:
+        """The history, a flat record for each move, as a data frame takes it."""
+        return records(self._ledger)
 
     def save_as(self, path: str | PathLike[str]) -> None:
         """Copy the whole session to a new file, and go on there, from this step. A read-only one becomes writable."""

@@ -26,6 +26,11 @@ def grouped(value: Number) -> str:
     return f"{'-' if value < 0 else ''}{int(whole):,}{point}{rest}"
 
 
+def signed(change: Number) -> str:
+    """Such as "+1,200", or "" for none."""
+    return "+" * (change > 0) + grouped(change) if change else ""
+
+
 def rounded(value: Number, digits: int = 6) -> str:
     """For reading only: two decimal places, or as many as it takes to show `digits` figures."""
     size, decimals = max(value, -value), 2

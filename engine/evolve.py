@@ -180,7 +180,8 @@ def _found(state: State, finding: Finding) -> State:
     match finding:
         case Surveyed(payoff):
             size = len(problem.scale)
-            if {len(payoff.plans), len(payoff.rows), *map(len, payoff.rows)} != {size}:
+            sized = {len(payoff.plans), len(payoff.rows), *map(len, payoff.rows)} == {size}
+            if not sized or not all(map(problem.model.fits, payoff.plans)):
                 raise ValueError("the payoff table does not fit the model")
             return changed(state, problem=changed(problem, surveyed=payoff))
         case Scaled(factors):
@@ -209,8 +210,7 @@ def _ended(state: State, outcome: Outcome) -> State:
 
 
 def _solved(state: State, solution: Solution, proof: Proof, direction: Direction | None) -> State:
-    model, plan = state.model, solution.plan
     sized = len(solution.values) == len(solution.reference) == len(state.problem.payoff.rows)
-    if not sized or (plan.variables and plan.variables[-1] >= len(model.variables)):
+    if not sized or not state.model.fits(solution.plan):
         raise ValueError("the solution does not fit the model")
-    return State(state.problem, solution.reference, plan, solution.values, proof, direction, state.work)
+    return State(state.problem, solution.reference, solution.plan, solution.values, proof, direction, state.work)

@@ -155,7 +155,7 @@ class Model:
             self._check_expression(constraint.name, constraint.expression, constraint.lower, constraint.upper)
 
     def _check_expression(self, name: str, expression: Linear, *limits: Number | None) -> None:
-        if expression.variables and expression.variables[-1] >= len(self.variables):
+        if not self.fits(expression):
             raise ModelError(f"{name!r} uses a variable that the model lacks", self.origin.file)
         denominator = lcm(expression.denominator, *(limit.denominator for limit in limits if limit is not None))
         if denominator > 1 and places(Fraction(1, denominator)) is None:
@@ -178,6 +178,9 @@ class Model:
         if name not in self.objective_at:
             raise CommandError(f"no objective is named {name!r}", hint=suggestion(name, self.objective_at))
         return self.objective_at[name]
+
+    def fits(self, vector: Plan | Linear) -> bool:
+        return not vector.variables or vector.variables[-1] < len(self.variables)
 
     def values(self, plan: Plan) -> Point:
         return tuple(objective.expression.at(plan) for objective in self.objectives)

@@ -12,9 +12,9 @@ from paretrail.engine.reductions import Reduction, reduced_region
 from paretrail.engine.requirement import Requirement
 from paretrail.engine.scale import Grid, Payoff, ScaleRule
 
-Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest", "baseline"]
+Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest"]
 
-_TIES: dict[Purpose, Ties] = {"answer": "sum", "baseline": "sum", "payoff": "order"}
+_TIES: dict[Purpose, Ties] = {"answer": "sum", "payoff": "order"}
 
 
 @frozen

@@ -13,6 +13,7 @@ if _TYPE_CHECKING:
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
     from paretrail.api.progress import SolveProgress as SolveProgress
+    from paretrail.api.recovery import recover as recover
     from paretrail.api.session import Session as Session
     from paretrail.engine.errors import CommandError as CommandError
     from paretrail.engine.errors import InfeasibleError as InfeasibleError
@@ -37,6 +38,7 @@ _HOMES = {
     "StoppedError": "engine.errors",
     "UnboundedError": "engine.errors",
     "read_model": "api.model",
+    "recover": "api.recovery",
 }
 
 if not _TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours

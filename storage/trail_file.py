@@ -165,6 +165,7 @@ class TrailFile:
         try:
             with self._lock, _explained(str(path), "saved"):
                 with closing(_connect(draft, "rwc")) as target:
+                    target.execute("PRAGMA journal_mode = OFF")  # a draft that fails is thrown away
                     self._connection.backup(target)
                 _publish(draft, path)
         finally:
