@@ -5,7 +5,6 @@ exactly, and one that fails is cut off and the run repeated. That nothing better
 """
 
 from collections.abc import Generator, Iterator
-from operator import mul
 from typing import TypeVar
 
 from attrs import evolve
@@ -89,10 +88,6 @@ def _matrix(space: Space) -> Matrix:
     return Matrix.of(space.region.rows)
 
 
-def _total(form: Form, dense: list[int]) -> int:
-    return int(sum(map(mul, form.coefficients, map(dense.__getitem__, form.variables))))
-
-
 def _without(region: Region, plan: Plan) -> list[Region]:
     """Parts that hold all the region's points but not this plan, which is not one of them.
 
@@ -100,10 +95,10 @@ def _without(region: Region, plan: Plan) -> list[Region]:
     tolerance blurs: by one row for those that stand at their other bound, and by a split for each of the rest.
     """
     dense = plan.dense(len(region.lower))
-    row = next((row for row in region.rows if not within(row.lower, _total(row.form, dense), row.upper)), None)
+    row = next((row for row in region.rows if not within(row.lower, row.form.over(dense), row.upper)), None)
     if row is None:
         raise ToleranceError
-    rise = row.lower is not None and _total(row.form, dense) < row.lower
+    rise = row.lower is not None and row.form.over(dense) < row.lower
     ways: dict[int, int] = {}
     for j, coefficient in row.form.terms.items():
         way = 1 if (coefficient > 0) == rise else -1
@@ -113,7 +108,7 @@ def _without(region: Region, plan: Plan) -> list[Region]:
         if dense[j] != ahead:
             ways[j] = way
     moved = Form(tuple(ways), tuple(ways.values()))
-    return [region.plus([_at_least(moved, _total(moved, dense) + 1)])] if ways else []
+    return [region.plus([_at_least(moved, moved.over(dense) + 1)])] if ways else []
 
 
 def _split(region: Region, j: int, last: int) -> list[Region]:
