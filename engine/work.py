@@ -140,5 +140,6 @@ class Work:
         lists += [self.basis.basic, self.basis.raised] if self.basis else []
         lists += [self.incumbent.variables] if self.incumbent else []
         return all(0 <= j < variables for positions in lists for j in positions) and all(
-            cut.reference is None or len(cut.reference) == objectives for cut in self.cuts
+            cut.reference is None or len(cut.reference) == objectives or (cut.passing and len(cut.reference) == 1)
+            for cut in self.cuts
         )

@@ -10,7 +10,7 @@ from paretrail.engine.cuts.covers import cover_cuts
 from paretrail.engine.cuts.gomory import fractional_cut, mixed_cut
 from paretrail.engine.cuts.restore import started
 from paretrail.engine.cuts.simplex import Goal, Order, Status, closing_order, full_order, goal_row, optimise
-from paretrail.engine.cuts.tableau import Tableau, cells, program_rows
+from paretrail.engine.cuts.tableau import Tableau, is_too_large, program_rows
 from paretrail.engine.events.trace import (
     BasisSet,
     BoundsNarrowed,
@@ -32,8 +32,6 @@ Steps = Generator[Trace | Progress, None, T]
 MAX_CUTS = 400
 MAX_PIVOTS = 1_500
 """The budget of one action. Cuts that have not finished by then hardly ever do."""
-MAX_CELLS = 60_000
-"""In a larger tableau one pivot would keep the user waiting. An entry counts again for each 128 bits."""
 ROWS_PER_ROUND = 12
 
 
@@ -62,7 +60,7 @@ class Rounds:
 
     def start(self, program: Program) -> Steps[None]:
         """Take up the inherited basis and cuts."""
-        if cells(program) > MAX_CELLS:
+        if is_too_large(program):
             raise GivingUp(HandedOver("size"))
         self.tableau = yield from started(program, self.work)
         self.order = full_order(self.tableau)
@@ -88,7 +86,7 @@ class Rounds:
             yield self.record(pivot)
             if self.work.pivots >= MAX_PIVOTS:
                 raise GivingUp(HandedOver("pivots"))
-            if len(tableau.rows) * len(tableau.columns) * (1 + tableau.denominator.bit_length() // 128) > 2 * MAX_CELLS:
+            if tableau.has_swollen():
                 raise GivingUp(HandedOver("size"))
 
     def solve(self, below: int | None = None) -> Steps[Plan | Literal["infeasible", "not_below"]]:

@@ -18,6 +18,9 @@ from paretrail.engine.work import ALPHA, Basis, Quantity, Side
 
 Limits = tuple[int | None, int | None]
 
+MAX_CELLS = 60_000
+"""In a larger tableau, one pivot would keep the user waiting."""
+
 
 def program_rows(program: Program) -> Iterator[Row]:
     """The rows of (P, z⁺), with α as one more variable after the model's.
@@ -37,10 +40,9 @@ def program_rows(program: Program) -> Iterator[Row]:
             )
 
 
-def cells(program: Program) -> int:
-    """The size of its tableau before any cut."""
+def is_too_large(program: Program) -> bool:
     region = program.space.region
-    return (len(region.rows) + 2 * len(program.reference)) * (len(region.lower) + 1)
+    return (len(region.rows) + 2 * len(program.reference)) * (len(region.lower) + 1) > MAX_CELLS
 
 
 class Tableau:
@@ -63,6 +65,10 @@ class Tableau:
         self.denominator = 1
         for row in program_rows(program):
             self.add(row)
+
+    def has_swollen(self) -> bool:
+        """Whether its cuts and its long numbers have made it twice as slow as the largest that is taken on."""
+        return len(self.rows) * len(self.columns) * (1 + self.denominator.bit_length() // 128) > 2 * MAX_CELLS
 
     def first_side(self, quantity: Quantity) -> Side | None:
         lower, upper = self.limits[quantity]

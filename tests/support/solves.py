@@ -1,0 +1,36 @@
+"""The engine run by hand, with the state on both sides of every event."""
+
+from typing import NamedTuple
+
+from paretrail.engine.cuts.search import CUTS
+from paretrail.engine.decide import decide
+from paretrail.engine.events.outcomes import makes_step
+from paretrail.engine.evolve import evolve
+from paretrail.engine.hints import Hints
+from paretrail.engine.solver import Progress
+
+
+class Moment(NamedTuple):
+    before: object
+    event: object
+    after: object
+
+
+def moments(state, action, solver=CUTS):
+    for event in decide(state, action, Hints(), solver):
+        if not isinstance(event, Progress):
+            before, state = state, evolve(state, event)
+            yield Moment(before, event, state)
+
+
+def turns(actions, state=None, solver=CUTS):
+    """Each action's moments. One that makes no step leaves the state as it was."""
+    found = []
+    for action in actions:
+        found.append(list(moments(state, action, solver)))
+        state = found[-1][-1].after if makes_step(found[-1][-1].event) else state
+    return found
+
+
+def of_kind(turn, kind):
+    return [moment for moment in turn if isinstance(moment.event, kind)]
