@@ -1,0 +1,164 @@
+"""HiGHS and CP-SAT on a Program, each at its best: one thread, gap 0, rows in lowest terms, and two programs a step.
+
+The first finds the least α; with one target it maximises that objective outright. The second finds the greatest sum
+(under `order`, that of the other objectives), with the first one's solution as its start and its cutoff. Only the
+solver's own calls are timed. Each peer lives in its own process, since OR-Tools bundles another HiGHS.
+"""
+
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from math import gcd, inf
+from time import perf_counter
+from typing import Any, NamedTuple, Self
+
+from paretrail.engine.model import Plan
+from paretrail.engine.program import Form, Levels, Program, Space, Ties
+from paretrail.engine.tree.matrix import total_forms
+
+Limited = tuple[tuple[int, ...], tuple[int, ...], int | None, int | None]
+"""A row's variables, coefficients, lower and upper limit."""
+
+
+class Task(NamedTuple):
+    """Maximise one form. α, if there is one, is the last variable."""
+
+    lower: tuple[int | None, ...]
+    upper: tuple[int | None, ...]
+    rows: list[Limited]
+    goal: Form
+    start: list[int] | None = None
+
+
+class Timed(NamedTuple):
+    plan: Plan | None
+    """None if there is none, or if time ran out."""
+    seconds: float
+    finished: bool
+
+
+def _highs(task: Task, limit: float) -> Timed:
+    import highspy
+
+    def open_ended(bounds: Any, missing: float) -> list[float]:
+        return [missing if bound is None else bound for bound in bounds]
+
+    highs, size = highspy.Highs(), len(task.lower)
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": limit}.items():
+        highs.setOptionValue(name, value)
+    highs.addVars(size, open_ended(task.lower, -inf), open_ended(task.upper, inf))
+    highs.changeColsIntegrality(size, range(size), [highspy.HighsVarType.kInteger] * size)
+    highs.changeColsCost(len(task.goal.variables), task.goal.variables, [-c for c in task.goal.coefficients])
+    for variables, coefficients, lower, upper in task.rows:
+        highs.addRow(*open_ended([lower], -inf), *open_ended([upper], inf), len(variables), variables, coefficients)
+    if task.start is not None:
+        highs.setSolution(size, range(size), task.start)
+    started = perf_counter()
+    highs.run()
+    seconds, status = perf_counter() - started, highs.getModelStatus()
+    if status != highspy.HighsModelStatus.kOptimal:
+        return Timed(None, seconds, status == highspy.HighsModelStatus.kInfeasible)
+    return Timed(Plan.of([round(value) for value in highs.getSolution().col_value]), seconds, True)
+
+
+def _cp_sat(task: Task, limit: float) -> Timed:
+    from ortools.sat.python import cp_model
+
+    def closed(lower: int | None, upper: int | None, far: int) -> tuple[int, int]:
+        return -far if lower is None else lower, far if upper is None else upper
+
+    def total(variables: tuple[int, ...], coefficients: tuple[int, ...]) -> Any:
+        return cp_model.LinearExpr.weighted_sum([x[j] for j in variables], coefficients)
+
+    model = cp_model.CpModel()
+    x = [model.new_int_var(*closed(*bounds, 2**40), "") for bounds in zip(task.lower, task.upper, strict=True)]
+    for variables, coefficients, lower, upper in task.rows:
+        model.add_linear_constraint(total(variables, coefficients), *closed(lower, upper, cp_model.INT_MAX))
+    model.maximize(total(task.goal.variables, task.goal.coefficients))
+    for variable, value in zip(x, task.start or (), strict=False):
+        model.add_hint(variable, value)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
+    solver.parameters.linearization_level = 2  # without it, rows of 0-1 variables stay out of the relaxation
+    started = perf_counter()
+    status = solver.solve(model)
+    seconds = perf_counter() - started
+    if status != cp_model.OPTIMAL:
+        return Timed(None, seconds, status == cp_model.INFEASIBLE)
+    return Timed(Plan.of([solver.value(variable) for variable in x]), seconds, True)
+
+
+PEERS: dict[str, Callable[[Task, float], Timed]] = {"HiGHS": _highs, "CP-SAT": _cp_sat}
+
+
+def _lowest_terms(form: Form) -> Form:
+    divisor = gcd(*form.coefficients) or 1
+    return Form(form.variables, tuple(c // divisor for c in form.coefficients))
+
+
+def _at_least(form: Form, level: int) -> Limited:
+    least = -((form.constant - level) // (gcd(*form.coefficients) or 1))
+    return form.variables, _lowest_terms(form).coefficients, least, None
+
+
+def _first_task(program: Program, rows: list[Limited]) -> Task:
+    region = program.space.region
+    targets = [(z, r) for z, r in zip(program.space.objectives, program.reference, strict=True) if r is not None]
+    if len(targets) == 1:
+        return Task(region.lower, region.upper, rows, _lowest_terms(targets[0][0]))
+    alpha = len(region.lower)
+    shortfalls = [((*z.variables, alpha), (*z.coefficients, 1), r - z.constant, None) for z, r in targets]
+    return Task((*region.lower, None), (*region.upper, None), [*rows, *shortfalls], Form((alpha,), (-1,)))
+
+
+def solve(peer: str, program: Program, limit: float = inf) -> Timed:
+    """In this process."""
+    space, size = program.space, len(program.space.region.lower)
+    rows = [(row.form.variables, row.form.coefficients, row.lower, row.upper) for row in space.region.rows]
+    rows += [
+        _at_least(z, floor) for z, floor in zip(space.objectives, program.floors, strict=True) if floor is not None
+    ]
+    first = PEERS[peer](_first_task(program, rows), limit)
+    if first.plan is None:
+        return first
+    start = first.plan.dense(size + 1)[:size]
+    plan = Plan.of(start)
+    if program.ties == "none":
+        return first._replace(plan=plan)
+    alpha, pairs = program.alpha(space.at(plan)), list(zip(space.objectives, program.reference, strict=True))
+    rows += [_at_least(z, level - alpha) for z, level in pairs if level is not None]
+    others = [z for z, level in pairs if level is None]
+    total = total_forms(tuple(others) if len(others) == len(pairs) - 1 else space.objectives)[-1]
+    rows.append(_at_least(total, total.at(plan)))
+    task = Task(space.region.lower, space.region.upper, rows, _lowest_terms(total), start)
+    second = PEERS[peer](task, max(limit - first.seconds, 1e-3))
+    return second._replace(seconds=first.seconds + second.seconds)
+
+
+_space: list[Space] = []
+"""In a peer's process: the space that it was last sent."""
+
+
+def _solve_there(peer: str, space: Space | None, reference: Levels, floors: Levels, ties: Ties, limit: float) -> Timed:
+    _space[:] = _space if space is None else [space]
+    return solve(peer, Program(_space[0], reference, floors, ties), limit)
+
+
+class Peer:
+    """One of PEERS, in a process of its own."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        self._sent: Space | None = None
+
+    def solve(self, program: Program, limit: float = inf) -> Timed:
+        space, self._sent = None if program.space is self._sent else program.space, program.space
+        question = program.reference, program.floors, program.ties
+        return self._process.submit(_solve_there, self.name, space, *question, limit).result()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.shutdown(cancel_futures=True)
