@@ -1,4 +1,4 @@
-"""Seeded models of the families that the literature tests on. Each takes a size, the number of objectives and a seed."""
+"""Seeded models of the usual families. Each takes a size, the number of objectives and a seed."""
 
 from collections.abc import Callable, Iterable, Mapping
 from random import Random
