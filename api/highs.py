@@ -51,7 +51,7 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
             return Result("infeasible" if status == "infeasible" else "unbounded", None, hints)
     assert stages.best is not None
     plans = tuple(dict.fromkeys([*hints.plans, stages.best]))[-_KEPT_PLANS:]
-    return Result("optimal", stages.best, evolve(hints, plans=plans))
+    return Result("optimal", stages.best, Hints(plans))
 
 
 HIGHS = Solver("highs", "numerical", search)
