@@ -30,8 +30,8 @@ clean:
 link: .venv/base.done
 	@find $(SOURCE) -type f ! -name '*.pyc' | sort > .venv/files.new
 	@cmp -s .venv/files.new .venv/files.done && test -d build || { \
-		$(PIP) install --no-deps --no-build-isolation --config-settings editable_mode=strict -e . && \
-		cp .venv/files.new .venv/files.done; }
+		$(PIP) install --no-deps --no-build-isolation --config-settings editable_mode=strict -e . 2> .venv/link.log \
+		&& cp .venv/files.new .venv/files.done || { cat .venv/link.log; exit 1; }; }
 
 .venv/base.done: pyproject.toml constraints.txt
 	@echo "Installing paretrail and its libraries into .venv (once, about a minute)"

@@ -9,6 +9,7 @@ from threading import Event as Signal
 
 from attrs import frozen
 
+from paretrail.api.compiling import can_keep, is_compiled, load_kernels, start_compiling
 from paretrail.api.ledger import Ledger
 from paretrail.api.methods import solver_for
 from paretrail.api.solve import Solve
@@ -18,6 +19,7 @@ from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Open
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import Infeasible, StopReason, Unbounded, makes_step
+from paretrail.engine.events.trace import HandedOver
 from paretrail.engine.evolve import evolve
 from paretrail.engine.hints import Hints, hints_from
 from paretrail.engine.history import Stamp, Turn
@@ -121,10 +123,12 @@ class Driver:
     def _limit(self) -> float:
         return inf if self.time_limit is None else self.time_limit
 
-    def _run(self, solve: Solve, limit: float, watch: Watch, save: Callable[[], None] = lambda: None) -> StopReason | None:
+    def _run(
+        self, solve: Solve, limit: float, watch: Watch, save: Callable[[], None] = lambda: None
+    ) -> StopReason | None:
         """Advance until the solve ends, or give the reason to stop it."""
         if self.method == "tree":
-            _load_kernels()
+            _await_kernels(watch.cancel)
         started = time.monotonic()
         deadline, next_save = started + limit, started + _FIRST_COMMIT
         while solve.result is None:
@@ -139,8 +143,8 @@ class Driver:
             event = solve.advance()
             if event is None and watch.on_progress is not None:
                 watch.on_progress(solve)
-            elif event is not None and event.tag == "handed_over":
-                deadline += _load_kernels()
+            elif isinstance(event, HandedOver):
+                deadline += _await_kernels(watch.cancel)
         return None
 
     def _finish(self, solve: Solve, stamp: Stamp, saved: int) -> Turn:
@@ -176,7 +180,7 @@ class Driver:
         if self._stopped is not None and isinstance(action, Continue):
             turn, stopped = self._stopped
             began = None if turn.made_step else turn.event.request if isinstance(turn.event, Continue) else turn.event
-            if turn.after == position and action.request == began:
+            if (turn.after, turn.stamp.method, began) == (position, self.method, action.request):
                 stopped.continue_from(self.ledger.state_of(position), action)
                 self._stopped, solve = None, stopped
         self._set_stopped(None)
@@ -192,10 +196,13 @@ class Driver:
         return Stamp(self.author, time.time_ns() // 1_000_000, command, VERSION, self.method, limit)
 
 
-def _load_kernels() -> float:
-    """Gives the seconds that it took, which no time limit counts."""
-    from paretrail.api.compiling import load_kernels
-
+def _await_kernels(cancel: Signal | None) -> float:
+    """Load the compiled solver, unless cancelled first. Gives the seconds that it took, which no time limit counts."""
     started = time.monotonic()
+    if cancel is not None and not is_compiled() and can_keep():
+        compiler = start_compiling()
+        while compiler.poll() is None:
+            if cancel.wait(0.02):
+                return 0
     load_kernels()
     return time.monotonic() - started

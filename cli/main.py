@@ -40,6 +40,18 @@ class _Subcommands(click.Group):
             raise click.UsageError(f"No command or file is named {args[0]!r}. {suggestion(args[0], names)}", ctx)
         return super().parse_args(ctx, ["ui", *args])
 
+    def invoke(self, ctx: click.Context) -> Any:
+        """click's own handling of these two would write to a terminal that may be gone, or exit with 1."""
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            raise click.Abort from None
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush fails again
+            ctx.exit(_PIPE_CLOSED)
+        return result
+
 
 @click.group(
     "paretrail",
@@ -72,8 +84,7 @@ def main() -> NoReturn:
 
 def _status() -> Any:
     try:
-        status = paretrail.main(prog_name="paretrail", standalone_mode=False)
-        sys.stdout.flush()
+        return paretrail.main(prog_name="paretrail", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -83,9 +94,6 @@ def _status() -> Any:
     except ParetrailError as error:
         complain(f"{error.place}: {error.cause}" if error.place else error.cause, error.hint)
         return 3 if isinstance(error, _NO_ANSWER) else 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush fails again
-        return _PIPE_CLOSED
     except (OSError, MemoryError) as error:
         place = f"{error.filename}: " if isinstance(error, OSError) and error.filename else ""
         complain(f"{place}{getattr(error, 'strerror', None) or str(error) or 'out of memory'}")
@@ -96,4 +104,3 @@ def _status() -> Any:
         hint = "Whatever was shown is saved. Please report it; PARETRAIL_DEBUG=1 shows where it happened."
         complain(f"a fault in paretrail itself: {type(error).__name__}: {error}", hint)
         return _OUR_FAULT
-    return status

@@ -10,7 +10,8 @@ from paretrail.engine.model import Model, Relation
 from paretrail.engine.requirement import Condition, Term, kind_of
 
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
-_WORD = re.compile(rf"""\s*(?:({_QUOTED})|([<>=≤≥]+)|([^\s<>=≤≥"'][^\s<>=≤≥]*))""")
+_LETTER = r"""[^\s<>=≤≥"']"""
+_WORD = re.compile(rf"""\s*(?:({_QUOTED})|([<>=≤≥]+)|({_LETTER}(?:{_LETTER}|(?<![-+*])["'])*))""")
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _PLAIN = re.compile(r"[^\W\d][\w.\[\](),#]*")
 _RELATIONS: dict[str, Relation] = {"<=": "<=", "=<": "<=", "≤": "<=", ">=": ">=", "=>": ">=", "≥": ">="}

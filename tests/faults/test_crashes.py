@@ -1,6 +1,5 @@
 """Processes that are killed, interrupted or left without a terminal."""
 
-import json
 import os
 import pty
 import signal
@@ -16,7 +15,7 @@ from paretrail.api.ledger import Ledger
 
 from support.models import CASES
 from support.processes import paretrail, started
-from support.sessions import HARD_COMMAND, hard_model, paper_session, sql
+from support.sessions import HARD_COMMAND, hard_model, bodies, paper_session, until_a_plan
 
 
 def test_after_three_hundred_kills_every_answer_that_was_shown_is_there(tmp_path):
@@ -37,9 +36,10 @@ def hard(tmp_path):
 
 
 def wait_for_the_solve(path, process):
-    while sql(path, "SELECT count(*) FROM batches") == [(1,)]:
+    """Until it has saved a plan on its way."""
+    while not any(b"incumbent_found" in body for body in bodies(path)[1:]):
         assert process.poll() is None
-        time.sleep(0.02)
+        time.sleep(0.05)
 
 
 def test_a_solve_that_was_killed_shows_as_interrupted_and_can_be_continued(hard):
@@ -47,12 +47,11 @@ def test_a_solve_that_was_killed_shows_as_interrupted_and_can_be_continued(hard)
         wait_for_the_solve(hard, process)
         process.kill()
     assert "nterrupted" in paretrail("log", hard).stdout
-    done = paretrail("run", hard, "--json", "--time-limit", "0.3", "continue")
-    assert "was interrupted" in done.stderr
-    assert [(answer["step"], answer["proof"]) for answer in map(json.loads, done.stdout.splitlines())] == [
-        (0, None),
-        (1, "none"),
-    ]
+    assert "was interrupted" in paretrail("run", hard).stderr
+    with Session.open(hard) as session:
+        assert session.current.step == 0
+        answer = until_a_plan(session, "continue")
+        assert (answer.step, answer.proof) == (1, "none")
     assert paretrail("verify", hard).returncode == 0
 
 
@@ -60,7 +59,6 @@ def test_a_solve_that_was_killed_shows_as_interrupted_and_can_be_continued(hard)
 def test_an_interrupt_saves_the_best_plan_so_far(hard, sent):
     with started("run", hard, HARD_COMMAND, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
         wait_for_the_solve(hard, process)
-        time.sleep(0.3)
         process.send_signal(sent)
         errors = process.communicate()[1]
     assert (process.returncode, errors.strip()) == (130, "paretrail: interrupted; whatever was shown is saved")
@@ -78,7 +76,6 @@ def test_closing_the_terminal_ends_the_solve_cleanly(hard):
     with started("run", hard, HARD_COMMAND, preexec_fn=take_terminal, pass_fds=[theirs]) as process:
         os.close(theirs)
         wait_for_the_solve(hard, process)
-        time.sleep(0.3)
         os.close(ours)
     assert process.returncode == 130
     with Ledger.open(hard) as ledger:

@@ -9,7 +9,7 @@ from paretrail.api.ledger import Ledger
 from paretrail.api.session import ledger_of
 
 from support.models import random_model
-from support.sessions import HARD_COMMAND, hard_model, paper_session
+from support.sessions import HARD_COMMAND, hard_model, paper_session, until_a_plan
 
 
 class CancelAfter(threading.Event):
@@ -25,17 +25,30 @@ class CancelAfter(threading.Event):
 
 
 def test_a_time_limit_gives_the_best_so_far_and_does_not_call_it_proven():
-    seen = []
-    with Session.create(hard_model(), time_limit=0.3, method="tree") as session:
-        first = session.do(HARD_COMMAND, on_progress=seen.append)
+    with Session.create(hard_model(), method="tree") as session:
+        first = until_a_plan(session, HARD_COMMAND)
+        session.time_limit = 0.4
         second = session.do("continue")
+        assert ledger_of(session).history.turns[-1].outcome.reason == "time_limit"
     assert [(answer.outcome, answer.step, answer.proof) for answer in (first, second)] == [
         ("stopped", 1, "none"),
         ("stopped", 2, "none"),
     ]
     assert max(map(abs, second.values)) <= max(map(abs, first.values))
-    assert seen[-1].nodes > 0
-    assert seen[-1].values is not None
+
+
+def test_progress_gives_the_nodes_the_best_plan_and_the_gap():
+    seen, cancel = [], threading.Event()
+
+    def watch(progress):
+        seen.append(progress)
+        if progress.nodes and progress.gap is not None:
+            cancel.set()
+
+    with Session.create(hard_model(), method="tree") as session:
+        answer = session.do(HARD_COMMAND, cancel=cancel, on_progress=watch)
+    assert seen[-1].values == answer.values
+    assert 0 < seen[-1].gap < 1
 
 
 def test_out_of_time_is_never_infeasible_or_already_best():

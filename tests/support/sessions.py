@@ -2,6 +2,7 @@
 
 import random
 import sqlite3
+import threading
 from contextlib import closing
 
 from paretrail import Model, Session
@@ -34,6 +35,12 @@ def hard_model(size=44, rows=4):
 
 
 HARD_COMMAND = "aim 0 0 0 0 0 0 0 0"
+
+
+def until_a_plan(session, command):
+    """Cancel a solve as soon as it has something to show, however busy the machine is."""
+    cancel = threading.Event()
+    return session.do(command, cancel=cancel, on_progress=lambda progress: progress.values and cancel.set())
 
 
 def sql(path, statement, *values):
