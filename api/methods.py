@@ -17,6 +17,9 @@ _HOMES = {
 }
 METHODS = ("auto", *_HOMES)
 
+CUTS_VARIABLES, CUTS_ROWS = 5, 12
+"""The most that `auto` gives to the paper's method."""
+
 TREE_CELLS = 3_000_000
 """The most variables × rows that `auto` gives to the tree, whose simplex tableau is dense."""
 
@@ -41,6 +44,8 @@ def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
     if wanted != "auto":
         return cast(Method, wanted), _ASKED[wanted]
     variables, rows = len(model.variables), len(_limited(model))
+    if variables <= CUTS_VARIABLES and rows <= CUTS_ROWS:
+        return "cuts", "The paper's cutting planes solve a model this small, exactly, and can be watched."
     size = f"{variables:,} variables and {rows:,} constraints"
     if variables * (rows + len(model.objectives)) > TREE_CELLS:
         return "highs", f"With {size} this model goes to HiGHS: {_NUMERICAL}{_warning(model)}"
