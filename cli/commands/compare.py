@@ -1,0 +1,29 @@
+"""`paretrail compare`."""
+
+from pathlib import Path
+
+import click
+
+from paretrail.cli.options import FILE, json_option
+
+
+@click.command("compare", short_help="Put steps of a session side by side.")
+@click.argument("session", type=FILE)
+@click.argument("plans", nargs=-1, metavar="[A B]...")
+@json_option
+def command(session: Path, plans: tuple[str, ...], as_json: bool) -> None:
+    """Put plans side by side: their values, and the decisions in which they differ.
+
+    Each is a step's number, or the name of a branch, a kept step or a baseline. With none, it compares the shortlist
+    and the baselines.
+
+    \b
+    Example:
+      paretrail compare plants.trail 3 "board's pick"
+    """
+    from paretrail.api.compare import compare
+    from paretrail.api.ledger import Ledger
+
+    with Ledger.open(session) as ledger:
+        comparison = compare(ledger, plans)
+    print(comparison.to_json() if as_json else comparison)
