@@ -1,0 +1,1 @@
+"""The tabs for choosing among the plans found: Trade-offs, Map and Compare."""

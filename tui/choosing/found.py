@@ -1,0 +1,98 @@
+"""The plans found so far, as points to plot."""
+
+from collections.abc import Hashable
+from typing import Literal
+
+from attrs import evolve, frozen
+
+from paretrail.api.compare import of_baseline
+from paretrail.engine.exact import Point
+from paretrail.engine.history import History, Step
+
+Kind = Literal["other", "unproven", "found", "baseline", "kept", "chosen", "here"]
+
+MARKS: dict[Kind, tuple[str, str]] = {
+    "other": ("·", "quiet"),
+    "unproven": ("?", "quiet"),
+    "found": ("○", "plain"),
+    "baseline": ("◆", "held"),
+    "kept": ("★", "kept"),
+    "chosen": ("✔", "better"),
+    "here": ("●", "here"),
+}
+"""Each kind's sign and colour. A later kind is drawn over an earlier one."""
+
+
+@frozen
+class Spot:
+    key: int | str
+    """A step's number or a baseline's name."""
+    kind: Kind
+    values: Point
+    gains: tuple[float, ...]
+    """How much better than the origin each value is. Subtracting first keeps large, close values apart."""
+
+
+def rules_of(step: Step) -> Hashable:
+    """Steps with the same rules allow the same plans."""
+    return step.model_step, frozenset(requirement.condition for requirement in step.state.problem.requirements)
+
+
+class Found:
+    """Of one history, in the objectives that one step has. Each step is read once, however often it is drawn."""
+
+    def __init__(self, history: History) -> None:
+        self._history, self._read = history, 0
+        self.objectives = history.here.state.model.objectives
+        self.origin = history.here.state.problem.payoff.ideal
+        self._rules: dict[Hashable, int] = {}
+        self._of_step: dict[int, tuple[int, Spot]] = {}
+        self._first: dict[tuple[int, Point], tuple[int, Spot, Spot]] = {}
+
+    def serves(self, history: History) -> bool:
+        return history is self._history and self._fits(history.here)
+
+    def spots(self) -> list[Spot]:
+        """Each point once, and then each marked step and baseline, in the order to draw them."""
+        history = self._history
+        self._catch_up()
+        current = self._rules_number(history.here)
+        points = list(self._first.values())
+        spots = [faint for rules, _, faint in points if rules != current]
+        spots += [spot for rules, spot, _ in points if rules == current]
+        for name in list(history.baselines):
+            spots.append(self._spot(name, "baseline", tuple(of_baseline(history, name).values.values())))
+        marked: dict[int, Kind] = dict.fromkeys(history.kept, "kept")
+        marked |= {history.choice.after: "chosen"} if history.choice else {}
+        marked.pop(history.position, None)
+        marked[history.position] = "here"
+        special = [evolve(self._of_step[n][1], kind=kind) for n, kind in marked.items() if n in self._of_step]
+        return [spot for spot in spots if spot.key not in marked] + special
+
+    def gains(self, values: Point) -> tuple[float, ...]:
+        parts = zip(self.objectives, values, self.origin, strict=True)
+        return tuple([float(objective.sign * (value - origin)) for objective, value, origin in parts])
+
+    def _catch_up(self) -> None:
+        steps = self._history.steps[self._read :]
+        self._read += len(steps)
+        for step in steps:
+            if (values := step.state.values) is not None and self._fits(step):
+                rules = self._rules_number(step)
+                spot = self._spot(step.number, "unproven" if step.state.proof == "none" else "found", values)
+                self._of_step[step.number] = rules, spot
+                first = self._first.get((rules, values))
+                if first is None or (first[1].kind, spot.kind) == ("unproven", "found"):
+                    self._first[rules, values] = rules, spot, Spot(spot.key, "other", values, spot.gains)
+
+    def _rules_number(self, step: Step) -> int:
+        return self._rules.setdefault(rules_of(step), len(self._rules))
+
+    def _fits(self, step: Step) -> bool:
+        theirs = step.state.model.objectives
+        return theirs is self.objectives or [(o.name, o.sense) for o in theirs] == [
+            (o.name, o.sense) for o in self.objectives
+        ]
+
+    def _spot(self, key: int | str, kind: Kind, values: Point) -> Spot:
+        return Spot(key, kind, values, self.gains(values))

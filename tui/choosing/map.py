@@ -1,0 +1,211 @@
+"""The Map tab: the plane of references, painted wherever the answer is already proven."""
+
+from fractions import Fraction
+from math import floor, log10
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.events import MouseScrollDown, MouseScrollUp
+
+from paretrail.api.regions import regions_at
+from paretrail.api.session import Session
+from paretrail.engine.exact import Point, plain
+from paretrail.engine.plane import position
+from paretrail.engine.regions import Box, box_of
+from paretrail.engine.scale import Whole
+from paretrail.tui.choosing.axis import short
+from paretrail.tui.choosing.canvas import Canvas, Pointed
+from paretrail.tui.choosing.map_picture import Layout, MapPicture
+from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced
+from paretrail.tui.choosing.survey import Cell, Survey, Window, origin_for
+from paretrail.tui.view import text
+
+_MOVES = {"left": (-1, 0), "right": (1, 0), "down": (0, -1), "up": (0, 1)}
+
+
+class MapTab(PicturedTab):
+    TITLE = "Map"
+    HELP = """\
+Every spot is a wish that you could make: a value to aim at for each objective. Towards a corner, the wish favours \
+that objective. ● is the wish behind the current step.
+
+A hatched patch is the wishes that are already known to lead to one plan, and bears that plan's step. ▪ is a patch \
+smaller than a cell. Dotted ground is not explored: aim there, and the map grows. It starts afresh under other \
+requirements, another scale or another model.
+
+Move with the arrows (faster with shift) or the mouse. Enter or a click aims at a blank spot, or goes to a patch's \
+step. With more than three objectives, those that are not shown keep their current aspirations."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "go", show=False, tooltip="Aim at this spot, or go to its plan"),
+        Binding("plus,equals_sign", "zoom(True)", show=False, tooltip="Look closer"),
+        Binding("minus", "zoom(False)", show=False, tooltip="Look from further away"),
+        Binding("f", "fit", show=False, tooltip="Show the whole map"),
+        Binding("x", "axis(0)", show=False, tooltip="Put another objective on the left"),
+        Binding("y", "axis(1)", show=False, tooltip="Put another objective on the right"),
+        Binding("w", "axis(2)", show=False, tooltip="Put another objective at the top"),
+        *(Binding(key, f"move({x}, {y})", show=False) for key, (x, y) in _MOVES.items()),
+        *(Binding(f"shift+{key}", f"move({8 * x}, {4 * y})", show=False) for key, (x, y) in _MOVES.items()),
+    ]
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        super().__init__(session, **options)
+        self.survey: Survey | None = None
+        self.cursor: Cell | None = None
+        """None until the next drawing puts it on the current step's reference."""
+        self.area = Layout(0, 0, 0, True)
+        self._window = Window((0, 0), (1, 1))
+        self._framed: object = None
+        self._position = -1
+        self._legend: dict[tuple[int, int], Box] = {}
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        return tuple(self.order[:3])
+
+    def redraw(self) -> None:
+        problem = self.step.state.problem
+        framed = self.axes, problem.grid, problem.payoff.rows
+        moved, self._position = self._position != self.history.position, self.history.position
+        if framed != self._framed or (moved and not self._window.holds(self._place(self._reference))):
+            self._framed = framed
+            self.action_fit()
+            return
+        self.cursor = None if moved else self.cursor
+        self.drawing.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        if self._framed is None:
+            return
+        axes, regions = self.axes, regions_at(self.history, self.history.position)
+        area = Layout.of(canvas, flat=len(axes) == 2)
+        plane = self._window.plane(origin_for(self.step, axes), axes, area.width, area.height)
+        if self.survey is None or self.survey.regions is not regions or self.survey.plane != plane:
+            self.survey = Survey(regions, plane)
+        self.survey.catch_up()
+        here = self.survey.cell_of(self._reference)
+        if self.cursor is None or area != self.area:
+            self.area, self.cursor = area, here or (len(plane.columns) // 2, len(plane.rows) // 2)
+        picture = MapPicture(canvas, area, self.survey, self.app.theme_variables)
+        picture.regions()
+        picture.corners([self.step.state.model.objectives[i].name for i in axes])
+        picture.marks(here if self.step.state.plan else None, self.cursor)
+        box = self._box_at(self.survey, self.cursor)
+        picture.key(box, self._describe)
+        self._legend = picture.legend
+        self.controls.update(self._controls(), layout=False)
+        self.caption.update(self._caption(box), layout=False)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "axis" or len(self.order) > 3
+
+    def action_axis(self, place: int) -> None:
+        self.turn_axis(place, 3)
+
+    def action_fit(self) -> None:
+        problem = self.step.state.problem
+        points = [*map(problem.grid.whole, (*problem.payoff.rows, problem.payoff.ideal)), self._reference]
+        self._window, self.cursor = Window.around(map(self._place, points)), None
+        self.drawing.redraw()
+
+    def action_zoom(self, closer: bool) -> None:
+        if self.survey is not None and self.cursor is not None:
+            plane, (column, row) = self.survey.plane, self.cursor
+            factor = Fraction(1, 2) if closer else Fraction(2)
+            self._window = self._window.zoomed(factor, (plane.columns[column], plane.rows[row]))
+            self.drawing.redraw()
+
+    def action_move(self, across: int, up: int) -> None:
+        """At the edge, the map moves instead."""
+        if self.survey is None or self.cursor is None:
+            return
+        plane = self.survey.plane
+        column = max(0, min(len(plane.columns) - 1, self.cursor[0] + across))
+        row = max(0, min(len(plane.rows) - 1, self.cursor[1] + up))
+        if (column, row) == self.cursor and (across or not self.area.flat):
+            self._window = self._window.panned((across > 0) - (across < 0), (up > 0) - (up < 0))
+        self.cursor = column, row
+        self.drawing.redraw()
+
+    def action_go(self) -> None:
+        if self.survey is not None and self.cursor is not None:
+            if (box := self._box_at(self.survey, self.cursor)) is None:
+                self.do(aim_at(self._wish(self.survey, self.cursor)))
+            else:
+                self._visit(box)
+
+    def on_pointed(self, event: Pointed) -> None:
+        event.stop()
+        if (cell := self.area.cell(*event.cell)) is not None:
+            if cell != self.cursor:
+                self.cursor = cell
+                self.drawing.redraw()
+            if event.clicked:
+                self.action_go()
+        elif event.clicked and (box := self._legend.get(event.cell)):
+            self._visit(box)
+
+    def on_mouse_scroll_up(self, _: MouseScrollUp) -> None:
+        self.action_zoom(closer=True)
+
+    def on_mouse_scroll_down(self, _: MouseScrollDown) -> None:
+        self.action_zoom(closer=False)
+
+    @property
+    def _reference(self) -> Whole:
+        return self.step.state.problem.grid.whole(self.step.state.reference)
+
+    def _place(self, reference: Whole) -> tuple[int, int]:
+        return position(origin_for(self.step, self.axes), self.axes, reference)
+
+    def _box_at(self, survey: Survey, cell: Cell) -> Box | None:
+        return (cell == survey.cell_of(self._reference) and box_of(self.step)) or survey.at(cell)
+
+    def _is_current(self, box: Box) -> bool:
+        return (own := box_of(self.step)) is not None and own.values == box.values
+
+    def _visit(self, box: Box) -> None:
+        if not self._is_current(box) and self.survey is not None:
+            self.do(f"goto {self.survey.regions.by_values[box.values][0].step}")
+
+    def _wish(self, survey: Survey, cell: Cell) -> Point:
+        """The cell's reference, in numbers as round as they can be without leaving the cell."""
+        grid, plane = self.step.state.problem.grid, survey.plane
+        wish = list(grid.shown(plane.reference(*cell)))
+        room = Fraction(min(self._window.reach), 2 * max(len(plane.columns), len(plane.rows)))
+        for i in plane.axes if room > 1 else ():
+            unit = Fraction(10) ** floor(log10(room / max(grid.factors[i], -grid.factors[i])))
+            wish[i] = plain(round(wish[i] / unit) * unit)
+        return tuple(wish)
+
+    def _describe(self, box: Box) -> str:
+        values = self.step.state.problem.grid.shown(box.values)
+        if self.area.flat:
+            objectives = self.step.state.model.objectives
+            about = "  ".join(f"{objectives[i].name} {self.number(values[i])}" for i in self.axes)
+            return f"step {box.step}  {about}  {self.history.kept.get(box.step, '')}".rstrip()
+        return f"{box.step}  {self.history.kept.get(box.step) or ' / '.join(short(values[i]) for i in self.axes)}"
+
+    def _controls(self) -> Content:
+        parts = [control("+", "closer", "zoom(True)"), control("-", "further", "zoom(False)")]
+        parts.append(control("f", "whole", "fit"))
+        if len(self.order) > 3:
+            corners = (("x", "↙", 0), ("y", "↘", 1), ("w", "↑", 2))
+            parts += (control(key, arrow, f"axis({place})") for key, arrow, place in corners)
+        line, about = spaced(parts), "Each spot is a wish; a patch leads to one plan."
+        gap = self.size.width - line.cell_length - len(about)
+        return line + " " * gap + about if gap > 2 else line
+
+    def _caption(self, box: Box | None) -> Content:
+        assert self.survey is not None and self.cursor is not None
+        if box is None:
+            heading = text("Not explored.", "bold") + text(" Enter or a click aims at:", "$quiet")
+            return Content("\n").join([heading, self.point_words(self._wish(self.survey, self.cursor))])
+        first = self.survey.regions.by_values[box.values][0].step
+        leads = "Proven to lead" if box.exact else "By HiGHS, leads"
+        if self._is_current(box):
+            heading = text(f"{leads} to the current plan.", "bold") + text(" Try a blank spot.", "$quiet")
+        else:
+            heading = text(f"{leads} to step {first}.", "bold") + text(" Enter goes there.", "$quiet")
+        state = self.step.state
+        return Content("\n").join([heading, self.point_words(state.problem.grid.shown(box.values), state.values)])

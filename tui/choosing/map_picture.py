@@ -1,0 +1,145 @@
+"""Draws a survey: each region in its own hatching and colour, with its step's number, and a legend."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import groupby
+
+from attrs import frozen
+from rich.style import Style
+from textual.color import Color
+
+from paretrail.engine.regions import Box
+from paretrail.engine.scale import Whole
+from paretrail.tui.choosing.canvas import Canvas, fitted
+from paretrail.tui.choosing.survey import Cell, Survey
+from paretrail.tui.theme import SERIES
+
+_HATCHES = "╱╲┼░╳─│"  # seven against eight colours, so that few regions share both
+_BAND = 5  # rows that the line of two objectives is drawn in
+_LEGEND_FROM, _LEGEND_WIDTH = 72, 30
+
+
+@frozen
+class Layout:
+    """Where the cells of the plane lie on a canvas. Above and below them is a line for the axes' names."""
+
+    width: int
+    top: int
+    height: int
+    flat: bool
+
+    @classmethod
+    def of(cls, canvas: Canvas, flat: bool) -> "Layout":
+        if flat:
+            return cls(canvas.width, 1, min(_BAND, max(1, canvas.height // 3)), True)
+        return cls(canvas.width - _LEGEND_WIDTH * (canvas.width >= _LEGEND_FROM), 1, canvas.height - 2, False)
+
+    def lines(self, row: int) -> range:
+        return range(self.top, self.top + self.height) if self.flat else range(y := self.height - row, y + 1)
+
+    def line(self, row: int) -> int:
+        lines = self.lines(row)
+        return lines[len(lines) // 2]
+
+    def cell(self, x: int, y: int) -> Cell | None:
+        inside = 0 <= x < self.width and self.top <= y < self.top + self.height
+        return (x, 0 if self.flat else self.height - y) if inside else None
+
+
+class MapPicture:
+    def __init__(self, canvas: Canvas, layout: Layout, survey: Survey, colours: dict[str, str]) -> None:
+        self._canvas, self._layout, self._survey = canvas, layout, survey
+        self._ink = {name: Style(color=colours[name]) for name in ("plain", "quiet", "frame", "here")}
+        ground = Color.parse(colours["background"])
+        series = [Color.parse(colours[f"series-{i}"]) for i in range(SERIES)]
+        self._fills = [Style(color=ground.blend(c, 0.7).hex6, bgcolor=ground.blend(c, 0.22).hex6) for c in series]
+        self._pins = [Style(color=colour.hex6) for colour in series]
+        self._areas: Counter[Whole] = Counter()
+        self.legend: dict[tuple[int, int], Box] = {}
+        """The region that each cell of the legend stands for."""
+
+    def regions(self) -> None:
+        canvas, layout, survey = self._canvas, self._layout, self._survey
+        runs: dict[Whole, list[tuple[int, range]]] = {}
+        for row, boxes in enumerate(survey.painted):
+            x = 0
+            for values, run in groupby(boxes, key=lambda box: box.values if box else None):
+                columns = range(x, x := x + len(list(run)))
+                for y in layout.lines(row):
+                    blank = [("·" if (n + 2 * y) % 4 == 0 else " ", self._ink["frame"]) for n in columns]
+                    canvas.cells[y][columns.start : x] = (
+                        blank if values is None else [self._fill(values)] * len(columns)
+                    )
+                if values is not None:
+                    runs.setdefault(values, []).append((row, columns))
+                    self._areas[values] += len(columns)
+        for (x, row), box in survey.pins.items():
+            if survey.painted[row][x] is None:
+                canvas.put(x, layout.line(row), "▪", self._pins[self._first(box.values).step % SERIES])
+                runs.setdefault(box.values, [(row, range(x, x + 1))])
+                self._areas[box.values] += 0
+        for values, parts in runs.items():
+            self._number(values, parts)
+
+    def corners(self, names: list[str]) -> None:
+        """Towards each, more is asked of that objective."""
+        canvas, layout, style = self._canvas, self._layout, self._ink["plain"]
+        y, room = 0 if layout.flat else layout.top + layout.height, layout.width // 2 - 11
+        left, right = "←→" if layout.flat else "↙↘"
+        canvas.write(0, y, f"{left} favour {fitted(names[0], room)}", style)
+        canvas.write(layout.width - 1, y, f"favour {fitted(names[1], room)} {right}", style, align="right")
+        if not layout.flat:
+            canvas.write(layout.width // 2, 0, f"↑ favour {fitted(names[2], 2 * room)}", style, align="centre")
+
+    def marks(self, here: Cell | None, cursor: Cell) -> None:
+        if here is not None:
+            self._over(here, "●", self._ink["plain"])
+        self._over(cursor, "●" if cursor == here else "+", self._ink["here"] + Style(bold=True, reverse=True))
+
+    def key(self, first: Box | None, describe: Callable[[Box], str]) -> None:
+        """The regions in view: one of them first, and then the largest."""
+        canvas, layout = self._canvas, self._layout
+        x, top = (0, layout.top + layout.height + 1) if layout.flat else (layout.width + 2, 0)
+        if x >= canvas.width:
+            return
+        room = canvas.height - top
+        ranked = sorted(self._areas, key=lambda values: (not first or values != first.values, -self._areas[values]))
+        shown = ranked if len(ranked) < room else ranked[: max(0, room - 2)]
+        for y, box in enumerate(sorted(map(self._first, shown), key=lambda box: box.step), top):
+            hatch, style = self._fill(box.values)
+            swatch = (hatch * 2, style) if self._areas[box.values] else (" ▪", self._pins[box.step % SERIES])
+            canvas.write(x, y, *swatch)
+            emphasis = self._ink["here" if first and box.values == first.values else "plain"]
+            canvas.write(x + 3, y, describe(box), emphasis, canvas.width - x - 3)
+            self.legend |= {(column, y): box for column in range(x, canvas.width)}
+        notes = [f"   and {len(ranked) - len(shown):,} more"] * (len(shown) < len(ranked)) + ["·  not explored"]
+        for y, note in enumerate(notes, top + len(shown)):
+            canvas.write(x, y, note, self._ink["quiet"], canvas.width - x)
+
+    def _first(self, values: Whole) -> Box:
+        return self._survey.regions.by_values[values][0]
+
+    def _fill(self, values: Whole) -> tuple[str, Style]:
+        step = self._first(values).step
+        return _HATCHES[step % len(_HATCHES)], self._fills[step % SERIES]
+
+    def _number(self, values: Whole, runs: list[tuple[int, range]]) -> None:
+        """Inside the region if it fits, or else beside it if that hides no other."""
+        step, canvas = self._first(values).step, self._canvas
+        widest = max(len(columns) for _, columns in runs)
+        wide = [run for run in runs if 4 * len(run[1]) >= 3 * widest]
+        (row, columns), words = wide[len(wide) // 2], str(step)
+        y = self._layout.line(row)
+        if len(columns) >= len(words) + 2 or (self._layout.flat and len(columns) >= len(words) and self._areas[values]):
+            style = self._fills[step % SERIES] + self._ink["plain"] + Style(bold=True)
+            padded = f" {words} " if len(columns) >= len(words) + 4 else words
+            canvas.write(columns[len(columns) // 2], y, padded, style, align="centre")
+        elif (end := columns.stop + len(words) + 1) <= self._layout.width and all(
+            canvas.cells[y][x][0] in " ·" for x in range(columns.stop, end)
+        ):
+            canvas.write(columns.stop, y, words + " ", self._pins[step % SERIES])
+
+    def _over(self, cell: Cell, sign: str, style: Style) -> None:
+        lines = self._layout.lines(cell[1])
+        x, y = cell[0], lines[-1]
+        self._canvas.put(x, y, sign, self._canvas.cells[y][x][1] + style)

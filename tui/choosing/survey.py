@@ -1,0 +1,106 @@
+"""Which part of the plane of references the Map shows, and which region lies in each of its cells."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Self
+
+from attrs import evolve, frozen
+
+from paretrail.engine.history import Step
+from paretrail.engine.plane import Plane, position
+from paretrail.engine.regions import Box, Regions
+from paretrail.engine.scale import Whole
+
+Cell = tuple[int, int]
+"""A column, and a row counted from the bottom."""
+
+_LEAST_REACH = 2
+
+
+@frozen
+class Window:
+    """A centre, and how far the view reaches to each side of it: first across, then up."""
+
+    centre: tuple[int, int]
+    reach: tuple[int, int]
+
+    @classmethod
+    def around(cls, places: Iterable[tuple[int, int]]) -> Self:
+        (left, right), (bottom, top) = ((min(side), max(side)) for side in zip(*places, strict=True))
+        across, up = (right - left) * 3 // 4 + _LEAST_REACH, (top - bottom) * 3 // 4 + _LEAST_REACH
+        return cls(((left + right) // 2, (bottom + top) // 2), (max(across, up // 2), max(up, across // 2)))
+
+    def holds(self, place: tuple[int, int]) -> bool:
+        return all(abs(at - centre) < reach for at, centre, reach in zip(place, self.centre, self.reach, strict=True))
+
+    def zoomed(self, factor: Fraction, place: tuple[int, int]) -> Self:
+        """The place stays where it is on the screen."""
+        if factor < 1 and min(self.reach) * factor < _LEAST_REACH:
+            return self
+        x, y = (at + int((centre - at) * factor) for at, centre in zip(place, self.centre, strict=True))
+        return type(self)((x, y), (int(self.reach[0] * factor), int(self.reach[1] * factor)))
+
+    def panned(self, across: int, up: int) -> Self:
+        """By quarters of the view."""
+        return evolve(
+            self, centre=(self.centre[0] + across * (self.reach[0] // 2), self.centre[1] + up * (self.reach[1] // 2))
+        )
+
+    def plane(self, origin: Whole, axes: tuple[int, ...], width: int, height: int) -> Plane:
+        columns, rows = (
+            tuple(centre + round(Fraction(reach * (2 * i + 1 - count), count)) for i in range(count))
+            for centre, reach, count in zip(self.centre, self.reach, (width, height), strict=True)
+        )
+        return Plane(origin, axes, columns, rows if len(axes) > 2 else (0,))
+
+
+def origin_for(step: Step, axes: tuple[int, ...]) -> Whole:
+    """The ideal point. With objectives off the axes, it is moved so that the plane meets the step's reference."""
+    problem = step.state.problem
+    ideal, reference = problem.grid.whole(problem.payoff.ideal), problem.grid.whole(step.state.reference)
+    if len(axes) == len(ideal):
+        return ideal
+    shift = (sum(reference[i] - ideal[i] for i in axes) + 1) // 3
+    return tuple(best + shift if i in axes else reference[i] for i, best in enumerate(ideal))
+
+
+class Survey:
+    """One plane, painted. Each box is painted once, however often the picture is drawn."""
+
+    def __init__(self, regions: Regions, plane: Plane) -> None:
+        self.regions, self.plane = regions, plane
+        self.painted: list[list[Box | None]] = [[None] * len(plane.columns) for _ in plane.rows]
+        self.pins: dict[Cell, Box] = {}
+        """Boxes in view that are too small to cover any cell's own reference."""
+        self._read = 0
+
+    def catch_up(self) -> None:
+        boxes = self.regions.boxes[self._read :]
+        self._read += len(boxes)
+        whole_space = len(self.plane.axes) == len(self.plane.origin)
+        for box in boxes:
+            runs = list(self.plane.cells(box))
+            for row, columns in runs:
+                self.painted[row][columns.start : columns.stop] = [box] * len(columns)
+            if not runs and whole_space and (cell := self.cell_of(box.corner)):
+                self.pins[cell] = box
+
+    def at(self, cell: Cell) -> Box | None:
+        return self.painted[cell[1]][cell[0]] or self.pins.get(cell)
+
+    def cell_of(self, reference: Whole) -> Cell | None:
+        """The nearest, if the reference is in view."""
+        plane = self.plane
+        across, up = position(plane.origin, plane.axes, reference)
+        column, row = _nearest(plane.columns, across), _nearest(plane.rows, up)
+        return None if column is None or row is None else (column, row)
+
+
+def _nearest(places: tuple[int, ...], place: int) -> int | None:
+    margin = (places[-1] - places[0]) // len(places)
+    if not places[0] - margin <= place <= places[-1] + margin:
+        return None
+    after = bisect_left(places, place)
+    first = min((i for i in (after - 1, after) if 0 <= i < len(places)), key=lambda i: abs(places[i] - place))
+    return first + (places.count(places[first]) // 2 if first == after else 0)

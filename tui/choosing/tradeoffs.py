@@ -1,0 +1,180 @@
+"""The Trade-offs tab: every plan found so far, as a point to pick."""
+
+from functools import cache
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.content import Content
+
+from paretrail.api.session import Session
+from paretrail.api.wording import counted
+from paretrail.tui.choosing.axis import Axis, axis_over
+from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
+from paretrail.tui.choosing.found import MARKS, Found, Kind, Spot
+from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced
+from paretrail.tui.choosing.plots import LINES_DRAWN, Cells, Plot, parallel, scatter
+from paretrail.tui.view import text
+
+_REACH = 4  # columns from the mouse within which a point is meant; a row counts as two
+_MEANINGS: dict[Kind, str] = {
+    "here": "here",
+    "kept": "kept",
+    "chosen": "chosen",
+    "baseline": "baseline",
+    "unproven": "not proven",
+    "other": "under other rules",
+}
+
+
+class TradeoffsTab(PicturedTab):
+    TITLE = "Trade-offs"
+    HELP = f"""\
+Each mark is a plan that you have found. Better is always up and to the right, and + is the ideal point, where every \
+objective is at its own best.
+
+● is where you stand, ★ is kept, ✔ is chosen and ◆ is a baseline of your own. A faint · was found under other \
+requirements or another version of the model, and ? is not proven.
+
+The other view has an upright axis for every objective, and a line for each of the latest {LINES_DRAWN} plans. \
+Where two lines cross, one objective was traded for another.
+
+Point at a plan with the arrows or the mouse to read it. Enter or a click goes there."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("v", "view", "view", tooltip="Switch between two objectives and all of them"),
+        Binding("x", "axis(0)", show=False, tooltip="Put another objective across"),
+        Binding("y", "axis(1)", show=False, tooltip="Put another objective up"),
+        Binding("enter", "go", show=False, tooltip="Go to the plan pointed at"),
+        Binding("left", "sideways(-1)", show=False),
+        Binding("right", "sideways(1)", show=False),
+        Binding("down", "climb(-1)", show=False),
+        Binding("up", "climb(1)", show=False),
+        Binding("pagedown", "leap(-1)", show=False),
+        Binding("pageup", "leap(1)", show=False),
+    ]
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        super().__init__(session, **options)
+        self.parallel, self.active = False, 0
+        """Whether all objectives are shown, and then along which the arrows move."""
+        self.picked: Spot | None = None
+        self.cells: Cells = {}
+        self._found: Found | None = None
+        self._spots: list[Spot] = []
+        self._axes: list[Axis] = []
+        self._ideal: tuple[float, ...] = ()
+        self._position = -1
+
+    def redraw(self) -> None:
+        history = self.history
+        if self._found is None or not self._found.serves(history):
+            self._found = Found(history)
+        found, payoff = self._found, self.step.state.problem.payoff
+        self._spots, self._ideal = found.spots(), found.gains(payoff.ideal)
+        extent = [*map(found.gains, payoff.rows), *(spot.gains for spot in self._spots)]
+        columns = zip(found.objectives, found.origin, zip(*extent, strict=True), strict=True)
+        self._axes = [axis_over(objective, origin, list(gains)) for objective, origin, gains in columns]
+        wanted = self.picked.key if self.picked and self._position == history.position else history.position
+        self._position, self.active = history.position, self.active % len(self._axes)
+        last = self._spots[-1] if self._spots else None
+        self._pick(next((spot for spot in reversed(self._spots) if spot.key == wanted), last))
+
+    def draw(self, canvas: Canvas) -> None:
+        if self.picked is None:
+            self.cells = {}
+            words = "No plans yet. Each one that you find shows here."
+            canvas.write(canvas.width // 2, canvas.height // 2, words, self.ink("quiet"), align="centre")
+            self.controls.update("")
+            self.caption.update("")
+            return
+        plot = Plot(self._spots, self._axes, self._ideal, self.picked, self._label, self.number, cache(self.ink))
+        self.cells = parallel(canvas, plot, self.active) if self.parallel else scatter(canvas, plot, *self.order[:2])
+        self.controls.update(self._controls(), layout=False)
+        values = self.point_words(self.picked.values, self.step.state.values)
+        self.caption.update(Content("\n").join([self._heading(self.picked), values]), layout=False)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return not (action == "axis" and self.parallel)
+
+    def action_view(self) -> None:
+        self.parallel = not self.parallel
+        self.drawing.redraw()
+
+    def action_axis(self, place: int) -> None:
+        self.turn_axis(place, 2)
+
+    def action_sideways(self, by: int) -> None:
+        if self.parallel:
+            self.active = (self.active + by) % len(self._axes)
+            self.drawing.redraw()
+        else:
+            self._move(self.order[0], by)
+
+    def action_climb(self, by: int) -> None:
+        self._move(self.active if self.parallel else self.order[1], by)
+
+    def action_leap(self, by: int) -> None:
+        self.action_climb(by * max(2, len(self._spots) // 10))
+
+    def action_go(self) -> None:
+        if self.picked is not None and self.picked.key != self.history.position:
+            self.do(aim_at(self.picked.values) if self.picked.kind == "baseline" else f"goto {self.picked.key}")
+
+    def on_pointed(self, event: Pointed) -> None:
+        event.stop()
+        x, y = event.cell
+        near = ((abs(a - x) + 2 * abs(b - y), (a, b)) for a, b in self.cells)
+        distance, cell = min(near, default=(_REACH + 1, (0, 0)))
+        if distance <= _REACH:
+            if self.cells[cell] is not self.picked:
+                self._pick(self.cells[cell])
+            if event.clicked:
+                self.action_go()
+
+    def _move(self, objective: int, by: int) -> None:
+        """Through the plans in that objective's order, so that each is reached even where marks coincide."""
+        if self.picked is not None:
+            ranked = sorted(self._spots, key=lambda spot: spot.gains[objective])
+            place = next(n for n, spot in enumerate(ranked) if spot is self.picked)
+            self._pick(ranked[max(0, min(len(ranked) - 1, place + by))])
+
+    def _pick(self, spot: Spot | None) -> None:
+        self.picked = spot
+        self.drawing.redraw()
+
+    def _label(self, spot: Spot) -> str:
+        return spot.key if isinstance(spot.key, str) else self.history.kept.get(spot.key) or str(spot.key)
+
+    def _controls(self) -> Content:
+        width = self.size.width
+        if self.parallel:
+            parts = [control("v", "two objectives", "view"), text("better is up")]
+        else:
+            parts = []
+            for key, arrow, place in (("y", "↑", 1), ("x", "→", 0)):
+                axis = self._axes[self.order[place]]
+                name = fitted(axis.objective.name, max(4, (width - 32) // 2))
+                parts.append(control(key, f"{arrow} {axis.better} {name}", f"axis({place})"))
+            parts.append(control("v", "all", "view"))
+        kinds = {spot.kind for spot in self._spots}
+        legend = spaced(
+            text(MARKS[kind][0], f"${MARKS[kind][1]}") + text(f" {meaning}")
+            for kind, meaning in _MEANINGS.items()
+            if kind in kinds
+        )
+        line = spaced(parts)
+        gap = width - line.cell_length - legend.cell_length
+        return line + " " * gap + legend if gap > 2 else line
+
+    def _heading(self, spot: Spot) -> Content:
+        sign, colour = MARKS[spot.kind]
+        if isinstance(spot.key, str):
+            name, about, hint = spot.key, "your own plan", "Enter aims at it"
+        else:
+            step = self.history.steps[spot.key]
+            name = " ".join(filter(None, [f"step {spot.key}", self.history.kept.get(spot.key)]))
+            about = "not proven" if step.state.proof == "none" else step.turn.stamp.command
+            about = _MEANINGS["other"] if spot.kind == "other" else about
+            hint = "Enter goes there"
+            if spot.kind == "here":
+                hint = f"arrows: {counted(len(self._spots) - 1, 'other')}" if len(self._spots) > 1 else ""
+        return self.heading(text(f"{sign} ", f"${colour}") + text(name, "bold"), about, hint)
