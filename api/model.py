@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import final
+from typing import Any, Self, final
 
 from paretrail.engine import model as engine
 from paretrail.engine.errors import ModelError
 from paretrail.engine.model import Sense
 from paretrail.storage import formats
+from paretrail.storage.formats.finish import finish
 
 
 @final
@@ -18,6 +19,71 @@ class Model:
 
     def __init__(self, model: engine.Model, /) -> None:
         self._model = model
+
+    @classmethod
+    def from_arrays(
+        cls,
+        objectives: Any,
+        senses: Sense | Iterable[Sense],
+        *,
+        constraints: Any = None,
+        at_least: Any = None,
+        at_most: Any = None,
+        lower: Any = 0,
+        upper: Any = None,
+        constants: Any = 0,
+        variable_names: Iterable[str] | None = None,
+        objective_names: Iterable[str] | None = None,
+        constraint_names: Iterable[str] | None = None,
+    ) -> Self:
+        """Optimise `objectives @ x + constants` for whole `x`, with `at_least <= constraints @ x <= at_most`.
+
+        The matrices are nested lists, NumPy arrays or SciPy sparse arrays. The limits, the bounds `lower` and `upper`,
+        the senses and the constants are each one value for all, or a sequence. None and infinity are no limit. A
+        float counts as the decimal that it prints as.
+        """
+        given = dict(locals())
+        from paretrail.storage.formats.arrays import read_arrays
+
+        return cls(finish(read_arrays(given), formats.ReadOptions()))
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        *,
+        objectives: Mapping[str, Sense] | None = None,
+        subject_to: str | Iterable[str] = (),
+        columns: Mapping[str, str] | None = None,
+        decimal: str = "",
+    ) -> Self:
+        """From a pandas or polars frame, or a dict of columns, laid out like a CSV model. See `read_model`.
+
+        The decisions' names are the first column, or a pandas frame's index if that has a name or is not numbers.
+        """
+        from paretrail.storage.formats.arrays import frame_grid
+        from paretrail.storage.formats.table import read_table
+
+        options = _options(objectives, subject_to, columns=columns, decimal=decimal)
+        return cls(finish(read_table([frame_grid(table)], options), options))
+
+    @classmethod
+    def from_pyomo(
+        cls,
+        model: Any,
+        *,
+        objectives: Mapping[str, Sense] | None = None,
+        subject_to: str | Iterable[str] = (),
+        integer: str | Iterable[str] = (),
+    ) -> Self:
+        """From a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints."""
+        from paretrail.storage.formats.pyomo_model import read_pyomo
+
+        return cls(finish(read_pyomo(model), _options(objectives, subject_to, integer)))
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save as .lp, .mps, .csv or .xlsx, gzipped if the name ends in .gz. It reads back as an equal model."""
+        formats.write(self._model, path)
 
     @property
     def objectives(self) -> dict[str, Sense]:
@@ -70,10 +136,19 @@ def read_model(
     numbers. For a table, `columns` says what its goal row would, such as `{"after": "needs"}`, and `decimal` is "."
     or ",". Raises ModelError, with the place and the cause.
     """
-    options = formats.ReadOptions(
-        _senses(objectives or {}), _texts(subject_to), _texts(integer), sheet, tuple((columns or {}).items()), decimal
-    )
-    return Model(formats.read(path, options))
+    return Model(formats.read(path, _options(objectives, subject_to, integer, sheet, columns, decimal)))
+
+
+def _options(
+    objectives: Mapping[str, Sense] | None,
+    subject_to: str | Iterable[str],
+    integer: str | Iterable[str] = (),
+    sheet: str = "",
+    columns: Mapping[str, str] | None = None,
+    decimal: str = "",
+) -> formats.ReadOptions:
+    goals = tuple((str(name), str(goal)) for name, goal in (columns or {}).items())
+    return formats.ReadOptions(_senses(objectives or {}), _texts(subject_to), _texts(integer), sheet, goals, decimal)
 
 
 def _texts(given: str | Iterable[str]) -> tuple[str, ...]:
@@ -84,4 +159,4 @@ def _senses(objectives: Mapping[str, Sense]) -> tuple[tuple[Sense, str], ...]:
     if not isinstance(objectives, Mapping) or any(sense not in ("max", "min") for sense in objectives.values()):
         hint = 'For example: objectives={"npv": "max", "co2": "min"}'
         raise ModelError('each name must be given with "max" or "min"', "objectives", hint)
-    return tuple((sense, name) for name, sense in objectives.items())
+    return tuple((sense, str(name)) for name, sense in objectives.items())

@@ -26,11 +26,11 @@ def unsupported(feature: str, place: str) -> ModelError:
     return ModelError(f"{what} cannot be solved: the model must be linear, in whole numbers", place, hint)
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str | int]) -> str:
     """The first few, for a message."""
     names = list(names)
     rest = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
-    return ", ".join(repr(name[:60]) for name in names[:4]) + rest
+    return ", ".join(repr(name[:60] if isinstance(name, str) else name) for name in names[:4]) + rest
 
 
 def unused_name(name: str, taken: set[str]) -> str:
@@ -83,6 +83,8 @@ class Draft:
     rows: list[Row] = Factory(list)
     guesses: list[str] = Factory(list)
     sheet: str = ""
+    presumed: str = ""
+    """A guess about the objectives, which is moot if the user names them."""
 
     def place(self, line: int = 0) -> str:
         return f"{self.file}, line {line}" if line else self.file

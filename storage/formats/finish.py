@@ -31,7 +31,8 @@ def finish(draft: Draft, options: ReadOptions, file: str = "", sha256: str = "")
         return Linear(tuple(map(position.__getitem__, kept)), values, plain(row.constant))
 
     objectives = tuple(Objective(row.name, row.sense or "min", linear(row)) for row in draft.objectives)
-    same = {objective.name: objective.expression for objective in objectives}
+    # A total that the user made an objective is not listed twice.
+    same = {objective.name: objective.expression for objective in objectives if options.objectives}
     constraints = (Constraint(row.name, linear(row), row.lower, row.upper) for row in draft.rows)
     model = Model(
         tuple(_variable(column) for column in draft.columns if column.integer),
@@ -67,6 +68,8 @@ def _name_rows(draft: Draft) -> None:
 
 
 def _choose_objectives(draft: Draft, choices: tuple[tuple[Sense, str], ...]) -> None:
+    if draft.presumed and len(choices) < 2:
+        draft.guess(draft.presumed)
     if not choices:
         return
     chosen: dict[str, Row] = {}

@@ -39,6 +39,8 @@ _OPERATOR = r"<=|>=|=<|=>|==|->"
 # A sign or a colon inside brackets belongs to the name: x[-1], y(8:30).
 _NAME = r"[^\s+\-<>=≤≥:*^\[](?:[^\s+\-<>=≤≥:*^\[(]++|\[[^\s\]\[<>=]*+\]|\([^\s()<>=]*+\)|[\[(])*+"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|{_OPERATOR}|\S")
+# Gurobi parts its words by spaces alone, so its names may hold signs: site-a.
+_GUROBI_TOKEN = re.compile(rf"(?!(?i:multi-obj))[^\W\d][^\s<>=:*^+]*+(?=\s|$)|{_TOKEN.pattern}")
 _LABEL = re.compile(r"\s*([^\s:<>=+\[][^\s:<>=+]*+)\s*:(?=\s|$|[^\])]*+(?:[\[(]|$))")
 _BLOCK_COMMENT = re.compile(r"^[ \t]*\\\*(?:[^\n\\]*+\n)[^\\]*+(?<=\*)\\", re.MULTILINE)
 
@@ -51,7 +53,8 @@ class Tokens:
         self.lines = text.replace("\u2212", "-").split("\n")
         self.words: list[str] = []
         self._starts: list[int] = []
-        words, start, split = self.words, self._starts.append, _TOKEN.findall
+        token = _GUROBI_TOKEN if "\\ LP format - for model browsing" in text[:1000] else _TOKEN
+        words, start, split = self.words, self._starts.append, token.findall
         for line in self.lines:
             start(len(words))
             if "\\" in line:
@@ -95,7 +98,7 @@ class Tokens:
         if after in RELATIONS or after == ":" or (after in ("+", "-") and section not in ("rows", "bounds")):
             return False
         if not is_variable:
-            return self.starts_line(at) or section == "end"
+            return self.starts_line(at)
         if section == "end" or not self.starts_line(at) or not alone:
             return False
         # Writers either indent their names, or set them apart from the headings by case.

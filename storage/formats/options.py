@@ -1,9 +1,10 @@
-"""What the user says about a model that its file does not."""
+"""What the user says about a model that its file does not, and the errors that ask for it."""
 
 from typing import Self
 
 from attrs import frozen
 
+from paretrail.engine.errors import ModelError
 from paretrail.engine.model import Origin, Sense
 
 
@@ -42,3 +43,25 @@ class ReadOptions:
             columns=tuple((name, key.removeprefix("column ")) for key, name in pairs if key.startswith("column ")),
             decimal=dict(pairs).get("decimal", ""),
         )
+
+
+@frozen
+class TableColumn:
+    name: str
+    numeric: bool
+    samples: tuple[str, ...]
+    goal: str = ""
+    """What the goal row or the options already say of it."""
+
+
+class GoalsMissingError(ModelError):
+    """A table that does not say what to optimise. A caller that can ask has its `columns`."""
+
+    columns: tuple[TableColumn, ...] = ()
+    sheet: str = ""
+
+
+class SheetNeededError(ModelError):
+    """A workbook in which several `sheets` could be the model."""
+
+    sheets: tuple[str, ...] = ()

@@ -3,12 +3,14 @@
 import codecs
 import io
 import os
+import re
 import zlib
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.storage.formats.limits import MAX_BYTES, too_large
 
+ZIP = b"PK\x03\x04"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,6 +39,29 @@ def load(path: Path) -> bytes:
     return data
 
 
+def save(path: Path, data: bytes) -> None:
+    """Whole or not at all, so that a failure leaves what was there."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".paretrail-{os.urandom(6).hex()}.tmp"
+    try:
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)
+            return
+        try:
+            with scratch.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        hint = "Check that its folder exists and may be written to, and that no other program has it open."
+        raise ModelError(f"the file cannot be written: {error.strerror}", str(path), hint) from None
+
+
 def unpack(data: bytes, place: str) -> bytes:
     """The content of a gzipped file, or else the same bytes."""
     if not data.startswith(b"\x1f\x8b"):
@@ -54,6 +79,9 @@ def unpack(data: bytes, place: str) -> bytes:
 
 def decode(data: bytes, place: str) -> tuple[str, list[str]]:
     """The text, with `\\n` ending each line, and the guesses made."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = "this is an old .xls workbook, or one that has a password"
+        raise ModelError(cause, place, "Save it as xlsx, without a password, or as CSV.")
     encoding, guesses = _encoding(data), []
     try:
         text = data.decode(encoding)
@@ -65,8 +93,14 @@ def decode(data: bytes, place: str) -> tuple[str, list[str]]:
         guesses.append("The file is not UTF-8, so it is read as Western European (Windows-1252 or Latin-1).")
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
+        # Fixed-width exports pad a cell with a few; a longer run is a lost block.
+        text = re.sub(r'(?<!\0)\0{1,32}+(?=[",;\t\r\n])', "", text)
+    if "\0" in text:
         raise ModelError("this is not a text file", place, "Models are read from LP, MPS, MOF.JSON, CSV and xlsx.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guesses
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)```\s*", text, re.DOTALL):
+        text = fenced[1] + fenced[2]
+    return text, guesses
 
 
 def _encoding(data: bytes) -> str:

@@ -1,0 +1,46 @@
+"""`paretrail convert`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from paretrail.cli.model_options import model_options
+from paretrail.cli.options import FILE
+
+if TYPE_CHECKING:
+    from paretrail.storage.formats import ReadOptions
+
+
+@click.command("convert", short_help="Write a model as LP, MPS, CSV or xlsx.")
+@click.argument("model", type=FILE)
+@click.argument("out", type=FILE)
+@model_options
+def command(model: Path, out: Path, reading: "ReadOptions") -> None:
+    """Write a model as .lp, .mps, .csv or .xlsx, by OUT's extension, with .gz to compress it.
+
+    OUT reads back as the same model, without options. If MODEL is a session, its current model is written.
+
+    \b
+    Example:
+      paretrail convert projects.xlsx projects.lp
+    """
+    from paretrail.api.ledger import Ledger
+    from paretrail.api.wording import printable
+    from paretrail.cli.terminal import complain
+    from paretrail.storage.formats import read, write
+    from paretrail.storage.trail_file import is_session
+
+    if out.exists() and model.exists() and out.samefile(model):
+        raise click.UsageError("OUT is MODEL itself, and its layout would be lost. Give another name.")
+    if is_session(model):
+        if reading != type(reading)():
+            raise click.UsageError("MODEL is a session, so it takes no option for reading a model.")
+        with Ledger.open(model) as ledger:
+            found = ledger.history.here.state.model
+    else:
+        found = read(model, reading)
+        for guess in found.origin.guesses:
+            complain(f"{model}: {guess}")
+    write(found, out)
+    print(printable(f"Wrote {out}"))

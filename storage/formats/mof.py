@@ -1,0 +1,178 @@
+"""Reads MathOptFormat, the JSON that JuMP writes."""
+
+import json
+import re
+from math import inf
+from typing import Any
+
+from paretrail.engine.errors import ModelError, suggestion
+from paretrail.engine.exact import Number
+from paretrail.storage.formats.draft import Column, Draft, Row, unsupported
+from paretrail.storage.formats.limits import MAX_NESTING
+from paretrail.storage.formats.numerals import Numerals, finite
+
+_SCALAR_SETS = {
+    "LessThan": (None, "upper"),
+    "GreaterThan": ("lower", None),
+    "EqualTo": ("value", "value"),
+    "Parameter": ("value", "value"),
+    "Interval": ("lower", "upper"),
+}
+_VECTOR_SETS = {"Zeros": (0, 0), "Nonnegatives": (0, None), "Nonpositives": (None, 0), "Reals": (None, None)}
+_REFUSED = {"SOS": "sos", "Indicator": "indicator", "Semi": "semi", "Quadratic": "quadratic", "Nonlinear": "nonlinear"}
+_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+_AGAIN = "Write the file again with JuMP's write_to_file."
+
+
+def read_mof(text: str, draft: Draft) -> None:
+    try:
+        _check_nesting(text, draft)
+        # Numbers stay text until it is known whether each is a bound, which may be infinite.
+        root = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        place = f"{draft.place(error.lineno)}, column {error.colno}"
+        raise ModelError(f"this is not valid JSON: {error.msg.lower().removesuffix(' at')}", place, _AGAIN) from None
+    except (ValueError, RecursionError) as error:
+        cause = str(error) if isinstance(error, ValueError) else f"the JSON is nested more than {MAX_NESTING} deep"
+        raise ModelError(cause, draft.file, _AGAIN) from None
+    reader = _Reader(draft)
+    try:
+        reader.read(root)
+    except ValueError as error:
+        cause, hint = (*error.args, _AGAIN)[:2]
+        raise ModelError(cause, reader.place, hint) from None
+
+
+def _check_nesting(text: str, draft: Draft) -> None:
+    if deep := re.search(rf'(?:\[\s*+|\{{\s*+"[^"]*+"\s*+:\s*+){{{MAX_NESTING}}}', text[:1_000_000]):
+        place = draft.place(text.count("\n", 0, deep.start()) + 1)
+        raise ModelError(f"the JSON is nested more than {MAX_NESTING} deep", place, _AGAIN)
+
+
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        keys = [key for key, _ in pairs]
+        twice = next(key for key, other in zip(keys, [*found, None], strict=False) if key != other)
+        raise ValueError(f"an object has the key {twice[:40]!r} twice")
+    return found
+
+
+def _get(node: object, key: str, kind: type, default: object = None) -> Any:
+    if not isinstance(node, dict):
+        raise ValueError(f"expected an object with {key!r}")
+    value = node.get(key)
+    if value is None:
+        alike = [other for other in node if other.strip().casefold() == key]
+        if default is None or (alike and alike != [key]):
+            raise ValueError(
+                f"{key!r} is missing", f"Write {alike[0]!r} as {key!r}." if key not in node and alike else _AGAIN
+            )
+        return default
+    if not isinstance(value, kind):
+        raise ValueError(f"{key!r} should be {'a number or ' * (kind is str)}{_KINDS[kind]}")
+    return value
+
+
+def _name(node: object, default: str | None = None) -> str:
+    return str(_get(node, "name", str, default)).encode(errors="replace").decode()
+
+
+class _Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.numerals, self.place = draft, Numerals(draft), draft.file
+        self.columns: dict[str, int] = {}
+
+    def read(self, root: object) -> None:
+        if not isinstance(root, dict) or not {"variables", "objective"} & {key.strip().casefold() for key in root}:
+            raise ValueError("this JSON is not MathOptFormat: it has no 'variables' or 'objective'")
+        for i, variable in enumerate(_get(root, "variables", list), 1):
+            self.place = f"{self.draft.file}, variable {i}"
+            name = _name(variable)
+            if self.columns.setdefault(name, i - 1) != i - 1:
+                raise ValueError(f"more than one variable is named {name!r}", "Give each its own name.")
+            self.draft.columns.append(Column(name, lower=None))
+        self.place = f"{self.draft.file}, objective"
+        self._objectives(_get(root, "objective", dict))
+        self.place = self.draft.file
+        for i, constraint in enumerate(_get(root, "constraints", list), 1):
+            self.place = f"{self.draft.file}, constraint {i}"
+            self._constraint(constraint)
+
+    def _objectives(self, node: object) -> None:
+        sense = _get(node, "sense", str).strip().lower()
+        if sense not in ("max", "min", "feasibility"):
+            raise ValueError(f"{sense[:40]!r} is not a sense", "Write max or min.")
+        self.draft.objectives = [] if sense == "feasibility" else self._function(_get(node, "function", dict))
+        for row in self.draft.objectives:
+            row.sense = "max" if sense == "max" else "min"
+
+    def _kind(self, node: object) -> str:
+        kind: str = _get(node, "type", str)
+        for word, feature in _REFUSED.items():
+            if word in kind:
+                raise unsupported(feature, self.place)
+        return kind
+
+    def _variable(self, name: object) -> int:
+        if not isinstance(name, str) or name not in self.columns:
+            raise ValueError(f"no variable is named {str(name)[:60]!r}", suggestion(str(name), self.columns))
+        return self.columns[name]
+
+    def _add(self, row: Row, term: object) -> None:
+        j, value = self._variable(_get(term, "variable", str)), self.numerals[_get(term, "coefficient", str)]
+        row.terms[j] = row.terms[j] + value if j in row.terms else value
+
+    def _function(self, node: dict[str, object]) -> list[Row]:
+        kind = self._kind(node)
+        if kind in ("Variable", "SingleVariable"):
+            return [Row("", {self._variable(_get(node, "name" if kind == "Variable" else "variable", str)): 1})]
+        if kind == "VectorOfVariables":
+            return [Row(name, {self._variable(name): 1}) for name in _get(node, "variables", list)]
+        if kind == "ScalarAffineFunction":
+            row = Row("", constant=self.numerals[_get(node, "constant", str)])
+            for term in _get(node, "terms", list):
+                self._add(row, term)
+            return [row]
+        if kind != "VectorAffineFunction":
+            raise ValueError(f"a function of type {kind[:40]!r} cannot be read", "Only affine functions can.")
+        rows = [Row("", constant=self.numerals[str(value)]) for value in _get(node, "constants", list)]
+        for term in _get(node, "terms", list):
+            index = self.numerals[_get(term, "output_index", str)]
+            if type(index) is not int or not 1 <= index <= len(rows):
+                raise ValueError(f"'output_index' is {index}, but there are {len(rows)} 'constants'")
+            self._add(rows[index - 1], _get(term, "scalar_term", dict))
+        return rows
+
+    def _constraint(self, node: object) -> None:
+        region, function, name = _get(node, "set", dict), _get(node, "function", dict), _name(node, "")
+        kind, rows = self._kind(region), self._function(function)
+        on_variables = "Affine" not in function["type"]
+        if kind in ("Integer", "ZeroOne") and (not on_variables or len(rows) != 1):
+            raise ValueError(f"only a single variable can be {kind}", "Give the expression a variable of its own.")
+        for count, (row, (lower, upper)) in enumerate(
+            zip(rows, self._sides(kind, region, len(rows), on_variables), strict=True), 1
+        ):
+            if on_variables:
+                column = self.draft.columns[next(iter(row.terms))]
+                column.integer |= kind in ("Integer", "ZeroOne")
+                column.lower = finite(max(-inf if end is None else end for end in (lower, column.lower)), -1)
+                column.upper = finite(min(inf if end is None else end for end in (upper, column.upper)), 1)
+            else:
+                row.name = f"{name}[{count}]" if name and len(rows) > 1 else name
+                row.lower, row.upper = finite(lower, -1), finite(upper, 1)
+                self.draft.rows.append(row)
+
+    def _sides(self, kind: str, region: object, size: int, bounds: bool) -> list[tuple[Number | float | None, ...]]:
+        read = self.numerals.bound if bounds else self.numerals.limit
+        if kind in ("Integer", "ZeroOne"):
+            return [(0, 1) if kind == "ZeroOne" else (None, None)]
+        if kind in _VECTOR_SETS:
+            return [_VECTOR_SETS[kind]] * size
+        if kind in _SCALAR_SETS and size == 1:
+            return [tuple(read(_get(region, key, str)) if key else None for key in _SCALAR_SETS[kind])]
+        if kind == "HyperRectangle":
+            lower, upper = ([read(str(end)) for end in _get(region, key, list)] for key in ("lower", "upper"))
+            if len(lower) == len(upper) == size:
+                return list(zip(lower, upper, strict=True))
+        raise ValueError(f"a set of type {kind[:40]!r} cannot be solved here", "Only linear constraints can.")

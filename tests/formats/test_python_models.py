@@ -1,0 +1,130 @@
+"""Models from NumPy, SciPy, pandas, polars and Pyomo."""
+
+import subprocess
+import sys
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+from paretrail import Model, ModelError, read_model
+
+from support.models import CASES, paper_example
+from support.reading import bounds, content, rows
+
+GOALS = {"npv": "max", "jobs": "max", "co2": "min"}
+LIMITS = ["cost <= 7000000", "staff <= 56"]
+
+
+def test_arrays():
+    from scipy import sparse
+
+    for matrix in (list, np.array, sparse.csr_array, sparse.coo_matrix, lambda rows: np.array(rows, np.float32)):
+        model = Model.from_arrays(
+            matrix([[1, -1], [1, 2]]),
+            "max",
+            constraints=matrix([[1, 6], [14, 6]]),
+            at_most=np.array([21, 63]),
+            upper=np.inf,
+        )
+        assert content(model._model) == content(paper_example())
+
+
+def test_floats_count_as_they_print():
+    model = Model.from_arrays(
+        np.array([[0.1, 9.1], [1e-7, 0]], np.float32),
+        ["max", "min"],
+        constants=[Decimal("0.5"), 0],
+        lower=[-np.inf, np.int64(-1)],
+        upper=np.array(True),
+        variable_names=["a", "b"],
+    )
+    assert rows(model._model) == {"z1": "max 0.1 a + 9.1 b + 0.5", "z2": "min 0.0000001 a"}
+    assert bounds(model._model) == {"a": (None, 1), "b": (-1, 1)}
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"objectives": [[1, np.nan], [1, 2]]}, "objectives[0, 1]: 'nan' is not a number"),
+        ({"objectives": [[1, None], [1, 2]]}, "objectives[0, 1]: 'None' is not a number"),
+        ({"objectives": [1, 2]}, "objectives[0]: expected a sequence"),
+        ({"objectives": [[1, 2]]}, "two objectives"),
+        ({"senses": ["max", "most"]}, "senses[1]: 'most' is not a sense"),
+        ({"upper": [1, 2, 3]}, "upper: expected 2 values, not 3"),
+        ({"lower": np.inf}, "lower[0]: nothing can be at least infinity"),
+        ({"constraints": [[1, 2, 3]], "at_most": 1}, "different lengths"),
+        ({"constraints": [[1, 2]]}, "go together"),
+        ({"at_most": 1}, "go together"),
+        ({"variable_names": ["a", "a"]}, "more than one variable"),
+    ],
+)
+def test_bad_arrays(given, words):
+    with pytest.raises(ModelError) as caught:
+        Model.from_arrays(**{"objectives": [[1, 2], [3, 4]], "senses": "max"} | given)
+    assert words in str(caught.value)
+
+
+def test_frames():
+    import pandas as pd
+    import polars as pl
+
+    file, wanted = CASES / "portfolio.csv", read_model(CASES / "portfolio.lp")
+    assert Model.from_table(pd.read_csv(file)) == Model.from_table(pl.read_csv(file)) == wanted
+    frame = pd.read_csv(file, nrows=40)
+    for table in (
+        frame,
+        frame.set_index("project"),
+        frame.convert_dtypes(),
+        frame.to_dict("list"),
+        pl.DataFrame(frame.to_dict("list")),
+    ):
+        assert Model.from_table(table, objectives=GOALS, subject_to=LIMITS) == wanted
+    frame.loc[0, "jobs"] = None
+    assert 0 not in Model.from_table(frame, objectives=GOALS)._model.objectives[1].expression.terms
+    with pytest.raises(ModelError, match="a str is not a table"):
+        Model.from_table("portfolio.csv")
+
+
+def test_pyomo():
+    import pyomo.environ as pyo
+
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], within=pyo.Binary)
+    m.n = pyo.Var(within=pyo.Integers, bounds=(-2, None))
+    m.fixed, m.cost = pyo.Var(initialize=2), pyo.Var(bounds=(None, 9))
+    m.fixed.fix()
+    m.price = pyo.Param(initialize=1.5, mutable=True)
+    m.define = pyo.Constraint(expr=m.cost == m.price * m.x[1] + m.fixed * m.n)
+    m.crew = pyo.Constraint(expr=(1, m.x[1] + m.x[2], 2))
+    m.off = pyo.Constraint(expr=m.n <= 0)
+    m.cheap = pyo.Objective(expr=m.cost + 1)
+    m.good = pyo.Objective(expr=0.1 * m.x[2], sense=pyo.maximize)
+    m.off.deactivate()
+    m.good.deactivate()
+    model = Model.from_pyomo(m)._model
+    assert rows(model) == {
+        "cheap": "min 1.5 x[1] + 2 n + 1",
+        "good": "max 0.1 x[2]",
+        "cost": "1.5 x[1] + 2 n <= 9",
+        "crew": "1 <= 1 x[1] + 1 x[2] <= 2",
+    }
+    assert bounds(model) == {"x[1]": (0, 1), "x[2]": (0, 1), "n": (-2, None)}
+    for component, words in [
+        (pyo.Constraint(expr=m.n * m.x[1] <= 1), "quadratic"),
+        (pyo.Constraint(expr=pyo.exp(m.n) <= 1), "nonlinear"),
+        (pyo.SOSConstraint(var=m.x, sos=1), "SOS"),
+        (pyo.LogicalConstraint(expr=True), "LogicalConstraint"),
+    ]:
+        m.bad = component
+        with pytest.raises(ModelError, match=f"bad: .*{words}"):
+            Model.from_pyomo(m)
+        m.del_component("bad")
+    with pytest.raises(ModelError, match="abstract"):
+        Model.from_pyomo(pyo.AbstractModel())
+
+
+def test_reading_loads_no_heavy_library():
+    script = "import sys, paretrail; paretrail.read_model(sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script, CASES / "portfolio.csv"], text=True).split()
+    assert not {"numpy", "pandas", "polars", "scipy", "pyomo", "openpyxl"} & set(loaded)
