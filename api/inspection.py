@@ -9,7 +9,7 @@ from attrs import frozen
 from paretrail.api.answer_text import table
 from paretrail.api.event_fields import digest_text
 from paretrail.api.ledger import MISFITS
-from paretrail.api.notation import cut_name, figure, inequality, objective_name, point, symbol
+from paretrail.api.notation import cut_name, equals, figure, inequality, objective_name, point, symbol
 from paretrail.api.wording import grouped, listed, printable
 from paretrail.engine.cuts.restore import program_of, tableau_of
 from paretrail.engine.cuts.simplex import violations
@@ -149,8 +149,9 @@ def bounds_words(state: State, exact: bool = False) -> list[str]:
         words.append(f"α = {lower:,}")
     elif lower is not None or upper is not None:
         words.append(("" if lower is None else f"{lower:,} ≤ ") + "α" + ("" if upper is None else f" ≤ {upper:,}"))
-    named = (("θ ≥", bounds.theta), ("s =", bounds.surplus), ("π =", bounds.rate))
-    return words + [f"{name} {figure(value, exact)}" for name, value in named if value is not None]
+    words += [] if bounds.theta is None else [f"θ ≥ {bounds.theta:,}"]
+    named = (("s", bounds.surplus), ("π", bounds.rate))
+    return words + [f"{name} {equals(value, exact)}" for name, value in named if value is not None]
 
 
 def units_words(state: State) -> str:

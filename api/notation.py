@@ -21,6 +21,12 @@ def figure(value: Number, exact: bool = False) -> str:
     return f"≈{rounded(value, 4)}"
 
 
+def equals(value: Number, exact: bool = False) -> str:
+    """Such as "= 2/3" or "≈ 0.6667"."""
+    text = figure(value, exact)
+    return f"≈ {text[1:]}" if text[0] == "≈" else f"= {text}"
+
+
 def point(values: Point) -> str:
     """In the user's units, so always decimals."""
     return f"({', '.join(grouped(value).replace(',', '') for value in values)})"

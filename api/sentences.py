@@ -1,6 +1,6 @@
 """Why each of the solvers' events happened, in a sentence. Names are the model's, and not yet made printable."""
 
-from paretrail.api.notation import cut_name, figure, inequality, name_of, objective_name, point, symbol, total
+from paretrail.api.notation import cut_name, equals, inequality, name_of, objective_name, point, symbol, total
 from paretrail.api.wording import counted, grouped, listed
 from paretrail.engine.events import Event
 from paretrail.engine.events.outcomes import Scaled, StrideShortened, Surveyed
@@ -32,7 +32,7 @@ from paretrail.engine.reductions import (
 from paretrail.engine.state import State
 from paretrail.engine.work import Quantity, ReferenceBounds
 
-_TERMS_SHOWN = 8
+_TERMS_SHOWN = 4
 _HAND_OVERS = {
     "pivots": "This action has spent its budget of pivots",
     "cuts": "This action has spent its budget of cuts",
@@ -102,7 +102,7 @@ def _of_trace(before: State, event: Trace) -> str:
         case IncumbentFound(plan):
             return f"The best plan so far in this search gives {point(model.values(plan))}."
         case BoundsNarrowed(bounds, "search"):
-            read = "" if bounds.relaxed is None else f"The relaxation has α = {figure(bounds.relaxed)}. "
+            read = "" if bounds.relaxed is None else f"The relaxation has α {equals(bounds.relaxed)}. "
             return f"{read}{'So the' if read else 'The'} least α, a whole number, {_between(bounds)}."
         case BoundsNarrowed():
             return _of_analysis(before, event)
@@ -167,17 +167,18 @@ def _of_pivot(before: State, pivot: Pivot) -> str:
 
 def _of_cut(before: State, event: CutAdded) -> str:
     model = before.model
-    added = f"Add {cut_name(event.cut.digest)}, {inequality(event.cut, model, most=_TERMS_SHOWN)}"
-    if event.family == "cover":
-        row = listed(name_of(key, model) for key in event.rows)
-        return f"{added}: a cover cut, since too many of these do not fit together in {row}."
-    if event.family == "clique":
-        return f"{added}: a clique cut, since each two of these exclude one another."
     kind = f"Gomory's {'mixed-integer' if event.family == 'mixed' else 'fractional'} cut"
-    if event.source is None:
-        return f"{added}: {kind}, from a sum of {counted(len(event.rows), 'row')}."
-    source = objective_name(event.source[1], model) if event.source[0] == "floor" else _symbol(before, event.source)
-    return f"{added}: {kind} from the row of {source}, which is not whole at this vertex."
+    if event.family == "cover":
+        why = f"A cover cut, since these do not all fit in {listed(name_of(key, model) for key in event.rows)}"
+    elif event.family == "clique":
+        why = "A clique cut, since each two of these exclude one another"
+    elif event.source is None:
+        why = f"{kind} from a sum of {counted(len(event.rows), 'row')}"
+    else:
+        source = event.source
+        name = objective_name(source[1], model) if source[0] == "floor" else _symbol(before, source)
+        why = f"{name} is not whole, so its row gives {kind}"
+    return f"{why}: {inequality(event.cut, model, most=_TERMS_SHOWN)} ({cut_name(event.cut.digest)})."
 
 
 def _between(bounds: ReferenceBounds) -> str:
@@ -206,8 +207,8 @@ def _of_analysis(before: State, event: BoundsNarrowed) -> str:
     if event.reason == "best":
         return f"π = 1: from here α rises as fast as {name}'s reference, for ever. So {name} is at its best."
     if bounds.rate is not None and bounds.relaxed is not None:
-        read = f"the relaxation's α = {figure(bounds.relaxed)} proves the current plan"
-        read += f", and rises at only π = {figure(bounds.rate)}"
+        read = f"the relaxation's α {equals(bounds.relaxed)} proves the current plan"
+        read += f", and rises at only π {equals(bounds.rate)}"
     elif bounds.surplus:
         read = f"the surplus s[{name}] = {bounds.surplus:,} takes up that much of a rise before α feels it"
     else:

@@ -1,5 +1,6 @@
 """The room's tabs, in order."""
 
+from paretrail.tui.solver.tab import SolverTab
 from paretrail.tui.view import RoomTab
 
-TABS: tuple[type[RoomTab], ...] = ()
+TABS: tuple[type[RoomTab], ...] = (SolverTab,)

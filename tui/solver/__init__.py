@@ -1,0 +1,1 @@
+"""The Solver tab: a solve, event by event."""

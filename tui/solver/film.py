@@ -1,0 +1,62 @@
+"""One turn's events, and all that is shown at each. Built off the UI's thread."""
+
+from attrs import frozen
+
+from paretrail.api.branching import Forest
+from paretrail.api.inspection import Inspection, inspect
+from paretrail.api.ledger import MISFITS, Ledger
+from paretrail.api.plane import Plane, planes
+from paretrail.api.sentences import sentence
+from paretrail.api.wording import setback, standing
+from paretrail.engine.errors import SessionFileError
+from paretrail.engine.events import Event
+from paretrail.engine.events.trace import NodesExplored, SearchBegan
+from paretrail.engine.history import Turn
+from paretrail.engine.state import State
+from paretrail.storage.trail_file import RECOVER
+
+
+@frozen(eq=False)
+class Frame:
+    now: Inspection
+    before: Inspection
+    """After the event before, to show what has changed."""
+    planes: tuple[Plane, Plane] | None
+    forest: Forest | None
+
+
+class Film:
+    """Raises SessionFileError where the log is damaged."""
+
+    def __init__(self, ledger: Ledger, turn: Turn) -> None:
+        self.turn = turn
+        replayed = list(ledger.replay(turn, ledger.state_before(turn)))
+        self.events: list[Event] = [event for _, event, _ in replayed]
+        self.states: list[State] = [state for _, _, state in replayed]
+        self._inspected: dict[int, Inspection] = {}
+        self._forest: tuple[list[int], Forest] | None = None
+
+    def words(self, at: int) -> str:
+        if at == 0:
+            return f"{self.turn.stamp.author} gave the command: {self.turn.stamp.command}"
+        if at == len(self.events) - 1 and self.turn.outcome is not None:
+            return setback(self.turn) or standing(self.states[at])
+        return sentence(self.states[at - 1], self.events[at])
+
+    def frame(self, at: int) -> Frame:
+        self._inspected = {i: self._inspected.get(i) or inspect(self.states[i]) for i in {max(0, at - 1), at}}
+        now = self._inspected[at]
+        try:
+            return Frame(now, self._inspected[max(0, at - 1)], planes(now), self._forest_at(at))
+        except MISFITS as error:
+            raise SessionFileError(f"the solver's record is not valid: {error}", hint=RECOVER) from None
+
+    def _forest_at(self, at: int) -> Forest | None:
+        """The nodes that the search under way has recorded so far."""
+        began = next((i for i in range(at, 0, -1) if isinstance(self.events[i], SearchBegan)), 0)
+        found = {i: e for i in range(began, at + 1) if isinstance(e := self.events[i], NodesExplored) and e.nodes}
+        if not found:
+            return None
+        if self._forest is None or self._forest[0] != list(found):
+            self._forest = list(found), Forest(found.values(), self.states[at].model)
+        return self._forest[1] if self._forest[1].nodes else None

@@ -1,0 +1,33 @@
+"""The cut pool, as lines of text."""
+
+from textual.content import Content
+
+from paretrail.api.inspection import Inspection, PooledCut, grounds
+from paretrail.api.notation import cut_name, inequality
+from paretrail.tui.view import text
+
+_CUTS_SHOWN, _TERMS_SHOWN = 100, 6
+_STANDINGS = {"tight": "$better", "broken": "$worse", "slack": "$quiet", "idle": "$quiet"}
+
+
+def pool_content(now: Inspection, before: Inspection, exact: bool) -> Content:
+    """The newest first, so that what the event added is in sight, under any that it dropped."""
+
+    def line(pooled: PooledCut, mark: str, style: str) -> Content:
+        words = inequality(
+            pooled.cut, (before if mark == "×" else now).state.model, pooled.shift, None if exact else _TERMS_SHOWN
+        )
+        standing = ("gone", "$quiet") if mark == "×" else (pooled.standing, _STANDINGS[pooled.standing])
+        name = text(f"{mark}{cut_name(pooled.cut.digest)} ", style or "$quiet")
+        return Content.assemble(
+            name, text(f"{standing[0]:7}", standing[1]), text(words, style), text(f" {grounds(pooled)}", "$quiet")
+        )
+
+    old, new = ({pooled.cut.digest for pooled in found.cuts} for found in (before, now))
+    gone = [pooled for pooled in before.cuts if pooled.cut.digest not in new]
+    lines = [line(pooled, "×", "strike $quiet") for pooled in gone[:_CUTS_SHOWN]]
+    for pooled in now.cuts[::-1][:_CUTS_SHOWN]:
+        lines.append(line(pooled, " ", "") if pooled.cut.digest in old else line(pooled, "+", "bold $kept"))
+    if len(now.cuts) > _CUTS_SHOWN:
+        lines.append(text(f" and {len(now.cuts) - _CUTS_SHOWN:,} older cuts", "$quiet"))
+    return Content("\n").join(lines) if lines else text("No cuts in the pool.", "$quiet")
