@@ -1,6 +1,9 @@
 """The room's tabs, in order."""
 
+from paretrail.tui.choosing.compare import CompareTab
+from paretrail.tui.choosing.map import MapTab
+from paretrail.tui.choosing.tradeoffs import TradeoffsTab
 from paretrail.tui.solver.tab import SolverTab
 from paretrail.tui.view import RoomTab
 
-TABS: tuple[type[RoomTab], ...] = (SolverTab,)
+TABS: tuple[type[RoomTab], ...] = (TradeoffsTab, MapTab, CompareTab, SolverTab)

@@ -1,5 +1,6 @@
 """One objective as an axis, on which better always lies further along."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, floor, log10
 
@@ -24,6 +25,12 @@ class Axis:
     def better(self) -> str:
         return "higher" if self.objective.sense == "max" else "lower"
 
+    @property
+    def ends(self) -> tuple[Number, Number]:
+        """The worst and the best, as values."""
+        worst, best = (self.origin + self.objective.sign * Fraction(end) for end in (self.worst, self.best))
+        return worst, best
+
     def places(self, gains: list[float], count: int) -> list[int]:
         """Which of so many places each falls on."""
         worst, factor = self.worst, (count - 1) / (self.best - self.worst)
@@ -32,7 +39,7 @@ class Axis:
     def ticks(self, count: int, most: int) -> list[tuple[int, str]]:
         """Up to about `most` round values, each with its place among `count` and a short label."""
         sign = self.objective.sign
-        low, high = sorted(self.origin + sign * Fraction(end) for end in (self.worst, self.best))
+        low, high = sorted(self.ends)
         power = Fraction(10) ** floor(log10((high - low) / most))
         stride = next(power * m for m in (1, 2, 5, 10, 20) if (high - low) / (power * m) <= most)
         if self.objective.expression.denominator == 1:
@@ -44,12 +51,13 @@ class Axis:
         return list(zip(places, labels, strict=True))
 
 
-def axis_over(objective: Objective, origin: Number, gains: list[float]) -> Axis:
+def axis_over(objective: Objective, origin: Number, gains: Sequence[float], margin: float) -> Axis:
+    """`margin` is the share of its length to add beyond the worst."""
     worst, best = min(gains), max(gains)
     if worst == best:
         room = max(abs(best) / 2, float(ratio(1, objective.expression.denominator)))
         worst, best = worst - room, best + room
-    return Axis(objective, origin, worst, best)
+    return Axis(objective, origin, worst - margin * (best - worst), best)
 
 
 def short(value: Number) -> str:

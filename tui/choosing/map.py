@@ -4,6 +4,7 @@ from fractions import Fraction
 from math import floor, log10
 from typing import Any, ClassVar
 
+from rich.cells import cell_len
 from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.events import MouseScrollDown, MouseScrollUp
@@ -15,7 +16,7 @@ from paretrail.engine.plane import position
 from paretrail.engine.regions import Box, box_of
 from paretrail.engine.scale import Whole
 from paretrail.tui.choosing.axis import short
-from paretrail.tui.choosing.canvas import Canvas, Pointed
+from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.map_picture import Layout, MapPicture
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced
 from paretrail.tui.choosing.survey import Cell, Survey, Window, origin_for
@@ -88,10 +89,11 @@ step. With more than three objectives, those that are not shown keep their curre
             self.area, self.cursor = area, here or (len(plane.columns) // 2, len(plane.rows) // 2)
         picture = MapPicture(canvas, area, self.survey, self.app.theme_variables)
         picture.regions()
-        picture.corners([self.step.state.model.objectives[i].name for i in axes])
         picture.marks(here if self.step.state.plan else None, self.cursor)
         box = self._box_at(self.survey, self.cursor)
-        picture.key(box, self._describe)
+        names = [self.step.state.model.objectives[i].name for i in axes]
+        picture.corners(names)
+        picture.key(box, "" if area.flat else _legend_line("step", names), self._describe)
         self._legend = picture.legend
         self.controls.update(self._controls(), layout=False)
         self.caption.update(self._caption(box), layout=False)
@@ -184,7 +186,9 @@ step. With more than three objectives, those that are not shown keep their curre
             objectives = self.step.state.model.objectives
             about = "  ".join(f"{objectives[i].name} {self.number(values[i])}" for i in self.axes)
             return f"step {box.step}  {about}  {self.history.kept.get(box.step, '')}".rstrip()
-        return f"{box.step}  {self.history.kept.get(box.step) or ' / '.join(short(values[i]) for i in self.axes)}"
+        return _legend_line(
+            "★" * (box.step in self.history.kept) + str(box.step), [short(values[i]) for i in self.axes]
+        )
 
     def _controls(self) -> Content:
         parts = [control("+", "closer", "zoom(True)"), control("-", "further", "zoom(False)")]
@@ -209,3 +213,8 @@ step. With more than three objectives, those that are not shown keep their curre
             heading = text(f"{leads} to step {first}.", "bold") + text(" Enter goes there.", "$quiet")
         state = self.step.state
         return Content("\n").join([heading, self.point_words(state.problem.grid.shown(box.values), state.values)])
+
+
+def _legend_line(step: str, cells: list[str]) -> str:
+    parts = [fitted(cell, 7) for cell in cells]
+    return step.rjust(5) + "".join(" " * (8 - cell_len(part)) + part for part in parts)

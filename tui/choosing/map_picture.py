@@ -16,7 +16,7 @@ from paretrail.tui.theme import SERIES
 
 _HATCHES = "╱╲┼░╳─│"  # seven against eight colours, so that few regions share both
 _BAND = 5  # rows that the line of two objectives is drawn in
-_LEGEND_FROM, _LEGEND_WIDTH = 72, 30
+_LEGEND_FROM, _LEGEND_WIDTH = 74, 34
 
 
 @frozen
@@ -96,12 +96,15 @@ class MapPicture:
             self._over(here, "●", self._ink["plain"])
         self._over(cursor, "●" if cursor == here else "+", self._ink["here"] + Style(bold=True, reverse=True))
 
-    def key(self, first: Box | None, describe: Callable[[Box], str]) -> None:
+    def key(self, first: Box | None, heading: str, describe: Callable[[Box], str]) -> None:
         """The regions in view: one of them first, and then the largest."""
         canvas, layout = self._canvas, self._layout
         x, top = (0, layout.top + layout.height + 1) if layout.flat else (layout.width + 2, 0)
         if x >= canvas.width:
             return
+        if heading:
+            canvas.write(x + 3, top, heading, self._ink["quiet"], canvas.width - x - 3)
+            top += 1
         room = canvas.height - top
         ranked = sorted(self._areas, key=lambda values: (not first or values != first.values, -self._areas[values]))
         shown = ranked if len(ranked) < room else ranked[: max(0, room - 2)]

@@ -115,6 +115,9 @@ def parallel(canvas: Canvas, plot: Plot, active: int) -> Cells:
         marks |= {(x, y // DOTS_DOWN): spot for y, spot in zip(ys, plot.spots, strict=True)}
         marks[x, ys[picked] // DOTS_DOWN] = plot.picked
     plot.mark(canvas, marks)
+    for x, axis in zip(columns, plot.axes, strict=True):
+        for y, end in zip((height, 1), axis.ends, strict=True):
+            _label(canvas, x, y, short(end), plot.ink("quiet"), height + 1)
     return cells | marks
 
 

@@ -70,9 +70,12 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
             self._found = Found(history)
         found, payoff = self._found, self.step.state.problem.payoff
         self._spots, self._ideal = found.spots(), found.gains(payoff.ideal)
-        extent = [*map(found.gains, payoff.rows), *(spot.gains for spot in self._spots)]
+        # The scatter looks closely at what was found. Upright axes span what the bars do, or all would start at 0.
+        frame = payoff.rows if self.parallel else [payoff.ideal]
+        extent = [*map(found.gains, frame), *(spot.gains for spot in self._spots)]
+        margin = 0 if self.parallel else 0.08
         columns = zip(found.objectives, found.origin, zip(*extent, strict=True), strict=True)
-        self._axes = [axis_over(objective, origin, list(gains)) for objective, origin, gains in columns]
+        self._axes = [axis_over(objective, origin, gains, margin) for objective, origin, gains in columns]
         wanted = self.picked.key if self.picked and self._position == history.position else history.position
         self._position, self.active = history.position, self.active % len(self._axes)
         last = self._spots[-1] if self._spots else None
@@ -97,7 +100,7 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
 
     def action_view(self) -> None:
         self.parallel = not self.parallel
-        self.drawing.redraw()
+        self.redraw()
 
     def action_axis(self, place: int) -> None:
         self.turn_axis(place, 2)

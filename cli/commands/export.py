@@ -1,0 +1,31 @@
+"""`paretrail export`."""
+
+from pathlib import Path
+
+import click
+
+from paretrail.cli.options import FILE
+
+
+@click.command("export", short_help="Write the plan or the shortlist as CSV or xlsx.")
+@click.argument("session", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="A name that ends in .csv or .xlsx.")
+@click.option("--step", "steps", multiple=True, metavar="N", help="A step's number or name. Repeat it for several.")
+@click.option("--shortlist", is_flag=True, help="The kept steps and the baselines, side by side.")
+def command(session: Path, output: Path, steps: tuple[str, ...], shortlist: bool) -> None:
+    """Write the current plan, or several side by side, for a spreadsheet.
+
+    \b
+    Example:
+      paretrail export plants.trail -o plan.xlsx
+      paretrail export plants.trail --shortlist -o shortlist.csv
+    """
+    from paretrail.api.export import export
+    from paretrail.api.ledger import Ledger
+    from paretrail.api.wording import listed, printable
+
+    if steps and shortlist:
+        raise click.UsageError("Give --step or --shortlist, not both.")
+    with Ledger.open(session) as ledger:
+        written = export(ledger, output, steps, shortlist=shortlist)
+    print(printable(f"Wrote {listed(written.names)} to {output}."))

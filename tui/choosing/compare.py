@@ -1,0 +1,221 @@
+"""The Compare tab: the shortlist, the baselines and the current plan, side by side."""
+
+import threading
+from collections.abc import Hashable
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.message import Message
+
+from paretrail.api.compare import Candidate, of_step, shortlist
+from paretrail.api.driver import Watch
+from paretrail.api.session import Session, driver_of
+from paretrail.api.verdict import Verdict, headline, judge
+from paretrail.engine.events.marks import BaselineAdded
+from paretrail.storage.baseline import read_baseline
+from paretrail.storage.conditions import quoted
+from paretrail.tui.choosing.canvas import Pointed
+from paretrail.tui.choosing.exporting import ask_and_export, typed_path
+from paretrail.tui.choosing.found import MARKS, Kind, rules_of
+from paretrail.tui.choosing.pictured import ChoosingTab, aim_at
+from paretrail.tui.choosing.sheet import Column, Sheet
+from paretrail.tui.dialogs import Choice, Prompt, explained, paragraphs
+from paretrail.tui.view import text
+
+Case = tuple[BaselineAdded, Hashable]
+"""A baseline, and the rules that it is held against."""
+
+_STANDINGS = {"infeasible": "not allowed", "beaten": "beaten", "nondominated": "unbeaten", "unknown": "allowed"}
+_GO = "Go to the better plan"
+
+
+class Judged(Message):
+    def __init__(self, case: Case, result: Verdict | Exception | None) -> None:
+        super().__init__()
+        self.case, self.result = case, result
+
+
+class CompareTab(ChoosingTab):
+    TITLE = "Compare"
+    HELP = """\
+The steps that you have kept (★), your own plans (◆) and the current step (●), side by side. * marks the best of \
+them in each objective; where there is room, ▲ and ▼ show how each differs from the current step.
+
+Below come the decisions on which they differ, then those in all of them and those in none. A decision that is in \
+every plan you like can be taken today.
+
+A plan of your own, such as last year's, is a file that lists its decisions. It is checked against the model and the \
+requirements in force: you see what it breaks, or a plan that beats it, or that none does.
+
+The arrows or a click pick a plan; Enter or a double click goes there, or opens the verdict on your own."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("i", "baseline", "import", tooltip="Import a plan of your own, as a baseline"),
+        Binding("x", "export(True)", "export", tooltip="Export the shortlist as xlsx or CSV"),
+        Binding("X", "export(False)", show=False, tooltip="Export the current plan as xlsx or CSV"),
+        Binding("enter", "open", show=False, tooltip="Go to the picked plan, or read the verdict on it"),
+        Binding("left", "pick(-1)", show=False),
+        Binding("right", "pick(1)", show=False),
+        *(Binding(key, f"scroll('{key}')", show=False) for key in ("up", "down", "home", "end")),
+        *(Binding(f"page{way}", f"scroll('page_{way}')", show=False) for way in ("up", "down")),
+    ]
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        super().__init__(session, **options)
+        self.sheet = Sheet(self.number, self.ink)
+        self._verdicts: dict[Case, Verdict | Exception] = {}
+        self._judging: tuple[Case, threading.Event] | None = None
+        self._seen: tuple[int, list[BaselineAdded]] = (-1, [])
+
+    def compose(self) -> ComposeResult:
+        yield from (self.sheet, self.caption)
+
+    def redraw(self) -> None:
+        history, state = self.history, self.step.state
+        was = self.sheet.columns[self.sheet.picked].plan.name if self.sheet.columns else ""
+        plans = shortlist(history)
+        if state.plan is not None and history.position not in history.kept:
+            plans.insert(len(history.kept), of_step(history, self.step))
+        self.sheet.show(
+            list(map(self._column, plans)), dict(zip(state.model.objective_at, state.values or (), strict=False))
+        )
+        (position, known), self._seen = self._seen, (history.position, list(history.baselines.values()))
+        new = [baseline.name for baseline in self._seen[1] if baseline not in known]
+        if position != history.position:
+            wanted = [plan.step is self.step for plan in plans]
+        else:
+            wanted = [plan.name == (new[-1] if new else was) for plan in plans]
+        self.action_pick(wanted.index(True) - self.sheet.picked if any(wanted) else 0)
+        self._judge_next()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "export":
+            return self.step.state.plan is not None or (parameters == (True,) and self._has_shortlist)
+        return action != "baseline" or not self.session.read_only
+
+    def action_pick(self, by: int) -> None:
+        self.sheet.pick(self.sheet.picked + by)
+        self.caption.update(self._caption(), layout=False)
+
+    def action_scroll(self, way: str) -> None:
+        getattr(self.sheet, f"scroll_{way}")(animate=False)
+
+    def action_open(self) -> None:
+        if not self.sheet.columns:
+            return
+        plan = self.sheet.columns[self.sheet.picked].plan
+        if plan.step is not None:
+            if plan.step is not self.step:
+                self.do(f"goto {plan.step.number}")
+        elif isinstance(verdict := self._verdict(plan), Verdict):
+            command = aim_at(verdict._values)
+            dialog = Choice(
+                plan.name, paragraphs(str(verdict)), (_GO, "Close") if verdict.status == "beaten" else ("OK",)
+            )
+            self.app.push_screen(dialog, lambda answer: self.do(command) if answer == _GO else None)
+
+    def action_export(self, all_kept: bool) -> None:
+        if all_kept and self._has_shortlist:
+            self.run_worker(ask_and_export(self, [], "shortlist"))
+        else:
+            self.run_worker(ask_and_export(self, [self.history.position], "plan"))
+
+    def action_baseline(self) -> None:
+        def add(words: str | None) -> None:
+            if words is not None:
+                self.do(f"baseline {quoted(str(typed_path(words)))}")
+
+        def check(words: str) -> None:
+            read_baseline(typed_path(words), self.step.state.model)
+
+        explanation = "A text file, CSV or xlsx that lists its decisions, one a line, with any values beside them."
+        self.app.push_screen(Prompt("A plan of your own", explanation, placeholder="last-year.csv", check=check), add)
+
+    def on_pointed(self, event: Pointed) -> None:
+        event.stop()
+        if (column := self.sheet.column_at(event.cell)) is not None:
+            self.action_pick(column - self.sheet.picked)
+            if event.clicked:
+                self.action_open()
+
+    def on_judged(self, message: Judged) -> None:
+        message.stop()
+        self._judging = None
+        if message.result is not None:
+            self._verdicts[message.case] = message.result
+        self.changed()
+
+    def on_resize(self) -> None:
+        self.action_pick(0)
+
+    def on_hide(self) -> None:
+        self._stop_judging()
+
+    def on_unmount(self) -> None:
+        self._stop_judging()
+
+    @property
+    def _has_shortlist(self) -> bool:
+        return bool(self.history.kept or self.history.baselines)
+
+    def _verdict(self, plan: Candidate) -> Verdict | Exception | None:
+        return self._verdicts.get((self.history.baselines[plan.name], rules_of(self.step)))
+
+    def _judge_next(self) -> None:
+        """One at a time, and only while it is wanted: on a hard model it is a hard solve."""
+        cases = [(baseline, rules_of(self.step)) for baseline in self._seen[1]]
+        if self._judging is not None:
+            if self._judging[0] not in cases:
+                self._stop_judging()
+        elif case := next((case for case in cases if case not in self._verdicts), None):
+            self._judging = case, threading.Event()
+            self.run_worker(partial(self._judge, *self._judging, self.history.position), thread=True)
+
+    def _judge(self, case: Case, cancel: threading.Event, step: int) -> None:
+        result: Verdict | Exception
+        try:
+            result = judge(driver_of(self.session), case[0].name, step, Watch(cancel))
+        except Exception as error:  # shown in the verdict's place
+            result = error
+        self.post_message(Judged(case, None if cancel.is_set() else result))
+
+    def _stop_judging(self) -> None:
+        if self._judging is not None:
+            self._judging[1].set()
+
+    def _column(self, plan: Candidate) -> Column:
+        if plan.step is None:
+            verdict = self._verdict(plan)
+            standing = (
+                _STANDINGS[verdict.status] if isinstance(verdict, Verdict) else "error" if verdict else "checking"
+            )
+            return Column(plan, *MARKS["baseline"], standing)
+        choice = self.history.choice
+        kind: Kind = "chosen" if choice and choice.after == plan.step.number else "kept"
+        return Column(plan, *MARKS["here" if plan.step is self.step else kind], plan.standing)
+
+    def _caption(self) -> Content:
+        columns = self.sheet.columns
+        if not columns or not self._has_shortlist:
+            lines = [
+                text("Nothing to compare yet.", "bold"),
+                text("k keeps a plan; i imports one of your own.", "$quiet"),
+            ]
+            return Content("\n").join(lines)
+        plan = columns[self.sheet.picked].plan
+        if plan.step is not None:
+            hint = "* is best" if plan.step is self.step else "Enter goes there"
+            rules = f"requires {'; '.join(plan.requirements)}" if plan.requirements else "no requirements"
+            model = "" if plan.step.model_step == self.step.model_step else "another version of the model, "
+            heading = self.heading(text(f"step {plan.step.number}", "bold"), plan.step.turn.stamp.command, hint)
+            return Content("\n").join([heading, text(model + rules, "$quiet")])
+        verdict = self._verdict(plan)
+        if not isinstance(verdict, Verdict):
+            return explained(verdict) if verdict else text("Looking for a plan that beats it…", "$quiet")
+        detail = (
+            verdict.violations[0] if verdict.violations else headline(verdict).replace(f"{plan.name} is", "It is", 1)
+        )
+        heading = self.heading(text(plan.name, "bold"), _STANDINGS[verdict.status], "Enter tells more")
+        return Content("\n").join([heading, text(detail, "$worse" if verdict.violations else "$quiet")])
