@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from paretrail.api.event_fields import event_fields
-from paretrail.api.json_text import dumps
 from paretrail.api.ledger import Ledger
+from paretrail.api.sentences import sentence
 from paretrail.api.story import story
 from paretrail.api.wording import moment, printable
 
@@ -23,13 +23,15 @@ def event_lines(ledger: Ledger) -> Iterator[str]:
     width = len(str(ledger.history.events - 1))
     for entry in story(ledger.history):
         turn = entry.turn
-        for index, event, state in ledger.replay(turn, ledger.state_before(turn)):
-            if index == turn.events.start:
+        before = ledger.state_before(turn)
+        for index, event, state in ledger.replay(turn, before):
+            if before is None or index == turn.events.start:
                 text = f"{entry.when}  {entry.author}: {entry.deed}"
             elif index == turn.events[-1] and not turn.interrupted:
                 text = f"  {entry.result}"
             else:
-                text = f"  {dumps(event_fields(event, state.model))}"
+                text = f"  {sentence(before, event)}"
+            before = state
             yield f"{index:>{width}}  {printable(text)}"
         if turn.interrupted:
             yield f"{'':>{width}}    {entry.result}"

@@ -12,7 +12,8 @@ from paretrail.api.story import story, story_lines
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import Noted
 
-from support.trails import EVERYTHING, HOSTILE, paretrail, record
+from support.processes import paretrail
+from support.trails import EVERYTHING, HOSTILE, record
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,7 @@ def test_the_story_says_who_did_what_and_what_came_of_it(trail):
         f"Noted at step 7: “{HOSTILE}”",
         "The session stands at step 7, on the branch “other”.",
     ):
-        assert line in text.replace(" Not proven exactly.", "")
+        assert line in text
 
 
 def test_each_move_has_its_state_action_and_outcome(trail):

@@ -1,10 +1,15 @@
-"""Recorded sessions, and the installed command to read them with."""
+"""Recorded sessions, and forgeries of them."""
 
-import subprocess
-import sys
+import random
+import shutil
 
-from paretrail import Session, read_model
+from paretrail import Model, Session, read_model
 from paretrail.sessions.examples import FOLDER
+from paretrail.storage.batches import read_batch, write_batch
+
+from support.models import random_model
+from support.oracle import Oracle, random_command
+from support.sessions import bodies, rechain
 
 PAPER = FOLDER / "paper-example.lp"
 HOSTILE = "<script>alert(1)</script> [bold red]x[/] [/nope] **y** | `z` {{7*7}}"
@@ -35,6 +40,22 @@ def record(path, commands=EVERYTHING, model=PAPER, **settings):
     return path
 
 
-def paretrail(*arguments, **options):
-    command = [sys.executable, "-m", "paretrail", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+def random_walk(path, seed, method, length=14):
+    model, rng = random_model(seed), random.Random(seed)
+    oracle = Oracle(model)
+    with Session.create(Model(model), path, method=method) as session:
+        for _ in range(length):
+            session.do(random_command(rng, oracle)[0])
+    return path
+
+
+def forge(original, path, kind, change, nth=0):
+    """Replace the nth event of a kind by the events that `change` gives, with hashes that hold. Gives its index."""
+    batches = [(stamp, list(events)) for stamp, events in map(read_batch, bodies(original))]
+    places = [(events, at) for _, events in batches for at in range(len(events))]
+    index = [i for i, (events, at) in enumerate(places) if isinstance(events[at], kind)][nth]
+    events, at = places[index]
+    new = change(events[at])
+    events[at : at + 1] = new if isinstance(new, list) else [new]
+    rechain(shutil.copy(original, path), [write_batch(*batch) for batch in batches])
+    return index

@@ -1,0 +1,1 @@
+"""For those who trust nothing in a session: verification, certificates, the report and reruns."""

@@ -1,0 +1,224 @@
+"""`certify` and `check_proof`: a session's claims as VIPR certificates, which need no trust in our solvers."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from urllib.parse import quote
+
+from attrs import evolve as changed
+from attrs import frozen
+
+from paretrail.api.ledger import MISFITS, Ledger
+from paretrail.api.wording import printable
+from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
+from paretrail.engine.events.marks import Mark
+from paretrail.engine.history import Turn
+from paretrail.engine.model import Plan
+from paretrail.engine.proofs.claims import Claim, Claimant, listing
+from paretrail.engine.proofs.prover import UndecidedError, prove
+from paretrail.engine.proofs.variations import Line, Variation, variations
+from paretrail.storage import vipr
+from paretrail.storage.formats.source import save
+
+_Content = tuple[object, ...]
+
+
+@frozen
+class Certificate:
+    """One certificate as written or as checked. It is true only if it proves its statement."""
+
+    path: Path
+    statement: str
+    fault: str | None = None
+    """Why it could not be written, or why it is rejected."""
+
+    def __bool__(self) -> bool:
+        return self.fault is None
+
+
+class FalseClaimError(Exception):
+    """The session says something that is not so. Its arguments are the place and the cause."""
+
+
+def certify(
+    session: str | PathLike[str],
+    folder: str | PathLike[str],
+    *,
+    step: int | str | None = None,
+    time_limit: float | None = None,
+) -> list[Certificate]:
+    """Write a certificate for each claim of a session, or of one step, with `time_limit` seconds for each.
+
+    A claim that is false, or is not proven in time, gets no file, and comes back with its `fault`.
+    """
+    with Ledger.open(Path(session)) as ledger:
+        return list(certificates(ledger, Path(folder), step, time_limit))
+
+
+def check_proof(file: str | PathLike[str], *, session: str | PathLike[str] | None = None) -> Certificate:
+    """Check a VIPR certificate. With `session`, it must also state one of that session's claims, on its model."""
+    return Examiner(None if session is None else Path(session)).check(Path(file))
+
+
+def certificates(ledger: Ledger, folder: Path, step: int | str | None, limit: float | None) -> Iterator[Certificate]:
+    """Each as soon as it is written."""
+    only = None if step is None else ledger.step(step).number
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CommandError(f"the folder cannot be made: {error.strerror}", str(folder), "Choose another.") from None
+    try:
+        for claim, variation in _stated(ledger, only):
+            path = folder / f"{variation.name}.vipr"
+            yield Certificate(path, variation.statement, _write(path, claim, variation, ledger.head, limit))
+    except FalseClaimError as error:
+        yield Certificate(Path(ledger.file.place), "the session's plans are as it says", ": ".join(error.args))
+
+
+class Examiner:
+    """Checks certificates, and holds them against the claims of one session, if it is given one."""
+
+    def __init__(self, session: Path | None) -> None:
+        self._session, self._fault = session, ""
+        self._claims: dict[_Content, dict[str, str]] = {}
+        self.missing: dict[str, None] = {}
+        """The names of the session's claims that no certificate has proven so far."""
+        if session is None:
+            return
+        with Ledger.open(session) as ledger:
+            try:
+                for _, variation in _stated(ledger, None):
+                    self._claims.setdefault(_content_of(variation), {})[variation.name] = variation.statement
+                    self.missing[variation.name] = None
+            except FalseClaimError as error:
+                self._fault = f"the session itself is false, at {': '.join(error.args)}"
+        self._names = set(self.missing)
+
+    def check(self, path: Path) -> Certificate:
+        try:
+            with path.open(encoding="utf-8-sig", errors="replace") as lines:
+                proven = vipr.check(lines)
+        except OSError as error:
+            raise SessionFileError(f"the file cannot be read: {error.strerror}", str(path), "Check the name.") from None
+        except vipr.RejectedError as error:
+            return Certificate(path, "", "line {}: {}".format(*error.args))
+        if self._session is None:
+            return Certificate(path, _gist(proven))
+        claims = self._claims.get(_content_in(proven), {})
+        # A true certificate under the name of another claim would mislead.
+        name = path.stem if path.stem in self._names else next(iter(claims), "")
+        if self._fault or name not in claims:
+            other = f"it is sound, but its constraints are not those of {'that' if name else 'any'} claim"
+            return Certificate(path, "", self._fault or f"{other} of {self._session}")
+        for proven_name in claims:
+            self.missing.pop(proven_name, None)
+        return Certificate(path, claims[name])
+
+
+def _stated(ledger: Ledger, only: int | None) -> Iterator[tuple[Claim, Variation]]:
+    """An action that made no step counts to the step at which it was tried."""
+    for move, turn in enumerate(ledger.history.turns):
+        if only in (None, turn.after):
+            name, where = f"step-{turn.after}", f"Step {turn.after}"
+            if not turn.made_step:
+                name, where = f"{name}-move-{move}", f"At step {turn.after}, `{turn.stamp.command.strip()}`"
+            for claim in _claims(ledger, turn):
+                for variation in variations(claim):
+                    statement = f"{where}: {variation.statement}"
+                    yield claim, changed(variation, name=f"{name}-{variation.name}", statement=statement)
+
+
+def _claims(ledger: Ledger, turn: Turn) -> Iterator[Claim]:
+    if isinstance(turn.event, Mark):
+        return
+    before = None if turn.before is None else ledger.history.steps[turn.before].state
+    claimant = Claimant(before, turn.event, turn.stamp.method)
+    for index, event in ledger.events(turn):
+        try:
+            claims = claimant.hear(event) if index != turn.events.start else []
+        except MISFITS as error:
+            raise FalseClaimError(
+                f"event {index}", error.cause if isinstance(error, ParetrailError) else str(error)
+            ) from None
+        yield from claims
+
+
+def _write(path: Path, claim: Claim, variation: Variation, head: str, limit: float | None) -> str | None:
+    """Gives the fault, if there is one."""
+    try:
+        proof = prove(variation, _pause(limit))
+    except UndecidedError as error:
+        return f"not decided: {error}"
+    if isinstance(proof, Plan) and not variation.feasible:
+        return f"it is false: there is a plan with the values {listing(claim.problem.model.values(proof))}"
+    if variation.feasible and not isinstance(proof, Plan):
+        return "it is false: there is no such plan"
+    comments = [variation.statement, f"From the session whose head is {head}"]
+    if claim.plan is not None:
+        chosen = claim.problem.model.named(claim.plan).items()
+        comments.append(f"Its plan: {', '.join(f'{name} = {value}' for name, value in chosen) or 'all zero'}")
+    lines = [*(f"% {printable(comment)}" for comment in comments), *_text(variation, proof), ""]
+    save(path, "\n".join(lines).encode())
+    return None
+
+
+def _pause(limit: float | None) -> Callable[[], None]:
+    started = time.monotonic()
+
+    def pause() -> None:
+        if limit is not None and time.monotonic() - started > limit:
+            raise UndecidedError(f"out of time after {limit:g} s")
+
+    return pause
+
+
+def _text(variation: Variation, proof: list[str] | Plan) -> Iterator[str]:
+    size, lines = len(variation.variables), (*variation.bounds, *variation.rows)
+    yield from ("VER 1.0", f"VAR {size}", " ".join(map(_word, variation.variables)))
+    yield from (f"INT {size}", " ".join(map(str, range(size))), "OBJ min", "0")
+    yield f"CON {len(lines)} {len(variation.bounds)}"
+    yield from (f"{_word(name)} {sense} {limit} {_vector(terms)}" for name, sense, limit, terms in lines)
+    if isinstance(proof, Plan):
+        point = dict[int, vipr.Number](zip(proof.variables, proof.values, strict=True))
+        yield from ("RTP range -inf 0", "SOL 1", f"plan {_vector(point)}", "DER 0")
+    else:
+        yield from ("RTP infeas", "SOL 0", f"DER {len(proof)}", *proof)
+
+
+def _vector(terms: vipr.Vector) -> str:
+    return " ".join([str(len(terms)), *(f"{j} {value}" for j, value in terms.items())])
+
+
+def _word(name: str) -> str:
+    """The format's names have no spaces, so those are written as in a URL."""
+    plain = (c if c.isprintable() and not c.isspace() and c != "%" else quote(c, errors="replace") for c in name)
+    return "".join(plain)
+
+
+def _content_of(variation: Variation) -> _Content:
+    lines = [line._replace(name=_word(line.name)) for line in (*variation.bounds, *variation.rows)]
+    return tuple(map(_word, variation.variables)), _frozen(lines), variation.feasible
+
+
+def _content_in(proven: vipr.Proven) -> _Content:
+    """Empty unless every variable is whole, and it shows either that there is no point or that there is one."""
+    if len(proven.integers) < len(proven.variables) or not (proven.infeasible or proven.solutions):
+        return ()
+    return tuple(proven.variables), _frozen(proven.constraints), not proven.infeasible
+
+
+def _frozen(lines: Iterable[Line | vipr.Constraint]) -> _Content:
+    return tuple((name, sense, limit, frozenset(terms.items())) for name, sense, limit, terms in lines)
+
+
+def _gist(proven: vipr.Proven) -> str:
+    if proven.infeasible:
+        return "its constraints have no solution"
+    lower, upper = proven.optimum
+    if lower is not None and lower == upper:
+        return f"the best value of its objective is {lower}"
+    bounds = [f"at {word} {limit}" for word, limit in (("least", lower), ("most", upper)) if limit is not None]
+    parts = ["its constraints have a solution"] * bool(proven.solutions)
+    parts += [f"the best value of its objective is {' and '.join(bounds)}"] * bool(bounds)
+    return "; ".join(parts) or "it claims nothing"

@@ -1,0 +1,143 @@
+"""One pass over a session's events from the start, which checks all that needs no search and collects what does."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from paretrail.api.audit.evidence import Evidence, Fault
+from paretrail.api.commands import parse_command, spell_command
+from paretrail.api.ledger import MISFITS
+from paretrail.engine.cuts.check import Checker
+from paretrail.engine.errors import CommandError, ParetrailError
+from paretrail.engine.events import Event
+from paretrail.engine.events.actions import Action, Open, Revise
+from paretrail.engine.events.marks import BaselineAdded, Mark
+from paretrail.engine.events.outcomes import Outcome, makes_step
+from paretrail.engine.events.trace import IncumbentFound
+from paretrail.engine.evolve import evolve
+from paretrail.engine.history import History, Stamp
+from paretrail.engine.model import Model
+from paretrail.engine.proofs.claims import Claim, Claimant, FalseEventError, check_plan
+from paretrail.engine.state import State
+from paretrail.storage.batches import SNAPSHOT_VERSION, read_batch, read_snapshot
+
+
+class Placed(NamedTuple):
+    """A claim, with the event that makes it."""
+
+    claim: Claim
+    event: int
+    place: str
+
+
+class Examination:
+    """It stops at the first fault. `history` and `claims` then hold what came before it."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self.history = History()
+        self.model: Model | None = None
+        """The one that was opened."""
+        self.claims: list[Placed] = []
+        self.seen: Counter[str] = Counter()
+        """How many events of each tag passed, and how many snapshots."""
+        self._checker, self._states = Checker(), list[State]()
+        self._state: State | None = None
+        self._claimant: Claimant | None = None
+        self._stamp: Stamp | None = None
+        self.fault = self._examine(evidence) or evidence.damage
+        if self.fault is None and not self.history.steps:
+            self.fault = Fault("the session holds no opened model", "batch 0")
+
+    def _examine(self, evidence: Evidence) -> Fault | None:
+        snapshots = dict(evidence.snapshots)
+        for number, body in enumerate(evidence.bodies):
+            steps = len(self._states)
+            if fault := self._batch(body):
+                return fault
+            # No release that cannot read a snapshot of another version would use it.
+            if number in snapshots and snapshots[number].version == SNAPSHOT_VERSION:
+                if len(self._states) == steps or not _holds(snapshots[number].body, self._states[-1]):
+                    return Fault("its snapshot is not the fold of the events before it", f"batch {number}")
+                self.seen["snapshot"] += 1
+        return None
+
+    def _batch(self, body: bytes) -> Fault | None:
+        first, sound = self.history.events, list[Event]()
+        event: Event | None = None
+        try:
+            stamp, events = read_batch(body)
+            for event in events:
+                self._event(stamp, event, first + len(sound))
+                sound.append(event)
+                event = None
+        except MISFITS as error:
+            return self._fault(error, first + len(sound), event)
+        try:
+            self.history.add(stamp, sound)
+        except MISFITS as error:
+            at = self.history.events - first
+            return self._fault(error, first + at, sound[at] if at < len(sound) else None)
+        self.seen.update(event.tag for event in sound)
+        return None
+
+    def _event(self, stamp: Stamp, event: Event, index: int) -> None:
+        if isinstance(event, Action | Mark):
+            if index != self.history.events:
+                raise ValueError("it stands in the middle of a batch")
+            self._begin(stamp, event)
+            return
+        if self._state is None or self._claimant is None:
+            raise ValueError("it follows no action")
+        if stamp is not self._stamp and stamp != self._stamp:
+            raise FalseEventError("the rest of an action bears another stamp than its beginning")
+        if cause := self._checker.fault(self._state, event):
+            raise FalseEventError(cause)
+        if isinstance(event, IncumbentFound):
+            question = self._state.work.question
+            check_plan(self._state.problem, event.plan, waived=question.waived if question else ())
+        self.claims += (Placed(claim, index, self._place(index, event)) for claim in self._claimant.hear(event))
+        self._state = evolve(self._state, event)
+        if isinstance(event, Outcome):
+            if not self._state.work.fits(len(self._state.model.variables), len(self._state.model.objectives)):
+                raise ValueError("the solver's events name what the model lacks")
+            self._states += [self._state] * makes_step(event)
+            self._claimant = None
+
+    def _begin(self, stamp: Stamp, event: Action | Mark) -> None:
+        self._stamp, self._claimant = stamp, None
+        before = self._states[self.history.position] if self._states else None
+        if before is None:
+            if not isinstance(event, Open) or self.model is not None:
+                raise ValueError("no model is open")
+            self.model = event.model
+        if not self._says(stamp.command, event):
+            raise FalseEventError(f"the command as typed is not what was done, which is `{spell_command(event)}`")
+        if isinstance(event, Action):
+            self._state, self._claimant = evolve(before, event), Claimant(before, event, stamp.method)
+
+    def _says(self, command: str, event: Action | Mark) -> bool:
+        """A command that names a file is never parsed, as that would read a file of the sender's choosing."""
+        verb = command.lower().split()[:1]
+        if verb != spell_command(event).split()[:1]:
+            return False
+        try:
+            return isinstance(event, Open | Revise | BaselineAdded) or parse_command(command, self.history) == event
+        except CommandError:
+            return False
+
+    def _place(self, index: int, event: Event | None) -> str:
+        if event is None or self._stamp is None:
+            return f"event {index}"
+        step = f", step {len(self._states)}" * makes_step(event)
+        return f"event {index} ({event.tag}, in `{self._stamp.command.strip()[:60]}`{step})"
+
+    def _fault(self, error: Exception, index: int, event: Event | None) -> Fault:
+        cause = error.cause if isinstance(error, ParetrailError) else str(error)
+        cause = cause if isinstance(error, FalseEventError) else f"the event is not valid: {cause}"
+        return Fault(cause, self._place(index, event), index)
+
+
+def _holds(snapshot: bytes, state: State) -> bool:
+    try:
+        return read_snapshot(snapshot) == state.work
+    except ValueError:
+        return False

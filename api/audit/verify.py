@@ -1,0 +1,212 @@
+"""`verify`: whether everything that a session file says is so."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from itertools import pairwise, zip_longest
+from os import PathLike
+from pathlib import Path
+from typing import get_args
+
+from attrs import field, frozen
+
+from paretrail.api.audit.evidence import Evidence, Fault, gather
+from paretrail.api.audit.examination import Examination
+from paretrail.api.audit.reproof import first_false, outcome_of
+from paretrail.api.executors import capacity
+from paretrail.api.json_text import dumps
+from paretrail.api.model import Model
+from paretrail.api.story import story
+from paretrail.api.wording import counted, listed, printable
+from paretrail.engine import model as engine
+from paretrail.engine.errors import ParetrailError
+from paretrail.engine.history import History
+from paretrail.engine.reductions import Reduction
+from paretrail.storage.formats import ReadOptions, read
+
+Original = Model | Path | None
+"""What a session should have begun from."""
+
+_MOST_LISTED = 12
+
+
+@frozen
+class Verification:
+    """The fields of `paretrail verify --json`. It is true only if the session passed."""
+
+    file: str
+    ok: bool
+    head: str | None
+    """The hash of the last batch that is on the chain."""
+    fault: str | None = None
+    place: str | None = None
+    event: int | None = None
+    """The first event that is wrong, if the fault lies in one."""
+    numerical: tuple[int, ...] = ()
+    unproven: tuple[int, ...] = ()
+    """The steps labelled `numerical`, and `none`. Their plans are feasible; no more is proven."""
+    after_head: tuple[str, ...] = ()
+    """What was done after the head hash that was given."""
+    checked: tuple[str, ...] = field(default=(), repr=False)
+    caveats: tuple[str, ...] = field(default=(), repr=False)
+    """In sentences: what holds, and what it cannot vouch for."""
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_json(self) -> str:
+        return dumps({part.name: getattr(self, part.name) for part in self.__attrs_attrs__})
+
+    def __str__(self) -> str:
+        if not self.ok:
+            return printable(f"{self.file}: FAILED{f' at {self.place}' * bool(self.place)}: {self.fault}.")
+        lines = [f"{self.file}: verified.", *(f"  {line}" for line in self.checked), f"  Head: {self.head}"]
+        for title, items in (("Done after the given head:", self.after_head), ("Not vouched for:", self.caveats)):
+            lines += [title] * bool(items) + [f"  {item}" for item in items]
+        return "\n".join(map(printable, lines))
+
+
+def verify(
+    session: str | PathLike[str],
+    *,
+    head: str | None = None,
+    model: Model | str | PathLike[str] | None = None,
+    executor: Executor | None = None,
+) -> Verification:
+    """Check a session file from its first byte, and prove each of its answers afresh. It only reads the file.
+
+    `head` is a hash that must be on its chain, and `model` what it must have begun from. An `executor` shares out
+    the proofs. Raises SessionFileError if the file cannot be read, or is no session at all.
+    """
+    original = model if model is None or isinstance(model, Model) else Path(model)
+    return judge(gather(Path(session)), head, original, executor)
+
+
+def verify_each(
+    sessions: Sequence[Path], head: str | None, model: Path | None, executor: Executor | None
+) -> Iterator[Verification | ParetrailError]:
+    """In order. Where there are enough sessions for every worker, each gets whole ones."""
+    whole = executor is not None and model is None and len(sessions) >= max(2, capacity(executor))
+    futures = {}
+    for path in sessions if whole else ():
+        if executor and not isinstance(evidence := _gathered(path), ParetrailError):
+            futures[path] = executor.submit(judge, evidence, head)
+    for path in sessions:
+        try:
+            yield outcome_of(futures[path]) if path in futures else judge(gather(path), head, model, executor)
+        except ParetrailError as error:
+            yield error
+
+
+def judge(
+    evidence: Evidence, head: str | None = None, original: Original = None, executor: Executor | None = None
+) -> Verification:
+    examination, last = Examination(evidence), evidence.hashes[-1] if evidence.hashes else None
+    history, head = examination.history, None if head is None else head.strip().lower()
+    fault = (
+        _other_model(examination.model, original)
+        or first_false(examination.claims, executor)
+        or examination.fault
+        or _missing(head, evidence)
+    )
+    if fault:
+        return Verification(evidence.file, False, last, fault.cause, fault.place or None, fault.event)
+    numerical, unproven = (tuple(s.number for s in history.steps if s.state.proof == p) for p in ("numerical", "none"))
+    covered = evidence.hashes.index(head) + 1 if head else history.batches
+    entries = story(history) if covered < history.batches else ()
+    later = tuple(f"{e.when}, {e.author}: {e.deed}" for e in entries if e.turn.batches.stop > covered)
+    return Verification(
+        evidence.file,
+        True,
+        last,
+        numerical=numerical,
+        unproven=unproven,
+        after_head=later,
+        checked=(*_checked(examination), *_anchors(history, head, len(later), original)),
+        caveats=(*_unproven(examination, numerical, unproven), *_limits(history, head, bool(later), original)),
+    )
+
+
+def _gathered(path: Path) -> Evidence | ParetrailError:
+    try:
+        return gather(path)
+    except ParetrailError as error:
+        return error
+
+
+def _missing(head: str | None, evidence: Evidence) -> Fault | None:
+    if head is None or head in evidence.hashes:
+        return None
+    why = "it was cut short or rewritten, or is another" if len(head) == 64 else "a hash has 64 digits"
+    place = f"batch {len(evidence.hashes) - 1}, the last"
+    return Fault(f"the hash {head[:64]} is not on the session's chain: {why}", place)
+
+
+def _other_model(own: engine.Model | None, original: Original) -> Fault | None:
+    if original is None or own is None:
+        return None
+    other = original._model if isinstance(original, Model) else read(original, ReadOptions.of(own.origin))
+    difference = next(_differences(own, other), None)
+    name = other.origin.file or "that model"
+    return None if difference is None else Fault(f"the session did not begin from {name}: {difference}", "event 0", 0)
+
+
+def _differences(own: engine.Model, other: engine.Model) -> Iterator[str]:
+    for kind in ("variable", "objective", "constraint"):
+        for ours, theirs in zip_longest(getattr(own, f"{kind}s"), getattr(other, f"{kind}s")):
+            if ours != theirs:
+                yield f"they differ in the {kind} {(ours or theirs).name!r}"
+
+
+def _checked(examination: Examination) -> Iterator[str]:
+    history, seen = examination.history, examination.seen
+    yield f"The hash chain is whole. {counted(history.events, 'event')} fold from the start, without snapshots."
+    yield "Each command as typed is the action that was carried out, and each plan meets its constraints exactly."
+    reductions = sum(seen[kind.tag] for kind in get_args(Reduction))
+    counts = {"reduction": reductions, "pivot": seen["pivot"], "cut": seen["cut_added"], "snapshot": seen["snapshot"]}
+    if steps := [counted(count, noun) for noun, count in counts.items() if count]:
+        yield f"Checked against the state before each: {listed(steps)}."
+    exact = [placed.claim.name for placed in examination.claims if placed.claim.exact]
+    names = {"answer": "answer", "payoff table": "payoff-1", "shortened stride": "stride", "conflict": "conflict"}
+    names |= {"nearest value": "nearest", "“already best” result": "already-best", "unbounded model": "unbounded"}
+    if proven := [counted(exact.count(name), noun) for noun, name in names.items() if name in exact]:
+        yield f"Proven afresh in exact arithmetic: {listed(proven)}."
+
+
+def _anchors(history: History, head: str | None, later: int, original: Original) -> Iterator[str]:
+    if head:
+        yield f"The given head is on the chain, and {counted(later, 'move') if later else 'nothing'} came after it."
+    if original is not None:
+        options = [f"{name} {value}" for name, value in history.steps[0].state.model.origin.options]
+        how = f", read with the recorded options: {'; '.join(options)}" * bool(options and isinstance(original, Path))
+        yield f"It began from the given model{how}."
+
+
+def _unproven(examination: Examination, numerical: tuple[int, ...], unproven: tuple[int, ...]) -> Iterator[str]:
+    if numerical:
+        yield f"{_steps(numerical)}: numerical. HiGHS again finds nothing better, which is no proof."
+    if others := {p.event for p in examination.claims if not p.claim.exact and p.claim.name != "answer"}:
+        what = "(payoff tables, “already best”, conflicts)"
+        yield f"{counted(len(others), 'other result')} of HiGHS {what}: numerical, and not proven."
+    if unproven:
+        yield f"{_steps(unproven)}: stopped early. Feasible, but not proven, and not claimed to be, the best."
+
+
+def _limits(history: History, head: str | None, later: bool, original: Original) -> Iterator[str]:
+    yield "The recorded trees are not retraced: the answers were proven by new searches."
+    if not head:
+        yield (
+            "Names, times and notes, and that nothing was cut off the end: anyone can rewrite those and compute"
+            " the hashes again. Only a head hash that was kept elsewhere (--head) rules that out."
+        )
+    else:
+        rest = ", and could have been rewritten after it" * later
+        yield f"Names and times are as the computer gave them: they are unchanged up to the given head{rest}."
+    if any(first.stamp.time > second.stamp.time for first, second in pairwise(history.turns)):
+        yield "The times are not in order, so some clock was wrong."
+    if original is None:
+        yield "That the model in the file is the one intended: --model compares it with your own copy."
+
+
+def _steps(numbers: tuple[int, ...]) -> str:
+    more = [f"{len(numbers) - _MOST_LISTED:,} more"] * (len(numbers) > _MOST_LISTED)
+    return f"Step{'s' * (len(numbers) > 1)} {listed([*numbers[:_MOST_LISTED], *more])}"

@@ -1,0 +1,41 @@
+"""`paretrail certify`."""
+
+from pathlib import Path
+
+import click
+
+from paretrail.cli.options import FILE
+from paretrail.cli.terminal import complain
+
+
+@click.command("certify", short_help="Write proofs of a session's answers that outside checkers read.")
+@click.argument("session", type=FILE)
+@click.option("-o", "--output", "folder", type=FILE, required=True, metavar="DIR", help="The folder to write them to.")
+@click.option("--step", metavar="N", help="Only this step, by its number or name. [default: every step]")
+@click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="Give up a proof after this long.")
+def command(session: Path, folder: Path, step: str | None, time_limit: float | None) -> int:
+    """Write proofs of a session's answers in VIPR 1.0, so that nobody need trust paretrail's solvers.
+
+    The exit status is 1 if a claim is false or was not proven in time.
+
+    \b
+    Example:
+      paretrail certify plants.trail -o proofs --step 7
+      paretrail check-proof proofs --session plants.trail
+    """
+    from paretrail.api.audit.certificates import certificates
+    from paretrail.api.ledger import Ledger
+    from paretrail.api.wording import printable
+
+    status = 0
+    with Ledger.open(session) as ledger:
+        for certificate in certificates(ledger, folder, step, time_limit):
+            if certificate:
+                print(printable(f"{certificate.path}  {certificate.statement}."), flush=True)
+            else:
+                complain(f"no certificate for “{certificate.statement}”", f"{certificate.fault}.")
+                status = 1
+        for wanted in ledger.history.steps if step is None else [ledger.step(step)]:
+            if wanted.state.proof == "none":
+                complain(f"step {wanted.number} was stopped early and claims no answer, so none is certified")
+    return status

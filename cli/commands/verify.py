@@ -1,0 +1,44 @@
+"""`paretrail verify`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from paretrail.cli.executor_options import executor_options
+from paretrail.cli.options import FILE, json_option
+from paretrail.cli.terminal import complain
+from paretrail.engine.errors import ParetrailError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+@click.command("verify", short_help="Check sessions from the first byte, and prove every answer afresh.")
+@click.argument("sessions", type=FILE, nargs=-1, required=True, metavar="SESSION...")
+@click.option("--head", metavar="HASH", help="A receipt that was kept elsewhere. It must be on the chain.")
+@click.option("--model", type=FILE, metavar="FILE", help="The model that the session must have begun from.")
+@json_option
+@executor_options
+def command(
+    sessions: tuple[Path, ...], head: str | None, model: Path | None, as_json: bool, executor: "Executor | None"
+) -> int:
+    """Check sessions from the first byte, and prove every answer afresh.
+
+    The exit status is 1 if one is wrong, and the first wrong event is named; 2 if one cannot be read.
+
+    \b
+    Example:
+      paretrail verify plants.trail --model plants.lp
+    """
+    from paretrail.api.audit.verify import verify_each
+
+    statuses = {0}
+    for result in verify_each(sessions, head, model, executor):
+        if isinstance(result, ParetrailError):
+            complain(f"{result.place}: {result.cause}" if result.place else result.cause, result.hint)
+            statuses.add(2)
+            continue
+        print(result.to_json() if as_json else result, flush=True)
+        statuses.add(0 if result else 1)
+    return 1 if 1 in statuses else max(statuses)

@@ -1,0 +1,235 @@
+"""What one action's events assert. Arithmetic settles some of it here; the rest are claims that need a search.
+
+Nothing here looks at a cut, a reduction or any other step of a solver.
+"""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from attrs import frozen
+
+from paretrail.engine.decide import _extended_scale as extended_scale
+from paretrail.engine.events import Event
+from paretrail.engine.events.actions import Action, Continue, Limit, Open, Require, Revise
+from paretrail.engine.events.outcomes import (
+    AlreadyBest,
+    Finding,
+    Infeasible,
+    Proved,
+    Ready,
+    Scaled,
+    Solution,
+    Stopped,
+    StrideShortened,
+    Surveyed,
+    Unbounded,
+)
+from paretrail.engine.events.trace import Trace
+from paretrail.engine.evolve import evolve
+from paretrail.engine.exact import Number, Point, spell
+from paretrail.engine.model import Linear, Plan, within
+from paretrail.engine.problem import Problem, Question
+from paretrail.engine.scale import Payoff, auto_scale
+from paretrail.engine.solver import Method
+from paretrail.engine.state import Direction, State
+
+Kind = Literal["best", "none", "some", "endless"]
+
+
+class FalseEventError(ValueError):
+    """An event says something that is not so."""
+
+
+@frozen
+class Claim:
+    """That `plan` is the question's `best` answer, or that it has `none`, has `some`, or gets better without end."""
+
+    kind: Kind
+    name: str
+    """Unique within its action, and fit for a file's name."""
+    statement: str
+    problem: Problem
+    question: Question
+    exact: bool
+    """Whether the session calls it proven, rather than numerical."""
+    plan: Plan | None = None
+
+
+class Claimant:
+    """Follows one action's events, as `hear` is given them in order."""
+
+    def __init__(self, before: State | None, action: Action, method: Method) -> None:
+        self._before, self._state = before, evolve(before, action)
+        self._request = action.request if isinstance(action, Continue) else action
+        self._exact = method != "highs"
+        self._heard: set[type] = set()
+
+    def hear(self, event: Event) -> list[Claim]:
+        """The claims that the event makes. Raises FalseEventError if arithmetic alone refutes it."""
+        if isinstance(event, Trace):
+            return []
+        if isinstance(event, Finding):
+            self._check_place(event)
+        after = evolve(self._state, event)
+        claims = list(self._claims(event))
+        self._state = after
+        return claims
+
+    def _check_place(self, finding: Finding) -> None:
+        if not isinstance(finding, StrideShortened) and not isinstance(self._request, Open | Limit | Revise):
+            raise FalseEventError("only a new model is preprocessed, surveyed and scaled")
+        if isinstance(finding, Surveyed | Scaled | StrideShortened) and type(finding) in self._heard:
+            raise FalseEventError("the action has established this once already")
+        self._heard.add(type(finding))
+
+    def _claims(self, event: Event) -> Iterator[Claim]:
+        match event:
+            case Surveyed(payoff):
+                yield from self._payoff(payoff)
+            case Scaled(factors):
+                self._check_scale(factors)
+            case Ready():
+                self._check_scale(self._state.problem.scale)
+            case StrideShortened(target):
+                yield self._stride(target)
+            case Proved(solution, proof):
+                statement = "no plan is nearer to the reference than this one, or wins a tie with it"
+                question = self._answered(solution)
+                yield Claim("best", "answer", statement, self._state.problem, question, proof == "exact", solution.plan)
+            case Stopped(_, Solution() as solution):
+                self._answered(solution)
+            case AlreadyBest():
+                direction = self._direction()
+                yield self._unbeaten("already-best", direction.start[direction.objective])
+            case Infeasible():
+                yield from self._conflict(event.conflict)
+                yield from self._nearest(event.nearest)
+            case Unbounded(name):
+                objective = self._state.model.objectives[self._state.model.objective_named(name)]
+                total = Linear.combine([(objective.sign, objective.expression)])
+                question = Question("nearest", (0,), (None,), self._in_force(), total)
+                yield self._claim("endless", "unbounded", f"{name} can be made better without end", question)
+
+    def _claim(self, kind: Kind, name: str, statement: str, question: Question) -> Claim:
+        return Claim(kind, name, statement, self._state.problem, question, self._exact)
+
+    def _in_force(self) -> tuple[int, ...]:
+        return tuple(requirement.step for requirement in self._state.problem.requirements)
+
+    def _payoff(self, payoff: Payoff) -> Iterator[Claim]:
+        problem, size = self._state.problem, len(payoff.rows)
+        for p, (name, plan, row) in enumerate(zip(problem.model.objective_at, payoff.plans, payoff.rows, strict=True)):
+            check_plan(problem, plan, row, self._in_force())
+            reference = tuple(0 if i == p else None for i in range(size))
+            question = Question("payoff", reference, (None,) * size, self._in_force())
+            statement = f"the payoff table has the plan that is best in {name}, then in the others in order"
+            yield Claim("best", f"payoff-{p + 1}", statement, problem, question, payoff.proof == "exact", plan)
+
+    def _check_scale(self, factors: Point) -> None:
+        problem, request = self._state.problem, self._request
+        if isinstance(request, Open):
+            by_rule = {"auto": auto_scale(problem.model, problem.payoff), "none": (1,) * len(problem.scale)}
+            due = by_rule.get(request.rule, request.factors)
+        elif Scaled in self._heard and factors is problem.scale:
+            return  # checked when it was set
+        else:
+            due = extended_scale(problem, [old is None for old in self._old_reference()])
+        if factors != due:
+            raise FalseEventError(f"the scale is {listing(factors)}, where its rule gives {listing(due)}")
+
+    def _old_reference(self) -> list[Number | None]:
+        """For each objective of a revised model, its reference before; None if it is new."""
+        assert self._before is not None
+        old = dict(zip(self._before.model.objective_at, self._before.reference, strict=True))
+        return [old.get(name) for name in self._state.model.objective_at]
+
+    def _direction(self) -> Direction:
+        if self._state.direction is None:
+            raise FalseEventError("no objective was to be improved")
+        return self._state.direction
+
+    def _stride(self, target: Number) -> Claim:
+        direction = self._direction()
+        p, level = direction.objective, target * self._state.problem.grid.factors[direction.objective]
+        if level.denominator != 1 or not within(direction.start[p] + 1, level, direction.targets[p]):
+            raise FalseEventError(f"{spell(target)} does not lie between the current value and the stride asked for")
+        return self._unbeaten("stride", level.numerator)
+
+    def _unbeaten(self, name: str, level: int) -> Claim:
+        direction, problem = self._direction(), self._state.problem
+        p = direction.objective
+        floors = tuple(level + 1 if i == p else held for i, held in enumerate(direction.targets))
+        reference = tuple(level + 1 if i == p else None for i in range(len(floors)))
+        among = " that keeps the held objectives" * (len(floors) - floors.count(None) > 1)
+        value = spell(problem.grid.shown((level,) * len(floors))[p])
+        statement = f"no plan{among} is better in {problem.model.objectives[p].name} than {value}"
+        return self._claim("none", name, statement, Question("stride", reference, floors))
+
+    def _answered(self, solution: Solution) -> Question:
+        """The question that the action put, if the solution is a fair answer to it."""
+        state, problem = self._state, self._state.problem
+        check_plan(problem, solution.plan, solution.values)
+        reference, z = state.reference, problem.grid.whole(solution.values)
+        if isinstance(self._request, Limit | Revise):
+            self._check_scale(problem.scale)
+            pairs = zip(self._old_reference(), problem.payoff.ideal, strict=True)
+            reference = problem.grid.rounded(tuple(best if old is None else old for old, best in pairs))
+        question = Question("answer", problem.grid.whole(reference), (None,) * len(z))
+        if direction := state.direction:
+            if not all(within(target, value, None) for target, value in zip(direction.targets, z, strict=True)):
+                raise FalseEventError("the plan does not improve, or does not hold, what it was asked to")
+            reference, question = problem.grid.shown(direction.reference_for(z)), direction.question
+        if solution.reference != reference:
+            cause = f"the reference is {listing(solution.reference)}, where the action leads to {listing(reference)}"
+            raise FalseEventError(cause)
+        return question
+
+    def _conflict(self, conflict: tuple[int, ...]) -> Iterator[Claim]:
+        required = isinstance(self._request, Require)
+        earlier = self._in_force()[:-1] if required else self._in_force()
+        if conflict != tuple(step for step in earlier if step in conflict):
+            raise FalseEventError("the conflict names a requirement that is not in force")
+        waived = tuple(step for step in earlier if step not in conflict)
+        what = "the new requirement" if required else "the model"
+        others = f" together with what was required at {listing(conflict)}" * bool(conflict)
+        question = Question("conflict", (0,), (None,), waived, Linear())
+        yield self._claim("none", "conflict", f"no plan meets {what}{others}", question)
+        for step in conflict:
+            statement = f"the conflict goes away without the requirement from step {step}"
+            question = Question("conflict", (0,), (None,), (*waived, step), Linear())
+            yield self._claim("some", f"conflict-needs-{step}", statement, question)
+
+    def _nearest(self, nearest: Number | None) -> Iterator[Claim]:
+        request = self._request
+        if (nearest is None) == (isinstance(request, Require) and request.requirement.condition.relation != "="):
+            raise FalseEventError("a nearest value belongs to every inequality that cannot be met, and to nothing else")
+        if nearest is None or not isinstance(request, Require):
+            return
+        condition, waived = request.requirement.condition, (request.requirement.step,)
+        sign = 1 if condition.relation == ">=" else -1
+        total = Linear.combine([(sign, condition.constraint(self._state.model).expression)])
+        level = sign * nearest * total.denominator
+        if level.denominator != 1:
+            raise FalseEventError(f"no whole-number plan gives the value {spell(nearest)}")
+        nearer, met = (Question("nearest", (0,), (level.numerator + more,), waived, total) for more in (1, 0))
+        yield self._claim("none", "nearest", f"no plan comes nearer to the requirement than {spell(nearest)}", nearer)
+        yield self._claim("some", "nearest-is-met", f"some plan reaches {spell(nearest)}", met)
+
+
+def check_plan(problem: Problem, plan: Plan, values: Point | None = None, waived: tuple[int, ...] = ()) -> None:
+    """Against the model as its author stated it. Raises FalseEventError."""
+    model = problem.model
+    if not model.fits(plan):
+        raise FalseEventError("the plan names a variable that the model lacks")
+    for broken in model.violated(plan):
+        raise FalseEventError(f"the plan breaks the limits of {broken.name}")
+    for requirement in problem.requirements:
+        row = requirement.condition.constraint(model)
+        if requirement.step not in waived and not within(row.lower, row.expression.at(plan), row.upper):
+            raise FalseEventError(f"the plan breaks the requirement from step {requirement.step}")
+    if values is not None and values != model.values(plan):
+        raise FalseEventError(f"the plan's values are {listing(model.values(plan))}, not {listing(values)}")
+
+
+def listing(point: Point) -> str:
+    return ", ".join(map(spell, point))
