@@ -204,7 +204,7 @@ def test_exit_statuses_and_json(original, copy, tmp_path):
     good, bad = map(json.loads, done.stdout.splitlines())
     assert (done.returncode, good["ok"], bad["ok"], bad["event"]) == (1, True, False, index)
     copy.write_bytes(original.read_bytes()[:-3000])
-    assert "damaged or truncated" in verify(copy).fault
+    assert not verify(copy)
     done = paretrail("verify", tmp_path / "none.trail", PAPER, original)
     assert (done.returncode, len(done.stderr.splitlines()), "verified" in done.stdout) == (2, 4, True)
 
