@@ -3,8 +3,11 @@
 A reader fills a `Draft` with what its file says; `finish` applies the user's options and makes the model.
 """
 
+import gc
 import hashlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -14,9 +17,9 @@ from paretrail.storage.formats import source
 from paretrail.storage.formats.draft import Draft
 from paretrail.storage.formats.finish import finish
 from paretrail.storage.formats.limits import MAX_CELLS, too_many_cells
-from paretrail.storage.formats.options import GoalsMissingError, ReadOptions, SheetNeededError
+from paretrail.storage.formats.options import AmbiguousNumberError, GoalsMissingError, ReadOptions, SheetNeededError
 
-__all__ = ["SUFFIXES", "GoalsMissingError", "ReadOptions", "SheetNeededError", "read", "write"]
+__all__ = ["SUFFIXES", "AmbiguousNumberError", "GoalsMissingError", "ReadOptions", "SheetNeededError", "read", "write"]
 
 _KINDS = {
     ".lp": "lp",
@@ -40,9 +43,21 @@ _OPENINGS = {
 
 def read(path: str | PathLike[str], options: ReadOptions = ReadOptions()) -> Model:
     data = source.load(Path(path))
-    draft = _draft(source.unpack(data, str(path)), str(path), options)
-    name = Path(path).name.encode(errors="replace").decode()
-    return finish(draft, options, name, hashlib.sha256(data).hexdigest())
+    name, digest = Path(path).name.encode(errors="replace").decode(), hashlib.sha256(data).hexdigest()
+    with _without_collecting():
+        return finish(_draft(source.unpack(data, str(path)), str(path), options), options, name, digest)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, and the collector would take a third of the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _suffix(file: str) -> str:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from paretrail.engine.exact import MAX_DIGITS, Number, parse, ratio, spell
 from paretrail.storage.formats.cells import Cell, Grid, Uncomputed, fold, letters
+from paretrail.storage.formats.numerals import decimal
+from paretrail.storage.formats.options import AmbiguousNumberError
 
 MARKS = {
     **dict.fromkeys(("yes", "y", "x", "true", "✓", "✔", "ja", "oui", "sí", "wahr", "vrai"), 1),
@@ -51,7 +53,7 @@ class Amount(NamedTuple):
 def amount(text: str) -> Amount | None:
     """The readings of a text, or None if it is no number. Raises ValueError for a number beyond the limits."""
     if _PLAIN.fullmatch(text) and text[-4:-3] != ".":
-        value = parse(text)
+        value = decimal(text)
         return Amount(value, None if "." in text else value)
     if not text.isascii():
         # NFKC would turn 10² into 102.
@@ -117,6 +119,8 @@ class Amounts:
             if not cell or fold(cell) in MARKS:
                 return MARKS.get(fold(cell), 0)
             raise self._grid.error(row, column, *_not_a_number(cell))
+        if found.comma is None and found.point is not None and self._decimal != ",":
+            return found.point
         if found.point is not None and found.comma is not None and found.point != found.comma:
             return found.point if self._settle(cell, found.point, found.comma, row, column) == "." else found.comma
         if self._decimal and found.mark not in ("", self._decimal):
@@ -130,7 +134,10 @@ class Amounts:
         marks = self._column_marks(column) or self._table_marks or set(self._grid.decimal)
         if len(marks) != 1:
             cause = f"{text!r} is ambiguous: it may be {spell(point)} or {spell(comma)}"
-            raise self._grid.error(row, column, cause, "Say which is the decimal mark: --decimal . or --decimal ,")
+            hint = "Say which is the decimal mark: --decimal . or --decimal ,"
+            error = AmbiguousNumberError(cause, self._grid.place(row, column), hint)
+            error.readings = (point, comma)
+            raise error
         (mark,) = marks
         if mark == "," or "," in text:
             other = _NAMES["," if mark == "." else "."]

@@ -2,6 +2,7 @@
 
 import re
 from fnmatch import fnmatchcase
+from itertools import compress
 from math import ceil, floor
 
 from attrs import evolve
@@ -26,8 +27,8 @@ def finish(draft: Draft, options: ReadOptions, file: str = "", sha256: str = "")
     position = {j: k for k, j in enumerate(j for j, column in enumerate(draft.columns) if column.integer)}
 
     def linear(row: Row) -> Linear:
-        kept = sorted(j for j, value in row.terms.items() if value)
-        values = tuple(value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, kept))
+        kept = sorted(compress(row.terms, row.terms.values()))
+        values = tuple([value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, kept)])
         return Linear(tuple(map(position.__getitem__, kept)), values, plain(row.constant))
 
     objectives = tuple(Objective(row.name, row.sense or "min", linear(row)) for row in draft.objectives)

@@ -9,9 +9,10 @@ import re
 from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Decimal
 
-from paretrail.engine.exact import Number, parse
+from paretrail.engine.exact import Number
 from paretrail.storage.formats.cells import Cell, Grid, Uncomputed
 from paretrail.storage.formats.limits import MAX_NESTING
+from paretrail.storage.formats.numerals import decimal
 
 _MAX_REFERENCES = 1_000_000
 _ADDRESS = r"\$?[A-Za-z]{1,3}\$?[0-9]{1,7}"
@@ -35,7 +36,7 @@ def position(address: str) -> tuple[int, int]:
 
 def shown(value: float) -> Number:
     """A spreadsheet shows and exports 15 digits, so that 0.1 + 0.2 is 0.3."""
-    return parse(f"{value:.15g}")
+    return decimal(f"{value:.15g}")
 
 
 def _round(numbers: list[float]) -> float:

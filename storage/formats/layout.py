@@ -34,13 +34,12 @@ class Layout:
 
 def goal_cells(grid: Grid) -> list[tuple[int, int]]:
     """Each cell that says `goal` in a row that does say what columns are."""
-    words = {cell for cell in set().union(*grid.rows) if isinstance(cell, str) and len(cell) < 8 and fold(cell) in GOAL}
     found = []
     for row, cells in enumerate(grid.rows):
-        if words and not words.isdisjoint(cells):
-            column = next(i for i, cell in enumerate(cells) if cell in words)
+        likely = [i for i, cell in enumerate(cells) if type(cell) is str and cell[:1] in ("g", "G", "ｇ", "Ｇ")]
+        for column in [i for i in likely if fold(cells[i]) in GOAL][:1]:
             others = [cell for i, cell in enumerate(cells) if cell != "" and i != column]
-            if not isinstance(cells[column], Verbatim) and others and 2 * sum(map(is_goal, others)) >= len(others):
+            if others and 2 * sum(map(is_goal, others)) >= len(others):
                 found.append((row, column))
     return found
 

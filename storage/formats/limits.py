@@ -4,6 +4,7 @@ from paretrail.engine.errors import ModelError
 
 MAX_BYTES = 128 * 2**20
 """Of a file, and of what it unpacks to."""
+MAX_LINES = 10_000_000
 MAX_NESTING = 50
 MAX_CELLS = 20_000_000
 MAX_FILL = 5_000_000

@@ -5,6 +5,7 @@ from typing import Self
 from attrs import frozen
 
 from paretrail.engine.errors import ModelError
+from paretrail.engine.exact import Number
 from paretrail.engine.model import Origin, Sense
 
 
@@ -65,3 +66,9 @@ class SheetNeededError(ModelError):
     """A workbook in which several `sheets` could be the model."""
 
     sheets: tuple[str, ...] = ()
+
+
+class AmbiguousNumberError(ModelError):
+    """A number such as 1.250, with its `readings` if the decimal mark is a point and if it is a comma."""
+
+    readings: tuple[Number, Number] = (0, 0)

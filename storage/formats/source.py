@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError, suggestion
-from paretrail.storage.formats.limits import MAX_BYTES, too_large
+from paretrail.storage.formats.limits import MAX_BYTES, MAX_LINES, too_large
 
 ZIP = b"PK\x03\x04"
 _MARKS = (
@@ -98,6 +98,8 @@ def decode(data: bytes, place: str) -> tuple[str, list[str]]:
     if "\0" in text:
         raise ModelError("this is not a text file", place, "Models are read from LP, MPS, MOF.JSON, CSV and xlsx.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_LINES:
+        raise ModelError(f"the file has more than the limit of {MAX_LINES:,} lines", place, "Check that it is a model.")
     if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)```\s*", text, re.DOTALL):
         text = fenced[1] + fenced[2]
     return text, guesses

@@ -246,11 +246,10 @@ class _Table:
 
     def _check_units(self, column: int, cells: Sequence[tuple[int, str | Number]]) -> None:
         """Dollars among euros, or 7 among percentages, cannot simply be added up."""
-        units = {unit for cell in {cell for _, cell in cells} if (unit := self.amounts.unit(cell))}
-        if not units:
+        first = next((unit for _, cell in cells if (unit := self.amounts.unit(cell))), "")
+        if not first:
             return
         same = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£", "JPY": "¥"}
-        first = next(unit for _, cell in cells if (unit := self.amounts.unit(cell)))
         for row, cell in cells:
             unit = self.amounts.unit(cell)
             bare = (

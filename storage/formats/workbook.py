@@ -15,11 +15,11 @@ from functools import cache
 from xml.parsers import expat
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.exact import parse
 from paretrail.storage.formats.cells import Cell, Grid, Uncomputed, cell_of
 from paretrail.storage.formats.draft import listed
 from paretrail.storage.formats.formulas import compute, position, shown
 from paretrail.storage.formats.limits import MAX_BYTES, MAX_CELLS, MAX_NESTING, too_large, too_many_cells
+from paretrail.storage.formats.numerals import decimal
 
 Attributes = dict[str, str]
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47}
@@ -65,12 +65,12 @@ class _Book:
             if depth > MAX_NESTING:
                 raise ModelError(f"the workbook is nested more than {MAX_NESTING} deep", self.file, "Save it again.")
             pieces.clear()
-            start(_local(name), attributes)
+            start(_local(name) if ":" in name else name, attributes)
 
         def closed(name: str) -> None:
             nonlocal depth
             depth -= 1
-            end(_local(name), "".join(pieces))
+            end(_local(name) if ":" in name else name, "".join(pieces))
 
         def refuse(*_: object) -> None:
             raise ValueError("no workbook declares entities")
@@ -175,22 +175,24 @@ class _Sheet:
     def _number(self, text: str) -> Cell:
         if text not in self.numbers:
             try:
-                value = self.numbers[text] = parse(text) if len(text) < 16 or text.isdigit() else shown(float(text))
+                self.numbers[text] = decimal(text) if len(text) < 16 or text.isdigit() else shown(float(text))
             except ValueError:
                 return text
-            if len(text) >= 16 and value != parse(repr(float(text))):
+            if len(text) >= 16 and not text.isdigit() and float(f"{float(text):.15g}") != float(text):
                 self.grid.guess("Computed numbers are read to the 15 digits that a spreadsheet shows.")
         return self.numbers[text]
 
     def _put(self, row: int, column: int, cell: Cell) -> None:
-        if cell == "":
+        if type(cell) is str and not cell:
             return
         rows = self.grid.rows
         if row >= len(rows):
             self._count(row + 1 - len(rows))
             rows.extend([] for _ in range(row + 1 - len(rows)))
         cells = rows[row]
-        if column >= len(cells):
+        if column == len(cells):
+            cells.append(cell)  # each takes bytes of the file, which has its own limit
+        elif column > len(cells):
             self._count(column + 1 - len(cells))
             cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = cell
@@ -211,7 +213,7 @@ class _Sheet:
 
 
 def _local(name: str) -> str:
-    return name[name.index(":") + 1 :] if ":" in name else name
+    return name.rpartition(":")[2]
 
 
 @cache

@@ -1,15 +1,10 @@
 import json
-import subprocess
-import sys
 
 from paretrail import read_model
 
 from support.models import CASES
+from support.processes import paretrail
 from support.reading import DIALECTS
-
-
-def paretrail(*arguments):
-    return subprocess.run([sys.executable, "-m", "paretrail", *arguments], capture_output=True, text=True, check=False)
 
 
 def test_check_says_what_was_read():
