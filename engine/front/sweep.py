@@ -68,9 +68,8 @@ class Slab:
 class Sweep:
     """A slab being searched. It is sound at every yield, so the caller may stop there and keep `rest()`."""
 
-    def __init__(self, space: Space, slab: Slab, solver: Solver) -> None:
-        self.space, self.solver, self.end = space, solver, slab.end
-        self.hints = Hints()
+    def __init__(self, space: Space, slab: Slab, solver: Solver, hints: Hints) -> None:
+        self.space, self.solver, self.hints, self.end = space, solver, hints, slab.end
         size = len(space.objectives)
         self._unsolved = list(slab.unsolved)
         self._empty = set(slab.empty)
@@ -84,13 +83,9 @@ class Sweep:
     def finished(self) -> bool:
         return not self._unsolved
 
-    @property
-    def boxes(self) -> int:
-        return len(self._corners) - len(self._empty)
-
     def rest(self) -> Slab:
         others = self._empty.union(self._unsolved)
-        solved = tuple(corner for corner in self._corners if corner not in others)
+        solved = () if self.finished else tuple(corner for corner in self._corners if corner not in others)
         return Slab(tuple(self._unsolved), solved, tuple(self._empty), tuple(map(_negated, self._queue)), self.end)
 
     def step(self) -> Generator[Progress, None, tuple[Whole, Plan] | None]:

@@ -1,0 +1,101 @@
+"""A front's search, saved so that it can go on: a line naming the format, a SHA-256 of the rest, and then JSON."""
+
+import json
+from hashlib import sha256
+from math import inf
+from pathlib import Path
+from typing import Any
+
+from attrs import astuple
+
+from paretrail.engine.errors import CommandError, ModelError
+from paretrail.engine.front.census import Census
+from paretrail.engine.front.sweep import Slab
+from paretrail.engine.model import Model, Plan
+from paretrail.storage.formats.source import save
+
+_KIND = b"paretrail front "
+_HEADER = _KIND + b"1\n"
+_AFRESH = "Name another file for the checkpoint, or delete this one to start afresh."
+
+
+class Checkpoint:
+    """The file for one model's search. It is replaced whole, so a kill leaves the old one or the new."""
+
+    def __init__(self, path: Path, model: Model, proof: str) -> None:
+        self.path, self.model, self.proof = path, model, proof
+        self._identity = _identity(model)
+
+    def read(self) -> Census | None:
+        """None if there is no file yet, or an empty one."""
+        try:
+            data = self.path.read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise CommandError(f"the checkpoint cannot be read: {error.strerror}", str(self.path), _AFRESH) from None
+        try:
+            return self._census(self._content(data)) if data else None
+        except (ValueError, TypeError, LookupError, RecursionError):
+            raise CommandError("the checkpoint is damaged", str(self.path), _AFRESH) from None
+
+    def write(self, census: Census) -> None:
+        content = {
+            "model": self._identity,
+            "proof": self.proof,
+            "order": census.order,
+            "plans": [(point, plan.variables, plan.values) for point, plan in census.plans.items()],
+            "slabs": [astuple(slab, recurse=False) for slab in census.slabs],
+        }
+        body = json.dumps(content, separators=(",", ":")).encode()
+        try:
+            save(self.path, _HEADER + sha256(body).hexdigest().encode() + b"\n" + body)
+        except ModelError as error:
+            raise CommandError(error.cause, error.place, error.hint) from None
+
+    def _content(self, data: bytes) -> Any:
+        place = str(self.path)
+        if not data.startswith(_KIND):
+            raise CommandError("this file is no checkpoint of a front", place, "Name a new file for the checkpoint.")
+        if not data.startswith(_HEADER):
+            raise CommandError("the checkpoint is from a later release", place, "Upgrade paretrail.")
+        digest, body = data.removeprefix(_HEADER).split(b"\n", 1)
+        if sha256(body).hexdigest().encode() != digest:
+            raise ValueError
+        content = json.loads(body)
+        if content["model"] != self._identity:
+            raise CommandError("the checkpoint is of another model, or another version of it", place, _AFRESH)
+        if content["proof"] != self.proof:
+            method = "highs" if content["proof"] == "numerical" else "tree"
+            raise CommandError("the checkpoint was made by another method", place, f"Go on with --method {method}.")
+        return content
+
+    def _census(self, content: Any) -> Census:
+        size = len(self.model.objectives)
+        plans = {_whole(z, size): Plan(_whole(at), _whole(values)) for z, at, values in content["plans"]}
+        census = Census(_whole(content["order"]), plans, tuple(_slab(parts, size) for parts in content["slabs"]))
+        if sorted(census.order) != list(range(size)) or not all(slab.boxes for slab in census.slabs):
+            raise ValueError
+        if not plans or not census.fits(self.model):
+            raise ValueError
+        return census
+
+
+def _identity(model: Model) -> str:
+    """Of the mathematics alone, so that the file may be renamed or saved in another format."""
+    bounds = [(variable.lower, variable.upper) for variable in model.variables]
+    goals = [(objective.sense, objective.expression) for objective in model.objectives]
+    rows = [(row.lower, row.expression, row.upper) for row in model.constraints]
+    return sha256(repr((bounds, goals, rows)).encode()).hexdigest()
+
+
+def _slab(parts: Any, size: int) -> Slab:
+    *corners, tops, end = parts
+    unsolved, solved, empty = (tuple(_whole(corner, size - 1, -inf) for corner in group) for group in corners)
+    return Slab(unsolved, solved, empty, tuple(_whole(top, size) for top in tops), _whole([end])[0])
+
+
+def _whole(values: Any, size: int | None = None, *allowed: float) -> tuple[int, ...]:
+    if size not in (None, len(values)) or not all(type(value) is int or value in allowed for value in values):
+        raise ValueError
+    return tuple(values)
