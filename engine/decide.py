@@ -99,7 +99,7 @@ class _Decision:
         problem = self.state.problem
         old = [before.model.objective_at.get(objective.name) for objective in problem.model.objectives]
         if None in old:
-            yield self._record(Scaled(_extended_scale(problem, [i is None for i in old])))
+            yield self._record(Scaled(extended_scale(problem, [i is None for i in old])))
         pairs = zip(old, problem.payoff.ideal, strict=True)
         reference = tuple(best if i is None else before.reference[i] for i, best in pairs)
         yield self._record(ReferenceMoved(self.state.problem.grid.rounded(reference)))
@@ -221,7 +221,7 @@ class _Decision:
         return [requirement.step for requirement in self.state.problem.requirements]
 
 
-def _extended_scale(problem: Problem, new: list[bool]) -> Point:
+def extended_scale(problem: Problem, new: list[bool]) -> Point:
     """Factors stay through a revision. Under `auto`, a new objective's evens its range with the widest."""
     if problem.rule != "auto":
         return problem.scale
