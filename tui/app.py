@@ -1,33 +1,111 @@
-"""The application: its look, its first screen, and its end."""
+"""The application: its look, its first screen, and what every screen has."""
 
+import os
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from pathlib import Path
+from subprocess import Popen
+from typing import Any, ClassVar
 
-from textual.app import App
-from textual.screen import Screen
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen, Screen
 
+from paretrail.api.compiling import can_keep, is_compiled, start_compiling
+from paretrail.api.memory import prefers_light, remember_light
+from paretrail.tui.help import Help
+from paretrail.tui.palette import Offer, palette
+from paretrail.tui.terminal import run_in_terminal
 from paretrail.tui.theme import DARK, LIGHT
+from paretrail.tui.typeahead import TypeaheadApp
+from paretrail.tui.view import View
 
 Start = Callable[[], Screen[Any]]
 
 
-class ParetrailApp(App[None]):
+class ParetrailApp(TypeaheadApp):
     TITLE = "paretrail"
     CSS_PATH = "paretrail.tcss"
+    ENABLE_COMMAND_PALETTE = False  # Textual's own takes names for markup
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("question_mark,f1", "help", "help"),
+        Binding("ctrl+p", "palette", "all", priority=True),
+        Binding("ctrl+t", "toggle_dark", show=False),
+        Binding("ctrl+c", "copy_or_quit", show=False),
+    ]
 
     def __init__(self, start: Start) -> None:
         super().__init__()
         self._start = start
+        self._compiler: Popen[bytes] | None = None
+        self.closers: list[Callable[[], None]] = []
+        """Each stops a solve and closes its session. Any thread may call them."""
+        self.failure: Exception | None = None
+        """Why it ended, if that is for the command line to say."""
+        self.last_saved: Path | None = None
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        self.theme = DARK.name
+        self.theme = (LIGHT if prefers_light() else DARK).name
+
+    @property
+    def is_compiling(self) -> bool:
+        return self._compiler is not None and self._compiler.poll() is None
 
     def get_theme_variable_defaults(self) -> dict[str, str]:
         return DARK.variables
 
     def on_mount(self) -> None:
-        self.push_screen(self._start())
+        self.theme_changed_signal.subscribe(self, lambda _: self._redraw())
+        self.push_screen(self._start(), lambda _: self.exit())
+
+    def prepare_solver(self) -> None:
+        """Compile it in a child process, if that was never done. Blocks while it finds out."""
+        with suppress(OSError):  # the first solve will then compile it, or say why it cannot
+            if not is_compiled() and can_keep():
+                self._compiler = start_compiling()
+
+    def fail(self, error: Exception) -> None:
+        self.failure = self.failure or error
+        self.exit()
+
+    def action_help(self) -> None:
+        if not isinstance(self.screen, ModalScreen):
+            self.push_screen(Help(self.screen))
+
+    def action_palette(self, begun: str = "") -> None:
+        def run(offer: Offer | None) -> None:
+            if offer is not None:
+                self.call_later(offer.run)
+
+        if not isinstance(self.screen, ModalScreen):
+            self.push_screen(palette(self.screen, begun), run)
+
+    def action_toggle_dark(self) -> None:
+        light = self.current_theme.dark
+        self.theme = (LIGHT if light else DARK).name
+        remember_light(light)
+
+    def action_copy_or_quit(self) -> None:
+        """Reached only when no text is selected."""
+        self.exit()
+
+    def _redraw(self) -> None:
+        for screen in self.screen_stack:
+            for view in screen.query(View):
+                view.changed()
+
+    def _fatal_error(self) -> None:
+        """Textual would print a traceback, with every local variable."""
+        if os.environ.get("PARETRAIL_DEBUG") or self.is_headless:
+            super()._fatal_error()
+        else:
+            self.failure = self.failure or self._exception
+            self._close_messages_no_wait()
 
 
-def run_app(start: Start) -> None:
-    ParetrailApp(start).run()
+def run_app(start: Start) -> Path | None:
+    """Run it until the user leaves. Gives the session file that was last open."""
+    app = ParetrailApp(start)
+    run_in_terminal(app, app.closers)
+    if app.failure is not None:
+        raise app.failure
+    return app.last_saved

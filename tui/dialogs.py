@@ -46,6 +46,8 @@ class Dialog(ModalScreen[T | None]):
 class Prompt(Dialog[str]):
     """Asks for one line. `check` may raise a ParetrailError, which is shown while the dialog stays open."""
 
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete", show=False)]
+
     def __init__(
         self,
         title: str,
@@ -69,6 +71,14 @@ class Prompt(Dialog[str]):
         with HorizontalGroup(classes="buttons"):
             yield Button("OK", "primary", id="ok", compact=True)
             yield Button("Cancel", compact=True, action="screen.dismiss")
+
+    async def action_complete(self) -> None:
+        field = self._input
+        suggested = field.has_focus and field.suggester and await field.suggester.get_suggestion(field.value)
+        if suggested and suggested != field.value:
+            field.value, field.cursor_position = suggested, len(suggested)
+        else:
+            self.focus_next()
 
     @on(Input.Submitted)
     @on(Button.Pressed, "#ok")

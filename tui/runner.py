@@ -4,6 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 
 from attrs import define, field
 from textual.message import Message
@@ -14,16 +15,22 @@ from paretrail.api.model import Model
 from paretrail.api.progress import SolveProgress
 from paretrail.api.session import Session
 
-Command = str | Model | Callable[[], str]
-"""A function gives the command when its turn has come, and it is known where the session stands."""
+Command = str | Model | Path
+"""A line of the command language, a version of the model to go on with, or a new file to go on in."""
+
+Deferred = Callable[[], Command | None]
+"""Gives the command, if any, when its turn has come and it is known where the session stands."""
 
 
 @define
 class Job:
-    command: str | Model
+    command: Command
     cancel: threading.Event = field(factory=threading.Event)
     started: float = field(factory=time.monotonic)
     progress: SolveProgress | None = None
+
+    def note(self, progress: SolveProgress) -> None:
+        self.progress = progress
 
 
 class Finished(Message):
@@ -38,46 +45,57 @@ class Runner:
     def __init__(self, session: Session, screen: Widget) -> None:
         self._session, self._screen = session, screen
         self.job: Job | None = None
-        self.waiting: deque[Command] = deque()
+        self.waiting: deque[Command | Deferred] = deque()
         self._working = threading.Lock()
+        self._closed = False
 
-    def submit(self, command: Command) -> None:
+    def submit(self, command: Command | Deferred) -> None:
         self.waiting.append(command)
         if self.job is None:
             self.go_on()
 
-    def go_on(self) -> None:
+    def go_on(self, *first: Command | Deferred) -> None:
         self.job = None
-        if self.waiting:
-            command = self.waiting.popleft()
-            job = self.job = Job(command() if callable(command) else command)
-            self._screen.run_worker(lambda: self._work(job), "command", "commands", thread=True)
+        self.waiting.extendleft(reversed(first))
+        while self.waiting and self.job is None and not self._closed:
+            next_up = self.waiting.popleft()
+            if (command := next_up() if callable(next_up) else next_up) is not None:
+                self._start(Job(command))
 
     def stop(self) -> int:
         """Cancel the solve under way. Gives how many commands that waited behind it are dropped."""
         dropped = len(self.waiting)
         self.waiting.clear()
-        if self.job is not None:
-            self.job.cancel.set()
+        if (job := self.job) is not None:
+            job.cancel.set()
         return dropped
 
     def close(self) -> None:
-        """Blocks until the stop is on record."""
+        """Blocks until the stop is on record. Any thread may call it."""
+        self._closed = True
         self.stop()
         with self._working:
             self._session.close()
 
-    def _work(self, job: Job) -> None:
-        def note(progress: SolveProgress) -> None:
-            job.progress = progress
+    def _start(self, job: Job) -> None:
+        self.job = job
+        self._screen.run_worker(lambda: self._work(job), "command", "commands", thread=True)
 
+    def _work(self, job: Job) -> None:
         result: Answer | Exception
         with self._working:
             try:
-                if isinstance(job.command, Model):
-                    result = self._session.revise(job.command, cancel=job.cancel, on_progress=note)
-                else:
-                    result = self._session.do(job.command, cancel=job.cancel, on_progress=note)
+                result = self._carry_out(job)
             except Exception as error:  # of whatever kind, it must reach the user
                 result = error
-        self._screen.post_message(Finished(job, result))
+        if not self._closed:
+            self._screen.post_message(Finished(job, result))
+
+    def _carry_out(self, job: Job) -> Answer:
+        match job.command:
+            case Model():
+                return self._session.revise(job.command, cancel=job.cancel, on_progress=job.note)
+            case Path():
+                self._session.save_as(job.command)
+                return self._session.current
+        return self._session.do(job.command, cancel=job.cancel, on_progress=job.note)

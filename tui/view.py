@@ -67,6 +67,12 @@ class View(Widget):
     def on_show(self) -> None:
         self.catch_up()
 
+    def enter(self) -> None:
+        """Take the focus, or give it to the first widget inside that can take it."""
+        inside = self.walk_children(Widget, with_self=True)
+        shown = (w for w in inside if w.focusable and all(node.display for node in w.ancestors_with_self))
+        self.screen.set_focus(next(shown, None))
+
     def do(self, command: str | Model) -> None:
         self.post_message(Do(command))
 
@@ -76,7 +82,7 @@ class View(Widget):
 
 
 class RoomTab(View):
-    """When shown, it gets the focus, or else its first widget that can take it does."""
+    """One of those that share the room's largest panel. Its bindings with `show` stand on the panel's lower edge."""
 
     DEFAULT_CSS = "RoomTab { height: 1fr; }"
 

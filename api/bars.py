@@ -1,0 +1,91 @@
+"""What the bar graphs show of a step. Each step of a history is looked at once, however often they are drawn."""
+
+from weakref import WeakKeyDictionary
+
+from attrs import define, field, frozen
+
+from paretrail.engine.events.actions import Action, Aim, Continue
+from paretrail.engine.events.marks import Mark
+from paretrail.engine.exact import Number, Point
+from paretrail.engine.history import History, Step, Turn
+from paretrail.engine.model import Objective
+
+
+@frozen
+class Bar:
+    objective: Objective
+    value: Number | None
+    change: Number
+    """From the parent step."""
+    worst: Number
+    """In the payoff table, or at any step with this model."""
+    best: Number
+    aspiration: Number | None
+    """As the user last typed it, on the way to this step."""
+
+    @property
+    def gain(self) -> Number:
+        return self.change * self.objective.sign
+
+    def share(self, value: Number) -> float:
+        """0 at the worst seen and 1 at the best; beyond them, beyond those."""
+        if self.best == self.worst:
+            beyond = (value - self.best) * self.objective.sign
+            return 1.0 + (beyond > 0) - 2 * (beyond < 0)
+        return float((value - self.worst) / (self.best - self.worst))
+
+
+@define
+class _Seen:
+    worst: dict[int, Point] = field(factory=dict)
+    first: dict[tuple[int, Point | None], int] = field(factory=dict)
+    aims: list[Aim] = field(factory=list)
+
+    def add(self, step: Step) -> None:
+        state, request = step.state, request_of(step.turn)
+        points = [self.worst[step.model_step]] if step.model_step in self.worst else [*state.problem.payoff.rows]
+        columns = zip(state.model.objectives, *points, *filter(None, [state.values]), strict=True)
+        self.worst[step.model_step] = tuple((min if o.sense == "max" else max)(values) for o, *values in columns)
+        self.first.setdefault((step.model_step, state.values), step.number)
+        self.aims.append(
+            request if isinstance(request, Aim) else Aim() if step.parent is None else self.aims[step.parent]
+        )
+
+
+_SEEN: WeakKeyDictionary[History, _Seen] = WeakKeyDictionary()
+
+
+def bars(history: History, step: Step) -> list[Bar]:
+    seen, state = _seen(history), step.state
+    typed, objectives = dict(seen.aims[step.number].aspirations), state.model.objectives
+    values = state.values or (None,) * len(objectives)
+    columns = objectives, values, changes(history, step), seen.worst[step.model_step], state.problem.payoff.ideal
+    return [
+        Bar(o, v, change, worst, best, typed.get(o.name)) for o, v, change, worst, best in zip(*columns, strict=True)
+    ]
+
+
+def changes(history: History, step: Step) -> Point:
+    """From the parent step, by name; 0 where either has no value."""
+    state, parent = step.state, history.steps[step.parent or 0].state
+    before = dict(zip(parent.model.objective_at, parent.values or (), strict=False))
+    now = dict(zip(state.model.objective_at, state.values or (), strict=False))
+    return tuple(now[name] - before[name] if name in now and name in before else 0 for name in state.model.objective_at)
+
+
+def same_as(history: History, step: Step) -> int | None:
+    """The first step with the same values under the same model, if that is another."""
+    first = _seen(history).first[step.model_step, step.state.values]
+    return None if first == step.number else first
+
+
+def request_of(turn: Turn) -> Action | Mark:
+    """What was asked for, be it at once or by `continue`."""
+    return (turn.event.request or turn.event) if isinstance(turn.event, Continue) else turn.event
+
+
+def _seen(history: History) -> _Seen:
+    seen = _SEEN.setdefault(history, _Seen())
+    for step in history.steps[len(seen.aims) :]:
+        seen.add(step)
+    return seen

@@ -1,0 +1,93 @@
+"""A step's plan as a planner reads it: each decision against the step before, and the room in each limit."""
+
+from typing import Literal, NamedTuple
+
+from paretrail.engine.exact import Number, plain, ratio
+from paretrail.engine.history import History, Step
+from paretrail.engine.model import Constraint, Plan, Relation, Variable, limits, within
+from paretrail.engine.requirement import Term
+from paretrail.engine.state import State
+
+Rule = Literal["", "forced", "forbidden"]
+
+
+class Decision(NamedTuple):
+    variable: Variable
+    value: int
+    before: int
+    """At the parent step; the same as `value` if that has no plan."""
+    rule: Rule = ""
+    ruled_at: int | None = None
+    """The step whose requirement, on this variable alone, is the rule."""
+
+    @property
+    def is_yes_no(self) -> bool:
+        return self.variable.lower in (0, 1) and self.variable.upper in (0, 1)
+
+    @property
+    def forcing(self) -> str:
+        """The rest of a requirement that keeps it in the plan, or brings it in."""
+        if self.value or self.is_yes_no:
+            return f"= {self.value or 1}"
+        return ">= 1" if within(None, 1, self.variable.upper) else "<= -1"
+
+
+class Usage(NamedTuple):
+    """Of a constraint, against the nearer of its limits."""
+
+    constraint: Constraint
+    value: Number | None
+    relation: Relation = "<="
+    limit: Number | None = None
+    slack: Number | None = None
+
+
+def decisions(history: History, step: Step) -> list[Decision]:
+    """What rose, what fell, the rest of the plan, and the others; each in the model's order."""
+    state, parent = step.state, history.steps[step.parent or 0].state
+    now = {} if state.plan is None else state.model.named(state.plan)
+    before = now if parent.plan is None else parent.model.named(parent.plan)
+    rules = _rules(state)
+    groups: tuple[list[Decision], ...] = [], [], [], []
+    for variable in state.model.variables:
+        value, old = now.get(variable.name, 0), before.get(variable.name, 0)
+        group = 0 if value > old else 1 if value < old else 2 if value else 3
+        groups[group].append(Decision(variable, value, old, *rules.get(variable.name, ("", None))))
+    return [decision for group in groups for decision in group]
+
+
+def usages(state: State) -> list[Usage]:
+    """The tightest first, as a share of the limit; then equations, and totals that have no limit."""
+
+    def order(usage: Usage) -> tuple[int, Number]:
+        if usage.limit is None or usage.relation == "=":
+            return 1 + (usage.limit is None), 0
+        return 0, ratio(usage.slack or 0, max(usage.limit, -usage.limit) or 1)
+
+    return sorted((_usage(constraint, state.plan) for constraint in state.model.constraints), key=order)
+
+
+def _usage(constraint: Constraint, plan: Plan | None) -> Usage:
+    value, lower, upper = None if plan is None else constraint.expression.at(plan), constraint.lower, constraint.upper
+    sides = []
+    if upper is not None:
+        slack = None if value is None else plain(upper - value)
+        sides.append(Usage(constraint, value, "=" if lower == upper else "<=", upper, slack))
+    if lower is not None:
+        sides.append(Usage(constraint, value, ">=", lower, None if value is None else plain(value - lower)))
+    return min(sides, key=lambda side: side.slack or 0, default=Usage(constraint, value))
+
+
+def _rules(state: State) -> dict[str, tuple[Rule, int]]:
+    rules: dict[str, tuple[Rule, int]] = {}
+    for requirement in state.problem.requirements:
+        condition = requirement.condition
+        match condition.terms:
+            case [Term(1, "variable", name)] if not condition.constant:
+                lower, upper = limits(condition.relation, condition.value)
+                least = state.model.variables[state.model.variable_at[name]].lower
+                if not within(lower, 0, upper):
+                    rules[name] = "forced", requirement.step
+                elif upper == 0 and 0 in (lower, least):
+                    rules[name] = "forbidden", requirement.step
+    return rules

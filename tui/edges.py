@@ -1,0 +1,63 @@
+"""The lines at the top and the bottom of a screen."""
+
+import time
+from collections.abc import Callable
+from fractions import Fraction
+
+from textual.content import Content
+from textual.widget import Widget
+from textual.widgets import Static
+
+from paretrail.tui.runner import Job
+from paretrail.tui.view import text
+from paretrail.tui.words import figure, spread
+
+DRAGS_AFTER = 5.0
+"""Seconds, after which HiGHS is offered."""
+
+COMPILING = "Preparing the solver for this computer. That happens once, and takes under a minute."
+
+_SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
+
+
+class Edge(Widget):
+    """One line, with something at each end. `ends` is given the width."""
+
+    DEFAULT_CSS = "Edge { height: 1; padding: 0 1; }"
+    ALLOW_SELECT = False
+
+    def __init__(self, ends: Callable[[int], tuple[Content, Content]]) -> None:
+        super().__init__()
+        self._ends = ends
+        self.set_reactive(Widget.auto_links, False)
+
+    def render(self) -> Content:
+        return spread(*self._ends(self.size.width), self.size.width)
+
+
+class Status(Static):
+    DEFAULT_CSS = "Status { height: auto; min-height: 1; max-height: 6; padding: 0 1; }"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.set_reactive(Widget.auto_links, False)
+
+    def say(self, words: Content) -> None:
+        one_line = self.size.height == 1 and words.cell_length <= self.size.width and "\n" not in words.plain
+        self.update(words, layout=not one_line)
+
+
+def elapsed(job: Job) -> float:
+    return time.monotonic() - job.started
+
+
+def working(job: Job, what: str) -> Content:
+    """A spinner, the time taken, the gap and the best so far."""
+    seconds, progress = elapsed(job), job.progress
+    parts = [f"{seconds:.1f} s"]
+    if progress is not None and progress.gap is not None:
+        parts.append(f"gap {progress.gap:.2%}")
+    if progress is not None and progress.values is not None:
+        parts.append(f"best so far {' / '.join(figure(Fraction(value)) for value in progress.values)}")
+    spinner = text(f"{_SPINNER[int(seconds * 10) % len(_SPINNER)]} ", "$here")
+    return spinner + text(what).truncate(32, ellipsis=True) + text("".join(f" · {part}" for part in parts), "$quiet")

@@ -1,0 +1,162 @@
+"""The first screen: recent sessions, examples, lessons, and a way to any file."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from attrs import evolve as changed
+from attrs import frozen
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, Vertical
+from textual.content import Content
+from textual.screen import Screen
+from textual.widgets import Static
+
+from paretrail.api.memory import recent_sessions
+from paretrail.api.places import data_folder
+from paretrail.sessions.examples import EXAMPLES
+from paretrail.storage.formats import ReadOptions
+from paretrail.tui.app import ParetrailApp
+from paretrail.tui.dialogs import Choice, explained
+from paretrail.tui.edges import COMPILING, Edge
+from paretrail.tui.files import FilePicker
+from paretrail.tui.keys import hint, in_a_row
+from paretrail.tui.lines import Lines
+from paretrail.tui.opening import Cancelled, Opening, Settings
+from paretrail.tui.palette import Offer
+from paretrail.tui.view import text
+from paretrail.tui.words import fit
+
+_TITLE_WIDTH = 21
+_MASTHEAD = """\
+[$quiet]○[/][$frame]───╮[/]
+    [$kept]★[/][$frame]──╮[/]       [bold $here]paretrail[/]
+       [$here]●[/][$frame]─╮[/]     Choose among plans that trade one goal against another.
+         [$quiet]○[/]     [$quiet]Every answer is proven, and every step is kept.[/]"""
+
+
+@frozen
+class _Entry:
+    title: str
+    summary: str
+    run: Callable[[], object]
+
+
+class Home(Screen[None]):
+    HELP = """New here? Open an example, and press `1`, `2` or `3` to see what improving one objective costs the others.
+
+    Your own model can be a spreadsheet, with a row for each decision and a column for each quantity, or a solver's
+    file: LP, MPS or MathOptFormat. Its session is saved beside it as you go."""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("o,ctrl+o", "browse", tooltip="Open: A table, a model or a session"),
+        Binding("q", "app.quit"),
+    ]
+    app: ParetrailApp
+
+    def __init__(self, file: Path | None = None, settings: Settings = Settings()) -> None:
+        """With a file, it opens that at once, and if it cannot, the application ends with the reason."""
+        super().__init__(classes="" if file is None else "passing")
+        self._file, self._settings = file, settings
+        self._rows: list[_Entry | str] = []
+        self._lines = Lines(self._draw, lambda i: isinstance(self._rows[i], _Entry))
+        self._foot = Edge(self._keys)
+        self.opening = False
+
+    def compose(self) -> ComposeResult:
+        with Container(id="lobby"):
+            yield Vertical(Static(_MASTHEAD, id="masthead"), self._lines)
+        yield self._foot
+
+    def on_mount(self) -> None:
+        self._list()
+        self.set_interval(0.5, self._foot.refresh)
+        self.call_after_refresh(self.run_worker, self.app.prepare_solver, thread=True)
+        if self._file is not None:
+            self.open(self._file, self._settings)
+
+    def on_lines_picked(self, message: Lines.Picked) -> None:
+        if isinstance(entry := self._rows[message.index], _Entry):
+            entry.run()
+
+    def offers(self) -> Iterator[Offer]:
+        for section, entries in self._sections().items():
+            yield from (Offer(section, entry.title, entry.run) for entry in entries if section != "Your own")
+
+    def action_browse(self) -> None:
+        self.app.push_screen(FilePicker(), lambda entry: None if entry is None else self.open(entry[0]))
+
+    def open(self, file: Path, settings: Settings | None = None) -> None:
+        if not self.opening:
+            self.opening = True
+            self.run_worker(self._open(file, settings or self._settings_for(file)), "opening")
+
+    def _settings_for(self, file: Path) -> Settings:
+        """Options for reading belong to the file that they came with, and a session has its scale."""
+        scale = None if file.suffix == ".trail" else self._settings.scale
+        return changed(self._settings, reading=ReadOptions(), scale=scale)
+
+    async def _open(self, file: Path, settings: Settings) -> None:
+        from paretrail.tui.room import Room
+
+        try:
+            opened = await Opening(self.app, file, settings).open()
+        except Cancelled:
+            self._come_back()
+        except Exception as error:
+            if self.has_class("passing"):
+                self.app.fail(error)
+            else:
+                self.app.push_screen(Choice("It cannot be opened", explained(error)))
+        else:
+            room = Room(opened.session, opened.method, opened.news, opened.first)
+            await self.app.push_screen(room, lambda _: self._come_back())
+        finally:
+            self.opening = False
+
+    def _come_back(self) -> None:
+        self.remove_class("passing")
+        self._list()
+        self.set_focus(self._lines)
+
+    def _sections(self) -> dict[str, list[_Entry]]:
+        recent = []
+        for each in recent_sessions()[: max(3, self.app.size.height - 26)]:
+            where = "" if each.path.is_relative_to(data_folder()) else f" · {_short(each.path.parent)}"
+            recent.append(_Entry(each.path.stem, each.summary + where, partial(self.open, each.path)))
+        return {
+            "Recent": recent,
+            "Examples": [_Entry(each.title, each.summary, partial(self.open, each.path)) for each in EXAMPLES],
+            "Your own": [_Entry("Open a file…", "A spreadsheet, a solver's model or a session", self.action_browse)],
+        }
+
+    def _list(self) -> None:
+        self._rows = []
+        for title, entries in self._sections().items():
+            if entries:
+                self._rows += [*[""] * bool(self._rows), title, *entries]
+        self._lines.show(len(self._rows))
+
+    def _draw(self, index: int, width: int) -> Content:
+        if isinstance(row := self._rows[index], str):
+            return text(row, "bold $here")
+        title = fit(text(row.title, "bold" if index == self._lines.cursor else ""), _TITLE_WIDTH - 1)
+        return Content.assemble(" ", title, " ", text(row.summary, "$quiet"))
+
+    def _keys(self, width: int) -> tuple[Content, Content]:
+        if self.app.is_compiling:
+            return text(COMPILING, "$kept"), Content()
+        hints = [hint("enter", "open", "screen.pick"), hint("o", "open a file", "screen.browse")]
+        hints += [hint("ctrl+t", "light or dark", "app.toggle_dark"), hint("q", "quit", "app.quit")]
+        return in_a_row(hints, width - 8), hint("?", "help", "app.help")
+
+    def action_pick(self) -> None:
+        self._lines.action_pick()
+
+
+def _short(folder: Path) -> str:
+    try:
+        return str("~" / folder.relative_to(Path.home()))
+    except (ValueError, RuntimeError):
+        return str(folder)

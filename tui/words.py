@@ -1,0 +1,63 @@
+"""Text and numbers as the screens show them."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from textual.content import Content
+from textual.style import Style
+
+from paretrail.api.wording import grouped, rounded
+from paretrail.engine.exact import Number, spell
+from paretrail.storage.conditions import number
+from paretrail.tui.view import text
+
+_LONGEST = 19  # characters, beyond which a number is given as a power of ten
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+
+
+def figure(value: Number, exact: bool = False) -> str:
+    if exact:
+        return grouped(value)
+    return shown if len(shown := rounded(value)) <= _LONGEST else f"{Decimal(spell(value)):.5e}"
+
+
+def typed_number(typed: str) -> str:
+    """For a command: a number typed alone in a field, where it may be grouped as the screen shows it."""
+    return spell(number(typed.replace(",", "") if _GROUPED.fullmatch(typed) else typed))
+
+
+def shift(change: Number, sign: int, exact: bool = False) -> Content:
+    """The arrow says which way the number went, and the colour whether that is better."""
+    if not change:
+        return Content()
+    arrow = "▲" if change > 0 else "▼"
+    return text(f"{arrow} {figure(max(change, -change), exact)}", "$better" if change * sign > 0 else "$worse")
+
+
+def prose(sentence: str, style: str = "") -> Content:
+    """What stands between backticks is a key or a command."""
+    parts = re.split(r"`([^`]+)`", sentence)
+    return Content().join(text(part, "bold $here" if i % 2 else style) for i, part in enumerate(parts))
+
+
+def link(content: Content, action: str) -> Content:
+    """`action` must hold nothing that a user wrote."""
+    return content.stylize(Style.from_meta({"@click": action}))
+
+
+def fit(content: Content, width: int) -> Content:
+    return content.truncate(max(width, 0), ellipsis=True, pad=True)
+
+
+def flush_right(content: Content, width: int) -> Content:
+    return content.pad_left(max(width - content.cell_length, 0))
+
+
+def spread(left: Content, right: Content, width: int) -> Content:
+    """One at each end of a line. The left one gives way."""
+    return fit(left, width - right.cell_length - 1) + " " + right if right else fit(left, width)
+
+
+def widest(contents: Iterable[Content]) -> int:
+    return max((content.cell_length for content in contents), default=0)
