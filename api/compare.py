@@ -99,7 +99,7 @@ class Comparison:
         return dumps(fields | {name: getattr(self, name) for name in rest})
 
     def __str__(self) -> str:
-        lines = table(self._rows(), left=2)
+        lines = map(str.rstrip, table(self._rows(), left=2))
         return "\n".join([*lines, "", *map(printable, self._remarks())])
 
     def __repr__(self) -> str:

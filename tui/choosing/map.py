@@ -9,13 +9,13 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.events import MouseScrollDown, MouseScrollUp
 
+from paretrail.api.axis import short
 from paretrail.api.regions import regions_at
 from paretrail.api.session import Session
 from paretrail.engine.exact import Point, plain
 from paretrail.engine.plane import position
 from paretrail.engine.regions import Box, box_of
 from paretrail.engine.scale import Whole
-from paretrail.tui.choosing.axis import short
 from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.map_picture import Layout, MapPicture
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced
@@ -32,7 +32,7 @@ Every spot is a wish that you could make: a value to aim at for each objective. 
 that objective. ● is the wish behind the current step.
 
 A hatched patch is the wishes that are already known to lead to one plan, and bears that plan's step. ▪ is a patch \
-smaller than a cell. Dotted ground is not explored: aim there, and the map grows. It starts afresh under other \
+thinner than a cell. Dotted ground is not explored: aim there, and the map grows. It starts afresh under other \
 requirements, another scale or another model.
 
 Move with the arrows (faster with shift) or the mouse. Enter or a click aims at a blank spot, or goes to a patch's \

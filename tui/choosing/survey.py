@@ -72,7 +72,7 @@ class Survey:
         self.regions, self.plane = regions, plane
         self.painted: list[list[Box | None]] = [[None] * len(plane.columns) for _ in plane.rows]
         self.pins: dict[Cell, Box] = {}
-        """Boxes in view that are too small to cover any cell's own reference."""
+        """Cells that a box passes through without covering their own reference."""
         self._read = 0
 
     def catch_up(self) -> None:
@@ -83,7 +83,18 @@ class Survey:
             runs = list(self.plane.cells(box))
             for row, columns in runs:
                 self.painted[row][columns.start : columns.stop] = [box] * len(columns)
-            if not runs and whole_space and (cell := self.cell_of(box.corner)):
+            if whole_space:
+                self._pin(box, sum(len(columns) for _, columns in runs))
+
+    def _pin(self, box: Box, area: int) -> None:
+        """Along its longest edge, if it is too thin to have painted an unbroken patch."""
+        plane = self.plane
+        length, i = max((high - low, i) for i, (low, high) in enumerate(zip(box.corner, box.values, strict=True)))
+        places = plane.rows if plane.axes[2:] == (i,) else plane.columns
+        count = min(len(places), length * len(places) // (places[-1] - places[0] + 1))
+        for n in range(count + 1) if area <= count else ():
+            point = (*box.corner[:i], box.corner[i] + length * n // max(count, 1), *box.corner[i + 1 :])
+            if cell := self.cell_of(point):
                 self.pins[cell] = box
 
     def at(self, cell: Cell) -> Box | None:

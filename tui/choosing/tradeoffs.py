@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
+from paretrail.api.axis import Axis, axis_over
 from paretrail.api.session import Session
 from paretrail.api.wording import counted
-from paretrail.tui.choosing.axis import Axis, axis_over
 from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.found import MARKS, Found, Kind, Spot
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced

@@ -27,8 +27,10 @@ class Axis:
 
     @property
     def ends(self) -> tuple[Number, Number]:
-        """The worst and the best, as values."""
-        worst, best = (self.origin + self.objective.sign * Fraction(end) for end in (self.worst, self.best))
+        """The worst and the best, as values without the floats' noise."""
+        unit = Fraction(10) ** (floor(log10(self.best - self.worst)) - 9)
+        exact = (self.origin + self.objective.sign * Fraction(end) for end in (self.worst, self.best))
+        worst, best = (round(value / unit) * unit for value in exact)
         return worst, best
 
     def places(self, gains: list[float], count: int) -> list[int]:
@@ -61,7 +63,9 @@ def axis_over(objective: Objective, origin: Number, gains: Sequence[float], marg
 
 
 def short(value: Number) -> str:
-    """To three figures, such as 1.73M."""
+    """To three or four figures, such as 1,695 or 1.73M."""
+    if 100 <= max(value, -value) < 10_000:
+        return grouped(round(value))
     exponent, unit = _unit(max(value, -value))
     return f"{float(ratio(value, 10**exponent)):.3g}".replace("1e+03", "1000") + unit
 

@@ -1,0 +1,81 @@
+"""The server behind `paretrail serve`: textual-serve, answering only this computer and its own page."""
+
+import json
+import os
+import shlex
+import socket
+import subprocess
+import sys
+import webbrowser
+from collections.abc import Sequence
+from importlib.resources import files
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from jinja2 import Template
+from textual_serve.server import Server
+
+from paretrail.cli import served
+from paretrail.engine.errors import CommandError
+
+_LOOPBACK, _USUAL_PORT = "127.0.0.1", 8000
+_LOCAL_NAMES = (_LOOPBACK, "localhost")
+_POLICY = (
+    "default-src 'self'; connect-src 'self' ws://{host}; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
+    " frame-ancestors 'none'"
+)
+
+
+def serve(arguments: Sequence[str], port: int | None, browse: bool) -> None:
+    """Each browser tab gets its own `paretrail ui` with these arguments."""
+    os.environ[served.ARGUMENTS] = json.dumps(list(arguments))
+    with _listen(port) as listener:
+        address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
+
+        def announce(_: str) -> None:
+            print(f"Serving on {address}\nPress Ctrl+C to stop.", flush=True)
+            if browse:
+                webbrowser.open(address)
+
+        web.run_app(_application(), sock=listener, print=announce, shutdown_timeout=1)
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return socket.create_server((_LOOPBACK, _USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return _listen(0)
+        cause = f"port {port} cannot be used: {os.strerror(error.errno or 0)}"
+        raise CommandError(cause, hint="Choose another with --port, or any free one with --port 0.") from None
+
+
+async def _application() -> web.Application:
+    # -P keeps the working folder's files from being imported.
+    words = [sys.executable, "-P", "-m", served.__name__]
+    server = Server(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
+    application = web.Application(middlewares=[_guard])
+    routes = [web.get("/", _page), web.get("/ws", server.handle_websocket), web.static("/static", server.statics_path)]
+    application.add_routes(routes)
+    return application
+
+
+@web.middleware
+async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Any site can make a browser call a loopback port, or point a name of its own at it. The headers tell."""
+    name, _, port = request.headers.get("Host", "").partition(":")
+    if name not in _LOCAL_NAMES or (port and not port.isdecimal()):
+        raise web.HTTPForbidden(text=f"paretrail answers only to {' and '.join(_LOCAL_NAMES)}.")
+    own = f"http://{request.host}"
+    if request.headers.get("Origin", None if request.path == "/ws" else own) != own:
+        raise web.HTTPForbidden(text="paretrail answers only to its own page.")
+    return await handler(request)
+
+
+async def _page(request: web.Request) -> web.Response:
+    """Our own, as textual-serve's fetches a font from the internet."""
+    size = request.query.get("fontsize", "")
+    template = Template(files("paretrail.cli").joinpath("page.jinja").read_text("utf-8"), autoescape=True)
+    page = template.render(host=request.host, font_size=size if size.isdecimal() else 16)
+    policy = {"Content-Security-Policy": _POLICY.format(host=request.host)}
+    return web.Response(text=page, content_type="text/html", headers=policy)
