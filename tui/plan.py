@@ -31,7 +31,8 @@ class PlanTab(RoomTab):
     DEFAULT_CSS = """
     PlanTab > Static { height: 1; color: $quiet; }
     PlanTab > #decisions { height: 1fr; scrollbar-gutter: stable; }
-    PlanTab > #limits { height: auto; max-height: 25%; scrollbar-gutter: stable; }
+    PlanTab > #limits { height: auto; max-height: 3; scrollbar-gutter: stable; }
+    PlanTab.roomy > #limits { max-height: 6; }
     PlanTab.roomy > #limits-title { margin-top: 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [

@@ -12,7 +12,8 @@ from paretrail.engine.model import Model, Objective
 from paretrail.tui.view import text
 from paretrail.tui.words import figure, fit, flush_right, spread, widest
 
-_STATE = 11  # cells for a decision's amount and rule
+_AMOUNT = 13  # cells for how many of a decision, where that can be more than one
+_RULE = 12
 _GAUGE = 20
 _SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 
@@ -27,8 +28,11 @@ class PlanSheet:
         rose, fell = sum(d.value > d.before for d in decisions), sum(d.value < d.before for d in decisions)
         counts = text(f"{sum(bool(d.value) for d in decisions):,} of {len(decisions):,} chosen")
         counts += text(f"  +{rose:,}" * bool(rose), "$better") + text(f"  −{fell:,}" * bool(fell), "$worse")
-        heads = (flush_right(text(o.name).truncate(size - 2, ellipsis=True), size) for o, size in columns)
-        return fit(counts, 4 + names + self._state_width) + Content().join(heads) if columns else counts
+        heads = [text(o.name).truncate(size - 2, ellipsis=True) for o, size in columns]
+        heads[1:] = [flush_right(head, size) for head, (_, size) in zip(heads[1:], columns[1:], strict=True)]
+        if not columns:
+            return counts
+        return spread(counts, Content().join(heads), 4 + names + self._state_width + sum(s for _, s in columns))
 
     def line(self, item: Decision | Usage, width: int) -> Content:
         return self._decision(item, width) if isinstance(item, Decision) else self._usage(item, width)
@@ -37,17 +41,19 @@ class PlanSheet:
         names, columns = self._measure(width)
         value, before, variable = decision.value, decision.before, decision.variable
         amount = "" if decision.is_yes_no else f"{before:,} → {value:,} " if value != before else f"{value:,} "
-        state = text(amount, "bold" if value else "$quiet") + text(decision.rule, "bold $held")
+        state = text(amount, "bold" if value else "$quiet")
         j = self.model.variable_at.get(variable.name, -1)
         adds = (flush_right(text(self._amount(o, o.expression.terms.get(j, 0)), "$quiet"), size) for o, size in columns)
-        return Content.assemble(
+        start = Content.assemble(
             _mark(value, before),
             fit(text(variable.name, "" if value or before else "$quiet"), names),
             "  ",
             state.extend_right(max(0, self._state_width - state.cell_length)),
-            *adds,
-            text(f"   {variable.description}", "$quiet"),
-        ).rstrip()
+        )
+        line, rule = start + Content().join(adds), text(decision.rule, "bold $held")
+        if rule and line.cell_length + _RULE > width:
+            return spread(start, rule, width)
+        return (line + "   " + (rule + "  " if rule else rule) + text(variable.description, "$quiet")).rstrip()
 
     def _usage(self, usage: Usage, width: int) -> Content:
         value = "" if usage.value is None else figure(usage.value, self.exact)
@@ -90,7 +96,7 @@ class PlanSheet:
     @cached_property
     def _state_width(self) -> int:
         yes_no = all(Decision(variable, 0, 0).is_yes_no for variable in self.model.variables)
-        return _STATE if yes_no else 2 * _STATE
+        return 0 if yes_no else _AMOUNT
 
     @cached_property
     def _column_widths(self) -> list[int]:

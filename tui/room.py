@@ -166,7 +166,6 @@ class Room(Desk):
         self._pick(message.index, message.hold)
 
     def on_command_line_closed(self, message: CommandLine.Closed) -> None:
-        self.remove_class("commanding")
         if self.focused is None or self.command_line in self.focused.ancestors:
             self.tabs.active.enter()
         self._do_if(message.command or None)
@@ -267,7 +266,6 @@ class Room(Desk):
         self.tabs.active.enter()
 
     def action_command(self, begun: str = "") -> None:
-        self.add_class("commanding")
         self.command_line.open(begun)
 
     @property
