@@ -34,14 +34,14 @@ def summary_text(model: Model, everything: bool = False) -> str:
     ]
     sheet = f", sheet {origin.sheet!r}" if origin.sheet else ""
     lines = [printable(f"{origin.file}{sheet}: {', '.join(sizes)}"), "", "Objectives"]
-    lines += table([[o.name, o.sense, _size(o.expression)] for o in model.objectives], 3)
+    lines += table([[o.name, o.sense, size_words(o.expression)] for o in model.objectives], 3)
     kinds: dict[str, list[str]] = {}
     for variable in model.variables:
-        kinds.setdefault(_domain(variable), []).append(variable.name)
+        kinds.setdefault(domain_words(variable), []).append(variable.name)
     lines += _part(
         "Variables", [[kind, f"{len(names):,}", _some(names, everything)] for kind, names in kinds.items()], limit
     )
-    rows = [[r.name, _limits(r) or "total", _size(r.expression)] for r in model.constraints]
+    rows = [[r.name, limits_words(r) or "total", size_words(r.expression)] for r in model.constraints]
     lines += _part("Constraints", rows, limit)
     if origin.guesses:
         lines += ["", "Warnings", *(f"  {printable(guess)}" for guess in origin.guesses)]
@@ -61,7 +61,7 @@ def _is_total(row: Constraint) -> bool:
     return row.lower is None and row.upper is None
 
 
-def _size(expression: Linear) -> str:
+def size_words(expression: Linear) -> str:
     constant = f", constant {grouped(expression.constant)}" if expression.constant else ""
     return counted(len(expression.variables), "term") + constant
 
@@ -70,13 +70,13 @@ def _some(names: list[str], everything: bool) -> str:
     return ", ".join(names if everything or len(names) <= 4 else [*names[:2], "...", names[-1]])
 
 
-def _domain(variable: Variable) -> str:
+def domain_words(variable: Variable) -> str:
     if (variable.lower, variable.upper) == (0, 1):
         return "yes/no"
-    return _limits(variable) or "any whole number"
+    return limits_words(variable) or "any whole number"
 
 
-def _limits(of: Variable | Constraint) -> str:
+def limits_words(of: Variable | Constraint) -> str:
     if of.lower is None:
         return "" if of.upper is None else f"<= {grouped(of.upper)}"
     if of.upper is None:
