@@ -58,17 +58,17 @@ def _decision_space(found: Inspection) -> Plane:
     state, tableau = found.state, found.tableau
     program, model = program_of(state), state.model
     region = program.space.region
-    inner = _clipped(box := _box(state, region), _halves(region))
+    inner = clipped(box := _box(state, region), _halves(region))
     low, high = _window(inner or box, Fraction(3, 4))
-    window, alpha = _rectangle(low, high), tableau.value(ALPHA) if tableau else 0
-    lines, polygon = {}, _clipped(window, _halves(region))
+    window, alpha = rectangle(low, high), tableau.value(ALPHA) if tableau else 0
+    lines, polygon = {}, clipped(window, _halves(region))
     for cut in state.work.cuts:
         if (row := cut.row(program)) and (tableau or not cut.alpha):
             a, b, c = half = next(_row_halves(row, alpha))
-            lines[cut.digest] = [(x, y) for x, y in _clipped(window, [half]) if (a or b) and a * x + b * y == c]
-            polygon = polygon if cut.alpha else _clipped(polygon, [half])
+            lines[cut.digest] = [(x, y) for x, y in clipped(window, [half]) if (a or b) and a * x + b * y == c]
+            polygon = polygon if cut.alpha else clipped(polygon, [half])
     vertex = (tableau.value(("variable", 0)), tableau.value(("variable", 1))) if tableau else None
-    written = _clipped(window, _halves(reduced_region(model)))
+    written = clipped(window, _halves(reduced_region(model)))
     names = model.variables[0].name, model.variables[1].name
     return Plane(names, low, high, written, polygon, _plans(state, region, low, high), vertex, lines)
 
@@ -109,7 +109,7 @@ def _box(state: State, region: Region) -> list[Spot]:
         ends.append(
             (min(values) - margin if lower is None else lower, max(values) + margin if upper is None else upper)
         )
-    return _rectangle((ends[0][0], ends[1][0]), (ends[0][1], ends[1][1]))
+    return rectangle((ends[0][0], ends[1][0]), (ends[0][1], ends[1][1]))
 
 
 def _window(spots: Sequence[Spot], margin: Number) -> tuple[Spot, Spot]:
@@ -118,7 +118,7 @@ def _window(spots: Sequence[Spot], margin: Number) -> tuple[Spot, Spot]:
     return (left - across, bottom - up), (right + across, top + up)
 
 
-def _rectangle(low: Spot, high: Spot) -> list[Spot]:
+def rectangle(low: Spot, high: Spot) -> list[Spot]:
     return [low, (high[0], low[1]), high, (low[0], high[1])]
 
 
@@ -136,7 +136,7 @@ def _row_halves(row: Row, alpha: Number) -> Iterator[Half]:
         yield by_variable.get(0, 0), by_variable.get(1, 0), limit - by_variable.get(2, 0) * alpha
 
 
-def _clipped(polygon: list[Spot], by: Iterable[Half]) -> list[Spot]:
+def clipped(polygon: list[Spot], by: Iterable[Half]) -> list[Spot]:
     for a, b, c in by:
         kept: list[Spot] = []
         for (x0, y0), (x1, y1) in zip(polygon, polygon[1:] + polygon[:1], strict=True):

@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections import Counter
+from functools import cache
 
 import pytest
 from attrs import evolve as changed
@@ -14,30 +15,14 @@ from paretrail.engine.cuts.search import CUTS
 from paretrail.engine.events.actions import Aim, Improve, Limit, Open, Release, Require, Rescale
 from paretrail.engine.events.outcomes import makes_step
 from paretrail.engine.events.trace import BasisSet, BoundsNarrowed, CutAdded, CutDropped, Pivot, SearchBegan
-from paretrail.engine.model import Constraint, Model, Objective, Plan, Variable
+from paretrail.engine.model import Plan
 from paretrail.engine.program import Form
 from paretrail.engine.reductions import Reduction
 from paretrail.engine.requirement import Condition, Requirement, Term
 from paretrail.engine.work import ALPHA
 
-from support.models import feasible_plans, linear, random_model
-from support.solves import moments
-
-
-def knapsack(seed):
-    """Unlike most random models, these need several rounds of cuts."""
-    rng = random.Random(seed)
-    size, top = rng.choice([(7, 1), (4, 3)])
-
-    def numbers():
-        return [rng.randint(1, 20) for _ in range(size)]
-
-    weights = [numbers() for _ in range(rng.randint(1, 2))]
-    return Model(
-        tuple(Variable(f"x{j}", 0, top) for j in range(size)),
-        tuple(Objective(f"z{i}", "max", linear(numbers())) for i in range(rng.randint(2, 3))),
-        tuple(Constraint(f"c{i}", linear(row), upper=sum(row) * top // 2) for i, row in enumerate(weights)),
-    )
+from support.models import feasible_plans, random_model
+from support.solves import moments, small_knapsack
 
 
 def random_action(rng, state, step):
@@ -68,7 +53,8 @@ class Witness:
     """Knows every feasible plan, and sees the solver's own tableau at each of its events."""
 
     def __init__(self, monkeypatch):
-        self.seen, self.checker, self.plans, self.live = Counter(), Checker(), {}, None
+        self.seen, self.checker, self.plans, self.live = Counter(), Checker(), cache(feasible_plans), None
+        self.points = cache(self.points)
         self.solver = changed(CUTS, search=self.search)
         record = rounds.Rounds.record
 
@@ -89,11 +75,9 @@ class Witness:
 
     def points(self, model, program):
         """The program's plans, from the model as it was written."""
-        if model not in self.plans:
-            self.plans[model] = feasible_plans(model)
         space = program.space
         region = changed(space.region, rows=tuple(row for row in space.region.rows if row.key[0] == "requirement"))
-        pairs = [(plan, space.at(plan)) for plan in self.plans[model] if region.admits(plan)]
+        pairs = [(plan, space.at(plan)) for plan in self.plans(model) if region.admits(plan)]
         return [(plan, z) for plan, z in pairs if program.meets(z)]
 
     def walk(self, model, seed, actions):
@@ -122,13 +106,11 @@ class Witness:
             self.hold_tableau(after)
 
     def hold_region(self, state):
-        box = map(Plan.of, itertools.product(*(range(v.lower - 1, v.upper + 1) for v in state.model.variables[:4])))
-        rest = random.Random(0).choice
-        for corner in box:
-            dense = corner.dense(4)[: len(state.model.variables)]
-            plan = Plan.of(dense + [rest([v.lower, v.upper]) for v in state.model.variables[4:]])
-            assert state.problem.reduced.region.admits(plan) == (not state.model.violated(plan))
-        assert all(map(state.problem.reduced.region.admits, feasible_plans(state.model)))
+        """The reduced region has the model's plans and no others, even just outside the model's bounds."""
+        region, variables = state.problem.reduced.region, state.model.variables
+        margin = len(variables) <= 3
+        box = map(Plan.of, itertools.product(*(range(v.lower - margin, v.upper + 1 + margin) for v in variables)))
+        assert list(filter(region.admits, box)) == self.plans(state.model)
 
     def hold_cuts(self, state, cuts):
         program = program_of(state)
@@ -181,6 +163,6 @@ def test_awkward_models(witness):
 
 def test_knapsacks(witness):
     for seed in range(14):
-        witness.walk(knapsack(seed), seed, 12)
+        witness.walk(small_knapsack(seed), seed, 12)
     cuts = {"gomory", "mixed", "cover", "shifted", "leaning", "cuts"}
     assert cuts | {"entrance", "return", "released", "rescaled", "limited"} <= set(+witness.seen)
