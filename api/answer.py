@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from attrs import field, frozen
+from attrs import frozen
 
 from paretrail.api.json_text import dumps
 from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Stopped, Unbounded
@@ -14,6 +14,9 @@ from paretrail.engine.history import Step, Turn
 from paretrail.engine.model import Sense
 from paretrail.engine.scale import Proof
 from paretrail.engine.state import State
+
+if TYPE_CHECKING:
+    from paretrail.api.verdict import Verdict
 
 OutcomeName = Literal["done", "already_best", "infeasible", "unbounded", "stopped", "nowhere"]
 
@@ -40,7 +43,9 @@ class Answer:
     head: str
     """The session's hash so far."""
     _state: State
-    _turn: Turn | None = field(default=None)
+    _turn: Turn | None = None
+    baseline: "Verdict | None" = None
+    """After `baseline`: how that plan fares at this step."""
 
     @property
     def objectives(self) -> tuple[NamedObjective, ...]:
@@ -91,7 +96,17 @@ class Answer:
         names = ("command", "outcome", "step", "reference", "values", "solution", "proof", "scale", "ideal", "head")
         fields = {name: getattr(self, name) for name in names}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
-        return fields | {name: value for name in ("conflict", "nearest") if (value := getattr(self, name)) is not None}
+        extras = {
+            "conflict": self.conflict,
+            "nearest": self.nearest,
+            "baseline": self.baseline and self.baseline._fields(),
+        }
+        return fields | {name: value for name, value in extras.items() if value is not None}
+
+    def _repr_html_(self) -> str:
+        from paretrail.api.notebook import answer_html
+
+        return answer_html(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Answer) and self._fields() == other._fields()

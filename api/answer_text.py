@@ -19,6 +19,8 @@ def answer_text(answer: Answer, history: History) -> str:
     turn, lines = answer._turn, [f"> {printable(answer.command.strip())}"]
     if turn is None and answer.outcome == "nowhere":
         lines.append(f"Nowhere to go. Still at step {answer.step}.")
+    elif answer.baseline is not None:
+        lines.append(str(answer.baseline))
     elif turn is not None and (reason := setback(turn)):
         lines.append(f"{printable(reason)} Still at step {answer.step}.")
     elif turn is not None and isinstance(turn.event, Chose):

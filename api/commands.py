@@ -1,6 +1,7 @@
 """The command language: one line of text to an action or a mark, and back."""
 
 from collections.abc import Callable
+from os.path import expanduser
 from pathlib import Path
 
 from attrs import evolve as changed
@@ -181,7 +182,17 @@ def _limit(text: str, _: History) -> Limit:
 
 
 def _revise(text: str, history: History) -> Revise:
-    return Revise(read(Path(unquoted(text)).expanduser(), ReadOptions.of(history.here.state.model.origin)))
+    return Revise(read(_path(text), ReadOptions.of(history.here.state.model.origin)))
+
+
+def _baseline(text: str, history: History) -> BaselineAdded:
+    from paretrail.storage.baseline import read_baseline  # with the readers of spreadsheets, which are slow to load
+
+    return read_baseline(_path(text), history.here.state.model)
+
+
+def _path(text: str) -> Path:
+    return Path(expanduser(unquoted(text)))  # noqa: PTH111 (Path's own raises at a name such as Excel's ~$plan.xlsx)
 
 
 def _continue(_: str, history: History) -> Continue:
@@ -214,6 +225,7 @@ _PARSERS: dict[str, Callable[[str, History], Action | Mark | None]] = {
     "undo": lambda _, history: None if (step := history.here.parent) is None else Moved("undo", step),
     "redo": lambda _, history: None if (step := history.redo_step) is None else Moved("redo", step),
     "goto": _goto,
+    "baseline": _baseline,
     "branch": lambda text, _: Branched(unquoted(text)),
     "note": lambda text, _: Noted(unquoted(text)),
     "keep": lambda text, _: Kept(unquoted(text)),

@@ -3,23 +3,29 @@
 import getpass
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from math import isfinite
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from attrs import evolve
+
 from paretrail.api.answer import Answer, answer_to
 from paretrail.api.commands import parse_command, parse_scale, spell_command
+from paretrail.api.compare import Comparison, compare
 from paretrail.api.driver import Driver, Watch
 from paretrail.api.ledger import Ledger
+from paretrail.api.lookahead import Lookahead
 from paretrail.api.methods import choose
 from paretrail.api.model import Model
 from paretrail.api.progress import SolveProgress, progress_of
 from paretrail.api.records import records
+from paretrail.api.verdict import Verdict, judge
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open, Revise
-from paretrail.engine.events.marks import Mark, Moved
+from paretrail.engine.events.marks import BaselineAdded, Mark, Moved
 from paretrail.engine.exact import spell
 from paretrail.engine.solver import Method
 from paretrail.storage.conditions import number, quoted
@@ -36,6 +42,7 @@ class Session:
 
     def __init__(self, driver: Driver, *, read_only: bool = False) -> None:
         self._driver, self._read_only = driver, read_only
+        self._lookahead: Lookahead | None = None
 
     @classmethod
     def create(
@@ -92,6 +99,9 @@ class Session:
         return cls(Driver(ledger, _author(author), chosen, seconds), read_only=read_only)
 
     def close(self) -> None:
+        if self._lookahead is not None:
+            self._lookahead.close()
+            self._lookahead = None
         self._driver.close()
 
     def __enter__(self) -> Self:
@@ -102,6 +112,11 @@ class Session:
 
     def __repr__(self) -> str:
         return f"<Session {self.path or 'in memory'}, at step {self._ledger.history.position}>"
+
+    def _repr_html_(self) -> str:
+        from paretrail.api.notebook import session_html
+
+        return session_html(self._ledger)
 
     @property
     def path(self) -> Path | None:
@@ -180,6 +195,35 @@ class Session:
         action = Revise(model._model)
         return self._record(action, spell_command(action), _watch(cancel, on_progress))
 
+    def anticipate(self, *commands: str) -> None:
+        """Solve these `aim` or `improve` commands in the background, so that one then answers at once.
+
+        Nothing is logged unless it is asked for, and any command takes precedence.
+        """
+        if not self._read_only:
+            self._lookahead = self._lookahead or Lookahead(self._driver)
+            self._lookahead.expect(commands)
+
+    def compare(self, *plans: int | str) -> Comparison:
+        """Steps and baselines side by side, by number or name. With none, the shortlist and the baselines."""
+        return compare(self._ledger, plans)
+
+    def verdict(self, baseline: str, *, cancel: threading.Event | None = None) -> Verdict:
+        """How a baseline fares under the current step's model and requirements."""
+        return judge(self._driver, baseline, self._ledger.history.position, Watch(cancel))
+
+    def export(self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False) -> None:
+        """Write the current plan, those named, or the shortlist, as CSV or xlsx."""
+        from paretrail.api.export import export
+
+        export(self._ledger, Path(path), plans, shortlist=shortlist)
+
+    def aspiration_ranges(self) -> dict[str, tuple[Decimal, Decimal]]:
+        """For each objective, the aspirations known to give the current plan while the others stay as they are."""
+        from paretrail.api.regions import named_ranges
+
+        return named_ranges(self._ledger.history, self._ledger.history.position)
+
     def records(self) -> list[dict[str, Any]]:
         """The history, a flat record for each move, as a data frame takes it."""
         return records(self._ledger)
@@ -201,8 +245,13 @@ class Session:
     def _record(self, event: Action | Mark, command: str, watch: Watch = Watch()) -> Answer:
         if self._read_only:
             return self._browse(event, command)
+        if self._lookahead is not None:
+            self._lookahead.pause()
         turn = self._driver.mark(event, command) if isinstance(event, Mark) else self._driver.act(event, command, watch)
-        return answer_to(turn, self._ledger.history.here, self.head)
+        answer = answer_to(turn, self._ledger.history.here, self.head)
+        if isinstance(event, BaselineAdded):
+            return evolve(answer, baseline=judge(self._driver, event.name, answer.step, watch))
+        return answer
 
     def _browse(self, event: Action | Mark, command: str) -> Answer:
         if not isinstance(event, Moved):

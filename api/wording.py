@@ -80,7 +80,7 @@ def setback(turn: Turn) -> str:
             what = "meet that" if isinstance(request, Require) else "satisfy the changed model"
             steps = "requirements from steps" if len(conflict) > 1 else "requirement from step"
             clash = f" together with the {steps} {listed(conflict)}" if conflict else ""
-            closest = "" if nearest is None else f" The nearest value that works is {spell(nearest)}."
+            closest = "" if nearest is None else f" The nearest value that works is {grouped(nearest)}."
             return f"Infeasible: no plan can {what}{clash}.{closest}{by_highs}"
         case Unbounded(name):
             return f"Unbounded: in the changed model, {name} can be made better without end."

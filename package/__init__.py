@@ -10,11 +10,20 @@ from paretrail.engine.release import VERSION as _VERSION
 
 if _TYPE_CHECKING:
     from paretrail.api.answer import Answer as Answer
+    from paretrail.api.audit.certificates import Certificate as Certificate
+    from paretrail.api.audit.certificates import certify as certify
+    from paretrail.api.audit.certificates import check_proof as check_proof
+    from paretrail.api.audit.verify import Verification as Verification
+    from paretrail.api.audit.verify import verify as verify
+    from paretrail.api.compare import Comparison as Comparison
+    from paretrail.api.front import Front as Front
+    from paretrail.api.front import front as front
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
     from paretrail.api.progress import SolveProgress as SolveProgress
     from paretrail.api.recovery import recover as recover
     from paretrail.api.session import Session as Session
+    from paretrail.api.verdict import Verdict as Verdict
     from paretrail.engine.errors import CommandError as CommandError
     from paretrail.engine.errors import InfeasibleError as InfeasibleError
     from paretrail.engine.errors import ModelError as ModelError
@@ -27,7 +36,10 @@ __version__ = _VERSION
 
 _HOMES = {
     "Answer": "api.answer",
+    "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
+    "Comparison": "api.compare",
+    "Front": "api.front",
     "InfeasibleError": "engine.errors",
     "Model": "api.model",
     "ModelError": "engine.errors",
@@ -37,8 +49,14 @@ _HOMES = {
     "SolveProgress": "api.progress",
     "StoppedError": "engine.errors",
     "UnboundedError": "engine.errors",
+    "Verdict": "api.verdict",
+    "Verification": "api.audit.verify",
+    "certify": "api.audit.certificates",
+    "check_proof": "api.audit.certificates",
+    "front": "api.front",
     "read_model": "api.model",
     "recover": "api.recovery",
+    "verify": "api.audit.verify",
 }
 
 if not _TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours

@@ -20,6 +20,6 @@ class Example:
 
 EXAMPLES = (
     Example("portfolio", "Project portfolio", "Fund some of 40 projects: value against jobs and CO2"),
-    Example("waste-sites", "Waste facilities", "Serve 40 regions: cost against people affected and overlap"),
-    Example("paper-example", "The paper's example", "Two variables and two goals, small enough to follow by hand"),
+    Example("waste-sites", "Waste facilities", "Serve 40 regions: cost against people affected"),
+    Example("paper-example", "The paper's example", "Two variables, small enough to follow by hand"),
 )

@@ -25,7 +25,7 @@ _SCALARS = (int, bool, str, bytes, Fraction, NoneType)
 
 
 def pack(value: object) -> bytes:
-    return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace")
+    return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace", buf_size=_SMALL)
 
 
 def unpack(data: bytes, *, decimals_only: bool = False) -> Any:

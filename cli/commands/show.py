@@ -1,10 +1,14 @@
 """`paretrail show`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from paretrail.cli.options import FILE, json_option
+
+if TYPE_CHECKING:
+    from paretrail.api.ledger import Ledger
 
 
 @click.command("show", short_help="Show one step of a session, or the solver's state after one event.")
@@ -26,5 +30,25 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
     if step is not None and event is not None:
         raise click.UsageError("Give --step or --event, not both.")
     with Ledger.open(session) as ledger:
+        if event is not None:
+            print(_solver_state(ledger, event, as_json))
+            return
         shown = ledger.history.here if step is None else ledger.step(step)
         print(answer_to(shown.turn, shown, ledger.head).to_json() if as_json else step_text(shown, ledger.history))
+
+
+def _solver_state(ledger: "Ledger", index: int, as_json: bool) -> str:
+    from paretrail.api.event_fields import event_fields
+    from paretrail.api.inspection import solver_text, solver_view
+    from paretrail.api.json_text import dumps
+    from paretrail.api.sentences import sentence
+    from paretrail.api.wording import printable
+
+    turn, state = ledger.turn_of(index), ledger.state_after(index)
+    event, after = next(step[1:] for step in ledger.replay(turn, ledger.state_before(turn)) if step[0] == index)
+    before = ledger.state_after(index - 1) if index else None
+    if as_json:
+        fields = {"index": index, "event": event_fields(event, after.model), "reference": state.reference}
+        return dumps(fields | solver_view(state))
+    heading = f"Event {index} ({event.tag}), of `{turn.stamp.command}`. {sentence(before, event) if before else ''}"
+    return f"{printable(heading.strip())}\n\n{solver_text(state)}"

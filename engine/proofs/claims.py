@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from paretrail.engine.decide import _extended_scale as extended_scale
+from paretrail.engine.decide import extended_scale
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Limit, Open, Require, Revise
 from paretrail.engine.events.outcomes import (

@@ -136,3 +136,18 @@ def test_a_command_loads_only_what_it_needs(arguments, heavy):
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "click" in loaded
     assert not loaded & heavy
+
+
+def test_show_gives_the_solvers_state_after_any_event(tmp_path):
+    path = tmp_path / "shown.trail"
+    paper_session(path, "aim 6 10", "improve z1", method="cuts").close()
+    events = json_lines(paretrail("log", path, "--events", "--json").stdout)
+    aimed = next(event["index"] for event in events if event["type"] == "aimed")
+    first_cut = next(event["index"] for event in events[aimed:] if event["type"] == "cut_added")
+    [state] = json_lines(paretrail("show", path, "--event", first_cut, "--json").stdout)
+    values = {row["name"]: row["value"] for row in state["tableau"]["rows"]}
+    assert (values["x1"], values["x2"], state["reference"]) == ("55/14", "4/3", [6, 10])
+    assert state["cuts"]
+    assert "reference_bounds" in state
+    assert "55/14" in paretrail("show", path, "--event", first_cut).stdout
+    assert f"events are 0 to {len(events) - 1}" in paretrail("show", path, "--event", len(events)).stderr
