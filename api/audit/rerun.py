@@ -1,0 +1,213 @@
+"""`rerun`: a session's moves, branches included, on revised data."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from attrs import asdict, frozen
+from attrs import evolve as changed
+
+from paretrail.api.commands import spell_command
+from paretrail.api.json_text import dumps
+from paretrail.api.ledger import Ledger
+from paretrail.api.model import Model
+from paretrail.api.records import outcome_of
+from paretrail.api.session import Session, driver_of, ledger_of
+from paretrail.api.wording import counted, grouped, listed, printable, setback
+from paretrail.engine.decide import extended_scale
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import Action, Continue, Release, Rescale, Revise
+from paretrail.engine.events.marks import BaselineAdded, Chose, Mark, Moved
+from paretrail.engine.exact import Point, parse, to_decimal
+from paretrail.engine.history import History, Turn
+from paretrail.engine.state import State
+from paretrail.storage.trail_file import check_unused
+
+Status = Literal["same", "differs", "not_applied"]
+
+
+@frozen
+class Rerun:
+    """One move of the old session, and how it fared. These are the fields of `paretrail rerun --json`."""
+
+    move: int
+    command: str
+    status: Status
+    """`same` if the outcome and the objectives' values are."""
+    old_outcome: str
+    old_step: int
+    old_values: Mapping[str, Decimal] | None
+    outcome: str | None
+    """None if it was not carried out."""
+    step: int
+    values: Mapping[str, Decimal] | None
+    decisions: tuple[str, ...] = ()
+    """The variables in which the two plans differ."""
+    reason: str = ""
+    """Why it made no step, or no longer applies."""
+
+    def to_json(self) -> str:
+        return dumps(asdict(self))
+
+
+def rerun(
+    session: str | PathLike[str],
+    model: Model,
+    new: str | PathLike[str],
+    *,
+    method: str | None = None,
+    time_limit: float | None = None,
+    author: str | None = None,
+) -> list[Rerun]:
+    """Make a session's moves again on another version of its model, in the new session file. The old is only read."""
+    with Ledger.open(Path(session)) as old:
+        return list(reruns(old, model, Path(new), method, time_limit, author))
+
+
+def reruns(
+    old: Ledger, model: Model, path: Path, method: str | None, time_limit: float | None, author: str | None
+) -> Iterator[Rerun]:
+    """Each as soon as it is saved."""
+    check_unused(path)
+    method = method or old.history.turns[-1].stamp.method
+    scale = _scale(old.history.steps[0].state, model, method, time_limit)
+    with Session.create(model, path, scale=scale, method=method, time_limit=time_limit, author=author) as session:
+        session.do(f"note A rerun of {Path(old.file.place).name}, whose head is {old.head}.")
+        follower = _Follower(old.history, session)
+        for move, turn in enumerate(old.history.turns[1:], 1):
+            yield follower.follow(move, turn)
+        follower.go(old.history.position)
+
+
+def rerun_lines(moves: list[Rerun]) -> Iterator[str]:
+    for move in moves:
+        if move.status != "same":
+            yield printable(f"Move {move.move}, `{move.command}` ({_verdict(move)})")
+            yield from (f"    {printable(line)}" for line in _details(move))
+    differ, dropped = (sum(move.status == status for move in moves) for status in ("differs", "not_applied"))
+    same = len(moves) - differ - dropped
+    yield f"Of {counted(len(moves), 'move')}: {same:,} the same, {differ:,} different, {dropped:,} no longer applying."
+
+
+def _verdict(move: Rerun) -> str:
+    if move.status == "not_applied":
+        return "no longer applies"
+    if move.outcome != move.old_outcome:
+        return f"was {move.old_outcome}, now {move.outcome}".replace("_", " ")
+    return f"step {move.old_step}, now step {move.step}: differs"
+
+
+def _details(move: Rerun) -> Iterator[str]:
+    if move.reason:
+        yield move.reason
+        return
+    old, new = (
+        {n: grouped(parse(f"{v:f}")) for n, v in (part or {}).items()} for part in (move.old_values, move.values)
+    )
+    yield "; ".join(f"{name} {old.get(name, 'new')} -> {v}" for name, v in new.items() if old.get(name) != v)
+    more = [f"{len(move.decisions) - 8:,} more"] * (len(move.decisions) > 8)
+    yield f"The plan changes in {listed([*move.decisions[:8], *more])}." if move.decisions else "The plan is the same."
+
+
+def _scale(old: State, model: Model, method: str, time_limit: float | None) -> Point:
+    """The factors stay, as through a revision. Only a new objective needs the new model's ranges."""
+    factors = dict(zip(old.model.objective_at, old.problem.scale, strict=True))
+    scale = tuple(factors.get(name, 1) for name in model.objectives)
+    if factors.keys() >= model.objectives.keys():
+        return scale
+    with Session.create(model, scale=scale, method=method, time_limit=time_limit) as survey:
+        problem = changed(ledger_of(survey).history.here.state.problem, rule=old.problem.rule)
+    return extended_scale(problem, [name not in factors for name in model.objectives])
+
+
+class _Follower:
+    """Each move is made from the counterpart of the step that it was made from."""
+
+    def __init__(self, old: History, session: Session) -> None:
+        self._old, self._session = old, session
+        self._counterpart = {0: 0}
+        self._made: dict[int, int] = {}
+        """The counterparts that the same move made, rather than inherited from a parent."""
+
+    @property
+    def _new(self) -> History:
+        return ledger_of(self._session).history
+
+    def go(self, old_step: int) -> None:
+        if self._new.position != self._counterpart[old_step]:
+            self._session.do(f"goto {self._counterpart[old_step]}")
+
+    def follow(self, move: int, turn: Turn) -> Rerun:
+        self.go(turn.before or 0)
+        start, turns = self._new.position, len(self._new.turns)
+        outcome: str | None = "done"
+        try:
+            if isinstance(turn.event, Mark):
+                self._mark(turn, turn.event)
+            elif command := self._command(turn, turn.event):
+                outcome = self._session.do(command).outcome
+            reason = setback(self._new.turns[-1]) if len(self._new.turns) > turns else ""
+        except CommandError as error:
+            outcome, reason = None, f"{error.cause[:1].upper()}{error.cause[1:]}."
+        if turn.made_step:
+            self._counterpart[turn.after] = self._new.position
+            self._made |= {turn.after: self._new.position} if self._new.position != start else {}
+        old, new = self._old.steps[turn.after].state, self._new.here.state
+        status: Status = "same"
+        if outcome is None or (turn.made_step and reason):
+            status = "not_applied"
+        elif outcome != outcome_of(turn) or (turn.made_step and _values(old) != _values(new)):
+            status = "differs"
+        then = outcome_of(turn), turn.after, _values(old)
+        now = outcome, self._new.position, _values(new)
+        return Rerun(move, turn.stamp.command.strip(), status, *then, *now, _decisions(old, new), reason)
+
+    def _command(self, turn: Turn, action: Action) -> str | None:
+        """None if nothing is left to do."""
+        if not turn.made_step and outcome_of(turn) in ("stopped", "interrupted"):
+            raise CommandError("it was stopped or interrupted before it had an answer")
+        match action:
+            case Continue(None):
+                return "continue" if self._new.here.state.proof == "none" else None
+            case Continue(request) if request is not None:
+                return self._command(turn, request)
+            case Revise():
+                raise CommandError("that revision would replace the revised data")
+            case Release(int(step)):
+                if step not in self._made:
+                    raise CommandError(f"the requirement from step {step} was not made this time")
+                return f"release {self._made[step]}"
+            case Rescale("given", factors):
+                named = dict(zip(self._old.steps[turn.before or 0].state.model.objective_at, factors, strict=True))
+                now = self._new.here.state
+                kept = zip(now.model.objective_at, now.problem.scale, strict=True)
+                return spell_command(Rescale("given", tuple(named.get(name, factor) for name, factor in kept)))
+        return spell_command(action)
+
+    def _mark(self, turn: Turn, mark: Mark) -> None:
+        new, target = self._new, self._counterpart[turn.after]
+        match mark:
+            case Moved(how, _, name):
+                leads = {"undo": new.here.parent, "redo": new.redo_step, "goto": new.named(name)}[how]
+                self._session.do(spell_command(mark) if leads == target else f"goto {target}")
+            case BaselineAdded():
+                driver_of(self._session).mark(mark, spell_command(mark))
+            case Chose() if not _is_alike(self._old.steps[turn.after].state, new.here.state):
+                raise CommandError("the plan here is another, so the choice is yours to make again")
+            case _:
+                self._session.do(spell_command(mark))
+
+
+def _values(state: State) -> dict[str, Decimal] | None:
+    return dict(zip(state.model.objective_at, map(to_decimal, state.values or ()), strict=False)) or None
+
+
+def _decisions(old: State, new: State) -> tuple[str, ...]:
+    first, second = (state.model.named(state.plan) if state.plan else {} for state in (old, new))
+    return tuple(name for name in first | second if first.get(name) != second.get(name))
+
+
+def _is_alike(old: State, new: State) -> bool:
+    return _values(old) == _values(new) or not _decisions(old, new)

@@ -1,0 +1,53 @@
+"""A step's solve, event by event with its tableaux, for the end of a report."""
+
+from collections.abc import Iterator
+
+from paretrail.api.inspection import READING, Sheet, bounds_words, inspect
+from paretrail.api.ledger import Ledger
+from paretrail.api.notation import figure
+from paretrail.api.report.blocks import Block, Cell, Heading, Paragraph, Section, Table
+from paretrail.api.sentences import sentence
+from paretrail.api.story import deed, result
+from paretrail.engine.events.actions import Action
+from paretrail.engine.events.trace import BasisSet, CutAdded, Pivot
+from paretrail.engine.history import Step, Turn
+
+_MOST_TABLEAUX = 60
+_COLUMNS_A_PAGE = 8
+
+
+def handout(ledger: Ledger, step: Step) -> Section:
+    """With the actions that were tried from the step and made no other."""
+    blocks: list[Block] = [Paragraph(f"{READING} A row marked ! is beyond a limit.", "quiet")]
+    for turn in ledger.history.turns:
+        if turn.after == step.number and isinstance(turn.event, Action):
+            blocks += [Heading(deed(turn, ledger.history)), *_solve(ledger, turn)]
+            blocks.append(Paragraph(result(turn, ledger.history)))
+    return Section(f"The tableaux of step {step.number}", blocks)
+
+
+def _solve(ledger: Ledger, turn: Turn) -> Iterator[Block]:
+    before, shown = ledger.state_before(turn), 0
+    for index, event, state in ledger.replay(turn, before):
+        if before is not None and (words := sentence(before, event)):
+            yield Paragraph(f"Event {index}. {words}", "event")
+        before = state
+        if isinstance(event, BasisSet | Pivot | CutAdded):
+            if (shown := shown + 1) > _MOST_TABLEAUX:
+                yield Paragraph(f"The rest is left out: paretrail show --event {index} gives the next.", "quiet")
+                return
+            found = inspect(state)
+            yield from _tables(found.sheet) if found.sheet else ()
+            yield Paragraph(" ".join(["; ".join(bounds_words(state)), found.caveat]), "quiet")
+
+
+def _tables(sheet: Sheet) -> Iterator[Table]:
+    """A wide tableau comes in parts that fit a page."""
+    entries = [list(map(figure, sheet.entries(line))) for line in sheet.lines]
+    for start in range(0, len(sheet.headings), _COLUMNS_A_PAGE):
+        part = slice(start, start + _COLUMNS_A_PAGE)
+        rows = [
+            [Cell(line.name), Cell("! " * line.broken + figure(line.value)), *map(Cell, row[part])]
+            for line, row in zip(sheet.lines, entries, strict=True)
+        ]
+        yield Table(["", "value", *sheet.headings[part]], rows, range(1, len(rows[0])), "tableau")

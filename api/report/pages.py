@@ -1,0 +1,105 @@
+"""`write_report`: one self-contained page, as HTML or Markdown."""
+
+import re
+from base64 import b64encode
+from collections.abc import Callable, Iterable
+from copy import copy
+from os import PathLike
+from pathlib import Path
+from xml.etree.ElementTree import tostring
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from paretrail.api.audit.evidence import evidence_in
+from paretrail.api.audit.verify import Verification, judge
+from paretrail.api.report.blocks import Chart
+from paretrail.api.report.handout import handout
+from paretrail.api.report.sections import Account
+from paretrail.api.session import Session, driver_of
+from paretrail.api.wording import counted, listed, printable
+from paretrail.engine.errors import CommandError
+from paretrail.engine.release import VERSION
+from paretrail.storage.formats.source import save
+
+_FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
+_PRICE_SECONDS = 10.0
+_MARKDOWN = re.compile(r"[\\`*\[\]|~${}]|(?<![^\W_])_|_(?![^\W_])|^[-+#=]|(?<=:)/(?=/)")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def write_report(
+    session: str | PathLike[str], file: str | PathLike[str], *, tableaux: Iterable[int | str] = (), verify: bool = True
+) -> Verification | None:
+    """Write the report of a session, as HTML or Markdown by the file's extension, and give its verification.
+
+    `tableaux` are steps whose solves are added, as a handout. The report of a session that fails says so at the top.
+    """
+    path = Path(file)
+    if (kind := _FORMATS.get(path.suffix.lower())) is None:
+        raise CommandError("a report is written as HTML or Markdown", str(path), "End the name in .html or .md.")
+    with Session.open(session, read_only=True, time_limit=_PRICE_SECONDS) as opened:
+        if path.exists() and path.samefile(session):
+            raise CommandError("the report would replace the session", str(path), "Give it another name.")
+        driver = driver_of(opened)
+        ledger, account = driver.ledger, Account(driver)
+        handouts = [handout(ledger, ledger.step(step)) for step in tableaux]
+        verification = judge(evidence_in(ledger.file)) if verify else None
+        entries, history = account.entries, ledger.history
+        days = list(dict.fromkeys(entry.when[:10] for entry in (entries[0], entries[-1])))
+        facts = [listed(dict.fromkeys(entry.author for entry in entries)), " to ".join(days)]
+        page = (
+            _environment(kind)
+            .get_template(f"report.{kind}.jinja")
+            .render(
+                name=Path(session).name,
+                facts=[*facts, counted(len(history.steps) - 1, "step")],
+                verification=verification,
+                verdict=_verdict(verification),
+                sections=[*account.sections(verification), *handouts],
+                head=ledger.head,
+                version=VERSION,
+            )
+        )
+    save(path, page.encode())
+    return verification
+
+
+def _verdict(found: Verification | None) -> str:
+    if found is None:
+        return "Not verified"
+    if not found:
+        return f"Verification failed at {found.place or 'the file'}: {found.fault}. Trust nothing below."
+    return "Verified; some answers are not proven" if found.numerical or found.unproven else "Verified"
+
+
+def _environment(kind: str) -> Environment:
+    """Whatever a template prints is escaped, unless it was made as Markup here."""
+    escaped: Callable[[str], str] = printable if kind == "html" else _as_markdown
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=kind == "html",
+        finalize=lambda value: value if isinstance(value, Markup) else escaped(str(value)),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"kind": lambda block: type(block).__name__, "inline": _inline, "address": _address}
+    return environment
+
+
+def _as_markdown(text: str) -> str:
+    escaped = _MARKDOWN.sub(r"\\\g<0>", printable(text).strip()).translate(_ENTITIES)
+    return re.sub(r"^(\d+)(?=[.)] )", r"\1\\", escaped)  # or it would begin a list
+
+
+def _inline(chart: Chart) -> Markup:
+    return Markup(tostring(chart.svg, "unicode"))
+
+
+def _address(chart: Chart) -> Markup:
+    svg = copy(chart.svg)
+    svg.attrib = svg.attrib | {"xmlns": "http://www.w3.org/2000/svg", "style": "background:#fff"}
+    svg.set("width", svg.attrib["viewBox"].split()[2])
+    return Markup(f"data:image/svg+xml;base64,{b64encode(tostring(svg)).decode()}")

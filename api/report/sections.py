@@ -1,0 +1,257 @@
+"""What a report says."""
+
+from collections.abc import Iterator, Sequence
+
+from paretrail.api.audit.verify import Verification
+from paretrail.api.compare import Candidate, of_step, shortlist
+from paretrail.api.driver import Driver
+from paretrail.api.regions import ranges_sentence, regions_at
+from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
+from paretrail.api.report.charts import region_map, trade_offs
+from paretrail.api.story import Entry, story, verdict
+from paretrail.api.summary import domain_words, limits_words, size_words
+from paretrail.api.wording import counted, grouped, listed, standing
+from paretrail.engine.events.actions import Continue, Release, Require
+from paretrail.engine.events.marks import Noted
+from paretrail.engine.events.outcomes import Proved
+from paretrail.engine.exact import Number, ratio
+from paretrail.engine.history import Step
+from paretrail.engine.model import Constraint, Model, Objective
+from paretrail.storage.conditions import spell_condition
+
+_MOST_ROWS, _MOST_DECISIONS, _MOST_CHANGES = 30, 300, 8
+
+
+class Account:
+    """Of the last choice, or else of the step at which the session stands."""
+
+    def __init__(self, driver: Driver) -> None:
+        self._driver, self._history = driver, driver.ledger.history
+        history = self._history
+        self.entries = list(story(history))
+        self._choice = next((entry for entry in self.entries if entry.turn is history.choice), None)
+        self._step = history.steps[history.choice.after] if history.choice else history.here
+        self._plan = of_step(history, self._step) if self._step.state.plan else None
+        self._which = "chosen" if self._choice else "current"
+
+    def sections(self, verification: Verification | None) -> list[Section]:
+        told = self.entries.index(self._choice) + 1 if self._choice else len(self.entries)
+        path = {step.number for step in self._history.path(self._step.number)}
+        parts = {
+            "The choice" if self._choice else "Where it stands": self._choice_made(len(self.entries) - told),
+            "The alternatives": self._alternatives(),
+            "Requirements and their price": self._requirements(),
+            "Trade-offs": self._charts(),
+            "How it was reached": iter([Timeline([(e, e.turn.after not in path) for e in self.entries[:told]])]),
+            "After the choice": self._afterwards(self.entries[told:]),
+            "The model": self._model(),
+            "Verification": _verification(verification, self._driver.ledger.head),
+        }
+        return [Section(title, blocks) for title, part in parts.items() if (blocks := list(part))]
+
+    def _choice_made(self, later: int) -> Iterator[Block]:
+        state, choice = self._step.state, self._choice
+        if choice:
+            yield Quote(getattr(choice.turn.event, "reason", ""), f"{choice.author}, {choice.when}")
+        else:
+            yield Paragraph("No plan has been chosen yet.")
+        if self._plan is None:
+            return
+        yield Paragraph(f"This is the plan of {_title(self._plan)}. {standing(state).partition(' `continue`')[0]}")
+        rows = []
+        for objective, best in zip(state.model.objectives, state.problem.payoff.ideal, strict=True):
+            value, sign = self._plan.values[objective.name], objective.sign
+            worst = sign * min(sign * seen for seen in self._seen(objective))
+            share = ratio(value - worst, best - worst) if best != worst else 1
+            bar = Cell(f"{round(100 * share)}%", bar=float(share))
+            name = Cell(objective.name, f"{objective.sense}imised")
+            rows.append([name, Cell(grouped(value), tone="figure"), Cell(grouped(worst)), bar, Cell(grouped(best))])
+        yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
+        yield Heading("The plan")
+        words = [name + f" = {grouped(value)}" * (value != 1) for name, value in self._plan.decisions.items()]
+        yield Items(_capped(words, _MOST_DECISIONS) or ["Every variable is 0."], "chips")
+        if room := ranges_sentence(self._history, self._step.number):
+            yield Paragraph(room, "quiet")
+        if later:
+            yield Paragraph(f"The session went on after this choice, for {counted(later, 'move')}.", "warning")
+
+    def _seen(self, objective: Objective) -> Iterator[Number]:
+        state = self._step.state
+        yield from (row[state.model.objective_at[objective.name]] for row in state.problem.payoff.rows)
+        for step in self._history.steps:
+            if step.state.values and objective.name in step.state.model.objective_at:
+                yield step.state.values[step.state.model.objective_at[objective.name]]
+
+    def _rivals(self) -> tuple[list[Candidate], list[Candidate]]:
+        """Those that were singled out, and each other point that was seen."""
+        history = self._history
+        named = [plan for plan in shortlist(history) if plan.step is not self._step]
+        taken = {self._step.number, 0, *history.kept}
+        named += (of_step(history, history.steps[n], name) for name, n in history.branches.items() if n not in taken)
+        points = {(p.step.model_step, p.step.state.values) for p in (self._plan, *named) if p and p.step}
+        others = []
+        for step in history.steps[1:]:
+            if (point := (step.model_step, step.state.values)) not in points:
+                points.add(point)
+                others.append(of_step(history, step))
+        return named, others
+
+    def _alternatives(self) -> Iterator[Block]:
+        if (plan := self._plan) is None:
+            return
+        named, others = self._rivals()
+        yield Paragraph(f"Each is set against the {self._which} plan." if named or others else "No other was seen.")
+        for title, rivals in (("Shortlisted, or at the end of a branch", named), ("Seen on the way", others)):
+            if rivals:
+                shown = rivals if rivals is named else rivals[-_MOST_ROWS:]
+                rows = [[self._name(rival), *_against(rival, plan), _differences(rival, plan)] for rival in shown]
+                yield Heading(title + f": the last {len(shown)} of {len(rivals):,}" * (len(shown) < len(rivals)))
+                yield Table(["Plan", *plan.values, "How it differs"], rows, range(1, len(plan.values) + 1))
+
+    def _name(self, rival: Candidate) -> Cell:
+        if rival.step is None:
+            return Cell(rival.name, "their own plan; it may break the constraints")
+        notes = [rival.standing] * (rival.step.state.proof != "exact")
+        notes += ["on another version of the model"] * (rival.step.model_step != self._step.model_step)
+        return Cell(_title(rival).replace("step", "Step", 1), "; ".join(notes))
+
+    def _requirements(self) -> Iterator[Block]:
+        history, in_force = self._history, [r.step for r in self._step.state.problem.requirements]
+        made, refused = [], []
+        for entry in self.entries:
+            turn = entry.turn
+            request = turn.event.request if isinstance(turn.event, Continue) else turn.event
+            if isinstance(request, Require):
+                condition = spell_condition(request.requirement.condition)
+                if not turn.made_step:
+                    refused.append(f"{condition}, asked at step {turn.after} by {entry.author}. {entry.result}")
+                    continue
+                status = "in force" if turn.after in in_force else f"not in force for the {self._which} plan"
+                price = _price(history.steps[turn.after], history.steps[turn.before or 0])
+                freed = Cell(self._without(turn.after) if turn.after in in_force else "")
+                made.append([Cell(condition, f"step {turn.after}, {status}"), Cell(price), freed])
+        if made:
+            headings = ["Requirement", "Its price when it was made", f"Without it, from the {self._which} plan"]
+            yield Table(headings, made, tone="prices")
+            yield Paragraph("Each price is the change in the answer to the same reference point.", "quiet")
+        if refused:
+            yield Heading("Asked for, and not met")
+            yield Items(refused)
+        if not made and not refused:
+            yield Paragraph("No requirement was added to the model's constraints.")
+
+    def _without(self, requirement: int) -> str:
+        """The one thing in a report that is solved for it."""
+        outcome, state = self._driver.try_out(self._step.number, Release(requirement)).events[-1], self._step.state
+        if not isinstance(outcome, Proved) or state.values is None:
+            return "not found in time"
+        changes = _changes(state.model, outcome.solution.values, state.values)
+        return changes + " (by HiGHS)" * (outcome.proof != "exact")
+
+    def _charts(self) -> Iterator[Block]:
+        if self._plan is None:
+            return
+        marks = f"● the {self._which} plan, ◆ shortlisted, ○ seen on the way. Numbers are steps."
+        yield Figure(trade_offs(self._plan, *self._rivals()), f"Better lies up and to the right. {marks}")
+        if chart := region_map(self._history, self._step):
+            rest = " The other objectives' aspirations stay as they were." * (len(self._plan.values) > 3)
+            boxes = regions_at(self._history, self._step.number).boxes
+            dashed = " (within HiGHS's tolerances, if its edge is dashed)" * any(not box.exact for box in boxes)
+            yield Figure(
+                [chart],
+                f"The map of aspirations, under the {self._which} plan's requirements. Every reference point in a"
+                f" region is proven to give the plan of the step named there{dashed}. Nothing is known of the blank."
+                f" ● is the {self._which} plan's reference.{rest}",
+            )
+
+    def _afterwards(self, entries: Sequence[Entry]) -> Iterator[Block]:
+        if entries:
+            only_notes = all(isinstance(entry.turn.event, Noted) for entry in entries)
+            yield Paragraph("Notes were added." if only_notes else "The session went on, and no new choice was made.")
+            yield Timeline([(entry, False) for entry in entries])
+        elif self._choice:
+            yield Paragraph("Nothing was done after it.")
+
+    def _model(self) -> Iterator[Block]:
+        state = self._step.state
+        model, origin, revised = state.model, state.model.origin, self._step.model_step
+        source = (origin.file or "Built in a program") + f", sheet {origin.sheet}" * bool(origin.sheet)
+        kinds = [domain_words(variable) for variable in model.variables]
+        domains = _capped([f"{kinds.count(kind):,} {kind}" for kind in list(dict.fromkeys(kinds))[:9]], _MOST_CHANGES)
+        changed = f", as changed at step {revised}" * bool(revised)
+        yield Paragraph(f"{source}{changed}. It has {counted(len(kinds), 'whole-number variable')}: {listed(domains)}.")
+        goals = zip(model.objectives, state.problem.payoff.ranges, state.problem.scale, strict=True)
+        rows = [[o.name, f"{o.sense}imise", size_words(o.expression), *map(grouped, numbers)] for o, *numbers in goals]
+        yield Table(["Objective", "Sense", "Size", "Range", "Scale"], [list(map(Cell, r)) for r in rows], range(3, 5))
+        if model.constraints:
+            shown = [self._constraint(row) for row in model.constraints[:_MOST_ROWS]]
+            yield Table(["Constraint", "Size", "Limit", f"In the {self._which} plan"], shown, range(2, 4))
+        if (more := len(model.constraints) - _MOST_ROWS) > 0:
+            yield Paragraph(f"And {counted(more, 'more constraint')}.", "quiet")
+        if notes := [*origin.guesses, *(f"Read with the option {name}: {value}" for name, value in origin.options)]:
+            yield Items(notes)
+        if origin.sha256:
+            yield Paragraph(f"SHA-256 of the file, as recorded: {origin.sha256}", "quiet")
+
+    def _constraint(self, row: Constraint) -> list[Cell]:
+        plan = self._step.state.plan
+        used = "" if plan is None else grouped(row.expression.at(plan))
+        return list(map(Cell, (row.name, size_words(row.expression), limits_words(row) or "a total", used)))
+
+
+def _verification(found: Verification | None, head: str) -> Iterator[Block]:
+    if found is None:
+        yield Paragraph("The session was not verified for this report.", "warning")
+    elif found:
+        yield Items(found.checked, "checks")
+        yield Heading("What this does not vouch for")
+        yield Items(found.caveats)
+    else:
+        yield Paragraph(f"Verification failed at {found.place or 'the file'}: {found.fault}.", "failure")
+    yield Heading("The head hash")
+    yield Paragraph(head, "hash")
+    yield Paragraph(
+        "Keep it apart from the session. Whoever has both can check, with paretrail verify SESSION --head HASH,"
+        " that nothing up to it has changed.",
+        "quiet",
+    )
+
+
+def _title(plan: Candidate) -> str:
+    step = f"step {plan.step.number}" if plan.step else plan.name
+    return step + f", “{plan.name}”" * (plan.name != step)
+
+
+def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:
+    for objective in plan.model.objectives:
+        if (value := rival.values.get(objective.name)) is None:
+            yield Cell("n/a")
+        else:
+            words = verdict(value - plan.values[objective.name], objective.sign)
+            yield Cell(grouped(value), words, words.split()[-1])
+
+
+def _differences(rival: Candidate, plan: Candidate) -> Cell:
+    ours, theirs = plan.decisions, rival.decisions
+    groups = {
+        "With": [name + f" = {grouped(value)}" * (value != 1) for name, value in theirs.items() if name not in ours],
+        "Without": [name for name in ours if name not in theirs],
+        "Changes": [f"{name} to {grouped(value)}" for name, value in theirs.items() if ours.get(name, value) != value],
+    }
+    parts = [f"{word} {', '.join(_capped(names, _MOST_CHANGES))}." for word, names in groups.items() if names]
+    return Cell(" ".join(parts) or "The same decisions.", tone="small")
+
+
+def _price(step: Step, parent: Step) -> str:
+    if step.state.values is None or parent.state.values is None:
+        return "it came before any plan"
+    return _changes(step.state.model, step.state.values, parent.state.values)
+
+
+def _changes(model: Model, new: Sequence[Number], old: Sequence[Number]) -> str:
+    parts = zip(model.objectives, new, old, strict=True)
+    return ", ".join(f"{o.name} {verdict(a - b, o.sign)}" for o, a, b in parts if a != b) or "no change"
+
+
+def _capped(words: list[str], most: int) -> list[str]:
+    return words if len(words) <= most else [*words[:most], f"{len(words) - most:,} more"]

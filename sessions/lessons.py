@@ -1,0 +1,27 @@
+"""The recorded lessons that ship with paretrail. Each is an example model, a script, and the session that they give."""
+
+from pathlib import Path
+
+from attrs import frozen
+
+from paretrail.sessions.examples import FOLDER
+
+
+@frozen
+class Lesson:
+    name: str
+    """Of its example, its script and its session."""
+    title: str
+    summary: str
+    method: str = "tree"
+
+    @property
+    def path(self) -> Path:
+        return FOLDER / f"{self.name}.trail"
+
+
+LESSONS = (
+    Lesson("portfolio", "From a compromise to a decision", "Requirements, a conflict, two branches and a choice"),
+    Lesson("waste-sites", "Changing direction", "Push cost down, see what it does to the rest, and turn"),
+    Lesson("paper-example", "The method, pivot by pivot", "Cutting planes and the sensitivity analysis", "cuts"),
+)
