@@ -23,7 +23,7 @@ from paretrail import Model, Session
 from paretrail.api.compiling import load_kernels
 from paretrail.api.session import ledger_of
 
-MODEL = knapsack(9, 3, seed=1)
+MODEL = knapsack(12, 3, seed=1)
 SAMPLES = 200
 
 

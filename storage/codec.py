@@ -22,10 +22,11 @@ MAX_NUMBER_BYTES = 1500  # about 3,600 digits
 _INTEGER, _FRACTION = 1, 2
 _SMALL = 2048  # bytes, too few to claim much memory
 _SCALARS = (int, bool, str, bytes, Fraction, NoneType)
+_BUFFER: dict[str, Any] = {"buf_size": _SMALL}  # it grows; allocating the default 256 kB outweighs packing a step
 
 
 def pack(value: object) -> bytes:
-    return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace", buf_size=_SMALL)
+    return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace", **_BUFFER)
 
 
 def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
