@@ -12,6 +12,7 @@ from textual.screen import ModalScreen, Screen
 
 from paretrail.api.compiling import can_keep, is_compiled, start_compiling
 from paretrail.api.memory import prefers_light, remember_light
+from paretrail.tui.dialogs import Choice
 from paretrail.tui.help import Help
 from paretrail.tui.palette import Offer, palette
 from paretrail.tui.terminal import run_in_terminal
@@ -30,7 +31,7 @@ class ParetrailApp(TypeaheadApp):
         Binding("question_mark,f1", "help", "help"),
         Binding("ctrl+p", "palette", "all", priority=True),
         Binding("ctrl+t", "toggle_dark", show=False),
-        Binding("ctrl+c", "copy_or_quit", show=False),
+        Binding("ctrl+c", "quit", show=False),  # reached only when there is no selection to copy
     ]
 
     def __init__(self, start: Start) -> None:
@@ -67,6 +68,26 @@ class ParetrailApp(TypeaheadApp):
         self.failure = self.failure or error
         self.exit()
 
+    def unless_unsaved(self, leave: Callable[[], object]) -> None:
+        """Sessions are always saved, but an editor's draft is not."""
+
+        def answered(label: str | None) -> None:
+            if label == "Discard them":
+                leave()
+
+        widgets = (widget for screen in self.screen_stack for widget in screen.walk_children(with_self=True))
+        if not any(getattr(widget, "unsaved", False) for widget in widgets):
+            leave()
+        elif self.screen.id != "unsaved":
+            question = Choice(
+                "Edits not saved", "The model has edits that you have not saved.", ["Stay", "Discard them"]
+            )
+            question.id = "unsaved"
+            self.push_screen(question, answered)
+
+    async def action_quit(self) -> None:
+        self.unless_unsaved(self.exit)
+
     def action_help(self) -> None:
         if not isinstance(self.screen, ModalScreen):
             self.push_screen(Help(self.screen))
@@ -83,10 +104,6 @@ class ParetrailApp(TypeaheadApp):
         light = self.current_theme.dark
         self.theme = (LIGHT if light else DARK).name
         remember_light(light)
-
-    def action_copy_or_quit(self) -> None:
-        """Reached only when no text is selected."""
-        self.exit()
 
     def _redraw(self) -> None:
         for screen in self.screen_stack:

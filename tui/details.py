@@ -1,13 +1,13 @@
 """Everything about the current step, unrounded, and about the session."""
 
 from textual.app import ComposeResult
-from textual.content import Content
-from textual.widgets import Static
 
-from paretrail.api.regions import ranges_sentence
+from paretrail.api.bars import bars
+from paretrail.api.regions import aspiration_ranges, range_words
 from paretrail.api.session import Session, ledger_of
-from paretrail.api.story import deed, spelled
-from paretrail.api.wording import counted, moment, standing
+from paretrail.api.story import deed
+from paretrail.api.wording import counted, grouped, moment, standing
+from paretrail.tui.flow import Flow, pairs
 from paretrail.tui.help import Page, heading
 from paretrail.tui.trail_rows import remarks
 from paretrail.tui.view import text
@@ -22,29 +22,33 @@ class Details(Page):
     def body(self) -> ComposeResult:
         history = ledger_of(self._session).history
         step, state, model = history.here, history.here.state, history.here.state.model
-        stamp = step.turn.stamp
-        yield heading(f"Step {step.number}")
-        yield _facts(
-            ("Made", f"{deed(step.turn, history)} {stamp.author}, {moment(stamp):%Y-%m-%d %H:%M} UTC"),
-            ("Standing", standing(state)),
-            ("Values", spelled(model, state.values) if state.values else ""),
-            ("Reference", spelled(model, state.reference)),
-            ("Leeway", ranges_sentence(history, step.number)),
-            ("Ideal", spelled(model, state.problem.payoff.ideal)),
-            ("Scale", spelled(model, state.problem.scale)),
-            *(("Note", remark) for remark in remarks(history, step.number)),
-        )
         sizes = counted(len(model.variables), "variable"), counted(len(model.constraints), "constraint")
         yield heading("Session")
         yield _facts(
             ("Model", ", ".join(filter(None, [model.origin.file, *sizes]))),
             *(("Guess", guess) for guess in model.origin.guesses),
             ("Solver", self._method),
-            ("File", str(self._session.path or "none: it is kept in memory")),
+            ("File", str(self._session.path or "None: it is kept in memory.")),
             ("Hash", self._session.head),
         )
+        yield heading(f"Step {step.number}")
+        yield _facts(
+            ("Made", deed(step.turn, history)),
+            ("By", f"{step.turn.stamp.author}, {moment(step.turn.stamp):%Y-%m-%d %H:%M} UTC"),
+            ("Standing", standing(state)),
+            *(("Note", remark) for remark in remarks(history, step.number)),
+        )
+        ranges = aspiration_ranges(history, step.number)
+        for i, bar in enumerate(bars(history, step)):
+            yield heading(f"{bar.objective.name} ({bar.objective.sense})")
+            yield _facts(
+                ("Value", "" if bar.value is None else grouped(bar.value)),
+                ("Range", f"from {grouped(bar.worst)}, the worst seen, to {grouped(bar.best)}, the best possible"),
+                ("Aimed at", grouped(state.reference[i])),
+                ("Leeway", f"Known to give this same plan: {range_words(*ranges[i])}" if ranges else ""),
+                ("Scale", grouped(state.problem.scale[i])),
+            )
 
 
-def _facts(*facts: tuple[str, str]) -> Static:
-    lines = (text(f"{name}: ", "$quiet") + text(fact) for name, fact in facts if fact)
-    return Static(Content("\n").join(lines), classes="table")
+def _facts(*facts: tuple[str, str]) -> Flow:
+    return pairs(((text(name, "$quiet"), text(fact)) for name, fact in facts if fact), 8)

@@ -22,7 +22,10 @@ T = TypeVar("T")
 class Dialog(ModalScreen[T | None]):
     """A titled box. A subclass gives its `body`."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "close")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "dismiss", "close"),
+        Binding("ctrl+c", "dismiss", show=False),
+    ]
     AUTO_FOCUS = "Input, OptionList, SelectionList, DataTable, Button"
 
     def __init__(self, title: str) -> None:

@@ -1,6 +1,6 @@
-"""Help, starting with whatever has the focus."""
+"""Help: the screen and its keys, then each panel, starting with the one that has the focus."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -11,7 +11,8 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from paretrail.tui.dialogs import Dialog
-from paretrail.tui.keys import key_name, offered
+from paretrail.tui.flow import Flow, pairs
+from paretrail.tui.keys import key_name, offered, topic_of
 from paretrail.tui.view import View, text
 from paretrail.tui.words import prose
 
@@ -51,25 +52,29 @@ class Help(Page):
             yield from _section(view, view.TITLE)
         if commands := getattr(screen, "COMMAND_HELP", ()):
             yield heading("Commands, after :")
-            yield table(*commands, width=34)
+            yield _keys(commands)
         yield heading("Everywhere")
-        yield table(*_EVERYWHERE)
+        yield _keys(_EVERYWHERE)
 
 
 def heading(words: str) -> Static:
     return Static(text(words), classes="heading")
 
 
-def table(*rows: tuple[str, str], width: int = 8) -> Static:
-    lines = (text(f"{key:<{width}} ", "bold $here") + text(meaning) for key, meaning in rows)
-    return Static(Content("\n").join(lines), classes="table")
+def _keys(rows: Iterable[tuple[str, str]]) -> Flow:
+    return pairs(((text(key, "bold $here"), text(meaning)) for key, meaning in rows), 6)
 
 
 def _section(widget: Widget, title: str) -> Iterator[Widget]:
-    yield heading(title)
     if words := getattr(widget, "HELP", ""):
         paragraphs = (prose(" ".join(part.split())) for part in words.strip().split("\n\n"))
+        yield heading(title)
         yield Static(Content("\n\n").join(paragraphs), classes="message")
-    if bindings := offered(widget, now=False):
-        meanings = (b.tooltip if isinstance(widget, View) else b.tooltip.split(": ", 1)[-1] for b in bindings)
-        yield table(*zip((key_name(widget, binding) for binding in bindings), meanings, strict=True))
+    topics: dict[str, list[tuple[str, str]]] = {}
+    for binding in offered(widget, now=False):
+        topic, meaning = topic_of(widget, binding)
+        topics.setdefault(topic, []).append((key_name(widget, binding), meaning))
+    for topic, rows in topics.items():
+        if topic != title:
+            yield heading(topic or "Keys")
+        yield _keys(rows)

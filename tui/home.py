@@ -31,10 +31,9 @@ from paretrail.tui.words import fit
 
 _TITLE_WIDTH = 21
 _MASTHEAD = """\
-[$quiet]○[/][$frame]───╮[/]
-    [$kept]★[/][$frame]──╮[/]       [bold $here]paretrail[/]
-       [$here]●[/][$frame]─╮[/]     Choose among plans that trade one goal against another.
-         [$quiet]○[/]     [$quiet]Every answer is proven, and every step is kept.[/]"""
+[$here]╭─╮╭─╮╭─╮╭─╮╶┬╴╭─╮╭─╮╷╷  [/]   [$quiet]○[/][$frame]─╮[/]
+[$here]├─╯├─┤├┬╯├╴  │ ├┬╯├─┤││  [/]     [$kept]★[/][$frame]──╮[/]      Choose among plans that trade
+[$here]╵  ╵ ╵╵╰╴╰─╯ ╵ ╵╰╴╵ ╵╵╰─╴[/]        [$better]✔[/]      one goal against another."""
 
 
 @frozen

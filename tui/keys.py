@@ -7,7 +7,7 @@ from textual.binding import Binding
 from textual.content import Content
 from textual.widget import Widget
 
-from paretrail.tui.view import text
+from paretrail.tui.view import View, text
 from paretrail.tui.words import link
 
 
@@ -15,6 +15,14 @@ def offered(widget: Widget, *, now: bool = True) -> list[Binding]:
     """Its own bindings that have a tooltip; with `now`, only those that apply."""
     described = [binding for binding in widget.BINDINGS if isinstance(binding, Binding) and binding.tooltip]
     return [binding for binding in described if not now or widget.check_action(*actions.parse(binding.action)[1:])]
+
+
+def topic_of(widget: Widget, binding: Binding) -> tuple[str, str]:
+    """A view's keys come under its title. A screen's tooltips name their own topic, as in "Trail: Go back"."""
+    if isinstance(widget, View):
+        return widget.TITLE, binding.tooltip
+    topic, colon, deed = binding.tooltip.partition(": ")
+    return (topic, deed) if colon else ("", topic)
 
 
 def key_name(widget: Widget, binding: Binding) -> str:

@@ -21,7 +21,7 @@ class Lines(ScrollView, can_focus=True):
     """`draw` is given a line's index and width. The cursor passes over lines that are not `pickable`."""
 
     ALLOW_SELECT = False
-    DEFAULT_CSS = "Lines { overflow-x: hidden; }"
+    DEFAULT_CSS = "Lines { overflow-x: hidden; scrollbar-size-horizontal: 0; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "move(-1)", show=False),
         Binding("down", "move(1)", show=False),

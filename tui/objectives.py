@@ -6,15 +6,14 @@ from typing import Any
 
 from textual.app import ComposeResult
 from textual.content import Content
-from textual.geometry import Size
 from textual.message import Message
-from textual.widget import Widget
 
 from paretrail.api.bars import Bar, bars, same_as
 from paretrail.api.regions import aspiration_ranges, range_words, ranges_sentence
 from paretrail.api.session import Session
 from paretrail.api.story import spelled
 from paretrail.api.wording import standing
+from paretrail.tui.flow import Flow
 from paretrail.tui.view import View, text
 from paretrail.tui.words import figure, fit, flush_right, link, prose, shift, widest
 
@@ -31,10 +30,7 @@ class Objectives(View):
 
     The line below the bars says what is known of the plan. "Proven" means that no plan is better in one objective
     without being worse in another."""
-    DEFAULT_CSS = """
-    Objectives { height: auto; max-height: 55vh; overflow: hidden auto; }
-    Objectives > Graph { height: auto; }
-    """
+    DEFAULT_CSS = "Objectives { height: auto; max-height: 55vh; overflow: hidden auto; }"
 
     class Clicked(Message):
         def __init__(self, index: int, hold: bool) -> None:
@@ -46,7 +42,7 @@ class Objectives(View):
         self.border_title = self.TITLE
         self.held: Set[str] | None = None
         """The names of the held objectives, on a screen where they can be held."""
-        self._graph = Graph(self)
+        self._graph = Graph(self._lines)
 
     def compose(self) -> ComposeResult:
         yield self._graph
@@ -54,7 +50,7 @@ class Objectives(View):
     def redraw(self) -> None:
         self._graph.redraw()
 
-    def lines(self, width: int) -> list[Content]:
+    def _lines(self, width: int) -> list[Content]:
         shown = bars(self.history, self.step)
         tall = self.app.size.height >= 2 * len(shown) + _ROWS_FOR_THE_REST
         rows = list(self._rows(shown, width, tall))
@@ -106,33 +102,9 @@ class Objectives(View):
                 yield text(known, "$quiet")
 
 
-class Graph(Widget):
-    """As tall as its lines, which depend on its width."""
-
-    def __init__(self, objectives: Objectives) -> None:
-        super().__init__()
-        self._objectives = objectives
-        self._drawn: tuple[tuple[int, int], list[Content]] | None = None
-        self.set_reactive(Widget.auto_links, False)
-
-    def redraw(self) -> None:
-        self._drawn = None
-        self.refresh(layout=len(self._lines(self.size.width)) != self.size.height)
-
-    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
-        return len(self._lines(width))
-
-    def render(self) -> Content:
-        return Content("\n").join(self._lines(self.size.width))
-
+class Graph(Flow):
     def action_pick(self, index: int, hold: bool) -> None:
         self.post_message(Objectives.Clicked(index, hold))
-
-    def _lines(self, width: int) -> list[Content]:
-        size = width, self.app.size.height
-        if self._drawn is None or self._drawn[0] != size:
-            self._drawn = size, self._objectives.lines(width)
-        return self._drawn[1]
 
 
 def _room_for(bar: Bar) -> int:

@@ -9,7 +9,7 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widget import Widget
 
-from paretrail.tui.keys import key_name, offered
+from paretrail.tui.keys import key_name, offered, topic_of
 from paretrail.tui.picker import Picker, matching
 from paretrail.tui.tab_panel import reveal
 from paretrail.tui.view import View, text
@@ -26,13 +26,15 @@ class Offer:
 
 def palette(screen: Screen[Any], begun: str = "") -> Picker[Offer]:
     """A screen may add to its bindings with a method `offers`, and leave some out with `applies`."""
-    offers = [*getattr(screen, "offers", tuple)(), *_bound(screen, "")]
-    offers += [offer for view in screen.query(View) for offer in _bound(view, view.TITLE)]
+    offers = [*getattr(screen, "offers", tuple)(), *_bound(screen)]
+    offers += [offer for view in screen.query(View) for offer in _bound(view)]
     offers += [
         Offer("View", "Switch between light and dark", screen.app.action_toggle_dark, "ctrl+t"),
         Offer("Help", "Show the keys and commands", partial(screen.app.run_action, "help"), "?"),
         Offer("Session", "Quit; everything is saved", screen.app.action_quit, "ctrl+q"),
     ]
+    topics = list(dict.fromkeys(offer.topic for offer in offers))
+    offers.sort(key=lambda offer: topics.index(offer.topic))
 
     def search(query: str) -> list[Offer]:
         return matching(query, offers, lambda offer: f"{offer.topic} {offer.deed}")
@@ -40,13 +42,11 @@ def palette(screen: Screen[Any], begun: str = "") -> Picker[Offer]:
     return Picker("What would you like to do?", "Type a word: undo, export, light…", search, _draw, begun)
 
 
-def _bound(widget: Widget, title: str) -> Iterator[Offer]:
-    """A screen's tooltips name their own topic, as in "Trail: Go back"."""
+def _bound(widget: Widget) -> Iterator[Offer]:
     applies = getattr(widget, "applies", lambda _: True)
-    for binding in filter(lambda binding: applies(binding.action), offered(widget)):
-        topic, _, deed = (title, "", binding.tooltip) if title else binding.tooltip.partition(": ")
-        run = partial(_run, widget, binding.action)
-        yield Offer(topic if deed else "", deed or topic, run, key_name(widget, binding))
+    for binding in offered(widget):
+        if applies(binding.action):
+            yield Offer(*topic_of(widget, binding), partial(_run, widget, binding.action), key_name(widget, binding))
 
 
 async def _run(widget: Widget, action: str) -> None:
@@ -56,4 +56,4 @@ async def _run(widget: Widget, action: str) -> None:
 
 
 def _draw(offer: Offer, width: int) -> Content:
-    return spread(text(f"{offer.topic:<11}", "$quiet") + text(offer.deed), text(offer.key, "bold $here"), width)
+    return spread(text(f"{offer.topic:<13}", "$quiet") + text(offer.deed), text(offer.key, "bold $here"), width)

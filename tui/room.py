@@ -346,8 +346,11 @@ class Room(Desk):
         return in_a_row(hints, width - right.cell_length - 2), right
 
     def action_leave(self) -> None:
-        self.close()
-        self.dismiss()
+        def leave() -> None:
+            self.close()
+            self.dismiss()
+
+        self.app.unless_unsaved(leave)
 
     def action_offer(self, word: str) -> None:
         self.app.action_palette(word)

@@ -1,7 +1,7 @@
 """What the help says of the room."""
 
-HELP = """Your objectives pull against each other, so no plan is best in all of them. Every plan shown here is one
-that cannot be improved in any objective without a loss in another. Move among them until one suits you: improve
+HELP = """Your objectives pull against each other, so no plan is best in all of them. paretrail finds the plans that
+cannot be improved in one objective without a loss in another. Move among them until one suits you: improve
 what you find too poor, hold what you will not give up, keep the good ones, and choose.
 
 There is no Save. Every step is on disk before you see it, and nothing is ever lost."""
