@@ -42,7 +42,7 @@ class Front:
     """If not, there may be more points, but each of these is still nondominated."""
     proof: Literal["exact", "numerical"]
     warnings: tuple[str, ...]
-    """Why it is incomplete, or numerical."""
+    """Why it is incomplete or numerical, or its checkpoint out of date."""
 
 
 def front(
@@ -71,6 +71,8 @@ def front(
     search = FrontSearch(model._model, solver, inf if time_limit is None else time_limit, file, progress, cancel)
     shortfall = search.run(executor)
     warnings = [why] if solver.proof == "numerical" else []
+    if search.unsaved:
+        warnings.append(f"the checkpoint is out of date: {search.unsaved}")
     if shortfall:
         warnings.append(f"the front is incomplete: {shortfall}")
     rows = _rows(model._model, search.census, solver)
@@ -100,7 +102,10 @@ class FrontSearch:
         cancel: Event | None = None,
     ) -> None:
         self.model, self.solver, self.file, self.progress = model, solver, file, progress
-        self.census = self._saved = None if file is None else file.read()
+        self.census = None if file is None else file.read()
+        self.unsaved = ""
+        """Why the last save failed, if it did."""
+        self._saved: Census | None = None
         self._cancel = cancel or Event()
         self._seconds, self._deadline = seconds, monotonic() + seconds
         self._next_report = self._next_save = 0.0
@@ -135,7 +140,7 @@ class FrontSearch:
                     if monotonic() > self._next_save:
                         self._save()
         except CommandError as error:
-            return str(error)
+            return f"{error.cause}. {error.hint}" if error.hint else error.cause
         return ""
 
     def _opening(self) -> Census:
@@ -155,8 +160,15 @@ class FrontSearch:
         return now >= self._deadline or self._cancel.is_set()
 
     def _save(self) -> None:
-        if self.file is not None and self.census is not None and self.census != self._saved:
-            start = monotonic()
+        """Only the first save can fail the run: after it there are points to lose."""
+        if self.file is None or self.census is None or self.census == self._saved:
+            return
+        start = monotonic()
+        try:
             self.file.write(self.census)
-            self._saved = self.census
-            self._next_save = monotonic() + max(_SAVE_EVERY, 30 * (monotonic() - start))
+            self._saved, self.unsaved = self.census, ""
+        except CommandError as error:
+            if self._saved is None:
+                raise
+            self.unsaved = f"{error.place}: {error.cause}"
+        self._next_save = monotonic() + max(_SAVE_EVERY, 30 * (monotonic() - start))

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from paretrail.api.highs_run import Goal, Matrix, Run, Status
+from paretrail.api.highs_run import Goal, Matrix, Run, Status, is_clipped
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.trace import IncumbentFound
 from paretrail.engine.hints import Hints
@@ -166,6 +166,8 @@ class _Stages:
 
     def _unbounded(self) -> _Steps[Status]:
         """A relaxation without a best value means a model without one, if it has any plan at all."""
+        if is_clipped(self.region):
+            raise ToleranceError
         if self.best is None and (yield from self.settle((Form(),))) == "infeasible":
             return "infeasible"
         return "unbounded"

@@ -59,6 +59,12 @@ class Matrix:
         return cls(tuple(map(_line, rows)))
 
 
+def is_clipped(region: Region) -> bool:
+    """Whether it has a limit so far off that HiGHS may take it for none."""
+    limits = chain(region.lower, region.upper, *((row.lower, row.upper) for row in region.rows))
+    return any(limit is not None and abs(limit) >= _INFINITE for limit in limits)
+
+
 def _unit(forms: Sequence[Form]) -> int:
     """What to divide by: the common factor, and more if the rest is too fine for HiGHS."""
     coefficients = [c for form in forms for c in form.coefficients]

@@ -1,4 +1,5 @@
 import json
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from hashlib import sha256
 from threading import Event
@@ -132,6 +133,30 @@ def test_a_wrong_checkpoint_is_refused_and_left_alone(tmp_path, stop_at, damage,
 def test_a_checkpoint_that_cannot_be_written_is_an_error(tmp_path):
     with pytest.raises(CommandError, match="missing"):
         front(Model(KNAPSACK), checkpoint=tmp_path / "missing" / "search")
+
+
+def test_a_save_that_fails_midway_loses_no_point(tmp_path, stop_at):
+    folder = tmp_path / "removable"
+    folder.mkdir()
+
+    def unplug(points, boxes):
+        if points > 4:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    found = front(Model(KNAPSACK), checkpoint=folder / "search", progress=unplug)
+    assert (found.points, found.complete) == (KNAPSACK_FRONT, True)
+    assert "out of date" in found.warnings[0]
+
+
+def test_a_worker_of_another_release_is_refused():
+    class Outdated(ThreadPoolExecutor):
+        def submit(self, function, slab, version, *rest):
+            return super().submit(function, slab, "0.0.1", *rest)
+
+    with Outdated(1) as executor:
+        found = front(Model(KNAPSACK), executor=executor)
+    assert not found.complete
+    assert "not 0.0.1" in found.warnings[0]
 
 
 def test_a_dead_process_loses_only_its_own_turn(tmp_path):

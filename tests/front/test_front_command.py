@@ -25,9 +25,9 @@ def run(*arguments):
 
 
 def test_prints_the_front_and_nothing_else():
-    done = run(CASES / "portfolio.csv", "--jobs", 2)
+    done = run(CASES / "portfolio-computed.lp", "--jobs", 2)
     assert (done.returncode, done.stdout.splitlines()[0]) == (0, "npv,jobs,co2")
-    assert csv_points(done.stdout) == csv_points((CASES / "portfolio.front.csv").read_text())
+    assert csv_points(done.stdout) == csv_points((CASES / "portfolio-computed.front.csv").read_text())
     assert done.stderr == ""
 
 

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from paretrail.api.highs import HIGHS
+from paretrail.engine.errors import CommandError
 from paretrail.engine.hints import Hints
 from paretrail.engine.model import Constraint, Model, Objective, Variable
 from paretrail.engine.problem import Problem, ReducedModel
@@ -77,3 +78,10 @@ def test_closing_the_search_ends_its_thread():
     search.close()
     while any(thread.name == "highs" for thread in threading.enumerate()):
         time.sleep(0.01)
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(0, 10**25), (2**60 + 1, 2**60 + 3)])
+def test_what_floats_cannot_hold_is_an_error_and_no_answer(lower, upper):
+    far = (Variable("x", lower, upper), Variable("y", 0, 3))
+    with pytest.raises(CommandError, match="tolerances"):
+        solve(Program(space_of(two_goals(far)), (0, None), (None, None), "order"))
