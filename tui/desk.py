@@ -1,5 +1,6 @@
 """The working half of the room: commands go to a worker, and whatever comes of them reaches the user."""
 
+import gc
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -9,11 +10,10 @@ from textual.screen import Screen
 
 from paretrail.api.answer import Answer
 from paretrail.api.bars import request_of
-from paretrail.api.lookahead import Lookahead
 from paretrail.api.memory import remember_session
 from paretrail.api.methods import choose
 from paretrail.api.places import spare_session
-from paretrail.api.session import Session, driver_of, ledger_of
+from paretrail.api.session import Session, ledger_of
 from paretrail.api.wording import counted, grouped, listed, printable
 from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
 from paretrail.engine.events.actions import Require
@@ -45,7 +45,6 @@ class Desk(Screen[None]):
         super().__init__()
         self.session, self.runner, self.status = session, Runner(session, self), Status()
         self.method = method or choose(self.history.here.state.model, session.method)[1]
-        self.lookahead = Lookahead(driver_of(session))
         self.saving_fails = self.asking = False
         self._news, self._dropped = list(news), 0
 
@@ -65,19 +64,18 @@ class Desk(Screen[None]):
         self._ticker = self.set_interval(0.1, self._show_progress, pause=True)
         self._thinker = self.set_interval(_THINKING, self._look_ahead)
         self._remember()
+        gc.freeze()  # or every full collection would walk the whole history, and hold up a key
 
     def on_unmount(self) -> None:
+        gc.unfreeze()
         self.close()
         self.app.closers.remove(self.close)
 
     def close(self) -> None:
-        self.runner.stop()
-        self.lookahead.close()
         self.runner.close()
         self._remember()
 
     def do(self, command: Command | Deferred) -> None:
-        self.lookahead.pause()
         self.runner.submit(command)
         self._set_timers()
 
@@ -225,8 +223,8 @@ class Desk(Screen[None]):
 
     def _look_ahead(self) -> None:
         self._thinker.pause()
-        if self.runner.job is None and not self.session.read_only:
-            self.lookahead.expect(self.likely_commands())
+        if self.runner.job is None and not self.runner.closed:
+            self.session.anticipate(*self.likely_commands())
 
     def _show_progress(self) -> None:
         job = self.runner.job

@@ -29,9 +29,18 @@ class Edge(Widget):
     def __init__(self, ends: Callable[[int], tuple[Content, Content]]) -> None:
         super().__init__()
         self._ends = ends
+        self._line = Content()
         self.set_reactive(Widget.auto_links, False)
 
+    def redraw(self) -> None:
+        if not self._line.is_same(self._made()):
+            self.refresh()
+
     def render(self) -> Content:
+        self._line = self._made()
+        return self._line
+
+    def _made(self) -> Content:
         return spread(*self._ends(self.size.width), self.size.width)
 
 

@@ -70,7 +70,7 @@ class Home(Screen[None]):
 
     def on_mount(self) -> None:
         self._list()
-        self.set_interval(0.5, self._foot.refresh)
+        self.set_interval(0.5, self._foot.redraw)
         self.call_after_refresh(self.run_worker, self.app.prepare_solver, thread=True)
         if self._file is not None:
             self.open(self._file, self._settings)

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+from rich.segment import Segment
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.cache import LRUCache
 from textual.content import Content
 from textual.geometry import Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
-from textual.visual import Visual
 
 from paretrail.tui.words import fit
 
@@ -50,13 +51,18 @@ class Lines(ScrollView, can_focus=True):
     ) -> None:
         super().__init__(**options)
         self._draw, self._pickable, self._clicks = draw, pickable, clicks
+        self._strips: LRUCache[object, Strip] = LRUCache(400)
         self.count = 0
         self.cursor: int | None = None
         self.set_reactive(Lines.auto_links, False)
 
     def show(self, count: int, cursor: int = 0) -> None:
+        if min(count, self.count) > self.app.size.height:  # the scrollbar stays, so nothing need be laid out again
+            self.set_reactive(Lines.virtual_size, Size(0, count))
+            self.vertical_scrollbar.window_virtual_size = count
+        else:
+            self.virtual_size = Size(0, count)
         self.count = count
-        self.virtual_size = Size(0, count)
         self._go(cursor, 1)
 
     def action_move(self, by: int) -> None:
@@ -82,6 +88,10 @@ class Lines(ScrollView, can_focus=True):
             if event.chain == self._clicks:
                 self.action_pick()
 
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._strips.clear()
+
     def on_resize(self) -> None:
         self._follow()
 
@@ -92,7 +102,11 @@ class Lines(ScrollView, can_focus=True):
         line = fit(self._draw(index, width), width)
         if index == self.cursor and (self.has_focus or not self.can_focus):
             line = line.stylize("reverse") if self.app.no_color else line.stylize_before("on $picked")
-        return Visual.to_strips(self, line, width, 1, self.visual_style, apply_selection=False, pad=True)[0]
+        key = line.plain, tuple(line.spans)
+        if (strip := self._strips.get(key)) is None:
+            runs = line.render(self.visual_style, end="", parse_style=self._get_style)
+            strip = self._strips[key] = Strip([Segment(words, style.rich_style) for words, style in runs], width)
+        return strip
 
     def _go(self, index: int, way: int) -> None:
         """To the nearest pickable line: first this way, then the other."""

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from attrs import frozen
+from attrs import field, frozen
+from textual.cache import LRUCache
 from textual.content import Content
 
 from paretrail.api.plan import Decision, Usage
@@ -22,6 +23,7 @@ _SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 class PlanSheet:
     model: Model
     exact: bool
+    _lines: LRUCache[tuple[Decision, int], Content] = field(factory=lambda: LRUCache(400), init=False, eq=False)
 
     def heading(self, decisions: Sequence[Decision], width: int) -> Content:
         names, columns = self._measure(width)
@@ -35,7 +37,11 @@ class PlanSheet:
         return spread(counts, Content().join(heads), 4 + names + self._state_width + sum(s for _, s in columns))
 
     def line(self, item: Decision | Usage, width: int) -> Content:
-        return self._decision(item, width) if isinstance(item, Decision) else self._usage(item, width)
+        if isinstance(item, Usage):
+            return self._usage(item, width)
+        if (item, width) not in self._lines:
+            self._lines[item, width] = self._decision(item, width)
+        return self._lines[item, width]
 
     def _decision(self, decision: Decision, width: int) -> Content:
         names, columns = self._measure(width)

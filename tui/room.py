@@ -118,7 +118,7 @@ class Room(Desk):
         super().redraw()
         self.tabs.show_keys()
         for edge in self._edges:
-            edge.refresh()
+            edge.redraw()
         if self.focused is not None and not all(node.display for node in self.focused.ancestors_with_self):
             self.tabs.active.enter()
 

@@ -47,7 +47,7 @@ class Runner:
         self.job: Job | None = None
         self.waiting: deque[Command | Deferred] = deque()
         self._working = threading.Lock()
-        self._closed = False
+        self.closed = False
 
     def submit(self, command: Command | Deferred) -> None:
         self.waiting.append(command)
@@ -57,7 +57,7 @@ class Runner:
     def go_on(self, *first: Command | Deferred) -> None:
         self.job = None
         self.waiting.extendleft(reversed(first))
-        while self.waiting and self.job is None and not self._closed:
+        while self.waiting and self.job is None and not self.closed:
             next_up = self.waiting.popleft()
             if (command := next_up() if callable(next_up) else next_up) is not None:
                 self._start(Job(command))
@@ -72,7 +72,7 @@ class Runner:
 
     def close(self) -> None:
         """Blocks until the stop is on record. Any thread may call it."""
-        self._closed = True
+        self.closed = True
         self.stop()
         with self._working:
             self._session.close()
@@ -88,7 +88,7 @@ class Runner:
                 result = self._carry_out(job)
             except Exception as error:  # of whatever kind, it must reach the user
                 result = error
-        if not self._closed:
+        if not self.closed:
             self._screen.post_message(Finished(job, result))
 
     def _carry_out(self, job: Job) -> Answer:

@@ -10,7 +10,7 @@ from paretrail.api.session import Session
 from paretrail.engine.history import History
 from paretrail.tui.lines import Lines
 from paretrail.tui.picker import Picker, matching
-from paretrail.tui.trail_rows import Row, caption, draw, lay_out, remarks
+from paretrail.tui.trail_rows import Row, caption, draw, extend, is_step, lay_out, remarks
 from paretrail.tui.view import View, text
 from paretrail.tui.words import figure, spread
 
@@ -28,9 +28,9 @@ class Trail(View):
         super().__init__(session, **options)
         self.border_title = self.TITLE
         self._rows: list[Row] = []
-        self._row_of: dict[int, int] = {}
+        self._row_of: list[int] = []
         self._shape: object = None
-        self._lines = Lines(lambda i, width: draw(self.history, self._rows[i], width), lambda i: self._rows[i].is_step)
+        self._lines = Lines(lambda i, width: draw(self.history, self._rows[i], width), lambda i: is_step(self._rows[i]))
 
     def compose(self) -> ComposeResult:
         yield self._lines
@@ -38,15 +38,15 @@ class Trail(View):
     def redraw(self) -> None:
         history = self.history
         position, notes = history.position, sum(map(len, list(history.notes.values())))
-        shape = history, len(history.steps), notes, history.choice and history.choice.after, {*history.unfinished}
-        if shape != self._shape:
-            self._shape, self._rows = shape, lay_out(history)
-            self._row_of = {row.step: i for i, row in enumerate(self._rows) if row.is_step}
+        shape = history, notes, history.choice and history.choice.after, {*history.unfinished}
+        added = history.steps[len(self._row_of) :] if shape == self._shape else None
+        if added is None or not all(extend(self._rows, self._row_of, step.parent or 0) for step in added):
+            self._shape, (self._rows, self._row_of) = shape, lay_out(history)
         self._lines.show(len(self._rows), self._row_of[position])
 
     def on_lines_picked(self, message: Lines.Picked) -> None:
         message.stop()
-        if (step := self._rows[message.index].step) != self.history.position:
+        if (step := self._rows[message.index][0]) != self.history.position:
             self.do(f"goto {step}")
 
 

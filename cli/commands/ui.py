@@ -41,6 +41,7 @@ def command(
       paretrail projects.xlsx --max npv --min co2 --subject-to "cost <= 7000000"
     """
     os.environ.setdefault("ESCDELAY", "50")  # milliseconds in which Escape could still be the start of another key
+    os.environ.setdefault("TEXTUAL_FPS", "120")  # a repaint waits for the next frame
     from paretrail.api.wording import printable
     from paretrail.storage.formats import ReadOptions, source
     from paretrail.tui.app import run_app
