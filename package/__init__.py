@@ -21,6 +21,7 @@ if _TYPE_CHECKING:
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
     from paretrail.api.progress import SolveProgress as SolveProgress
+    from paretrail.api.recovery import Recovery as Recovery
     from paretrail.api.recovery import recover as recover
     from paretrail.api.session import Session as Session
     from paretrail.api.verdict import Verdict as Verdict
@@ -44,6 +45,7 @@ _HOMES = {
     "Model": "api.model",
     "ModelError": "engine.errors",
     "ParetrailError": "engine.errors",
+    "Recovery": "api.recovery",
     "Session": "api.session",
     "SessionFileError": "engine.errors",
     "SolveProgress": "api.progress",
