@@ -118,7 +118,7 @@ class Amounts:
         if found is None:
             if not cell or fold(cell) in MARKS:
                 return MARKS.get(fold(cell), 0)
-            raise self._grid.error(row, column, *_not_a_number(cell))
+            raise self._grid.error(row, column, *not_a_number(cell))
         if found.comma is None and found.point is not None and self._decimal != ",":
             return found.point
         if found.point is not None and found.comma is not None and found.point != found.comma:
@@ -159,7 +159,7 @@ class Amounts:
         return self._evidence(self.others).union(*map(self._column_marks, self.columns))
 
 
-def _not_a_number(text: str) -> tuple[str, str]:
+def not_a_number(text: str) -> tuple[str, str]:
     if isinstance(text, Uncomputed):
         return f"the formula {text[:60]} was saved without its value", "Open the workbook in a spreadsheet and save it."
     if text.startswith("="):

@@ -20,12 +20,12 @@ class _Cells(dict[str, Cell]):
         return self[text]
 
 
-def read_delimited(text: str, file: str) -> Grid:
+def read_delimited(text: str, file: str, delimiter: str = "") -> Grid:
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     if max(map(text.count, _DELIMITERS)) + text.count("\n") > MAX_CELLS:
         raise too_many_cells(file)
-    delimiter = declared[1] if declared and declared[1] not in '" ' else _delimiter(text)
+    delimiter = delimiter or (declared[1] if declared and declared[1] not in '" ' else _delimiter(text))
     # Where commas part the cells, they are seldom also the decimal mark.
     grid = Grid(file, [], delimiter=delimiter, decimal="." if delimiter == "," else "")
     try:

@@ -11,6 +11,7 @@ from paretrail.storage.formats.lp_tokens import RELATIONS
 
 Role = Literal["number", "lower", "upper", "needs", "each", "text", "ignore", ""]
 HINT = "Write max, min, a limit such as <= 56, lower, upper, needs or each <= 1, or leave it empty."
+NO_BOUND = ("inf", "infinity", "∞", "none", "unlimited", "no limit", "free")
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),

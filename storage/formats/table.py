@@ -10,13 +10,11 @@ from paretrail.engine.model import Relation, limits
 from paretrail.storage.formats.amounts import Amounts
 from paretrail.storage.formats.cells import Grid, fold, letters, text_of
 from paretrail.storage.formats.draft import Column, Draft, Row, Terms, listed
-from paretrail.storage.formats.goals import HINT, Goal, parse_goal
+from paretrail.storage.formats.goals import HINT, NO_BOUND, Goal, parse_goal
 from paretrail.storage.formats.layout import find_layout, goal_cells
 from paretrail.storage.formats.links import Links
 from paretrail.storage.formats.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
 from paretrail.storage.formats.summaries import refuse_unnamed_sum, without_summaries
-
-_NO_BOUND = ("inf", "infinity", "∞", "none", "unlimited", "no limit", "free")
 
 
 def read_table(grids: Sequence[Grid], options: ReadOptions) -> Draft:
@@ -219,7 +217,7 @@ class _Table:
 
     def _bound(self, row: int, column: int, upper: bool) -> Number | float:
         word = fold(self.grid.at(row, column))
-        return inf if word.removeprefix("+" if upper else "-") in _NO_BOUND else self.amounts.at(row, column)
+        return inf if word.removeprefix("+" if upper else "-") in NO_BOUND else self.amounts.at(row, column)
 
     def _limits(self, column: int) -> tuple[Number | None, Number | None]:
         sides: dict[Relation, Number] = {

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from paretrail.engine.exact import Number, spell
-from paretrail.engine.model import Constraint, Linear, Model
+from paretrail.engine.model import Constraint, Linear, Model, Objective
 from paretrail.storage.formats.cells import needs_apostrophe
 from paretrail.storage.formats.draft import unused_name
 from paretrail.storage.formats.lp_tokens import KEYWORDS
@@ -163,19 +163,21 @@ def table_rows(model: Model) -> Iterator[list[Value]]:
             for i, expression in enumerate(expressions)
         )
         yield [_text(variable.name), *numbers, *bounds, *[_text(variable.description)] * described]
-    goals = [*(objective.sense for objective in model.objectives), *map(_goal, model.constraints)]
-    constants = (f"; constant {unambiguous(e.constant)}" if e.constant else "" for e in expressions)
-    yield ["goal", *map(str.__add__, goals, constants), "lower", "upper", *["text"] * described]
+    goals = [*map(goal_text, model.objectives), *map(goal_text, model.constraints)]
+    yield ["goal", *goals, "lower", "upper", *["text"] * described]
 
 
 def _text(name: str) -> str:
     return Escaped("'" + name if name and needs_apostrophe(name) else name)
 
 
-def _goal(row: Constraint) -> str:
-    if row.lower is not None and row.lower == row.upper:
-        return f"= {unambiguous(row.lower)}"
-    sides = [
-        f"{relation} {unambiguous(end)}" for relation, end in ((">=", row.lower), ("<=", row.upper)) if end is not None
-    ]
-    return "; ".join(sides) or "total"
+def goal_text(row: Objective | Constraint) -> str:
+    """Its cell in a table's goal row."""
+    if isinstance(row, Objective):
+        clauses: list[str] = [row.sense]
+    else:
+        equation = row.lower == row.upper
+        sides = [("=", row.lower)] if equation else [(">=", row.lower), ("<=", row.upper)]
+        clauses = [f"{relation} {unambiguous(end)}" for relation, end in sides if end is not None] or ["total"]
+    constant = row.expression.constant
+    return "; ".join([*clauses, *[f"constant {unambiguous(constant)}"] * bool(constant)])

@@ -1,0 +1,130 @@
+"""The editor's sheet, without a screen."""
+
+import random
+
+import pytest
+
+from paretrail.engine.errors import ModelError
+from paretrail.storage.formats import AmbiguousNumberError
+from paretrail.tui.editor.pasting import paste
+from paretrail.tui.editor.sheet import Sheet
+
+from support.models import paper_example, random_model
+from support.reading import bounds, content, rows
+
+
+def edited(*changes):
+    sheet = Sheet.of(paper_example())
+    with sheet.editing((0, 0)):
+        for row, column, typed in changes:
+            sheet.put(row, column, typed)
+    return sheet
+
+
+def test_a_sheet_holds_its_model():
+    for seed in range(50):
+        assert content(Sheet.of(random_model(seed)).model()) == content(random_model(seed))
+
+
+def test_what_typing_means():
+    changes = [
+        (2, 1, "1,250"),
+        (3, 1, "1,5"),
+        (2, 2, ""),
+        (1, 3, ">= 2; <= 1,000"),
+        (1, 4, ""),
+        (2, 5, "-inf"),
+        (3, 6, "7"),
+    ]
+    model = edited(*changes, (1, 2, "MIN; constant -3"), (2, 0, " 007 ")).model()
+    assert rows(model) == {
+        "z1": "max 1250 007 + 1.5 x2",
+        "z2": "min 2 x2 + -3",
+        "c1": "2 <= 1 007 + 6 x2 <= 1000",
+        "c2": "14 007 + 6 x2",
+    }
+    assert bounds(model) == {"007": (None, None), "x2": (0, 7)}
+
+
+@pytest.mark.parametrize(
+    ("change", "place", "words"),
+    [
+        ((2, 1, "lots"), (2, 1), "'lots' is not a number"),
+        ((2, 1, "1e999"), (2, 1), "exponent"),
+        ((1, 3, "<= lots"), (1, 3), "'lots' is not a number"),
+        ((1, 3, "needs"), (1, 3), "is for a table in a file"),
+        ((1, 1, "total"), (1, 0), "two objectives"),
+        ((2, 0, "x2"), (2, 0), "Another variable"),
+        ((0, 4, "c1"), (0, 4), "Another constraint"),
+        ((0, 1, ""), (0, 1), "needs a name"),
+        ((2, 6, "2.5"), (2, 6), "whole number"),
+        ((2, 6, "-1"), (2, 6), "below the lower"),
+    ],
+)
+def test_a_fault_is_at_its_cell(change, place, words):
+    sheet = edited(change)
+    assert list(sheet.faults) == [place]
+    assert words in sheet.faults[place]
+    sheet.undo()
+    assert not sheet.faults
+
+
+def cells(sheet):
+    return [[sheet.at(row, column) for column in range(len(sheet.columns))] for row in range(len(sheet.rows))]
+
+
+def test_any_edits_undo_and_redo_and_a_sheet_without_faults_is_a_model():
+    typed = [
+        "1",
+        "-2.5",
+        "",
+        "max",
+        "<= 3",
+        "x1",
+        "none",
+        "1\t2\n3\t4\n5\t6",
+        "a\tb\nc\td",
+        "n,a,b\np,1,2\ngoal,max,min",
+    ]
+    for seed in range(60):
+        rng, sheet = random.Random(seed), Sheet.of(random_model(seed))
+        states = [cells(sheet)]
+        for _ in range(8):
+            at, deed = (rng.randrange(len(sheet.rows)), rng.randrange(len(sheet.columns))), rng.random()
+            if deed < 0.2:
+                with sheet.editing(at):
+                    del sheet.rows[max(at[0], 2) : at[0] + 1]
+            elif at[1] < len(sheet.columns) - 1:
+                paste(sheet, at, rng.choice(typed))
+            states[sheet.edits :] = [cells(sheet)]
+            if not sheet.faults:
+                assert len(sheet.model().variables) == len(sheet.rows) - 2
+        for state in states[-2::-1]:
+            sheet.undo()
+            assert cells(sheet) == state
+        for state in states[1:]:
+            sheet.redo()
+            assert cells(sheet) == state
+
+
+def test_a_block_with_a_header_skips_the_goal_row_and_the_sheet_grows():
+    sheet = Sheet.blank()
+    paste(
+        sheet,
+        (0, 0),
+        "project\tnpv\tco2\tcost\tstaff\r" + "".join(f"p{j}\t1.{j}00,5 €\t{j}\t2.000\t\r" for j in range(4)),
+    )
+    assert cells(sheet)[1] == ["goal", "max", "min", "<= 100", "total", "", "", ""]
+    assert rows(sheet.model())["cost"] == "2000 p0 + 2000 p1 + 2000 p2 + 2000 p3 <= 100"
+    assert sheet.edits == 1
+
+
+def test_one_column_keeps_its_commas_and_doubt_changes_nothing():
+    sheet = Sheet.of(paper_example())
+    with pytest.raises(AmbiguousNumberError):
+        paste(sheet, (2, 1), "1,250\n3,500\n")
+    with pytest.raises(ModelError, match="too wide"):
+        paste(sheet, (2, 6), "1\t2\t3")
+    assert not sheet.edits
+    paste(sheet, (2, 1), "1,250\n3,500\n", ".")
+    assert rows(sheet.model())["z1"] == "max 1250 x1 + 3500 x2"

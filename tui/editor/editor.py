@@ -1,0 +1,340 @@
+"""The editor: a grid, a line that explains the cell, and what the keys do."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.content import Content
+from textual.events import Key, Paste
+from textual.message import Message
+from textual.widget import Widget
+from textual.widgets import Static
+
+from paretrail.api.wording import counted
+from paretrail.engine.errors import CommandError, ModelError
+from paretrail.engine.model import Model
+from paretrail.storage.formats import AmbiguousNumberError, ReadOptions
+from paretrail.storage.formats.cells import fold, text_of, tidy
+from paretrail.tui.dialogs import Choice, Prompt, explained
+from paretrail.tui.editor.entry import Entry
+from paretrail.tui.editor.grid import SheetGrid, spelled
+from paretrail.tui.editor.pasting import paste
+from paretrail.tui.editor.questions import DecimalQuestion
+from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Place, Sheet
+from paretrail.tui.keys import hint, in_a_row
+from paretrail.tui.view import text
+
+HELP = """\
+The model as a table: a row for each variable, a column for each objective and constraint. Under a column's name is \
+its goal: max, min, a limit such as <= 56 (or >= 2; <= 5), or total. The bounds are the last columns.
+
+Type a number, or press enter, to change a cell; names are cells too. Paste a block from a spreadsheet at the cursor, \
+or a whole table with its goal row. Changed cells are in italics, and ✗ marks a cell that must be mended."""
+
+_DEEDS = (
+    ("enter,f2", "open", "edit", "Edit the cell"),
+    ("w,ctrl+s", "save", "save", "Save the edits"),
+    ("delete,backspace", "clear", "", "Clear the cell"),
+    ("space", "flip", "", "Turn this column's max into min, or <= into >="),
+    ("v", "add_variable", "", "Add a variable"),
+    ("o", "add_objective", "", "Add an objective"),
+    ("l", "add_constraint", "", "Add a constraint"),
+    ("d", "delete", "", "Delete this variable or, from the top two rows, this column"),
+    ("f", "find", "", "Find a variable or column"),
+    ("j", "jump", "", "Jump to the next cell that must be mended"),
+    ("u,ctrl+z", "undo", "", "Undo the last edit"),
+    ("U,ctrl+y", "redo", "", "Redo the edit"),
+    ("x", "discard", "", "Discard the edits"),
+)
+KEYS = [
+    Binding(keys, f"edit('{deed}')", label, show=bool(label), tooltip=tooltip) for keys, deed, label, tooltip in _DEEDS
+]
+"""The bindings of whatever holds an Editor, whose `action_edit` passes the deed on."""
+
+_STARTS_TYPING = frozenset("0123456789-+.=<>")
+_ENDS_TYPING = {"enter": "down", "tab": "right", "shift+tab": "left", "up": "up", "down": "down", "ctrl+s": ""}
+_FLIPS = {"max": "min", "min": "max", "<=": ">=", ">=": "<="}
+_SEPARATOR = " · "
+
+
+class _Tools(Static):
+    """Keys that can also be clicked."""
+
+    def on_mount(self) -> None:
+        self.auto_links = False
+
+    def action_edit(self, deed: str) -> None:
+        self.query_ancestor(Editor).action_edit(deed)
+
+
+class Editor(Widget):
+    DEFAULT_CSS = """
+    Editor {
+        height: 1fr;
+        #about { height: auto; max-height: 3; color: $quiet; }
+        #tools { height: 1; }
+    }
+    """
+    ALLOW_SELECT: ClassVar[bool] = False
+
+    class Saved(Message):
+        def __init__(self, model: Model) -> None:
+            super().__init__()
+            self.model = model
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__()
+        self.grid = SheetGrid(sheet)
+        self._about, self._tools = Static(id="about"), _Tools(id="tools")
+        self._sought = ""
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.grid.sheet
+
+    @property
+    def unsaved(self) -> bool:
+        return bool(self.sheet.edits or self.grid.entry)
+
+    def compose(self) -> ComposeResult:
+        yield from (self.grid, self._about, self._tools)
+
+    def show(self, sheet: Sheet, at: Place | None = None) -> None:
+        self.grid.show(sheet, at)
+        self.refresh_bindings()
+
+    def applies(self, deed: str) -> bool:
+        sheet = self.sheet
+        needs = {"undo": sheet.edits, "discard": sheet.edits, "redo": sheet.can_redo, "jump": sheet.faults}
+        return bool(needs.get(deed, True))
+
+    def action_edit(self, deed: str) -> None:
+        if deed != "cancel":
+            self._finish_typing()
+        self.screen.set_focus(self.grid)
+        if self.applies(deed):
+            getattr(self, f"_{deed}")()
+
+    def on_key(self, event: Key) -> None:
+        if entry := self.grid.entry:
+            self._type(entry, event)
+        elif self._starts_typing(event.character or ""):
+            self._open(Entry(event.character or "", 1, overtyped=True))
+        elif not self.grid.move(event.key):
+            return
+        event.stop()
+        event.prevent_default()
+
+    def _starts_typing(self, letter: str) -> bool:
+        """Small letters are commands, here and in the room. A capital can begin a name, and m begins max or min."""
+        row, column = self.grid.cursor
+        is_text = row < FIRST or self.sheet.columns[column].kind in ("name", "description")
+        capital = (
+            letter.isalpha()
+            and not (letter.isascii() and letter.islower())
+            and (letter, self.sheet.can_redo) != ("U", True)
+        )
+        return letter in _STARTS_TYPING or (is_text and capital) or (letter, row) == ("m", GOAL)
+
+    def _type(self, entry: Entry, event: Key) -> None:
+        if event.key == "escape":
+            self._cancel()
+        elif event.key in _ENDS_TYPING or (entry.overtyped and event.key in ("left", "right")):
+            self._finish_typing()
+            if event.key == "ctrl+s":
+                self._save()
+            elif event.key != "enter" or self.grid.cursor not in self.sheet.faults:
+                self.grid.move(_ENDS_TYPING.get(event.key, event.key))
+        elif event.is_printable:
+            entry.insert(event.character or "")
+        else:
+            entry.press(event.key)
+        self.grid.refresh()
+        self._describe()
+
+    def _open(self, entry: Entry | None = None) -> None:
+        if not self.sheet.is_fixed(*self.grid.cursor):
+            now = text_of(self.sheet.at(*self.grid.cursor))
+            self.grid.entry = entry or Entry(now, len(now), selected=True)
+            self.grid.go_to(*self.grid.cursor)
+
+    def _finish_typing(self) -> None:
+        if entry := self.grid.entry:
+            self._cancel()
+            if entry.text != text_of(self.sheet.at(*self.grid.cursor)):
+                self._put(self.grid.cursor, entry.text)
+
+    def _cancel(self) -> None:
+        self.grid.entry = None
+        self.grid.go_to(*self.grid.cursor)
+
+    def _put(self, place: Place, typed: str) -> None:
+        with self.sheet.editing(place):
+            self.sheet.put(*place, typed)
+        self.grid.widen(*place)
+        self.show(self.sheet)
+
+    def on_descendant_blur(self) -> None:
+        self._finish_typing()
+
+    def on_sheet_grid_picked(self, message: SheetGrid.Picked) -> None:
+        self._finish_typing()
+        self.grid.go_to(*message.place)
+        if message.twice:
+            self._open()
+
+    def _clear(self) -> None:
+        self._put(self.grid.cursor, "")
+
+    def _flip(self) -> None:
+        place = (GOAL, self.grid.cursor[1])
+        goal = text_of(self.sheet.at(*place))
+        word = next((word for word in _FLIPS if goal.lower().startswith(word)), "")
+        if word:
+            self._put(place, _FLIPS[word] + goal[len(word) :])
+
+    def _add_variable(self) -> None:
+        row = max(self.grid.cursor[0] + 1, FIRST)
+        with self.sheet.editing(self.grid.cursor):
+            self.sheet.add_variables(row)
+        self.show(self.sheet, (row, 0))
+        self._open()
+
+    def _add_objective(self) -> None:
+        last = max((i for i in self.sheet.quantities if self.sheet.goal(i).sense), default=0)
+        self._add_quantity(last + 1, "objective", "max")
+
+    def _add_constraint(self) -> None:
+        self._add_quantity(self.sheet.quantities.stop, "limit", "<= 0")
+
+    def _add_quantity(self, column: int, stem: str, goal: str) -> None:
+        with self.sheet.editing(self.grid.cursor):
+            self.sheet.add_quantity(column, stem, goal)
+        self.show(self.sheet, (TITLE, column))
+        self._open()
+
+    def _delete(self) -> None:
+        sheet, (row, column) = self.sheet, self.grid.cursor
+        with sheet.editing((row, column)):
+            if row >= FIRST:
+                del sheet.rows[row]
+            elif column in sheet.quantities:
+                del sheet.columns[column]
+        self.show(sheet)
+
+    def _undo(self) -> None:
+        self.show(self.sheet, self.sheet.undo())
+
+    def _redo(self) -> None:
+        self.show(self.sheet, self.sheet.redo())
+
+    def _discard(self) -> None:
+        """They can still be redone."""
+        while self.sheet.edits:
+            self.sheet.undo()
+        self.show(self.sheet)
+
+    def _jump(self) -> None:
+        places = list(self.sheet.faults)
+        self.grid.go_to(*next((place for place in places if place > self.grid.cursor), places[0]))
+
+    def _save(self) -> None:
+        if not self.sheet.faults:
+            self.post_message(self.Saved(self.sheet.model()))
+            return
+        self.notify(f"Not saved: {counted(len(self.sheet.faults), 'cell')} to mend first.", severity="warning")
+        if self.grid.cursor not in self.sheet.faults:
+            self._jump()
+
+    def _find(self) -> None:
+        def go(words: str | None) -> None:
+            if words:
+                self._sought = words
+                self.grid.go_to(*self._next_named(words))
+
+        asking = Prompt(
+            "Find",
+            "A variable or column, or part of its name.",
+            value=self._sought,
+            check=self._next_named,
+            select=True,
+        )
+        self.app.push_screen(asking, go)
+
+    def _next_named(self, words: str) -> Place:
+        """The whole name if there is one; otherwise the next that holds the words."""
+        sheet, (row, column), wanted = self.sheet, self.grid.cursor, fold(words)
+        names = [((r, column), fold(sheet.at(r, 0))) for r in range(FIRST, len(sheet.rows))]
+        names += [((row, c), fold(sheet.at(TITLE, c))) for c in range(1, len(sheet.columns))]
+        start = next((i + 1 for i, (place, name) in enumerate(names) if place == (row, column) and wanted in name), 0)
+        found = [(name != wanted, place) for place, name in names[start:] + names[:start] if wanted in name]
+        if not found:
+            raise CommandError(f"no variable or column has {words!r} in its name")
+        return min(found, key=lambda pair: pair[0])[1]
+
+    def on_paste(self, event: Paste) -> None:
+        event.stop()
+        if self.grid.entry and not any(mark in event.text.strip() for mark in "\t\r\n"):
+            self.grid.entry.insert(tidy(event.text))
+            self.grid.refresh()
+        elif event.text:
+            self.grid.entry = None
+            self._paste(event.text)
+
+    def _paste(self, block: str, decimal: str = "") -> None:
+        def again(options: ReadOptions | None) -> None:
+            if options:
+                self._paste(block, options.decimal)
+
+        try:
+            told = paste(self.sheet, self.grid.cursor, block, decimal)
+        except AmbiguousNumberError as error:
+            self.app.push_screen(DecimalQuestion(ReadOptions(), error), again)
+        except ModelError as error:
+            self.app.push_screen(Choice("Not pasted", explained(error)))
+        else:
+            self.grid.forget_widths()
+            self.show(self.sheet)
+            if told:
+                self.notify("\n".join(text(line).plain for line in told), markup=False)
+
+    def on_sheet_grid_moved(self) -> None:
+        self._describe()
+
+    def _describe(self) -> None:
+        sheet, place = self.sheet, self.grid.cursor
+        fault = None if self.grid.entry else sheet.faults.get(place)
+        self._about.update(text(f"✗ {fault}", "$worse") if fault else _about(sheet, *place, bool(self.grid.entry)))
+        self._tools.update(in_a_row(self._hints(), self.size.width))
+
+    def _hints(self) -> list[Content]:
+        sheet, (row, column) = self.sheet, self.grid.cursor
+        if self.grid.entry:
+            return [
+                hint("enter", "done", "edit('finish_typing')"),
+                hint("esc", "cancel", "edit('cancel')"),
+            ]
+        offers = [
+            ("j", f"{len(sheet.faults):,} to mend", "jump"),
+            *[("w", f"save {counted(sheet.edits, 'edit')}", "save")] * bool(sheet.edits and not sheet.faults),
+            ("u", "undo", "undo"),
+            ("v", "+variable", "add_variable"),
+            ("o", "+objective", "add_objective"),
+            ("l", "+limit", "add_constraint"),
+            *[("d", f"delete {'row' if row >= FIRST else 'column'}", "delete")] * (not sheet.is_fixed(row, column)),
+            ("f", "find", "find"),
+            ("x", "discard", "discard"),
+        ]
+        return [hint(key, meaning, f"edit('{deed}')") for key, meaning, deed in offers if self.applies(deed)]
+
+
+def _about(sheet: Sheet, row: int, column: int, typing: bool) -> Content:
+    name, title, cell = (spelled(sheet.at(*place)) for place in ((row, 0), (TITLE, column), (row, column)))
+    if sheet.is_fixed(row, column):
+        return Content(f"{counted(len(sheet.rows) - FIRST, 'variable')}, {counted(len(sheet.quantities), 'column')}")
+    if row == GOAL:
+        return Content.assemble(f"{title}: ", (cell, "$plain"), _SEPARATOR, "max, min, <= 56, = 1, total")
+    if row == TITLE or column == 0:
+        return Content.assemble((cell, "$plain"), _SEPARATOR, "type its name" if typing else "enter renames it")
+    empty = "0" if sheet.columns[column].kind == "quantity" else "none"
+    return Content.assemble(name, _SEPARATOR, f"{title}: ", (cell or empty, "$plain"))

@@ -1,0 +1,54 @@
+"""Saving an edited model to a file."""
+
+from collections.abc import Callable
+from itertools import chain, count, filterfalse
+from os.path import expanduser, lexists
+from pathlib import Path
+from typing import Any
+
+from textual.app import App
+
+from paretrail.engine.errors import ModelError
+from paretrail.engine.model import Model
+from paretrail.storage.formats import write
+from paretrail.tui.dialogs import Choice, Prompt, explained
+
+
+def ask_where_to_save(app: App[Any], model: Model, then: Callable[[Path], object], name: str = "") -> None:
+    """Calls `then` once it is written. No file is replaced without asking."""
+
+    def again(typed: str) -> None:
+        ask_where_to_save(app, model, then, typed)
+
+    def named(typed: str | None) -> None:
+        if not typed:
+            return
+        path = Path(expanduser(typed))  # noqa: PTH111 (Path's own raises for an unknown user)
+        path = path if path.suffix or not path.name else path.with_suffix(".csv")
+
+        def save(answer: str | None = "Replace") -> None:
+            if answer == "Replace":
+                app.run_worker(lambda: written(path, typed), thread=True)
+            else:
+                again(typed)
+
+        if lexists(path):
+            app.push_screen(Choice("Replace it?", f"{path} exists already.", ("Choose another name", "Replace")), save)
+        else:
+            save()
+
+    def failed(error: ModelError, typed: str) -> None:
+        app.push_screen(Choice("Not saved", explained(error)), lambda _: again(typed))
+
+    def written(path: Path, typed: str) -> None:
+        try:
+            write(model, path)
+        except ModelError as error:
+            app.call_from_thread(failed, error, typed)
+        else:
+            app.call_from_thread(then, path)
+
+    usual = chain(["model.csv"], (f"model-{n}.csv" for n in count(2)))
+    free = name or next(filterfalse(lexists, usual))
+    explanation = "The extension says how: .csv, .xlsx, .lp or .mps."
+    app.push_screen(Prompt("Save the model as", explanation, value=free, select=True), named)

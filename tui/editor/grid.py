@@ -1,0 +1,228 @@
+"""Draws a sheet, with its names and goals pinned. Only the cells in view are ever looked at."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, islice
+from typing import ClassVar
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+from textual.events import Click
+from textual.geometry import Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from paretrail.api.wording import grouped, printable
+from paretrail.storage.formats.cells import Cell
+from paretrail.tui.editor.entry import Entry
+from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Column, Place, Sheet
+
+_FAR = 10**9
+_SAMPLE = 100
+_MOVES = {
+    "up": (-1, 0),
+    "down": (1, 0),
+    "left": (0, -1),
+    "right": (0, 1),
+    "home": (0, -_FAR),
+    "end": (0, _FAR),
+    "ctrl+home": (-_FAR, -_FAR),
+    "ctrl+end": (_FAR, _FAR),
+    "ctrl+up": (-_FAR, 0),
+    "ctrl+down": (_FAR, 0),
+}
+
+
+class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
+    DEFAULT_CSS = """
+    SheetGrid {
+        height: 1fr;
+        scrollbar-size-horizontal: 1;
+        & > .grid--title { text-style: bold; }
+        & > .grid--goal { color: $quiet; }
+        & > .grid--head { background: $surface; }
+        & > .grid--objective { color: $here; }
+        & > .grid--quiet { color: $quiet; }
+        & > .grid--changed { color: $kept; text-style: italic; }
+        & > .grid--fault { color: $worse; text-style: bold; }
+        & > .grid--cursor { background: $track; text-style: underline; }
+        & > .grid--typed { background: $picked; }
+        & > .grid--caret { background: $here; color: $background; }
+        &:focus > .grid--cursor { background: $picked; text-style: bold underline; }
+    }
+    """
+    COMPONENT_CLASSES: ClassVar[set[str]] = {
+        f"grid--{name}"
+        for name in ("title", "goal", "head", "objective", "quiet", "changed", "fault", "cursor", "typed", "caret")
+    }
+
+    class Moved(Message):
+        pass
+
+    class Picked(Message):
+        def __init__(self, place: Place, twice: bool) -> None:
+            super().__init__()
+            self.place, self.twice = place, twice
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__()
+        self.sheet, self.cursor = sheet, (FIRST, 1)
+        self.entry: Entry | None = None
+        self._widths: dict[Column, int] = {}
+        self._starts = [0, 0]
+        """Of each column after the names, and of the end."""
+
+    def show(self, sheet: Sheet, at: Place | None = None) -> None:
+        """Call after any change to the sheet."""
+        if sheet is not self.sheet:
+            self.sheet, self._widths = sheet, {}
+        self._measure()
+        self.go_to(*at or self.cursor)
+
+    def widen(self, row: int, column: int) -> None:
+        """Make room for what was just put in this cell."""
+        self._width(column)
+        key = self.sheet.columns[column]
+        self._widths[key] = max(
+            self._widths[key], _needed([self.sheet.at(row, column)]) + 2 * ((row, column) in self.sheet.faults)
+        )
+
+    def forget_widths(self) -> None:
+        self._widths = {}
+
+    def _width(self, column: int) -> int:
+        key = self.sheet.columns[column]
+        if key not in self._widths:
+            heading = (key.cells.get(TITLE, ""), key.cells.get(GOAL, ""))
+            self._widths[key] = _needed((*heading, *islice(key.cells.values(), _SAMPLE)))
+        most = max(self.size.width // 3 if column == 0 else self.size.width // 2, 8)
+        return min(self._widths[key], most)
+
+    @property
+    def _room(self) -> int:
+        """For the columns that scroll; one cell is kept for the arrow that says there are more."""
+        return self.size.width - self.styles.scrollbar_size_vertical - self._width(0) - 1
+
+    def _measure(self) -> None:
+        self._starts = [0, *accumulate(map(self._width, range(1, len(self.sheet.columns))))]
+        # Scrolling goes by whole columns, so that no number is ever shown without its first digits.
+        furthest = self._starts[self._leftmost_showing(len(self.sheet.columns) - 1)]
+        width = furthest + self.size.width - self.styles.scrollbar_size_vertical
+        self.virtual_size = Size(width if furthest else 0, len(self.sheet.rows))
+
+    def _leftmost_showing(self, column: int) -> int:
+        return min(bisect_left(self._starts, self._starts[column] - self._room), column - 1)
+
+    def on_resize(self) -> None:
+        self.show(self.sheet)
+
+    def _columns_in_view(self) -> Iterator[tuple[int, int, int]]:
+        """Each with its place across and its width."""
+        yield 0, 0, self._width(0)
+        first = min(bisect_left(self._starts, round(self.scroll_x)), len(self._starts) - 2)
+        for i in range(first, min(len(self._starts), len(self.sheet.columns)) - 1):
+            if i > first and self._starts[i + 1] - self._starts[first] > self._room:
+                break
+            yield i + 1, self._width(0) + self._starts[i] - self._starts[first], self._width(i + 1)
+
+    def _row_at(self, y: int) -> int:
+        return y if y < FIRST else y + round(self.scroll_y)
+
+    def go_to(self, row: int, column: int) -> None:
+        row, column = max(min(row, len(self.sheet.rows) - 1), 0), max(min(column, len(self.sheet.columns) - 1), 0)
+        self.cursor = row, column
+        self._reveal()
+        self.call_after_refresh(self._reveal)  # by then the scroll bars have come or gone
+        self.refresh()
+        self.post_message(self.Moved())
+
+    def _reveal(self) -> None:
+        (row, column), x, y = self.cursor, self.scroll_x, self.scroll_y
+        if row >= FIRST:
+            y = min(max(y, row + 1 - self.scrollable_content_region.height), row - FIRST)
+        if 0 < column < len(self._starts):
+            x = min(max(x, self._starts[self._leftmost_showing(column)]), self._starts[column - 1])
+        self.scroll_to(x, y, animate=False, immediate=True, force=True)
+
+    def move(self, key: str) -> bool:
+        """Whether the key is one that moves the cursor."""
+        page = max(self.scrollable_content_region.height - FIRST, 1)
+        by = (_MOVES | {"pageup": (-page, 0), "pagedown": (page, 0)}).get(key)
+        if by:
+            self.go_to(self.cursor[0] + by[0], self.cursor[1] + by[1])
+        return by is not None
+
+    def on_click(self, event: Click) -> None:
+        row, columns = self._row_at(event.y), list(self._columns_in_view())
+        column = next((i for i, x, width in columns if x <= event.x < x + width), columns[-1][0] + 1)
+        if row < len(self.sheet.rows):
+            self.post_message(self.Picked((row, column), event.chain == 2))
+
+    def render_line(self, y: int) -> Strip:
+        row, width, base = self._row_at(y), self.scrollable_content_region.width, self.rich_style
+        if row >= len(self.sheet.rows):
+            return Strip.blank(width, base)
+        base += self._style("head") if row < FIRST else Style()
+        columns = list(self._columns_in_view())
+        strip = Strip([segment for i, _, size in columns for segment in self._cell(row, i, size, base)])
+        left = "‹" if row == TITLE and columns[1][0] > 1 else ""
+        right = "›" if row == TITLE and columns[-1][0] < len(self.sheet.columns) - 1 else " "
+        strip = Strip.join([strip.crop_extend(0, width - 1, base), Strip([Segment(right, base)])])
+        if left:
+            strip = _overlaid(strip, columns[0][2] - 1, Strip([Segment(left, base)]))
+        for i, x, size in columns:
+            if self.entry and (row, i) == self.cursor:
+                typed = self._typed(self.entry, size, width, base)
+                strip = _overlaid(strip, min(x, width - typed.cell_length), typed)
+        return strip
+
+    def _typed(self, entry: Entry, least: int, most: int, base: Style) -> Strip:
+        """It may spill over its neighbours, and keeps its caret in view."""
+        style, marked = base + self._style("typed"), base + self._style("caret")
+        before, at, after = (
+            entry.text[: entry.caret],
+            entry.text[entry.caret : entry.caret + 1],
+            entry.text[entry.caret + 1 :],
+        )
+        parts = ((" ", style), (before, marked if entry.selected else style), (at or " ", marked), (after, style))
+        strip = Strip([Segment(printable(words), look) for words, look in parts])
+        start = max(cell_len(printable(before)) + 3 - most, 0)
+        return strip.crop_extend(start, start + min(max(strip.cell_length, least), most), style)
+
+    def _style(self, name: str) -> Style:
+        return self.get_component_rich_style(f"grid--{name}", partial=True)
+
+    def _cell(self, row: int, column: int, width: int, base: Style) -> Iterator[Segment]:
+        sheet, kind = self.sheet, self.sheet.columns[column].kind
+        words, wrong = spelled(sheet.at(row, column)), (row, column) in sheet.faults
+        looks = {
+            "title": row == TITLE,
+            "goal": row == GOAL,
+            "objective": row < FIRST and kind == "quantity" and sheet.goal(column).sense is not None,
+            "quiet": sheet.is_fixed(row, column) or kind == "description" or not words,
+            "changed": sheet.is_changed(row, column),
+            "fault": wrong,
+        }
+        style = sum((self._style(name) for name, applies in looks.items() if applies), base)
+        words = "✗ " * wrong + (words or "·" * (kind == "quantity"))
+        if cell_len(words) > width - 2:
+            words = set_cell_size(words, width - 3) + "…"
+        gap = " " * (width - 2 - cell_len(words))
+        before, after = (" ", gap + " ") if kind in ("name", "description") else (gap + " ", " ")
+        if (row, column) == self.cursor:
+            style += self._style("cursor")
+        yield Segment(before + words + after, style)
+
+
+def _overlaid(strip: Strip, x: int, patch: Strip) -> Strip:
+    return Strip.join([strip.crop(0, x), patch, strip.crop(x + patch.cell_length)])
+
+
+def spelled(cell: Cell) -> str:
+    return printable(cell) if isinstance(cell, str) else grouped(cell)
+
+
+def _needed(cells: Iterable[Cell]) -> int:
+    return max([7, *(cell_len(spelled(cell)) + 2 for cell in cells)])

@@ -1,0 +1,286 @@
+"""A model being edited, laid out as its table would be. It takes any text, and says at which cells it is wrong."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import Literal, Self
+
+from attrs import Factory, define, evolve
+
+from paretrail.engine.exact import Number, spell
+from paretrail.engine.model import Constraint, Linear, Model, Objective, Origin, Variable, limits
+from paretrail.storage.formats.amounts import MARKS, amount, not_a_number
+from paretrail.storage.formats.cells import Cell, fold, text_of, tidy
+from paretrail.storage.formats.draft import unused_name
+from paretrail.storage.formats.goals import NO_BOUND, Goal, parse_goal
+from paretrail.storage.formats.writers import goal_text
+
+Kind = Literal["name", "quantity", "lower", "upper", "description"]
+Place = tuple[int, int]
+"""A row and a column, as shown."""
+
+TITLE, GOAL, FIRST = 0, 1, 2
+"""The two rows at the top, and the first variable's."""
+NONE = "none"
+_AFTER: tuple[Kind, ...] = ("lower", "upper", "description")
+_GOAL_HINT = "Write max, min, a limit such as <= 56, or total."
+
+
+@define(eq=False)
+class Column:
+    kind: Kind
+    cells: dict[int, Cell] = Factory(dict)
+    """By the row's key, which stays the same when rows come and go. An empty cell is not listed."""
+    wrong: dict[int, str] = Factory(dict)
+    """Why a cell's text is no number."""
+
+
+@define
+class _Edit:
+    """What to put back. Applying it turns it into its own inverse."""
+
+    rows: list[int]
+    columns: list[Column]
+    at: Place
+    cells: list[tuple[Column, int, Cell]] = Factory(list)
+
+
+class Sheet:
+    def __init__(self, columns: list[Column], size: int, origin: Origin = Origin()) -> None:
+        self.rows, self.columns, self._origin = list(range(FIRST + size)), columns, origin
+        self._fresh = len(self.rows)
+        self._done: list[_Edit] = []
+        self._undone: list[_Edit] = []
+        self._before: dict[tuple[Column, int], Cell] = {}
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        def column(kind: Kind, title: str, cells: list[Cell]) -> Column:
+            return Column(kind, {TITLE: title} | {key: cell for key, cell in enumerate(cells, FIRST) if cell != ""})
+
+        def quantity(row: Objective | Constraint) -> Column:
+            cells: dict[int, Cell] = {j + FIRST: value for j, value in row.expression.terms.items()}
+            return Column("quantity", cells | {TITLE: row.name, GOAL: goal_text(row)})
+
+        variables = model.variables
+        columns = [
+            column("name", "variable", [v.name for v in variables]),
+            *map(quantity, model.objectives),
+            *map(quantity, model.constraints),
+            column("lower", "lower", [NONE if v.lower is None else v.lower for v in variables]),
+            column("upper", "upper", [NONE if v.upper is None else v.upper for v in variables]),
+            column("description", "description", [v.description for v in variables]),
+        ]
+        columns[0].cells[GOAL] = "goal"
+        return cls(columns, len(variables), model.origin)
+
+    @classmethod
+    def blank(cls) -> Self:
+        variables = tuple(Variable(f"x{j}", 0, 1) for j in (1, 2, 3))
+        objectives = (Objective("benefit", "max", Linear()), Objective("risk", "min", Linear()))
+        return cls.of(Model(variables, objectives, (Constraint("cost", Linear(), upper=100),)))
+
+    def at(self, row: int, column: int) -> Cell:
+        return self.columns[column].cells.get(self.rows[row], "")
+
+    def is_fixed(self, row: int, column: int) -> bool:
+        """A label of the sheet itself."""
+        return row < FIRST and self.columns[column].kind != "quantity"
+
+    def is_changed(self, row: int, column: int) -> bool:
+        now = self.at(row, column)
+        return self._before.get((self.columns[column], self.rows[row]), now) != now
+
+    @property
+    def edits(self) -> int:
+        return len(self._done)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._undone)
+
+    @property
+    def quantities(self) -> range:
+        return range(1, len(self.columns) - len(_AFTER))
+
+    @contextmanager
+    def editing(self, at: Place) -> Iterator[None]:
+        """Every change happens inside this, and all of them together are one step to undo."""
+        edit = _Edit(list(self.rows), list(self.columns), at)
+        self._done.append(edit)
+        try:
+            yield
+        finally:
+            if edit.cells or (edit.rows, edit.columns) != (self.rows, self.columns):
+                self._undone.clear()
+            else:
+                self._done.pop()
+            self.__dict__.pop("faults", None)
+
+    def undo(self) -> Place:
+        return self._turn_over(self._done, self._undone)
+
+    def redo(self) -> Place:
+        return self._turn_over(self._undone, self._done)
+
+    def _turn_over(self, source: list[_Edit], target: list[_Edit]) -> Place:
+        edit = source.pop()
+        cells = [(column, key, _store(column, key, cell)) for column, key, cell in reversed(edit.cells)]
+        target.append(_Edit(self.rows, self.columns, edit.at, cells))
+        self.rows, self.columns = edit.rows, edit.columns
+        self.__dict__.pop("faults", None)
+        return edit.at
+
+    def put(self, row: int, column: int, typed: Cell) -> None:
+        target, key = self.columns[column], self.rows[row]
+        cell = _understood(target.kind, key, typed)
+        if not self.is_fixed(row, column) and cell != self.at(row, column):
+            old = _store(target, key, cell)
+            self._done[-1].cells.append((target, key, old))
+            self._before.setdefault((target, key), old)
+
+    def add_variables(self, row: int, count: int = 1) -> None:
+        """New yes/no variables, the first of them at `row`."""
+        taken = set(map(text_of, self.columns[0].cells.values()))
+        self.rows[row:row] = range(self._fresh, self._fresh + count)
+        self._fresh += count
+        for new in range(row, row + count):
+            self.put(new, 0, unused_name(f"x{len(self.rows) - count + new - row - 1}", taken))
+            self.put(new, len(self.columns) - 3, 0)
+            self.put(new, len(self.columns) - 2, 1)
+
+    def add_quantity(self, column: int, stem: str, goal: str) -> None:
+        taken = {text_of(other.cells.get(TITLE, "")) for other in self.columns}
+        self.columns.insert(column, Column("quantity"))
+        self.put(TITLE, column, unused_name(stem, taken))
+        self.put(GOAL, column, goal)
+
+    def replace(self, model: Model) -> None:
+        other = Sheet.of(model)
+        self.rows, self.columns, self._fresh = other.rows, other.columns, max(self._fresh, other._fresh)
+
+    def goal(self, column: int) -> Goal:
+        """Empty where the cell is at fault."""
+        with suppress(ValueError):
+            return _goal(self.at(GOAL, column))
+        return Goal()
+
+    @cached_property
+    def faults(self) -> dict[Place, str]:
+        position = {key: row for row, key in enumerate(self.rows)}
+        found = {
+            (position[key], i): why
+            for i, column in enumerate(self.columns)
+            for key, why in column.wrong.items()
+            if key in position
+        }
+        return dict(sorted((dict(self._bound_faults()) | dict(self._name_faults()) | found).items()))
+
+    def _bound_faults(self) -> Iterator[tuple[Place, str]]:
+        column = len(self.columns) - 2
+        for row in range(FIRST, len(self.rows)):
+            lower, upper = self.at(row, column - 1), self.at(row, column)
+            if not isinstance(lower, str) and not isinstance(upper, str) and lower > upper:
+                yield (row, column), f"The upper bound is below the lower, {spell(lower)}. Change one of them."
+
+    def _name_faults(self) -> Iterator[tuple[Place, str]]:
+        goals = {i: self.goal(i) for i in self.quantities}
+        objectives = [(TITLE, i) for i, goal in goals.items() if goal.sense]
+        for kind, places in (
+            ("variable", [(row, 0) for row in range(FIRST, len(self.rows))]),
+            ("objective", objectives),
+            ("constraint", [(TITLE, i) for i, goal in goals.items() if goal.limits or not goal.sense]),
+        ):
+            seen: dict[Cell, Place] = {}
+            for place in places:
+                name = self.at(*place)
+                if name == "":
+                    yield place, f"The {kind} needs a name."
+                elif (first := seen.setdefault(name, place)) != place:
+                    yield first if self.is_changed(*first) else place, f"Another {kind} has this name. Rename one."
+        if len(objectives) < 2:
+            yield (GOAL, 0), "A trade-off needs two objectives. Write max or min in this row, or add one."
+        if len(self.rows) == FIRST:
+            yield (TITLE, 0), "The model needs a variable. Add one."
+
+    def model(self) -> Model:
+        """Only when there are no faults."""
+        position = {key: j for j, key in enumerate(self.rows[FIRST:])}
+        objectives, constraints = [], []
+        for i in self.quantities:
+            cells, goal, name = self.columns[i].cells, self.goal(i), text_of(self.at(TITLE, i))
+            terms = {position[key]: v for key, v in cells.items() if key in position and not isinstance(v, str)}
+            expression = Linear.of(terms, _number(goal.constant or "0"))
+            sides = [limits(relation, _number(text)) for relation, text in goal.limits]
+            lower, upper = (next((pair[k] for pair in sides if pair[k] is not None), None) for k in (0, 1))
+            if goal.sense:
+                objectives.append(Objective(name, goal.sense, expression))
+            if goal.limits or not goal.sense:
+                constraints.append(Constraint(name, expression, lower, upper))
+        origin = evolve(self._origin, sha256="", guesses=())
+        return Model(tuple(map(self._variable, position)), tuple(objectives), tuple(constraints), origin)
+
+    def _variable(self, key: int) -> Variable:
+        name, *ends, description = (column.cells.get(key, "") for column in (self.columns[0], *self.columns[-3:]))
+        lower, upper = (end if isinstance(end, int) else None for end in ends)
+        return Variable(text_of(name), lower, upper, description=text_of(description))
+
+
+def _number(text: str) -> Number:
+    """As typed. The sheet shows a decimal point, so 1,250 is a thousand and more; 1,5 can only be one and a half."""
+    if fold(text) in MARKS:
+        return MARKS[fold(text)]
+    found = amount(text)
+    if found is None:
+        raise ValueError(not_a_number(text)[0])
+    return (found.comma or 0) if found.point is None else found.point
+
+
+def _goal(cell: Cell) -> Goal:
+    goal = parse_goal(cell)
+    if goal.role not in ("", "number"):
+        raise ValueError(f"{text_of(cell)!r} is for a table in a file")
+    for text in (*(text for _, text in goal.limits), goal.constant or "0"):
+        _number(text)
+    return goal
+
+
+def _understood(kind: Kind, key: int, typed: Cell) -> Cell:
+    """The number that the text means, where one belongs; otherwise the text."""
+    if key < FIRST or kind in ("name", "description"):
+        return tidy(text_of(typed)) or ("total" if key == GOAL else "")
+    if not isinstance(typed, str):
+        return typed
+    if not (text := tidy(typed)):
+        return {"lower": 0, "upper": 1}.get(kind, "")
+    if kind != "quantity" and fold(text).removeprefix("-" if kind == "lower" else "+") in NO_BOUND:
+        return NONE
+    with suppress(ValueError):
+        return _number(text)
+    return text
+
+
+def _store(column: Column, key: int, cell: Cell) -> Cell:
+    """Returns what was there."""
+    old = column.cells.pop(key, "")
+    column.wrong.pop(key, None)
+    if cell != "":
+        column.cells[key] = cell
+        if why := _fault(column.kind, key, cell):
+            column.wrong[key] = why[0].upper() + why[1:]
+    return old
+
+
+def _fault(kind: Kind, key: int, cell: Cell) -> str:
+    if key == TITLE or kind in ("name", "description"):
+        return ""
+    if kind != "quantity":
+        return "" if cell == NONE or isinstance(cell, int) else f"a bound is a whole number, or {NONE}."
+    try:
+        if key == GOAL:
+            _goal(cell)
+        elif isinstance(cell, str):
+            _number(cell)
+    except ValueError as error:
+        return f"{error}. {_GOAL_HINT if key == GOAL else 'Type one, or clear the cell.'}"
+    return ""
