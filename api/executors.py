@@ -1,5 +1,6 @@
 """Where work that can be shared out runs: in this process, in several, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -21,7 +22,7 @@ def executor_for(jobs: int = 1, cluster: str | None = None) -> Iterator[Executor
     if cluster is not None and jobs != 1:
         raise CommandError("--jobs and --cluster cannot be used together", hint="A cluster has its own workers.")
     if cluster is not None:
-        with _cluster(cluster) as executor:
+        with _unlogged(), _cluster(cluster) as executor:
             yield executor
     elif jobs > 1:
         with _processes(jobs) as executor:
@@ -39,7 +40,7 @@ def capacity(executor: Executor) -> int:
 
 def failure(error: BaseException) -> str:
     """For an exception that came from an executor, and not from the work itself."""
-    return f"the workers failed ({type(error).__name__}: {next(iter(str(error).splitlines()), 'no cause given')})"
+    return f"the workers failed or were lost ({': '.join([type(error).__name__, *str(error).splitlines()[:1]])})"
 
 
 @contextmanager
@@ -60,6 +61,17 @@ def _serve(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=wait, daemon=True).start()
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection. What matters of it reaches the caller through the futures."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 @contextmanager

@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import chain
 from math import gcd, inf
-from threading import Thread
+from threading import Thread, main_thread
+from time import monotonic, sleep
 from typing import Any, Literal
 
 import highspy
@@ -23,6 +24,7 @@ Goal = tuple[Form, ...]
 """Make the least of these as great as can be."""
 
 _INFINITE = 10**20  # where HiGHS's own infinity starts
+_UNWATCHED = 0.2  # seconds without a question from the caller, after which HiGHS waits
 _MARGIN = 10**-5  # given to a row too fine for HiGHS, so that rounding lets too much in and not too little
 _STATUS: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
@@ -96,6 +98,7 @@ class Run:
         self.nodes = 0
         self.status: Status = "failed"
         self._size, self._stopped = len(region.lower), False
+        self._watched = monotonic()
         self._found: deque[Floats] = deque(maxlen=1)
         self._unit, self._shift = _unit(goal), min(form.constant for form in goal)
         # The goal's values lie whole steps apart, so a gap of less than one step is no gap.
@@ -113,6 +116,7 @@ class Run:
         self._thread.start()
 
     def ended(self, wait: float) -> bool:
+        self._watched = monotonic() + wait
         self._thread.join(wait)
         return not self._thread.is_alive()
 
@@ -165,7 +169,12 @@ class Run:
         self._highs.setSolution(solution)
 
     def _on_pause(self, event: Any) -> None:
+        """A search that is set aside for later must neither use the processor nor keep Python from exiting."""
         self.nodes = max(self.nodes, event.data_out.mip_node_count)
+        while not self._stopped and monotonic() > self._watched + _UNWATCHED:
+            sleep(0.02)
+            if not main_thread().is_alive():
+                self.stop()
         if self._stopped:
             event.interrupt()
 

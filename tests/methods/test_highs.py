@@ -1,4 +1,7 @@
+import pickle
 import random
+import subprocess
+import sys
 import threading
 import time
 
@@ -26,6 +29,17 @@ def solve(program):
             next(search)
     except StopIteration as end:
         return end.value
+
+
+def market_split():
+    """Small, and far too hard to finish."""
+    rng = random.Random(0)
+    rows = [[rng.randint(0, 99) for _ in range(50)] for _ in range(8)]
+    return Model(
+        tuple(Variable(f"x{j}", 0, 1) for j in range(50)),
+        tuple(Objective(f"z{i}", "max", linear(row)) for i, row in enumerate(rows[:2])),
+        tuple(Constraint(f"c{i}", linear(row), sum(row) // 2, sum(row) // 2) for i, row in enumerate(rows[2:])),
+    )
 
 
 def two_goals(variables, *constraints):
@@ -66,18 +80,20 @@ def test_unbounded_is_told_from_infeasible():
 
 
 def test_closing_the_search_ends_its_thread():
-    rng = random.Random(0)
-    rows = [[rng.randint(0, 99) for _ in range(50)] for _ in range(8)]
-    market_split = Model(
-        tuple(Variable(f"x{j}", 0, 1) for j in range(50)),
-        tuple(Objective(f"z{i}", "max", linear(row)) for i, row in enumerate(rows[:2])),
-        tuple(Constraint(f"c{i}", linear(row), sum(row) // 2, sum(row) // 2) for i, row in enumerate(rows[2:])),
-    )
-    search = HIGHS.search(Program(space_of(market_split), (0, 0), (None, None), "sum"), None, Hints())
+    search = HIGHS.search(Program(space_of(market_split()), (0, 0), (None, None), "sum"), None, Hints())
     assert all(isinstance(next(search), Progress) for _ in range(5))
     search.close()
     while any(thread.name == "highs" for thread in threading.enumerate()):
         time.sleep(0.01)
+
+
+def test_a_search_that_is_set_aside_lets_python_exit():
+    script = (
+        "import pickle, sys; from paretrail.api.highs import HIGHS;"
+        "search = HIGHS.search(*pickle.load(sys.stdin.buffer)); next(search)"
+    )
+    task = Program(space_of(market_split()), (0, 0), (None, None), "sum"), None, Hints()
+    subprocess.run([sys.executable, "-c", script], input=pickle.dumps(task), check=True, timeout=60)
 
 
 @pytest.mark.parametrize(("lower", "upper"), [(0, 10**25), (2**60 + 1, 2**60 + 3)])
