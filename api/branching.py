@@ -24,6 +24,7 @@ _OUTCOMES = {
     "cut_off": "The search cut it off: it holds nothing good enough.",
     "infeasible": "The search closed it: no point in it meets the rows and the cutoff.",
     "settled": "The search settled it outright.",
+    "recalled": "An earlier search had proven that no plan is better.",
 }
 
 

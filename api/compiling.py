@@ -107,7 +107,11 @@ def load_kernels() -> None:
     with _loading:
         if native.is_loaded():
             return
-        if (code := _cached()) is None and can_keep():
+        if (code := _cached()) is None and not _children:
+            import logging
+
+            logging.getLogger("paretrail").warning("Compiling the solver, once; this takes under a minute.")
+        if code is None and can_keep():
             with suppress(OSError):
                 start_compiling().wait()
             code = _cached()

@@ -107,7 +107,7 @@ def _cold(state: State) -> State:
     return evolve(state, work=Work(), problem=evolve(state.problem))
 
 
-def _peak_megabytes() -> float | None:
+def peak_megabytes() -> float | None:
     if sys.platform == "win32":
         return None
     import resource
@@ -130,4 +130,4 @@ def measure(model: Model, scale: str, length: int, seed: int) -> tuple[list[Step
             for k in range(REPEATS)
         ]
     warm, unhinted, cold, on_disk = map(median, zip(*walks, strict=True))
-    return steps, Costs(warm, unhinted, cold, on_disk, _peak_megabytes())
+    return steps, Costs(warm, unhinted, cold, on_disk, peak_megabytes())

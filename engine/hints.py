@@ -1,33 +1,55 @@
 """What else has been learned of one model, on any branch. Hints may change a solver's path, never its answer."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from attrs import field, frozen
+from attrs import frozen
 
 from paretrail.engine.model import Plan
-from paretrail.engine.program import Space
+from paretrail.engine.program import Space, Ties
 from paretrail.engine.scale import Whole
 from paretrail.engine.state import State
+from paretrail.engine.work import Basis, Cut
 
 
-@frozen(eq=False)
-class Experience:
-    """What the tree search keeps beside the plans."""
+class Store(NamedTuple):
+    """Plans seen, ready to be compared in one space."""
+
+    plans: tuple[Plan, ...]
+    scores: tuple[Whole, ...]
+    rough: Any
+    """The scores as an array of floats, which is never written."""
+    admitted: int
+    """How many of the last plans are known to be in the region."""
+
+
+class Proven(NamedTuple):
+    """By one search. A box is all that is at least its corner, whose parts are whole numbers or minus infinity."""
+
+    empty: tuple[float, ...]
+    """A box that holds no point."""
+    totals: Whole
+    """The answer's objectives and their sum; empty if there was none."""
+    tied: tuple[float, ...]
+    """A box in which the answer wins by these tie-breaks."""
+    ties: Ties
+
+
+class Experience(NamedTuple):
+    """What the tree search has learned in one space."""
 
     space: Space
-    scores: tuple[Whole, ...]
-    """Each plan's objectives in that space."""
-    rough: Any
-    """The same, as an array of floats that is never written."""
-    admitted: int
-    """How many of the last plans are known to be in its region."""
+    store: Store
     pseudocosts: bytes
-    gaps: Mapping[tuple[bool, ...], int] = field(factory=dict)
-
-    def moved_to(self, space: Space) -> "Experience":
-        """To a space with the same objectives."""
-        return Experience(space, self.scores, self.rough, 0, self.pseudocosts, self.gaps)
+    effort: int = 0
+    """Of a search, on a running average."""
+    gaps: Mapping[tuple[bool, ...], int] = {}
+    """How far beyond the relaxation's the least α tends to be, by which objectives have no reference."""
+    proofs: tuple[Proven, ...] = ()
+    basis: Basis | None = None
+    cuts: tuple[Cut, ...] = ()
+    matrix: Any = None
+    """The kernel's view of the space with those cuts."""
 
 
 @frozen

@@ -25,11 +25,11 @@ def cover_cuts(tableau: Tableau) -> Iterator[CutAdded]:
             continue
         for terms, limit in halves(row):
             room = limit - (least(terms, lower, upper) or 0)
-            if cut := _broken_cover([(j, a) for j, a in terms if j in loose], room, values, tableau.denominator):
+            if cut := broken_cover([(j, a) for j, a in terms if j in loose], room, values, tableau.denominator):
                 yield CutAdded(cut, "cover", (row.key,))
 
 
-def _broken_cover(terms: Terms, room: int, values: list[int], whole: int) -> Cut | None:
+def broken_cover(terms: Terms, room: int, values: list[int], whole: int) -> Cut | None:
     weight = {j: abs(a) for j, a in terms}
     packed = {j: values[j] if a > 0 else whole - values[j] for j, a in terms}
     cover = _minimal_cover(weight, packed, room)

@@ -6,14 +6,14 @@ region that really goes on for ever without getting worse, and `fold` makes a bo
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import lcm
+from math import gcd, lcm
 
 from paretrail.engine.cuts.tableau import Tableau
 from paretrail.engine.model import Plan
 from paretrail.engine.program import Form, Levels, Program, Region, Row, Space
-from paretrail.engine.tree.ledger import Ledger, Steps
-from paretrail.engine.tree.matrix import LARGEST
+from paretrail.engine.tree.matrix import NEAR
 from paretrail.engine.tree.rational import fresh_tableau, relax
+from paretrail.engine.tree.tally import Steps, Tally
 
 Bounds = list[int | None]
 ROUNDS = 4
@@ -58,28 +58,30 @@ def _narrow(form: Form, sign: int, limit: int, lower: Bounds, upper: Bounds) -> 
     return changed
 
 
-def is_crossed(region: Region) -> bool:
-    pairs = zip(region.lower, region.upper, strict=True)
-    return any(low is not None and high is not None and low > high for low, high in pairs)
+def is_void(region: Region) -> bool:
+    """Whether some variable or row has no whole value within its limits, as in 2x - 2y = 1."""
+    limits = [(low, high, 1) for low, high in zip(region.lower, region.upper, strict=True)]
+    limits += [(row.lower, row.upper, gcd(*row.form.coefficients) or 1) for row in region.rows]
+    return any(low is not None and high is not None and low > high - high % step for low, high, step in limits)
 
 
-def _tableau(region: Region, ledger: Ledger) -> Steps[Tableau]:
+def _tableau(region: Region, tally: Tally) -> Steps[Tableau]:
     rows = tuple(Row(("constraint", k), row.form, row.lower, row.upper) for k, row in enumerate(region.rows))
     space = Space(Region(region.lower, region.upper, rows), (Form(),))
-    return fresh_tableau(Program(space, (0,), (None,), "none"), ledger)
+    return fresh_tableau(Program(space, (0,), (None,), "none"), tally)
 
 
-def relaxed_bounds(region: Region, ledger: Ledger) -> Steps[Region | None]:
+def relaxed_bounds(region: Region, tally: Tally) -> Steps[Region | None]:
     """With the relaxation's own bound for each that is missing or far off, up to the first that it lacks too.
 
     None if the relaxation is empty.
     """
-    tableau = yield from _tableau(region, ledger)
+    tableau = yield from _tableau(region, tally)
     for j, variable in enumerate(tableau.variables):
         for way in (1, -1):
             bounds = list(region.upper if way > 0 else region.lower)
-            if (bound := bounds[j]) is None or abs(bound) > LARGEST:
-                status = yield from relax(tableau, [(way, (variable,))], ledger)
+            if (bound := bounds[j]) is None or abs(bound) > NEAR:
+                status = yield from relax(tableau, [(way, (variable,))], tally)
                 if status != "optimal":
                     return None if status == "infeasible" else region
                 bounds[j] = way * (way * tableau.numerator(variable) // tableau.denominator)
@@ -88,7 +90,7 @@ def relaxed_bounds(region: Region, ledger: Ledger) -> Steps[Region | None]:
     return region
 
 
-def open_direction(region: Region, ledger: Ledger) -> Steps[Plan]:
+def open_direction(region: Region, tally: Tally) -> Steps[Plan]:
     """A whole direction that breaks no row or bound, and moves away from every one that any such direction can."""
     size = len(region.lower)
     rows = tuple(
@@ -96,12 +98,12 @@ def open_direction(region: Region, ledger: Ledger) -> Steps[Plan]:
     )
     lower = tuple(-1 if bound is None else 0 for bound in region.lower)
     upper = tuple(1 if bound is None else 0 for bound in region.upper)
-    tableau = yield from _tableau(Region(lower, upper, rows), ledger)
+    tableau = yield from _tableau(Region(lower, upper, rows), tally)
     ways = {tableau.variables[j]: lower[j] + upper[j] for j in range(size)}
     ways |= {("constraint", k): (row.upper is None) - (row.lower is None) for k, row in enumerate(rows)}
     direction = [0] * size
     while True:
-        yield from relax(tableau, [(way, (quantity,)) for quantity, way in ways.items() if way], ledger)
+        yield from relax(tableau, [(way, (quantity,)) for quantity, way in ways.items() if way], tally)
         left = [quantity for quantity, way in ways.items() if way and tableau.numerator(quantity)]
         if not left:
             return Plan.of(direction)

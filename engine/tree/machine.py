@@ -1,7 +1,8 @@
 """Python's hold on one workspace: its memory, its goals, and what the kernel reports."""
 
 import ctypes
-from typing import Any, NamedTuple
+from array import array
+from typing import Any
 
 import numpy
 
@@ -10,101 +11,113 @@ from paretrail.engine.model import Plan, within
 from paretrail.engine.program import RowKey
 from paretrail.engine.scale import Whole
 from paretrail.engine.tree import native
-from paretrail.engine.tree.ledger import Ledger
-from paretrail.engine.tree.matrix import Matrix, ints, reals
+from paretrail.engine.tree.goals import Goals
+from paretrail.engine.tree.matrix import Matrix, viewed
 from paretrail.engine.tree.nodes import tree_mark
-from paretrail.engine.tree.workspace import DESCEND, FULL, Workspace
+from paretrail.engine.tree.tally import Tally
+from paretrail.engine.tree.workspace import DESCEND, FULL, LANES, Workspace
 from paretrail.engine.work import Basis, Side
 
-SLICE = 20_000_000
+SLICE = 12_000_000
 """The kernel's effort between two pauses: some 10 ms."""
 THRIFT = 2**23
 """Words of stack, 64 MB, past which nodes share tableaus."""
 MOST_WORDS = 2**29
 NEVER = 2**62
 _SIDES: tuple[Side, Side] = ("lower", "upper")
-TUNE = reals([4, 1, 1, 10, 0, 0, 0, 0, 0, 0, 0, 0])
-
-
-class Goal(NamedTuple):
-    """A row of the search that comes from a total: a floor, or a target if it has a reference."""
-
-    total: int
-    reference: int | None
-    pull: float
-    lowest: int
-    """Its limit never goes below this."""
+_TWINS = {"floor": "objective", "objective": "floor"}
+"""What was a target may now be a floor, and the other way round."""
 
 
 class Machine:
-    def __init__(self, matrix: Matrix, goals: list[Goal], pseudocosts: Any, ledger: Ledger) -> None:
-        self.matrix, self.goals, self.ledger = matrix, goals, ledger
+    def __init__(self, matrix: Matrix, goals: Goals, pseudocosts: Any, tally: Tally) -> None:
+        self.matrix, self.goals, self.tally = matrix, goals, tally
         self.w = w = Workspace.from_buffer_copy(matrix.template)
         self._advance, self._address = native.entry(), ctypes.addressof(w)
-        w.goals = count = len(goals)
-        w.goal_totals, w.pulls = ints([goal.total for goal in goals]), reals([goal.pull for goal in goals])
-        w.limits = self.limits = (ctypes.c_double * count)()
-        w.steps = self.steps = (ctypes.c_double * count)()
-        w.pseudocosts, w.tune = pseudocosts, TUNE
-        w.budget, w.node_limit, w.thrift = SLICE, NEVER, THRIFT
+        w.goals = count = len(goals.rows)
+        reals = ctypes.c_double * count
+        w.goal_totals = (ctypes.c_int64 * count)(*[goal.total for goal in goals.rows])
+        w.pulls = reals(*[goal.pull for goal in goals.rows])
+        w.limits = self._limits = reals()
+        w.steps = self._steps = reals()
+        w.pseudocosts = pseudocosts
+        w.budget, w.thrift, w.blurred = SLICE, THRIFT, goals.blurred
+        w.jitter, w.drift = min(goals.grain / (256 * matrix.box.extent), 1e-6), goals.grain / 64 + 1e-6
+        self._keys: list[RowKey] = [("floor" if g.reference is None else "objective", g.total) for g in goals.rows]
+        self._levels: list[int] = []
+        self._aim: tuple[int, bool] | None = None
         height, width = count + w.constraints + 16, w.variables + 16
-        self._memory = numpy.empty(0)
-        self._grow(2 * w.entries + (2 * count + 64) * width + 64 * height + 8192 + 3 * height * width)
+        self._memory: object = None
+        self._grow(2 * w.entries + (2 * count + 64) * width + 64 * height + 8192 + 2 * height * width)
 
     def _grow(self, needed: int) -> None:
-        w, old = self.w, self._memory
+        """Pages that the stack never reaches cost nothing, so there is room to spare."""
+        w = self.w
         if needed > MOST_WORDS:
             cause = f"a model of {w.variables} variables and {w.constraints} rows is too large for the tree search"
             raise CommandError(cause, hint="Use `--method highs`.")
-        self._memory = memory = numpy.empty(2 * needed + 8)
+        memory = numpy.empty(2 * needed + LANES)
         address = ctypes.addressof(ctypes.c_char.from_buffer(memory.data))
-        skipped = -address % 64 // 8
+        address += -address % (8 * LANES)
         if used := w.top:
-            ctypes.memmove(address + 8 * skipped, w.memory, 8 * used)
-        w.memory, w.capacity = address + 8 * skipped, 2 * needed
-        del old
+            ctypes.memmove(address, w.memory, 8 * used)
+        self._memory, w.memory, w.capacity = memory, address, 2 * needed
+
+    def set_limits(self, alpha: int, tying: bool) -> bool:
+        """Look for points of at most this α, of which those at just this α may be mere ties. False if none can be."""
+        if (alpha, tying) == self._aim:
+            return True
+        goals, levels = self.goals, self.goals.levels(alpha)
+        strict = goals.levels(alpha - 1) if tying else levels
+        for k, goal in enumerate(goals.rows):
+            if levels[k] > goal.line.most:
+                return False
+        for k, goal in enumerate(goals.rows):
+            self._limits[k], self._steps[k] = levels[k] / goal.line.scale, (strict[k] - levels[k]) / goal.line.scale
+        self.w.version += levels != self._levels
+        self._levels, self._aim = levels, (alpha, tying)
+        return True
 
     def warm_start(self, basis: Basis) -> None:
-        n, position = self.w.variables, self.matrix.position
+        n, position, keys = self.w.variables, self.matrix.position, self._keys
         members = [j for j in basis.basic if 0 <= j < n]
-        rows = {self._key(goal): k for k, goal in enumerate(self.goals)}
-        first = n + len(self.goals)
+        first = n + len(keys)
         for key, _ in basis.tight:
             if key in position:
                 members.append(first + position[key])
-            elif key[0] in ("objective", "floor"):
-                # What was a target may now be a floor, and the other way round.
-                row = rows.get(key, rows.get(("floor" if key[0] == "objective" else "objective", key[1])))
-                members += [] if row is None else [n + row]
-        self.w.warm, self.w.warm_count = ints(members), len(members)
-
-    def _key(self, goal: Goal) -> RowKey:
-        return ("floor" if goal.reference is None else "objective", goal.total)
+            elif key in keys:
+                members.append(n + keys.index(key))
+            elif (twin := (_TWINS.get(key[0]), key[1])) in keys:
+                members.append(n + keys.index(twin))
+        self.w.warm, self.w.warm_count = viewed(array("q", members)), len(members)
 
     def basis(self) -> Basis:
         """The root's, once it is relaxed."""
-        w = self.w
-        keys = [*map(self._key, self.goals), *[row.key for row in self.matrix.rows]]
+        w, keys = self.w, self._keys + self.matrix.keys
         raised, tight = w.basic_count, w.basic_count + w.raised_count
-        limits = sorted([(keys[code >> 1], _SIDES[code & 1]) for code in w.basis[tight : tight + w.tight_count]])
-        return Basis(tuple(w.basis[:raised]), tuple(w.basis[raised:tight]), tuple(limits))
+        codes = w.basis[: tight + w.tight_count]
+        limits = sorted([(keys[code >> 1], _SIDES[code & 1]) for code in codes[tight:]])
+        return Basis(tuple(codes[:raised]), tuple(codes[raised:tight]), tuple(limits))
+
+    def relaxed_point(self) -> list[float]:
+        return [value if -1e18 < value < 1e18 else 0.0 for value in self.w.relaxed_point[: self.w.variables]]
 
     def begin_tree(self, cutoff: int | None) -> None:
         self.w.phase = DESCEND
-        if self.ledger.nodes < self.ledger.recordable:
-            self.ledger.record += tree_mark(cutoff)
+        if self.tally.nodes < self.tally.recordable:
+            self.tally.record += tree_mark(cutoff)
 
     def run(self, node_limit: int) -> int:
-        """Advance until there is something to report, and enter the nodes in the ledger."""
-        w, ledger = self.w, self.ledger
-        before, recordable = w.nodes, ledger.recordable - ledger.nodes
+        """Advance until there is something to report, and enter the nodes in the tally."""
+        w, tally = self.w, self.tally
+        before, recordable = w.nodes, tally.recordable - tally.nodes
         w.tracing = recordable > 0
         w.node_limit = min(node_limit, before + recordable) if recordable > 0 else node_limit
         while (status := self._advance(self._address)) == FULL:
             self._grow(w.needed)
-        ledger.nodes += w.nodes - before
+        tally.nodes += w.nodes - before
         if w.traced:
-            ledger.record += ctypes.string_at(w.trace, w.traced)
+            tally.record += ctypes.string_at(w.trace, w.traced)
             w.traced = 0
         return status
 
@@ -121,12 +134,12 @@ class Machine:
                 for line, sharp, y in parts
             ]
         )
-        if not self.ledger.is_better(z):
+        if not self.tally.is_better(z):
             return False
         plan = plan or Plan(tuple(w.support[:count]), tuple(w.amounts[:count]))
         if not all(within(row.lower, row.form.at(plan), row.upper) for row in matrix.blurred_rows):
             return False
-        self.ledger.accept(plan, z)
+        self.tally.accept(plan, z)
         return True
 
     def node_bounds(self) -> tuple[tuple[int, ...], tuple[int, ...]]:

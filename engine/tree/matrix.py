@@ -2,17 +2,22 @@
 
 import ctypes
 from array import array
-from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain
+from collections.abc import Sequence
 from math import gcd
 from operator import mul
 from typing import Any, NamedTuple
 
-from paretrail.engine.program import Form, Row, Space
+from paretrail.engine.program import Form, Row, RowKey, Space
 from paretrail.engine.tree.workspace import Workspace
 
 LARGEST = 2**50
 """Whole numbers up to this, and their sums and halves, are exact in floats."""
+NEAR = 2**24
+"""For a bound beyond this, it is worth looking for a nearer one."""
+MOST_CUTS = 400
+_ARRAYS = {"starts": "q", "indices": "q"} | dict.fromkeys(
+    ("coefficients", "least", "most", "sizes", "lowest", "highest"), "d"
+)
 
 
 def fits(lower: Sequence[int | None], upper: Sequence[int | None], largest: int = LARGEST) -> bool:
@@ -30,10 +35,15 @@ def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
     return (*objectives, Form(variables, tuple(map(terms.__getitem__, variables)), constant))
 
 
+def totals_of(space: Space) -> tuple[Form, ...]:
+    return total_forms(space.objectives)
+
+
 class Line(NamedTuple):
     """A form is constant + divisor · y, for a whole y from `least` to `most`. The kernel sees y / scale."""
 
     form: Form
+    constant: int
     divisor: int
     scale: int
     least: int
@@ -43,10 +53,10 @@ class Line(NamedTuple):
 
     def at_least(self, value: int) -> int:
         """The least y at which the form reaches this value."""
-        return -((self.form.constant - value) // self.divisor)
+        return -((self.constant - value) // self.divisor)
 
     def value(self, y: int) -> int:
-        return self.form.constant + self.divisor * y
+        return self.constant + self.divisor * y
 
 
 class Box:
@@ -57,6 +67,7 @@ class Box:
         self._sums = [low + high for low, high in zip(lower, upper, strict=True)]
         self._widths = [high - low for low, high in zip(lower, upper, strict=True)]
         self._sizes = [max(-low, high, 1) for low, high in zip(lower, upper, strict=True)]
+        self.extent = sum(self._sizes)
         self.empty = min(self._widths) < 0
 
     def line(self, form: Form) -> Line:
@@ -66,68 +77,90 @@ class Box:
         size = sum(map(mul, sizes, map(self._sizes.__getitem__, form.variables)))
         scale = 1 << (max(sizes, default=1) // divisor - 1).bit_length()
         least, most = (middle - width) // (2 * divisor), (middle + width) // (2 * divisor)
-        return Line(form, divisor, scale, least, most, size // divisor + 1)
+        return Line(form, form.constant, divisor, scale, least, most, size // divisor + 1)
 
 
 class Matrix:
     """Read-only once built, so searches on any thread may share it. The bounds must fit."""
 
-    def __init__(self, box: Box, totals: tuple[Form, ...], rows: Iterable[Row]) -> None:
+    def __init__(self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row]) -> None:
         self.box, self.empty = box, box.empty
         self.totals = [box.line(form) for form in totals]
-        self.rows: list[Row] = []
-        """Those that can bind."""
-        lines, limits = self.totals.copy(), [(line.least, line.most) for line in self.totals]
+        self.keys: list[RowKey] = []
+        """Of the rows that can bind."""
+        self._arrays: dict[str, array[Any]] = {name: array(kind) for name, kind in _ARRAYS.items()}
+        self._arrays["starts"].append(0)
+        self._arrays["lowest"].extend(box.lower)
+        self._arrays["highest"].extend(box.upper)
+        for line in self.totals:
+            self._append(line, line.least, line.most)
+        kept = self._extend(rows)
+        self._constraints = len(self.keys)
+        self._lay_out()
+        # The error term must be well below one unit, and the row's every partial sum a float.
+        sharpest = 2**48 // (self._terms + MOST_CUTS)
+        self.sharp = [line.size < sharpest for line in self.totals]
+        """For each total, whether the kernel gets its values exactly."""
+        self.blurred_rows = [row for row, line in kept if line.size >= sharpest]
+        """Those that a point from the kernel may break."""
+
+    def with_cuts(self, cuts: Sequence[Row]) -> "Matrix":
+        if not cuts:
+            return self
+        twin = object.__new__(Matrix)
+        vars(twin).update(vars(self))
+        twin.keys, twin._arrays = self.keys.copy(), {name: held[:] for name, held in self._arrays.items()}
+        twin._extend(cuts[: MOST_CUTS + self._constraints - len(self.keys)])
+        twin._lay_out()
+        return twin
+
+    def _extend(self, rows: Sequence[Row]) -> list[tuple[Row, Line]]:
+        kept = []
         for row in rows:
-            line = box.line(row.form)
+            line = self.box.line(row.form)
             least = line.least if row.lower is None else max(line.least, line.at_least(row.lower))
             most = line.most if row.upper is None else min(line.most, row.upper // line.divisor)
             self.empty |= least > most
             if least <= most and (least, most) != (line.least, line.most):
-                self.rows.append(row)
-                lines.append(line)
-                limits.append((least, most))
-        self.position = {row.key: k for k, row in enumerate(self.rows)}
-        # No sum in a proof has more than twice this many terms, each off by at most 2**-53 of the sizes involved.
-        terms = len(box.lower) + len(self.rows) + 2 * len(totals) + 16
-        sharp = [line.size * terms < 2**48 for line in lines]
-        self.sharp = sharp[: len(totals)]
-        """For each total, whether floats hold its values exactly, with an error term well below one unit."""
-        self.blurred_rows = [row for row, exact in zip(self.rows, sharp[len(totals) :], strict=True) if not exact]
-        self.template = _template(box, lines, limits)
-        self.template.totals, self.template.constraints = len(totals), len(self.rows)
-        self.template.gamma = terms * 2.0**-51
+                self._append(line, least, most)
+                self.keys.append(row.key)
+                kept.append((row, line))
+        return kept
+
+    def _append(self, line: Line, least: int, most: int) -> None:
+        """Python divides whole numbers of any size with a single rounding."""
+        arrays, unit = self._arrays, line.divisor * line.scale
+        arrays["indices"].extend(line.form.variables)
+        arrays["starts"].append(len(arrays["indices"]))
+        arrays["coefficients"].extend([a / unit for a in line.form.coefficients])
+        arrays["least"].append(least / line.scale)
+        arrays["most"].append(most / line.scale)
+        arrays["sizes"].append(max(2 * line.size / line.scale, 1.0))
+
+    def _lay_out(self) -> None:
+        self.position = {key: k for k, key in enumerate(self.keys)}
+        self.template = w = Workspace()
+        for name, held in self._arrays.items():
+            setattr(w, name, viewed(held))
+        w.variables, w.totals, w.entries = len(self.box.lower), len(self.totals), len(self._arrays["indices"])
+        w.constraints, w.cuts = len(self.keys), len(self.keys) - self._constraints
+        # No sum in a proof passes through more than twice this many roundings, each of at most 2**-53.
+        self._terms = w.variables + w.constraints + 2 * w.totals + 16
+        w.gamma = self._terms * 2.0**-51
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It holds addresses, so another process must make its own."""
+        return type(None), ()
 
 
 def matrix_of(space: Space) -> Matrix | None:
-    """None if some bound is missing, or so far off that it is worth looking for a nearer one."""
+    """None if some bound is missing or far off."""
     region = space.region
-    if not fits(region.lower, region.upper, 2**24):
+    if not fits(region.lower, region.upper, NEAR):
         return None
-    return Matrix(Box(region.lower, region.upper), total_forms(space.objectives), region.rows)
+    return Matrix(Box(region.lower, region.upper), space.derived(totals_of), region.rows)
 
 
-def reals(numbers: Iterable[float]) -> Any:
-    held = array("d", numbers)
-    return (ctypes.c_double * len(held)).from_buffer(held)
-
-
-def ints(numbers: Iterable[int]) -> Any:
-    held = array("q", numbers)
-    return (ctypes.c_int64 * len(held)).from_buffer(held)
-
-
-def _template(box: Box, lines: list[Line], limits: list[tuple[int, int]]) -> Workspace:
-    """Python divides whole numbers of any size with a single rounding."""
-    w = Workspace()
-    w.starts = ints(accumulate([len(line.form.variables) for line in lines], initial=0))
-    w.indices = ints(chain.from_iterable([line.form.variables for line in lines]))
-    w.coefficients = reals(
-        [a / unit for line in lines for unit in (line.divisor * line.scale,) for a in line.form.coefficients]
-    )
-    w.least = reals([least / line.scale for line, (least, _) in zip(lines, limits, strict=True)])
-    w.most = reals([most / line.scale for line, (_, most) in zip(lines, limits, strict=True)])
-    w.sizes = reals([2 * line.size / line.scale for line in lines])
-    w.lowest, w.highest = reals(box.lower), reals(box.upper)
-    w.variables, w.entries = len(box.lower), w.starts[len(lines)]
-    return w
+def viewed(held: "array[Any]") -> Any:
+    """The same memory, as ctypes takes it."""
+    return ((ctypes.c_double if held.typecode == "d" else ctypes.c_int64) * len(held)).from_buffer(held)

@@ -1,84 +1,90 @@
-"""What one search takes from the hints, and what it leaves in them. Their size is bounded."""
+"""What one search takes from the hints, and what it leaves in them. All of it is bounded in size."""
 
 import ctypes
 from collections.abc import Iterable
+from math import inf
 
 import numpy
+from numpy.typing import NDArray
 
-from paretrail.engine.hints import Experience, Hints
+from paretrail.engine.hints import Experience, Hints, Store
 from paretrail.engine.model import Plan
-from paretrail.engine.program import Levels, Program, Space
-from paretrail.engine.scale import Whole
-from paretrail.engine.tree.ledger import Ledger
-from paretrail.engine.tree.stage import Stage
+from paretrail.engine.program import Program, Space
+from paretrail.engine.tree.tally import Tally
 
 PLANS = 256
 RESCORED = 16
 """How many of the latest plans are worked out again when the objectives change."""
 TRIED = 4
+"""How many plans are checked as a start, and how many of a search's last incumbents are kept."""
 _HUGE = 10**300
 
 
 def _rough(levels: Iterable[int | None]) -> list[float]:
-    return [-numpy.inf if level is None else float(max(-_HUGE, min(level, _HUGE))) for level in levels]
+    return [-inf if v is None else float(v) if -_HUGE < v < _HUGE else 1e300 if v > 0 else -1e300 for v in levels]
 
 
-class Memory:
-    def __init__(self, program: Program, hints: Hints) -> None:
-        self.program, space = program, program.space
-        self.plans, known = hints.plans, hints.experience
-        size = 4 * len(space.region.lower)
-        if known is None or len(known.scores) != len(self.plans) or len(known.pseudocosts) != 8 * size:
-            known = self._rescored(space, bytes(8 * size))
-        elif known.space is not space:
-            same = known.space.objectives == space.objectives
-            known = known.moved_to(space) if same else self._rescored(space, known.pseudocosts)
-        self.known, self.gaps = known, dict(known.gaps)
-        self.pseudocosts = (ctypes.c_double * size).from_buffer_copy(known.pseudocosts)
+def _scored(plans: tuple[Plan, ...], space: Space) -> Store:
+    size = len(space.region.lower)
+    plans = tuple(plan for plan in plans[-RESCORED:] if max(plan.variables, default=0) < size)
+    scores = tuple(map(space.at, plans))
+    rough = numpy.array(list(map(_rough, scores))).reshape(len(scores), len(space.objectives))
+    return Store(plans, scores, rough, 0)
 
-    def _rescored(self, space: Space, pseudocosts: bytes) -> Experience:
-        size = len(space.region.lower)
-        self.plans = tuple(plan for plan in self.plans[-RESCORED:] if max(plan.variables, default=0) < size)
-        totals = tuple(map(space.at, self.plans))
-        rough = numpy.array(list(map(_rough, totals))).reshape(len(totals), len(space.objectives))
-        return Experience(space, totals, rough, 0, pseudocosts)
 
-    def seed(self, ledger: Ledger) -> None:
-        """Start from the best plan seen that is feasible here. Floats only pick which to check."""
-        known, program = self.known, self.program
-        if not self.plans:
+def recollect(hints: Hints, space: Space) -> Experience:
+    """As much of the hints as holds in this space."""
+    known, size = hints.experience, 32 * len(space.region.lower)
+    if known is None or len(known.pseudocosts) != size:
+        return Experience(space, _scored(hints.plans, space), bytes(size))
+    store = known.store
+    if known.space is space and store.plans is hints.plans:
+        return known
+    if store.plans is not hints.plans or known.space.objectives != space.objectives:
+        return Experience(space, _scored(hints.plans, space), known.pseudocosts, known.effort)
+    return Experience(space, store._replace(admitted=0), known.pseudocosts, known.effort, known.gaps)
+
+
+def pseudocosts_of(known: Experience) -> ctypes.Array[ctypes.c_double]:
+    return (ctypes.c_double * (len(known.pseudocosts) // 8)).from_buffer_copy(known.pseudocosts)
+
+
+def seed(store: Store, tally: Tally) -> None:
+    """Start from the best plan seen that is feasible here. Floats only pick which to check."""
+    program = tally.program
+    if not store.plans:
+        return
+    alphas = _rough_alphas(store, program)
+    for _ in range(TRIED):
+        if alphas[k := int(alphas.argmin())] == inf:
             return
-        alphas = (_rough(program.reference) - known.rough).max(axis=1)
-        if any(level is not None for level in program.floors):
-            alphas[(known.rough < _rough(program.floors)).any(axis=1)] = numpy.inf
-        for _ in range(TRIED):
-            if alphas[k := int(alphas.argmin())] == numpy.inf:
-                return
-            plan, z = self.plans[k], known.scores[k]
-            if program.meets(z) and (k >= len(self.plans) - known.admitted or program.space.region.admits(plan)):
-                ledger.accept(plan, z)
-                return
-            alphas[k] = numpy.inf
-
-    def gap(self, stage: Stage) -> int | None:
-        """How far beyond the relaxation's the least α has tended to lie, in searches with the same targets."""
-        return self.gaps.get(_shape(stage.reference)) if stage.first else None
-
-    def note_gap(self, stage: Stage, gap: int) -> None:
-        old = self.gap(stage)
-        self.gaps[_shape(stage.reference)] = gap if old is None else (old + gap) // 2
-
-    def learned(self, ledger: Ledger) -> Hints:
-        known = self.known
-        new: list[tuple[Plan, Whole]] = [pair for pair in ledger.seen[-TRIED:] if pair[1] not in known.scores]
-        plans, scores, rough = self.plans, known.scores, known.rough
-        if new:
-            plans = (*plans, *[plan for plan, _ in new])[-PLANS:]
-            scores = (*scores, *[z for _, z in new])[-PLANS:]
-            rough = numpy.concatenate((rough, [_rough(z) for _, z in new]))[-PLANS:]
-        admitted = min(known.admitted + len(new), PLANS)
-        return Hints(plans, Experience(known.space, scores, rough, admitted, bytes(self.pseudocosts), self.gaps))
+        plan, z = store.plans[k], store.scores[k]
+        if program.meets(z) and (k >= len(store.plans) - store.admitted or program.space.region.admits(plan)):
+            tally.accept(plan, z)
+            return
+        alphas[k] = inf
 
 
-def _shape(reference: Levels) -> tuple[bool, ...]:
-    return tuple([level is None for level in reference])
+def _rough_alphas(store: Store, program: Program) -> NDArray[numpy.float64]:
+    """Infinite for a plan below a floor."""
+    alphas: NDArray[numpy.float64] | None = None
+    for i, level in enumerate(_rough(program.reference)):
+        if level > -inf:
+            shortfalls = level - store.rough[:, i]
+            alphas = shortfalls if alphas is None else numpy.maximum(alphas, shortfalls, out=alphas)
+    assert alphas is not None, "a program has a reference"
+    for i, level in enumerate(_rough(program.floors)):
+        if level > -inf:
+            alphas[store.rough[:, i] < level] = inf
+    return alphas
+
+
+def stored(store: Store, tally: Tally) -> Store:
+    """With the search's last incumbents."""
+    new = [(plan, z) for plan, z in tally.seen[-TRIED:] if z not in store.scores]
+    if not new:
+        return store
+    plans, scores = zip(*new, strict=True)
+    rough = numpy.concatenate((store.rough, list(map(_rough, scores))))
+    admitted = min(store.admitted + len(new), PLANS)
+    return Store((store.plans + plans)[-PLANS:], (store.scores + scores)[-PLANS:], rough[-PLANS:], admitted)

@@ -4,13 +4,12 @@ from paretrail.engine.hints import Hints
 from paretrail.engine.program import Program
 from paretrail.engine.solver import Search, Solver
 from paretrail.engine.state import State
-from paretrail.engine.work import Work
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
     from paretrail.engine.tree.stages import Stages
 
-    return Stages(program, Work() if state is None else state.work, hints).search()
+    return Stages(program, None if state is None else state.work, hints).search()
 
 
 TREE = Solver("tree", "exact", search)

@@ -1,6 +1,5 @@
 """A lexicographic program as a sequence of stages, each of which asks for a least α over the totals."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from paretrail.engine.program import Levels, Program
@@ -14,6 +13,10 @@ class Stage(NamedTuple):
     floors: Levels
     first: bool
     last: bool
+
+    @property
+    def shape(self) -> tuple[bool, ...]:
+        return tuple([level is None for level in self.reference])
 
     def alpha(self, totals: Whole) -> int:
         return max([level - value for level, value in zip(self.reference, totals, strict=True) if level is not None])
@@ -29,12 +32,11 @@ class Stage(NamedTuple):
         return Stage(reference, self.floors_within(self.alpha(totals)), False, last)
 
 
-def tie_breakers(program: Program) -> Iterator[int]:
+def tie_breakers(program: Program) -> list[int]:
     """The totals that break ties, in order. One that the earlier stages have pinned down is left out."""
     size = len(program.reference)
-    if program.ties == "sum" and size > 1:
-        yield size
-        yield from range(size - 1)
-    elif program.ties == "order":
-        targets = [i for i, level in enumerate(program.reference) if level is not None]
-        yield from (i for i in range(size) if [i] != targets)
+    targets = [i for i, level in enumerate(program.reference) if level is not None]
+    free = [i for i in range(size) if [i] != targets]
+    if program.ties == "sum":
+        return [size, *free[:-1]] if free else []
+    return free if program.ties == "order" else []

@@ -17,7 +17,7 @@ START, FACTOR, SOLVE, BRANCH, DESCEND, CLOSE = range(6)
 RUNNING, PAUSED, FULL, RELAXED, FOUND, CROWDED, EXHAUSTED = range(7)
 
 # The low three bits of a node's record.
-CUT_OFF, INFEASIBLE, SETTLED, DOWN_FIRST, UP_FIRST, NEW_TREE = range(6)
+CUT_OFF, INFEASIBLE, SETTLED, DOWN_FIRST, UP_FIRST, NEW_TREE, RECALLED = range(7)
 
 LANES = 8
 """A tableau's rows are padded with zeros to a multiple of this."""
@@ -49,6 +49,7 @@ class Workspace(ctypes.Structure):
     variables: int
     totals: int
     constraints: int
+    cuts: int  # the last of the constraints, which may be left out
     entries: int
     starts: Ints
     indices: Ints
@@ -67,7 +68,8 @@ class Workspace(ctypes.Structure):
     limits: Reals
     steps: Reals  # how much higher each limit would be if ties did not count
     version: int  # of the limits
-    jitter: float
+    jitter: float  # tilts each variable's cost, against cycling
+    drift: float  # how far that and rounding may move t
     blurred: int  # whether floats are too coarse to tell a target's neighbouring values apart
     warm: Ints  # the members that change sides in the basis to start from
     warm_count: int
@@ -91,6 +93,7 @@ class Workspace(ctypes.Structure):
     spread: float  # a loss of margin at which few columns are still worth moving
     point: Reals
     point_totals: Reals
+    relaxed_point: Reals
     support: Ints  # the variables that are not zero in the point, and their values
     amounts: Ints
     support_count: int
@@ -115,7 +118,8 @@ class Workspace(ctypes.Structure):
     frame: int
     bottom: int
     top: int
-    depth: int
+    depth: int  # frames above the root's
+    descent: int  # splits on the path from the root
     rows: int
     columns: int
     stride: int
@@ -131,7 +135,6 @@ class Workspace(ctypes.Structure):
     cursor: int
     room: float  # by how much the last proof failed
     error: float
-    tie_room: float
 
     # What the last branching expects to learn.
     branched: int  # an index into the pseudocosts, or -1
@@ -153,9 +156,8 @@ class Workspace(ctypes.Structure):
     flips: int
     step: float
     loss: float
-    propagations: int
-    propagated: int
-    tune: Reals
+    doomed: int  # the chosen split's first child looks empty
+    scores: Reals
 
 
 @_laid_out
@@ -170,8 +172,10 @@ class Frame(ctypes.Structure):
     columns: int
     stride: int
     tableau: int
+    area: int  # the words that the tableau may fill
     version: int
     lent: int  # its tableau went to a child, and must be built again
+    descent: int
     place: int  # the branching whose second child is still to come
     split: float
     upwards: int

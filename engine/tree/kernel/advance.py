@@ -1,7 +1,7 @@
 """The depth-first search, as a machine that can stop between any two steps."""
 
 from paretrail.engine.tree.kernel.branching import choose_any, choose_fractional, learn
-from paretrail.engine.tree.kernel.factor import factor_step, rebuild, start
+from paretrail.engine.tree.kernel.factor import factor_step, rebuild, retire_slack_cuts, start
 from paretrail.engine.tree.kernel.frames import (
     TRACE_WORDS,
     bind_frame,
@@ -37,8 +37,8 @@ from paretrail.engine.tree.workspace import (
     Workspace,
 )
 
-DRIFT = 1e-6
-"""A tableau that is this sure of what cannot be proven is built again."""
+MANY_ROWS = 32
+"""With fewer, the simplex finds what propagation would, and sooner."""
 
 
 @kernel
@@ -95,18 +95,20 @@ def _descend(w: Workspace) -> None:
         pop(w)
     push(w)
     _take_limits(w)
-    w.phase, w.pivots, w.rebuilt, w.branched = SOLVE, 0, 0, -1
+    w.phase, w.pivots, w.rebuilt, w.branched, w.descent = SOLVE, 0, 0, -1, 0
 
 
 @kernel
 def _close(w: Workspace, outcome: int) -> int:
     """The node is done with. Its parent becomes the sibling."""
     record_leaf(w, outcome)
-    learn(w, min(w.values[-1] - w.loss, 0.0) if outcome == CUT_OFF else 0.0)
+    if w.pivots:
+        learn(w, min(w.values[-1] - w.loss, 0.0) if outcome == CUT_OFF else 0.0)
     if w.depth <= 1:
         return EXHAUSTED
     pop(w)
     frame = head(w, w.frame)
+    w.descent = frame.descent
     _take_limits(w)
     _enter_child(w, frame.place, frame.split, 1 - frame.upwards)
     return RUNNING
@@ -128,10 +130,28 @@ def _enter_child(w: Workspace, place: int, split: float, upwards: int) -> None:
 @kernel
 def _split(w: Workspace) -> int:
     frame = head(w, w.frame)
+    frame.descent = w.descent = w.descent + 1
     record_split(w, DOWN_FIRST + frame.upwards, w.members[frame.place], frame.split)
-    push(w)
-    _enter_child(w, frame.place, frame.split, frame.upwards)
+    if w.doomed and _refutes_child(w, frame.place, frame.split, frame.upwards):
+        _enter_child(w, frame.place, frame.split, 1 - frame.upwards)
+    else:
+        push(w)
+        _enter_child(w, frame.place, frame.split, frame.upwards)
     return RUNNING
+
+
+@kernel
+def _refutes_child(w: Workspace, place: int, split: float, upwards: int) -> bool:
+    """Close a child by one step of the simplex, without making a copy for it."""
+    lower, upper, direction = w.lower[place], w.upper[place], 2.0 * upwards - 1.0
+    distance = abs(split + upwards - w.values[place])
+    stuck = entering_column(w, -1 - place, direction, distance) < 0
+    w.lower[place], w.upper[place] = (split + 1.0, upper) if upwards else (lower, split)
+    closed = refutes(w, 0.0 if stuck else 1.0, -1 - place, direction * (1.0 if stuck else w.step))
+    w.lower[place], w.upper[place] = lower, upper
+    if closed:
+        record_leaf(w, INFEASIBLE if stuck else CUT_OFF)
+    return closed
 
 
 @kernel
@@ -148,6 +168,8 @@ def _solve(w: Workspace) -> int:
     j = entering_column(w, i, direction, excess)
     if j < 0:
         return _close(w, INFEASIBLE) if refutes(w, 0.0, i, direction) else _doubt(w)
+    if w.pivots == 0:
+        w.parent_margin = w.values[-1] - w.loss
     if w.loss > w.values[-1] and refutes(w, 1.0, i, direction * w.step):
         return _close(w, CUT_OFF)
     exchange(w, i, j, direction)
@@ -161,17 +183,18 @@ def _solved(w: Workspace) -> int:
     w.loss = 0.0
     if refutes(w, 1.0, 0, 0.0):
         return _close(w, CUT_OFF)
-    if w.values[-1] < -DRIFT - 4.0 * w.error or not w.room < w.values[-1] + 1.0 + 4.0 * w.error:
+    if w.values[-1] < -w.drift - 4.0 * w.error or not w.room < w.values[-1] + 1.0 + 4.0 * w.error:
         return _doubt(w)
     learn(w, w.values[-1])
     if w.depth == 0:
         report_root(w)
         fix_by_cost(w)
+        retire_slack_cuts(w)
         return RELAXED
     tied = _is_tied(w)
     if fix_by_cost(w):
         return RUNNING
-    if w.tune[3] > 0.0 and w.height > w.tune[3]:
+    if w.rows > MANY_ROWS:
         outcome = propagate(w)
         if outcome == EMPTY:
             return _close(w, INFEASIBLE)
@@ -195,7 +218,7 @@ def _is_tied(w: Workspace) -> bool:
 @kernel
 def _stall(w: Workspace) -> bool:
     """Count a node that brings no progress. Whether there have been so many that Python should step in."""
-    w.stalls += 1
+    w.stalls += 1 + w.rows * w.columns // 2048
     if w.stalls <= w.patience:
         return False
     report_box(w)

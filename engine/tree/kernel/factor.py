@@ -1,6 +1,6 @@
 """Builds a node's tableau from the matrix: at the root, and again where it was lent or has drifted."""
 
-from paretrail.engine.tree.kernel.frames import copy, drop_fixed, head, shape_frame
+from paretrail.engine.tree.kernel.frames import copy, drop_fixed, drop_row, head, shape_frame
 from paretrail.engine.tree.kernel.jit import kernel, load, shifted, splat, store
 from paretrail.engine.tree.kernel.simplex import pivot, restrict
 from paretrail.engine.tree.workspace import FACTOR, LANES, SOLVE, Workspace
@@ -16,25 +16,40 @@ def source(w: Workspace, row: int) -> int:
 
 @kernel
 def _transpose(w: Workspace) -> None:
+    """A row whose size is 0 has been retired."""
     starts, n = w.column_starts, w.variables
     for j in range(n + 2):
         starts[j] = 0
     for row in range(w.height):
-        for e in range(w.starts[source(w, row)], w.starts[source(w, row) + 1]):
-            starts[w.indices[e] + 2] += 1
+        if w.row_sizes[row] > 0.0:
+            for e in range(w.starts[source(w, row)], w.starts[source(w, row) + 1]):
+                starts[w.indices[e] + 2] += 1
     for j in range(n):
         starts[j + 2] += starts[j + 1]
     for row in range(w.height):
-        for e in range(w.starts[source(w, row)], w.starts[source(w, row) + 1]):
-            slot = starts[w.indices[e] + 1]
-            starts[w.indices[e] + 1] = slot + 1
-            w.column_rows[slot], w.column_values[slot] = row, w.coefficients[e]
+        if w.row_sizes[row] > 0.0:
+            for e in range(w.starts[source(w, row)], w.starts[source(w, row) + 1]):
+                slot = starts[w.indices[e] + 1]
+                starts[w.indices[e] + 1] = slot + 1
+                w.column_rows[slot], w.column_values[slot] = row, w.coefficients[e]
+
+
+@kernel
+def retire_slack_cuts(w: Workspace) -> None:
+    """A cut that does not hold the root's relaxation in place costs more than it brings. It becomes 0 <= 0 <= 0."""
+    rows = w.rows
+    for i in range(rows - 1, 0, -1):
+        row = w.members[-1 - i] - w.variables
+        if row >= w.height - w.cuts:
+            w.row_sizes[row] = w.floors[row] = w.ceilings[row] = w.settled[row] = 0.0
+            drop_row(w, i)
+    if w.rows < rows:
+        _transpose(w)
 
 
 @kernel
 def start(w: Workspace) -> None:
     n = w.variables
-    _transpose(w)
     for j in range(n):
         w.standing[j], w.member_lower[j], w.member_upper[j] = NONBASIC, w.lowest[j], w.highest[j]
     for row in range(w.height):
@@ -42,9 +57,11 @@ def start(w: Workspace) -> None:
         w.floors[row] = w.limits[row] if row < w.goals else w.least[at]
         w.ceilings[row], w.row_sizes[row], w.rising[row] = w.most[at], w.sizes[at], 0.0
         w.standing[n + row] = BASIC
+    _transpose(w)
     for k in range(w.warm_count):
         w.standing[w.warm[k]] = BASIC if w.warm[k] < n else NONBASIC
     w.frame, w.depth, w.branched, w.offered, w.rebuilt = w.bottom, 0, -1, 0, 0
+    head(w, w.frame).tableau = w.frame
     _lay_out(w)
 
 

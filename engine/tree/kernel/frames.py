@@ -31,6 +31,7 @@ def bind_scratch(w: Workspace) -> None:
     w.height, w.bottom = height, 0
     w.point = reals_at(_take(w, n))
     w.point_totals = reals_at(_take(w, w.totals))
+    w.relaxed_point = reals_at(_take(w, n))
     w.support = ints_at(_take(w, n))
     w.amounts = ints_at(_take(w, n))
     w.basis = ints_at(_take(w, n + height))
@@ -50,6 +51,7 @@ def bind_scratch(w: Workspace) -> None:
     w.rising = reals_at(_take(w, height))
     w.falling = reals_at(_take(w, height))
     w.candidates = ints_at(_take(w, n + height + 1))
+    w.scores = reals_at(_take(w, height + 1))
     w.keys = reals_at(_take(w, n + height + 1))
 
 
@@ -83,11 +85,13 @@ def bind_frame(w: Workspace) -> None:
 
 @kernel
 def shape_frame(w: Workspace, rows: int, columns: int) -> None:
-    """Make the frame at `w.frame` an empty node of this size, with a tableau of its own."""
+    """Make the frame at `w.frame` an empty node of this size. It keeps a borrowed tableau that is large enough."""
     frame = head(w, w.frame)
     frame.row_room, frame.column_room, frame.stride = padded(rows), padded(columns), padded(columns)
-    frame.tableau = w.frame + _vector_words(w, rows, columns)
-    frame.end = frame.tableau + rows * frame.stride
+    frame.end = w.frame + _vector_words(w, rows, columns)
+    if frame.tableau >= w.frame or frame.area < rows * frame.stride:
+        frame.tableau, frame.area = frame.end, rows * frame.stride
+        frame.end += frame.area
     frame.lent = 0
     w.rows, w.columns = rows, columns
     bind_frame(w)
@@ -109,9 +113,9 @@ def push(w: Workspace) -> None:
     lower, upper, values, sides, settled, tableau = w.lower, w.upper, w.values, w.sides, w.settled, w.tableau
     w.frame = w.top
     w.depth += 1
-    shape_frame(w, w.rows, w.columns)
     child = head(w, w.frame)
-    child.parent, child.version = offset, parent.version
+    child.parent, child.version, child.tableau = offset, parent.version, w.frame
+    shape_frame(w, w.rows, w.columns)
     first, last = -child.row_room, child.column_room
     copy(reals_at(w.memory + 8 * (w.frame + HEAD - first)), members, first, last)
     copy(w.lower, lower, first, last)
@@ -120,7 +124,8 @@ def push(w: Workspace) -> None:
     copy(w.sides, sides, 0, last)
     copy(w.settled, settled, 0, w.height)
     if child.end > w.thrift and w.depth > 1:
-        child.end, child.tableau, child.stride, parent.lent = child.tableau, parent.tableau, parent.stride, 1
+        child.end, parent.lent = child.tableau, 1
+        child.tableau, child.area, child.stride = parent.tableau, parent.area, parent.stride
         bind_frame(w)
     else:
         for i in range(w.rows):
@@ -151,7 +156,6 @@ def _settle(w: Workspace, place: int) -> None:
 
 @kernel
 def _replace(w: Workspace, place: int, by: int) -> None:
-    _settle(w, place)
     w.members[place], w.lower[place] = w.members[by], w.lower[by]
     w.upper[place], w.values[place] = w.upper[by], w.values[by]
 
@@ -160,6 +164,7 @@ def _replace(w: Workspace, place: int, by: int) -> None:
 def drop_column(w: Workspace, j: int) -> None:
     """The last column takes its place."""
     last, tableau, stride = w.columns - 1, w.tableau, w.stride
+    _settle(w, j)
     _replace(w, j, last)
     w.sides[j] = w.sides[last]
     w.sides[last] = 0.0
@@ -174,6 +179,7 @@ def drop_column(w: Workspace, j: int) -> None:
 def drop_row(w: Workspace, i: int) -> None:
     """The last row takes its place."""
     last = w.rows - 1
+    _settle(w, -1 - i)
     _replace(w, -1 - i, -1 - last)
     copy(shifted(w.tableau, i * w.stride), shifted(w.tableau, last * w.stride), 0, w.columns)
     w.rows = last
@@ -183,6 +189,27 @@ def drop_row(w: Workspace, i: int) -> None:
 def drop_fixed(w: Workspace) -> None:
     """Fixed slacks stay: their columns hold the multipliers that proofs need."""
     members, sides, n = w.members, w.sides, w.variables
-    for j in range(w.columns - 1, -1, -1):
-        if sides[j] == 0.0 and members[j] < n:
-            drop_column(w, j)
+    holes, fillers, count, width = w.candidates, w.standing, 0, w.columns
+    for j in range(width):
+        holes[count] = j
+        count += (sides[j] == 0.0) & (members[j] < n)
+    if count == 0:
+        return
+    for c in range(count):
+        _settle(w, holes[c])
+    kept, moves = width - count, 0
+    for j in range(kept, width):
+        if sides[j] != 0.0 or members[j] >= n:
+            fillers[moves] = j
+            _replace(w, holes[moves], j)
+            sides[holes[moves]] = sides[j]
+            moves += 1
+        sides[j] = 0.0
+    for i in range(w.rows):
+        row = shifted(w.tableau, i * w.stride)
+        for c in range(moves):
+            row[holes[c]] = row[fillers[c]]
+        for j in range(kept, padded(kept)):
+            row[j] = 0.0
+    w.columns = kept
+    w.effort += w.rows * (2 * moves + 4) + 4 * width

@@ -55,13 +55,19 @@ def offer(w: Workspace) -> bool:
     if not fresh:
         return False
     w.offered = 0
-    w.effort += 2 * w.entries
-    for row in range(w.totals):
+    for row in range(w.totals - 1):
         w.point_totals[row] = _activity(w, row)
+    values = w.rising
     for row in range(w.height):
-        value = w.point_totals[w.goal_totals[row]] if row < w.goals else _activity(w, row - w.goals + w.totals)
+        values[row] = 0.0
+    for k in range(count):
+        j = w.support[k]
+        for e in range(w.column_starts[j], w.column_starts[j + 1]):
+            values[w.column_rows[e]] += w.column_values[e] * w.point[j]
+    w.effort += 2 * w.entries
+    for row in range(w.height):
         error = w.gamma * (w.row_sizes[row] + abs(w.floors[row]))
-        if value + error < w.floors[row] or value - error > w.ceilings[row]:
+        if values[row] + error < w.floors[row] or values[row] - error > w.ceilings[row]:
             return False
     w.offered = 1
     return True
@@ -72,11 +78,11 @@ def report_root(w: Workspace) -> None:
     """The relaxation's margin, point and basis."""
     n, marks, count = w.variables, w.standing, 0
     for j in range(n):
-        marks[j], w.point[j] = 0, w.assigned[j]
+        marks[j], w.relaxed_point[j] = 0, w.assigned[j]
     for place in range(-w.rows, w.columns):
         j = w.members[place]
         if j < n:
-            w.point[j] = w.values[place]
+            w.relaxed_point[j] = w.values[place]
             marks[j] = 1 if place < 0 else 2 * (w.sides[place] < 0.0)
     for j in range(n):
         w.basis[count] = j
@@ -85,7 +91,7 @@ def report_root(w: Workspace) -> None:
     for j in range(n):
         w.basis[count] = j
         count += marks[j] == 2
-    w.raised_count, w.tight_count, w.offered = count - w.basic_count, 0, 0
+    w.raised_count, w.tight_count = count - w.basic_count, 0
     for j in range(w.columns):
         if w.members[j] >= n:
             w.basis[count + w.tight_count] = 2 * (w.members[j] - n) + (w.sides[j] < 0.0)

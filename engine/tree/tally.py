@@ -5,17 +5,17 @@ from typing import TypeVar
 
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesExplored, Trace
 from paretrail.engine.model import Plan
-from paretrail.engine.program import Program
+from paretrail.engine.program import Levels, Program
 from paretrail.engine.scale import Whole
 from paretrail.engine.solver import Progress
-from paretrail.engine.tree.nodes import RECORDED, VERSION
+from paretrail.engine.tree.nodes import RECORDED, VERSION, recalled_tree
 from paretrail.engine.work import ReferenceBounds
 
 T = TypeVar("T")
 Steps = Generator[Trace | Progress, None, T]
 
 
-class Ledger:
+class Tally:
     def __init__(self, program: Program, earlier_nodes: int) -> None:
         self.program = program
         self.plan: Plan | None = None
@@ -23,6 +23,8 @@ class Ledger:
         """The plan's objectives, then their sum."""
         self.rank: Whole = ()
         self.seen: list[tuple[Plan, Whole]] = []
+        self.events: list[Trace] = []
+        """Changes to the cut pool."""
         self.alpha_lower: int | None = None
         self.nodes, self.record = 0, b""
         self.recordable = RECORDED - earlier_nodes
@@ -44,10 +46,18 @@ class Ledger:
         if self.is_better(z := space.at(plan)) and space.region.admits(plan):
             self.accept(plan, z)
 
+    def recall(self, box: Levels) -> None:
+        """The whole search is one node, closed by a box that an earlier search proved empty."""
+        self.nodes += 1
+        self.record += recalled_tree(box) if self.recordable > 0 else b""
+
     def news(self) -> Iterator[Trace]:
         if self.plan is not None and self.plan is not self._told_plan:
             self._told_plan = self.plan
             yield IncumbentFound(self.plan)
+        if self.events:
+            events, self.events = self.events, []
+            yield from events
         if self.nodes > self._told_nodes:
             count, record = self.nodes - self._told_nodes, self.record
             self._told_nodes, self.record = self.nodes, b""
