@@ -57,6 +57,11 @@ def solved(state: State | None, action: Action, solver: Solver) -> tuple[State, 
     return solve.result[0], makes_step(solve.events[-1])
 
 
+def opened(model: Model) -> State:
+    """With no basis and no pool. The payoff table is no part of the experiment, so the tree search solves it."""
+    return changed(solved(None, Open(model, "none"), TREE)[0], work=Work())
+
+
 def answer(state: State, stepped: bool) -> object:
     return (state.reference, state.values) if stepped else None
 
@@ -80,10 +85,11 @@ def actions(state: State) -> Iterator[Action]:
 
 
 def tests(family: str, model: Model) -> Iterator[Test]:
-    state, _ = solved(None, Open(model, "none"), CUTS)
+    state = opened(model)
     for number, action in enumerate(actions(state)):
         bare = changed(state, work=Work())
-        carried, cold, tree = solved(state, action, CUTS), solved(bare, action, CUTS), solved(bare, action, TREE)
+        carried, tree = solved(state, action, CUTS), solved(bare, action, TREE)
+        cold = solved(bare, action, CUTS) if number else carried
         yield Test(
             family, answer(*carried) == answer(*cold) == answer(*tree), carried[0].work, cold[0].work, not number
         )
@@ -115,15 +121,15 @@ def experiment_row(name: str, done: Sequence[Test]) -> str:
 
 def cold_aims(models: Sequence[Model]) -> list[bool]:
     """Whether the cuts alone reach the plan nearest to the ideal point, from no basis and no pool."""
-    opened = [changed(solved(None, Open(model, "none"), TREE)[0], work=Work()) for model in models]
     with mock.patch.object(rounds, "MAX_CUTS", SMALL_BUDGET):
-        return [not solved(state, Aim(ideal=True), CUTS)[0].work.handed_over for state in opened]
+        return [not solved(opened(model), Aim(ideal=True), CUTS)[0].work.handed_over for model in models]
 
 
-def small_row(name: str, models: Sequence[Model]) -> str:
+def small_shares(models: Sequence[Model]) -> tuple[list[bool], list[bool]]:
+    """With all our cuts, and with the fractional ones alone."""
     with mock.patch.multiple(rounds, mixed_cut=lambda *_: None, cover_cuts=lambda _: ()):
         plain = cold_aims(models)
-    return f"| {name} | {share(cold_aims(models))} | {share(plain)} |"
+    return cold_aims(models), plain
 
 
 def main() -> None:
@@ -136,11 +142,14 @@ def main() -> None:
         print(experiment_row(family, [test for test in done if test.family == family]), flush=True)
     print(experiment_row("all", done))
     print(f"\n| Cold aims within {SMALL_BUDGET} cuts | All cuts | Fractional cuts only |\n|---|--:|--:|")
-    small = {f: [problem(f, size, seed) for size in SMALL_SIZES for seed in range(SMALL_SEEDS)] for f in FAMILIES}
-    small["all of these"] = [model for models in small.values() for model in models]
-    small["0-1 knapsack, 10 items, numbers up to 10"] = [problem(FAMILIES[0], 10, seed, 10) for seed in range(20)]
-    for name, models in small.items():
-        print(small_row(name, models), flush=True)
+    small = {
+        family: small_shares([problem(family, size, seed) for size in SMALL_SIZES for seed in range(SMALL_SEEDS)])
+        for family in FAMILIES
+    }
+    small["all"] = [x for ours, _ in small.values() for x in ours], [x for _, plain in small.values() for x in plain]
+    small["10 items, numbers up to 10"] = small_shares([problem(FAMILIES[0], 10, seed, 10) for seed in range(20)])
+    for name, (ours, plain) in small.items():
+        print(f"| {name} | {share(ours)} | {share(plain)} |")
 
 
 if __name__ == "__main__":

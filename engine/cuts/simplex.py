@@ -44,8 +44,8 @@ def goal_row(tableau: Tableau, goal: Goal) -> list[int]:
 def _entries(tableau: Tableau, goal: Goal, columns: list[int]) -> list[int]:
     """How a goal changes as each of these columns leaves its limit."""
     sign, quantities = goal
-    rows = [tableau.row(quantity) for quantity in quantities]
-    return [sign * tableau.way(c) * sum([row[c] for row in rows]) for c in columns]
+    row = tableau.row(quantities[0]) if len(quantities) == 1 else goal_row(tableau, (1, quantities))
+    return [row[c] and sign * tableau.way(c) * row[c] for c in columns]
 
 
 def improving(tableau: Tableau, order: Order) -> dict[int, int]:
