@@ -1,6 +1,7 @@
 """Each move as state, action and outcome, for programs. docs/training.md describes both forms."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from paretrail.api.answer import outcome_name
@@ -23,6 +24,7 @@ from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Kept, 
 from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import to_decimal
 from paretrail.engine.history import Step, Turn
+from paretrail.engine.state import State
 from paretrail.storage.conditions import spell_condition
 
 Fields = dict[str, Any]
@@ -61,17 +63,20 @@ def records(ledger: Ledger) -> list[Fields]:
         row |= {"time": moment(turn.stamp), "action": move["action"]["type"]}
         row |= {"objective": move["action"].get("objective"), "outcome": move["outcome"]}
         row |= {"from_step": before and before["step"], "step": after["step"], "proof": after["proof"]}
-        for prefix, state, part in (
-            ("before", before, "values"),
-            ("reference", after, "reference"),
-            ("value", after, "values"),
-        ):
-            known = (
-                dict(zip((o["name"] for o in state["objectives"]), state[part] or (), strict=False)) if state else {}
-            )
-            row |= {f"{prefix}.{name}": to_decimal(known[name]) if name in known else None for name in names}
+        state = steps[turn.after].state
+        reference = dict(zip(state.model.objective_at, map(to_decimal, state.reference), strict=True))
+        points = {
+            "before": named_values(steps[turn.before or 0].state),
+            "reference": reference,
+            "value": named_values(state),
+        }
+        row |= {f"{prefix}.{name}": (point or {}).get(name) for prefix, point in points.items() for name in names}
         rows.append(row | {"head": move["head"]})
     return rows
+
+
+def named_values(state: State) -> dict[str, Decimal] | None:
+    return dict(zip(state.model.objective_at, map(to_decimal, state.values or ()), strict=False)) or None
 
 
 def outcome_of(turn: Turn) -> str:

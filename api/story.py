@@ -8,6 +8,7 @@ from typing import assert_never
 
 from attrs import frozen
 
+from paretrail.api.bars import changes, same_as
 from paretrail.api.wording import counted, grouped, listed, moment, printable, setback
 from paretrail.engine.events.actions import (
     Action,
@@ -51,13 +52,7 @@ class Entry:
 
 
 def story(history: History) -> Iterator[Entry]:
-    seen: dict[tuple[int, Point], int] = {}
-    for turn in history.turns:
-        step, same_as = history.steps[turn.after], None
-        if turn.made_step and step.state.values is not None:
-            first = seen.setdefault((step.model_step, step.state.values), step.number)
-            same_as = first if first != step.number else None
-        yield Entry(turn, deed(turn, history), result(turn, history, same_as))
+    return (Entry(turn, deed(turn, history), result(turn, history)) for turn in history.turns)
 
 
 def story_lines(history: History) -> Iterator[str]:
@@ -76,14 +71,14 @@ def deed(turn: Turn, history: History) -> str:
     return f"{_asked(turn.event, history.steps[turn.before or 0].state)}."
 
 
-def result(turn: Turn, history: History, same_as: int | None = None) -> str:
+def result(turn: Turn, history: History) -> str:
     if not turn.made_step:
         return setback(turn).partition(" `continue`")[0]
     step = history.steps[turn.after]
     state = step.state
     if state.values is None:
         return f"Step 0: the best of each on its own is {spelled(state.model, state.problem.payoff.ideal)}."
-    same = "" if same_as is None else f" The same as step {same_as}."
+    same = "" if (first := same_as(history, step)) is None else f" The same as step {first}."
     return f"Step {step.number}: {_changes(step, history)}.{same}{_CAVEATS.get(state.proof or '', '')}"
 
 
@@ -98,13 +93,8 @@ def verdict(change: Number, sign: int) -> str:
 
 
 def _changes(step: Step, history: History) -> str:
-    state, parent = step.state, history.steps[step.parent or 0].state
-    before = dict(zip(parent.model.objective_at, parent.values or (), strict=False))
-    parts = []
-    for objective, value in zip(state.model.objectives, state.values or (), strict=True):
-        change = value - before.get(objective.name, value)
-        parts.append(f"{objective.name} {grouped(value)}" + f" ({verdict(change, objective.sign)})" * bool(change))
-    return ", ".join(parts)
+    parts = zip(step.state.model.objectives, step.state.values or (), changes(history, step), strict=True)
+    return ", ".join(f"{o.name} {grouped(v)}" + f" ({verdict(by, o.sign)})" * bool(by) for o, v, by in parts)
 
 
 def _asked(action: Action, before: State) -> str:

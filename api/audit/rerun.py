@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
+from textwrap import shorten
 from typing import Literal
 
 from attrs import asdict, frozen
@@ -13,14 +14,14 @@ from paretrail.api.commands import spell_command
 from paretrail.api.json_text import dumps
 from paretrail.api.ledger import Ledger
 from paretrail.api.model import Model
-from paretrail.api.records import outcome_of
+from paretrail.api.records import named_values, outcome_of
 from paretrail.api.session import Session, driver_of, ledger_of
 from paretrail.api.wording import counted, grouped, listed, printable, setback
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Continue, Release, Rescale, Revise
 from paretrail.engine.events.marks import BaselineAdded, Chose, Mark, Moved
-from paretrail.engine.exact import Point, parse, to_decimal
+from paretrail.engine.exact import Point, parse
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.trail_file import check_unused
@@ -84,7 +85,7 @@ def reruns(
 def rerun_lines(moves: list[Rerun]) -> Iterator[str]:
     for move in moves:
         if move.status != "same":
-            yield printable(f"Move {move.move}, `{move.command}` ({_verdict(move)})")
+            yield printable(f"Move {move.move}, `{shorten(move.command, 70, placeholder=' ...')}`: {_verdict(move)}")
             yield from (f"    {printable(line)}" for line in _details(move))
     differ, dropped = (sum(move.status == status for move in moves) for status in ("differs", "not_applied"))
     same = len(moves) - differ - dropped
@@ -96,7 +97,7 @@ def _verdict(move: Rerun) -> str:
         return "no longer applies"
     if move.outcome != move.old_outcome:
         return f"was {move.old_outcome}, now {move.outcome}".replace("_", " ")
-    return f"step {move.old_step}, now step {move.step}: differs"
+    return f"step {move.old_step} differs" + f", and is now step {move.step}" * (move.step != move.old_step)
 
 
 def _details(move: Rerun) -> Iterator[str]:
@@ -158,10 +159,10 @@ class _Follower:
         status: Status = "same"
         if outcome is None or (turn.made_step and reason):
             status = "not_applied"
-        elif outcome != outcome_of(turn) or (turn.made_step and _values(old) != _values(new)):
+        elif outcome != outcome_of(turn) or (turn.made_step and named_values(old) != named_values(new)):
             status = "differs"
-        then = outcome_of(turn), turn.after, _values(old)
-        now = outcome, self._new.position, _values(new)
+        then = outcome_of(turn), turn.after, named_values(old)
+        now = outcome, self._new.position, named_values(new)
         return Rerun(move, turn.stamp.command.strip(), status, *then, *now, _decisions(old, new), reason)
 
     def _command(self, turn: Turn, action: Action) -> str | None:
@@ -200,14 +201,10 @@ class _Follower:
                 self._session.do(spell_command(mark))
 
 
-def _values(state: State) -> dict[str, Decimal] | None:
-    return dict(zip(state.model.objective_at, map(to_decimal, state.values or ()), strict=False)) or None
-
-
 def _decisions(old: State, new: State) -> tuple[str, ...]:
     first, second = (state.model.named(state.plan) if state.plan else {} for state in (old, new))
     return tuple(name for name in first | second if first.get(name) != second.get(name))
 
 
 def _is_alike(old: State, new: State) -> bool:
-    return _values(old) == _values(new) or not _decisions(old, new)
+    return named_values(old) == named_values(new) or not _decisions(old, new)

@@ -38,8 +38,8 @@ class Cell:
     """Said under it, in small."""
     tone: str = ""
     """Of the note, or of the text if there is none."""
-    bar: float | None = None
-    """A share to draw."""
+    bar: bool = False
+    """The text is a percentage, to be drawn too."""
 
 
 @frozen
@@ -76,3 +76,4 @@ Block = Paragraph | Heading | Quote | Items | Table | Figure | Timeline
 class Section:
     title: str
     blocks: Sequence[Block]
+    tone: str = ""

@@ -23,7 +23,7 @@ def handout(ledger: Ledger, step: Step) -> Section:
         if turn.after == step.number and isinstance(turn.event, Action):
             blocks += [Heading(deed(turn, ledger.history)), *_solve(ledger, turn)]
             blocks.append(Paragraph(result(turn, ledger.history)))
-    return Section(f"The tableaux of step {step.number}", blocks)
+    return Section(f"The tableaux of step {step.number}", blocks, "handout")
 
 
 def _solve(ledger: Ledger, turn: Turn) -> Iterator[Block]:

@@ -1,11 +1,11 @@
-"""`write_report`: one self-contained page, as HTML or Markdown."""
+"""`write_report`: one self-contained page of HTML, or Markdown with its charts beside it."""
 
 import re
-from base64 import b64encode
 from collections.abc import Callable, Iterable
 from copy import copy
 from os import PathLike
 from pathlib import Path
+from urllib.parse import quote
 from xml.etree.ElementTree import tostring
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from paretrail.api.audit.evidence import evidence_in
 from paretrail.api.audit.verify import Verification, judge
-from paretrail.api.report.blocks import Chart
+from paretrail.api.report.blocks import Chart, Figure, Section
 from paretrail.api.report.handout import handout
 from paretrail.api.report.sections import Account
 from paretrail.api.session import Session, driver_of
@@ -45,6 +45,8 @@ def write_report(
         ledger, account = driver.ledger, Account(driver)
         handouts = [handout(ledger, ledger.step(step)) for step in tableaux]
         verification = judge(evidence_in(ledger.file)) if verify else None
+        sections = [*account.sections(verification), *handouts]
+        files = _chart_files(sections, path) if kind == "md" else {}
         entries, history = account.entries, ledger.history
         days = list(dict.fromkeys(entry.when[:10] for entry in (entries[0], entries[-1])))
         facts = [listed(dict.fromkeys(entry.author for entry in entries)), " to ".join(days)]
@@ -56,12 +58,15 @@ def write_report(
                 facts=[*facts, counted(len(history.steps) - 1, "step")],
                 verification=verification,
                 verdict=_verdict(verification),
-                sections=[*account.sections(verification), *handouts],
+                sections=sections,
+                addresses={chart: Markup(quote(file.name, errors="surrogateescape")) for chart, file in files.items()},
                 head=ledger.head,
                 version=VERSION,
             )
         )
     save(path, page.encode())
+    for chart, beside in files.items():
+        save(beside, _alone(chart))
     return verification
 
 
@@ -85,7 +90,7 @@ def _environment(kind: str) -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"kind": lambda block: type(block).__name__, "inline": _inline, "address": _address}
+    environment.filters |= {"kind": lambda block: type(block).__name__, "inline": _inline}
     return environment
 
 
@@ -98,8 +103,15 @@ def _inline(chart: Chart) -> Markup:
     return Markup(tostring(chart.svg, "unicode"))
 
 
-def _address(chart: Chart) -> Markup:
+def _chart_files(sections: list[Section], report: Path) -> dict[Chart, Path]:
+    """Few readers of Markdown show a picture that is written into the text, so each is a file beside it."""
+    figures = (block for section in sections for block in section.blocks if isinstance(block, Figure))
+    charts = (chart for figure in figures for chart in figure.charts)
+    return {chart: report.with_name(f"{report.stem}.chart-{n}.svg") for n, chart in enumerate(charts, 1)}
+
+
+def _alone(chart: Chart) -> bytes:
     svg = copy(chart.svg)
     svg.attrib = svg.attrib | {"xmlns": "http://www.w3.org/2000/svg", "style": "background:#fff"}
     svg.set("width", svg.attrib["viewBox"].split()[2])
-    return Markup(f"data:image/svg+xml;base64,{b64encode(tostring(svg)).decode()}")
+    return tostring(svg)

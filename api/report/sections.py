@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from paretrail.api.audit.verify import Verification
+from paretrail.api.bars import bars, request_of
 from paretrail.api.compare import Candidate, of_step, shortlist
 from paretrail.api.driver import Driver
 from paretrail.api.regions import ranges_sentence, regions_at
@@ -11,12 +12,12 @@ from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.story import Entry, story, verdict
 from paretrail.api.summary import domain_words, limits_words, size_words
 from paretrail.api.wording import counted, grouped, listed, standing
-from paretrail.engine.events.actions import Continue, Release, Require
+from paretrail.engine.events.actions import Release, Require
 from paretrail.engine.events.marks import Noted
 from paretrail.engine.events.outcomes import Proved
-from paretrail.engine.exact import Number, ratio
+from paretrail.engine.exact import Number
 from paretrail.engine.history import Step
-from paretrail.engine.model import Constraint, Model, Objective
+from paretrail.engine.model import Constraint, Model
 from paretrail.storage.conditions import spell_condition
 
 _MOST_ROWS, _MOST_DECISIONS, _MOST_CHANGES = 30, 300, 8
@@ -59,13 +60,10 @@ class Account:
             return
         yield Paragraph(f"This is the plan of {_title(self._plan)}. {standing(state).partition(' `continue`')[0]}")
         rows = []
-        for objective, best in zip(state.model.objectives, state.problem.payoff.ideal, strict=True):
-            value, sign = self._plan.values[objective.name], objective.sign
-            worst = sign * min(sign * seen for seen in self._seen(objective))
-            share = ratio(value - worst, best - worst) if best != worst else 1
-            bar = Cell(f"{round(100 * share)}%", bar=float(share))
-            name = Cell(objective.name, f"{objective.sense}imised")
-            rows.append([name, Cell(grouped(value), tone="figure"), Cell(grouped(worst)), bar, Cell(grouped(best))])
+        for bar in bars(self._history, self._step):
+            objective, share = bar.objective, bar.share(value := self._plan.values[bar.objective.name])
+            cells = [Cell(objective.name, f"{objective.sense}imised"), Cell(grouped(value), tone="figure")]
+            rows.append([*cells, Cell(grouped(bar.worst)), Cell(f"{share:.0%}", bar=True), Cell(grouped(bar.best))])
         yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
         yield Heading("The plan")
         words = [name + f" = {grouped(value)}" * (value != 1) for name, value in self._plan.decisions.items()]
@@ -74,13 +72,6 @@ class Account:
             yield Paragraph(room, "quiet")
         if later:
             yield Paragraph(f"The session went on after this choice, for {counted(later, 'move')}.", "warning")
-
-    def _seen(self, objective: Objective) -> Iterator[Number]:
-        state = self._step.state
-        yield from (row[state.model.objective_at[objective.name]] for row in state.problem.payoff.rows)
-        for step in self._history.steps:
-            if step.state.values and objective.name in step.state.model.objective_at:
-                yield step.state.values[step.state.model.objective_at[objective.name]]
 
     def _rivals(self) -> tuple[list[Candidate], list[Candidate]]:
         """Those that were singled out, and each other point that was seen."""
@@ -120,7 +111,7 @@ class Account:
         made, refused = [], []
         for entry in self.entries:
             turn = entry.turn
-            request = turn.event.request if isinstance(turn.event, Continue) else turn.event
+            request = request_of(turn)
             if isinstance(request, Require):
                 condition = spell_condition(request.requirement.condition)
                 if not turn.made_step:
@@ -185,7 +176,7 @@ class Account:
         yield Table(["Objective", "Sense", "Size", "Range", "Scale"], [list(map(Cell, r)) for r in rows], range(3, 5))
         if model.constraints:
             shown = [self._constraint(row) for row in model.constraints[:_MOST_ROWS]]
-            yield Table(["Constraint", "Size", "Limit", f"In the {self._which} plan"], shown, range(2, 4))
+            yield Table(["Constraint", "Size", "Limit", f"In the {self._which} plan"], shown, range(2, 4), "compact")
         if (more := len(model.constraints) - _MOST_ROWS) > 0:
             yield Paragraph(f"And {counted(more, 'more constraint')}.", "quiet")
         if notes := [*origin.guesses, *(f"Read with the option {name}: {value}" for name, value in origin.options)]:

@@ -1,0 +1,1 @@
+"""Learning from a recorded session: watching it, and making its moves oneself."""

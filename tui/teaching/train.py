@@ -1,0 +1,257 @@
+"""The training: it hides the next move, asks for it, and then shows the expert's beside the learner's."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import ClassVar, Literal
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, VerticalScroll
+from textual.content import Content
+from textual.events import Resize
+from textual.widgets import Static
+
+from paretrail.api.records import named_values
+from paretrail.api.training import Attempt, Match, Training, replay_of
+from paretrail.engine.state import State
+from paretrail.storage.conditions import quoted
+from paretrail.tui import room_help
+from paretrail.tui.choosing.tradeoffs import TradeoffsTab
+from paretrail.tui.command_line import CommandLine
+from paretrail.tui.dialogs import explained
+from paretrail.tui.edges import Status
+from paretrail.tui.objectives import Objectives
+from paretrail.tui.teaching.stage import TALL, Stage, narration, quotation
+from paretrail.tui.view import Do, text
+from paretrail.tui.words import figure, fit, prose, shift, widest
+
+_MATCHES: dict[Match, tuple[str, str, str]] = {
+    "same_move": ("✔", "$better", "The same move."),
+    "same_result": ("✔", "$better", "Another way to the same result."),
+    "same_idea": ("≈", "$kept", "The same idea, with another result."),
+    "different": ("○", "$plain", "You went another way."),
+    "skipped": ("·", "$quiet", "You only watched."),
+}
+_PHASES = {"improve": ["asking"], "begin": ["asking"], "go_on": ["comparing"]}
+"""In which an action applies, if not in all but `solving`."""
+
+
+class TrainScreen(Stage):
+    HELP = """Someone has been through this decision before you. At each move, say what you would do: a key begins a
+    command, which you can change before `enter` carries it out. Then you see their move, its result and their note
+    beside yours, and go on from theirs.
+
+    Another move is no mistake: every answer is a plan that nothing beats. The recording is never changed."""
+    COMMAND_HELP = room_help.COMMANDS
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("1", "improve(0)", key_display="1-9", tooltip="Move: Improve the objective with that number"),
+        *(Binding(str(key), f"improve({key - 1})") for key in range(2, 10)),
+        Binding("a", "begin('aim ')", tooltip="Move: Aim at the values that you would like"),
+        Binding("r", "begin('require ')", tooltip="Move: Require something of every plan"),
+        Binding("u", "begin('undo')", tooltip="Move: Go back a step"),
+        Binding("g", "begin('goto ')", tooltip="Move: Go to another step"),
+        Binding("c", "begin('choose')", tooltip="Move: Choose this plan"),
+        Binding("colon", "begin('')", tooltip="Move: Type any command"),
+        Binding("space", "reveal", tooltip="Training: Show the expert's move, or go on"),
+        Binding("enter", "go_on"),
+        Stage.TAKE_OVER,
+        Binding("escape", "escape", tooltip="Session: Stop the solve under way, or leave the training"),
+        Binding("q", "app.quit"),
+    ]
+    DEFAULT_CSS = """
+    TrainScreen {
+        #card { height: 1fr; }
+        #seen { display: none; height: 1fr; }
+        &.tall #seen { display: block; }
+        &.tall.summed #seen { display: none; }
+        &.reading #stage > Trail, &.summed #stage > Objectives { display: none; }
+        &.reading.wide #stage > Trail, &.summed.wide #stage > Objectives { display: block; }
+    }
+    """
+
+    def __init__(self, training: Training, author: str | None = None) -> None:
+        super().__init__(replay_of(training), author)
+        self.training, self.status = training, Status()
+        self.phase: Literal["asking", "solving", "comparing", "summary"] = "asking" if training.remaining else "summary"
+        self.command_line = CommandLine(self.replay.session, lambda _: None)
+        self._words = Static()
+        self._card = VerticalScroll(self._words, id="card", classes="panel")
+        self._before = self.objectives.step.state
+        self._cancel, self._solving = threading.Event(), threading.Lock()
+
+    def compose(self) -> ComposeResult:
+        yield self.top
+        seen = Container(TradeoffsTab(self.replay.session), id="seen", classes="panel")
+        seen.border_title = TradeoffsTab.TITLE
+        yield Container(self.objectives, self._card, seen, self.trail, id="stage")
+        yield from (self.status, self.bottom, self.command_line)
+
+    def on_mount(self) -> None:
+        self._card.focus()
+
+    def on_resize(self, event: Resize) -> None:
+        self.set_class(event.size.height >= TALL, "tall")
+        self.call_after_refresh(self._write_card)
+
+    def close(self) -> None:
+        self._cancel.set()
+        with self._solving:
+            super().close()
+
+    def progress(self) -> str:
+        done = len(self.training.attempts)
+        at = done + (self.phase in ("asking", "solving"))
+        return "training · " + (
+            "summary" if self.phase == "summary" else f"move {at} of {done + self.training.remaining}"
+        )
+
+    def keys(self) -> Iterator[tuple[str, str, str]]:
+        if self.phase == "asking":
+            yield f"1-{min(len(self._before.model.objectives), 9)}", "improve", "improve(0)"
+            yield from (("a", "aim", "begin('aim ')"), ("r", "require", "begin('require ')"))
+            yield from (("g", "go to", "begin('goto ')"), ("c", "choose", "begin('choose')"))
+            yield from (("space", "show me", "reveal"), (":", "command", "begin('')"))
+        elif self.phase == "comparing":
+            yield "enter", "go on", "go_on"
+        if self.phase != "solving":
+            yield "t", "take over", "take_over"
+        yield "esc", "stop" if self.phase == "solving" else "leave", "escape"
+
+    def redraw(self) -> None:
+        self.set_class(self.phase in ("comparing", "summary"), "reading")
+        self.set_class(self.phase == "summary", "summed")
+        super().redraw()
+        self._write_card()
+        self.call_after_refresh(self._write_card)  # at the width that it then has
+        self._card.scroll_home(animate=False)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action == "escape" or self.phase in _PHASES.get(action, ["asking", "comparing", "summary"])
+
+    def on_objectives_clicked(self, message: Objectives.Clicked) -> None:
+        self.action_improve(message.index)
+
+    def on_do(self, message: Do) -> None:
+        self.action_begin(str(message.command))
+
+    def on_command_line_closed(self, message: CommandLine.Closed) -> None:
+        self._card.focus()
+        if message.command:
+            self._attempt(message.command)
+
+    def action_begin(self, begun: str) -> None:
+        if self.phase == "asking":
+            self.command_line.open(begun)
+
+    def action_improve(self, index: int) -> None:
+        for name in list(self._before.model.objective_at)[index : index + 1]:
+            self.action_begin(f"improve {quoted(name)} ")
+
+    def action_reveal(self) -> None:
+        if self.phase == "asking":
+            self._attempt(None)
+        elif self.phase == "comparing":
+            self.action_go_on()
+
+    def action_go_on(self) -> None:
+        self.phase, self._before = "asking" if self.training.remaining else "summary", self.objectives.step.state
+        self.redraw()
+
+    def action_escape(self) -> None:
+        if self.phase == "solving":
+            self._cancel.set()
+        else:
+            self.dismiss()
+
+    def _attempt(self, command: str | None) -> None:
+        def work() -> None:
+            failure = None
+            with self._solving:
+                try:
+                    self.training.attempt(command, cancel=self._cancel)
+                except Exception as error:  # of whatever kind, it must reach the learner
+                    failure = error
+            self.call_later(self._attempted, failure)
+
+        self.phase, self._cancel = "solving", threading.Event()
+        self.status.say(text("Solving…", "$quiet"))
+        self.bottom.refresh()
+        self.run_worker(work, "attempt", thread=True)
+
+    def _attempted(self, failure: Exception | None) -> None:
+        self.phase = "asking" if failure else "comparing"
+        self.status.say(explained(failure, " ") if failure else Content())
+        self.redraw()
+
+    def _write_card(self) -> None:
+        width = max(20, self._card.size.width - 1)
+        if self.phase == "summary":
+            title, lines = "Summary", _summary(self.training, width)
+        elif self.phase == "comparing":
+            title, lines = "Side by side", _comparison(self.training.attempts[-1], self._before, width)
+        else:
+            title, lines = "Your move", self._question()
+        self._card.border_title = title
+        self._words.update(Content("\n").join(lines))
+
+    def _question(self) -> Iterator[Content]:
+        yield prose("What would you do next? A key below begins a command; `space` shows the expert's.", "bold $kept")
+        yield Content()
+        yield from narration(self.replay.scene)
+
+
+def _comparison(attempt: Attempt, before: State, width: int) -> Iterator[Content]:
+    mark, colour, words = _MATCHES[attempt.match]
+    yield text(f"{mark} {words}", f"bold {colour}")
+    names = list(attempt.expert_values or attempt.values or ())
+    labels = [Content(), Content(), *(text(name, "$quiet") for name in names)]
+    sides = [
+        [text(who, "$quiet"), text(command or "–", "bold"), *_cells(names, outcome, values, before)]
+        for who, command, outcome, values in (
+            ("You", attempt.command, attempt.outcome, attempt.values),
+            ("The expert", attempt.expert_command, attempt.expert_outcome, attempt.expert_values),
+        )
+    ]
+    first = min(widest(labels), width // 5) + 2
+    second = min(max(widest(sides[0]), 12) + 2, (width - first) // 2)
+    for label, mine, theirs in zip(labels, *sides, strict=True):
+        parts = mine.wrap(second - 2), theirs.wrap(width - first - second)
+        for row in range(max(map(len, parts))):
+            own, other = (part[row] if row < len(part) else Content() for part in parts)
+            yield fit(Content() if row else label, first - 2) + "  " + fit(own, second) + other
+    if attempt.notes:
+        yield Content()
+        yield from map(quotation, attempt.notes)
+
+
+def _cells(names: list[str], outcome: str | None, values: Mapping[str, Decimal] | None, before: State) -> list[Content]:
+    """A move that made no step has its outcome in place of values."""
+    if outcome not in ("done", "stopped") or values is None:
+        return [text((outcome or "").replace("_", " ") * (not i), "$kept") for i in range(len(names))]
+    old, signs = named_values(before) or {}, {o.name: o.sign for o in before.model.objectives}
+    shown = {name: text(figure(Fraction(value))) for name, value in values.items()}
+    room = widest(shown.values()) + 2
+    return [
+        fit(shown[name], room)
+        + shift(Fraction(values[name]) - Fraction(old.get(name, values[name])), signs.get(name, 1))
+        if name in values
+        else Content()
+        for name in names
+    ]
+
+
+def _summary(training: Training, width: int) -> Iterator[Content]:
+    if not training.attempts:
+        yield prose("This session has no moves to learn from. `t` goes on with it, in a copy.")
+        return
+    yield text(training.summary(), "bold")
+    yield Content()
+    half = (width - 7) // 2
+    yield text(f"{'':7}{'You':{half}}The expert", "$quiet")
+    for number, attempt in enumerate(training.attempts, 1):
+        start = text(f"{number:>3} ", "$quiet") + text(*_MATCHES[attempt.match][:2]) + "  "
+        yield start + fit(text(attempt.command or "–"), half - 2) + "  " + fit(text(attempt.expert_command), half)
+    yield Content()
+    yield prose("`t` takes over from the expert's last step, in a copy of your own.", "$quiet")
