@@ -178,9 +178,9 @@ def of_step(history: History, step: Step, name: str = "") -> Candidate:
     return Candidate(name, step, state.model, state.model.named(state.plan), values)
 
 
-def of_baseline(history: History, name: str) -> Candidate:
-    """Valued by the current step's model."""
-    model = history.here.state.model
+def of_baseline(history: History, name: str, model: Model | None = None) -> Candidate:
+    """Valued by a model: unless one is given, the current step's."""
+    model = model or history.here.state.model
     decisions = {decision: value for decision, value in history.baselines[name].decisions if value}
     values = {objective.name: total(objective.expression, model, decisions) for objective in model.objectives}
     return Candidate(name, None, model, decisions, values)

@@ -129,8 +129,10 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
     solve = driver.try_out(step, Aim(tuple(zip(model.objective_at, values, strict=True))), watch)
     outcome = solve.events[-1]
     found = outcome.solution.plan if isinstance(outcome, Proved) else solve.state.work.incumbent
-    known = [plan for plan in (found, *reversed(driver.hints(step).plans)) if plan is not None]
-    if better := next((plan for plan in known if _beats(problem, plan, values)), None):
+    model_step = history.steps[step].model_step
+    known = (other.state.plan for other in history.steps[::-1] if other.model_step == model_step)
+    plans = [found] if isinstance(outcome, Proved) and outcome.proof == "exact" else [found, *known]
+    if better := next((plan for plan in plans if plan is not None and _beats(problem, plan, values)), None):
         return evolve(verdict, status="beaten", better=better)
     if isinstance(outcome, Proved):
         return evolve(verdict, status="nondominated", proof=outcome.proof)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import secrets
 import shlex
 import socket
 import subprocess
@@ -22,7 +23,7 @@ _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8000
 _LOCAL_NAMES = (_LOOPBACK, "localhost")
 _POLICY = (
     "default-src 'self'; connect-src 'self' ws://{host}; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
-    " frame-ancestors 'none'"
+    " script-src 'self' 'nonce-{nonce}'; frame-ancestors 'none'"
 )
 
 
@@ -74,8 +75,8 @@ async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
 
 async def _page(request: web.Request) -> web.Response:
     """Our own, as textual-serve's fetches a font from the internet."""
-    size = request.query.get("fontsize", "")
+    size, nonce = request.query.get("fontsize", ""), secrets.token_hex()
     template = Template(files("paretrail.cli").joinpath("page.jinja").read_text("utf-8"), autoescape=True)
-    page = template.render(host=request.host, font_size=size if size.isdecimal() else 16)
-    policy = {"Content-Security-Policy": _POLICY.format(host=request.host)}
+    page = template.render(host=request.host, nonce=nonce, font_size=size if size.isdecimal() else 16)
+    policy = {"Content-Security-Policy": _POLICY.format(host=request.host, nonce=nonce)}
     return web.Response(text=page, content_type="text/html", headers=policy)

@@ -26,10 +26,9 @@ def command(context: click.Context, arguments: tuple[str, ...], port: int | None
     """
     from paretrail.cli.commands import ui
     from paretrail.storage.formats.source import load
-    from paretrail.storage.trail_file import is_session
 
     file = ui.command.make_context("serve", list(arguments), context.parent).params["file"]
-    if file is not None and not is_session(file):
+    if file is not None and not file.is_file():
         load(file)  # so that a mistyped name is reported here, and not in the browser
     if find_spec("textual_serve") is None:
         raise CommandError("serving needs the `web` extra", hint='Install it with: pip install "paretrail[web]"')

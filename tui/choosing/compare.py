@@ -24,6 +24,7 @@ from paretrail.tui.choosing.pictured import ChoosingTab, aim_at
 from paretrail.tui.choosing.sheet import Column, Sheet
 from paretrail.tui.dialogs import Choice, Prompt, explained, paragraphs
 from paretrail.tui.view import text
+from paretrail.tui.words import prose
 
 Case = tuple[BaselineAdded, Hashable]
 """A baseline, and the rules that it is held against."""
@@ -72,18 +73,18 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def compose(self) -> ComposeResult:
         yield from (self.sheet, self.caption)
 
-    def redraw(self) -> None:
-        history, state = self.history, self.step.state
+    def show_step(self) -> None:
+        history, state, here = self.history, self.step.state, self.step.number
         was = self.sheet.columns[self.sheet.picked].plan.name if self.sheet.columns else ""
         plans = shortlist(history)
-        if state.plan is not None and history.position not in history.kept:
+        if state.plan is not None and here not in history.kept:
             plans.insert(len(history.kept), of_step(history, self.step))
         self.sheet.show(
             list(map(self._column, plans)), dict(zip(state.model.objective_at, state.values or (), strict=False))
         )
-        (position, known), self._seen = self._seen, (history.position, list(history.baselines.values()))
+        (position, known), self._seen = self._seen, (here, list(history.baselines.values()))
         new = [baseline.name for baseline in self._seen[1] if baseline not in known]
-        if position != history.position:
+        if position != here:
             wanted = [plan.step is self.step for plan in plans]
         else:
             wanted = [plan.name == (new[-1] if new else was) for plan in plans]
@@ -92,12 +93,12 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "export":
-            return self.step.state.plan is not None or (parameters == (True,) and self._has_shortlist)
+            return self.history.here.state.plan is not None or (parameters == (True,) and self._has_shortlist)
         return action != "baseline" or not self.session.read_only
 
     def action_pick(self, by: int) -> None:
         self.sheet.pick(self.sheet.picked + by)
-        self.caption.update(self._caption(), layout=False)
+        self.say(*self._caption())
 
     def action_scroll(self, way: str) -> None:
         getattr(self.sheet, f"scroll_{way}")(animate=False)
@@ -150,9 +151,6 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def on_resize(self) -> None:
         self.action_pick(0)
 
-    def on_hide(self) -> None:
-        self._stop_judging()
-
     def on_unmount(self) -> None:
         self._stop_judging()
 
@@ -171,12 +169,16 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
                 self._stop_judging()
         elif case := next((case for case in cases if case not in self._verdicts), None):
             self._judging = case, threading.Event()
-            self.run_worker(partial(self._judge, *self._judging, self.history.position), thread=True)
+            self.run_worker(partial(self._judge, *self._judging, self.step.number), thread=True)
 
     def _judge(self, case: Case, cancel: threading.Event, step: int) -> None:
+        def stop_if_hidden(_: object) -> None:
+            if not self.display:
+                cancel.set()
+
         result: Verdict | Exception
         try:
-            result = judge(driver_of(self.session), case[0].name, step, Watch(cancel))
+            result = judge(driver_of(self.session), case[0].name, step, Watch(cancel, stop_if_hidden))
         except Exception as error:  # shown in the verdict's place
             result = error
         self.post_message(Judged(case, None if cancel.is_set() else result))
@@ -196,26 +198,25 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         kind: Kind = "chosen" if choice and choice.after == plan.step.number else "kept"
         return Column(plan, *MARKS["here" if plan.step is self.step else kind], plan.standing)
 
-    def _caption(self) -> Content:
+    def _caption(self) -> list[Content]:
         columns = self.sheet.columns
         if not columns or not self._has_shortlist:
-            lines = [
+            return [
                 text("Nothing to compare yet.", "bold"),
-                text("k keeps a plan; i imports one of your own.", "$quiet"),
+                prose("`k` keeps a plan; `i` imports one of your own.", "$quiet"),
             ]
-            return Content("\n").join(lines)
         plan = columns[self.sheet.picked].plan
         if plan.step is not None:
             hint = "* is best" if plan.step is self.step else "Enter goes there"
             rules = f"requires {'; '.join(plan.requirements)}" if plan.requirements else "no requirements"
             model = "" if plan.step.model_step == self.step.model_step else "another version of the model, "
             heading = self.heading(text(f"step {plan.step.number}", "bold"), plan.step.turn.stamp.command, hint)
-            return Content("\n").join([heading, text(model + rules, "$quiet")])
+            return [heading, text(model + rules, "$quiet")]
         verdict = self._verdict(plan)
         if not isinstance(verdict, Verdict):
-            return explained(verdict) if verdict else text("Looking for a plan that beats it…", "$quiet")
+            return [explained(verdict) if verdict else text("Looking for a plan that beats it…", "$quiet")]
         detail = (
             verdict.violations[0] if verdict.violations else headline(verdict).replace(f"{plan.name} is", "It is", 1)
         )
         heading = self.heading(text(plan.name, "bold"), _STANDINGS[verdict.status], "Enter tells more")
-        return Content("\n").join([heading, text(detail, "$worse" if verdict.violations else "$quiet")])
+        return [heading, text(detail, "$worse" if verdict.violations else "$quiet")]

@@ -35,7 +35,7 @@ async def ask_and_export(view: View, plans: list[int | str], what: str) -> None:
     if words is None:
         return
     path = typed_path(words)
-    question = Choice("Replace it?", f"{path} already exists.", ("Cancel", "Replace"))
+    question = Choice("Already there", f"A file named {path} exists.", ("Cancel", "Replace"))
     if lexists(path) and await view.app.push_screen_wait(question) != "Replace":
         return
     if (error := await view.run_worker(partial(_write, view, path, plans), thread=True).wait()) is None:

@@ -6,7 +6,7 @@ from typing import Literal
 from attrs import evolve, frozen
 
 from paretrail.api.compare import of_baseline
-from paretrail.engine.exact import Point
+from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step
 
 Kind = Literal["other", "unproven", "found", "baseline", "kept", "chosen", "here"]
@@ -41,37 +41,39 @@ def rules_of(step: Step) -> Hashable:
 class Found:
     """Of one history, in the objectives that one step has. Each step is read once, however often it is drawn."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, step: Step) -> None:
         self._history, self._read = history, 0
-        self.objectives = history.here.state.model.objectives
-        self.origin = history.here.state.problem.payoff.ideal
+        self.objectives = step.state.model.objectives
+        self.origin = step.state.problem.payoff.ideal
         self._rules: dict[Hashable, int] = {}
         self._of_step: dict[int, tuple[int, Spot]] = {}
-        self._first: dict[tuple[int, Point], tuple[int, Spot, Spot]] = {}
+        self._first: dict[Hashable, tuple[int, Spot, Spot]] = {}
 
-    def serves(self, history: History) -> bool:
-        return history is self._history and self._fits(history.here)
+    def serves(self, history: History, step: Step) -> bool:
+        return history is self._history and self._fits(step)
 
-    def spots(self) -> list[Spot]:
+    def spots(self, here: Step) -> list[Spot]:
         """Each point once, and then each marked step and baseline, in the order to draw them."""
         history = self._history
         self._catch_up()
-        current = self._rules_number(history.here)
+        current = self._rules_number(here)
         points = list(self._first.values())
         spots = [faint for rules, _, faint in points if rules != current]
         spots += [spot for rules, spot, _ in points if rules == current]
         for name in list(history.baselines):
-            spots.append(self._spot(name, "baseline", tuple(of_baseline(history, name).values.values())))
+            spots.append(
+                self._spot(name, "baseline", tuple(of_baseline(history, name, here.state.model).values.values()))
+            )
         marked: dict[int, Kind] = dict.fromkeys(history.kept, "kept")
         marked |= {history.choice.after: "chosen"} if history.choice else {}
-        marked.pop(history.position, None)
-        marked[history.position] = "here"
+        marked.pop(here.number, None)
+        marked[here.number] = "here"
         special = [evolve(self._of_step[n][1], kind=kind) for n, kind in marked.items() if n in self._of_step]
         return [spot for spot in spots if spot.key not in marked] + special
 
     def gains(self, values: Point) -> tuple[float, ...]:
         parts = zip(self.objectives, values, self.origin, strict=True)
-        return tuple([float(objective.sign * (value - origin)) for objective, value, origin in parts])
+        return tuple([objective.sign * _difference(value, origin) for objective, value, origin in parts])
 
     def _catch_up(self) -> None:
         steps = self._history.steps[self._read :]
@@ -81,11 +83,14 @@ class Found:
                 rules = self._rules_number(step)
                 spot = self._spot(step.number, "unproven" if step.state.proof == "none" else "found", values)
                 self._of_step[step.number] = rules, spot
-                first = self._first.get((rules, values))
+                point = rules, *[value.as_integer_ratio() for value in values]  # far quicker to hash than fractions
+                first = self._first.get(point)
                 if first is None or (first[1].kind, spot.kind) == ("unproven", "found"):
-                    self._first[rules, values] = rules, spot, Spot(spot.key, "other", values, spot.gains)
+                    self._first[point] = rules, spot, Spot(spot.key, "other", values, spot.gains)
 
     def _rules_number(self, step: Step) -> int:
+        if step.parent in self._of_step and self._history.steps[step.parent].state.problem is step.state.problem:
+            return self._of_step[step.parent][0]
         return self._rules.setdefault(rules_of(step), len(self._rules))
 
     def _fits(self, step: Step) -> bool:
@@ -96,3 +101,7 @@ class Found:
 
     def _spot(self, key: int | str, kind: Kind, values: Point) -> Spot:
         return Spot(key, kind, values, self.gains(values))
+
+
+def _difference(a: Number, b: Number) -> float:
+    return (a.numerator * b.denominator - b.numerator * a.denominator) / (a.denominator * b.denominator)

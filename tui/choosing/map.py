@@ -8,6 +8,7 @@ from rich.cells import cell_len
 from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.events import MouseScrollDown, MouseScrollUp
+from textual.timer import Timer
 
 from paretrail.api.axis import short
 from paretrail.api.regions import regions_at
@@ -18,30 +19,32 @@ from paretrail.engine.regions import Box, box_of
 from paretrail.engine.scale import Whole
 from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.map_picture import Layout, MapPicture
-from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced
+from paretrail.tui.choosing.pictured import PicturedTab, aim_at
 from paretrail.tui.choosing.survey import Cell, Survey, Window, origin_for
 from paretrail.tui.view import text
 
+_AXIS_KEYS = "xyw"
 _MOVES = {"left": (-1, 0), "right": (1, 0), "down": (0, -1), "up": (0, 1)}
 
 
 class MapTab(PicturedTab):
     TITLE = "Map"
     HELP = """\
-Every spot is a wish that you could make: a value to aim at for each objective. Towards a corner, the wish favours \
-that objective. ● is the wish behind the current step.
+Every spot is an aim that you could take: a wished-for value of each objective. Towards a corner, the aim favours \
+that objective. ● is the aim behind the current step.
 
-A hatched patch is the wishes that are already known to lead to one plan, and bears that plan's step. ▪ is a patch \
+A hatched patch is the aims that are already known to lead to one plan, and bears that plan's step. ▪ is a patch \
 thinner than a cell. Dotted ground is not explored: aim there, and the map grows. It starts afresh under other \
 requirements, another scale or another model.
 
 Move with the arrows (faster with shift) or the mouse. Enter or a click aims at a blank spot, or goes to a patch's \
-step. With more than three objectives, those that are not shown keep their current aspirations."""
+step. With more than three objectives, those that are not shown keep their current aims, and ▫ is a step that \
+had other aims for them."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "go", show=False, tooltip="Aim at this spot, or go to its plan"),
-        Binding("plus,equals_sign", "zoom(True)", show=False, tooltip="Look closer"),
-        Binding("minus", "zoom(False)", show=False, tooltip="Look from further away"),
-        Binding("f", "fit", show=False, tooltip="Show the whole map"),
+        Binding("plus,equals_sign", "zoom(True)", "closer", tooltip="Look closer"),
+        Binding("minus", "zoom(False)", "further", tooltip="Look from further away"),
+        Binding("f", "fit", "whole", tooltip="Show the whole map"),
         Binding("x", "axis(0)", show=False, tooltip="Put another objective on the left"),
         Binding("y", "axis(1)", show=False, tooltip="Put another objective on the right"),
         Binding("w", "axis(2)", show=False, tooltip="Put another objective at the top"),
@@ -58,16 +61,18 @@ step. With more than three objectives, those that are not shown keep their curre
         self._window = Window((0, 0), (1, 1))
         self._framed: object = None
         self._position = -1
+        self._painting: Timer | None = None
+        self._corners: dict[tuple[int, int], int] = {}
         self._legend: dict[tuple[int, int], Box] = {}
 
     @property
     def axes(self) -> tuple[int, ...]:
         return tuple(self.order[:3])
 
-    def redraw(self) -> None:
+    def show_step(self) -> None:
         problem = self.step.state.problem
         framed = self.axes, problem.grid, problem.payoff.rows
-        moved, self._position = self._position != self.history.position, self.history.position
+        moved, self._position = self._position != self.step.number, self.step.number
         if framed != self._framed or (moved and not self._window.holds(self._place(self._reference))):
             self._framed = framed
             self.action_fit()
@@ -78,12 +83,13 @@ step. With more than three objectives, those that are not shown keep their curre
     def draw(self, canvas: Canvas) -> None:
         if self._framed is None:
             return
-        axes, regions = self.axes, regions_at(self.history, self.history.position)
+        axes, regions = self.axes, regions_at(self.history, self.step.number)
         area = Layout.of(canvas, flat=len(axes) == 2)
         plane = self._window.plane(origin_for(self.step, axes), axes, area.width, area.height)
         if self.survey is None or self.survey.regions is not regions or self.survey.plane != plane:
             self.survey = Survey(regions, plane)
-        self.survey.catch_up()
+        if not self.survey.catch_up() and self._painting is None:
+            self._painting = self.set_timer(0.001, self._paint_on)
         here = self.survey.cell_of(self._reference)
         if self.cursor is None or area != self.area:
             self.area, self.cursor = area, here or (len(plane.columns) // 2, len(plane.rows) // 2)
@@ -92,11 +98,10 @@ step. With more than three objectives, those that are not shown keep their curre
         picture.marks(here if self.step.state.plan else None, self.cursor)
         box = self._box_at(self.survey, self.cursor)
         names = [self.step.state.model.objectives[i].name for i in axes]
-        picture.corners(names)
+        self._corners = picture.corners(names, _AXIS_KEYS if len(self.order) > 3 else "")
         picture.key(box, "" if area.flat else _legend_line("step", names), self._describe)
         self._legend = picture.legend
-        self.controls.update(self._controls(), layout=False)
-        self.caption.update(self._caption(box), layout=False)
+        self.say(*self._caption(box))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "axis" or len(self.order) > 3
@@ -132,7 +137,7 @@ step. With more than three objectives, those that are not shown keep their curre
     def action_go(self) -> None:
         if self.survey is not None and self.cursor is not None:
             if (box := self._box_at(self.survey, self.cursor)) is None:
-                self.do(aim_at(self._wish(self.survey, self.cursor)))
+                self.do(aim_at(self._aim(self.survey, self.cursor)))
             else:
                 self._visit(box)
 
@@ -146,12 +151,18 @@ step. With more than three objectives, those that are not shown keep their curre
                 self.action_go()
         elif event.clicked and (box := self._legend.get(event.cell)):
             self._visit(box)
+        elif event.clicked and event.cell in self._corners:
+            self.action_axis(self._corners[event.cell])
 
     def on_mouse_scroll_up(self, _: MouseScrollUp) -> None:
         self.action_zoom(closer=True)
 
     def on_mouse_scroll_down(self, _: MouseScrollDown) -> None:
         self.action_zoom(closer=False)
+
+    def _paint_on(self) -> None:
+        self._painting = None
+        self.drawing.redraw()
 
     @property
     def _reference(self) -> Whole:
@@ -170,15 +181,15 @@ step. With more than three objectives, those that are not shown keep their curre
         if not self._is_current(box) and self.survey is not None:
             self.do(f"goto {self.survey.regions.by_values[box.values][0].step}")
 
-    def _wish(self, survey: Survey, cell: Cell) -> Point:
+    def _aim(self, survey: Survey, cell: Cell) -> Point:
         """The cell's reference, in numbers as round as they can be without leaving the cell."""
         grid, plane = self.step.state.problem.grid, survey.plane
-        wish = list(grid.shown(plane.reference(*cell)))
+        aim = list(grid.shown(plane.reference(*cell)))
         room = Fraction(min(self._window.reach), 2 * max(len(plane.columns), len(plane.rows)))
         for i in plane.axes if room > 1 else ():
             unit = Fraction(10) ** floor(log10(room / max(grid.factors[i], -grid.factors[i])))
-            wish[i] = plain(round(wish[i] / unit) * unit)
-        return tuple(wish)
+            aim[i] = plain(round(aim[i] / unit) * unit)
+        return tuple(aim)
 
     def _describe(self, box: Box) -> str:
         values = self.step.state.problem.grid.shown(box.values)
@@ -190,29 +201,22 @@ step. With more than three objectives, those that are not shown keep their curre
             "★" * (box.step in self.history.kept) + str(box.step), [short(values[i]) for i in self.axes]
         )
 
-    def _controls(self) -> Content:
-        parts = [control("+", "closer", "zoom(True)"), control("-", "further", "zoom(False)")]
-        parts.append(control("f", "whole", "fit"))
-        if len(self.order) > 3:
-            corners = (("x", "↙", 0), ("y", "↘", 1), ("w", "↑", 2))
-            parts += (control(key, arrow, f"axis({place})") for key, arrow, place in corners)
-        line, about = spaced(parts), "Each spot is a wish; a patch leads to one plan."
-        gap = self.size.width - line.cell_length - len(about)
-        return line + " " * gap + about if gap > 2 else line
-
-    def _caption(self, box: Box | None) -> Content:
+    def _caption(self, box: Box | None) -> tuple[Content, Content]:
         assert self.survey is not None and self.cursor is not None
         if box is None:
             heading = text("Not explored.", "bold") + text(" Enter or a click aims at:", "$quiet")
-            return Content("\n").join([heading, self.point_words(self._wish(self.survey, self.cursor))])
+            return heading, self.point_words(self._aim(self.survey, self.cursor))
         first = self.survey.regions.by_values[box.values][0].step
         leads = "Proven to lead" if box.exact else "By HiGHS, leads"
-        if self._is_current(box):
+        behind = self.survey.is_slice and self.survey.painted[self.cursor[1]][self.cursor[0]] is None
+        if behind and self.cursor != self.survey.cell_of(self._reference):
+            heading = text(f"Step {first}, given other aims off the map.", "bold")
+        elif self._is_current(box):
             heading = text(f"{leads} to the current plan.", "bold") + text(" Try a blank spot.", "$quiet")
         else:
             heading = text(f"{leads} to step {first}.", "bold") + text(" Enter goes there.", "$quiet")
         state = self.step.state
-        return Content("\n").join([heading, self.point_words(state.problem.grid.shown(box.values), state.values)])
+        return heading, self.point_words(state.problem.grid.shown(box.values), state.values)
 
 
 def _legend_line(step: str, cells: list[str]) -> str:

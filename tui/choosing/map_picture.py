@@ -10,7 +10,7 @@ from textual.color import Color
 
 from paretrail.engine.regions import Box
 from paretrail.engine.scale import Whole
-from paretrail.tui.choosing.canvas import Canvas, fitted
+from paretrail.tui.choosing.canvas import Align, Canvas, fitted
 from paretrail.tui.choosing.survey import Cell, Survey
 from paretrail.tui.theme import SERIES
 
@@ -54,6 +54,7 @@ class MapPicture:
         series = [Color.parse(colours[f"series-{i}"]) for i in range(SERIES)]
         self._fills = [Style(color=ground.blend(c, 0.7).hex6, bgcolor=ground.blend(c, 0.22).hex6) for c in series]
         self._pins = [Style(color=colour.hex6) for colour in series]
+        self._pin = "▫" if survey.is_slice else "▪"
         self._areas: Counter[Whole] = Counter()
         self.legend: dict[tuple[int, int], Box] = {}
         """The region that each cell of the legend stands for."""
@@ -75,21 +76,29 @@ class MapPicture:
                     self._areas[values] += len(columns)
         for (x, row), box in survey.pins.items():
             if survey.painted[row][x] is None:
-                canvas.put(x, layout.line(row), "▪", self._pins[self._first(box.values).step % SERIES])
+                canvas.put(x, layout.line(row), self._pin, self._pins[self._first(box.values).step % SERIES])
                 runs.setdefault(box.values, [(row, range(x, x + 1))])
                 self._areas[box.values] += 0
         for values, parts in runs.items():
             self._number(values, parts)
 
-    def corners(self, names: list[str]) -> None:
-        """Towards each, more is asked of that objective."""
-        canvas, layout, style = self._canvas, self._layout, self._ink["plain"]
-        y, room = 0 if layout.flat else layout.top + layout.height, layout.width // 2 - 11
+    def corners(self, names: list[str], keys: str) -> dict[tuple[int, int], int]:
+        """Towards each, more is asked of that objective. Gives the axis that a click on each cell would turn."""
+        canvas, layout = self._canvas, self._layout
+        y, room = 0 if layout.flat else layout.top + layout.height, layout.width // 2 - 10 - 2 * bool(keys)
         left, right = "←→" if layout.flat else "↙↘"
-        canvas.write(0, y, f"{left} favour {fitted(names[0], room)}", style)
-        canvas.write(layout.width - 1, y, f"favour {fitted(names[1], room)} {right}", style, align="right")
-        if not layout.flat:
-            canvas.write(layout.width // 2, 0, f"↑ favour {fitted(names[2], 2 * room)}", style, align="centre")
+        labels: list[tuple[int, int, str, Align]] = [
+            (0, y, f"{left} favour {fitted(names[0], room)}", "left"),
+            (layout.width - 1, y, f"favour {fitted(names[1], room)} {right}", "right"),
+            (layout.width // 2, 0, f"↑ favour {fitted(names[-1], 2 * room)}", "centre"),
+        ]
+        cells: dict[tuple[int, int], int] = {}
+        for place, (x, y, words, align) in enumerate(labels[: len(names)]):
+            columns = canvas.write(x, y, "  " * bool(keys) + words, self._ink["plain"], align=align)
+            if keys:
+                canvas.put(columns.start, y, keys[place], self._ink["here"] + Style(bold=True))
+                cells |= {(column, y): place for column in columns}
+        return cells
 
     def marks(self, here: Cell | None, cursor: Cell) -> None:
         if here is not None:
@@ -110,12 +119,15 @@ class MapPicture:
         shown = ranked if len(ranked) < room else ranked[: max(0, room - 2)]
         for y, box in enumerate(sorted(map(self._first, shown), key=lambda box: box.step), top):
             hatch, style = self._fill(box.values)
-            swatch = (hatch * 2, style) if self._areas[box.values] else (" ▪", self._pins[box.step % SERIES])
+            swatch = (hatch * 2, style) if self._areas[box.values] else (f" {self._pin}", self._pins[box.step % SERIES])
             canvas.write(x, y, *swatch)
             emphasis = self._ink["here" if first and box.values == first.values else "plain"]
             canvas.write(x + 3, y, describe(box), emphasis, canvas.width - x - 3)
             self.legend |= {(column, y): box for column in range(x, canvas.width)}
         notes = [f"   and {len(ranked) - len(shown):,} more"] * (len(shown) < len(ranked)) + ["·  not explored"]
+        notes += ["", "Each spot is an aim. All those", "in a patch lead to one plan."] * (
+            len(shown) + len(notes) + 3 <= room
+        )
         for y, note in enumerate(notes, top + len(shown)):
             canvas.write(x, y, note, self._ink["quiet"], canvas.width - x)
 

@@ -1,52 +1,63 @@
-"""What the tabs share: a caption; and in Trade-offs and Map, a line of controls over a drawing."""
+"""What the tabs share: a caption; and in Trade-offs and Map, a drawing of some of the objectives."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from textual.app import ComposeResult
 from textual.content import Content
-from textual.style import Style
 from textual.widgets import Static
 
 from paretrail.api.session import Session
-from paretrail.api.wording import grouped, rounded
 from paretrail.engine.exact import Number, Point, spell
+from paretrail.engine.history import Step
 from paretrail.tui.choosing.canvas import Canvas, Drawing, fitted
 from paretrail.tui.view import RoomTab, text
+from paretrail.tui.words import figure, shift, spread
 
 _SMALLEST = 16, 4
 
 
 class ChoosingTab(RoomTab, can_focus=True):
     DEFAULT_CSS = """
-    ChoosingTab > Static { text-wrap: nowrap; text-overflow: ellipsis; link-style: none; link-color: $plain; }
-    ChoosingTab > .controls { height: 1; color: $quiet; }
+    ChoosingTab > Static { text-wrap: nowrap; text-overflow: ellipsis; }
     ChoosingTab > .caption { height: 2; }
     """
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
         self.caption = Static(classes="caption")
+        self._drawn: Step | None = None
+
+    @property
+    def step(self) -> Step:
+        """As at the last redraw. A solve may end at any moment, and the mouse must not find half of each state."""
+        return self._drawn or self.history.here
+
+    def redraw(self) -> None:
+        self._drawn = self.history.here
+        self.show_step()
+
+    def show_step(self) -> None:
+        raise NotImplementedError
 
     def number(self, value: Number) -> str:
-        return grouped(value) if self.exact else rounded(value)
+        return figure(value, self.exact)
 
     def heading(self, name: Content, about: str, hint: str) -> Content:
-        """A caption's first line, with the hint at its right end."""
-        room = max(1, self.size.width - len(hint) - 2)
-        left = name + text(f"  {about}", "$quiet")
-        return left.truncate(room, ellipsis=True, pad=True) + text(f"  {hint}", "$quiet")
+        """A caption's first line."""
+        return spread(name + text(f"  {about}", "$quiet"), text(hint, "$quiet"), self.size.width)
+
+    def say(self, *lines: Content) -> None:
+        self.caption.update(Content("\n").join(lines), layout=False)
 
 
 class PicturedTab(ChoosingTab):
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
         self._order: list[str] = []
-        self.controls = Static(classes="controls")
         self.drawing = Drawing(self._draw_if_room)
 
     def compose(self) -> ComposeResult:
-        yield from (self.controls, self.drawing, self.caption)
+        yield from (self.drawing, self.caption)
 
     def draw(self, canvas: Canvas) -> None:
         raise NotImplementedError
@@ -73,8 +84,7 @@ class PicturedTab(ChoosingTab):
         for i in self.order:
             part = text(fitted(objectives[i].name, room) + " ", "$quiet") + text(self.number(values[i]))
             if against is not None and (change := values[i] - against[i]):
-                colour = "$better" if change * objectives[i].sign > 0 else "$worse"
-                part += text(f" {'▲' if change > 0 else '▼'}{self.number(max(change, -change))}", colour)
+                part += " " + shift(change, objectives[i].sign, self.exact)
             parts.append(part)
         line = Content("  ").join(parts)
         return self.point_words(values) if against is not None and line.cell_length > self.size.width else line
@@ -84,16 +94,6 @@ class PicturedTab(ChoosingTab):
             self.draw(canvas)
         else:
             canvas.write(0, 0, "Too small: z zooms.", self.ink("quiet"))
-
-
-def control(key: str, words: str, action: str) -> Content:
-    """A key with what it does, which a click does too."""
-    link = text(words).stylize(Style.from_meta({"@click": f"focused.{action}"}))
-    return text(f"{key} ", "bold $here") + link
-
-
-def spaced(parts: Iterable[Content]) -> Content:
-    return Content("  ").join(parts)
 
 
 def aim_at(point: Point) -> str:

@@ -142,7 +142,7 @@ class Sheet(ScrollView, can_focus=False):
         if line.kind == "decision" and len(self.columns) > 1:
             canvas.write(end + 2, 0, f"{self._comparison._counts[line.name]} of {len(self.columns)}", quiet)
         if line.kind == "titles" and self._first:
-            canvas.write(0, 0, f"‹ {self._first}", quiet)
+            canvas.write(0, 0, f"‹ {self._first} more", quiet, self._label_width)
         if line.kind == "titles" and (later := len(self.columns) - self._first - self._shown):
             canvas.write(end + 2, 0, f"{later} ›", quiet)
 

@@ -16,6 +16,7 @@ Cell = tuple[int, int]
 """A column, and a row counted from the bottom."""
 
 _LEAST_REACH = 2
+_BOXES_AT_ONCE = 300
 
 
 @frozen
@@ -72,19 +73,27 @@ class Survey:
         self.regions, self.plane = regions, plane
         self.painted: list[list[Box | None]] = [[None] * len(plane.columns) for _ in plane.rows]
         self.pins: dict[Cell, Box] = {}
-        """Cells that a box passes through without covering their own reference."""
+        """Cells that a box passes through without covering their own reference; in a slice, or lies behind."""
         self._read = 0
 
-    def catch_up(self) -> None:
-        boxes = self.regions.boxes[self._read :]
+    @property
+    def is_slice(self) -> bool:
+        """Whether there are objectives off the axes, so that most references are not on the plane."""
+        return len(self.plane.axes) < len(self.plane.origin)
+
+    def catch_up(self) -> bool:
+        """Paint some more, few enough not to hold up a key, and say whether that was all."""
+        boxes = self.regions.boxes[self._read : self._read + _BOXES_AT_ONCE]
         self._read += len(boxes)
-        whole_space = len(self.plane.axes) == len(self.plane.origin)
         for box in boxes:
             runs = list(self.plane.cells(box))
             for row, columns in runs:
                 self.painted[row][columns.start : columns.stop] = [box] * len(columns)
-            if whole_space:
+            if not self.is_slice:
                 self._pin(box, sum(len(columns) for _, columns in runs))
+            elif not runs and (cell := self.cell_of(box.corner)):
+                self.pins[cell] = box
+        return self._read == len(self.regions.boxes)
 
     def _pin(self, box: Box, area: int) -> None:
         """Along its longest edge, if it is too thin to have painted an unbroken patch."""

@@ -3,17 +3,22 @@
 from functools import cache
 from typing import Any, ClassVar
 
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.reactive import Reactive
+from textual.widgets import Static
 
 from paretrail.api.axis import Axis, axis_over
 from paretrail.api.session import Session
 from paretrail.api.wording import counted
 from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.found import MARKS, Found, Kind, Spot
-from paretrail.tui.choosing.pictured import PicturedTab, aim_at, control, spaced
+from paretrail.tui.choosing.pictured import PicturedTab, aim_at
 from paretrail.tui.choosing.plots import LINES_DRAWN, Cells, Plot, parallel, scatter
+from paretrail.tui.keys import hint
 from paretrail.tui.view import text
+from paretrail.tui.words import spread
 
 _REACH = 4  # columns from the mouse within which a point is meant; a row counts as two
 _MEANINGS: dict[Kind, str] = {
@@ -24,6 +29,16 @@ _MEANINGS: dict[Kind, str] = {
     "unproven": "not proven",
     "other": "under other rules",
 }
+
+
+class _Controls(Static):
+    """Names the axes. A click on one turns it, wherever the focus is."""
+
+    DEFAULT_CSS = "_Controls { height: 1; }"
+    auto_links = Reactive(False)
+
+    def action_turn(self, place: int) -> None:
+        self.query_ancestor(TradeoffsTab).action_axis(place)
 
 
 class TradeoffsTab(PicturedTab):
@@ -40,7 +55,7 @@ Where two lines cross, one objective was traded for another.
 
 Point at a plan with the arrows or the mouse to read it. Enter or a click goes there."""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "view", "view", tooltip="Switch between two objectives and all of them"),
+        Binding("v", "view", "other view", tooltip="Switch between two objectives and all of them"),
         Binding("x", "axis(0)", show=False, tooltip="Put another objective across"),
         Binding("y", "axis(1)", show=False, tooltip="Put another objective up"),
         Binding("enter", "go", show=False, tooltip="Go to the plan pointed at"),
@@ -63,21 +78,26 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
         self._axes: list[Axis] = []
         self._ideal: tuple[float, ...] = ()
         self._position = -1
+        self.controls = _Controls()
 
-    def redraw(self) -> None:
-        history = self.history
-        if self._found is None or not self._found.serves(history):
-            self._found = Found(history)
+    def compose(self) -> ComposeResult:
+        yield self.controls
+        yield from super().compose()
+
+    def show_step(self) -> None:
+        history, position = self.history, self.step.number
+        if self._found is None or not self._found.serves(history, self.step):
+            self._found = Found(history, self.step)
         found, payoff = self._found, self.step.state.problem.payoff
-        self._spots, self._ideal = found.spots(), found.gains(payoff.ideal)
+        self._spots, self._ideal = found.spots(self.step), found.gains(payoff.ideal)
         # The scatter looks closely at what was found. Upright axes span what the bars do, or all would start at 0.
         frame = payoff.rows if self.parallel else [payoff.ideal]
         extent = [*map(found.gains, frame), *(spot.gains for spot in self._spots)]
         margin = 0 if self.parallel else 0.08
         columns = zip(found.objectives, found.origin, zip(*extent, strict=True), strict=True)
         self._axes = [axis_over(objective, origin, gains, margin) for objective, origin, gains in columns]
-        wanted = self.picked.key if self.picked and self._position == history.position else history.position
-        self._position, self.active = history.position, self.active % len(self._axes)
+        wanted = self.picked.key if self.picked and self._position == position else position
+        self._position, self.active = position, self.active % len(self._axes)
         last = self._spots[-1] if self._spots else None
         self._pick(next((spot for spot in reversed(self._spots) if spot.key == wanted), last))
 
@@ -87,13 +107,12 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
             words = "No plans yet. Each one that you find shows here."
             canvas.write(canvas.width // 2, canvas.height // 2, words, self.ink("quiet"), align="centre")
             self.controls.update("")
-            self.caption.update("")
+            self.say()
             return
         plot = Plot(self._spots, self._axes, self._ideal, self.picked, self._label, self.number, cache(self.ink))
         self.cells = parallel(canvas, plot, self.active) if self.parallel else scatter(canvas, plot, *self.order[:2])
         self.controls.update(self._controls(), layout=False)
-        values = self.point_words(self.picked.values, self.step.state.values)
-        self.caption.update(Content("\n").join([self._heading(self.picked), values]), layout=False)
+        self.say(self._heading(self.picked), self.point_words(self.picked.values, self.step.state.values))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return not (action == "axis" and self.parallel)
@@ -119,7 +138,7 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
         self.action_climb(by * max(2, len(self._spots) // 10))
 
     def action_go(self) -> None:
-        if self.picked is not None and self.picked.key != self.history.position:
+        if self.picked is not None and self.picked.key != self.step.number:
             self.do(aim_at(self.picked.values) if self.picked.kind == "baseline" else f"goto {self.picked.key}")
 
     def on_pointed(self, event: Pointed) -> None:
@@ -150,34 +169,32 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
     def _controls(self) -> Content:
         width = self.size.width
         if self.parallel:
-            parts = [control("v", "two objectives", "view"), text("better is up")]
+            parts = [text("A line for each plan. Better is up.", "$quiet")]
         else:
             parts = []
             for key, arrow, place in (("y", "↑", 1), ("x", "→", 0)):
                 axis = self._axes[self.order[place]]
-                name = fitted(axis.objective.name, max(4, (width - 32) // 2))
-                parts.append(control(key, f"{arrow} {axis.better} {name}", f"axis({place})"))
-            parts.append(control("v", "all", "view"))
+                name = fitted(axis.objective.name, max(4, (width - 24) // 2))
+                parts.append(hint(key, f"{arrow} {axis.better} {name}", f"turn({place})"))
         kinds = {spot.kind for spot in self._spots}
-        legend = spaced(
+        legend = Content("  ").join(
             text(MARKS[kind][0], f"${MARKS[kind][1]}") + text(f" {meaning}")
             for kind, meaning in _MEANINGS.items()
             if kind in kinds
         )
-        line = spaced(parts)
-        gap = width - line.cell_length - legend.cell_length
-        return line + " " * gap + legend if gap > 2 else line
+        line = Content("  ").join(parts)
+        return spread(line, legend, width) if line.cell_length + legend.cell_length + 2 < width else line
 
     def _heading(self, spot: Spot) -> Content:
         sign, colour = MARKS[spot.kind]
         if isinstance(spot.key, str):
-            name, about, hint = spot.key, "your own plan", "Enter aims at it"
+            name, about, advice = spot.key, "your own plan", "Enter aims at it"
         else:
             step = self.history.steps[spot.key]
             name = " ".join(filter(None, [f"step {spot.key}", self.history.kept.get(spot.key)]))
             about = "not proven" if step.state.proof == "none" else step.turn.stamp.command
             about = _MEANINGS["other"] if spot.kind == "other" else about
-            hint = "Enter goes there"
+            advice = "Enter goes there"
             if spot.kind == "here":
-                hint = f"arrows: {counted(len(self._spots) - 1, 'other')}" if len(self._spots) > 1 else ""
-        return self.heading(text(f"{sign} ", f"${colour}") + text(name, "bold"), about, hint)
+                advice = f"arrows show {counted(len(self._spots) - 1, 'other')}" if len(self._spots) > 1 else ""
+        return self.heading(text(f"{sign} ", f"${colour}") + text(name, "bold"), about, advice)
