@@ -11,11 +11,12 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.instances import knapsack
-from benchmarks.terminal import Terminal
 from paretrail import Model, Session, read_model
 from paretrail.api.session import ledger_of
 from paretrail.engine import model as engine
 from paretrail.sessions.examples import FOLDER
+from tests.support.processes import PROGRAM
+from tests.support.terminal import Terminal
 
 _THINKING = 0.4  # seconds of silence, by which the repaint is over and the look-ahead is done
 
@@ -48,35 +49,39 @@ def hard_session(path: Path) -> str:
 
 
 def repaint(terminal: Terminal, key: str, words: str) -> float:
-    typed = terminal.type(key)
-    terminal.expect(words)
+    typed = terminal.press(key)
+    terminal.wait_for(words)
     while terminal.read(_THINKING):
         pass
     return terminal.last_written - typed
 
 
 def keys(path: Path, size: tuple[int, int], steps: int, rounds: int) -> dict[str, list[float]]:
-    with Terminal(path, size=size) as terminal:
+    with Terminal([*PROGRAM, path], size) as terminal:
         repaint(terminal, "", f"step {steps}")
         hits = [repaint(terminal, "123"[i % 3], f"step {steps + i + 1}") for i in range(rounds)]
         undos = [repaint(terminal, "u", f"step {steps + rounds - i - 1}") for i in range(rounds)]
-    return {"look-ahead hit": hits, "undo": undos}
+        forks = []
+        for i in range(rounds):
+            forks.append(repaint(terminal, "123"[i % 3], f"step {steps + rounds + i + 1}"))
+            repaint(terminal, "u", f"step {steps}")
+    return {"undo": undos, "look-ahead hit": hits, "look-ahead hit that forks": forks}
 
 
 def escapes(path: Path, command: str, rounds: int) -> list[float]:
     """With a terminal that sends a bare escape byte, which Textual holds back for 100 ms."""
     times = []
-    with Terminal(path) as terminal:
-        terminal.expect("Objectives")
+    with Terminal([*PROGRAM, path]) as terminal:
+        terminal.wait_for("Objectives")
         for _ in range(rounds):
-            terminal.type(f":{command}\r")
-            terminal.expect("best so far")
-            typed = terminal.type("\x1b")
-            terminal.expect("Stopped")
+            terminal.press(f":{command}\r")
+            terminal.wait_for("best so far")
+            typed = terminal.press("\x1b")
+            terminal.wait_for("Stopped")
             times.append(terminal.last_written - typed)
             while terminal.read(0.2):
                 pass
-        terminal.type("q")
+        terminal.press("q")
         terminal.wait()
     with Session.open(path) as session:
         if (session.current.step, session.current.proof) != (rounds, "none"):

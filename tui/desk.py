@@ -14,7 +14,7 @@ from paretrail.api.memory import remember_session
 from paretrail.api.methods import choose
 from paretrail.api.places import spare_session
 from paretrail.api.session import Session, ledger_of
-from paretrail.api.wording import counted, grouped, listed, printable
+from paretrail.api.wording import counted, grouped, listed
 from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
 from paretrail.engine.events.actions import Require
 from paretrail.engine.events.marks import Chose
@@ -24,12 +24,12 @@ from paretrail.storage.conditions import spell_condition
 from paretrail.storage.trail_file import OvertakenError, check_unused
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.dialogs import Choice, Prompt, explained
-from paretrail.tui.edges import COMPILING, DRAGS_AFTER, Status, elapsed, working
+from paretrail.tui.edges import COMPILING, Status, elapsed, way_out, working
 from paretrail.tui.keys import hint, in_a_row
 from paretrail.tui.remarks import remark
 from paretrail.tui.runner import Command, Deferred, Finished, Job, Runner
 from paretrail.tui.view import Do, View, text
-from paretrail.tui.words import fit
+from paretrail.tui.words import fit, spread
 
 _QUIET_FOR = 0.15  # seconds of a solve before its progress is shown, so that a quick one does not flicker
 _THINKING = 0.06  # seconds from an answer to the look-ahead, which would otherwise slow its drawing
@@ -227,26 +227,16 @@ class Desk(Screen[None]):
             self.session.anticipate(*self.likely_commands())
 
     def _show_progress(self) -> None:
-        job = self.runner.job
+        job, exact = self.runner.job, self.session.method != "highs"
         if job is None or self.asking or elapsed(job) < _QUIET_FOR:
             return
-        compiling = self.app.is_compiling and self.session.method != "highs"
-        what = (
-            printable(job.command)
-            if isinstance(job.command, str)
-            else "saving"
-            if isinstance(job.command, Path)
-            else "revise"
-        )
-        hints = [hint("esc", "stop", "screen.escape")]
-        if self.session.method != "highs" and (compiling or elapsed(job) > DRAGS_AFTER):
-            hints.append(hint("!", "try HiGHS: often quicker, but not proven exactly", "screen.method('highs')"))
-        if self.runner.waiting:
-            hints.insert(1, text(f"{len(self.runner.waiting)} waiting", "$quiet"))
-        width, line = self.status.size.width, text(COMPILING, "$kept") if compiling else working(job, what)
-        keys = in_a_row(hints, width)
+        compiling, waiting = exact and self.app.is_compiling, len(self.runner.waiting)
+        line = text(COMPILING, "$kept") if compiling else working(job)
+        hints = [hint("esc", "stop", "screen.escape"), *[text(f"{waiting} waiting", "$quiet")] * bool(waiting)]
+        width = self.status.size.width
+        keys = in_a_row(hints + way_out(job, compiling, "screen.method('highs')") * exact, width)
         fits = line.cell_length + keys.cell_length + 2 <= width
-        self.status.say(fit(line, width - keys.cell_length) + keys if fits else fit(line, width) + "\n" + keys)
+        self.status.say(spread(line, keys, width) if fits else fit(line, width) + "\n" + keys)
 
     def _remember(self) -> None:
         if (path := self.session.path) is not None:

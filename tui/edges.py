@@ -3,20 +3,20 @@
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from pathlib import Path
 
 from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
+from paretrail.tui.keys import hint
 from paretrail.tui.runner import Job
 from paretrail.tui.view import text
 from paretrail.tui.words import figure, spread
 
-DRAGS_AFTER = 5.0
-"""Seconds, after which HiGHS is offered."""
+COMPILING = "Preparing the solver for this computer: once only, in a minute or so."
 
-COMPILING = "Preparing the solver for this computer. That happens once, and takes under a minute."
-
+_DRAGS_AFTER = 5.0  # seconds
 _SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
 
 
@@ -60,9 +60,16 @@ def elapsed(job: Job) -> float:
     return time.monotonic() - job.started
 
 
-def working(job: Job, what: str) -> Content:
+def way_out(job: Job, compiling: bool, action: str) -> list[Content]:
+    """The offer of HiGHS, once an exact solve drags."""
+    slow = compiling or elapsed(job) > _DRAGS_AFTER
+    return [hint("!", "try HiGHS: often quicker, but not proven exactly", action)] * slow
+
+
+def working(job: Job) -> Content:
     """A spinner, the time taken, the gap and the best so far."""
     seconds, progress = elapsed(job), job.progress
+    what = job.command if isinstance(job.command, str) else "save" if isinstance(job.command, Path) else "revise"
     parts = [f"{seconds:.1f} s"]
     if progress is not None and progress.gap is not None:
         parts.append(f"gap {progress.gap:.2%}")

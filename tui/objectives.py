@@ -8,11 +8,12 @@ from textual.app import ComposeResult
 from textual.content import Content
 from textual.message import Message
 
-from paretrail.api.bars import Bar, bars, same_as
+from paretrail.api.bars import Bar, bars, request_of, same_as
 from paretrail.api.regions import aspiration_ranges, range_words, ranges_sentence
 from paretrail.api.session import Session
 from paretrail.api.story import spelled
 from paretrail.api.wording import standing
+from paretrail.engine.events.actions import Aim
 from paretrail.tui.flow import Flow
 from paretrail.tui.view import View, text
 from paretrail.tui.words import figure, fit, flush_right, link, prose, shift, widest
@@ -27,6 +28,9 @@ class Objectives(View):
     HELP = """Each bar runs from the worst value seen to the best that the objective can reach on its own, so longer
     is always better. `▲` and `▼` give the change from the step before, and `◆` marks a value that you aimed at.
     Click a name to improve it, or a box to hold it.
+
+    After you aim at values of your own, or with `e`, it also says how far each aim could move, the others staying
+    put, and still give this same plan.
 
     The line below the bars says what is known of the plan. "Proven" means that no plan is better in one objective
     without being worse in another."""
@@ -68,7 +72,7 @@ class Objectives(View):
         spare = width - keys - 6 - value_width - 2 - shift_width - 2 - widest(holds)
         name_width = min(widest(text(bar.objective.name) for bar in shown), max(spare // 2, 6), 32)
         length = spare - name_width if spare - name_width >= _SHORTEST_BAR else 0
-        ranges = aspiration_ranges(self.history, self.step.number) if tall else []
+        ranges = aspiration_ranges(self.history, self.step.number) if tall and self._tells_ranges else []
         for i, bar in enumerate(shown):
             name = text(f"{i + 1:<{keys}}", "bold $here") + fit(text(bar.objective.name), name_width)
             left = Content.assemble(
@@ -98,8 +102,14 @@ class Objectives(View):
         yield text(*_PROOFS[state.proof]) + prose(standing(state), "$quiet") + text(also, "$kept")
         if self.exact:
             yield text(f"Reference point: {spelled(state.model, state.reference)}.", "$quiet")
-            if not tall and (known := ranges_sentence(self.history, self.step.number)):
-                yield text(known, "$quiet")
+        if not tall and self._tells_ranges and (known := ranges_sentence(self.history, self.step.number)):
+            yield text(known, "$quiet")
+
+    @property
+    def _tells_ranges(self) -> bool:
+        """Unasked, only of a reference that the user typed: the one that `improve` leaves would mean little."""
+        request = request_of(self.step.turn)
+        return self.exact or (isinstance(request, Aim) and bool(request.aspirations))
 
 
 class Graph(Flow):
@@ -130,8 +140,8 @@ def _bar(bar: Bar, length: int) -> Content:
 
 def _beneath(bar: Bar, known: str, start: int, length: int) -> str:
     """What is known of the aspiration, and then the values at the ends of the bar, as far as there is room."""
-    worst, best = figure(bar.worst), f"best {figure(bar.best)}"
+    worst, best = f"worst {figure(bar.worst)}", f"best {figure(bar.best)}"
     line = known if len(known) <= start + length else ""
-    if len(line) < start - 1 and len(worst) + len(best) + 2 <= length:
+    if len(line) < start - 2 and len(worst) + len(best) + 2 <= length:
         line = line.ljust(start) + worst
     return line.ljust(start + length - len(best)) + best if len(line) + len(best) + 2 <= start + length else line

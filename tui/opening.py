@@ -22,8 +22,7 @@ from paretrail.storage.formats import ReadOptions, read
 from paretrail.storage.trail_file import is_session
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.dialogs import Choice, Dialog, explained
-from paretrail.tui.edges import COMPILING, DRAGS_AFTER, elapsed, working
-from paretrail.tui.keys import hint
+from paretrail.tui.edges import COMPILING, way_out, working
 from paretrail.tui.runner import Job
 from paretrail.tui.view import text
 
@@ -83,9 +82,8 @@ class Waiting(Dialog[None]):
 
     def _tick(self) -> None:
         compiling = self._exact and self.app.is_compiling
-        lines = [working(self._job, str(self._job.command)), *[text(COMPILING, "$kept")] * compiling]
-        if compiling or (self._exact and elapsed(self._job) > DRAGS_AFTER):
-            lines.append(hint("!", "try HiGHS: often quicker, but not proven exactly", "screen.highs"))
+        lines = [working(self._job), *[text(COMPILING, "$kept")] * compiling]
+        lines += way_out(self._job, compiling, "screen.highs") * self._exact
         self._words.update(Content("\n\n").join(lines))
 
 

@@ -1,4 +1,4 @@
-"""The installed `paretrail` in a real pseudo-terminal. POSIX only."""
+"""A program in a real pseudo-terminal. POSIX only."""
 
 import fcntl
 import os
@@ -6,54 +6,53 @@ import re
 import select
 import struct
 import subprocess
-import sys
 import termios
 import time
-from collections.abc import Mapping
 from contextlib import suppress
-from typing import Self
 
 _SEQUENCE = re.compile(rb"\x1b\[[0-9;?<>=$ ]*[A-Za-z]")
 
 
 class Terminal:
-    def __init__(self, *arguments: object, size: tuple[int, int] = (140, 40), env: Mapping[str, str] = {}) -> None:
+    def __init__(self, argv, size=(140, 40), env=None, preexec_fn=lambda: None, **options):
+        def take_over():
+            fcntl.ioctl(0, termios.TIOCSCTTY, 0)
+            preexec_fn()
+
         self.master, slave = os.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
-        inherited = {name: value for name, value in os.environ.items() if name not in ("COLUMNS", "LINES")}
+        env = {name: value for name, value in (env or os.environ).items() if name not in ("COLUMNS", "LINES")}
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "paretrail", *map(str, arguments)],
-            env={**inherited, "TERM": "xterm-256color", "COLORTERM": "truecolor", **env},
-            stdin=slave,
-            stdout=slave,
-            stderr=slave,
+            list(map(str, argv)),
+            env=env | {"TERM": "xterm-256color", "COLORTERM": "truecolor"},
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
+            preexec_fn=take_over,
+            **dict.fromkeys(["stdin", "stdout", "stderr"], slave) | options,
         )
         os.close(slave)
         self.output = b""
         """Since the last keys were typed."""
         self.last_written = 0.0
 
-    def __enter__(self) -> Self:
+    def __enter__(self):
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, *_):
         self.process.kill()
         self.process.wait()
         self.hang_up()
 
     @property
-    def text(self) -> str:
+    def text(self):
         return _SEQUENCE.sub(b"", self.output).decode(errors="replace")
 
-    def type(self, keys: str) -> float:
+    def press(self, keys):
         """Gives the time, as `last_written` does."""
         self.output, now = b"", time.perf_counter()
         os.write(self.master, keys.encode())
         return now
 
-    def read(self, seconds: float) -> bool:
+    def read(self, seconds):
         """Whether anything came within this time."""
         with suppress(OSError):  # the program has closed its side
             if select.select([self.master], [], [], seconds)[0] and (more := os.read(self.master, 1 << 16)):
@@ -61,20 +60,20 @@ class Terminal:
                 return True
         return False
 
-    def expect(self, words: str, seconds: float = 120) -> None:
+    def wait_for(self, words, seconds=120):
         deadline = time.monotonic() + seconds
         while words not in self.text:
             if not self.read(0.1) and (self.process.poll() is not None or time.monotonic() > deadline):
                 raise TimeoutError(f"{words!r} never came, after: {self.text[-2000:]}")
 
-    def wait(self, seconds: float = 60) -> int:
+    def wait(self, seconds=60):
         """Read on until the program ends, and give its exit status."""
         deadline = time.monotonic() + seconds
         while (self.read(0.05) or self.process.poll() is None) and time.monotonic() < deadline:
             pass
         return self.process.wait(1)
 
-    def hang_up(self) -> None:
+    def hang_up(self):
         """As when its window is closed."""
         if self.master >= 0:
             os.close(self.master)
