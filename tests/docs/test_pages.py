@@ -1,0 +1,66 @@
+"""The manual says what is true: its examples run, its links lead somewhere, and it describes the whole format."""
+
+import doctest
+import re
+import shutil
+from pathlib import Path
+
+import attrs
+import pytest
+
+import paretrail
+from paretrail.api.ledger import Ledger
+from paretrail.engine.events import Event
+from paretrail.engine.history import Stamp
+from paretrail.storage.codec import pack, unpack
+
+from support.stored import FORMAT_1, stored_classes
+
+ROOT = Path(__file__).parents[2]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sessions", tmp_path / "sessions")
+    monkeypatch.chdir(tmp_path)
+    failed, tried = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False, encoding="utf-8")
+    assert tried
+    assert not failed
+
+
+def test_every_public_name_is_listed():
+    assert [name for name in paretrail.__all__ if f"`{name}`" not in text_of("python.md")] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_format_page_gives_every_stored_field_in_order():
+    rows = dict(re.findall(r"(?m)^\| `(\w+)` \|([^|]*)\|", text_of("session-file.md")))
+    wanted = {
+        getattr(kind, "tag", kind.__name__): ", ".join(field.name for field in attrs.fields(kind) if field.init)
+        for kind in stored_classes(Event | Stamp)
+    }
+    assert {name: fields.strip() for name, fields in rows.items()} == wanted
+
+
+def test_the_reader_on_the_format_page_reads_what_we_do():
+    def as_lists(value):
+        return [as_lists(part) for part in value] if isinstance(value, tuple) else value
+
+    theirs = {}
+    exec(re.search(r"```python\n(.*?)```", text_of("session-file.md"), re.DOTALL)[1], theirs)
+    with Ledger.open(FORMAT_1) as ledger:
+        ours = [as_lists(unpack(pack(event))) for turn in ledger.history.turns for _, event in ledger.events(turn)]
+    assert list(theirs["events"](FORMAT_1)) == ours
