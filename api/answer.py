@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from attrs import frozen
 
-from paretrail.api.json_text import dumps
+from paretrail.api.text.json_text import dumps
 from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Stopped, Unbounded
 from paretrail.engine.exact import Point, to_decimal
 from paretrail.engine.history import Step, Turn
@@ -16,7 +16,7 @@ from paretrail.engine.scale import Proof
 from paretrail.engine.state import State
 
 if TYPE_CHECKING:
-    from paretrail.api.verdict import Verdict
+    from paretrail.api.choosing.verdict import Verdict
 
 OutcomeName = Literal["done", "already_best", "infeasible", "unbounded", "stopped", "nowhere"]
 
@@ -104,7 +104,7 @@ class Answer:
         return fields | {name: value for name, value in extras.items() if value is not None}
 
     def _repr_html_(self) -> str:
-        from paretrail.api.notebook import answer_html
+        from paretrail.api.text.notebook import answer_html
 
         return answer_html(self)
 

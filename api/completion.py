@@ -9,7 +9,7 @@ from pathlib import Path
 from attrs import frozen
 
 from paretrail.api.commands import USAGE
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 from paretrail.engine.history import History
 from paretrail.storage.conditions import quoted
 

@@ -15,10 +15,15 @@ from typing import Literal
 from attrs import field, frozen
 
 from paretrail.api.front_search import drive, search_here, search_on, spread
-from paretrail.api.methods import choose, ready_solver
 from paretrail.api.model import Model
+from paretrail.api.solving.methods import choose, ready_solver
 from paretrail.engine import model as engine
-from paretrail.engine.errors import CommandError, InfeasibleError, StoppedError, UnboundedError
+from paretrail.engine.errors import (
+    CommandError,
+    StoppedError,
+    infeasible_model,
+    unbounded_model,
+)
 from paretrail.engine.events.outcomes import Infeasible, Unbounded
 from paretrail.engine.exact import to_decimal
 from paretrail.engine.front.census import Census, space_for, survey
@@ -146,9 +151,9 @@ class FrontSearch:
     def _opening(self) -> Census:
         outcome, place = drive(survey(self.model, self.solver), self._over), self.model.origin.file
         if isinstance(outcome, Infeasible):
-            raise InfeasibleError.of(place)
+            raise infeasible_model(place)
         if isinstance(outcome, Unbounded):
-            raise UnboundedError.of(place, outcome.objective)
+            raise unbounded_model(place, outcome.objective)
         return outcome
 
     def _over(self) -> bool:

@@ -16,8 +16,8 @@ from typing import TypeVar
 
 from attrs import evolve, frozen
 
-from paretrail.api.executors import capacity, failure
-from paretrail.api.methods import ready_solver
+from paretrail.api.solving.executors import capacity, failure
+from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.errors import CommandError, ParetrailError, StoppedError
 from paretrail.engine.front.census import Census, landmarks
 from paretrail.engine.front.sweep import Slab, Sweep, solve

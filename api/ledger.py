@@ -17,7 +17,6 @@ from paretrail.engine.events.outcomes import Outcome
 from paretrail.engine.evolve import evolve
 from paretrail.engine.history import History, Stamp, Step, Turn, step_number
 from paretrail.engine.state import State
-from paretrail.engine.work import Work
 from paretrail.storage.batches import (
     SNAPSHOT_VERSION,
     read_batch,
@@ -216,6 +215,6 @@ class Ledger:
 
 
 def _check_fit(state: State) -> None:
-    """Raises ValueError unless a solver can start from it. Building the region applies, and so tries, each reduction."""
+    """Raises ValueError unless a solver can start from it. Building the region tries each reduction."""
     if not state.work.fits(len(state.problem.reduced.region.lower), len(state.model.objectives)):
         raise ValueError("the solver's events name what the model lacks")

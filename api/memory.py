@@ -9,7 +9,7 @@ from typing import Any
 from attrs import frozen
 
 from paretrail.api.places import data_folder
-from paretrail.api.wording import counted
+from paretrail.api.text.wording import counted
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.history import History
 from paretrail.storage.formats.source import save

@@ -13,16 +13,16 @@ from typing import Any, Literal, Self
 from attrs import evolve
 
 from paretrail.api.answer import Answer, answer_to
+from paretrail.api.choosing.compare import Comparison, compare
+from paretrail.api.choosing.verdict import Verdict, judge
 from paretrail.api.commands import parse_command, parse_scale, spell_command
-from paretrail.api.compare import Comparison, compare
-from paretrail.api.driver import Driver, Watch
 from paretrail.api.ledger import Ledger
-from paretrail.api.lookahead import Lookahead
-from paretrail.api.methods import choose
 from paretrail.api.model import Model
-from paretrail.api.progress import SolveProgress, progress_of
-from paretrail.api.records import records
-from paretrail.api.verdict import Verdict, judge
+from paretrail.api.solving.driver import Driver, Watch
+from paretrail.api.solving.lookahead import Lookahead
+from paretrail.api.solving.methods import choose
+from paretrail.api.solving.progress import SolveProgress, progress_of
+from paretrail.api.teaching.records import records
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open, Revise
 from paretrail.engine.events.marks import BaselineAdded, Mark, Moved
@@ -114,7 +114,7 @@ class Session:
         return f"<Session {self.path or 'in memory'}, at step {self._ledger.history.position}>"
 
     def _repr_html_(self) -> str:
-        from paretrail.api.notebook import session_html
+        from paretrail.api.text.notebook import session_html
 
         return session_html(self._ledger)
 
@@ -214,13 +214,13 @@ class Session:
 
     def export(self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False) -> None:
         """Write the current plan, those named, or the shortlist, as CSV or xlsx."""
-        from paretrail.api.export import export
+        from paretrail.api.choosing.export import export
 
         export(self._ledger, Path(path), plans, shortlist=shortlist)
 
     def aspiration_ranges(self) -> dict[str, tuple[Decimal, Decimal]]:
         """For each objective, the aspirations known to give the current plan while the others stay as they are."""
-        from paretrail.api.regions import named_ranges
+        from paretrail.api.choosing.regions import named_ranges
 
         return named_ranges(self._ledger.history, self._ledger.history.position)
 

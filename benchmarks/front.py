@@ -22,7 +22,7 @@ from benchmarks.instances import FAMILIES
 from benchmarks.peers import PEERS, Peer
 from paretrail.api import model as api
 from paretrail.api.front import Front, FrontSearch, front
-from paretrail.api.methods import ready_solver
+from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.hints import Hints
 from paretrail.engine.model import Model, Plan
 from paretrail.engine.program import Program

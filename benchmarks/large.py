@@ -15,8 +15,8 @@ from benchmarks.peers import Peer
 from benchmarks.steps import Step
 from benchmarks.steps import _peak_megabytes as peak_megabytes
 from paretrail.api import model as api
-from paretrail.api.methods import choose, ready_solver
 from paretrail.api.session import Session, ledger_of
+from paretrail.api.solving.methods import choose, ready_solver
 
 MODELS = [("knapsack", 10_000), ("knapsack", 50_000), ("assignment", 100), ("assignment", 224)]
 COMMANDS = ["aim ideal", "improve z1", "improve z2 by 10%", "improve z1 by 25%"]

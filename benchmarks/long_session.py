@@ -20,8 +20,8 @@ from statistics import median
 from benchmarks.instances import knapsack
 from benchmarks.steps import peak_megabytes
 from paretrail import Model, Session
-from paretrail.api.compiling import load_kernels
 from paretrail.api.session import ledger_of
+from paretrail.api.solving.compiling import load_kernels
 
 MODEL = knapsack(12, 3, seed=1)
 SAMPLES = 200

@@ -10,8 +10,8 @@ from unittest import mock
 from attrs import evolve as changed
 from attrs import frozen
 
-from paretrail.api.compiling import load_kernels
-from paretrail.api.solve import Solve
+from paretrail.api.solving.compiling import load_kernels
+from paretrail.api.solving.solve import Solve
 from paretrail.engine.cuts import rounds
 from paretrail.engine.cuts.search import CUTS
 from paretrail.engine.events.actions import Action, Aim, Improve, Open

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from attrs import evolve
 
 from paretrail.api import model as api
-from paretrail.api.compiling import load_kernels
 from paretrail.api.session import Session, driver_of, ledger_of
-from paretrail.api.solve import Solve
+from paretrail.api.solving.compiling import load_kernels
+from paretrail.api.solving.solve import Solve
 from paretrail.engine.events.trace import SearchBegan
 from paretrail.engine.exact import ratio, spell
 from paretrail.engine.hints import Hints

@@ -13,8 +13,8 @@ from benchmarks.instances import suite
 from benchmarks.steps import plan_walk
 from paretrail import Model, Session, read_model, verify
 from paretrail.api.ledger import Ledger
-from paretrail.api.methods import ready_solver
-from paretrail.api.solve import Solve
+from paretrail.api.solving.methods import ready_solver
+from paretrail.api.solving.solve import Solve
 from paretrail.engine.events.actions import Action
 from paretrail.engine.hints import Hints
 

@@ -22,7 +22,7 @@ from attrs import Factory, define
 from benchmarks.instances import suite
 from benchmarks.peers import PEERS, Peer
 from benchmarks.steps import Costs, Step, measure
-from paretrail.api.compiling import load_kernels
+from paretrail.api.solving.compiling import load_kernels
 from paretrail.engine.model import Model
 from paretrail.storage.formats import ReadOptions, read
 

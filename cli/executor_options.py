@@ -16,7 +16,7 @@ def executor_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option("--cluster", metavar="ADDRESS", help="Work on the Dask cluster whose scheduler is there.")
     @wraps(command)
     def with_executor(*args: Any, jobs: int, cluster: str | None, **given: Any) -> Any:
-        from paretrail.api.executors import executor_for
+        from paretrail.api.solving.executors import executor_for
 
         with executor_for(jobs, cluster) as executor:
             return command(*args, executor=executor, **given)

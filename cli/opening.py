@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from paretrail.api.commands import spell_command
-from paretrail.api.methods import choose
 from paretrail.api.model import Model
 from paretrail.api.session import Session, ledger_of
+from paretrail.api.solving.methods import choose
 from paretrail.cli.terminal import complain
 from paretrail.engine.errors import CommandError
 from paretrail.storage.formats import ReadOptions, read

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 def complain(message: str, hint: str = "") -> None:
     """An error or a warning. Either may quote a stranger's file."""
-    from paretrail.api.wording import printable
+    from paretrail.api.text.wording import printable
 
     lines = [f"paretrail: {printable(message)}", *(f"  {printable(line)}" for line in hint.splitlines())]
     with suppress(OSError):  # the terminal may be gone

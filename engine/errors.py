@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Self
 
 
 class ParetrailError(Exception):
@@ -32,23 +31,23 @@ class SessionFileError(ParetrailError):
 class InfeasibleError(ParetrailError):
     """No whole-number plan meets the model's constraints."""
 
-    @classmethod
-    def of(cls, place: str) -> Self:
-        cause = "the model is infeasible: no whole-number plan meets all of its constraints"
-        return cls(cause, place, "Check the limits and bounds, and loosen one that is too tight.")
-
 
 class UnboundedError(ParetrailError):
     """Some objective has no best value."""
 
-    @classmethod
-    def of(cls, place: str, objective: str) -> Self:
-        cause = f"the model is unbounded: {objective!r} can be made better without end"
-        return cls(cause, place, "Check that objective's sense, or add a missing bound or limit.")
-
 
 class StoppedError(ParetrailError):
     """Time ran out, or the caller cancelled, before there was anything to show."""
+
+
+def infeasible_model(place: str) -> InfeasibleError:
+    cause = "the model is infeasible: no whole-number plan meets all of its constraints"
+    return InfeasibleError(cause, place, "Check the limits and bounds, and loosen one that is too tight.")
+
+
+def unbounded_model(place: str, objective: str) -> UnboundedError:
+    cause = f"the model is unbounded: {objective!r} can be made better without end"
+    return UnboundedError(cause, place, "Check that objective's sense, or add a missing bound or limit.")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

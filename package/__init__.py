@@ -13,18 +13,22 @@ if _TYPE_CHECKING:
     from paretrail.api.audit.certificates import Certificate as Certificate
     from paretrail.api.audit.certificates import certify as certify
     from paretrail.api.audit.certificates import check_proof as check_proof
+    from paretrail.api.audit.rerun import Rerun as Rerun
+    from paretrail.api.audit.rerun import rerun as rerun
     from paretrail.api.audit.verify import Verification as Verification
     from paretrail.api.audit.verify import verify as verify
-    from paretrail.api.compare import Comparison as Comparison
+    from paretrail.api.choosing.compare import Comparison as Comparison
+    from paretrail.api.choosing.verdict import Verdict as Verdict
     from paretrail.api.front import Front as Front
     from paretrail.api.front import front as front
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
-    from paretrail.api.progress import SolveProgress as SolveProgress
     from paretrail.api.recovery import Recovery as Recovery
     from paretrail.api.recovery import recover as recover
+    from paretrail.api.report.pages import write_report as write_report
     from paretrail.api.session import Session as Session
-    from paretrail.api.verdict import Verdict as Verdict
+    from paretrail.api.solving.progress import SolveProgress as SolveProgress
+    from paretrail.api.teaching.training import Training as Training
     from paretrail.engine.errors import CommandError as CommandError
     from paretrail.engine.errors import InfeasibleError as InfeasibleError
     from paretrail.engine.errors import ModelError as ModelError
@@ -39,26 +43,30 @@ _HOMES = {
     "Answer": "api.answer",
     "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
-    "Comparison": "api.compare",
+    "Comparison": "api.choosing.compare",
     "Front": "api.front",
     "InfeasibleError": "engine.errors",
     "Model": "api.model",
     "ModelError": "engine.errors",
     "ParetrailError": "engine.errors",
     "Recovery": "api.recovery",
+    "Rerun": "api.audit.rerun",
     "Session": "api.session",
     "SessionFileError": "engine.errors",
-    "SolveProgress": "api.progress",
+    "SolveProgress": "api.solving.progress",
     "StoppedError": "engine.errors",
+    "Training": "api.teaching.training",
     "UnboundedError": "engine.errors",
-    "Verdict": "api.verdict",
+    "Verdict": "api.choosing.verdict",
     "Verification": "api.audit.verify",
     "certify": "api.audit.certificates",
     "check_proof": "api.audit.certificates",
     "front": "api.front",
     "read_model": "api.model",
     "recover": "api.recovery",
+    "rerun": "api.audit.rerun",
     "verify": "api.audit.verify",
+    "write_report": "api.report.pages",
 }
 
 if not _TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours

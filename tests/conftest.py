@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from paretrail.api.compiling import load_kernels
+from paretrail.api.solving.compiling import load_kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

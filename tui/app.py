@@ -10,15 +10,15 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
-from paretrail.api.compiling import can_keep, is_compiled, start_compiling
 from paretrail.api.memory import prefers_light, remember_light
-from paretrail.tui.dialogs import Choice
-from paretrail.tui.help import Help
-from paretrail.tui.palette import Offer, palette
+from paretrail.api.solving.compiling import can_keep, is_compiled, start_compiling
 from paretrail.tui.terminal import run_in_terminal
 from paretrail.tui.theme import DARK, LIGHT
 from paretrail.tui.typeahead import TypeaheadApp
 from paretrail.tui.view import View
+from paretrail.tui.widgets.dialogs import Choice
+from paretrail.tui.widgets.help import Help
+from paretrail.tui.widgets.palette import Offer, palette
 
 Start = Callable[[], Screen[Any]]
 

@@ -19,14 +19,14 @@ from paretrail.api.places import data_folder
 from paretrail.sessions.examples import EXAMPLES
 from paretrail.storage.formats import ReadOptions
 from paretrail.tui.app import ParetrailApp
-from paretrail.tui.dialogs import Choice, explained
-from paretrail.tui.edges import COMPILING, Edge
-from paretrail.tui.files import FilePicker
-from paretrail.tui.keys import hint, in_a_row
-from paretrail.tui.lines import Lines
 from paretrail.tui.opening import Cancelled, Opening, Settings
-from paretrail.tui.palette import Offer
 from paretrail.tui.view import text
+from paretrail.tui.widgets.dialogs import Choice, explained
+from paretrail.tui.widgets.edges import COMPILING, Edge
+from paretrail.tui.widgets.files import FilePicker
+from paretrail.tui.widgets.keys import hint, in_a_row
+from paretrail.tui.widgets.lines import Lines
+from paretrail.tui.widgets.palette import Offer
 from paretrail.tui.words import fit
 
 _TITLE_WIDTH = 21
@@ -97,7 +97,7 @@ class Home(Screen[None]):
         return changed(self._settings, reading=ReadOptions(), scale=scale)
 
     async def _open(self, file: Path, settings: Settings) -> None:
-        from paretrail.tui.room import Room
+        from paretrail.tui.room.screen import Room
 
         try:
             opened = await Opening(self.app, file, settings).open()

@@ -13,18 +13,18 @@ from textual.content import Content
 from textual.widgets import Static
 
 from paretrail.api import places
-from paretrail.api.methods import choose
 from paretrail.api.model import Model
 from paretrail.api.session import Session, ledger_of
-from paretrail.api.wording import counted
+from paretrail.api.solving.methods import choose
+from paretrail.api.text.wording import counted
 from paretrail.engine.errors import CommandError, ModelError, SessionFileError, StoppedError
 from paretrail.storage.formats import ReadOptions, read
 from paretrail.storage.trail_file import is_session
 from paretrail.tui.app import ParetrailApp
-from paretrail.tui.dialogs import Choice, Dialog, explained
-from paretrail.tui.edges import COMPILING, way_out, working
-from paretrail.tui.runner import Job
+from paretrail.tui.room.runner import Job
 from paretrail.tui.view import text
+from paretrail.tui.widgets.dialogs import Choice, Dialog, explained
+from paretrail.tui.widgets.edges import COMPILING, way_out, working
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from textual.widget import Widget
 from paretrail.api.ledger import Ledger
 from paretrail.api.model import Model
 from paretrail.api.session import Session, ledger_of
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 from paretrail.engine.history import History, Step
 
 

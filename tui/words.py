@@ -7,7 +7,7 @@ from decimal import Decimal
 from textual.content import Content
 from textual.style import Style
 
-from paretrail.api.wording import grouped, rounded
+from paretrail.api.text.wording import grouped, rounded
 from paretrail.engine.exact import Number, spell
 from paretrail.storage.conditions import number
 from paretrail.tui.view import text

@@ -10,7 +10,7 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.ledger import MISFITS, Ledger
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.history import Turn

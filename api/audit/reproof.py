@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from paretrail.api.audit.evidence import Fault
 from paretrail.api.audit.examination import Placed
-from paretrail.api.executors import capacity, failure
-from paretrail.api.methods import ready_solver
+from paretrail.api.solving.executors import capacity, failure
+from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.errors import CommandError
 from paretrail.engine.hints import Hints
 from paretrail.engine.program import Program

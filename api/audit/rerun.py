@@ -11,12 +11,12 @@ from attrs import asdict, frozen
 from attrs import evolve as changed
 
 from paretrail.api.commands import spell_command
-from paretrail.api.json_text import dumps
 from paretrail.api.ledger import Ledger
 from paretrail.api.model import Model
-from paretrail.api.records import named_values, outcome_of
 from paretrail.api.session import Session, driver_of, ledger_of
-from paretrail.api.wording import counted, grouped, listed, printable, setback
+from paretrail.api.teaching.records import named_values, outcome_of
+from paretrail.api.text.json_text import dumps
+from paretrail.api.text.wording import counted, grouped, listed, printable, setback
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Continue, Release, Rescale, Revise

@@ -12,11 +12,11 @@ from attrs import field, frozen
 from paretrail.api.audit.evidence import Evidence, Fault, gather
 from paretrail.api.audit.examination import Examination
 from paretrail.api.audit.reproof import first_false, outcome_of
-from paretrail.api.executors import capacity
-from paretrail.api.json_text import dumps
 from paretrail.api.model import Model
-from paretrail.api.story import story
-from paretrail.api.wording import counted, listed, printable
+from paretrail.api.solving.executors import capacity
+from paretrail.api.text.json_text import dumps
+from paretrail.api.text.story import story
+from paretrail.api.text.wording import counted, listed, printable
 from paretrail.engine import model as engine
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.history import History

@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import combinations, permutations
 from xml.etree.ElementTree import Element, SubElement
 
-from paretrail.api.axis import axis_over
-from paretrail.api.compare import Candidate
-from paretrail.api.plane import Half, Spot, clipped, rectangle
-from paretrail.api.regions import regions_at
+from paretrail.api.choosing.axis import axis_over
+from paretrail.api.choosing.compare import Candidate
+from paretrail.api.choosing.regions import regions_at
+from paretrail.api.inspecting.plane import Half, Spot, clipped, rectangle
 from paretrail.api.report.blocks import Chart
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step
 from paretrail.engine.plane import position

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from paretrail.api.inspection import READING, Sheet, bounds_words, inspect
+from paretrail.api.inspecting.inspection import READING, Sheet, bounds_words, inspect
+from paretrail.api.inspecting.notation import figure
+from paretrail.api.inspecting.sentences import sentence
 from paretrail.api.ledger import Ledger
-from paretrail.api.notation import figure
 from paretrail.api.report.blocks import Block, Cell, Heading, Paragraph, Section, Table
-from paretrail.api.sentences import sentence
-from paretrail.api.story import deed, result
+from paretrail.api.text.story import deed, result
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.trace import BasisSet, CutAdded, Pivot
 from paretrail.engine.history import Step, Turn

@@ -17,7 +17,7 @@ from paretrail.api.report.blocks import Chart, Figure, Section
 from paretrail.api.report.handout import handout
 from paretrail.api.report.sections import Account
 from paretrail.api.session import Session, driver_of
-from paretrail.api.wording import counted, listed, printable
+from paretrail.api.text.wording import counted, listed, printable
 from paretrail.engine.errors import CommandError
 from paretrail.engine.release import VERSION
 from paretrail.storage.formats.source import save

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from paretrail.api.audit.verify import Verification
-from paretrail.api.bars import bars, request_of
-from paretrail.api.compare import Candidate, of_step, shortlist
-from paretrail.api.driver import Driver
-from paretrail.api.regions import ranges_sentence, regions_at
+from paretrail.api.choosing.bars import bars, request_of
+from paretrail.api.choosing.compare import Candidate, of_step, shortlist
+from paretrail.api.choosing.regions import ranges_sentence, regions_at
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
-from paretrail.api.story import Entry, story, verdict
-from paretrail.api.summary import domain_words, limits_words, size_words
-from paretrail.api.wording import counted, grouped, listed, standing
+from paretrail.api.solving.driver import Driver
+from paretrail.api.text.story import Entry, story, verdict
+from paretrail.api.text.summary import domain_words, limits_words, size_words
+from paretrail.api.text.wording import counted, grouped, listed, standing
 from paretrail.engine.events.actions import Release, Require
 from paretrail.engine.events.marks import Noted
 from paretrail.engine.events.outcomes import Proved

@@ -25,7 +25,7 @@ def command(session: Path, folder: Path, step: str | None, time_limit: float | N
     """
     from paretrail.api.audit.certificates import certificates
     from paretrail.api.ledger import Ledger
-    from paretrail.api.wording import printable
+    from paretrail.api.text.wording import printable
 
     status = 0
     with Ledger.open(session) as ledger:

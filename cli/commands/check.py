@@ -25,8 +25,8 @@ def command(model: Path, reading: "ReadOptions", everything: bool, as_json: bool
       paretrail check projects.xlsx
       paretrail check depot.lp --min cost --max service
     """
-    from paretrail.api.json_text import dumps
-    from paretrail.api.summary import summary_fields, summary_text
+    from paretrail.api.text.json_text import dumps
+    from paretrail.api.text.summary import summary_fields, summary_text
     from paretrail.storage.formats import read
 
     found = read(model, reading)

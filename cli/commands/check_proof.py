@@ -21,7 +21,7 @@ def command(files: tuple[Path, ...], session: Path | None) -> int:
       paretrail check-proof proofs/step-7-sum.vipr --session plants.trail
     """
     from paretrail.api.audit.certificates import Examiner
-    from paretrail.api.wording import counted, printable
+    from paretrail.api.text.wording import counted, printable
 
     examiner, status = Examiner(session), 0
     for path in [path for file in files for path in _within(file)]:

@@ -21,7 +21,7 @@ def command(session: Path, plans: tuple[str, ...], as_json: bool) -> None:
     Example:
       paretrail compare plants.trail 3 "board's pick"
     """
-    from paretrail.api.compare import compare
+    from paretrail.api.choosing.compare import compare
     from paretrail.api.ledger import Ledger
 
     with Ledger.open(session) as ledger:

@@ -16,7 +16,7 @@ def command() -> None:
     """
     from subprocess import TimeoutExpired
 
-    from paretrail.api import compiling
+    from paretrail.api.solving import compiling
     from paretrail.engine.errors import CommandError
 
     if compiling.is_compiled():

@@ -26,7 +26,7 @@ def command(model: Path, out: Path, reading: "ReadOptions") -> None:
       paretrail convert projects.xlsx projects.lp
     """
     from paretrail.api.ledger import Ledger
-    from paretrail.api.wording import printable
+    from paretrail.api.text.wording import printable
     from paretrail.cli.terminal import complain
     from paretrail.storage.formats import read, write
     from paretrail.storage.trail_file import is_session

@@ -20,9 +20,9 @@ def command(session: Path, output: Path, steps: tuple[str, ...], shortlist: bool
       paretrail export plants.trail -o plan.xlsx
       paretrail export plants.trail --shortlist -o shortlist.csv
     """
-    from paretrail.api.export import export
+    from paretrail.api.choosing.export import export
     from paretrail.api.ledger import Ledger
-    from paretrail.api.wording import listed, printable
+    from paretrail.api.text.wording import listed, printable
 
     if steps and shortlist:
         raise click.UsageError("Give --step or --shortlist, not both.")

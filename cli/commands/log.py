@@ -22,11 +22,11 @@ def command(session: Path, events: bool, as_json: bool) -> None:
       paretrail log plants.trail
       paretrail log plants.trail --events --json
     """
-    from paretrail.api.event_log import event_lines, event_records
-    from paretrail.api.json_text import dumps
+    from paretrail.api.inspecting.event_log import event_lines, event_records
     from paretrail.api.ledger import Ledger
-    from paretrail.api.records import moves
-    from paretrail.api.story import story_lines
+    from paretrail.api.teaching.records import moves
+    from paretrail.api.text.json_text import dumps
+    from paretrail.api.text.story import story_lines
 
     with Ledger.open(session) as ledger:
         if as_json:

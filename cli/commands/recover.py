@@ -20,7 +20,7 @@ def command(session: Path, new: Path) -> None:
       paretrail recover plants.trail plants-recovered.trail
     """
     from paretrail.api.recovery import recover
-    from paretrail.api.wording import counted, printable
+    from paretrail.api.text.wording import counted, printable
 
     recovery = recover(session, new)
     print(printable(recovery.damage or f"{session} opens whole."))

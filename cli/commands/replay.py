@@ -23,7 +23,7 @@ def command(session: Path, pace: float | None, author: str | None) -> None:
     Example:
       paretrail replay plants.trail --pace 2
     """
-    from paretrail.api.replay import Replay
+    from paretrail.api.teaching.replay import Replay
     from paretrail.tui.app import run_app
     from paretrail.tui.teaching.replay import ReplayScreen
 

@@ -54,8 +54,8 @@ def command(
     """
     from attrs import evolve
 
-    from paretrail.api.answer_text import answer_text
     from paretrail.api.session import ledger_of
+    from paretrail.api.text.answer_text import answer_text
     from paretrail.cli.opening import open_session
 
     def show(answer: "Answer") -> None:

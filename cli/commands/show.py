@@ -24,8 +24,8 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
       paretrail show plants.trail --step 3
     """
     from paretrail.api.answer import answer_to
-    from paretrail.api.answer_text import step_text
     from paretrail.api.ledger import Ledger
+    from paretrail.api.text.answer_text import step_text
 
     if step is not None and event is not None:
         raise click.UsageError("Give --step or --event, not both.")
@@ -38,11 +38,11 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
 
 
 def _solver_state(ledger: "Ledger", index: int, as_json: bool) -> str:
-    from paretrail.api.event_fields import event_fields
-    from paretrail.api.inspection import solver_text, solver_view
-    from paretrail.api.json_text import dumps
-    from paretrail.api.sentences import sentence
-    from paretrail.api.wording import printable
+    from paretrail.api.inspecting.event_fields import event_fields
+    from paretrail.api.inspecting.inspection import solver_text, solver_view
+    from paretrail.api.inspecting.sentences import sentence
+    from paretrail.api.text.json_text import dumps
+    from paretrail.api.text.wording import printable
 
     turn, state = ledger.turn_of(index), ledger.state_after(index)
     event, after = next(step[1:] for step in ledger.replay(turn, ledger.state_before(turn)) if step[0] == index)

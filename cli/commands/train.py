@@ -20,7 +20,7 @@ def command(session: Path, time_limit: float | None, author: str | None) -> None
     Example:
       paretrail train plants.trail
     """
-    from paretrail.api.training import Training
+    from paretrail.api.teaching.training import Training
     from paretrail.tui.app import run_app
     from paretrail.tui.teaching.train import TrainScreen
 

@@ -42,7 +42,7 @@ def command(
     """
     os.environ.setdefault("ESCDELAY", "50")  # milliseconds in which Escape could still be the start of another key
     os.environ.setdefault("TEXTUAL_FPS", "120")  # a repaint waits for the next frame
-    from paretrail.api.wording import printable
+    from paretrail.api.text.wording import printable
     from paretrail.storage.formats import ReadOptions, source
     from paretrail.tui.app import run_app
     from paretrail.tui.home import Home

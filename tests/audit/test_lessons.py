@@ -4,8 +4,8 @@ import pytest
 
 from paretrail import verify
 from paretrail.api.ledger import Ledger
-from paretrail.api.lessons import record
-from paretrail.api.records import moves
+from paretrail.api.teaching.lessons import record
+from paretrail.api.teaching.records import moves
 from paretrail.sessions.lessons import LESSONS
 
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)

@@ -7,8 +7,8 @@ import polars
 import pytest
 
 from paretrail.api.ledger import Ledger
-from paretrail.api.records import moves, records
-from paretrail.api.story import story, story_lines
+from paretrail.api.teaching.records import moves, records
+from paretrail.api.text.story import story, story_lines
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import Noted
 

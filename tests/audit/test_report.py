@@ -9,8 +9,8 @@ from attrs import evolve
 from markdown_it import MarkdownIt
 
 from paretrail import CommandError, Model, Session
+from paretrail.api.choosing.regions import regions_at
 from paretrail.api.ledger import Ledger
-from paretrail.api.regions import regions_at
 from paretrail.api.report.charts import _sides
 from paretrail.api.report.pages import write_report
 from paretrail.engine.events.outcomes import AlreadyBest, Proved

@@ -4,11 +4,11 @@ from contextlib import closing
 import pytest
 
 from paretrail import CommandError, Session, StoppedError, verify
-from paretrail.api.replay import Replay
 from paretrail.api.session import ledger_of
-from paretrail.api.training import Training
+from paretrail.api.teaching.replay import Replay
+from paretrail.api.teaching.training import Training
 from paretrail.sessions.lessons import LESSONS
-from paretrail.tui.room import Room
+from paretrail.tui.room.screen import Room
 from paretrail.tui.teaching.replay import ReplayScreen
 from paretrail.tui.teaching.train import TrainScreen
 

@@ -9,9 +9,9 @@ from attrs import evolve
 from paretrail import CommandError, Session, read_model
 from paretrail.api.audit.evidence import Evidence
 from paretrail.api.audit.verify import judge, verify
-from paretrail.api.executors import executor_for
 from paretrail.api.ledger import Ledger
 from paretrail.api.session import ledger_of
+from paretrail.api.solving.executors import executor_for
 from paretrail.engine.events.actions import Aim, Improve, Open
 from paretrail.engine.events.marks import Moved, Noted
 from paretrail.engine.events.outcomes import (

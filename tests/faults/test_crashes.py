@@ -15,7 +15,7 @@ from paretrail.api.ledger import Ledger
 
 from support.models import CASES
 from support.processes import paretrail, started
-from support.sessions import HARD_COMMAND, hard_model, bodies, paper_session, until_a_plan
+from support.sessions import HARD_COMMAND, bodies, hard_model, paper_session, until_a_plan
 
 
 def test_after_three_hundred_kills_every_answer_that_was_shown_is_there(tmp_path):

@@ -9,9 +9,9 @@ from attrs import evolve
 
 from paretrail.api import front as front_module
 from paretrail.api import front_search
-from paretrail.api.executors import capacity, executor_for
 from paretrail.api.front import front
 from paretrail.api.model import Model, read_model
+from paretrail.api.solving.executors import capacity, executor_for
 from paretrail.engine.errors import CommandError, InfeasibleError, UnboundedError
 from paretrail.engine.exact import to_decimal
 from paretrail.engine.model import Origin, Plan

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from paretrail.api import executors
+from paretrail.api.solving import executors
 from paretrail.engine.errors import CommandError
 
 from support.fronts import csv_points

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from paretrail import Model, Session
-from paretrail.api.regions import aspiration_ranges, range_words, ranges_sentence, regions_at
+from paretrail.api.choosing.regions import aspiration_ranges, range_words, ranges_sentence, regions_at
 from paretrail.api.session import ledger_of
 from paretrail.engine.plane import Plane, position
 from paretrail.engine.regions import Box, Regions, box_of

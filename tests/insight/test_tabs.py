@@ -8,7 +8,7 @@ from paretrail.api.session import ledger_of
 from paretrail.tui.choosing.compare import CompareTab
 from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
-from paretrail.tui.tab_panel import reveal
+from paretrail.tui.room.tab_panel import reveal
 
 from support.choosing import knapsack, town, town_session
 from support.models import CASES

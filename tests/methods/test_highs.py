@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from paretrail.api.highs import HIGHS
+from paretrail.api.solving.highs import HIGHS
 from paretrail.engine.errors import CommandError
 from paretrail.engine.hints import Hints
 from paretrail.engine.model import Constraint, Model, Objective, Variable
@@ -89,7 +89,7 @@ def test_closing_the_search_ends_its_thread():
 
 def test_a_search_that_is_set_aside_lets_python_exit():
     script = (
-        "import pickle, sys; from paretrail.api.highs import HIGHS;"
+        "import pickle, sys; from paretrail.api.solving.highs import HIGHS;"
         "search = HIGHS.search(*pickle.load(sys.stdin.buffer)); next(search)"
     )
     task = Program(space_of(market_split()), (0, 0), (None, None), "sum"), None, Hints()

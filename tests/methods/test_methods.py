@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from paretrail.api.methods import choose, solver_for
+from paretrail.api.solving.methods import choose, solver_for
 from paretrail.engine.errors import CommandError
 from paretrail.engine.model import Constraint, Linear, Model, Objective, Variable
 

@@ -42,7 +42,7 @@ def test_progress_gives_the_nodes_the_best_plan_and_the_gap():
 
     def watch(progress):
         seen.append(progress)
-        if progress.nodes and progress.gap is not None:
+        if (progress.nodes and progress.gap is not None) or len(seen) > 100:
             cancel.set()
 
     with Session.create(hard_model(), method="tree") as session:

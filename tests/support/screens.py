@@ -21,13 +21,13 @@ from textual.widgets import Input
 
 from paretrail import Model, Session, read_model
 from paretrail.sessions.examples import FOLDER
-from paretrail.tui import room as room_module
 from paretrail.tui.app import ParetrailApp
-from paretrail.tui.dialogs import Dialog
 from paretrail.tui.home import Home
 from paretrail.tui.opening import Waiting
-from paretrail.tui.room import Room
+from paretrail.tui.room import screen as room_module
+from paretrail.tui.room.screen import Room
 from paretrail.tui.theme import LIGHT
+from paretrail.tui.widgets.dialogs import Dialog
 
 SMALL, LARGE = (80, 24), (140, 40)
 _NINE_O_CLOCK = 1_772_442_000  # 2 March 2026, UTC
@@ -40,7 +40,7 @@ def piloted(test):
     def run(*args, **kwargs):
         seconds = itertools.count(_NINE_O_CLOCK)
         clock = SimpleNamespace(**{**vars(time), "time_ns": lambda: next(seconds) * 10**9})
-        with mock.patch("paretrail.api.driver.time", clock):
+        with mock.patch("paretrail.api.solving.driver.time", clock):
             return asyncio.run(test(*args, **kwargs))
 
     return run

@@ -5,7 +5,7 @@ import pytest
 
 from paretrail import CommandError, Model, Session, verify
 from paretrail.api.session import ledger_of
-from paretrail.api.solve import Solve
+from paretrail.api.solving.solve import Solve
 
 from support.models import random_model
 from support.screens import session_on

@@ -5,8 +5,8 @@ import pytest
 from paretrail import Session
 from paretrail.api.commands import USAGE
 from paretrail.api.session import ledger_of
-from paretrail.tui import room_help
-from paretrail.tui.plan import PlanTab
+from paretrail.tui.room import help as room_help
+from paretrail.tui.room.plan import PlanTab
 
 from support.screens import LARGE, SMALL, click, enter, lines, piloted, press, room, send, session_on, settle, shown
 

@@ -5,7 +5,7 @@ import sys
 
 from paretrail import Session, verify
 from paretrail.api.session import ledger_of
-from paretrail.tui.plan import PlanTab
+from paretrail.tui.room.plan import PlanTab
 
 from support.faulty_disk import DISK_FULL, faulty_disk
 from support.screens import SMALL, click, enter, piloted, press, room, send, session_on, settle, shown, until
@@ -55,7 +55,7 @@ async def test_keys_pressed_during_a_solve_wait_their_turn():
 
 @piloted
 async def test_a_solve_that_drags_can_be_handed_to_highs(monkeypatch):
-    monkeypatch.setattr("paretrail.tui.edges._DRAGS_AFTER", 0.2)
+    monkeypatch.setattr("paretrail.tui.widgets.edges._DRAGS_AFTER", 0.2)
     session = hard_session()
     async with room(session, PlanTab) as pilot:
         await start_hard_solve(pilot)
@@ -72,9 +72,9 @@ async def test_a_solve_that_drags_can_be_handed_to_highs(monkeypatch):
 async def test_the_room_is_usable_while_the_solver_compiles(monkeypatch):
     session = session_on("portfolio", "aim ideal", "improve npv")
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
-        for module in ("api.driver", "api.lookahead", "tui.app"):
+        for module in ("api.solving.driver", "api.solving.lookahead", "tui.app"):
             monkeypatch.setattr(f"paretrail.{module}.is_compiled", lambda: child.poll() is not None)
-        for module in ("api.driver", "tui.app"):
+        for module in ("api.solving.driver", "tui.app"):
             monkeypatch.setattr(f"paretrail.{module}.start_compiling", lambda: child)
         async with room(session, PlanTab, SMALL) as pilot:
             pilot.app.prepare_solver()

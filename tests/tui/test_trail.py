@@ -1,8 +1,8 @@
 import random
 
 from paretrail.api.session import ledger_of
-from paretrail.tui.plan import PlanTab
-from paretrail.tui.trail_rows import draw, extend, is_step, lay_out
+from paretrail.tui.room.plan import PlanTab
+from paretrail.tui.room.trail_rows import draw, extend, is_step, lay_out
 
 from support.screens import SMALL, click, piloted, press, room, session_on, shown
 

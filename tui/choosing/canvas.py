@@ -14,7 +14,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 
 Align = Literal["left", "centre", "right"]
 

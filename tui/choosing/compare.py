@@ -10,10 +10,10 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.message import Message
 
-from paretrail.api.compare import Candidate, of_step, shortlist
-from paretrail.api.driver import Watch
+from paretrail.api.choosing.compare import Candidate, of_step, shortlist
+from paretrail.api.choosing.verdict import Verdict, headline, judge
 from paretrail.api.session import Session, driver_of
-from paretrail.api.verdict import Verdict, headline, judge
+from paretrail.api.solving.driver import Watch
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.storage.baseline import read_baseline
 from paretrail.storage.conditions import quoted
@@ -22,8 +22,8 @@ from paretrail.tui.choosing.exporting import ask_and_export, typed_path
 from paretrail.tui.choosing.found import MARKS, Kind, rules_of
 from paretrail.tui.choosing.pictured import ChoosingTab, aim_at
 from paretrail.tui.choosing.sheet import Column, Sheet
-from paretrail.tui.dialogs import Choice, Prompt, explained, paragraphs
 from paretrail.tui.view import text
+from paretrail.tui.widgets.dialogs import Choice, Prompt, explained, paragraphs
 from paretrail.tui.words import prose
 
 Case = tuple[BaselineAdded, Hashable]

@@ -4,11 +4,11 @@ from functools import partial
 from os.path import lexists
 from pathlib import Path
 
-from paretrail.api.export import check_target, export
-from paretrail.api.wording import printable
+from paretrail.api.choosing.export import check_target, export
+from paretrail.api.text.wording import printable
 from paretrail.engine.errors import CommandError
-from paretrail.tui.dialogs import Choice, Prompt, explained
 from paretrail.tui.view import View
+from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 
 
 def typed_path(words: str) -> Path:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from attrs import evolve, frozen
 
-from paretrail.api.compare import of_baseline
+from paretrail.api.choosing.compare import of_baseline
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step
 

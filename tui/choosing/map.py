@@ -10,8 +10,8 @@ from textual.content import Content
 from textual.events import MouseScrollDown, MouseScrollUp
 from textual.timer import Timer
 
-from paretrail.api.axis import short
-from paretrail.api.regions import regions_at
+from paretrail.api.choosing.axis import short
+from paretrail.api.choosing.regions import regions_at
 from paretrail.api.session import Session
 from paretrail.engine.exact import Point, plain
 from paretrail.engine.plane import position

@@ -7,7 +7,7 @@ from attrs import frozen
 from rich.cells import cell_len
 from rich.style import Style
 
-from paretrail.api.axis import Axis, short
+from paretrail.api.choosing.axis import Axis, short
 from paretrail.engine.exact import Number
 from paretrail.tui.choosing.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas, fitted
 from paretrail.tui.choosing.found import MARKS, Spot

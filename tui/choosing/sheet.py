@@ -10,7 +10,7 @@ from textual.geometry import Offset, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from paretrail.api.compare import Candidate, Comparison
+from paretrail.api.choosing.compare import Candidate, Comparison
 from paretrail.engine.exact import Number
 from paretrail.tui.choosing.canvas import Canvas, Pointed
 

@@ -9,15 +9,15 @@ from textual.content import Content
 from textual.reactive import Reactive
 from textual.widgets import Static
 
-from paretrail.api.axis import Axis, axis_over
+from paretrail.api.choosing.axis import Axis, axis_over
 from paretrail.api.session import Session
-from paretrail.api.wording import counted
+from paretrail.api.text.wording import counted
 from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.found import MARKS, Found, Kind, Spot
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at
 from paretrail.tui.choosing.plots import LINES_DRAWN, Cells, Plot, parallel, scatter
-from paretrail.tui.keys import hint
 from paretrail.tui.view import text
+from paretrail.tui.widgets.keys import hint
 from paretrail.tui.words import spread
 
 _REACH = 4  # columns from the mouse within which a point is meant; a row counts as two

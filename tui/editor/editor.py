@@ -10,19 +10,19 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Static
 
-from paretrail.api.wording import counted
+from paretrail.api.text.wording import counted
 from paretrail.engine.errors import CommandError, ModelError
 from paretrail.engine.model import Model
 from paretrail.storage.formats import AmbiguousNumberError, ReadOptions
 from paretrail.storage.formats.cells import fold, text_of, tidy
-from paretrail.tui.dialogs import Choice, Prompt, explained
 from paretrail.tui.editor.entry import Entry
 from paretrail.tui.editor.grid import SheetGrid, spelled
 from paretrail.tui.editor.pasting import paste
 from paretrail.tui.editor.questions import DecimalQuestion
 from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Place, Sheet
-from paretrail.tui.keys import hint, in_a_row
 from paretrail.tui.view import text
+from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
+from paretrail.tui.widgets.keys import hint, in_a_row
 
 HELP = """\
 The model as a table: a row for each variable, a column for each objective and constraint. Under a column's name is \

@@ -11,7 +11,7 @@ from textual.app import App
 from paretrail.engine.errors import ModelError
 from paretrail.engine.model import Model
 from paretrail.storage.formats import write
-from paretrail.tui.dialogs import Choice, Prompt, explained
+from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 
 
 def ask_where_to_save(app: App[Any], model: Model, then: Callable[[Path], object], name: str = "") -> None:

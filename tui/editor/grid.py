@@ -14,7 +14,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from paretrail.api.wording import grouped, printable
+from paretrail.api.text.wording import grouped, printable
 from paretrail.storage.formats.cells import Cell
 from paretrail.tui.editor.entry import Entry
 from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Column, Place, Sheet

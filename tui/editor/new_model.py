@@ -11,12 +11,12 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Static
 
-from paretrail.tui.dialogs import Choice
-from paretrail.tui.edges import Edge
 from paretrail.tui.editor.editor import HELP, KEYS, Editor
 from paretrail.tui.editor.files import ask_where_to_save
 from paretrail.tui.editor.sheet import Sheet
-from paretrail.tui.keys import hint, in_a_row
+from paretrail.tui.widgets.dialogs import Choice
+from paretrail.tui.widgets.edges import Edge
+from paretrail.tui.widgets.keys import hint, in_a_row
 
 
 class NewModelScreen(Screen[Path | None]):

@@ -14,14 +14,14 @@ from textual.content import Content
 from textual.widgets import Button, Input, OptionList, Static
 from textual.worker import WorkerFailed
 
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import spell
 from paretrail.storage.formats import AmbiguousNumberError, GoalsMissingError, ReadOptions, SheetNeededError, read
 from paretrail.storage.formats.goals import HINT, parse_goal
-from paretrail.tui.dialogs import Dialog, explained
-from paretrail.tui.keys import hint
 from paretrail.tui.view import text
+from paretrail.tui.widgets.dialogs import Dialog, explained
+from paretrail.tui.widgets.keys import hint
 
 
 def question_for(path: Path, options: ReadOptions, error: Exception) -> Dialog[ReadOptions] | None:

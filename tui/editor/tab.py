@@ -8,13 +8,13 @@ from textual.binding import Binding, BindingType
 
 from paretrail.api.model import Model
 from paretrail.api.session import Session
-from paretrail.api.wording import printable
+from paretrail.api.text.wording import printable
 from paretrail.engine import model as engine
-from paretrail.tui.dialogs import Choice
 from paretrail.tui.editor.editor import HELP, KEYS, Editor
 from paretrail.tui.editor.files import ask_where_to_save
 from paretrail.tui.editor.sheet import Sheet
 from paretrail.tui.view import RoomTab
+from paretrail.tui.widgets.dialogs import Choice
 
 
 class ModelTab(RoomTab):

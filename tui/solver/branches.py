@@ -4,8 +4,8 @@ from rich.text import Text
 from textual.widgets import Tree
 from textual.widgets.tree import TreeNode
 
-from paretrail.api.branching import Forest
-from paretrail.api.wording import counted, printable
+from paretrail.api.inspecting.branching import Forest
+from paretrail.api.text.wording import counted, printable
 from paretrail.engine.tree.nodes import Node
 
 _OPEN_AT_FIRST = 24  # nodes

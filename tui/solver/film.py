@@ -2,12 +2,12 @@
 
 from attrs import frozen
 
-from paretrail.api.branching import Forest
-from paretrail.api.inspection import Inspection, inspect
+from paretrail.api.inspecting.branching import Forest
+from paretrail.api.inspecting.inspection import Inspection, inspect
+from paretrail.api.inspecting.plane import Plane, planes
+from paretrail.api.inspecting.sentences import sentence
 from paretrail.api.ledger import MISFITS, Ledger
-from paretrail.api.plane import Plane, planes
-from paretrail.api.sentences import sentence
-from paretrail.api.wording import setback, standing
+from paretrail.api.text.wording import setback, standing
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.events import Event
 from paretrail.engine.events.trace import NodesExplored, SearchBegan

@@ -12,8 +12,8 @@ from textual.geometry import Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from paretrail.api.inspection import Line, Sheet
-from paretrail.api.notation import figure
+from paretrail.api.inspecting.inspection import Line, Sheet
+from paretrail.api.inspecting.notation import figure
 from paretrail.tui.choosing.canvas import fitted
 
 _LONGEST_NAME = 16

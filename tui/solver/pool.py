@@ -2,8 +2,8 @@
 
 from textual.content import Content
 
-from paretrail.api.inspection import Inspection, PooledCut, grounds
-from paretrail.api.notation import cut_name, inequality
+from paretrail.api.inspecting.inspection import Inspection, PooledCut, grounds
+from paretrail.api.inspecting.notation import cut_name, inequality
 from paretrail.tui.view import text
 
 _CUTS_SHOWN, _TERMS_SHOWN = 100, 6

@@ -11,8 +11,8 @@ from textual.content import Content
 from textual.widgets import Static, Tree
 from textual.worker import Worker, get_current_worker
 
-from paretrail.api.branching import Forest, relaxation
-from paretrail.api.inspection import READING, bounds_words, units_words
+from paretrail.api.inspecting.branching import Forest, relaxation
+from paretrail.api.inspecting.inspection import READING, bounds_words, units_words
 from paretrail.api.session import Session
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.events.actions import Action

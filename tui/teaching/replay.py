@@ -10,14 +10,14 @@ from textual.content import Content
 from textual.timer import Timer
 from textual.widgets import Input, Static
 
-from paretrail.api.replay import Replay
+from paretrail.api.teaching.replay import Replay
 from paretrail.engine.events.actions import Action
 from paretrail.engine.history import step_number
 from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
-from paretrail.tui.plan import PlanTab
+from paretrail.tui.room.plan import PlanTab
+from paretrail.tui.room.tab_panel import TabPanel
 from paretrail.tui.solver.tab import SolverTab
-from paretrail.tui.tab_panel import TabPanel
 from paretrail.tui.teaching.stage import TALL, Stage, narration
 from paretrail.tui.view import Do, text
 

@@ -10,17 +10,17 @@ from textual.events import Resize
 from textual.screen import Screen
 
 from paretrail.api.places import new_session
-from paretrail.api.replay import Replay, Scene
+from paretrail.api.teaching.replay import Replay, Scene
 from paretrail.engine.errors import CommandError, ParetrailError
 from paretrail.engine.events.marks import Noted
 from paretrail.storage.trail_file import check_unused
 from paretrail.tui.app import ParetrailApp
-from paretrail.tui.dialogs import Choice, Prompt, explained
-from paretrail.tui.edges import Edge
-from paretrail.tui.keys import hint, in_a_row
-from paretrail.tui.objectives import Objectives
-from paretrail.tui.trail import Trail
+from paretrail.tui.room.objectives import Objectives
+from paretrail.tui.room.trail import Trail
 from paretrail.tui.view import View, text
+from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
+from paretrail.tui.widgets.edges import Edge
+from paretrail.tui.widgets.keys import hint, in_a_row
 
 _WIDE = 120
 TALL = 34
@@ -92,7 +92,7 @@ class Stage(Screen[None]):
         self.app.push_screen(prompt, lambda typed: self._go_on_in(path(typed)) if typed else None)
 
     def _go_on_in(self, path: Path) -> None:
-        from paretrail.tui.room import Room
+        from paretrail.tui.room.screen import Room
 
         try:
             session = self.replay.take_over(path, self._author)

@@ -13,18 +13,18 @@ from textual.content import Content
 from textual.events import Resize
 from textual.widgets import Static
 
-from paretrail.api.records import named_values
-from paretrail.api.training import Attempt, Match, Training, replay_of
+from paretrail.api.teaching.records import named_values
+from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
 from paretrail.engine.state import State
 from paretrail.storage.conditions import quoted
-from paretrail.tui import room_help
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
-from paretrail.tui.command_line import CommandLine
-from paretrail.tui.dialogs import explained
-from paretrail.tui.edges import Status
-from paretrail.tui.objectives import Objectives
+from paretrail.tui.room import help as room_help
+from paretrail.tui.room.command_line import CommandLine
+from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.teaching.stage import TALL, Stage, narration, quotation
 from paretrail.tui.view import Do, text
+from paretrail.tui.widgets.dialogs import explained
+from paretrail.tui.widgets.edges import Status
 from paretrail.tui.words import figure, fit, prose, shift, widest
 
 _MATCHES: dict[Match, tuple[str, str, str]] = {

@@ -1,0 +1,76 @@
+"""One objective as an axis, on which better always lies further along."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil, floor, log10
+
+from attrs import frozen
+
+from paretrail.api.text.wording import grouped
+from paretrail.engine.exact import Number, ratio
+from paretrail.engine.model import Objective
+
+_UNITS = {0: "", 3: "k", 6: "M", 9: "bn"}
+
+
+@frozen
+class Axis:
+    objective: Objective
+    origin: Number
+    worst: float
+    best: float
+    """The ends, as gains on the origin."""
+
+    @property
+    def better(self) -> str:
+        return "higher" if self.objective.sense == "max" else "lower"
+
+    @property
+    def ends(self) -> tuple[Number, Number]:
+        """The worst and the best, as values without the floats' noise."""
+        unit = Fraction(10) ** (floor(log10(self.best - self.worst)) - 9)
+        exact = (self.origin + self.objective.sign * Fraction(end) for end in (self.worst, self.best))
+        worst, best = (round(value / unit) * unit for value in exact)
+        return worst, best
+
+    def places(self, gains: list[float], count: int) -> list[int]:
+        """Which of so many places each falls on."""
+        worst, factor = self.worst, (count - 1) / (self.best - self.worst)
+        return [int((gain - worst) * factor + 0.5) for gain in gains]
+
+    def ticks(self, count: int, most: int) -> list[tuple[int, str]]:
+        """Up to about `most` round values, each with its place among `count` and a short label."""
+        sign = self.objective.sign
+        low, high = sorted(self.ends)
+        power = Fraction(10) ** floor(log10((high - low) / most))
+        stride = next(power * m for m in (1, 2, 5, 10, 20) if (high - low) / (power * m) <= most)
+        if self.objective.expression.denominator == 1:
+            stride = max(stride, Fraction(1))
+        values = [stride * i for i in range(ceil(low / stride), floor(high / stride) + 1)]
+        places = self.places([float(sign * (value - self.origin)) for value in values], count)
+        exponent, unit = _unit(min(max(-low, high), stride * 100))
+        labels = [grouped(ratio(value, 10**exponent)) + unit * bool(value) for value in values]
+        return list(zip(places, labels, strict=True))
+
+
+def axis_over(objective: Objective, origin: Number, gains: Sequence[float], margin: float) -> Axis:
+    """`margin` is the share of its length to add beyond the worst."""
+    worst, best = min(gains), max(gains)
+    if worst == best:
+        room = max(abs(best) / 2, float(ratio(1, objective.expression.denominator)))
+        worst, best = worst - room, best + room
+    return Axis(objective, origin, worst - margin * (best - worst), best)
+
+
+def short(value: Number) -> str:
+    """To three or four figures, such as 1,695 or 1.73M."""
+    if 100 <= max(value, -value) < 10_000:
+        return grouped(round(value))
+    exponent, unit = _unit(max(value, -value))
+    return f"{float(ratio(value, 10**exponent)):.3g}".replace("1e+03", "1000") + unit
+
+
+def _unit(size: Number) -> tuple[int, str]:
+    """The greatest power of a thousand that is no greater."""
+    exponent = (len(str(int(size))) - 1) // 3 * 3
+    return exponent, _UNITS.get(exponent, f"e{exponent}")

@@ -1,0 +1,209 @@
+"""Plans side by side: their values, what differs, and which decisions are in all, some or none of them."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from functools import cached_property
+
+from attrs import frozen
+
+from paretrail.api.answer import NamedObjective
+from paretrail.api.choosing.verdict import total
+from paretrail.api.ledger import Ledger
+from paretrail.api.text.answer_text import table
+from paretrail.api.text.html import html_table
+from paretrail.api.text.json_text import dumps
+from paretrail.api.text.wording import counted, grouped, printable, signed
+from paretrail.engine.errors import CommandError, suggestion
+from paretrail.engine.exact import Number, to_decimal
+from paretrail.engine.history import History, Step, step_number
+from paretrail.engine.model import Model
+from paretrail.storage.conditions import quoted, spell_condition
+
+_STANDINGS = {"exact": "proven", "numerical": "by HiGHS", "none": "not proven", None: "baseline"}
+_NAMES_SHOWN = 20
+
+
+@frozen(eq=False)
+class Candidate:
+    """A step's plan or a baseline. It goes by names, as a revision may have changed the model between two."""
+
+    name: str
+    step: Step | None
+    """None for a baseline."""
+    model: Model
+    decisions: Mapping[str, Number]
+    """Those that are not zero."""
+    values: Mapping[str, Number]
+
+    def amount(self, decision: str) -> Number | None:
+        return self.decisions.get(decision, 0 if decision in self.model.variable_at else None)
+
+    @property
+    def standing(self) -> str:
+        return _STANDINGS[self.step.state.proof if self.step else None]
+
+    @property
+    def requirements(self) -> list[str]:
+        return [spell_condition(r.condition) for r in self.step.state.problem.requirements] if self.step else []
+
+
+@frozen(eq=False, repr=False)
+class Comparison:
+    """Each row has an entry for each plan, in the order of `names`: None where that plan's model lacks the row."""
+
+    _plans: tuple[Candidate, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(plan.name for plan in self._plans)
+
+    @property
+    def steps(self) -> tuple[int | None, ...]:
+        """None for a baseline."""
+        return tuple(plan.step.number if plan.step else None for plan in self._plans)
+
+    @cached_property
+    def objectives(self) -> tuple[NamedObjective, ...]:
+        senses = {objective.name: objective.sense for model in self._models for objective in model.objectives}
+        return tuple(NamedObjective(*pair) for pair in senses.items())
+
+    @property
+    def values(self) -> dict[str, tuple[Decimal | None, ...]]:
+        """A row for each objective."""
+        return {name: _decimals(self._values(name)) for name, _ in self.objectives}
+
+    @property
+    def differences(self) -> dict[str, tuple[Decimal | None, ...]]:
+        """A row for each decision on which the plans disagree."""
+        return {name: _decimals(self._amounts(name)) for name in self._differing}
+
+    @property
+    def in_all(self) -> tuple[str, ...]:
+        """The decisions that no plan leaves at zero."""
+        return tuple(name for name, count in self._counts.items() if count == len(self._plans))
+
+    @property
+    def in_some(self) -> tuple[str, ...]:
+        return tuple(name for name, count in self._counts.items() if 0 < count < len(self._plans))
+
+    @property
+    def in_none(self) -> tuple[str, ...]:
+        return tuple(name for name, count in self._counts.items() if not count)
+
+    def to_json(self) -> str:
+        fields: dict[str, object] = {"names": self.names, "steps": self.steps}
+        fields["proofs"] = [plan.step.state.proof if plan.step else None for plan in self._plans]
+        fields["requirements"] = [plan.requirements for plan in self._plans]
+        fields["objectives"] = [objective._asdict() for objective in self.objectives]
+        rest = ("values", "differences", "in_all", "in_some", "in_none")
+        return dumps(fields | {name: getattr(self, name) for name in rest})
+
+    def __str__(self) -> str:
+        lines = map(str.rstrip, table(self._rows(), left=2))
+        return "\n".join([*lines, "", *map(printable, self._remarks())])
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(map(repr, self.names))}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows(), notes=self._remarks(), left=2)
+
+    @cached_property
+    def _models(self) -> list[Model]:
+        return list({id(plan.model): plan.model for plan in self._plans}.values())
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
+        """In how many plans each decision is."""
+        counts = {name: 0 for model in self._models for name in model.variable_at}
+        for plan in self._plans:
+            for name in plan.decisions:
+                counts[name] = counts.get(name, 0) + 1
+        return counts
+
+    @cached_property
+    def _differing(self) -> list[str]:
+        used = (name for name, count in self._counts.items() if count)
+        return [name for name in used if len({plan.decisions.get(name, 0) for plan in self._plans}) > 1]
+
+    def _values(self, objective: str) -> list[Number | None]:
+        return [plan.values.get(objective) for plan in self._plans]
+
+    def _amounts(self, decision: str) -> list[Number | None]:
+        return [plan.amount(decision) for plan in self._plans]
+
+    def _rows(self) -> list[list[str]]:
+        two = len(self._plans) == 2
+
+        def row(name: str, kind: str, numbers: list[Number | None]) -> list[str]:
+            cells = ["n/a" if number is None else grouped(number) for number in numbers]
+            return [name, kind, *cells, *[_change(*numbers[:2]) for _ in range(two)]]
+
+        blank = [""] * two
+        rows = [["", "", *self.names, *["change"] * two], ["", "", *(plan.standing for plan in self._plans), *blank]]
+        rows += (row(name, sense, self._values(name)) for name, sense in self.objectives)
+        if self._differing:
+            rows.append([""] * len(rows[0]))
+        return rows + [row(name, "", self._amounts(name)) for name in self._differing]
+
+    def _remarks(self) -> list[str]:
+        lines = [f"They differ in {counted(len(self._differing), 'decision')}."] * (len(self._plans) > 1)
+        for title, names in (("In all", self.in_all), ("In some", self.in_some), ("In none", self.in_none)):
+            shown = ", ".join([*map(quoted, names[:_NAMES_SHOWN]), *["..."] * (len(names) > _NAMES_SHOWN)])
+            lines += [f"{title} ({len(names):,}): {shown}"] * bool(names)
+        lines += (f"{plan.name} requires: {'; '.join(plan.requirements)}" for plan in self._plans if plan.requirements)
+        return lines + ["They come from different versions of the model."] * (len(self._models) > 1)
+
+
+def compare(ledger: Ledger, plans: Iterable[int | str] = ()) -> Comparison:
+    """Steps, branches, kept steps and baselines, by number or name. With none, the shortlist and the baselines."""
+    chosen = [_candidate(ledger, plan) for plan in plans] or shortlist(ledger.history)
+    if not chosen:
+        hint = "Put steps on it with `keep`, or name the steps that you mean."
+        raise CommandError("the shortlist is empty", ledger.file.place, hint)
+    return Comparison(tuple(chosen))
+
+
+def shortlist(history: History) -> list[Candidate]:
+    kept = [of_step(history, history.steps[number]) for number in sorted(history.kept)]
+    return kept + [of_baseline(history, name) for name in list(history.baselines)]
+
+
+def of_step(history: History, step: Step, name: str = "") -> Candidate:
+    state = step.state
+    if state.plan is None or state.values is None:
+        raise CommandError(f"step {step.number} has no plan", hint="Steps have plans from the first `aim` on.")
+    name = name or history.kept.get(step.number) or f"step {step.number}"
+    values = dict(zip(state.model.objective_at, state.values, strict=True))
+    return Candidate(name, step, state.model, state.model.named(state.plan), values)
+
+
+def of_baseline(history: History, name: str, model: Model | None = None) -> Candidate:
+    """Valued by a model: unless one is given, the current step's."""
+    model = model or history.here.state.model
+    decisions = {decision: value for decision, value in history.baselines[name].decisions if value}
+    values = {objective.name: total(objective.expression, model, decisions) for objective in model.objectives}
+    return Candidate(name, None, model, decisions, values)
+
+
+def _candidate(ledger: Ledger, plan: int | str) -> Candidate:
+    """A step wins over a baseline of the same name."""
+    history, text = ledger.history, str(plan)
+    number = step_number(text)
+    if (named := history.named(text)) is not None:
+        return of_step(history, history.steps[named], text)
+    if text in history.baselines and (number is None or not 0 <= number < len(history.steps)):
+        return of_baseline(history, text)
+    if number is not None:
+        return of_step(history, ledger.step(number))
+    known = [*history.branches, *filter(None, history.kept.values()), *history.baselines]
+    hint = suggestion(text, known) or f"Give a step's number, up to {len(history.steps) - 1}."
+    raise CommandError(f"no branch, kept step or baseline is named {text!r}", ledger.file.place, hint)
+
+
+def _change(old: Number | None, new: Number | None) -> str:
+    return "" if old is None or new is None else signed(new - old)
+
+
+def _decimals(numbers: Iterable[Number | None]) -> tuple[Decimal | None, ...]:
+    return tuple(None if number is None else to_decimal(number) for number in numbers)

@@ -1,0 +1,99 @@
+"""Plans for a spreadsheet: a column for each plan, and a row for each objective, decision and total."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+
+from paretrail.api.choosing.compare import Candidate, Comparison, compare
+from paretrail.api.choosing.verdict import total
+from paretrail.api.ledger import Ledger
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.marks import Chose, Noted
+from paretrail.engine.exact import Number, spell
+from paretrail.engine.history import History
+from paretrail.engine.model import Constraint
+from paretrail.storage.baseline import EXPORT_HEADING
+from paretrail.storage.formats.limits import MAX_BYTES
+from paretrail.storage.formats.sheets import write_book, write_rows
+
+Row = list[str | Number | None]
+
+
+def export(ledger: Ledger, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
+    """The current step's plan, or those named, or the shortlist with the baselines. Gives what was written."""
+    check_target(ledger.history, path)
+    named = list(plans)
+    if named and shortlist:
+        raise CommandError("either name the plans or ask for the shortlist, not both")
+    comparison = compare(ledger, named or ([] if shortlist else [ledger.history.position]))
+    heading: Row = [*EXPORT_HEADING, *comparison.names]
+    sheets = {
+        "Summary": [*_objectives(comparison), *_record(ledger, comparison._plans)],
+        "Decisions": _decisions(comparison),
+        "Totals": _totals(comparison),
+    }
+    if path.suffix.lower() == ".csv":
+        write_rows(path, [heading, *(row for rows in sheets.values() for row in rows)])
+    else:
+        write_book(path, {title: [heading, *rows] for title, rows in sheets.items() if rows})
+    return comparison
+
+
+def check_target(history: History, path: Path) -> None:
+    """Models are kept as CSV and xlsx too, and a slip must not replace one."""
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise CommandError("plans are exported as CSV or xlsx", str(path), "End the name with .csv or .xlsx.")
+    origins = {history.steps[number].state.model.origin for number in {step.model_step for step in history.steps[:]}}
+    with suppress(OSError, ValueError):
+        if path.is_file() and path.stat().st_size <= MAX_BYTES:
+            digest = sha256(path.read_bytes()).hexdigest()
+            if any(digest == origin.sha256 or path.name == Path(origin.file).name for origin in origins):
+                raise CommandError("this file is the session's model", str(path), "Choose another name.")
+
+
+def _objectives(comparison: Comparison) -> list[Row]:
+    return [["objective", name, sense, *comparison._values(name)] for name, sense in comparison.objectives]
+
+
+def _decisions(comparison: Comparison) -> list[Row]:
+    """Also those at zero, so that the sheet can be edited and brought back as a baseline."""
+    about = {variable.name: variable.description for model in comparison._models for variable in model.variables}
+    return [["decision", name, about.get(name), *comparison._amounts(name)] for name in comparison._counts]
+
+
+def _totals(comparison: Comparison) -> list[Row]:
+    """A limit that differs between versions of the model has a row for each."""
+    plans = comparison._plans
+    rows: dict[tuple[str, str], Row] = {}
+    for column, plan in enumerate(plans):
+        for constraint in plan.model.constraints:
+            key = constraint.name, _limits(constraint)
+            row = rows.setdefault(key, ["total", *key, *[None] * len(plans)])
+            row[len(EXPORT_HEADING) + column] = total(constraint.expression, plan.model, plan.decisions)
+    return list(rows.values())
+
+
+def _limits(constraint: Constraint) -> str:
+    lower, upper = constraint.lower, constraint.upper
+    if lower is not None and lower == upper:
+        return f"exactly {spell(lower)}"
+    sides = (("at least", lower), ("at most", upper))
+    return ", ".join(f"{words} {spell(limit)}" for words, limit in sides if limit is not None)
+
+
+def _record(ledger: Ledger, plans: Sequence[Candidate]) -> list[Row]:
+    """Where each plan came from, and what was said of it."""
+    history, choice = ledger.history, ledger.history.choice
+    steps = [plan.step.number if plan.step else None for plan in plans]
+    notes = [[turn.event for turn in history.notes.get(step, ())] if step else [] for step in steps]
+    reason = choice.event.reason if choice and isinstance(choice.event, Chose) else ""
+    facts: dict[str, Sequence[str | int | None]] = {
+        "step": steps,
+        "standing": [plan.standing for plan in plans],
+        "requirements": ["; ".join(plan.requirements) for plan in plans],
+        "notes": ["; ".join(note.text for note in some if isinstance(note, Noted)) for some in notes],
+        "chosen because": [reason if choice and choice.after == step else "" for step in steps],
+    }
+    rows: list[Row] = [["record", name, None, *cells] for name, cells in facts.items() if any(cells)]
+    return [*rows, ["record", "session hash", ledger.head, *[None] * len(plans)]]

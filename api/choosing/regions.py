@@ -1,0 +1,56 @@
+"""What a session has proven about references that nobody has asked for."""
+
+from decimal import Decimal
+from math import ceil, floor
+from threading import Lock
+from weakref import WeakKeyDictionary
+
+from paretrail.api.text.wording import grouped
+from paretrail.engine.exact import Number, ratio, to_decimal
+from paretrail.engine.history import History
+from paretrail.engine.regions import Atlas, Regions, box_of
+
+_ATLASES: WeakKeyDictionary[History, Atlas] = WeakKeyDictionary()
+_LOCK = Lock()
+
+
+def regions_at(history: History, step: int) -> Regions:
+    """From every step, on any branch, that has this step's model, scale and requirements."""
+    with _LOCK:
+        return _ATLASES.setdefault(history, Atlas()).around(history.steps, step)
+
+
+def aspiration_ranges(history: History, step: int) -> list[tuple[Number, Number]]:
+    """For each objective, the least and greatest aspiration known to give this step's plan.
+
+    Each holds while the others stay as they are in the step's reference. Empty if nothing proves the plan.
+    """
+    if (box := box_of(history.steps[step])) is None:
+        return []
+    state = history.steps[step].state
+    grid = state.problem.grid
+    spans = regions_at(history, step).spans(box, grid.whole(state.reference))
+    ends = zip(*(grid.shown(side) for side in zip(*spans, strict=True)), strict=True)
+    return [(min(pair), max(pair)) for pair in ends]
+
+
+def named_ranges(history: History, step: int) -> dict[str, tuple[Decimal, Decimal]]:
+    pairs = zip(history.steps[step].state.model.objective_at, aspiration_ranges(history, step), strict=False)
+    return {name: (to_decimal(low), to_decimal(high)) for name, (low, high) in pairs}
+
+
+def range_words(low: Number, high: Number) -> str:
+    """Such as "1,460 to 1,650". Long ends are rounded inwards, so that it claims no more than is known."""
+    if low == high:
+        return f"only {grouped(low)}"
+    unit = 100
+    while (high - low) * unit < 100:
+        unit *= 10
+    return f"{grouped(ratio(ceil(low * unit), unit))} to {grouped(ratio(floor(high * unit), unit))}"
+
+
+def ranges_sentence(history: History, step: int) -> str:
+    """In one line, or "" if no aspiration is known to have any room. It holds the users' names as they are."""
+    pairs = zip(history.steps[step].state.model.objective_at, aspiration_ranges(history, step), strict=False)
+    parts = [f"{name} {range_words(low, high)}" for name, (low, high) in pairs if low < high]
+    return f"Same plan if one aspiration moves within: {'; '.join(parts)}." if parts else ""

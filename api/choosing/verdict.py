@@ -1,0 +1,171 @@
+"""How a plan of the user's own fares at a step: what it violates, a plan that beats it, or that none does."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from operator import ge
+from types import MappingProxyType
+from typing import Any, Literal
+
+from attrs import evolve, frozen
+
+from paretrail.api.solving.driver import Driver, Watch
+from paretrail.api.text.answer_text import table
+from paretrail.api.text.html import html_table
+from paretrail.api.text.json_text import dumps
+from paretrail.api.text.wording import counted, grouped, printable, signed
+from paretrail.engine.errors import CommandError, suggestion
+from paretrail.engine.events.actions import Aim
+from paretrail.engine.events.marks import BaselineAdded
+from paretrail.engine.events.outcomes import Proved
+from paretrail.engine.exact import Number, Point, plain, to_decimal
+from paretrail.engine.history import History
+from paretrail.engine.model import Linear, Model, Plan, within
+from paretrail.engine.problem import Problem
+from paretrail.engine.scale import Proof
+from paretrail.storage.conditions import spell_condition
+
+Status = Literal["infeasible", "beaten", "nondominated", "unknown"]
+
+_VIOLATIONS_SHOWN = 10
+
+
+@frozen(repr=False)
+class Verdict:
+    """On a baseline, under one step's model and requirements."""
+
+    name: str
+    step: int
+    status: Status
+    """`unknown` if the search for a better plan was stopped."""
+    proof: Proof
+    """Of the status."""
+    violations: tuple[str, ...]
+    _model: Model
+    _values: Point
+    _better: Plan | None = None
+
+    @property
+    def values(self) -> tuple[Decimal, ...]:
+        return tuple(map(to_decimal, self._values))
+
+    @property
+    def better_values(self) -> tuple[Decimal, ...] | None:
+        """Of a plan that is as good in every objective, and better in one."""
+        return None if self._better is None else tuple(map(to_decimal, self._model.values(self._better)))
+
+    @property
+    def better_solution(self) -> Mapping[str, int] | None:
+        return None if self._better is None else MappingProxyType(self._model.named(self._better))
+
+    def to_json(self) -> str:
+        return dumps(self._fields())
+
+    def _fields(self) -> dict[str, Any]:
+        names = ("name", "step", "status", "proof", "values", "violations", "better_values", "better_solution")
+        return {name: getattr(self, name) for name in names}
+
+    def __str__(self) -> str:
+        lines = [printable(headline(self)), *(f"  - {printable(line)}" for line in _first_violations(self))]
+        return "\n".join([*lines, *table(self._rows(), left=2)])
+
+    def __repr__(self) -> str:
+        return f"<Verdict on {self.name!r} at step {self.step}: {self.status}, proof={self.proof!r}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows(), headline(self), _first_violations(self), left=2)
+
+    def _rows(self) -> list[list[str]]:
+        rows = [["", "", self.name]]
+        rows += ([o.name, o.sense, grouped(v)] for o, v in zip(self._model.objectives, self._values, strict=True))
+        if self._better is not None:
+            rows[0] += ["better plan", "change"]
+            for row, old, new in zip(rows[1:], self._values, self._model.values(self._better), strict=True):
+                row += [grouped(new), signed(new - old)]
+        return rows
+
+
+def headline(verdict: Verdict) -> str:
+    name = verdict.name
+    match verdict.status:
+        case "infeasible":
+            return f"{name} is not allowed: it breaks {counted(len(verdict.violations), 'rule')}."
+        case "beaten":
+            return f"{name} is allowed, but another plan is as good in every objective and better in some."
+        case "unknown":
+            return f"{name} is allowed. The search for a plan that beats it was stopped, so there may be one."
+    if verdict.proof == "exact":
+        return f"Proven: {name} is allowed, and no allowed plan beats it."
+    return f"Not proven exactly: {name} is allowed, and within its tolerances HiGHS finds no plan that beats it."
+
+
+def _first_violations(verdict: Verdict) -> list[str]:
+    more = len(verdict.violations) - _VIOLATIONS_SHOWN
+    return [*verdict.violations[:_VIOLATIONS_SHOWN], *[f"and {more:,} more"] * (more > 0)]
+
+
+def baseline_named(history: History, name: str) -> BaselineAdded:
+    if name not in history.baselines:
+        hint = suggestion(name, history.baselines) or "Add one with `baseline FILE`."
+        raise CommandError(f"no baseline is named {name!r}", hint=hint)
+    return history.baselines[name]
+
+
+def total(expression: Linear, model: Model, decisions: Mapping[str, Number]) -> Number:
+    """Its value for decisions that go by name, and need be neither whole nor in the model."""
+    terms, at = expression.terms, model.variable_at
+    parts = (terms.get(at[name], 0) * value for name, value in decisions.items() if name in at)
+    return plain(sum(parts, expression.constant))
+
+
+def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdict:
+    """Solves under the session's time limit, and records nothing."""
+    history, problem = driver.ledger.history, driver.ledger.step(step).state.problem
+    model, decisions = problem.model, dict(baseline_named(history, name).decisions)
+    values = tuple(total(objective.expression, model, decisions) for objective in model.objectives)
+    verdict = Verdict(name, step, "infeasible", "exact", tuple(_violations(problem, decisions)), model, values)
+    if verdict.violations:
+        return verdict
+    # Aimed at a feasible point, the answer is that point or one that beats it.
+    solve = driver.try_out(step, Aim(tuple(zip(model.objective_at, values, strict=True))), watch)
+    outcome = solve.events[-1]
+    found = outcome.solution.plan if isinstance(outcome, Proved) else solve.state.work.incumbent
+    model_step = history.steps[step].model_step
+    known = (other.state.plan for other in history.steps[::-1] if other.model_step == model_step)
+    plans = [found] if isinstance(outcome, Proved) and outcome.proof == "exact" else [found, *known]
+    if better := next((plan for plan in plans if plan is not None and _beats(problem, plan, values)), None):
+        return evolve(verdict, status="beaten", better=better)
+    if isinstance(outcome, Proved):
+        return evolve(verdict, status="nondominated", proof=outcome.proof)
+    return evolve(verdict, status="unknown", proof="none")
+
+
+def _beats(problem: Problem, plan: Plan, values: Point) -> bool:
+    theirs, ours = problem.space.at(plan), problem.grid.whole(values)
+    return theirs != ours and all(map(ge, theirs, ours)) and problem.space.region.admits(plan)
+
+
+def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[str]:
+    model = problem.model
+    for row in model.constraints:
+        if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
+            yield _beyond(row.name, row.lower, value, row.upper)
+    for requirement in problem.requirements:
+        row = requirement.condition.constraint(model)
+        if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
+            condition = spell_condition(requirement.condition)
+            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {grouped(value)}"
+    for variable in model.variables:
+        value = decisions.get(variable.name, 0)
+        if value.denominator != 1:
+            yield f"{variable.name} is {grouped(value)}, which is not a whole number"
+        elif not within(variable.lower, value, variable.upper):
+            yield _beyond(variable.name, variable.lower, value, variable.upper)
+    yield from (f"{name} is not in this step's model" for name in decisions if name not in model.variable_at)
+
+
+def _beyond(name: str, lower: Number | None, value: Number, upper: Number | None) -> str:
+    limit, side = (lower, "under") if lower is not None and value < lower else (upper, "over")
+    assert limit is not None
+    return (
+        f"{name} is {grouped(value)}: {grouped(max(value - limit, limit - value))} {side} its limit of {grouped(limit)}"
+    )

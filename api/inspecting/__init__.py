@@ -1,0 +1,1 @@
+"""What a specialist looks at: the solvers' events, and their state after each."""

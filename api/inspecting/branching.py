@@ -1,0 +1,94 @@
+"""The nodes of a recorded tree search, with any node's relaxation derived again, exactly."""
+
+from collections.abc import Generator, Iterable
+
+from attrs import evolve as changed
+from attrs import frozen
+
+from paretrail.api.inspecting.inspection import Sheet, sheet_of
+from paretrail.api.inspecting.notation import equals
+from paretrail.api.text.wording import listed
+from paretrail.engine.cuts.restore import program_of, started
+from paretrail.engine.cuts.simplex import full_order, optimise
+from paretrail.engine.cuts.tableau import Tableau, is_too_large
+from paretrail.engine.events.trace import NodesExplored
+from paretrail.engine.model import Model
+from paretrail.engine.program import Program, Space
+from paretrail.engine.state import State
+from paretrail.engine.tree.nodes import Node, decode
+from paretrail.engine.work import ALPHA
+
+_FRACTIONS_NAMED = 4
+_OUTCOMES = {
+    "branched": "The search split it.",
+    "cut_off": "The search cut it off: it holds nothing good enough.",
+    "infeasible": "The search closed it: no point in it meets the rows and the cutoff.",
+    "settled": "The search settled it outright.",
+    "recalled": "An earlier search had proven that no plan is better.",
+}
+
+
+class Forest:
+    """One search's trees. Raises ValueError if their record is damaged."""
+
+    def __init__(self, events: Iterable[NodesExplored], model: Model) -> None:
+        self.model, self.nodes = model, list(decode(events))
+        self.children: dict[int | None, list[Node]] = {}
+        self.sizes = [1] * len(self.nodes)
+        """Of each node's subtree."""
+        for node in self.nodes:
+            if node.bound and node.bound.variable >= len(model.variables):
+                raise ValueError("a node splits a variable that the model lacks")
+            self.children.setdefault(node.parent, []).append(node)
+        for node in reversed(self.nodes):
+            if node.parent is not None:
+                self.sizes[node.parent] += self.sizes[node.index]
+
+    def label(self, node: Node) -> str:
+        if node.bound is None:
+            return "root" if node.cutoff is None else f"trial: α ≤ {node.cutoff:,}"
+        sign = "≥" if node.bound.side == "lower" else "≤"
+        return f"{self.model.variables[node.bound.variable].name} {sign} {node.bound.value}"
+
+    def narrowed(self, program: Program, node: Node) -> Program:
+        """With the branchings that lead to the node."""
+        region = program.space.region
+        lower, upper = list(region.lower), list(region.upper)
+        while node.parent is not None and node.bound is not None:
+            j, value = node.bound.variable, node.bound.value
+            bounds, tighter = (lower, max) if node.bound.side == "lower" else (upper, min)
+            bounds[j] = value if (old := bounds[j]) is None else tighter(old, value)
+            node = self.nodes[node.parent]
+        return changed(
+            program, space=Space(changed(region, lower=tuple(lower), upper=tuple(upper)), program.space.objectives)
+        )
+
+
+@frozen
+class Relaxation:
+    words: str
+    sheet: Sheet | None
+
+
+def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, None, Relaxation]:
+    """Yields between pivots, so that it can be dropped.
+
+    It has the branchings and the pool. The search also fixes variables by their reduced costs, which is not recorded,
+    so its own bound may have been higher.
+    """
+    program = forest.narrowed(program_of(state), node)
+    start, end = f"Node {node.index:,}, at depth {node.depth}:", _OUTCOMES[node.outcome]
+    if is_too_large(program):
+        return Relaxation(f"{start} its relaxation is too large to derive exactly. {end}", None)
+    tableau = yield from started(program, state.work)
+    status = yield from optimise(tableau, full_order(tableau))
+    read = _read(tableau, state.model) if status == "optimal" else f"is {status}"
+    return Relaxation(f"{start} its relaxation {read}. {end}", sheet_of(tableau, state.model))
+
+
+def _read(tableau: Tableau, model: Model) -> str:
+    values = zip(model.variables, map(tableau.value, tableau.variables), strict=True)
+    parts = [f"{variable.name} {equals(value)}" for variable, value in values if value.denominator > 1]
+    if len(parts) > _FRACTIONS_NAMED:
+        parts[_FRACTIONS_NAMED - 1 :] = [f"{len(parts) - _FRACTIONS_NAMED + 1} more fractions"]
+    return f"has α {equals(tableau.value(ALPHA))}, {f'with {listed(parts)}' if parts else 'at a whole point'}"

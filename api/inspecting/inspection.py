@@ -1,0 +1,256 @@
+"""The solvers' state after any event: the tableau, the cut pool and the reference bounds, by the model's names."""
+
+from collections.abc import Iterator
+from textwrap import fill
+from typing import Any
+
+from attrs import frozen
+
+from paretrail.api.inspecting.event_fields import digest_text
+from paretrail.api.inspecting.notation import cut_name, equals, figure, inequality, objective_name, point, symbol
+from paretrail.api.ledger import MISFITS
+from paretrail.api.text.answer_text import table
+from paretrail.api.text.wording import grouped, listed, printable
+from paretrail.engine.cuts.restore import program_of, tableau_of
+from paretrail.engine.cuts.simplex import violations
+from paretrail.engine.cuts.tableau import Tableau, is_too_large
+from paretrail.engine.errors import SessionFileError
+from paretrail.engine.exact import Number, ratio
+from paretrail.engine.model import Model
+from paretrail.engine.state import State
+from paretrail.engine.work import Cut, Quantity
+from paretrail.storage.trail_file import RECOVER
+
+READING = "Each row reads: its name = its value + Σ entry × column. Columns are 0 at the vertex; s[row] is a slack."
+
+_KINDS = ("alpha", "variable", "objective", "floor", "constraint", "requirement", "cut")
+_TEXT_WIDTH = 100
+
+
+@frozen
+class Line:
+    quantity: Quantity
+    name: str
+    value: Number
+    numerators: tuple[int, ...]
+    broken: bool
+    """It is beyond one of its limits, so the dual simplex has more to do."""
+
+
+@frozen
+class Sheet:
+    """A tableau as the paper writes one: rows by their slacks, and columns by their distance from a limit."""
+
+    columns: tuple[Quantity, ...]
+    headings: tuple[str, ...]
+    lines: tuple[Line, ...]
+    denominator: int
+
+    def entries(self, line: Line) -> list[Number]:
+        return [ratio(numerator, self.denominator) for numerator in line.numerators]
+
+
+@frozen
+class PooledCut:
+    cut: Cut
+    shift: int
+    standing: str
+    """`tight` at the vertex, `slack`, `broken` by it, or `idle`: it does not apply to this program."""
+
+
+@frozen
+class Inspection:
+    state: State
+    tableau: Tableau | None
+    """None if no basis is recorded, or the tableau is too large to derive."""
+    sheet: Sheet | None
+    cuts: tuple[PooledCut, ...]
+
+    @property
+    def caveat(self) -> str:
+        """Why there is no tableau, or why it is not quite the recorded basis's."""
+        if self.tableau is None:
+            return (
+                "No basis is recorded here." if self.state.work.basis is None else "The tableau is too large to show."
+            )
+        fitted = self.tableau.basis() != self.state.work.basis
+        return "The basis is another program's; this is as much of it as fits." if fitted else ""
+
+
+def inspect(state: State) -> Inspection:
+    """Raises SessionFileError on a state that no solver could have left."""
+    work, model = state.work, state.model
+    try:
+        if not work.fits(len(model.variables), len(model.objectives)):
+            raise ValueError("it names what the model lacks")
+        program = program_of(state)
+        tableau = None if work.basis is None or is_too_large(program) else tableau_of(state)
+        broken = {quantity for _, quantity, _ in violations(tableau)} if tableau else set()
+        tight = {key for key, _ in work.basis.tight} if work.basis else set()
+        cuts = []
+        for cut in work.cuts:
+            key = "cut", cut.digest
+            standing = (
+                "idle"
+                if cut.row(program) is None
+                else "tight"
+                if key in tight
+                else "broken"
+                if key in broken
+                else "slack"
+            )
+            cuts.append(PooledCut(cut, cut.shift(program.reference) or 0, standing))
+        return Inspection(state, tableau, sheet_of(tableau, model) if tableau else None, tuple(cuts))
+    except MISFITS as error:
+        raise SessionFileError(f"the solver's state is not valid: {error}", hint=RECOVER) from None
+
+
+def sheet_of(tableau: Tableau, model: Model) -> Sheet:
+    def place(quantity: Quantity) -> tuple[int, int]:
+        return _KINDS.index(quantity[0]), list(tableau.forms).index(quantity) if quantity[0] == "cut" else quantity[1]
+
+    columns = sorted(tableau.columns, key=place)
+    moves = [(tableau.position[quantity], tableau.way(tableau.position[quantity])) for quantity in columns]
+    broken, lines = {quantity for _, quantity, _ in violations(tableau)}, []
+    for quantity in sorted(tableau.rows, key=place):
+        name, sign, offset = _measure(tableau, quantity, model)
+        row, value = tableau.rows[quantity], sign * tableau.value(quantity) + offset
+        lines.append(Line(quantity, name, value, tuple([sign * way * row[c] for c, way in moves]), quantity in broken))
+    return Sheet(
+        tuple(columns), tuple(_heading(tableau, c, model) for c, _ in moves), tuple(lines), tableau.denominator
+    )
+
+
+def _measure(tableau: Tableau, quantity: Quantity, model: Model) -> tuple[str, int, int]:
+    """What is shown for a quantity q: a name for sign · q + offset."""
+    (kind, position), (lower, upper) = quantity, tableau.limits[quantity]
+    objectives = tableau.program.space.objectives
+    name = "s[total]" if kind == "objective" and len(objectives) == 1 else symbol(quantity, model)
+    if kind in ("variable", "alpha"):
+        return name, 1, 0
+    if lower is None and upper is None:
+        return f"z[{objective_name(position, model)}]", 1, objectives[position].constant
+    return (name, 1, -lower) if lower is not None else (name, -1, upper or 0)
+
+
+def _heading(tableau: Tableau, c: int, model: Model) -> str:
+    """The column's distance from its limit, such as "4-x1"."""
+    name, sign, offset = _measure(tableau, tableau.columns[c], model)
+    at = sign * tableau.level(c) + offset
+    return f"{at}-{name}" if sign * tableau.way(c) < 0 else f"{name}{-at:+}" if at else name
+
+
+def bounds_words(state: State, exact: bool = False) -> list[str]:
+    """The reference, and what is proven about it, in short phrases."""
+    bounds = state.work.bounds
+    lower, upper = bounds.alpha_lower, bounds.alpha_upper
+    words = [f"reference {point(state.reference)}"] if state.problem.surveyed else []
+    if lower is not None and lower == upper:
+        words.append(f"α = {lower:,}")
+    elif lower is not None or upper is not None:
+        words.append(("" if lower is None else f"{lower:,} ≤ ") + "α" + ("" if upper is None else f" ≤ {upper:,}"))
+    words += [] if bounds.theta is None else [f"θ ≥ {bounds.theta:,}"]
+    named = (("s", bounds.surplus), ("π", bounds.rate))
+    return words + [f"{name} {equals(value, exact)}" for name, value in named if value is not None]
+
+
+def units_words(state: State) -> str:
+    """What one unit of α is, where that is not one of every objective."""
+    steps = [ratio(1, max(factor, -factor)) for factor in state.problem.grid.factors]
+    each = listed(f"{grouped(step)} of {o.name}" for step, o in zip(steps, state.model.objectives, strict=True))
+    return "" if set(steps) == {1} else f"One unit of α, θ or z is {each}."
+
+
+def grounds(pooled: PooledCut) -> str:
+    """How long a cut lasts, and how it has been carried."""
+    cut = pooled.cut
+    words = [f"shifted by t = {pooled.shift:,}"] * bool(pooled.shift) + ["this search only"] * cut.passing
+    return ", ".join(words + [f"needs requirement {step}" for step in cut.requirements])
+
+
+def solver_view(state: State) -> dict[str, Any]:
+    """For JSON, with every number exact."""
+    found, bounds = inspect(state), state.work.bounds
+    sheet = found.sheet
+    return {
+        "tableau": sheet
+        and {
+            "columns": sheet.headings,
+            "rows": [{"name": line.name, "value": line.value, "entries": sheet.entries(line)} for line in sheet.lines],
+            "as_recorded": not found.caveat,
+        },
+        "cuts": [_cut_view(pooled, state.model) for pooled in found.cuts],
+        "reference_bounds": {
+            "reference": state.reference if state.problem.surveyed else None,
+            "alpha_lower": bounds.alpha_lower,
+            "alpha_upper": bounds.alpha_upper,
+            "theta": bounds.theta,
+            "surplus": bounds.surplus,
+            "relaxed": bounds.relaxed,
+            "rate": bounds.rate,
+        },
+    }
+
+
+def _cut_view(pooled: PooledCut, model: Model) -> dict[str, Any]:
+    cut = pooled.cut
+    return {
+        "digest": digest_text(cut.digest),
+        "terms": {model.variables[j].name: a for j, a in zip(cut.variables, cut.coefficients, strict=True)},
+        "alpha": cut.alpha,
+        "lower": cut.lower,
+        "shift": pooled.shift,
+        "standing": pooled.standing,
+        "requirements": cut.requirements,
+        "passing": cut.passing,
+    }
+
+
+def solver_text(state: State) -> str:
+    """The same for a person."""
+    found = inspect(state)
+    bounds = [f"  {printable(words)}" for words in ("; ".join(bounds_words(state)), units_words(state)) if words]
+    parts = [
+        "Reference bounds",
+        *(bounds or ["  None yet."]),
+        "",
+        "Cut pool",
+        *(list(_cut_lines(found)) or ["  Empty."]),
+    ]
+    parts += ["", "Tableau", *([f"  {found.caveat}"] if found.caveat else [])]
+    if found.sheet:
+        parts += [
+            *_sheet_lines(found.sheet),
+            fill(READING + " ! is beyond a limit.", _TEXT_WIDTH, initial_indent="  ", subsequent_indent="  "),
+        ]
+    return "\n".join(parts)
+
+
+def _cut_lines(found: Inspection) -> Iterator[str]:
+    for pooled in found.cuts:
+        text = inequality(pooled.cut, found.state.model, pooled.shift) + (
+            f"  ({why})" if (why := grounds(pooled)) else ""
+        )
+        start = f"  {cut_name(pooled.cut.digest)}  {pooled.standing:6}  "
+        yield fill(
+            printable(text),
+            _TEXT_WIDTH,
+            initial_indent=start,
+            subsequent_indent=" " * len(start),
+            break_on_hyphens=False,
+        )
+
+
+def _sheet_lines(sheet: Sheet) -> Iterator[str]:
+    """A wide tableau comes in blocks of columns, each with the rows' names."""
+    labels = [["", "value"], *([line.name, "! " * line.broken + figure(line.value)] for line in sheet.lines)]
+    cells = [sheet.headings, *(list(map(figure, sheet.entries(line))) for line in sheet.lines)]
+    widths = [2 + max(map(len, column)) for column in zip(*cells, strict=True)]
+    room, start = _TEXT_WIDTH - max(map(len, table(labels))), 0
+    while start < len(widths):
+        stop = start + 1
+        while stop < len(widths) and sum(widths[start : stop + 1]) <= room:
+            stop += 1
+        yield from table([[*label, *row[start:stop]] for label, row in zip(labels, cells, strict=True)])
+        yield ""
+        start = stop

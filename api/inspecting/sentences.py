@@ -1,0 +1,225 @@
+"""Why each of the solvers' events happened, in a sentence. Names are the model's, and not yet made printable."""
+
+from paretrail.api.inspecting.notation import (
+    cut_name,
+    equals,
+    inequality,
+    name_of,
+    objective_name,
+    point,
+    symbol,
+    total,
+)
+from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.engine.events import Event
+from paretrail.engine.events.outcomes import Scaled, StrideShortened, Surveyed
+from paretrail.engine.events.trace import (
+    BasisSet,
+    BoundsNarrowed,
+    CutAdded,
+    CutDropped,
+    HandedOver,
+    IncumbentFound,
+    NodesExplored,
+    Pivot,
+    ReferenceMoved,
+    ReturnsExhausted,
+    SearchBegan,
+    Trace,
+)
+from paretrail.engine.exact import ratio
+from paretrail.engine.model import Model
+from paretrail.engine.problem import Question
+from paretrail.engine.reductions import (
+    BoundTightened,
+    CoefficientsReduced,
+    Reduction,
+    RowDropped,
+    RowMadeBounds,
+    VariableFixed,
+)
+from paretrail.engine.state import State
+from paretrail.engine.work import Quantity, ReferenceBounds
+
+_TERMS_SHOWN = 4
+_HAND_OVERS = {
+    "pivots": "This action has spent its budget of pivots",
+    "cuts": "This action has spent its budget of cuts",
+    "size": "The tableau is too large to pivot quickly in exact arithmetic",
+    "no_cut": "No row of the tableau gives a cut",
+}
+
+
+def sentence(before: State, event: Event) -> str:
+    """For whatever stands between an action and its outcome; "" for any other event."""
+    try:
+        if isinstance(event, Trace):
+            return _of_trace(before, event)
+        if isinstance(event, Reduction):
+            return _of_reduction(before.model, event)
+        return _of_finding(before, event)
+    except (LookupError, ValueError):  # only in a file that was tampered with
+        return "This event does not fit the model. `paretrail verify` says more."
+
+
+def _of_finding(before: State, event: Event) -> str:
+    match event:
+        case Surveyed(payoff):
+            return f"The payoff table is complete. Its diagonal is the ideal point, {point(payoff.ideal)}."
+        case Scaled(factors):
+            return f"The objectives are scaled by {point(factors)}."
+        case StrideShortened(target) if before.direction:
+            name = objective_name(before.direction.objective, before.model)
+            return f"The full stride cannot be had, so the target for {name} is the best that can: {grouped(target)}."
+    return ""
+
+
+def _of_reduction(model: Model, reduction: Reduction) -> str:
+    row, names = model.constraints[reduction.constraint].name, model.variables
+    match reduction:
+        case RowDropped():
+            return f"Drop {row}: nothing within the variables' bounds can break it."
+        case RowMadeBounds(_, j, lower, upper):
+            bounds = f"{lower} ≤ " * (lower is not None) + names[j].name + f" ≤ {upper}" * (upper is not None)
+            return f"Replace {row} by the bounds {bounds}: it has no other variable that is not fixed."
+        case BoundTightened(j, side, value):
+            bound = f"{names[j].name} {'≥' if side == 'lower' else '≤'} {value}"
+            return f"Tighten to {bound}: one step further breaks {row}, whatever the other variables are."
+        case VariableFixed(j, value):
+            return f"Fix {names[j].name} at {value}: any other value breaks {row}, whatever the other variables are."
+        case CoefficientsReduced(_, variables, coefficients, limit):
+            terms = total(zip((names[j].name for j in variables), coefficients, strict=True), _TERMS_SHOWN)
+            return f"In {row}, reduce to {terms}, with the limit {limit}: the same plans, and a tighter relaxation."
+
+
+def _of_trace(before: State, event: Trace) -> str:
+    model = before.model
+    match event:
+        case SearchBegan(question):
+            return _of_question(before, question)
+        case BasisSet(basis):
+            size = f"{counted(len(basis.basic), 'basic variable')} and {counted(len(basis.tight), 'tight row')}"
+            if before.work.nodes or before.work.handed_over:
+                return f"The tree leaves its root's basis for the next search: {size}."
+            return f"Start from a basis that suits this program, with {size}."
+        case Pivot():
+            return _of_pivot(before, event)
+        case CutAdded():
+            return _of_cut(before, event)
+        case CutDropped(digest):
+            return f"Drop {cut_name(digest)}: it no longer holds the vertex in place."
+        case IncumbentFound(plan):
+            return f"The best plan so far in this search gives {point(model.values(plan))}."
+        case BoundsNarrowed(bounds, "search"):
+            read = "" if bounds.relaxed is None else f"The relaxation has α {equals(bounds.relaxed)}. "
+            return f"{read}{'So the' if read else 'The'} least α, a whole number, {_between(bounds)}."
+        case BoundsNarrowed():
+            return _of_analysis(before, event)
+        case ReferenceMoved(reference):
+            why = "the first that is not proven to give the current plan"
+            return f"Move the reference to {point(reference)}" + (f", {why}." if before.work.bounds.theta else ".")
+        case ReturnsExhausted(returns):
+            return f"After {returns} returns the analysis is crawling, so one program looks for the next plan outright."
+        case HandedOver(reason):
+            return f"{_HAND_OVERS[reason]}, so the tree search finishes, starting from the same cuts."
+        case NodesExplored(count):
+            return f"The tree search explored {counted(count, 'node')}{'' if event.nodes else ', only counted'}."
+
+
+def _of_question(before: State, question: Question) -> str:
+    model, factors = before.model, before.problem.grid.factors
+    first = next((i for i, level in enumerate(question.reference) if level is not None), 0)
+    floors = listed(
+        f"{objective.name} {'≥' if objective.sense == 'max' else '≤'} {grouped(ratio(level, factor))}"
+        for objective, level, factor in zip(model.objectives, question.floors, factors, strict=False)
+        if level is not None
+    )
+    match question.purpose:
+        case "payoff":
+            return f"Find the best value of {objective_name(first, model)} alone, for the payoff table."
+        case "stride":
+            return f"Find how good {objective_name(first, model)} can be among the plans with {floors}."
+        case "conflict":
+            return f"Ask whether any plan exists without the requirements from steps {listed(question.waived)}."
+        case "nearest":
+            return "Find the furthest that one total can go."
+    if floors:
+        return f"Among the plans with {floors}, find the one nearest to the reference."
+    return f"Find the plan nearest to the reference {point(before.reference)}: the least α, its greatest shortfall."
+
+
+def _symbol(before: State, quantity: Quantity) -> str:
+    """A program on one total has that in the place of its first objective."""
+    question = before.work.question
+    return (
+        "s[total]"
+        if question and question.total is not None and quantity[0] == "objective"
+        else symbol(quantity, before.model)
+    )
+
+
+def _of_pivot(before: State, pivot: Pivot) -> str:
+    entering, leaving = _symbol(before, pivot.entering), _symbol(before, pivot.leaving)
+    if pivot.entering == pivot.leaving:
+        return f"{entering} crosses to its {pivot.side} limit, which improves the relaxation."
+    if pivot.rule == "primal":
+        return (
+            f"{entering} enters, as that improves the relaxation; {leaving} is the first to meet a limit, and leaves."
+        )
+    if pivot.leaving[0] == "variable":
+        broken = f"is {'below' if pivot.side == 'lower' else 'above'} its {pivot.side} bound"
+    else:
+        broken = "is the furthest beyond its limit"
+    cost = " at the least cost in α" if pivot.rule == "dual" else ", on the way to a feasible vertex"
+    return f"Pivot: {leaving} {broken}, so it leaves the basis; {entering} enters, mending that{cost}."
+
+
+def _of_cut(before: State, event: CutAdded) -> str:
+    model = before.model
+    kind = f"Gomory's {'mixed-integer' if event.family == 'mixed' else 'fractional'} cut"
+    if event.family == "cover":
+        why = f"A cover cut, since these do not all fit in {listed(name_of(key, model) for key in event.rows)}"
+    elif event.family == "clique":
+        why = "A clique cut, since each two of these exclude one another"
+    elif event.source is None:
+        why = f"{kind} from a sum of {counted(len(event.rows), 'row')}"
+    else:
+        source = event.source
+        name = objective_name(source[1], model) if source[0] == "floor" else _symbol(before, source)
+        why = f"{name} is not whole, so its row gives {kind}"
+    return f"{why}: {inequality(event.cut, model, most=_TERMS_SHOWN)} ({cut_name(event.cut.digest)})."
+
+
+def _between(bounds: ReferenceBounds) -> str:
+    lower, upper = bounds.alpha_lower, bounds.alpha_upper
+    if lower is None or upper is None:
+        return (
+            f"is at least {lower:,}"
+            if lower is not None
+            else "is not known"
+            if upper is None
+            else f"is at most {upper:,}"
+        )
+    if upper - lower == 1:
+        return f"is {lower:,} or {upper:,}"
+    return f"is {lower:,}" if lower == upper else f"is between {lower:,} and {upper:,}"
+
+
+def _of_analysis(before: State, event: BoundsNarrowed) -> str:
+    if before.direction is None:
+        raise ValueError("no directional search is under way")
+    name, bounds = objective_name(before.direction.objective, before.model), event.bounds
+    if event.reason == "start":
+        return f"Analysis: by what θ must {name}'s reference rise to give another plan? Here α {_between(bounds)}."
+    if event.reason == "moved":
+        return f"Here the least α {_between(bounds)}. If it is the greater, the current plan is still the nearest."
+    if event.reason == "best":
+        return f"π = 1: from here α rises as fast as {name}'s reference, for ever. So {name} is at its best."
+    if bounds.rate is not None and bounds.relaxed is not None:
+        read = f"the relaxation's α {equals(bounds.relaxed)} proves the current plan"
+        read += f", and rises at only π {equals(bounds.rate)}"
+    elif bounds.surplus:
+        read = f"the surplus s[{name}] = {bounds.surplus:,} takes up that much of a rise before α feels it"
+    else:
+        read = f"s[{name}] = 0, and this relaxation is too weak to prove any rise harmless"
+    return f"{event.reason.capitalize()}: {read}. So θ ≥ {bounds.theta or 0:,}."

@@ -1,0 +1,199 @@
+"""HiGHS as a solver, for models too large for ours.
+
+Each stage of a program is one run. HiGHS's tolerances let in plans that break a row by a hair, so every plan is checked
+exactly, and one that fails is cut off and the run repeated. That nothing better exists rests on HiGHS alone.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import TypeVar
+
+from attrs import evolve
+
+from paretrail.api.solving.highs_run import Goal, Matrix, Run, Status, is_clipped
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.trace import IncumbentFound
+from paretrail.engine.hints import Hints
+from paretrail.engine.model import Plan, within
+from paretrail.engine.program import Form, Program, Region, Row, Space
+from paretrail.engine.solver import Progress, Result, Search, Solver
+from paretrail.engine.state import State
+
+T = TypeVar("T")
+_Steps = Generator[IncumbentFound | Progress, None, T]
+
+_PAUSE = 0.02  # seconds between yields
+_MOST_REPEATS = 200  # of one stage, before the data count as beyond HiGHS
+_KEPT_PLANS = 16
+
+
+class ToleranceError(CommandError):
+    """HiGHS cannot settle a program."""
+
+    def __init__(
+        self,
+        cause: str = "HiGHS's tolerances cannot resolve this model's numbers, so it has no answer to trust",
+        place: str = "",
+        hint: str = "Use --method tree, which is exact, or round the data to fewer digits.",
+    ) -> None:
+        super().__init__(cause, place, hint)
+
+
+def search(program: Program, state: State | None, hints: Hints) -> Search:
+    stages = _Stages(program)
+    seen = [*hints.plans[-_KEPT_PLANS:], *([state.plan] if state and state.plan else [])]
+    for plan in sorted(seen, key=lambda plan: program.rank(program.space.at(plan)), reverse=True):
+        yield from stages.offer(plan)
+        if stages.best is not None:
+            break
+    for goal in _goals(program):
+        status = yield from stages.settle(goal)
+        if status != "optimal":
+            return Result("infeasible" if status == "infeasible" else "unbounded", None, hints)
+    assert stages.best is not None
+    plans = tuple(dict.fromkeys([*hints.plans, stages.best]))[-_KEPT_PLANS:]
+    return Result("optimal", stages.best, Hints(plans))
+
+
+HIGHS = Solver("highs", "numerical", search)
+
+
+def _goals(program: Program) -> Iterator[Goal]:
+    """-α, then each tie-break that those before it leave open."""
+    objectives = program.space.objectives
+    aimed = [(form, level) for form, level in zip(objectives, program.reference, strict=True) if level is not None]
+    yield tuple(evolve(form, constant=form.constant - level) for form, level in aimed)
+    if program.ties == "none":
+        return
+    unsettled = [form for form in objectives if form.variables and (len(aimed) > 1 or form is not aimed[0][0])]
+    if program.ties == "sum" and unsettled:
+        yield (_sum(objectives),)
+        unsettled.pop()
+    yield from ((form,) for form in unsettled)
+
+
+def _sum(forms: tuple[Form, ...]) -> Form:
+    terms: dict[int, int] = {}
+    for form in forms:
+        for j, coefficient in form.terms.items():
+            terms[j] = terms.get(j, 0) + coefficient
+    variables = sorted(filter(terms.__getitem__, terms))
+    return Form(tuple(variables), tuple(terms[j] for j in variables))
+
+
+def _at_least(form: Form, level: int) -> Row:
+    return Row(("floor", 0), Form(form.variables, form.coefficients), level - form.constant, None)
+
+
+def _matrix(space: Space) -> Matrix:
+    return Matrix.of(space.region.rows)
+
+
+def _without(region: Region, plan: Plan) -> list[Region]:
+    """Parts that hold all the region's points but not this plan, which is not one of them.
+
+    To mend a broken row some variable must move the helpful way. That can be said in coefficients of 1, which no
+    tolerance blurs: by one row for those that stand at their other bound, and by a split for each of the rest.
+    """
+    dense = plan.dense(len(region.lower))
+    row = next((row for row in region.rows if not within(row.lower, row.form.over(dense), row.upper)), None)
+    if row is None:
+        raise ToleranceError
+    rise = row.lower is not None and row.form.over(dense) < row.lower
+    ways: dict[int, int] = {}
+    for j, coefficient in row.form.terms.items():
+        way = 1 if (coefficient > 0) == rise else -1
+        behind, ahead = (region.lower[j], region.upper[j])[::way]
+        if dense[j] not in (behind, ahead):
+            return _split(region, j, dense[j] if way > 0 else dense[j] - 1)
+        if dense[j] != ahead:
+            ways[j] = way
+    moved = Form(tuple(ways), tuple(ways.values()))
+    return [region.plus([_at_least(moved, moved.over(dense) + 1)])] if ways else []
+
+
+def _split(region: Region, j: int, last: int) -> list[Region]:
+    lower, upper = region.lower, region.upper
+    return [
+        evolve(region, upper=(*upper[:j], last, *upper[j + 1 :])),
+        evolve(region, lower=(*lower[:j], last + 1, *lower[j + 1 :])),
+    ]
+
+
+class _Stages:
+    """The best plan so far, and the region to which the stages settled so far have narrowed the search."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.best: Plan | None = None
+        self.nodes = 0
+        floors = zip(program.space.objectives, program.floors, strict=True)
+        self.region = program.space.region.plus(_at_least(form, level) for form, level in floors if level is not None)
+
+    def offer(self, plan: Plan | None) -> _Steps[None]:
+        program, space = self.program, self.program.space
+        if plan is None or (
+            self.best is not None and program.rank(space.at(plan)) <= program.rank(space.at(self.best))
+        ):
+            return
+        if program.meets(space.at(plan)) and space.region.admits(plan):
+            self.best = plan
+            yield IncumbentFound(plan)
+
+    def settle(self, goal: Goal) -> _Steps[Status]:
+        parts, repeats = [self.region], 0
+        while parts:
+            if (repeats := repeats + 1) > _MOST_REPEATS:
+                raise ToleranceError
+            part = parts.pop()
+            if repeats > 1 and self.best is not None:
+                part = part.plus(_at_least(form, self._value(goal) + 1) for form in goal)
+            run, plan = yield from self._trusted_run(part, goal)
+            if run.status == "unbounded":
+                return (yield from self._unbounded())
+            if plan is None or (self.best is not None and run.rules_out_more_than(self._value(goal))):
+                continue
+            if self.best is not None:
+                part = part.plus(_at_least(form, self._value(goal) + 1) for form in goal)
+            parts += _without(part, plan)
+        if self.best is None:
+            return "infeasible"
+        self.region = self.region.plus(_at_least(form, self._value(goal)) for form in goal)
+        return "optimal"
+
+    def _value(self, goal: Goal) -> int:
+        assert self.best is not None
+        return min(form.at(self.best) for form in goal)
+
+    def _unbounded(self) -> _Steps[Status]:
+        """A relaxation without a best value means a model without one, if it has any plan at all."""
+        if is_clipped(self.region):
+            raise ToleranceError
+        if self.best is None and (yield from self.settle((Form(),))) == "infeasible":
+            return "infeasible"
+        return "unbounded"
+
+    def _trusted_run(self, part: Region, goal: Goal) -> _Steps[tuple[Run, Plan | None]]:
+        """Presolve is where HiGHS most often goes wrong, so a run that fails or denies a known plan goes again."""
+        start = self.best if self.best is not None and part.admits(self.best) else None
+        for presolve in (True, False):
+            run = Run(part, self.program.space.derived(_matrix), goal, start, presolve)
+            plan = yield from self._watch(run)
+            if run.status != "failed" and (start is None or run.status != "infeasible"):
+                return run, plan if run.status == "optimal" else None
+        raise ToleranceError
+
+    def _watch(self, run: Run) -> _Steps[Plan | None]:
+        latest, ended = None, False
+        try:
+            while not ended:
+                ended = run.ended(_PAUSE)
+                plan = run.take()
+                latest = plan or latest
+                yield from self.offer(plan)
+                alpha = None if self.best is None else self.program.alpha(self.program.space.at(self.best))
+                yield Progress(self.nodes + run.nodes, alpha_upper=alpha)
+        finally:
+            if not ended:
+                run.stop()
+        self.nodes += run.nodes
+        return latest

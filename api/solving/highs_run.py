@@ -1,0 +1,192 @@
+"""One run of HiGHS: whole-number data rounded to floats, solved in a thread that can be told to stop."""
+
+from collections import deque
+from collections.abc import Sequence
+from itertools import chain
+from math import gcd, inf
+from threading import Thread, main_thread
+from time import monotonic, sleep
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from paretrail.api.solving.methods import FINEST, fineness
+from paretrail.engine.model import Plan
+from paretrail.engine.program import Form, Region, Row
+
+Floats = NDArray[np.float64]
+Status = Literal["optimal", "infeasible", "unbounded", "failed"]
+
+Goal = tuple[Form, ...]
+"""Make the least of these as great as can be."""
+
+_INFINITE = 10**20  # where HiGHS's own infinity starts
+_UNWATCHED = 0.2  # seconds without a question from the caller, after which HiGHS waits
+_MARGIN = 10**-5  # given to a row too fine for HiGHS, so that rounding lets too much in and not too little
+_STATUS: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: "unbounded",
+}
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "small_matrix_value": 1e-12,
+}
+
+
+@frozen
+class _Line:
+    """One row in floats."""
+
+    columns: Sequence[int]
+    values: Floats
+    lower: float
+    upper: float
+
+
+@frozen
+class Matrix:
+    """Rows as HiGHS takes them, kept so that a model's own are rounded only once."""
+
+    lines: tuple[_Line, ...]
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Matrix":
+        return cls(tuple(map(_line, rows)))
+
+
+def is_clipped(region: Region) -> bool:
+    """Whether it has a limit so far off that HiGHS may take it for none."""
+    limits = chain(region.lower, region.upper, *((row.lower, row.upper) for row in region.rows))
+    return any(limit is not None and abs(limit) >= _INFINITE for limit in limits)
+
+
+def _unit(forms: Sequence[Form]) -> int:
+    """What to divide by: the common factor, and more if the rest is too fine for HiGHS."""
+    coefficients = [c for form in forms for c in form.coefficients]
+    return (gcd(*coefficients) or 1) << (max(fineness(coefficients) - 1, 0) // FINEST).bit_length()
+
+
+def _float(value: int | None, unit: int, missing: float) -> float:
+    """A limit beyond HiGHS's range is left out: the exact check still holds every plan to it."""
+    return missing if value is None or abs(value) >= _INFINITE * unit else value / unit
+
+
+def _scaled(form: Form, unit: int) -> Floats:
+    return np.array([c / unit for c in form.coefficients], dtype=np.float64)
+
+
+def _line(row: Row) -> _Line:
+    unit, common = _unit([row.form]), gcd(*row.form.coefficients) or 1
+    margin = _MARGIN if unit > common else 0.0
+    lower = None if row.lower is None else -(-row.lower // common) * common
+    upper = None if row.upper is None else row.upper // common * common
+    limits = _float(lower, unit, -inf) - margin, _float(upper, unit, inf) + margin
+    return _Line(row.form.variables, _scaled(row.form, unit), *limits)
+
+
+class Run:
+    """Starts at once. `shared` stands for the first rows of the region. Nothing that it reports has been checked."""
+
+    def __init__(self, region: Region, shared: Matrix, goal: Goal, start: Plan | None, presolve: bool) -> None:
+        self.nodes = 0
+        self.status: Status = "failed"
+        self._size, self._stopped = len(region.lower), False
+        self._watched = monotonic()
+        self._found: deque[Floats] = deque(maxlen=1)
+        self._unit, self._shift = _unit(goal), min(form.constant for form in goal)
+        # The goal's values lie whole steps apart, so a gap of less than one step is no gap.
+        step = gcd(*(c for form in goal for c in (*form.coefficients, form.constant - self._shift))) or 1
+        self._gap = 0.9 * step / self._unit
+        self._highs = highs = highspy.Highs()
+        for name, value in {**_OPTIONS, "mip_abs_gap": self._gap, "presolve": "choose" if presolve else "off"}.items():
+            highs.setOptionValue(name, value)
+        self._load(region, [*shared.lines, *map(_line, region.rows[len(shared.lines) :])], goal)
+        if start is not None and all(abs(value) < _INFINITE for value in start.values):
+            self._suggest(start, goal)
+        highs.cbMipInterrupt.subscribe(self._on_pause)
+        highs.cbMipImprovingSolution.subscribe(lambda event: self._found.append(np.array(event.data_out.mip_solution)))
+        self._thread = Thread(target=self._solve, name="highs")
+        self._thread.start()
+
+    def ended(self, wait: float) -> bool:
+        self._watched = monotonic() + wait
+        self._thread.join(wait)
+        return not self._thread.is_alive()
+
+    def stop(self) -> None:
+        """Returns at once. HiGHS looks at its clock in more places than it asks whether to go on."""
+        self._stopped = True
+        self._highs.setOptionValue("time_limit", 0.0)
+
+    def take(self) -> Plan | None:
+        """The latest solution, rounded to whole numbers, unless it has been taken before."""
+        if not self._found:
+            return None
+        return Plan.of([int(value) for value in np.rint(self._found.pop()[: self._size]).tolist()])
+
+    def rules_out_more_than(self, value: int) -> bool:
+        """Whether the bound that HiGHS ended with leaves no room above `value`, and floats can tell."""
+        bound = float(self._highs.getInfo().mip_dual_bound)
+        room = bound - _float(value - self._shift, self._unit, -inf)
+        return self._gap > max(_MARGIN, abs(bound) * 1e-12) and abs(room) < self._gap * 1.05
+
+    def _load(self, region: Region, lines: list[_Line], goal: Goal) -> None:
+        """A goal of several forms gets one more column, which none of them may fall below."""
+        size, unit = self._size, self._unit
+        lower = [_float(bound, 1, -inf) for bound in region.lower]
+        upper = [_float(bound, 1, inf) for bound in region.upper]
+        cost, whole = np.zeros(size), [1] * size
+        if len(goal) == 1:
+            cost[list(goal[0].variables)] = _scaled(goal[0], unit)
+        else:
+            cost, lower, upper, whole = np.append(cost, 1.0), [*lower, -inf], [*upper, inf], [*whole, 0]
+            for form in goal:
+                limit = _float(self._shift - form.constant, unit, -inf)
+                lines.append(_Line((*form.variables, size), np.append(_scaled(form, unit), -1.0), limit, inf))
+        starts = np.cumsum([0, *(len(line.columns) for line in lines)], dtype=np.int32)
+        self._highs.passModel(
+            *(len(cost), len(lines), int(starts[-1])),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0),
+            *(cost, np.array(lower), np.array(upper)),
+            *(np.array([line.lower for line in lines]), np.array([line.upper for line in lines])),
+            starts,
+            np.fromiter(chain.from_iterable(line.columns for line in lines), np.int32),
+            np.concatenate([np.empty(0), *(line.values for line in lines)]),
+            np.array(whole, dtype=np.int32),
+        )
+
+    def _suggest(self, start: Plan, goal: Goal) -> None:
+        solution = highspy.HighsSolution()
+        least = [_float(min(form.at(start) for form in goal) - self._shift, self._unit, 0.0)] if goal[1:] else []
+        solution.col_value = [*map(float, start.dense(self._size)), *least]
+        self._highs.setSolution(solution)
+
+    def _on_pause(self, event: Any) -> None:
+        """A search that is set aside for later must neither use the processor nor keep Python from exiting."""
+        self.nodes = max(self.nodes, event.data_out.mip_node_count)
+        while not self._stopped and monotonic() > self._watched + _UNWATCHED:
+            sleep(0.02)
+            if not main_thread().is_alive():
+                self.stop()
+        if self._stopped:
+            event.interrupt()
+
+    def _solve(self) -> None:
+        highs = self._highs
+        try:
+            highs.run()
+            self.status = _STATUS.get(highs.getModelStatus(), "failed")
+            if self.status == "optimal":
+                self._found.append(np.array(highs.getSolution().col_value))
+        finally:
+            # HiGHS holds its callbacks where Python's collector cannot see them, and its scheduler by thread.
+            highs.clearCallbacks()
+            highs.disableCallbacks()
+            highspy.Highs.resetGlobalScheduler(False)

@@ -1,0 +1,140 @@
+"""Solves the likely next commands while the user thinks. Nothing reaches the log unless it is then asked for."""
+
+import time
+from collections import OrderedDict, deque
+from collections.abc import Iterable
+from contextlib import suppress
+from threading import Condition, Thread
+
+from attrs import define
+
+from paretrail.api.commands import parse_command
+from paretrail.api.solving.compiling import is_compiled, load_kernels
+from paretrail.api.solving.driver import Driver
+from paretrail.api.solving.solve import Solve
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import Action, Aim, Improve
+from paretrail.engine.solver import Method
+
+_PATIENCE = 10.0  # seconds for one guess, so that a hard model does not keep a core busy all through a meeting
+_KEPT = 24  # finished solves, which also serve after an undo
+
+_Wish = tuple[int, Action, Method]
+
+
+@define
+class _Guess:
+    wish: _Wish
+    solve: Solve
+    spent: float = 0.0
+
+
+class Lookahead:
+    """Its thread works on one solve at a time. The methods are for whichever thread gives the commands."""
+
+    def __init__(self, driver: Driver) -> None:
+        self._driver = driver
+        self._wishes: deque[_Wish] = deque()
+        self._guess: _Guess | None = None
+        self._ready: OrderedDict[_Wish, Solve] = OrderedDict()
+        self._changed = Condition()
+        self._paused = self._advancing = self._closed = False
+        self._thread = Thread(target=self._work, name="look-ahead", daemon=True)
+        self._thread.start()
+        driver.ahead = self._take
+
+    def expect(self, commands: Iterable[str]) -> None:
+        """Work on these, in order, from the current step. Only `aim` and `improve` can be solved ahead."""
+        history, wishes = self._driver.ledger.history, []
+        for command in commands:
+            if not isinstance(action := parse_command(command, history), Aim | Improve):
+                raise CommandError("only `aim` and `improve` can be solved ahead", f"`{command}`")
+            wishes.append((history.position, action, self._driver.method))
+        with self._changed:
+            self._wishes, self._paused = deque(wishes), False
+            self._changed.notify_all()
+
+    def pause(self) -> None:
+        """Give way until the next `expect`. Returns at once."""
+        with self._changed:
+            self._paused = True
+            self._changed.notify_all()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether, within this time, it has come to have nothing to do."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not (self._advancing or self._has_work()), seconds)
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        self._thread.join()
+        self._drop_guess()
+        self._driver.ahead = None
+
+    def _take(self, step: int, action: Action) -> Solve | None:
+        """A real solve is about to start: hand over what was done for it, and stop all else."""
+        wish = step, action, self._driver.method
+        self.pause()
+        self.wait()
+        with self._changed:
+            if self._guess is not None and self._guess.wish == wish:
+                solve, self._guess = self._guess.solve, None
+                return solve
+            self._drop_guess()
+            return self._ready.pop(wish, None) if isinstance(action, Aim | Improve) else None
+
+    def _has_work(self) -> bool:
+        return not self._paused and bool(self._wishes or self._guess)
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                self._advancing = False
+                self._changed.notify_all()
+                self._changed.wait_for(lambda: self._closed or self._has_work())
+                if self._closed:
+                    return
+                self._advancing, wishes = True, self._wishes
+            # Whatever goes wrong will do so again if the command is given, and is reported then.
+            goes_on = False
+            with suppress(Exception):
+                goes_on = self._advance(wishes)
+            if not goes_on:
+                self._drop_guess()
+                if wishes:
+                    wishes.popleft()
+
+    def _advance(self, wishes: deque[_Wish]) -> bool:
+        """A bounded amount of work on the first wish. Gives whether there is more to do for it."""
+        if not wishes or wishes[0] in self._ready:
+            return False
+        if self._guess is None or self._guess.wish != wishes[0]:
+            self._drop_guess()
+            if not _is_ready(wishes[0][2]):
+                return False
+            self._guess = _Guess(wishes[0], self._driver.begin(*wishes[0][:2]))
+        guess, started = self._guess, time.monotonic()
+        guess.solve.advance()
+        guess.spent += time.monotonic() - started
+        if guess.solve.result is None:
+            return guess.spent < _PATIENCE
+        self._ready[guess.wish], self._guess = guess.solve, None
+        if len(self._ready) > _KEPT:
+            self._ready.popitem(last=False)
+        return False
+
+    def _drop_guess(self) -> None:
+        if self._guess is not None:
+            self._guess.solve.close()
+            self._guess = None
+
+
+def _is_ready(method: Method) -> bool:
+    """A guess is not worth waiting for the compiler."""
+    if method != "highs":
+        if not is_compiled():
+            return False
+        load_kernels()
+    return True

@@ -1,0 +1,93 @@
+"""Which solver a model gets, and why."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from math import gcd
+from typing import cast
+
+from paretrail.engine.errors import CommandError, suggestion
+from paretrail.engine.model import Constraint, Linear, Model, Objective
+from paretrail.engine.program import Form
+from paretrail.engine.solver import Method, Solver
+
+_HOMES = {
+    "cuts": ("engine.cuts.search", "CUTS"),
+    "tree": ("engine.tree.search", "TREE"),
+    "highs": ("api.solving.highs", "HIGHS"),
+}
+METHODS = ("auto", *_HOMES)
+
+CUTS_VARIABLES, CUTS_ROWS = 5, 12
+"""The most that `auto` gives to the paper's method."""
+
+TREE_CELLS = 1_500_000
+"""The most variables × rows that `auto` gives to the tree, whose simplex tableau is dense."""
+
+FINEST = 10**6
+"""HiGHS takes a variable as whole within 1/FINEST, so it cannot see one unit of a row with larger coefficients."""
+
+_FARTHEST = 10**9  # beyond this a double cannot tell within 1/FINEST whether a variable is whole
+
+_ASKED = {
+    "cuts": "The paper's cutting planes solve this model exactly, as asked.",
+    "tree": "The tree search solves this model exactly, as asked.",
+}
+_NUMERICAL = "each plan is checked exactly, but that none is better is numerical, not proven."
+
+
+def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
+    """The method to use, and a sentence for the user that says why, with any warning."""
+    if wanted not in METHODS:
+        raise CommandError(f"no method is named {wanted!r}", hint=suggestion(wanted, METHODS))
+    if wanted == "highs":
+        return "highs", f"HiGHS solves this model, as asked: {_NUMERICAL}{_warning(model)}"
+    if wanted != "auto":
+        return cast(Method, wanted), _ASKED[wanted]
+    variables, rows = len(model.variables), len(_limited(model))
+    if variables <= CUTS_VARIABLES and rows <= CUTS_ROWS:
+        return "cuts", "The paper's cutting planes solve a model this small, exactly, and can be watched."
+    size = f"{variables:,} variables and {rows:,} constraints"
+    if variables * (rows + len(model.objectives)) > TREE_CELLS:
+        return "highs", f"With {size} this model goes to HiGHS: {_NUMERICAL}{_warning(model)}"
+    return "tree", "The tree search solves a model of this size exactly."
+
+
+def solver_for(method: Method) -> Solver:
+    """Imports only the solver that is asked for, and compiles nothing."""
+    module, name = _HOMES[method]
+    solver: Solver = getattr(import_module(f"paretrail.{module}"), name)
+    return solver
+
+
+def ready_solver(method: Method) -> Solver:
+    """With the compiled code that it may need, which on first use means waiting for the compiler."""
+    if method != "highs":
+        from paretrail.api.solving.compiling import load_kernels
+
+        load_kernels()
+    return solver_for(method)
+
+
+def fineness(coefficients: Sequence[int]) -> int:
+    """The largest coefficient, in units of the least amount by which their total can change."""
+    return max(map(abs, coefficients), default=0) // (gcd(*coefficients) or 1)
+
+
+def _limited(model: Model) -> list[Constraint]:
+    return [row for row in model.constraints if row.lower is not None or row.upper is not None]
+
+
+def _warning(model: Model) -> str:
+    parts: list[Objective | Constraint] = [*model.objectives, *_limited(model)]
+    far = (v.name for v in model.variables if max(abs(v.lower or 0), abs(v.upper or 0)) >= _FARTHEST)
+    name = next((part.name for part in parts if _too_fine(part.expression)), None) or next(far, None)
+    if name is None:
+        return ""
+    return (
+        f" Its tolerances cannot resolve the numbers of {name!r}, so it may miss a better plan or find none;"
+        " --method tree is exact."
+    )
+
+
+def _too_fine(expression: Linear) -> bool:
+    return fineness(Form.of(expression, expression.denominator).coefficients) > FINEST

@@ -1,0 +1,31 @@
+"""How far a solve has come."""
+
+from decimal import Decimal
+
+from attrs import frozen
+
+from paretrail.api.solving.solve import Solve
+from paretrail.engine.decide import stop
+from paretrail.engine.exact import to_decimal
+from paretrail.engine.scale import spans
+
+
+@frozen
+class SolveProgress:
+    nodes: int
+    values: tuple[Decimal, ...] | None
+    """Of the best plan so far."""
+    gap: float | None
+    """How much nearer to the reference a plan could still be, as a share of the widest scaled range."""
+
+
+def progress_of(solve: Solve) -> SolveProgress:
+    state, pause = solve.state, solve.progress
+    nodes, best = max(pause.nodes, state.work.nodes), stop(state, "cancelled").solution
+    if best is None:
+        return SolveProgress(nodes, None, None)
+    gap = None
+    if pause.alpha_lower is not None and pause.alpha_upper is not None:
+        widest = max(map(abs, state.problem.grid.whole(spans(state.model, state.problem.payoff))))
+        gap = min(widest, max(0, pause.alpha_upper - pause.alpha_lower)) / widest
+    return SolveProgress(nodes, tuple(map(to_decimal, best.values)), gap)

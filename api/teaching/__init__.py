@@ -1,0 +1,1 @@
+"""Learning from a recorded session: replay, training and the shipped lessons."""

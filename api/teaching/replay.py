@@ -1,0 +1,101 @@
+"""A recorded session as it stood at any of its moves, with all that came later hidden. The file is only read."""
+
+from contextlib import closing
+from pathlib import Path
+
+from attrs import frozen
+
+from paretrail.api.ledger import Ledger
+from paretrail.api.session import Session
+from paretrail.api.solving.driver import Driver
+from paretrail.api.text.story import Entry, story
+from paretrail.engine.events.actions import Action
+from paretrail.engine.events.marks import Chose, Moved, Noted
+from paretrail.engine.history import History, Turn
+from paretrail.storage.batches import read_outline
+from paretrail.storage.trail_file import START, TrailFile
+
+
+@frozen
+class Scene:
+    """An action, a move along the trail or a choice, with the notes and names that followed it."""
+
+    entries: list[Entry]
+
+    @property
+    def turn(self) -> Turn:
+        return self.entries[0].turn
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(entry.turn.event.text for entry in self.entries if isinstance(entry.turn.event, Noted))
+
+
+class _Beginning(Ledger):
+    """The first batches of another ledger."""
+
+    def __init__(self, whole: Ledger, end: int) -> None:
+        self._whole, self.end = whole, end
+        super().__init__(whole.file)
+
+    def body(self, number: int) -> bytes:
+        return self.file.body(number, *self._whole.hashes[number : number + 2])
+
+    def wind_to(self, end: int) -> None:
+        with self._lock:
+            self.end = end
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        history = self.history if self.history.batches <= self.end else History()  # a history only grows
+        for number in range(history.batches, self.end):
+            history.add(*read_outline(self.body(number)))
+        self.history, self.hashes = history, self._whole.hashes[: self.end + 1]
+
+
+class Replay:
+    def __init__(self, path: Path, time_limit: float | None = None) -> None:
+        self.path, self.whole = path, Ledger.open(path)
+        self.scenes: list[Scene] = []
+        for entry in story(self.whole.history):
+            if isinstance(entry.turn.event, Action | Moved | Chose):
+                self.scenes.append(Scene([]))
+            self.scenes[-1].entries.append(entry)
+        self.at = 0
+        self._ledger = _Beginning(self.whole, self._end(0))
+        self.driver = Driver(self._ledger, "", self.scene.turn.stamp.method, time_limit)
+        self.session = Session(self.driver, read_only=True)
+        """As it stood at the end of the scene."""
+
+    def close(self) -> None:
+        self.session.close()
+
+    @property
+    def scene(self) -> Scene:
+        return self.scenes[self.at]
+
+    @property
+    def is_at_end(self) -> bool:
+        return self.at == len(self.scenes) - 1
+
+    def seek(self, at: int) -> None:
+        """To that scene, or the nearest that there is."""
+        at = max(0, min(at, len(self.scenes) - 1))
+        self._ledger.wind_to(self._end(at))
+        self.at = at
+
+    def scene_of(self, step: int) -> int:
+        """The one that made it."""
+        return next(at for at, scene in enumerate(self.scenes) if scene.turn.after == step)
+
+    def take_over(self, path: Path, author: str | None = None) -> Session:
+        """A new session that holds the recording up to here, on the same chain of hashes."""
+        with closing(TrailFile.in_memory()) as copy:
+            head = START
+            for number in range(self._ledger.end):
+                head = copy.append(number, head, self._ledger.body(number))
+            copy.copy(path)
+        return Session.open(path, time_limit=self.driver.time_limit, author=author)
+
+    def _end(self, at: int) -> int:
+        return self.scenes[at].entries[-1].turn.batches.stop

@@ -1,0 +1,171 @@
+"""`Training`: make an expert's moves yourself, one at a time, and see theirs beside yours."""
+
+import threading
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Literal, NamedTuple, Self
+
+from attrs import frozen
+
+from paretrail.api.answer import Answer, outcome_name
+from paretrail.api.commands import parse_command, spell_command
+from paretrail.api.solving.driver import Watch
+from paretrail.api.teaching.records import named_values
+from paretrail.api.teaching.replay import Replay, Scene
+from paretrail.api.text.wording import counted
+from paretrail.engine.errors import CommandError, StoppedError
+from paretrail.engine.events.actions import Action, Continue, Improve, Revise
+from paretrail.engine.events.marks import Chose, Mark, Moved
+from paretrail.engine.events.outcomes import Outcome, Stopped, makes_step
+from paretrail.engine.state import State
+
+Match = Literal["same_move", "same_result", "same_idea", "different", "skipped"]
+
+
+class _Side(NamedTuple):
+    event: Action | Mark
+    outcome: str
+    state: State
+
+
+@frozen
+class Attempt:
+    """The learner's move beside the expert's, both made from the same position."""
+
+    match: Match
+    command: str | None
+    outcome: str | None
+    values: Mapping[str, Decimal] | None
+    """These three are None if the move was skipped."""
+    expert_command: str
+    expert_outcome: str
+    expert_values: Mapping[str, Decimal] | None
+    notes: tuple[str, ...]
+    """What the expert noted after the move."""
+
+
+class Training:
+    """After each attempt it goes on along the expert's way. Nothing is ever written."""
+
+    def __init__(self, session: str | PathLike[str], *, time_limit: float | None = None) -> None:
+        self._replay = Replay(Path(session), time_limit)
+        self._asked = [at for at, scene in enumerate(self._replay.scenes) if at and _can_be_asked(scene)]
+        self._attempts: list[Attempt] = []
+        self._approach()
+
+    def close(self) -> None:
+        self._replay.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def current(self) -> Answer:
+        """The position that the next move starts from."""
+        return self._replay.session.current
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the expert noted on arriving there."""
+        return self._replay.scene.notes
+
+    @property
+    def attempts(self) -> tuple[Attempt, ...]:
+        return tuple(self._attempts)
+
+    @property
+    def remaining(self) -> int:
+        return len(self._asked) - len(self._attempts)
+
+    def attempt(self, command: str | None, *, cancel: threading.Event | None = None) -> Attempt:
+        """Try a command, or with None skip the move, and see the expert's.
+
+        A command that makes no sense raises CommandError, and a cancelled one StoppedError; neither uses up the move.
+        """
+        if not self.remaining:
+            raise CommandError("the expert made no more moves", hint="`summary()` sums up the attempts.")
+        scene = self._replay.scenes[self._asked[len(self._attempts)]]
+        turn, mine = scene.turn, None if command is None else self._tried(command, cancel)
+        theirs = _Side(turn.event, outcome_name(turn.outcome), self._replay.whole.history.steps[turn.after].state)
+        self._attempts.append(
+            Attempt(
+                _match(mine, theirs),
+                command,
+                mine.outcome if mine else None,
+                named_values(mine.state) if mine else None,
+                turn.stamp.command.strip(),
+                theirs.outcome,
+                named_values(theirs.state),
+                scene.notes,
+            )
+        )
+        self._approach()
+        return self._attempts[-1]
+
+    def summary(self) -> str:
+        counts = Counter(attempt.match for attempt in self._attempts)
+        tried = len(self._attempts) - counts["skipped"]
+        reached, near = counts["same_move"] + counts["same_result"], counts["same_idea"]
+        sentences = [f"You tried {tried} of {counted(len(self._attempts), 'move')}."]
+        sentences += [f"In {reached} you came to the expert's result."] * bool(tried)
+        sentences += [f"In {near} you had the same idea, with another result."] * bool(near)
+        sentences += [f"In {counts['different']} you went another way."] * bool(counts["different"])
+        return " ".join(sentences)
+
+    def _approach(self) -> None:
+        self._replay.seek(self._asked[len(self._attempts)] - 1 if self.remaining else len(self._replay.scenes))
+
+    def _tried(self, command: str, cancel: threading.Event | None) -> _Side:
+        driver = self._replay.driver
+        history = driver.ledger.history
+        event = Chose("") if command.strip().lower() == "choose" else parse_command(command, history)
+        if event is None:
+            raise CommandError("that leads nowhere from here", hint="Try another move.")
+        if isinstance(event, Moved | Chose):
+            history.check(event)
+            return _Side(
+                event, "done", history.steps[event.step if isinstance(event, Moved) else history.position].state
+            )
+        if isinstance(event, Mark):
+            raise CommandError("notes and names are not moves", hint="Aim, improve, require, go back, or choose.")
+        solve = driver.try_out(history.position, event, Watch(cancel))
+        outcome = solve.events[-1]
+        if isinstance(outcome, Stopped) or not isinstance(outcome, Outcome):
+            raise StoppedError("the solve was stopped before it had an answer", hint="Try another move.")
+        return _Side(event, outcome_name(outcome), solve.state if makes_step(outcome) else history.here.state)
+
+
+def replay_of(training: Training) -> Replay:
+    return training._replay
+
+
+def _can_be_asked(scene: Scene) -> bool:
+    """Nobody could guess a revised model, and a solve that was cut short has no result to show."""
+    turn = scene.turn
+    cut_short = turn.interrupted or (isinstance(turn.outcome, Stopped) and not turn.made_step)
+    return not cut_short and not isinstance(turn.event, Revise | Continue)
+
+
+def _match(mine: _Side | None, theirs: _Side) -> Match:
+    if mine is None:
+        return "skipped"
+    ours, other = mine.event, theirs.event
+    if isinstance(ours, Chose) or isinstance(other, Chose):
+        return "same_move" if type(ours) is type(other) else "different"
+    if spell_command(ours) == spell_command(other) or (
+        isinstance(ours, Moved) and isinstance(other, Moved) and ours.step == other.step
+    ):
+        return "same_move"
+    same_kind = type(ours) is type(other)
+    if isinstance(ours, Improve) and isinstance(other, Improve):
+        same_kind = ours.objective == other.objective
+    # Two setbacks leave the same values, whatever was asked.
+    if mine.outcome == theirs.outcome == "done" and mine.state.values == theirs.state.values:
+        return "same_result"
+    return "same_idea" if same_kind else "different"

@@ -1,0 +1,1 @@
+"""Answers, models and histories as words, JSON and HTML."""

@@ -1,0 +1,247 @@
+"""The working half of the room: commands go to a worker, and whatever comes of them reaches the user."""
+
+import gc
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from attrs import evolve as changed
+from textual.content import Content
+from textual.screen import Screen
+
+from paretrail.api.answer import Answer
+from paretrail.api.choosing.bars import request_of
+from paretrail.api.memory import remember_session
+from paretrail.api.places import spare_session
+from paretrail.api.session import Session, ledger_of
+from paretrail.api.solving.methods import choose
+from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
+from paretrail.engine.events.actions import Require
+from paretrail.engine.events.marks import Chose
+from paretrail.engine.events.outcomes import Infeasible, Stopped
+from paretrail.engine.history import History
+from paretrail.storage.conditions import spell_condition
+from paretrail.storage.trail_file import OvertakenError, check_unused
+from paretrail.tui.app import ParetrailApp
+from paretrail.tui.room.remarks import remark
+from paretrail.tui.room.runner import Command, Deferred, Finished, Job, Runner
+from paretrail.tui.view import Do, View, text
+from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
+from paretrail.tui.widgets.edges import COMPILING, Status, elapsed, way_out, working
+from paretrail.tui.widgets.keys import hint, in_a_row
+from paretrail.tui.words import fit, spread
+
+_QUIET_FOR = 0.15  # seconds of a solve before its progress is shown, so that a quick one does not flicker
+_THINKING = 0.06  # seconds from an answer to the look-ahead, which would otherwise slow its drawing
+
+
+class Desk(Screen[None]):
+    """It closes the session when it is left."""
+
+    app: ParetrailApp
+
+    def __init__(self, session: Session, method: str = "", news: Sequence[str] = ()) -> None:
+        """`method` says why the solver was chosen. `news` is shown until the first command after the first answer."""
+        super().__init__()
+        self.session, self.runner, self.status = session, Runner(session, self), Status()
+        self.method = method or choose(self.history.here.state.model, session.method)[1]
+        self.saving_fails = self.asking = False
+        self._news, self._dropped = list(news), 0
+
+    @property
+    def history(self) -> History:
+        return ledger_of(self.session).history
+
+    def likely_commands(self) -> list[str]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        for view in self.query(View):
+            view.changed()
+
+    def on_mount(self) -> None:
+        self.app.closers.append(self.close)
+        self._ticker = self.set_interval(0.1, self._show_progress, pause=True)
+        self._thinker = self.set_interval(_THINKING, self._look_ahead)
+        self._remember()
+        gc.freeze()  # or every full collection would walk the whole history, and hold up a key
+
+    def on_unmount(self) -> None:
+        gc.unfreeze()
+        self.close()
+        self.app.closers.remove(self.close)
+
+    def close(self) -> None:
+        self.runner.close()
+        self._remember()
+
+    def do(self, command: Command | Deferred) -> None:
+        self.runner.submit(command)
+        self._set_timers()
+
+    def on_do(self, message: Do) -> None:
+        self.do(message.command)
+
+    def greet(self, words: Content) -> None:
+        self.status.say(Content("\n").join([*(text(line, "$kept") for line in self._news), words]))
+        self._news = []
+
+    def think_again(self) -> None:
+        """The likely commands have changed."""
+        self._set_timers()
+
+    def stop(self) -> None:
+        self._dropped = self.runner.stop()
+
+    def use_method(self, method: str) -> None:
+        """A solve under way is stopped, and goes on with the new method."""
+        job = self.runner.job
+
+        def switch() -> str | None:
+            self.session.method, self.method = choose(self.history.here.state.model, method)
+            self.status.say(text(self.method, "$quiet"))
+            self.redraw()
+            return "continue" if job is not None and isinstance(self.history.turns[-1].outcome, Stopped) else None
+
+        if job is None:
+            self.do(switch)
+        else:
+            self.runner.waiting.appendleft(switch)
+            job.cancel.set()
+
+    def ask_for_file(self, then: Callable[[Path | None], None]) -> None:
+        def path(typed: str) -> Path:
+            if not typed:
+                raise CommandError("the file needs a name")
+            return Path(typed).expanduser()
+
+        try:
+            spare = str(spare_session(self.session.path or Path("session")))
+        except OSError:
+            spare = ""
+        explanation = "The whole session is copied to this new file, and goes on there."
+        prompt = Prompt("Save elsewhere", explanation, value=spare, check=lambda typed: check_unused(path(typed)))
+        self.app.push_screen(prompt, lambda typed: then(path(typed) if typed else None))
+
+    def on_finished(self, message: Finished) -> None:
+        self._ticker.pause()
+        job, result = message.job, message.result
+        self.saving_fails = isinstance(result, SessionFileError) and not isinstance(result, OvertakenError)
+        self.redraw()
+        if isinstance(result, Exception):
+            self._failed(job, result)
+        elif isinstance(job.command, Path):
+            self.status.say(text(f"Saved as {job.command}. The session goes on there.", "$quiet"))
+            self._remember()
+        else:
+            self._answered(result)
+        self._dropped = 0
+        if not self.asking:
+            self._go_on()
+
+    def _answered(self, answer: Answer) -> None:
+        dropped = f" Dropped {counted(self._dropped, 'command')} that waited." if self._dropped else ""
+        self.greet(remark(answer, self.history) + text(dropped, "$kept"))
+        turn = answer._turn
+        if turn is not None and isinstance(turn.outcome, Infeasible):
+            self._explain_conflict(request_of(turn), turn.outcome)
+        elif turn is not None and isinstance(turn.event, Chose):
+            words = f"Step {answer.step} is the choice. Keep this receipt somewhere else: with it, paretrail verify"
+            words += f" shows that nothing was changed since.\n\n{answer.head}"
+            self._ask(Choice("Chosen", words, ["Done", "Copy the receipt"]), self._copy(answer.head))
+        elif answer.outcome not in ("done", "already_best", "nowhere") and self.runner.waiting and not self._switching:
+            self.notify(remark(answer, self.history).plain, severity="warning", markup=False)
+
+    @property
+    def _switching(self) -> bool:
+        return self.runner.job is not None and self.runner.job.cancel.is_set()
+
+    def _copy(self, head: str) -> Callable[[str | None], None]:
+        def answered(label: str | None) -> None:
+            if label == "Copy the receipt":
+                self.app.copy_to_clipboard(head)
+            self._go_on()
+
+        return answered
+
+    def _explain_conflict(self, request: object, outcome: Infeasible) -> None:
+        in_force = {r.step: spell_condition(r.condition) for r in self.history.here.state.problem.requirements}
+        clash = listed(f"“{in_force[step]}” (step {step})" for step in outcome.conflict)
+        ways: dict[str, list[Command]] = {}
+        if not isinstance(request, Require):
+            words = "No plan fits the changed model" + f" together with {clash}" * bool(clash) + "."
+        else:
+            condition = request.requirement.condition
+            words = f"No plan has “{spell_condition(condition)}”"
+            words += f" together with {clash}." if clash else ", whatever else is given up."
+            if outcome.nearest is not None:
+                words += f"\n\nThe nearest value that works is {grouped(outcome.nearest)}."
+                nearest = spell_condition(changed(condition, value=outcome.nearest))
+                ways[f"Use {grouped(outcome.nearest)}"[:28]] = [f"require {nearest}"]
+            for step in outcome.conflict[-2 if len(outcome.conflict) <= 2 else -1 :]:
+                ways[f"Release step {step}"] = [f"release {step}", f"require {spell_condition(condition)}"]
+        dialog = Choice("That cannot be had", f"{words}\n\nNothing has changed.", [*ways, "Leave it"])
+        self._ask(dialog, lambda label: self._go_on(*ways.get(label or "", ())))
+
+    def _failed(self, job: Job, error: Exception) -> None:
+        self.status.say(explained(error, " "))
+        if isinstance(error, OvertakenError):
+            self.runner.waiting.clear()
+        elif isinstance(error, SessionFileError):
+            self._ask(Choice("Not saved", explained(error), _REMEDIES), lambda label: self._remedy(label, job))
+        elif not isinstance(error, CommandError):
+            title = "Not done" if isinstance(error, ParetrailError) else "Something went wrong"
+            self._ask(Choice(title, explained(error)), lambda _: self._go_on())
+        elif self.runner.waiting:  # the next answer will take its place
+            self.notify(explained(error).plain, severity="error", markup=False, timeout=10)
+
+    def _remedy(self, label: str | None, job: Job) -> None:
+        again = [] if isinstance(job.command, Path) else [job.command]
+        if label == _REMEDIES[0]:
+            self._go_on(job.command)
+        elif label == _REMEDIES[1]:
+            self.ask_for_file(lambda path: self._remedy(None, job) if path is None else self._go_on(path, *again))
+        else:
+            self.runner.waiting.clear()
+            self._go_on()
+
+    def _ask(self, dialog: Choice, then: Callable[[str | None], None]) -> None:
+        """The commands that wait go on waiting until it is answered."""
+        self.asking = True
+        self.app.push_screen(dialog, then)
+
+    def _go_on(self, *first: Command) -> None:
+        self.asking = False
+        self.runner.go_on(*first)
+        self._set_timers()
+
+    def _set_timers(self) -> None:
+        if self.runner.job is None:
+            self._thinker.reset()
+        elif not self.asking:
+            self._ticker.resume()
+
+    def _look_ahead(self) -> None:
+        self._thinker.pause()
+        if self.runner.job is None and not self.runner.closed:
+            self.session.anticipate(*self.likely_commands())
+
+    def _show_progress(self) -> None:
+        job, exact = self.runner.job, self.session.method != "highs"
+        if job is None or self.asking or elapsed(job) < _QUIET_FOR:
+            return
+        compiling, waiting = exact and self.app.is_compiling, len(self.runner.waiting)
+        line = text(COMPILING, "$kept") if compiling else working(job)
+        hints = [hint("esc", "stop", "screen.escape"), *[text(f"{waiting} waiting", "$quiet")] * bool(waiting)]
+        width = self.status.size.width
+        keys = in_a_row(hints + way_out(job, compiling, "screen.method('highs')") * exact, width)
+        fits = line.cell_length + keys.cell_length + 2 <= width
+        self.status.say(spread(line, keys, width) if fits else fit(line, width) + "\n" + keys)
+
+    def _remember(self) -> None:
+        if (path := self.session.path) is not None:
+            remember_session(path, self.history)
+            self.app.last_saved = path
+
+
+_REMEDIES = "Try again", "Save elsewhere", "Leave it"

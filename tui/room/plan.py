@@ -1,0 +1,161 @@
+"""The Plan tab: what is decided, what changed, and how much room each limit has left."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.widgets import Static
+
+from paretrail.api.choosing.plan import Decision, Usage, decisions, usages
+from paretrail.api.session import Session
+from paretrail.storage.conditions import quoted
+from paretrail.tui.room.plan_sheet import PlanSheet
+from paretrail.tui.view import RoomTab, text
+from paretrail.tui.widgets.dialogs import Prompt
+from paretrail.tui.widgets.lines import Lines
+from paretrail.tui.widgets.picker import Picker, matching
+from paretrail.tui.words import figure, typed_number
+
+_WORDS = {"<=": "at most", ">=": "at least", "=": "exactly"}
+
+
+class PlanTab(RoomTab):
+    TITLE = "Plan"
+    HELP = """First what came in (`+`) and went out (`−`) since the step before, then the rest of the plan (`●`), then
+    what is left out (`·`). Given room, the columns say what one of each adds to the objectives. Forcing or forbidding
+    a decision is a requirement like any other, and the same key releases it.
+
+    Below are the model's limits, the tightest first, with what is left of each."""
+    DEFAULT_CSS = """
+    PlanTab > Static { height: 1; color: $quiet; }
+    PlanTab > #decisions { height: 1fr; scrollbar-gutter: stable; }
+    PlanTab > #limits { height: auto; max-height: 3; scrollbar-gutter: stable; }
+    PlanTab.roomy > #limits { max-height: 6; }
+    PlanTab.roomy > #limits-title { margin-top: 1; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f", "force", "force", tooltip="Force the decision under the cursor into the plan"),
+        Binding("x", "forbid", "forbid", tooltip="Forbid the decision under the cursor"),
+        Binding("w", "what_if", "what if", tooltip="What if a limit, such as the budget, were different?"),
+        Binding("l", "look_up", "look up", tooltip="Look up a decision or a limit by name"),
+    ]
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        super().__init__(session, **options)
+        self._decisions: Sequence[Decision] = ()
+        self._usages: Sequence[Usage] = ()
+        self._sheet = PlanSheet(self.step.state.model, self.exact)
+        self._follow: str | None = None
+        self._upper = Lines(self._draw_decision, clicks=2, id="decisions")
+        self._lower = Lines(self._draw_usage, clicks=2, id="limits")
+        self._titles = Static(), Static(id="limits-title")
+
+    def compose(self) -> ComposeResult:
+        yield from (self._titles[0], self._upper, self._titles[1], self._lower)
+
+    def redraw(self) -> None:
+        model = self.step.state.model
+        if model is not self._sheet.model or self.exact != self._sheet.exact:
+            self._sheet = PlanSheet(model, self.exact)
+        limit = self._usages[self._lower.cursor].constraint.name if self._lower.cursor is not None else None
+        self._decisions, self._usages = decisions(self.history, self.step), usages(self.step.state)
+        names = [decision.variable.name for decision in self._decisions]
+        self._upper.show(len(names), names.index(self._follow) if self._follow in names else 0)
+        names = [usage.constraint.name for usage in self._usages]
+        self._lower.show(len(names), names.index(limit) if limit in names and self._lower.has_focus else 0)
+        self._lower.display = self._titles[1].display = bool(names)
+        self._follow = None
+        self._draw_titles()
+
+    def on_resize(self) -> None:
+        self.set_class(self.size.height > 16, "roomy")
+        self._draw_titles()
+
+    def on_lines_picked(self, message: Lines.Picked) -> None:
+        message.stop()
+        if message.lines is self._lower:
+            self.action_what_if()
+        elif (decision := self._decision) is not None:  # lift its rule, or else turn it round
+            forbid = decision.rule == "forbidden" if decision.rule else decision.value
+            (self.action_forbid if forbid else self.action_force)()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action == "look_up" or not self.session.read_only
+
+    def action_force(self) -> None:
+        if (decision := self._decision) is not None:
+            self._rule(decision, "forced", decision.forcing)
+
+    def action_forbid(self) -> None:
+        if (decision := self._decision) is not None:
+            self._rule(decision, "forbidden", "= 0")
+
+    def action_what_if(self) -> None:
+        limited = [usage for usage in self._usages if usage.limit is not None]
+        if self._lower.has_focus and self._lower.cursor is not None:
+            self._ask_limit(self._usages[self._lower.cursor])
+        elif len(limited) == 1:
+            self._ask_limit(limited[0])
+        else:
+            picker = Picker("What if…", "Which limit?", lambda q: matching(q, limited, _name), self._sheet.line)
+            self.app.push_screen(picker, self._ask_limit)
+
+    def action_look_up(self) -> None:
+        items: list[Decision | Usage] = [*self._decisions, *self._usages]
+
+        def go(item: Decision | Usage | None) -> None:
+            lines, among = (self._upper, self._decisions) if isinstance(item, Decision) else (self._lower, self._usages)
+            if item is not None and _name(item) in (names := list(map(_name, among))):
+                lines.show(len(names), names.index(_name(item)))
+                lines.focus()
+
+        self.app.push_screen(
+            Picker("Look up", "A decision or a limit", lambda q: matching(q, items, _name), self._sheet.line), go
+        )
+
+    @property
+    def _decision(self) -> Decision | None:
+        return None if self._upper.cursor is None or self._lower.has_focus else self._decisions[self._upper.cursor]
+
+    def _rule(self, decision: Decision, rule: str, condition: str) -> None:
+        """A rule takes the place of the one before, and the same rule again takes it away."""
+        self._follow = decision.variable.name
+        if decision.ruled_at is not None:
+            self.do(f"release {decision.ruled_at}")
+        if decision.rule != rule:
+            self.do(f"require {quoted(decision.variable.name)} {condition}")
+
+    def _ask_limit(self, usage: Usage | None) -> None:
+        if usage is None:
+            return
+        name, now = usage.constraint.name, "" if usage.value is None else f" This plan has {figure(usage.value)}."
+        verb, relation = ("require", "<=") if usage.limit is None else ("limit", usage.relation)
+        stated = (
+            "It has no limit yet."
+            if usage.limit is None
+            else f"It must now be {_WORDS[relation]} {figure(usage.limit)}."
+        )
+        prompt = Prompt(
+            f"What if {name} were {_WORDS[relation]}…", stated + now, placeholder="a number", check=typed_number
+        )
+        self.app.push_screen(
+            prompt, lambda v: self.do(f"{verb} {quoted(name)} {relation} {typed_number(v)}") if v else None
+        )
+
+    def _draw_titles(self) -> None:
+        width = self.size.width - 1  # less the scrollbar
+        self._titles[0].update(self._sheet.heading(self._decisions, width), layout=False)
+        tight = sum(usage.slack == 0 for usage in self._usages)
+        self._titles[1].update(text(f"Limits, {tight:,} with no room left" if tight else "Limits"), layout=False)
+
+    def _draw_decision(self, index: int, width: int) -> Content:
+        return self._sheet.line(self._decisions[index], width)
+
+    def _draw_usage(self, index: int, width: int) -> Content:
+        return self._sheet.line(self._usages[index], width)
+
+
+def _name(item: Decision | Usage) -> str:
+    return f"{item.variable.name} {item.variable.description}" if isinstance(item, Decision) else item.constraint.name

@@ -1,0 +1,356 @@
+"""The decision room: one session, with everything that can be done to it."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, Vertical
+from textual.content import Content
+from textual.events import Resize
+
+from paretrail.api.choosing.bars import bars
+from paretrail.api.commands import parse_command, spell_command
+from paretrail.api.session import Session
+from paretrail.api.text.wording import listed
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import Improve
+from paretrail.engine.events.marks import Mark
+from paretrail.storage.conditions import quoted
+from paretrail.tui.room import help as room_help
+from paretrail.tui.room.aim import AimDialog
+from paretrail.tui.room.command_line import CommandLine
+from paretrail.tui.room.desk import Desk
+from paretrail.tui.room.details import Details
+from paretrail.tui.room.objectives import Objectives
+from paretrail.tui.room.plan import PlanTab
+from paretrail.tui.room.remarks import invitation
+from paretrail.tui.room.require import require_prompt
+from paretrail.tui.room.requirements import Requirements
+from paretrail.tui.room.runner import Command
+from paretrail.tui.room.tab_panel import TabPanel
+from paretrail.tui.room.tabs import TABS
+from paretrail.tui.room.trail import Trail, step_finder
+from paretrail.tui.view import View, text
+from paretrail.tui.widgets.dialogs import Prompt
+from paretrail.tui.widgets.edges import Edge
+from paretrail.tui.widgets.keys import hint, in_a_row
+from paretrail.tui.widgets.palette import Offer
+from paretrail.tui.words import link, prose
+
+_WIDE = 120
+_STRIDES = (5, 20, 0, 1)  # in per cent, in the order of the key; 0 is the next better plan
+_METHODS = {"tree": "the exact tree search", "cuts": "the paper's cutting planes", "highs": "HiGHS"}
+_WRITING = ("improve", "hold", "stride", "aim", "require", "keep", "write", "go_on", "method")
+
+
+class Room(Desk):
+    HELP, COMMAND_HELP = room_help.HELP, room_help.COMMANDS
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("1", "improve(0)", key_display="1-9", tooltip="Explore: Improve the objective with that number"),
+        *(Binding(str(key), f"improve({key - 1})") for key in range(2, 10)),
+        Binding("s", "stride", tooltip="Explore: Change the stride of a number key: next plan, 1%, 5% or 20%"),
+        Binding("h", "hold", tooltip="Explore: Hold an objective, so that it gets no worse, or let it go"),
+        Binding("a", "aim", tooltip="Explore: Aim at the values that you would like"),
+        Binding("r", "require", tooltip="Explore: Require something of every plan"),
+        Binding("escape", "escape", tooltip="Solve: Stop the solve under way"),
+        Binding("greater_than_sign", "go_on", tooltip="Solve: Continue a solve that was stopped"),
+        Binding("exclamation_mark", "method('highs')"),
+        Binding("u", "do('undo')", tooltip="Trail: Undo: go back a step"),
+        Binding("U", "do('redo')", tooltip="Trail: Redo: go forward again"),
+        Binding("t", "trail", tooltip="Trail: Walk the trail with the arrows"),
+        Binding("slash", "find", tooltip="Trail: Search the steps, their names and notes"),
+        Binding("b", "write('branch')", tooltip="Trail: Name the branch that goes on from here"),
+        Binding("n", "write('note')", tooltip="Decide: Add a note to this step"),
+        Binding("k", "keep", tooltip="Decide: Keep this plan on the shortlist, or drop it"),
+        Binding("K", "write('keep')", tooltip="Decide: Keep this plan under a name"),
+        Binding("c", "write('choose')", tooltip="Decide: Choose this plan, and say why"),
+        Binding("e", "exact", tooltip="View: Show exact numbers, or rounded ones"),
+        Binding("E", "details", tooltip="View: Details of this step, the model and the solver"),
+        Binding("right_square_bracket", "turn(1)", tooltip="View: Next tab"),
+        Binding("left_square_bracket", "turn(-1)", tooltip="View: Previous tab"),
+        Binding("z", "zoom", tooltip="View: Zoom the tab to the whole screen, or back"),
+        Binding("colon", "command", tooltip="Session: Type a command"),
+        Binding("ctrl+o", "leave", tooltip="Session: Close it, and go to the home screen"),
+        Binding("q", "app.quit"),
+    ]
+
+    def __init__(
+        self, session: Session, method: str = "", news: Sequence[str] = (), first: Sequence[Command] = ()
+    ) -> None:
+        super().__init__(session, method, news)
+        fresh = len(self.history.turns) == 1 and not session.read_only
+        self._first = first or ["aim ideal"] * fresh
+        self.stride = _STRIDES[0]
+        self.held: set[str] = set()
+        self._picking_hold = False
+        self.objectives, self.trail = Objectives(session, classes="panel"), Trail(session, classes="panel")
+        self.objectives.held = None if session.read_only else self.held
+        self.tabs = TabPanel([tab(session) for tab in TABS], TABS.index(PlanTab) if PlanTab in TABS else 0)
+        self._side = Vertical(self.trail, Requirements(session, classes="panel"), id="side")
+        self.command_line = CommandLine(session, self._check)
+        self._edges = Edge(self._heading), Edge(self._keys)
+
+    def compose(self) -> ComposeResult:
+        yield self._edges[0]
+        yield Container(self.objectives, self.tabs, self._side, id="room")
+        yield from (self.status, self._edges[1], self.command_line)
+
+    def on_mount(self) -> None:
+        self.query_one(Requirements).changed()
+        self.tabs.active.enter()
+        self.call_later(self._begin)
+
+    def on_resize(self, event: Resize) -> None:
+        """Given room, the trail has the whole height; otherwise the objectives have the whole width."""
+        self.set_class(event.size.width >= _WIDE, "wide")
+
+    def _begin(self) -> None:
+        for command in self._first:
+            self.do(command)
+        if not self._first:
+            self.greet(invitation(self.history))
+
+    def redraw(self) -> None:
+        self.objectives.held = None if self.session.read_only else self.held
+        super().redraw()
+        self.tabs.show_keys()
+        for edge in self._edges:
+            edge.redraw()
+        if self.focused is not None and not all(node.display for node in self.focused.ancestors_with_self):
+            self.tabs.active.enter()
+
+    def likely_commands(self) -> list[str]:
+        state = self.history.here.state
+        return [self._improve(name) for name in list(state.model.objective_at)[:9]] if state.plan is not None else []
+
+    def offers(self) -> Iterator[Offer]:
+        if not self.session.read_only:
+            for i, name in enumerate(self._names):
+                key = str(i + 1) if i < 9 else ""
+                yield Offer("Explore", f"Improve {name}", partial(self._pick, i, False), key)
+                yield Offer(
+                    "Explore", f"{'Let go of' if name in self.held else 'Hold'} {name}", partial(self._pick, i, True)
+                )
+            yield Offer("Explore", "Aim at the best of everything", partial(self.do, "aim ideal"))
+            yield Offer("Model", "Revise: go on with another file", partial(self.action_command, "revise "))
+            yield Offer("Model", "Change the scale of the objectives", partial(self.action_command, "scale "))
+            for method, words in _METHODS.items():
+                if method != self.session.method:
+                    yield Offer("Solve", f"Change the method to {words}", partial(self.use_method, method))
+        for i, tab in enumerate(self.tabs.tabs):
+            yield Offer("View", f"Show the tab {tab.TITLE}", partial(self.tabs.action_show, i))
+        yield Offer("Session", "Save a copy elsewhere, and go on there", partial(self.ask_for_file, self._do_if))
+
+    def applies(self, action: str) -> bool:
+        """For the palette. The keys themselves always answer, if only to say why not."""
+        name, here = action.partition("(")[0], self.history.here
+        only_when = {
+            "improve(0)": False,  # each objective has an offer of its own
+            "hold": False,
+            "escape": self.runner.job is not None,
+            "go_on": here.state.proof == "none" or here.number in self.history.unfinished,
+            "do('undo')": here.parent is not None,
+            "do('redo')": self.history.redo_step is not None,
+        }
+        return only_when.get(action, True) and not (self.session.read_only and name in _WRITING)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if self._picking_hold and action not in ("improve", "escape", "hold"):
+            self._stop_picking()
+        return True
+
+    def on_objectives_clicked(self, message: Objectives.Clicked) -> None:
+        self._pick(message.index, message.hold)
+
+    def on_command_line_closed(self, message: CommandLine.Closed) -> None:
+        if self.focused is None or self.command_line in self.focused.ancestors:
+            self.tabs.active.enter()
+        self._do_if(message.command or None)
+
+    def action_do(self, command: str) -> None:
+        self.do(command)
+
+    def action_improve(self, index: int) -> None:
+        hold, self._picking_hold = self._picking_hold, False
+        if index < len(self._names):
+            self._pick(index, hold)
+        else:
+            self.status.say(text(f"There are only {len(self._names)} objectives.", "$kept"))
+
+    def action_hold(self) -> None:
+        if self._picking_hold:
+            self._stop_picking()
+        elif self._may_write():
+            self._picking_hold = True
+            self.status.say(
+                prose(f"Hold which objective, or let go of which? Press `1` to `{min(len(self._names), 9)}`.")
+            )
+
+    def action_stride(self) -> None:
+        self.stride = _STRIDES[(_STRIDES.index(self.stride) + 1) % len(_STRIDES)]
+        words = (
+            f"gains at least {self.stride}% of the objective's range" if self.stride else "gives the next better plan"
+        )
+        self.status.say(text(f"A number key now {words}.", "$quiet"))
+        self._edges[1].refresh()
+        self.think_again()
+
+    def action_aim(self) -> None:
+        if self._may_write():
+            self.app.push_screen(AimDialog(bars(self.history, self.history.here)), self._do_if)
+
+    def action_require(self) -> None:
+        if self._may_write():
+            self.app.push_screen(require_prompt(self.history), lambda typed: self._do_if(typed and f"require {typed}"))
+
+    def action_keep(self) -> None:
+        self.do(lambda: "drop" if self.history.position in self.history.kept else "keep")
+
+    def action_write(self, verb: str) -> None:
+        def command(typed: str) -> str:
+            return f"{verb} {quoted(typed)}"
+
+        def check(typed: str) -> None:
+            if not typed:
+                raise CommandError("type something, or press esc")
+            self._check(command(typed))
+
+        if self._may_write():
+            prompt = Prompt(*room_help.QUESTIONS[verb], check=check)
+            self.app.push_screen(prompt, lambda typed: self._do_if(typed and command(typed)))
+
+    def action_go_on(self) -> None:
+        self.do("continue")
+
+    def action_method(self, method: str) -> None:
+        if self.runner.job is not None and self.session.method != method:
+            self.use_method(method)
+
+    def action_escape(self) -> None:
+        if self._picking_hold:
+            self._stop_picking()
+        elif self.runner.job is not None:
+            self.stop()
+        else:
+            self.remove_class("zoomed")
+            self.tabs.active.enter()
+
+    def action_trail(self) -> None:
+        self.remove_class("zoomed")
+        self.trail.catch_up()
+        (self.tabs.active if self.trail.has_focus_within else self.trail).enter()
+
+    def action_find(self) -> None:
+        self.app.push_screen(step_finder(self.history), lambda step: None if step is None else self.do(f"goto {step}"))
+
+    def action_exact(self) -> None:
+        exact = not self.objectives.exact
+        for view in self.query(View):
+            view.exact = exact
+        self.redraw()
+        self.status.say(
+            prose(f"Numbers are {'exact' if exact else 'rounded for reading'}. `E` shows every detail.", "$quiet")
+        )
+
+    def action_details(self) -> None:
+        self.app.push_screen(Details(self.session, self.method))
+
+    def action_turn(self, by: int) -> None:
+        self.tabs.turn(by)
+
+    def action_zoom(self) -> None:
+        self.toggle_class("zoomed")
+        self.tabs.active.enter()
+
+    def action_command(self, begun: str = "") -> None:
+        self.command_line.open(begun)
+
+    @property
+    def _names(self) -> list[str]:
+        return list(self.history.here.state.model.objective_at)
+
+    def _improve(self, name: str) -> str:
+        held = tuple(other for other in self._names if other in self.held and other != name)
+        return spell_command(Improve(name, self.stride, bool(self.stride), held))
+
+    def _pick(self, index: int, hold: bool) -> None:
+        name = self._names[index]
+        if not hold:
+            self.do(self._improve(name))
+            return
+        self.held ^= {name}
+        held = listed(other for other in self._names if other in self.held)
+        self.status.say(text(f"A number key now leaves {held} no worse." if held else "Nothing is held.", "$quiet"))
+        self.objectives.changed()
+        self.think_again()
+
+    def _stop_picking(self) -> None:
+        self._picking_hold = False
+        self.status.say(Content())
+
+    def _do_if(self, command: Command | None) -> None:
+        if command:
+            self.do(command)
+
+    def _may_write(self) -> bool:
+        if self.session.read_only:
+            self.status.say(prose("The session is open read-only. `ctrl+p` can save a copy to go on in.", "$kept"))
+        return not self.session.read_only
+
+    def _check(self, command: str) -> None:
+        """Only what is sure and quick: while commands wait, it is not known where this one will start."""
+        quick = self.runner.job is None and command.split()[0].lower() not in ("revise", "baseline")
+        if quick and isinstance(event := parse_command(command, self.history), Mark):
+            self.history.check(event)
+
+    def _heading(self, width: int) -> tuple[Content, Content]:
+        history, session = self.history, self.session
+        model = history.here.state.model
+        name = text(session.path.name if session.path else model.origin.file or "paretrail", "bold")
+        branch = [text(history.branch, "$held")] if history.branch else []
+        left = text(" · ", "$quiet").join(
+            [name.truncate(width // 2, ellipsis=True), text(f"step {history.position}"), *branch]
+        )
+        guesses = len(model.origin.guesses)
+        saved = "read-only" if session.read_only else "saved" if session.path else "not in a file"
+        right = [text(f"{guesses} {'guess' if guesses == 1 else 'guesses'}", "$kept")] * bool(guesses)
+        right.append(text("HiGHS" if session.method == "highs" else f"exact {session.method}", "$quiet"))
+        right.append(text("cannot save", "bold $worse") if self.saving_fails else text(saved, "$quiet"))
+        return left, link(text(" · ", "$quiet").join(right), "screen.details")
+
+    def _keys(self, width: int) -> tuple[Content, Content]:
+        stride, last = f"by {self.stride}%" if self.stride else "next", min(len(self._names), 9)
+        keys = [
+            (f"1-{last}", "improve", "offer('improve')"),
+            ("s", stride, "stride"),
+            ("h", "hold", "hold"),
+            ("a", "aim", "aim"),
+            ("r", "require", "require"),
+            ("u", "undo", "do('undo')"),
+            ("k", "keep", "keep"),
+            ("n", "note", "write('note')"),
+            ("c", "choose", "write('choose')"),
+            ("/", "search", "find"),
+            ("]", "tab", "turn(1)"),
+            ("e", "exact", "exact"),
+            (":", "command", "command"),
+        ]
+        usable = (key for key in keys if not (self.session.read_only and key[2].startswith(("offer", *_WRITING))))
+        right = hint("?", "help", "app.help")
+        if width > 100:
+            right = hint("ctrl+p", "all", "app.palette") + "  " + right
+        hints = (hint(key, meaning, f"screen.{action}") for key, meaning, action in usable)
+        return in_a_row(hints, width - right.cell_length - 2), right
+
+    def action_leave(self) -> None:
+        def leave() -> None:
+            self.close()
+            self.dismiss()
+
+        self.app.unless_unsaved(leave)
+
+    def action_offer(self, word: str) -> None:
+        self.app.action_palette(word)

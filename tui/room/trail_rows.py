@@ -1,0 +1,124 @@
+"""The tree of steps as rows, oldest first. The way to the newest step runs straight down; the rest is set off."""
+
+from typing import Literal
+
+from textual.content import Content
+
+from paretrail.api.choosing.bars import request_of
+from paretrail.api.commands import spell_command
+from paretrail.engine.events.marks import Chose, Noted
+from paretrail.engine.history import History
+from paretrail.tui.view import text
+
+Kind = Literal["step", "fork", "note", "choice", "unfinished"]
+"""A fork is a step that starts a lane."""
+
+Row = tuple[int, int, Kind, int]
+"""The step, its lane, the kind, and which note. Plain tuples, as thousands are made for one key."""
+
+
+def is_step(row: Row) -> bool:
+    return row[2] in ("step", "fork")
+
+
+def lay_out(history: History) -> tuple[list[Row], list[int]]:
+    """The rows, and for each step which is its own."""
+    count = len(history.steps)  # the worker may be adding one
+    children, newest = history.children, list(range(count))
+    for step in reversed(range(count)):
+        for child in children[step]:
+            if child < count and newest[child] > newest[step]:
+                newest[step] = newest[child]
+    annotated = {*history.notes, *history.unfinished, history.choice and history.choice.after}
+    rows: list[Row] = []
+    pending: list[Row] = [(0, 0, "step", 0)]
+    row_of = [0] * count
+    while pending:
+        step, lane, _, _ = row = pending.pop()
+        row_of[step] = len(rows)
+        rows.append(row)
+        if step in annotated:
+            rows += _annotations(history, step, lane)
+        if newest[step] == step:
+            continue
+        straight, *others = children[step]
+        if others:
+            straight, *others = sorted((c for c in children[step] if c < count), key=newest.__getitem__, reverse=True)
+        pending.append((straight, lane, "step", 0))
+        for child in others:
+            pending.append((child, lane + 1, "fork", 0))
+    return rows, row_of
+
+
+def extend(rows: list[Row], row_of: list[int], parent: int) -> bool:
+    """Add the newest step in place, if it comes off the straight way, as most do. Gives whether it could."""
+    at = row_of[parent]
+    if rows[at][1]:
+        return False
+    start = next((i for i in range(at + 1, len(rows)) if rows[i][1:3] == (0, "step")), len(rows))
+    for i, (step, lane, kind, note) in enumerate(rows[start:], start):
+        rows[i] = step, lane + 1, "fork" if i == start else kind, note
+    rows.append((len(row_of), 0, "step", 0))
+    row_of.append(len(rows) - 1)
+    return True
+
+
+def _annotations(history: History, step: int, lane: int) -> list[Row]:
+    rows: list[Row] = [(step, lane, "note", i) for i in range(len(history.notes.get(step, ())))]
+    if history.choice is not None and history.choice.after == step:
+        rows.append((step, lane, "choice", 0))
+    if step in history.unfinished:
+        rows.append((step, lane, "unfinished", 0))
+    return rows
+
+
+def draw(history: History, row: Row, width: int) -> Content:
+    """Lanes that there is no room for are counted."""
+    (step, lane, kind, note), most = row, max(2, width // 8)
+    lanes = "│ " * lane if lane <= most else f"{min(lane - most + 1, 99):<2}" + "│ " * (most - 1)
+    if not is_step(row):
+        line = text(f" {lanes}{'│' if history.children[step] else ' '} ", "$quiet")
+        return line + _annotation(history, step, kind, note)
+    pointer = text("▸", "bold $here") if step == history.position else Content(" ")
+    return pointer + text(lanes[:-2] + "├─" if kind == "fork" else lanes, "$quiet") + caption(history, step)
+
+
+def caption(history: History, step: int) -> Content:
+    """A step's mark, number, names and command."""
+    here = step == history.position
+    parts = [text(*_mark(history, step)), text(str(step), "bold $here" if here else "$quiet")]
+    parts += [text(name, "bold $kept") for name in [history.kept.get(step)] if name]
+    parts += [text(f"‹{name}›", "$held") for name, tip in list(history.branches.items()) if tip == step]
+    verb, _, rest = spell_command(request_of(history.steps[step].turn)).partition(" ")
+    said = text(f"{verb} ", "$quiet") + text(rest) if rest else text(verb)
+    return Content(" ").join([*parts, said.stylize("bold") if here else said])
+
+
+def remarks(history: History, step: int) -> list[str]:
+    """Its notes, and the reason if it was chosen."""
+    turns = [*history.notes.get(step, ()), *[turn for turn in [history.choice] if turn and turn.after == step]]
+    return [t.event.text if isinstance(t.event, Noted) else t.event.reason for t in turns if isinstance(t.event, _SAID)]
+
+
+_SAID = Noted | Chose
+
+
+def _mark(history: History, step: int) -> tuple[str, str]:
+    if history.choice is not None and history.choice.after == step:
+        return "✔", "bold $better"
+    if step in history.kept:
+        return "★", "$kept"
+    if history.steps[step].state.proof == "none":
+        return "◌", "$worse"
+    return ("●", "$here") if step == history.position else ("○", "$quiet")
+
+
+def _annotation(history: History, step: int, kind: Kind, note: int) -> Content:
+    """The rows may be a moment older than the history."""
+    if kind == "unfinished":
+        request = history.unfinished.get(step)
+        return text(f"✕ unfinished: {spell_command(request)}", "$worse") if request else Content()
+    said = remarks(history, step)
+    if kind == "choice":
+        return text(f"chosen: {''.join(said[-1:])}", "italic $better")
+    return text(f"“{said[note]}”", "italic $quiet")

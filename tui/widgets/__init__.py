@@ -1,0 +1,1 @@
+"""Parts that any screen may use. None of them knows a session."""

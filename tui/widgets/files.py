@@ -1,0 +1,50 @@
+"""Picks a model or a session from the disk."""
+
+import os
+from pathlib import Path
+
+from textual.content import Content
+
+from paretrail.api.completion import entries
+from paretrail.storage.formats import SUFFIXES
+from paretrail.tui.view import text
+from paretrail.tui.widgets.picker import Picker, matching
+from paretrail.tui.words import spread
+
+_Entry = tuple[Path, bool]
+
+
+class FilePicker(Picker[_Entry]):
+    """Typing narrows the list, or gives a whole path. Picking a folder goes into it."""
+
+    def __init__(self) -> None:
+        super().__init__("Open a table, a model or a session", "Type a name or a path", _search, _draw)
+
+    def take(self, item: _Entry) -> None:
+        path, is_folder = item
+        if is_folder:
+            self.field.value = os.path.normpath(path).removesuffix(os.sep) + os.sep
+            self.field.cursor_position = len(self.field.value)
+        else:
+            self.dismiss(item)
+
+
+def _search(typed: str) -> list[_Entry]:
+    """Files of other kinds are listed only once some of their name is typed."""
+    folder, begun = os.path.split(typed.strip().strip("\"'"))  # a file dropped on a terminal comes in quotes
+    listed = [entry for entry in entries(folder, begun) if begun or entry[1] or _kind(entry[0])]
+    found = matching(begun, sorted(listed, key=lambda entry: entry[1]), lambda entry: entry[0].name)
+    up = [(Path(folder, ".."), True)] if "..".startswith(begun) else []
+    return [*sorted(found, key=lambda entry: entry[0].name != begun), *up]
+
+
+def _kind(path: Path) -> str:
+    suffix = path.suffix.lower()
+    return "session" if suffix == ".trail" else "model" if suffix in SUFFIXES else ""
+
+
+def _draw(entry: _Entry, width: int) -> Content:
+    path, is_folder = entry
+    return (
+        text(path.name + os.sep, "$here") if is_folder else spread(text(path.name), text(_kind(path), "$quiet"), width)
+    )
