@@ -9,17 +9,18 @@ FOLDER = Path(__file__).parent
 
 @frozen
 class Example:
-    name: str
+    file: str
     title: str
     summary: str
 
     @property
     def path(self) -> Path:
-        return FOLDER / f"{self.name}.lp"
+        return FOLDER / self.file
 
 
 EXAMPLES = (
-    Example("portfolio", "Project portfolio", "Fund some of 40 projects: value against jobs and CO2"),
-    Example("waste-sites", "Waste facilities", "Serve 40 regions: cost against people affected"),
-    Example("paper-example", "The paper's example", "Two variables, small enough to follow by hand"),
+    Example("portfolio.lp", "Project portfolio", "Fund some of 40 projects: value against jobs and CO2"),
+    Example("waste-sites.lp", "Waste facilities", "Serve 40 regions: cost against people affected"),
+    Example("town-budget.csv", "Town budget", "A model as a spreadsheet: 15 projects, with prerequisites"),
+    Example("paper-example.lp", "The paper's example", "Two variables, small enough to follow by hand"),
 )
