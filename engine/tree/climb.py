@@ -6,7 +6,7 @@ so fast with that distance that the last one costs about as much as all the othe
 
 from typing import Any
 
-from paretrail.engine.tree.goals import Goals, times
+from paretrail.engine.tree.goals import Goals, Room, times
 from paretrail.engine.tree.machine import NEVER, SLICE, Machine
 from paretrail.engine.tree.matrix import Matrix
 from paretrail.engine.tree.rational import solve_box
@@ -38,6 +38,7 @@ class Climb:
         """Whether `least` holds for the whole program."""
         self._trial: int | None = None
         self._scouted = False
+        self._root: Room | None = None
 
     def relax(self, basis: Basis | None) -> Steps[bool]:
         """Solve the root's relaxation. False if that already shows that nothing is of interest."""
@@ -47,7 +48,10 @@ class Climb:
             self.machine.warm_start(basis)
         if (yield from self._run(NEVER)) != RELAXED:
             return False
-        self.relaxed = self._cutoff() - self.goals.alpha_of(self.machine.w.margin)
+        w, cutoff = self.machine.w, self._cutoff()
+        self.relaxed = cutoff - self.goals.alpha_of(w.margin)
+        if w.margin > 0.0:  # or the kernel gave the relaxation up, and has no proof to show
+            self._root = Room(cutoff, w.room, w.multipliers[: w.goals])
         return True
 
     def finish(self, gap: int | None) -> Steps[None]:
@@ -85,7 +89,10 @@ class Climb:
 
     def _pass_trial(self) -> None:
         assert self._trial is not None
-        self.least = max(self.least, self.goals.alpha_after(self._trial))
+        self._raise_least(self.goals.alpha_after(self._trial))
+
+    def _raise_least(self, alpha: int) -> None:
+        self.least = max(self.least, alpha)
         if self.telling:
             self.tally.alpha_lower = min(self.least, -self.tally.rank[0]) if self.tally.rank else self.least
 
@@ -129,6 +136,9 @@ class Climb:
                 return status
             elif w.effort >= w.budget:
                 w.budget = w.effort + SLICE
+                if self._root is not None:  # a search that is long enough to be watched needs a gap to show
+                    self._raise_least(self.goals.least_by(self._root))
+                    self._root = None
                 yield from self.tally.pause()
                 if self._trial is not None and self.tally.plan is None and not self._scouted:
                     return PAUSED

@@ -4,6 +4,8 @@ Each limit is rounded up to a value that its total can take, which is what makes
 are scaled. The margin t only steers: proofs set it to 0.
 """
 
+from fractions import Fraction
+from math import isfinite
 from typing import NamedTuple
 
 from paretrail.engine.tree.matrix import Line, Matrix
@@ -11,6 +13,7 @@ from paretrail.engine.tree.stage import Stage
 
 STRONGEST_PULL = 2**17
 """More would be truer to α where the objectives' units are far apart, but would blur the tableau."""
+HALVINGS = 24
 
 
 def times(whole: int, factor: float) -> int:
@@ -27,6 +30,14 @@ class Goal(NamedTuple):
     pull: float
     lowest: int
     """A floor's limit. A target's never goes below it, since it could not bind there."""
+
+
+class Room(NamedTuple):
+    """A proof that fell short: with these multipliers on the goals, it left at most this much at this α."""
+
+    alpha: int
+    left: float
+    multipliers: list[float]
 
 
 class Goals:
@@ -67,6 +78,20 @@ class Goals:
         """The next greater α that a point can have."""
         targets = [(line, reference) for _, line, reference, _, _ in self.rows if reference is not None]
         return min([reference - line.value(line.at_least(reference - alpha) - 1) for line, reference in targets])
+
+    def least_by(self, room: Room) -> int:
+        """No point has a lesser α: there, the higher limits would use up the room."""
+        if not all(map(isfinite, [room.left, *room.multipliers])):
+            return self.least
+        rates = [
+            Fraction(max(rate, 0.0)) / goal.line.scale for rate, goal in zip(room.multipliers, self.rows, strict=True)
+        ]
+        refuted, open_, before = self.least - 1, room.alpha, self.levels(room.alpha)
+        for _ in range(HALVINGS):
+            middle = (refuted + open_) // 2
+            rise = sum(rate * (new - old) for rate, new, old in zip(rates, self.levels(middle), before, strict=True))
+            refuted, open_ = (middle, open_) if rise > room.left else (refuted, middle)
+        return refuted + 1
 
     def alpha_of(self, margin: float) -> int:
         return times(self.unit, margin) if 0.0 < margin < 1e300 else 0
