@@ -120,9 +120,8 @@ def _remote_turn(slab: Slab, version: str, parcel: bytes, method: Method, second
     if version != VERSION:
         raise CommandError(f"a worker has paretrail {VERSION}, not {version}", hint="Install the same on every one.")
     deadline = monotonic() + seconds_left
-    return _turn(_unpacked(parcel), slab, ready_solver(method), Hints(), _REMOTE_TURN, lambda: monotonic() > deadline)[
-        0
-    ]
+    space, solver = _unpacked(parcel), ready_solver(method)
+    return _turn(space, slab, solver, Hints(), _REMOTE_TURN, lambda: monotonic() > deadline)[0]
 
 
 @lru_cache(maxsize=1)

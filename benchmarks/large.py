@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from benchmarks.instances import FAMILIES
 from benchmarks.peers import Peer
-from benchmarks.steps import Step
-from benchmarks.steps import _peak_megabytes as peak_megabytes
+from benchmarks.steps import Step, peak_megabytes
 from paretrail.api import model as api
 from paretrail.api.session import Session, ledger_of
 from paretrail.api.solving.methods import choose, ready_solver

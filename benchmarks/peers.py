@@ -14,7 +14,6 @@ from typing import Any, NamedTuple, Self
 
 from paretrail.engine.model import Plan
 from paretrail.engine.program import Form, Levels, Program, Space, Ties
-from paretrail.engine.tree.matrix import total_forms
 
 Limited = tuple[tuple[int, ...], tuple[int, ...], int | None, int | None]
 """A row's variables, coefficients, lower and upper limit."""
@@ -128,7 +127,7 @@ def solve(peer: str, program: Program, limit: float = inf) -> Timed:
     alpha, pairs = program.alpha(space.at(plan)), list(zip(space.objectives, program.reference, strict=True))
     rows += [_at_least(z, level - alpha) for z, level in pairs if level is not None]
     others = [z for z, level in pairs if level is None]
-    total = total_forms(tuple(others) if len(others) == len(pairs) - 1 else space.objectives)[-1]
+    total = Form.sum(others if len(others) == len(pairs) - 1 else space.objectives)
     rows.append(_at_least(total, total.at(plan)))
     task = Task(space.region.lower, space.region.upper, rows, _lowest_terms(total), start)
     second = PEERS[peer](task, max(limit - first.seconds, 1e-3))

@@ -39,6 +39,15 @@ class Form:
         whole = tuple([c.numerator * top // (c.denominator * bottom) for c in expression.coefficients])
         return cls(expression.variables, whole, int(expression.constant * factor))
 
+    @classmethod
+    def sum(cls, forms: Sequence["Form"]) -> Self:
+        terms: dict[int, int] = {}
+        for form in forms:
+            for j, coefficient in zip(form.variables, form.coefficients, strict=True):
+                terms[j] = terms.get(j, 0) + coefficient
+        variables = tuple(sorted(filter(terms.__getitem__, terms)))
+        return cls(variables, tuple(map(terms.__getitem__, variables)), sum(form.constant for form in forms))
+
     @cached_property
     def terms(self) -> dict[int, int]:
         return dict(zip(self.variables, self.coefficients, strict=True))

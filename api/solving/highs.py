@@ -66,18 +66,9 @@ def _goals(program: Program) -> Iterator[Goal]:
         return
     unsettled = [form for form in objectives if form.variables and (len(aimed) > 1 or form is not aimed[0][0])]
     if program.ties == "sum" and unsettled:
-        yield (_sum(objectives),)
+        yield (Form.sum(objectives),)
         unsettled.pop()
     yield from ((form,) for form in unsettled)
-
-
-def _sum(forms: tuple[Form, ...]) -> Form:
-    terms: dict[int, int] = {}
-    for form in forms:
-        for j, coefficient in form.terms.items():
-            terms[j] = terms.get(j, 0) + coefficient
-    variables = sorted(filter(terms.__getitem__, terms))
-    return Form(tuple(variables), tuple(terms[j] for j in variables))
 
 
 def _at_least(form: Form, level: int) -> Row:

@@ -26,13 +26,7 @@ def fits(lower: Sequence[int | None], upper: Sequence[int | None], largest: int 
 
 def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
     """The *totals*: each objective, then their sum."""
-    terms: dict[int, int] = {}
-    for objective in objectives:
-        for j, coefficient in zip(objective.variables, objective.coefficients, strict=True):
-            terms[j] = terms.get(j, 0) + coefficient
-    variables = tuple(sorted(j for j, coefficient in terms.items() if coefficient))
-    constant = sum(objective.constant for objective in objectives)
-    return (*objectives, Form(variables, tuple(map(terms.__getitem__, variables)), constant))
+    return (*objectives, Form.sum(objectives))
 
 
 def totals_of(space: Space) -> tuple[Form, ...]:

@@ -53,8 +53,8 @@ def test_pauses_change_no_answer_and_every_bound_told_is_true(restless):
         space = random_space(rng)
         points = [space.at(plan) for plan in plans_within(space)]
         program = random_program(rng, space, points)
-        result, steps = finish(program)
-        assert rank_of(program, result) == (best := best_rank(program, points)), seed
+        (result, steps), best = finish(program), best_rank(program, points)
+        assert rank_of(program, result) == best, seed
         for bounds in (step.bounds for step in steps if best and isinstance(step, BoundsNarrowed)):
             assert bounds.alpha_lower is None or bounds.alpha_lower <= -best[0], seed
             assert bounds.alpha_upper is None or bounds.alpha_upper >= -best[0], seed
