@@ -21,7 +21,7 @@ class Lesson:
 
 
 LESSONS = (
-    Lesson("portfolio", "From a compromise to a decision", "Requirements, a conflict, two branches and a choice"),
+    Lesson("portfolio", "From compromise to decision", "Requirements, a conflict, two branches and a choice"),
     Lesson("waste-sites", "Changing direction", "Push cost down, see what it does to the rest, and turn"),
     Lesson("paper-example", "The method, pivot by pivot", "Cutting planes and the sensitivity analysis", "cuts"),
 )

@@ -1,6 +1,6 @@
 """The first screen: recent sessions, examples, lessons, and a way to any file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
@@ -17,6 +17,7 @@ from textual.widgets import Static
 from paretrail.api.memory import recent_sessions
 from paretrail.api.places import data_folder
 from paretrail.sessions.examples import EXAMPLES
+from paretrail.sessions.lessons import LESSONS, Lesson
 from paretrail.storage.formats import ReadOptions
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.opening import Cancelled, Opening, Settings
@@ -29,7 +30,9 @@ from paretrail.tui.widgets.lines import Lines
 from paretrail.tui.widgets.palette import Offer
 from paretrail.tui.words import fit
 
-_TITLE_WIDTH = 21
+_TITLE_WIDTH = 27
+_ROWS_FOR_THE_REST = 21  # of the screen, besides the recent sessions
+_WATCH, _TRY = "Watch it", "Make the moves myself"
 _MASTHEAD = """\
 [$here]╭─╮╭─╮╭─╮╭─╮╶┬╴╭─╮╭─╮╷╷  [/]   [$quiet]○[/][$frame]─╮[/]
 [$here]├─╯├─┤├┬╯├╴  │ ├┬╯├─┤││  [/]     [$kept]★[/][$frame]──╮[/]      Choose among plans that trade
@@ -50,6 +53,7 @@ class Home(Screen[None]):
     file: LP, MPS or MathOptFormat. Its session is saved beside it as you go."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o,ctrl+o", "browse", tooltip="Open: A table, a model or a session"),
+        Binding("n", "new_model", tooltip="Open: Start a new model"),
         Binding("q", "app.quit"),
     ]
     app: ParetrailApp
@@ -86,21 +90,47 @@ class Home(Screen[None]):
     def action_browse(self) -> None:
         self.app.push_screen(FilePicker(), lambda entry: None if entry is None else self.open(entry[0]))
 
+    def action_new_model(self) -> None:
+        from paretrail.tui.editor.new_model import NewModelScreen
+
+        self.app.push_screen(NewModelScreen(), lambda path: None if path is None else self.open(path))
+
     def open(self, file: Path, settings: Settings | None = None) -> None:
+        self._enter(partial(self._room, file, settings or self._settings_for(file)))
+
+    def _enter(self, make: Callable[[], Awaitable[Screen[None]]]) -> None:
         if not self.opening:
             self.opening = True
-            self.run_worker(self._open(file, settings or self._settings_for(file)), "opening")
+            self.run_worker(self._show(make), "opening")
 
     def _settings_for(self, file: Path) -> Settings:
         """Options for reading belong to the file that they came with, and a session has its scale."""
         scale = None if file.suffix == ".trail" else self._settings.scale
         return changed(self._settings, reading=ReadOptions(), scale=scale)
 
-    async def _open(self, file: Path, settings: Settings) -> None:
+    async def _room(self, file: Path, settings: Settings) -> Screen[None]:
         from paretrail.tui.room.screen import Room
 
+        opened = await Opening(self.app, file, settings).open()
+        return Room(opened.session, opened.method, opened.news, opened.first)
+
+    async def _lesson(self, lesson: Lesson) -> Screen[None]:
+        from paretrail.api.teaching.replay import Replay
+        from paretrail.api.teaching.training import Training
+        from paretrail.tui.teaching.replay import ReplayScreen
+        from paretrail.tui.teaching.train import TrainScreen
+
+        words = f"{lesson.summary}.\n\nWatch the recorded moves with their notes, or make each yourself and compare."
+        answer = await self.app.push_screen_wait(Choice(lesson.title, words, [_WATCH, _TRY, "Cancel"]))
+        if answer == _WATCH:
+            return ReplayScreen(Replay(lesson.path), self._settings.author)
+        if answer == _TRY:
+            return TrainScreen(Training(lesson.path, time_limit=self._settings.time_limit), self._settings.author)
+        raise Cancelled
+
+    async def _show(self, make: Callable[[], Awaitable[Screen[None]]]) -> None:
         try:
-            opened = await Opening(self.app, file, settings).open()
+            screen = await make()
         except Cancelled:
             self._come_back()
         except Exception as error:
@@ -109,8 +139,7 @@ class Home(Screen[None]):
             else:
                 self.app.push_screen(Choice("It cannot be opened", explained(error)))
         else:
-            room = Room(opened.session, opened.method, opened.news, opened.first)
-            await self.app.push_screen(room, lambda _: self._come_back())
+            await self.app.push_screen(screen, lambda _: self._come_back())
         finally:
             self.opening = False
 
@@ -121,13 +150,19 @@ class Home(Screen[None]):
 
     def _sections(self) -> dict[str, list[_Entry]]:
         recent = []
-        for each in recent_sessions()[: max(3, self.app.size.height - 26)]:
+        for each in recent_sessions()[: max(3, self.app.size.height - _ROWS_FOR_THE_REST)]:
             where = "" if each.path.is_relative_to(data_folder()) else f" · {_short(each.path.parent)}"
             recent.append(_Entry(each.path.stem, each.summary + where, partial(self.open, each.path)))
         return {
             "Recent": recent,
             "Examples": [_Entry(each.title, each.summary, partial(self.open, each.path)) for each in EXAMPLES],
-            "Your own": [_Entry("Open a file…", "A spreadsheet, a solver's model or a session", self.action_browse)],
+            "Your own": [
+                _Entry("Open a file…", "A spreadsheet, a solver's model or a session", self.action_browse),
+                _Entry("Start a model…", "Type or paste a table of decisions", self.action_new_model),
+            ],
+            "Lessons": [
+                _Entry(each.title, each.summary, partial(self._enter, partial(self._lesson, each))) for each in LESSONS
+            ],
         }
 
     def _list(self) -> None:
@@ -140,14 +175,18 @@ class Home(Screen[None]):
     def _draw(self, index: int, width: int) -> Content:
         if isinstance(row := self._rows[index], str):
             return text(row, "bold $here")
-        title = fit(text(row.title, "bold" if index == self._lines.cursor else ""), _TITLE_WIDTH - 1)
+        title = fit(text(row.title, "bold" if index == self._lines.cursor else ""), _TITLE_WIDTH)
         return Content.assemble(" ", title, " ", text(row.summary, "$quiet"))
 
     def _keys(self, width: int) -> tuple[Content, Content]:
         if self.app.is_compiling:
             return text(COMPILING, "$kept"), Content()
         hints = [hint("enter", "open", "screen.pick"), hint("o", "open a file", "screen.browse")]
-        hints += [hint("ctrl+t", "light or dark", "app.toggle_dark"), hint("q", "quit", "app.quit")]
+        hints += [
+            hint("n", "new model", "screen.new_model"),
+            hint("ctrl+t", "light or dark", "app.toggle_dark"),
+            hint("q", "quit", "app.quit"),
+        ]
         return in_a_row(hints, width - 8), hint("?", "help", "app.help")
 
     def action_pick(self) -> None:

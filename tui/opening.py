@@ -21,6 +21,7 @@ from paretrail.engine.errors import CommandError, ModelError, SessionFileError, 
 from paretrail.storage.formats import ReadOptions, read
 from paretrail.storage.trail_file import is_session
 from paretrail.tui.app import ParetrailApp
+from paretrail.tui.editor.questions import question_for
 from paretrail.tui.room.runner import Job
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Choice, Dialog, explained
@@ -109,7 +110,6 @@ class Opening:
         saved = places.saved_session(file) if file.name else None
         if settings.read_only:
             if saved is None:
-                await self._read(settings.reading)
                 raise CommandError("this model has no session to browse yet", str(file), "Leave out --read-only.")
             return Opened(await self._resume(saved))
         if saved is None:
@@ -158,7 +158,15 @@ class Opening:
         return await self._wait("Reading the session", work)
 
     async def _read(self, reading: ReadOptions) -> Model:
-        return await self._wait("Reading the model", lambda _: Model(read(self._file, reading)))
+        """What a table leaves open is asked, for as long as an answer can mend it."""
+        try:
+            return await self._wait("Reading the model", lambda _: Model(read(self._file, reading)))
+        except ModelError as error:
+            if (question := question_for(self._file, reading, error)) is None:
+                raise
+        if (answer := await self._app.push_screen_wait(question)) is None:
+            raise Cancelled
+        return await self._read(answer)
 
     async def _start(self, model: Model) -> Opened:
         s, (method, reason) = self._settings, choose(model._model, self._method or "auto")

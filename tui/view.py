@@ -74,7 +74,8 @@ class View(Widget):
         self.screen.set_focus(next(shown, None))
 
     def do(self, command: str | Model) -> None:
-        self.post_message(Do(command))
+        # A message stops at its sender, which would be the frame if the click was on one of the frame's keys.
+        self.post_message(Do(command).set_sender(self))
 
     def ink(self, colour: str) -> Style:
         """One of the theme's named colours, for what is drawn with Rich."""

@@ -139,6 +139,14 @@ def shown(pilot):
     return "\n".join(line.rstrip() for line in lines(pilot))
 
 
+def said(pilot):
+    """The text of a dialog, or else of the screen, in one line: for sentences that may be wrapped anywhere."""
+    screen = pilot.app.screen
+    left, top, right, bottom = (screen.query_one("#box").content_region if screen.is_modal else screen.region).corners
+    strips = screen._compositor.render_strips()[top:bottom]
+    return " ".join(word for strip in strips for word in strip.crop(left, right).text.split())
+
+
 def picture(pilot, path):
     """Save a PNG to look at. Needs rsvg-convert and the DejaVu fonts."""
     svg = re.sub(r"@font-face \{.*?\}", "", pilot.app.export_screenshot(), flags=re.DOTALL)

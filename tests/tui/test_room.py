@@ -53,7 +53,7 @@ async def test_from_a_first_compromise_to_a_choice_by_keys(tmp_path):
 async def test_the_same_by_mouse():
     session = session_on("portfolio", "aim ideal")
     async with room(session, PlanTab) as pilot:
-        for words in ("□ hold", "2 jobs", "k keep", "u undo", "s by 5%", "3 co2", "2 improve jobs", "x forbid"):
+        for words in ("□ hold", "2 jobs", "k keep", "u undo", "s by 5%  h", "3 co2", "2 improve jobs", "x forbid"):
             await click(pilot, words)
         await click(pilot, "✕")
         await click(pilot, "a aim")

@@ -8,7 +8,7 @@ from paretrail.api.session import ledger_of
 from paretrail.tui.room.plan import PlanTab
 
 from support.faulty_disk import DISK_FULL, faulty_disk
-from support.screens import SMALL, click, enter, piloted, press, room, send, session_on, settle, shown, until
+from support.screens import SMALL, click, enter, piloted, press, room, said, send, session_on, settle, shown, until
 from support.sessions import HARD_COMMAND, hard_model
 
 
@@ -50,7 +50,7 @@ async def test_keys_pressed_during_a_solve_wait_their_turn():
         pilot.app.screen.runner.job.cancel.set()  # as a time limit would
         await settle(pilot)
         history = ledger_of(session).history
-        assert (list(history.kept), list(history.notes), history.position) == ([1], [1], 0)
+        assert (list(history.kept), list(history.notes), history.position) == ([1], [0, 1], 0)
 
 
 @piloted
@@ -120,7 +120,7 @@ async def test_another_writer_is_caught_up_with(tmp_path):
             other.do("improve co2")
         send(pilot, "1")
         await settle(pilot)
-        assert "another process has added" in shown(pilot) and "▸● 2 improve co2" in shown(pilot)
+        assert "another process has added" in said(pilot) and "▸● 2 improve co2" in shown(pilot)
         await press(pilot, "1")
         assert session.current.step == 3
 
@@ -134,7 +134,7 @@ async def test_every_kind_of_failure_reaches_the_user(monkeypatch):
         await press(pilot, "enter")
         for command in ("release 9", "undo"):
             pilot.app.screen.do(command)
-        await until(pilot, lambda: "no requirement is in force" in shown(pilot) and "At step 0" in shown(pilot))
+        await until(pilot, lambda: "`release 9`: no requirement" in shown(pilot) and "At step 0" in shown(pilot))
         monkeypatch.setattr(session, "do", lambda *_, **__: 1 / 0)
         await press(pilot, "U")
         assert "A fault in paretrail itself: ZeroDivisionError" in shown(pilot)

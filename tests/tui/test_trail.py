@@ -54,7 +54,7 @@ async def test_a_long_and_deeply_branched_trail_stays_legible_and_follows_the_po
         await press(pilot, "1")
         assert "▸● 231" in shown(pilot)
         await press(pilot, *":goto 100", "enter")
-        assert "▸28│ │ ● 100 aim" in shown(pilot)
+        assert "▸29│ ● 100 aim" in shown(pilot)
         await click(pilot, "○ 101")
         assert session.current.step == 101
         await press(pilot, "home", "enter")

@@ -40,9 +40,10 @@ class AimDialog(Dialog[str]):
     def body(self) -> ComposeResult:
         yield Static(_EXPLANATION, classes="explanation")
         width = min(widest(text(bar.objective.name) for bar in self._bars), 20)
-        for bar, field in zip(self._bars, self._fields, strict=True):
+        bests = [text(f"best {figure(bar.best)}", "$quiet") for bar in self._bars]
+        for bar, field, best in zip(self._bars, self._fields, bests, strict=True):
             name = Static(fit(text(bar.objective.name), width) + text(f" {bar.objective.sense}", "$quiet"))
-            yield HorizontalGroup(name, field, Static(text(f"best {figure(bar.best)}", "$quiet")), classes="wish")
+            yield HorizontalGroup(name, field, Static(fit(best, widest(bests))), classes="wish")
         yield Static(classes="fault")
         with HorizontalGroup(classes="buttons"):
             yield Button("Aim", "primary", id="aim", compact=True)

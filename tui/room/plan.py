@@ -8,8 +8,10 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.widgets import Static
 
+from paretrail.api.choosing.bars import request_of
 from paretrail.api.choosing.plan import Decision, Usage, decisions, usages
 from paretrail.api.session import Session
+from paretrail.engine.events.actions import Release, Require
 from paretrail.storage.conditions import quoted
 from paretrail.tui.room.plan_sheet import PlanSheet
 from paretrail.tui.view import RoomTab, text
@@ -47,7 +49,8 @@ class PlanTab(RoomTab):
         self._decisions: Sequence[Decision] = ()
         self._usages: Sequence[Usage] = ()
         self._sheet = PlanSheet(self.step.state.model, self.exact)
-        self._follow: str | None = None
+        self._drawn: int | None = None
+        self._ruled: str | None = None
         self._upper = Lines(self._draw_decision, clicks=2, id="decisions")
         self._lower = Lines(self._draw_usage, clicks=2, id="limits")
         self._titles = Static(), Static(id="limits-title")
@@ -60,14 +63,26 @@ class PlanTab(RoomTab):
         if model is not self._sheet.model or self.exact != self._sheet.exact:
             self._sheet = PlanSheet(model, self.exact)
         limit = self._usages[self._lower.cursor].constraint.name if self._lower.cursor is not None else None
-        self._decisions, self._usages = decisions(self.history, self.step), usages(self.step.state)
+        follow = self._to_follow()
+        self._drawn, self._decisions, self._usages = (
+            self.step.number,
+            decisions(self.history, self.step),
+            usages(self.step.state),
+        )
         names = [decision.variable.name for decision in self._decisions]
-        self._upper.show(len(names), names.index(self._follow) if self._follow in names else 0)
+        self._upper.show(len(names), names.index(follow) if follow in names else 0)
         names = [usage.constraint.name for usage in self._usages]
         self._lower.show(len(names), names.index(limit) if limit in names and self._lower.has_focus else 0)
         self._lower.display = self._titles[1].display = bool(names)
-        self._follow = None
         self._draw_titles()
+
+    def _to_follow(self) -> str | None:
+        """The cursor stays with a decision that was just ruled on; any other step shows its changes, at the top."""
+        if self.step.number == self._drawn and self._upper.cursor is not None:
+            return self._decisions[self._upper.cursor].variable.name
+        if not isinstance(request_of(self.step.turn), Require | Release):
+            self._ruled = None
+        return self._ruled
 
     def on_resize(self) -> None:
         self.set_class(self.size.height > 16, "roomy")
@@ -121,7 +136,7 @@ class PlanTab(RoomTab):
 
     def _rule(self, decision: Decision, rule: str, condition: str) -> None:
         """A rule takes the place of the one before, and the same rule again takes it away."""
-        self._follow = decision.variable.name
+        self._ruled = decision.variable.name
         if decision.ruled_at is not None:
             self.do(f"release {decision.ruled_at}")
         if decision.rule != rule:

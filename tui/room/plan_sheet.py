@@ -49,7 +49,7 @@ class PlanSheet:
         amount = "" if decision.is_yes_no else f"{before:,} → {value:,} " if value != before else f"{value:,} "
         state = text(amount, "bold" if value else "$quiet")
         j = self.model.variable_at.get(variable.name, -1)
-        adds = (flush_right(text(self._amount(o, o.expression.terms.get(j, 0)), "$quiet"), size) for o, size in columns)
+        adds = [flush_right(text(self._amount(o, o.expression.terms.get(j, 0)), "$quiet"), size) for o, size in columns]
         start = Content.assemble(
             _mark(value, before),
             fit(text(variable.name, "" if value or before else "$quiet"), names),
@@ -57,8 +57,10 @@ class PlanSheet:
             state.extend_right(max(0, self._state_width - state.cell_length)),
         )
         line, rule = start + Content().join(adds), text(decision.rule, "bold $held")
-        if rule and line.cell_length + _RULE > width:
-            return spread(start, rule, width)
+        if rule and line.cell_length + 3 + rule.cell_length > width:
+            while adds and (line := start + Content().join(adds)).cell_length + 1 + rule.cell_length > width:
+                adds.pop()
+            return spread(line if adds else start, rule, width)
         return (line + "   " + (rule + "  " if rule else rule) + text(variable.description, "$quiet")).rstrip()
 
     def _usage(self, usage: Usage, width: int) -> Content:
@@ -87,10 +89,11 @@ class PlanSheet:
         names = max(6, min(self._name_width, width - 4 - self._state_width, max(width * 2 // 5, 24)))
         left, columns = width - 4 - names - self._state_width, []
         for objective, size in zip(self.model.objectives, self._column_widths, strict=True):
-            if (left := left - size) < 0:
+            if size > left:
                 break
+            left -= size
             columns.append((objective, size))
-        return names, columns
+        return max(names, min(self._name_width, names + left - _RULE)), columns
 
     @cached_property
     def _name_width(self) -> int:

@@ -25,8 +25,8 @@ def remark(answer: Answer, history: History) -> Content:
         onward = " `U` goes forward again; any other move starts a branch." if history.children[step.number] else ""
         return prose(f"At step {step.number}.{onward}", "$quiet")
     if isinstance(turn.event, Mark):
-        several = isinstance(turn.event, Kept) and len(history.kept) > 1
-        return text(deed(turn, history) + " Compare has them side by side." * several, "$quiet")
+        onward = " Compare (`]`) has them side by side; `c` chooses." if len(history.kept) > 1 else " `n` adds a note."
+        return text(deed(turn, history), "$quiet") + prose(onward * isinstance(turn.event, Kept), "$quiet")
     if not turn.made_step:
         return prose(_with_keys(setback(turn)) + _way_out(turn), "$kept")
     if step.state.proof == "none":

@@ -51,13 +51,10 @@ class Room(Desk):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "improve(0)", key_display="1-9", tooltip="Explore: Improve the objective with that number"),
         *(Binding(str(key), f"improve({key - 1})") for key in range(2, 10)),
-        Binding("s", "stride", tooltip="Explore: Change the stride of a number key: next plan, 1%, 5% or 20%"),
+        Binding("s", "stride", tooltip="Explore: Change the stride: next plan, 1%, 5% or 20%"),
         Binding("h", "hold", tooltip="Explore: Hold an objective, so that it gets no worse, or let it go"),
         Binding("a", "aim", tooltip="Explore: Aim at the values that you would like"),
         Binding("r", "require", tooltip="Explore: Require something of every plan"),
-        Binding("escape", "escape", tooltip="Solve: Stop the solve under way"),
-        Binding("greater_than_sign", "go_on", tooltip="Solve: Continue a solve that was stopped"),
-        Binding("exclamation_mark", "method('highs')"),
         Binding("u", "do('undo')", tooltip="Trail: Undo: go back a step"),
         Binding("U", "do('redo')", tooltip="Trail: Redo: go forward again"),
         Binding("t", "trail", tooltip="Trail: Walk the trail with the arrows"),
@@ -72,6 +69,9 @@ class Room(Desk):
         Binding("right_square_bracket", "turn(1)", tooltip="View: Next tab"),
         Binding("left_square_bracket", "turn(-1)", tooltip="View: Previous tab"),
         Binding("z", "zoom", tooltip="View: Zoom the tab to the whole screen, or back"),
+        Binding("escape", "escape", tooltip="Solve: Stop the solve under way"),
+        Binding("greater_than_sign", "go_on", tooltip="Solve: Continue a solve that was stopped"),
+        Binding("exclamation_mark", "method('highs')"),
         Binding("colon", "command", tooltip="Session: Type a command"),
         Binding("ctrl+o", "leave", tooltip="Session: Close it, and go to the home screen"),
         Binding("q", "app.quit"),
@@ -135,8 +135,10 @@ class Room(Desk):
                     "Explore", f"{'Let go of' if name in self.held else 'Hold'} {name}", partial(self._pick, i, True)
                 )
             yield Offer("Explore", "Aim at the best of everything", partial(self.do, "aim ideal"))
-            yield Offer("Model", "Revise: go on with another file", partial(self.action_command, "revise "))
-            yield Offer("Model", "Change the scale of the objectives", partial(self.action_command, "scale "))
+            yield Offer(
+                "Session", "Revise: go on with another version of the model", partial(self.action_command, "revise ")
+            )
+            yield Offer("Explore", "Change the scale of the objectives", partial(self.action_command, "scale "))
             for method, words in _METHODS.items():
                 if method != self.session.method:
                     yield Offer("Solve", f"Change the method to {words}", partial(self.use_method, method))
@@ -333,13 +335,13 @@ class Room(Desk):
             ("k", "keep", "keep"),
             ("n", "note", "write('note')"),
             ("c", "choose", "write('choose')"),
-            ("/", "search", "find"),
             ("]", "tab", "turn(1)"),
-            ("e", "exact", "exact"),
+            ("/", "search", "find"),
             (":", "command", "command"),
+            ("e", "exact", "exact"),
         ]
         usable = (key for key in keys if not (self.session.read_only and key[2].startswith(("offer", *_WRITING))))
-        right = hint("?", "help", "app.help")
+        right = hint("q", "quit", "app.quit") + "  " + hint("?", "help", "app.help")
         if width > 100:
             right = hint("ctrl+p", "all", "app.palette") + "  " + right
         hints = (hint(key, meaning, f"screen.{action}") for key, meaning, action in usable)

@@ -26,14 +26,15 @@ class Offer:
 
 def palette(screen: Screen[Any], begun: str = "") -> Picker[Offer]:
     """A screen may add to its bindings with a method `offers`, and leave some out with `applies`."""
-    offers = [*getattr(screen, "offers", tuple)(), *_bound(screen)]
+    bound = list(_bound(screen))
+    offers = [*getattr(screen, "offers", tuple)(), *bound]
     offers += [offer for view in screen.query(View) for offer in _bound(view)]
     offers += [
         Offer("View", "Switch between light and dark", screen.app.action_toggle_dark, "ctrl+t"),
         Offer("Help", "Show the keys and commands", partial(screen.app.run_action, "help"), "?"),
         Offer("Session", "Quit; everything is saved", screen.app.action_quit, "ctrl+q"),
     ]
-    topics = list(dict.fromkeys(offer.topic for offer in offers))
+    topics = list(dict.fromkeys(offer.topic for offer in [*bound, *offers]))
     offers.sort(key=lambda offer: topics.index(offer.topic))
 
     def search(query: str) -> list[Offer]:
