@@ -21,7 +21,7 @@ class Lesson:
 
 
 LESSONS = (
-    Lesson("portfolio", "From compromise to decision", "Requirements, a conflict, two branches and a choice"),
+    Lesson("portfolio", "Making a decision", "Requirements, a conflict, two branches and a choice"),
     Lesson("waste-sites", "Changing direction", "Push cost down, see what it does to the rest, and turn"),
-    Lesson("paper-example", "The method, pivot by pivot", "Cutting planes and the sensitivity analysis", "cuts"),
+    Lesson("paper-example", "Pivot by pivot", "The paper's cutting planes and sensitivity analysis", "cuts"),
 )
