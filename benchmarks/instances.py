@@ -1,9 +1,11 @@
 """Seeded models of the usual families. Each takes a size, the number of objectives and a seed."""
 
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from random import Random
 
 from paretrail.engine.model import Constraint, Linear, Model, Objective, Sense, Variable
+from paretrail.storage.formats import ReadOptions, read
 
 Limited = tuple[Mapping[int, int], int | None, int | None]
 """A row's terms, with its lower and upper limit."""
@@ -121,3 +123,9 @@ def suite(seed: int = 0) -> dict[str, Model]:
         for family, sizes in _SUITE.items()
         for size, objectives in sizes
     }
+
+
+def models_in(given: list[Path], seed: int) -> dict[str, Model]:
+    """Those files, and the LP files in those folders; with none, the suite."""
+    files = [file for path in given for file in (sorted(path.glob("*.lp")) if path.is_dir() else [path])]
+    return {file.stem: read(file, ReadOptions()) for file in files} if given else suite(seed)

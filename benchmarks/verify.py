@@ -1,17 +1,17 @@
-"""What `verify` costs, against solving each step of the same session cold. The aim is a ratio of at most 3."""
+"""What `verify` costs in CPU time, against solving each step of the same session cold. The aim is a ratio of at most 3."""
 
 import argparse
 from collections.abc import Callable
 from pathlib import Path
 from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import process_time
 
 from attrs import evolve
 
-from benchmarks.instances import suite
+from benchmarks.instances import models_in
 from benchmarks.steps import plan_walk
-from paretrail import Model, Session, read_model, verify
+from paretrail import Model, Session, verify
 from paretrail.api.ledger import Ledger
 from paretrail.api.solving.methods import ready_solver
 from paretrail.api.solving.solve import Solve
@@ -25,21 +25,21 @@ def solve_cold(path: Path) -> float:
     """Every action again, with no basis, cuts or hints, and nothing read or recorded. Gives the seconds."""
     with Ledger.open(path) as ledger:
         history, solver = ledger.history, ready_solver(ledger.history.turns[0].stamp.method)
-    started = perf_counter()
+    started = process_time()
     for turn in history.turns:
         assert isinstance(turn.event, Action)
         before = None if turn.before is None else history.steps[turn.before].state
         solve = Solve(before and evolve(before, problem=evolve(before.problem)), turn.event, Hints(), solver)
         while solve.result is None:
             solve.advance()
-    return perf_counter() - started
+    return process_time() - started
 
 
 def verified(path: Path) -> float:
-    started = perf_counter()
+    started = process_time()
     if not (found := verify(path)):
         raise AssertionError(found)
-    return perf_counter() - started
+    return process_time() - started
 
 
 def measure(model: Model, method: str, length: int, path: Path) -> tuple[float, float]:
@@ -53,17 +53,18 @@ def measure(model: Model, method: str, length: int, path: Path) -> tuple[float, 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", type=Path, help="model files; by default, the seeded suite")
+    parser.add_argument("models", nargs="*", type=Path, help="LP files or folders of them; by default, seeded models")
     parser.add_argument("--steps", type=int, default=20)
     parser.add_argument("--method", choices=["tree", "cuts"], default="tree")
     options = parser.parse_args()
-    models = {path.stem: read_model(path) for path in options.models} or {n: Model(m) for n, m in suite().items()}
+    if not (models := models_in(options.models, 0)):
+        parser.error("there is no LP file there")
     ready_solver(options.method)
     print("| Model | Solving cold, ms | verify, ms | Ratio |\n|---|--:|--:|--:|")
     ratios = []
     with TemporaryDirectory() as folder:
         for name, model in models.items():
-            cold, checking = measure(model, options.method, options.steps, Path(folder, f"{len(ratios)}.trail"))
+            cold, checking = measure(Model(model), options.method, options.steps, Path(folder, f"{len(ratios)}.trail"))
             ratios.append(checking / cold)
             print(f"| {name} | {cold * 1000:,.0f} | {checking * 1000:,.0f} | {ratios[-1]:.2f} |", flush=True)
     print(f"\nGeometric mean {geometric_mean(ratios):.2f}, greatest {max(ratios):.2f}.")

@@ -19,12 +19,10 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
-from benchmarks.instances import suite
+from benchmarks.instances import models_in
 from benchmarks.peers import PEERS, Peer
 from benchmarks.steps import Costs, Step, measure
 from paretrail.api.solving.compiling import load_kernels
-from paretrail.engine.model import Model
-from paretrail.storage.formats import ReadOptions, read
 
 STEP_LIMIT = 20.0
 
@@ -106,11 +104,6 @@ def _compile_seconds() -> float:
         return perf_counter() - started
 
 
-def _models(given: list[Path], seed: int) -> dict[str, Model]:
-    files = [file for path in given for file in (sorted(path.glob("*.lp")) if path.is_dir() else [path])]
-    return {file.stem: read(file, ReadOptions()) for file in files} if given else suite(seed)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="LP files or folders of them; by default, seeded models")
@@ -119,7 +112,7 @@ def main() -> None:
     parser.add_argument("--scale", default="auto")
     parser.add_argument("--compile", action="store_true", help="also time a compilation into an empty cache")
     given = parser.parse_args()
-    if not (models := _models(given.models, given.seed)):
+    if not (models := models_in(given.models, given.seed)):
         parser.error("there is no LP file there")
     load_kernels()
     print(f"Milliseconds a step, over {given.steps} steps. After >, the peer was stopped.\n")
