@@ -13,6 +13,7 @@ from paretrail.api.ledger import MISFITS, Ledger
 from paretrail.api.text.wording import printable
 from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
 from paretrail.engine.events.marks import Mark
+from paretrail.engine.events.outcomes import Unbounded
 from paretrail.engine.history import Turn
 from paretrail.engine.model import Plan
 from paretrail.engine.proofs.claims import Claim, Claimant, listing
@@ -84,9 +85,12 @@ class Examiner:
         self._claims: dict[_Content, dict[str, str]] = {}
         self.missing: dict[str, None] = {}
         """The names of the session's claims that no certificate has proven so far."""
+        self.unstated = 0
+        """How many times the session finds a model unbounded, which the format cannot state."""
         if session is None:
             return
         with Ledger.open(session) as ledger:
+            self.unstated = sum(isinstance(turn.outcome, Unbounded) for turn in ledger.history.turns)
             try:
                 for _, variation in _stated(ledger, None):
                     self._claims.setdefault(_content_of(variation), {})[variation.name] = variation.statement

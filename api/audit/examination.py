@@ -11,13 +11,14 @@ from paretrail.engine.errors import CommandError, ParetrailError
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Open, Revise
 from paretrail.engine.events.marks import BaselineAdded, Mark
-from paretrail.engine.events.outcomes import Outcome, makes_step
-from paretrail.engine.events.trace import IncumbentFound
+from paretrail.engine.events.outcomes import Outcome, Proved, makes_step
+from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.history import History, Stamp
-from paretrail.engine.model import Model
+from paretrail.engine.model import Model, within
 from paretrail.engine.proofs.claims import Claim, Claimant, FalseEventError, check_plan
 from paretrail.engine.state import State
+from paretrail.engine.work import ReferenceBounds
 from paretrail.storage.batches import SNAPSHOT_VERSION, read_batch, read_snapshot
 
 
@@ -43,6 +44,8 @@ class Examination:
         self._state: State | None = None
         self._claimant: Claimant | None = None
         self._stamp: Stamp | None = None
+        self._bounds: list[ReferenceBounds] = []
+        """What the search under way has said of α."""
         self.fault = self._examine(evidence) or evidence.damage
         if self.fault is None and not self.history.steps:
             self.fault = Fault("the session holds no opened model", "batch 0")
@@ -91,10 +94,8 @@ class Examination:
             raise FalseEventError("the rest of an action bears another stamp than its beginning")
         if cause := self._checker.fault(self._state, event):
             raise FalseEventError(cause)
-        if isinstance(event, IncumbentFound):
-            question = self._state.work.question
-            check_plan(self._state.problem, event.plan, waived=question.waived if question else ())
         self.claims += (Placed(claim, index, self._place(index, event)) for claim in self._claimant.hear(event))
+        self._check_search(self._state, event)
         self._state = evolve(self._state, event)
         if isinstance(event, Outcome):
             if not self._state.work.fits(len(self._state.model.variables), len(self._state.model.objectives)):
@@ -102,8 +103,25 @@ class Examination:
             self._states += [self._state] * makes_step(event)
             self._claimant = None
 
+    def _check_search(self, state: State, event: Event) -> None:
+        """A tree is not retraced, but what it reports on the way must fit its answer."""
+        question = state.work.question
+        match event:
+            case SearchBegan():
+                self._bounds = []
+            case IncumbentFound(plan):
+                check_plan(state.problem, plan, waived=question.waived if question else ())
+            case BoundsNarrowed(bounds, "search"):
+                if bounds.relaxed is None and bounds != ReferenceBounds(bounds.alpha_lower, bounds.alpha_upper):
+                    raise FalseEventError("only the sensitivity analysis bounds anything but α")
+                self._bounds += [bounds] * (bounds.theta is None)
+            case Proved(solution) if question and self._bounds:
+                alpha = state.problem.program(question).alpha(state.problem.grid.whole(solution.values))
+                if not all(within(each.alpha_lower, alpha, each.alpha_upper) for each in self._bounds):
+                    raise FalseEventError(f"its α of {alpha} lies outside the bounds that the search reported")
+
     def _begin(self, stamp: Stamp, event: Action | Mark) -> None:
-        self._stamp, self._claimant = stamp, None
+        self._stamp, self._claimant, self._bounds = stamp, None, []
         before = self._states[self.history.position] if self._states else None
         if before is None:
             if not isinstance(event, Open) or self.model is not None:

@@ -12,7 +12,7 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.hints import Hints
 from paretrail.engine.program import Program
 from paretrail.engine.proofs.claims import Claim, listing
-from paretrail.engine.solver import Result, Solver
+from paretrail.engine.solver import Method, Result
 
 T = TypeVar("T")
 
@@ -40,16 +40,14 @@ def outcome_of(future: "Future[T]") -> T:
 
 
 def _refutation(claim: Claim) -> str | None:
-    """A numerical claim goes to HiGHS, and fails only by a plan that, checked exactly, contradicts it."""
-    if not claim.exact and claim.kind in ("some", "endless"):
-        return None
+    """A numerical claim goes to HiGHS, but fails only on exact grounds: a better plan, or the tree's own search."""
     program = claim.problem.program(claim.question)
-    result = _solved(ready_solver("tree" if claim.exact else "highs"), program, claim)
     false = f"it is false that {claim.statement}"
-    if claim.kind == "endless":
-        return None if result.status == "unbounded" else false
-    if claim.kind == "some":
-        return false if result.status == "infeasible" else None
+    if claim.kind in ("some", "endless"):
+        borne_out = {"unbounded"} if claim.kind == "endless" else {"unbounded", "optimal"}
+        methods: list[Method] = ["tree"] if claim.exact else ["highs", "tree"]
+        return None if any(_solved(m, program, claim).status in borne_out for m in methods) else false
+    result = _solved("tree" if claim.exact else "highs", program, claim)
     if result.plan is None:
         return f"{false}: plans get better without end" if claim.exact and result.status == "unbounded" else None
     if claim.plan and program.rank(program.space.at(result.plan)) <= program.rank(program.space.at(claim.plan)):
@@ -57,8 +55,8 @@ def _refutation(claim: Claim) -> str | None:
     return f"{false}: there is a plan with the values {listing(claim.problem.model.values(result.plan))}"
 
 
-def _solved(solver: Solver, program: Program, claim: Claim) -> Result:
-    search = solver.search(program, None, Hints(() if claim.plan is None else (claim.plan,)))
+def _solved(method: Method, program: Program, claim: Claim) -> Result:
+    search = ready_solver(method).search(program, None, Hints(() if claim.plan is None else (claim.plan,)))
     try:
         while True:
             next(search)

@@ -203,6 +203,8 @@ def _limits(history: History, head: str | None, later: bool, original: Original)
         yield f"Names and times are as the computer gave them: they are unchanged up to the given head{rest}."
     if any(first.stamp.time > second.stamp.time for first, second in pairwise(history.turns)):
         yield "The times are not in order, so some clock was wrong."
+    if changes := tuple(step.number for step in history.steps[1:] if step.model_step == step.number):
+        yield f"{_steps(changes)}: the model was changed (`limit`, `revise`). --model covers only the one at step 0."
     if original is None:
         yield "That the model in the file is the one intended: --model compares it with your own copy."
 

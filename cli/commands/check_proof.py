@@ -32,7 +32,8 @@ def command(files: tuple[Path, ...], session: Path | None) -> int:
     if session is not None and (missing := list(examiner.missing)):
         print(f"These leave {counted(len(missing), 'claim')} of the session uncertified, from {missing[0]} on.")
     elif session is not None and not status:
-        print("Every claim of the session is certified.")
+        but = f", but for {counted(examiner.unstated, 'unbounded model')}, which VIPR cannot state"
+        print(f"Every claim of the session is certified{but * bool(examiner.unstated)}.")
     return status
 
 

@@ -1,6 +1,6 @@
 """What one action's events assert. Arithmetic settles some of it here; the rest are claims that need a search.
 
-Nothing here looks at a cut, a reduction or any other step of a solver.
+No claim leans on a cut, a reduction or any other step of a solver.
 """
 
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ from paretrail.engine.events.outcomes import (
     Surveyed,
     Unbounded,
 )
-from paretrail.engine.events.trace import Trace
+from paretrail.engine.events.trace import ReferenceMoved, SearchBegan, Trace
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, spell
 from paretrail.engine.model import Linear, Plan, within
@@ -67,6 +67,7 @@ class Claimant:
     def hear(self, event: Event) -> list[Claim]:
         """The claims that the event makes. Raises FalseEventError if arithmetic alone refutes it."""
         if isinstance(event, Trace):
+            self._check_course(event)
             return []
         if isinstance(event, Finding):
             self._check_place(event)
@@ -74,6 +75,14 @@ class Claimant:
         claims = list(self._claims(event))
         self._state = after
         return claims
+
+    def _check_course(self, event: Trace) -> None:
+        """The solver's steps are shown as the way to the answer, so they must be about the action's own question."""
+        match event:
+            case SearchBegan(question) if question.purpose == "answer" and question != self._question():
+                raise FalseEventError("the search is for another answer than the action asks for")
+            case ReferenceMoved(reference) if self._state.direction is None:
+                _check_reference(reference, self._reference())
 
     def _check_place(self, finding: Finding) -> None:
         if not isinstance(finding, StrideShortened) and not isinstance(self._request, Open | Limit | Revise):
@@ -101,6 +110,8 @@ class Claimant:
             case AlreadyBest():
                 direction = self._direction()
                 yield self._unbeaten("already-best", direction.start[direction.objective])
+            case Unbounded() | Infeasible() if not self._can_end_in(event):
+                raise FalseEventError(f"this action cannot leave the model {event.tag}")
             case Infeasible():
                 yield from self._conflict(event.conflict)
                 yield from self._nearest(event.nearest)
@@ -109,6 +120,12 @@ class Claimant:
                 total = Linear.combine([(objective.sign, objective.expression)])
                 question = Question("nearest", (0,), (None,), self._in_force(), total)
                 yield self._claim("endless", "unbounded", f"{name} can be made better without end", question)
+
+    def _can_end_in(self, failure: Infeasible | Unbounded) -> bool:
+        """Any other action starts from a model that has plans and a payoff table, and takes none of them away."""
+        return isinstance(self._request, Limit | Revise) or (
+            isinstance(self._request, Require) and isinstance(failure, Infeasible)
+        )
 
     def _claim(self, kind: Kind, name: str, statement: str, question: Question) -> Claim:
         return Claim(kind, name, statement, self._state.problem, question, self._exact)
@@ -167,22 +184,31 @@ class Claimant:
 
     def _answered(self, solution: Solution) -> Question:
         """The question that the action put, if the solution is a fair answer to it."""
-        state, problem = self._state, self._state.problem
+        problem = self._state.problem
         check_plan(problem, solution.plan, solution.values)
-        reference, z = state.reference, problem.grid.whole(solution.values)
+        reference, z = self._reference(), problem.grid.whole(solution.values)
         if isinstance(self._request, Limit | Revise):
             self._check_scale(problem.scale)
-            pairs = zip(self._old_reference(), problem.payoff.ideal, strict=True)
-            reference = problem.grid.rounded(tuple(best if old is None else old for old, best in pairs))
-        question = Question("answer", problem.grid.whole(reference), (None,) * len(z))
-        if direction := state.direction:
+        if direction := self._state.direction:
             if not all(within(target, value, None) for target, value in zip(direction.targets, z, strict=True)):
                 raise FalseEventError("the plan does not improve, or does not hold, what it was asked to")
-            reference, question = problem.grid.shown(direction.reference_for(z)), direction.question
-        if solution.reference != reference:
-            cause = f"the reference is {listing(solution.reference)}, where the action leads to {listing(reference)}"
-            raise FalseEventError(cause)
-        return question
+            reference = problem.grid.shown(direction.reference_for(z))
+        _check_reference(solution.reference, reference)
+        return self._question()
+
+    def _reference(self) -> Point:
+        """The one that the action aims at, or that `improve` starts from."""
+        if not isinstance(self._request, Limit | Revise):
+            return self._state.reference
+        problem = self._state.problem
+        pairs = zip(self._old_reference(), problem.payoff.ideal, strict=True)
+        return problem.grid.rounded(tuple(best if old is None else old for old, best in pairs))
+
+    def _question(self) -> Question:
+        if direction := self._state.direction:
+            return direction.question
+        reference = self._state.problem.grid.whole(self._reference())
+        return Question("answer", reference, (None,) * len(reference))
 
     def _conflict(self, conflict: tuple[int, ...]) -> Iterator[Claim]:
         required = isinstance(self._request, Require)
@@ -229,6 +255,11 @@ def check_plan(problem: Problem, plan: Plan, values: Point | None = None, waived
             raise FalseEventError(f"the plan breaks the requirement from step {requirement.step}")
     if values is not None and values != model.values(plan):
         raise FalseEventError(f"the plan's values are {listing(model.values(plan))}, not {listing(values)}")
+
+
+def _check_reference(reference: Point, due: Point) -> None:
+    if reference != due:
+        raise FalseEventError(f"the reference is {listing(reference)}, where the action leads to {listing(due)}")
 
 
 def listing(point: Point) -> str:

@@ -121,6 +121,12 @@ def test_every_kind_of_claim_is_certified_in_the_users_own_names(certified):
     assert "x1 x2\n" in text and "c2 L 63 2 0 14 1 6\nz1 G 3 2 0 1 1 -1\nz2 G 7 2 0 1 1 2\nRTP infeas" in text
 
 
+def test_an_unbounded_model_is_not_counted_as_certified(tmp_path):
+    (endless := tmp_path / "endless.lp").write_text(PAPER.read_text().replace("<=", ">="))
+    certify(session := record(tmp_path / "a.trail", [f'revise "{endless}"']), tmp_path)
+    assert "but for 1 unbounded model" in paretrail("check-proof", tmp_path, "--session", session).stdout
+
+
 def test_one_step_alone_and_what_it_leaves_uncertified(certified, tmp_path):
     session, _ = certified
     assert paretrail("certify", session, "-o", tmp_path / "one", "--step", "first").returncode == 0

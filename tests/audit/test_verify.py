@@ -25,10 +25,10 @@ from paretrail.engine.events.outcomes import (
     Surveyed,
     Unbounded,
 )
-from paretrail.engine.events.trace import CutAdded, IncumbentFound, Pivot
+from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, IncumbentFound, Pivot, ReferenceMoved, SearchBegan
 from paretrail.engine.model import Plan
 from paretrail.engine.reductions import BoundTightened, RowDropped
-from paretrail.engine.work import Cut
+from paretrail.engine.work import Cut, ReferenceBounds
 from paretrail.storage.batches import SNAPSHOT_VERSION, read_batch, write_batch, write_snapshot
 from paretrail.storage.trail_file import link
 
@@ -80,6 +80,10 @@ def with_solution(**changes):
     return lambda event: evolve(event, solution=evolve(event.solution, **changes))
 
 
+def with_question(**changes):
+    return lambda event: SearchBegan(evolve(event.question, **changes))
+
+
 def with_payoff(rows, *plans):
     return lambda event: Surveyed(evolve(event.payoff, rows=rows, plans=tuple(map(Plan.of, plans))))
 
@@ -103,6 +107,11 @@ FORGERIES = {
     "no nearest value": (Infeasible, 0, lambda e: evolve(e, nearest=None), "nearest value belongs"),
     "a false unbounded": (Proved, 5, lambda _: Unbounded("z1"), "better without end"),
     "an infeasible best so far": (Proved, 0, lambda e: Stopped("cancelled", answering(9, 9)(e).solution), "breaks"),
+    "an aim that is unbounded": (Proved, 0, lambda _: Unbounded("z1"), "cannot leave the model unbounded"),
+    "an aim that is infeasible": (Proved, 0, lambda _: Infeasible(), "cannot leave the model infeasible"),
+    "a search for something else": (SearchBegan, 2, with_question(reference=(7, 10)), "another answer"),
+    "a reference moved in an aim": (Proved, 0, lambda e: [ReferenceMoved((0, 0)), e], "the action leads to 6, 10"),
+    "a θ from nowhere": (Proved, 0, lambda e: [BoundsNarrowed(ReferenceBounds(theta=9)), e], "anything but α"),
     "a stride cut too short": (StrideShortened, 0, lambda e: evolve(e, target=8), "better in z2 than 8"),
     "a stride made longer": (StrideShortened, 0, lambda e: evolve(e, target=999), "does not lie between"),
     "a false ideal": (Surveyed, 0, with_payoff(((3, 6), (0, 9)), [4, 1], [3, 3]), "best in z1"),
@@ -136,6 +145,26 @@ def test_a_lost_tie_break_and_a_padded_conflict_are_caught(tmp_path, copy):
     assert (verify(copy).event, "goes away without the requirement from step 2" in verify(copy).fault) == (index, True)
     tied = record(tmp_path / "sum.trail", ["aim 3 8"])  # (3, 6) and (1, 7) both have α = 2
     assert forge(tied, copy, Proved, answering(3, 2)) == verify(copy).event
+
+
+@pytest.mark.parametrize("bounds", [(5, None), (None, 3)])
+def test_bounds_that_the_answer_belies_are_caught(original, copy, bounds):
+    index = forge(original, copy, Proved, lambda event: [BoundsNarrowed(ReferenceBounds(*bounds)), event])
+    assert (verify(copy).event, "α of 4 lies outside" in verify(copy).fault) == (index + 1, True)
+
+
+@pytest.mark.parametrize(
+    "forgery", ["a nearest value out of reach", "a false unbounded", "a false already best", "a false ideal"]
+)
+def test_calling_a_false_result_numerical_does_not_hide_it(tmp_path, copy, forgery):
+    kind, nth, change, words = FORGERIES[forgery]
+    index = forge(record(tmp_path / "highs.trail", method="highs"), copy, kind, change, nth)
+    found = verify(copy)
+    assert (found.event, words in found.fault) == (index, True)
+
+
+def test_a_change_of_model_is_not_hidden_behind_the_original(original):
+    assert any(caveat.startswith("Step 6: the model was changed") for caveat in verify(original, model=PAPER).caveats)
 
 
 def test_an_edited_model_is_caught(original, copy):
