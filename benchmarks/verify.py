@@ -1,4 +1,4 @@
-"""What `verify` costs in CPU time, against solving each step of the same session cold. The aim is a ratio of at most 3."""
+"""The CPU time of `verify`, against solving each step of the same session cold. The aim is a ratio of at most 3."""
 
 import argparse
 from collections.abc import Callable
