@@ -8,6 +8,11 @@ from paretrail.engine import model as engine
 from support.models import linear
 
 PROJECTS = ("Solar roof", "depot", "x[1,2]", "公园", "=SUM(A1)")
+EIGHT = ("利益", "[b]雇用[/b]", "Стоимость проекта за весь срок службы", "κόστος", "e\x1b[2J", "f", "g", "h")
+
+
+def long_name(j):
+    return f"第{j}号 a rather long name for a project, number {j}"
 
 
 def town(budget=10, names=PROJECTS):

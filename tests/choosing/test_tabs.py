@@ -10,7 +10,7 @@ from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
 from paretrail.tui.room.tab_panel import reveal
 
-from support.choosing import knapsack, town, town_session
+from support.choosing import EIGHT, knapsack, long_name, town, town_session
 from support.models import CASES
 from support.screens import (
     LARGE,
@@ -31,7 +31,6 @@ from support.sessions import HARD_COMMAND, hard_model
 
 STORY = ("aim 12 6", "keep rich", "aim 5 -2", "keep green", "aim 10 2")
 TABLE_1 = ("aim 1650 1220 45", "improve f1", "keep", "improve f1", "improve f1", "keep cheap", "improve f3")
-EIGHT = ("利益", "[b]雇用[/b]", "Стоимость проекта за весь срок службы", "κόστος", "e\x1b[2J", "f", "g", "h")
 
 
 def table_1():
@@ -118,7 +117,8 @@ async def test_aiming_at_a_blank_spot_grows_the_map_and_a_patch_leads_to_its_ste
         assert tab.area.cell(*blank[0]) == tab.cursor and len(cells(lambda box: box is None)) < len(blank)
         await point(pilot, tab, cells(lambda box: box and box.values == (-1728, -1709, -49))[0])
         assert session.current.step == 2
-        await click(pilot, "1,950")
+        assert shown(pilot).count("1,950") == 2, "among the objectives, as the worst, and in the legend"
+        await click(pilot, "1,950   1,655")
         assert session.current.step == 1 and len(ledger_of(session).history.steps) == 7
 
 
@@ -240,7 +240,7 @@ def two(folder):
 
 
 def eight(_):
-    model = knapsack(EIGHT, 2500, lambda j: f"第{j}号 a rather long name for a project, number {j}")
+    model = knapsack(EIGHT, 2500, long_name)
     return session_on(model, "aim ideal", "keep 理事会の案", "improve f by 20%", "keep", "improve g by 20%")
 
 
