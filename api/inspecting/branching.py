@@ -20,11 +20,11 @@ from paretrail.engine.work import ALPHA
 
 _FRACTIONS_NAMED = 4
 _OUTCOMES = {
-    "branched": "The search split it.",
-    "cut_off": "The search cut it off: it holds nothing good enough.",
-    "infeasible": "The search closed it: no point in it meets the rows and the cutoff.",
-    "settled": "The search settled it outright.",
-    "recalled": "An earlier search had proven that no plan is better.",
+    "branched": "was split",
+    "cut_off": "was cut off: it holds nothing good enough",
+    "infeasible": "was closed: no point in it meets the rows and the cutoff",
+    "settled": "was settled outright",
+    "recalled": "was spared: an earlier search had proven that no plan is better",
 }
 
 
@@ -44,11 +44,12 @@ class Forest:
             if node.parent is not None:
                 self.sizes[node.parent] += self.sizes[node.index]
 
-    def label(self, node: Node) -> str:
+    def label(self, node: Node) -> tuple[str, str]:
+        """What the node bounds, and how."""
         if node.bound is None:
-            return "root" if node.cutoff is None else f"trial: α ≤ {node.cutoff:,}"
+            return ("root", "") if node.cutoff is None else ("trial: α", f" ≤ {node.cutoff:,}")
         sign = "≥" if node.bound.side == "lower" else "≤"
-        return f"{self.model.variables[node.bound.variable].name} {sign} {node.bound.value}"
+        return self.model.variables[node.bound.variable].name, f" {sign} {node.bound.value}"
 
     def narrowed(self, program: Program, node: Node) -> Program:
         """With the branchings that lead to the node."""
@@ -77,13 +78,13 @@ def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, No
     so its own bound may have been higher.
     """
     program = forest.narrowed(program_of(state), node)
-    start, end = f"Node {node.index:,}, at depth {node.depth}:", _OUTCOMES[node.outcome]
+    start = f"Node {node.index:,}, at depth {node.depth}, {_OUTCOMES[node.outcome]}."
     if is_too_large(program):
-        return Relaxation(f"{start} its relaxation is too large to derive exactly. {end}", None)
+        return Relaxation(f"{start} Its relaxation is too large to derive exactly.", None)
     tableau = yield from started(program, state.work)
     status = yield from optimise(tableau, full_order(tableau))
     read = _read(tableau, state.model) if status == "optimal" else f"is {status}"
-    return Relaxation(f"{start} its relaxation {read}. {end}", sheet_of(tableau, state.model))
+    return Relaxation(f"{start} Its relaxation {read}.", sheet_of(tableau, state.model))
 
 
 def _read(tableau: Tableau, model: Model) -> str:

@@ -24,7 +24,7 @@ def quantity_name(kind: str, position: int, model: Model) -> str | int:
         return model.constraints[position].name
     if kind in ("objective", "floor"):
         return model.objectives[position].name
-    return digest_text(position) if kind == "cut" else position
+    return digest_text(position) if kind == "cut" else "α" if kind == "alpha" else position
 
 
 def digest_text(digest: int) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import frozen
 
 from paretrail.api.inspecting.event_fields import digest_text
-from paretrail.api.inspecting.notation import cut_name, equals, figure, inequality, objective_name, point, symbol
+from paretrail.api.inspecting.notation import cut_name, entry, equals, figure, inequality, objective_name, point, symbol
 from paretrail.api.ledger import MISFITS
 from paretrail.api.text.answer_text import table
 from paretrail.api.text.wording import grouped, listed, printable
@@ -141,17 +141,18 @@ def _heading(tableau: Tableau, c: int, model: Model) -> str:
 
 
 def bounds_words(state: State, exact: bool = False) -> list[str]:
-    """The reference, and what is proven about it, in short phrases."""
+    """What is proven, in short phrases, and then the reference, which may be too long for a line."""
     bounds = state.work.bounds
     lower, upper = bounds.alpha_lower, bounds.alpha_upper
-    words = [f"reference {point(state.reference)}"] if state.problem.surveyed else []
+    words = []
     if lower is not None and lower == upper:
         words.append(f"α = {lower:,}")
     elif lower is not None or upper is not None:
         words.append(("" if lower is None else f"{lower:,} ≤ ") + "α" + ("" if upper is None else f" ≤ {upper:,}"))
     words += [] if bounds.theta is None else [f"θ ≥ {bounds.theta:,}"]
     named = (("s", bounds.surplus), ("π", bounds.rate))
-    return words + [f"{name} {equals(value, exact)}" for name, value in named if value is not None]
+    words += [f"{name} {equals(value, exact)}" for name, value in named if value is not None]
+    return words + [f"reference {point(state.reference)}"] * bool(state.problem.surveyed)
 
 
 def units_words(state: State) -> str:
@@ -244,7 +245,7 @@ def _cut_lines(found: Inspection) -> Iterator[str]:
 def _sheet_lines(sheet: Sheet) -> Iterator[str]:
     """A wide tableau comes in blocks of columns, each with the rows' names."""
     labels = [["", "value"], *([line.name, "! " * line.broken + figure(line.value)] for line in sheet.lines)]
-    cells = [sheet.headings, *(list(map(figure, sheet.entries(line))) for line in sheet.lines)]
+    cells = [sheet.headings, *(list(map(entry, sheet.entries(line))) for line in sheet.lines)]
     widths = [2 + max(map(len, column)) for column in zip(*cells, strict=True)]
     room, start = _TEXT_WIDTH - max(map(len, table(labels))), 0
     while start < len(widths):

@@ -10,7 +10,7 @@ from paretrail.api.inspecting.notation import (
     symbol,
     total,
 )
-from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.text.wording import counted, grouped, listed, setback, standing
 from paretrail.engine.events import Event
 from paretrail.engine.events.outcomes import Scaled, StrideShortened, Surveyed
 from paretrail.engine.events.trace import (
@@ -28,6 +28,7 @@ from paretrail.engine.events.trace import (
     Trace,
 )
 from paretrail.engine.exact import ratio
+from paretrail.engine.history import Turn
 from paretrail.engine.model import Model
 from paretrail.engine.problem import Question
 from paretrail.engine.reductions import (
@@ -48,6 +49,18 @@ _HAND_OVERS = {
     "size": "The tableau is too large to pivot quickly in exact arithmetic",
     "no_cut": "No row of the tableau gives a cut",
 }
+
+
+def narration(turn: Turn, index: int, before: State | None, event: Event, after: State) -> str:
+    """For any event of a turn, by its index in the log."""
+    if before is None or index == turn.events.start:
+        return f"{turn.stamp.author} gave the command: {turn.stamp.command}"
+    if index != turn.events[-1] or turn.outcome is None:
+        return sentence(before, event)
+    work = after.work
+    counts = (work.pivots, "pivot"), (work.cuts_added, "cut"), (work.nodes, "node")
+    effort = listed(counted(*count) for count in counts if count[0])
+    return (setback(turn) or standing(after)) + f" It took {effort}." * bool(effort)
 
 
 def sentence(before: State, event: Event) -> str:
@@ -136,7 +149,8 @@ def _of_question(before: State, question: Question) -> str:
     )
     match question.purpose:
         case "payoff":
-            return f"Find the best value of {objective_name(first, model)} alone, for the payoff table."
+            name = objective_name(first, model)
+            return f"Find the best value of {name} alone, for the payoff table. Here α stands for -z[{name}]."
         case "stride":
             return f"Find how good {objective_name(first, model)} can be among the plans with {floors}."
         case "conflict":

@@ -22,6 +22,7 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
     \b
     Example:
       paretrail show plants.trail --step 3
+      paretrail show plants.trail --event 31 --json
     """
     from paretrail.api.answer import answer_to
     from paretrail.api.ledger import Ledger
@@ -40,15 +41,14 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
 def _solver_state(ledger: "Ledger", index: int, as_json: bool) -> str:
     from paretrail.api.inspecting.event_fields import event_fields
     from paretrail.api.inspecting.inspection import solver_text, solver_view
-    from paretrail.api.inspecting.sentences import sentence
+    from paretrail.api.inspecting.sentences import narration
     from paretrail.api.text.json_text import dumps
     from paretrail.api.text.wording import printable
 
     turn, state = ledger.turn_of(index), ledger.state_after(index)
     event, after = next(step[1:] for step in ledger.replay(turn, ledger.state_before(turn)) if step[0] == index)
-    before = ledger.state_after(index - 1) if index else None
     if as_json:
-        fields = {"index": index, "event": event_fields(event, after.model), "reference": state.reference}
-        return dumps(fields | solver_view(state))
-    heading = f"Event {index} ({event.tag}), of `{turn.stamp.command}`. {sentence(before, event) if before else ''}"
-    return f"{printable(heading.strip())}\n\n{solver_text(state)}"
+        return dumps({"index": index, "event": event_fields(event, after.model)} | solver_view(state))
+    words = narration(turn, index, ledger.state_after(index - 1) if index else None, event, after)
+    heading = f"Event {index} ({event.tag}), of `{turn.stamp.command}`"
+    return f"{printable(heading)}\n{printable(words)}\n\n{solver_text(state)}"

@@ -5,10 +5,12 @@ from textual.widgets import Tree
 from textual.widgets.tree import TreeNode
 
 from paretrail.api.inspecting.branching import Forest
-from paretrail.api.text.wording import counted, printable
+from paretrail.api.text.wording import counted
 from paretrail.engine.tree.nodes import Node
+from paretrail.tui.choosing.canvas import fitted
 
 _OPEN_AT_FIRST = 24  # nodes
+_LONGEST_NAME = 16
 
 
 class Branches(Tree[Node]):
@@ -53,5 +55,6 @@ class Branches(Tree[Node]):
         for node in self.forest.children.get(branch.data.index if branch.data else None, ()):
             size = self.forest.sizes[node.index]
             fate = counted(size, "node") if size > 1 else node.outcome.replace("_", " ")
-            label = Text.assemble(printable(self.forest.label(node)), (f"  {fate}", "dim"))
+            name, bound = self.forest.label(node)
+            label = Text.assemble(fitted(name, _LONGEST_NAME), bound, (f"  {fate}", "dim"))
             branch.add(label, node, allow_expand=size > 1)

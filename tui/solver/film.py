@@ -5,9 +5,8 @@ from attrs import frozen
 from paretrail.api.inspecting.branching import Forest
 from paretrail.api.inspecting.inspection import Inspection, inspect
 from paretrail.api.inspecting.plane import Plane, planes
-from paretrail.api.inspecting.sentences import sentence
+from paretrail.api.inspecting.sentences import narration
 from paretrail.api.ledger import MISFITS, Ledger
-from paretrail.api.text.wording import setback, standing
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.events import Event
 from paretrail.engine.events.trace import NodesExplored, SearchBegan
@@ -37,11 +36,7 @@ class Film:
         self._forest: tuple[list[int], Forest] | None = None
 
     def words(self, at: int) -> str:
-        if at == 0:
-            return f"{self.turn.stamp.author} gave the command: {self.turn.stamp.command}"
-        if at == len(self.events) - 1 and self.turn.outcome is not None:
-            return setback(self.turn) or standing(self.states[at])
-        return sentence(self.states[at - 1], self.events[at])
+        return narration(self.turn, self.turn.events[at], self.states[max(0, at - 1)], self.events[at], self.states[at])
 
     def frame(self, at: int) -> Frame:
         self._inspected = {i: self._inspected.get(i) or inspect(self.states[i]) for i in {max(0, at - 1), at}}

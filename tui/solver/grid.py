@@ -1,8 +1,7 @@
-"""A tableau, which scrolls under its headings and beside its rows' names and values."""
+"""A tableau, which scrolls under its headings and the row of α, and beside its rows' names and values."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable
-from itertools import accumulate
+from collections.abc import Callable, Iterable
+from functools import cache
 
 from attrs import frozen
 from rich.cells import cell_len
@@ -13,101 +12,134 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from paretrail.api.inspecting.inspection import Line, Sheet
-from paretrail.api.inspecting.notation import figure
+from paretrail.api.inspecting.notation import entry, figure
+from paretrail.engine.exact import ratio
 from paretrail.tui.choosing.canvas import fitted
 
-_LONGEST_NAME = 16
+COLUMN = 8
+"""How far a scroll goes for each column, whatever its width."""
+
+_LONGEST_NAME = 14
 _GAP = 2
-_FIXED = 2  # the name and the value
+_PINNED = 2  # the headings, and the row of α
+_ZERO = "·", "frame"
+_WRITTEN_AHEAD = 12  # columns at each end
 
 Cell = tuple[str, str]
 """Its text, and its look: one of the theme's colours, `changed` or `new`."""
 
 
 @frozen
+class Column:
+    cells: list[Cell]
+    width: int
+
+
+def _column(cells: list[Cell]) -> Column:
+    return Column(cells, max(cell_len(text) for text, _ in cells))
+
+
 class Cells:
-    rows: list[list[Cell]]
-    widths: list[int]
-    focus: int | None
-    """A row that is new in the basis."""
+    """A tableau's text, with what differs from the one before marked. Make it in a worker.
 
+    Most columns are written only when they come into sight, as there may be thousands.
+    """
 
-def cells_of(sheet: Sheet, before: Sheet | None, exact: bool) -> Cells:
-    """With what differs from the tableau before marked. Slow on a large one, so call it in a worker."""
-    before = before or sheet
-    old = {line.quantity: line for line in before.lines}
-    places = {heading: c for c, heading in enumerate(before.headings)}
+    def __init__(self, sheet: Sheet, before: Sheet | None, exact: bool) -> None:
+        self._sheet, self._before, self._exact = sheet, before or sheet, exact
+        old = {line.quantity: line for line in self._before.lines}
+        self._pairs = [(line, old.get(line.quantity)) for line in sheet.lines]
+        self._places = {heading: c for c, heading in enumerate(self._before.headings)}
+        self.count = len(sheet.headings)
+        self.focus = next((i for i, (_, earlier) in enumerate(self._pairs, 1) if not earlier), None)
+        """A row that is new in the basis."""
+        self.names = _column([("", "quiet"), *(_name(*pair) for pair in self._pairs)])
+        self.values = _column([("value", "quiet"), *(self._value(*pair) for pair in self._pairs)])
+        self.column = cache(self._written)
+        for c in range(min(self.count, _WRITTEN_AHEAD)):
+            self.column(c)
+            self.column(self.count - 1 - c)
 
-    def row(line: Line) -> list[Cell]:
-        earlier, name = old.get(line.quantity), fitted(line.name, _LONGEST_NAME)
-        value = "! " * line.broken + figure(line.value, exact)
-        look = "worse" if line.broken else "plain" if earlier and earlier.value == line.value else "changed"
-        found = [(f" {name}", "plain") if earlier else (f"▸{name}", "new"), (value, look)]
-        for heading, top, entry in zip(sheet.headings, line.numerators, sheet.entries(line), strict=True):
-            c = places.get(heading)
-            same = earlier and c is not None and earlier.numerators[c] * sheet.denominator == top * before.denominator
-            found.append((figure(entry, exact), "plain" if same else "changed") if top else ("·", "frame"))
+    def fitting(self, columns: Iterable[int], room: int) -> list[Column]:
+        """As many as fit, and only whole ones, since part of a number would mislead."""
+        found = []
+        for column in map(self.column, columns):
+            if (room := room - column.width - _GAP) < 0:
+                break
+            found.append(column)
         return found
 
-    names = [(fitted(heading, _LONGEST_NAME), heading in places) for heading in sheet.headings]
-    top = [
-        ("", "quiet"),
-        ("value", "quiet"),
-        *((name, "quiet") if kept else (f"▾{name}", "new") for name, kept in names),
-    ]
-    rows = [top, *map(row, sheet.lines)]
-    widths = [max(cell_len(text) for text, _ in column) for column in zip(*rows, strict=True)]
-    return Cells(rows, widths, next((i for i, line in enumerate(sheet.lines) if line.quantity not in old), None))
+    def _value(self, line: Line, earlier: Line | None) -> Cell:
+        look = "worse" if line.broken else "plain" if earlier and earlier.value == line.value else "changed"
+        return "! " * line.broken + figure(line.value, self._exact), look
+
+    def _written(self, c: int) -> Column:
+        heading, whole = self._sheet.headings[c], self._sheet.denominator
+        was, name = self._places.get(heading), fitted(heading, _LONGEST_NAME)
+        cells = [(f"▾{name}", "new") if was is None else (name, "quiet")]
+        for line, earlier in self._pairs:
+            top = line.numerators[c]
+            same = earlier and was is not None and earlier.numerators[was] * whole == top * self._before.denominator
+            cells.append((entry(ratio(top, whole), self._exact), "plain" if same else "changed") if top else _ZERO)
+        return _column(cells)
+
+
+def _name(line: Line, earlier: Line | None) -> Cell:
+    name = fitted(line.name, _LONGEST_NAME)
+    return (f" {name}", "plain") if earlier else (f"▸{name}", "new")
 
 
 class Grid(ScrollView, can_focus=False):
-    DEFAULT_CSS = "Grid { overflow: auto auto; scrollbar-size-horizontal: 1; }"
+    DEFAULT_CSS = "Grid { overflow: auto auto; scrollbar-size-horizontal: 1; scrollbar-gutter: stable; }"
 
     def __init__(self, ink: Callable[[str], Style]) -> None:
         super().__init__()
-        self._ink, self._cells = ink, Cells([], [], None)
-        self._starts: list[int] = []
-
-    @property
-    def is_empty(self) -> bool:
-        return not self._cells.rows
+        self._ink = ink
+        self.cells: Cells | None = None
 
     def show(self, cells: Cells | None) -> None:
-        self._cells = cells = cells or Cells([], [], None)
-        self._starts = list(accumulate((width + _GAP for width in cells.widths), initial=0))
-        self.virtual_size = Size(self._starts[-1], len(cells.rows))
-        room = self.scrollable_content_region.height - 1
-        if cells.focus is not None and room > 0 and not 0 <= cells.focus - self.scroll_y < room:
-            self.scroll_to(y=cells.focus - room + 1, animate=False)
+        self.cells = cells
+        self.on_resize()
         self.refresh()
 
+    def on_resize(self) -> None:
+        """It scrolls until the last column is in sight, and to the row that is new."""
+        if (cells := self.cells) is None or not self.size.area:
+            return
+        last = cells.fitting(reversed(range(cells.count)), self._room(cells))
+        stops = cells.count - max(1, len(last)) + self._is_cramped(cells)
+        self.virtual_size = Size(self.scrollable_content_region.width + COLUMN * stops, len(cells.names.cells))
+        height = self.size.height - bool(stops)
+        if cells.focus is not None and not _PINNED <= cells.focus - self.scroll_y < height:
+            self.scroll_to(y=cells.focus - height + 1, animate=False, force=True)
+
     def render_line(self, y: int) -> Strip:
-        (left, top), width, rows = self.scroll_offset, self.scrollable_content_region.width, self._cells.rows
-        if (index := y and y + top) >= len(rows):
+        width, row = self.scrollable_content_region.width, y if y < _PINNED else y + self.scroll_offset.y
+        if self.cells is None or row >= len(self.cells.names.cells):
             return Strip.blank(width, self.rich_style)
-        return (
-            self._strip(rows[index], self._columns(left, width))
-            .crop_extend(0, width, None)
-            .apply_style(self.rich_style)
-        )
-
-    def _columns(self, left: int, width: int) -> list[int]:
-        """Only whole ones, since part of a number would mislead. If none fits, the values give way."""
-        starts = self._starts
-        first = min(bisect_left(starts, starts[_FIXED] + left), len(starts) - 2)
-        stop = bisect_right(starts, starts[first] + width - starts[_FIXED] + _GAP) - 1
-        if stop > first:
-            return [*range(_FIXED), *range(first, stop)]
-        return [0, first] if left else [*range(_FIXED)]
-
-    def _strip(self, row: list[Cell], columns: list[int]) -> Strip:
         segments = []
-        for c in columns:
-            text, look = row[c]
-            room = Segment(" " * (self._cells.widths[c] - cell_len(text)))
-            cell = [Segment(text, self._style(look)), room]
-            segments += [*(cell[::-1] if c else cell), Segment(" │" if c == _FIXED - 1 else "  ", self._ink("frame"))]
-        return Strip(segments)
+        for place, column in enumerate(self._in_sight(self.cells)):
+            text, look = column.cells[row]
+            cell = [Segment(text, self._style(look)), Segment(" " * (column.width - cell_len(text)))]
+            gap = Segment(" │" if column is self.cells.values else " " * _GAP, self._ink("frame"))
+            segments += [*(cell[::-1] if place else cell), gap]
+        return Strip(segments).crop_extend(0, width, None).apply_style(self.rich_style)
+
+    def _room(self, cells: Cells) -> int:
+        return self.scrollable_content_region.width - cells.names.width - cells.values.width - _GAP
+
+    def _is_cramped(self, cells: Cells) -> bool:
+        return not cells.fitting([0], self._room(cells))
+
+    def _in_sight(self, cells: Cells) -> list[Column]:
+        """The values give way to a column that does not fit beside them. If that is the first, they come before it."""
+        first = round(self.scroll_x / COLUMN) - self._is_cramped(cells)
+        if first < 0:
+            return [cells.names, cells.values]
+        first = min(first, cells.count - 1)
+        if found := cells.fitting(range(first, cells.count), self._room(cells)):
+            return [cells.names, cells.values, *found]
+        return [cells.names, cells.column(first)]
 
     def _style(self, look: str) -> Style:
         if look in ("changed", "new"):

@@ -1,16 +1,34 @@
 """The cut pool, as lines of text."""
 
 from textual.content import Content
+from textual.widgets import Static
 
 from paretrail.api.inspecting.inspection import Inspection, PooledCut, grounds
 from paretrail.api.inspecting.notation import cut_name, inequality
 from paretrail.tui.view import text
 
 _CUTS_SHOWN, _TERMS_SHOWN = 100, 6
+_INDENT, _NARROWEST = "   ", 20
 _STANDINGS = {"tight": "$better", "broken": "$worse", "slack": "$quiet", "idle": "$quiet"}
 
 
-def pool_content(now: Inspection, before: Inspection, exact: bool) -> Content:
+class Pool(Static):
+    """A long cut goes on in indented lines, so that each can be told from the next."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._cuts: list[Content] = []
+
+    def show(self, cuts: list[Content]) -> None:
+        self._cuts = cuts
+        self.on_resize()
+
+    def on_resize(self) -> None:
+        room = max(_NARROWEST, self.size.width) - len(_INDENT)
+        self.update(Content("\n").join(Content("\n" + _INDENT).join(cut.wrap(room)) for cut in self._cuts))
+
+
+def pool_lines(now: Inspection, before: Inspection, exact: bool) -> list[Content]:
     """The newest first, so that what the event added is in sight, under any that it dropped."""
 
     def line(pooled: PooledCut, mark: str, style: str) -> Content:
@@ -30,4 +48,4 @@ def pool_content(now: Inspection, before: Inspection, exact: bool) -> Content:
         lines.append(line(pooled, " ", "") if pooled.cut.digest in old else line(pooled, "+", "bold $kept"))
     if len(now.cuts) > _CUTS_SHOWN:
         lines.append(text(f" and {len(now.cuts) - _CUTS_SHOWN:,} older cuts", "$quiet"))
-    return Content("\n").join(lines) if lines else text("No cuts in the pool.", "$quiet")
+    return lines or [text("No cuts in the pool.", "$quiet")]

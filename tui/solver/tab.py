@@ -22,13 +22,20 @@ from paretrail.tui.choosing.canvas import Canvas, Drawing, Pointed
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.figure import LEGEND, draw_figure
 from paretrail.tui.solver.film import Film, Frame
-from paretrail.tui.solver.grid import Cells, Grid, cells_of
-from paretrail.tui.solver.pool import pool_content
+from paretrail.tui.solver.grid import COLUMN, Cells, Grid
+from paretrail.tui.solver.pool import Pool, pool_lines
 from paretrail.tui.solver.scrubber import draw_scrubber, event_under
 from paretrail.tui.view import RoomTab, text
 
 _ROOMY = 84, 22  # from this size on, all the panes fit at once
 _CRAMPED = 15  # under this height, the picture takes room from the sentence
+
+
+class _Panes(Static):
+    """Names the panes. A link's action is looked for on the widget that shows it."""
+
+    def action_pane(self, name: str) -> None:
+        self.query_ancestor(SolverTab).action_pane(name)
 
 
 class SolverTab(RoomTab, can_focus=True):
@@ -73,7 +80,7 @@ class SolverTab(RoomTab, can_focus=True):
         Binding("down", "pan(0, 1)", show=False),
         Binding(
             "shift+left,minus",
-            "pan(-12, 0)",
+            "pan(-1, 0)",
             show=False,
             priority=True,
             id="solver.left",
@@ -81,7 +88,7 @@ class SolverTab(RoomTab, can_focus=True):
         ),
         Binding(
             "shift+right,plus",
-            "pan(12, 0)",
+            "pan(1, 0)",
             show=False,
             priority=True,
             id="solver.right",
@@ -100,13 +107,11 @@ class SolverTab(RoomTab, can_focus=True):
             link-background-hover: $track;
         }
         #why { height: 3; text-overflow: ellipsis; }
-        #upper { height: 5fr; }
-        #lower { height: 4fr; }
+        #upper, #lower { height: 1fr; }
         Grid, #caveat { width: 3fr; }
         Branches, #pool { width: 2fr; }
         #caveat { color: $quiet; }
         &.cramped #why { height: 1; text-wrap: nowrap; }
-        &.roomy #scrubber { margin: 1 0; }
         &.roomy #upper, &.roomy #lower { border-top: solid $frame; border-title-color: $quiet; }
         &.roomy #upper { border-title-align: right; }
         &.both #pool { padding-left: 2; }
@@ -124,21 +129,21 @@ class SolverTab(RoomTab, can_focus=True):
         self._busy = False
         self._deriving: Worker[None] | None = None
         self._scrubber, self._figure = Drawing(self._draw_scrubber), Drawing(self._draw_figure)
-        self._grid, self._branches = Grid(self.ink), Branches()
+        self._grid, self._branches, self._pool = Grid(self.ink), Branches(), Pool()
         self._scrubber.id = "scrubber"
 
     def compose(self) -> ComposeResult:
-        yield Horizontal(Static(id="place"), Static(id="panes"), id="top")
+        yield Horizontal(Static(id="place"), _Panes(id="panes"), id="top")
         yield self._scrubber
         yield Static(id="why")
         yield Static(id="bounds")
         with Horizontal(self._figure, id="upper") as upper:
-            upper.border_title = LEGEND
+            upper.border_title = f" {LEGEND} "
         with Horizontal(id="lower"):
             yield self._branches
             yield self._grid
             yield Static(id="caveat")
-            yield VerticalScroll(Static(id="cuts"), id="pool", can_focus=False)
+            yield VerticalScroll(self._pool, id="pool", can_focus=False)
 
     def redraw(self) -> None:
         """After a move, the step's own solve. After an action that made no step, that one's."""
@@ -183,7 +188,8 @@ class SolverTab(RoomTab, can_focus=True):
         self._arrange()
 
     def action_pan(self, across: int, down: int) -> None:
-        (self._grid if self._grid.display else self.query_one("#pool")).scroll_relative(across, down, animate=False)
+        pane = self._grid if self._grid.display else self.query_one("#pool")
+        pane.scroll_relative(across * COLUMN, down, animate=False, immediate=True)
 
     def on_resize(self) -> None:
         self._arrange()
@@ -220,7 +226,7 @@ class SolverTab(RoomTab, can_focus=True):
             turn = self.ledger.turn_of(index)
             film = self.film if self.film and self.film.turn is turn else Film(self.ledger, turn)
             frame = film.frame(index - turn.events.start)
-            cells = cells_of(frame.now.sheet, frame.before.sheet, exact) if frame.now.sheet else None
+            cells = Cells(frame.now.sheet, frame.before.sheet, exact) if frame.now.sheet else None
             then = partial(self._show, film, frame, cells)
         except ParetrailError as error:
             then = partial(self._show_failure, str(error))
@@ -238,7 +244,7 @@ class SolverTab(RoomTab, can_focus=True):
             while not worker.is_cancelled:
                 next(steps)
         except StopIteration as end:
-            cells = cells_of(end.value.sheet, None, self.exact) if end.value.sheet else None
+            cells = Cells(end.value.sheet, None, self.exact) if end.value.sheet else None
             self.call_later(self._show_node, worker, end.value.words, cells)
 
     def _show_node(self, asker: Worker[None], words: str, cells: Cells | None) -> None:
@@ -252,18 +258,20 @@ class SolverTab(RoomTab, can_focus=True):
         self._show_place()
         self._grid.show(cells)
         self._branches.show(frame.forest)
-        self._say("#cuts", pool_content(frame.now, frame.before, self.exact))
+        self._pool.show(pool_lines(frame.now, frame.before, self.exact))
         self._say("#caveat", text(frame.now.caveat))
         old, new = (bounds_words(found.state, self.exact) for found in (frame.before, frame.now))
         self._say("#bounds", Content("   ").join(text(words, "" if words in old else "bold $kept") for words in new))
-        self.query_one("#bounds").tooltip = text(units) if (units := units_words(frame.now.state)) else None
+        units = text(f" {words} ") if (words := units_words(frame.now.state)) else None
+        self.query_one("#bounds").tooltip = self.query_one("#lower").border_title = units
         self._figure.redraw()
         self._arrange()
 
     def _show_failure(self, words: str) -> None:
         self.film = self.frame = None
         self._grid.show(None)
-        for where in ("#place", "#bounds", "#cuts", "#caveat"):
+        self._pool.show([])
+        for where in ("#place", "#bounds", "#caveat"):
             self._say(where, Content())
         self._say("#why", text(words.replace("\n", " "), "$worse"))
         self._scrubber.redraw()
@@ -305,8 +313,8 @@ class SolverTab(RoomTab, can_focus=True):
             "#upper": "picture" in names and (every or pane == "picture"),
             "#lower": pane != "picture",
             "Branches": tree,
-            "Grid": tableau and not self._grid.is_empty,
-            "#caveat": tableau and self._grid.is_empty,
+            "Grid": tableau and self._grid.cells is not None,
+            "#caveat": tableau and self._grid.cells is None,
             "#pool": pane == "cuts" or (every and not tree),
         }
         focused = self.has_focus_within
