@@ -92,3 +92,14 @@ class Draft:
     def guess(self, text: str) -> None:
         if text not in self.guesses:
             self.guesses.append(text)
+
+    def keep_binary(self, columns: Iterable[Column]) -> None:
+        """Their bounds may fix them, but not widen them."""
+        wider = []
+        for column in columns:
+            if column.lower is None or column.lower < 0 or column.upper is None or column.upper > 1:
+                wider.append(column.name)
+                column.lower = max(column.lower or 0, 0)
+                column.upper = 1 if column.upper is None else min(column.upper, 1)
+        if wider:
+            self.guess(f"Binaries stay 0 or 1 in spite of wider bounds, as in Gurobi and SCIP: {listed(wider)}.")

@@ -4,7 +4,7 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
 from paretrail.engine.model import Relation, Sense
 from paretrail.storage.formats.draft import UNSUPPORTED, Column, Draft, Row, listed, unsupported
-from paretrail.storage.formats.lp_tokens import END, KEYWORDS, RELATIONS, Tokens
+from paretrail.storage.formats.lp_tokens import END, KEYWORDS, RELATIONS, WHOLE, Tokens
 from paretrail.storage.formats.numerals import Numerals, finite, is_infinity
 from paretrail.storage.formats.remarks import Remarks, weighted
 
@@ -47,7 +47,7 @@ class _Reader:
             return unsupported("quadratic", self._place())
         if word == "->":
             return unsupported("indicator", self._place())
-        found = repr(word[:40]) if word else "the end of the file"
+        found = repr(word.removeprefix(WHOLE)[:40]) if word else "the end of the file"
         return self.error(f"expected {wanted}, but found {found}", hint)
 
     def _section(self) -> tuple[str, int] | None:
@@ -131,7 +131,7 @@ class _Reader:
             if not name or name[0] in _NOT_NAMES:
                 raise self._unexpected("a variable's name", "A name starts with a letter and has no spaces or signs.")
             self.columns[name] = len(self.columns)
-            self.draft.columns.append(Column(name, line=self.tokens.line(self.at)))
+            self.draft.columns.append(Column(name.removeprefix(WHOLE), line=self.tokens.line(self.at)))
             if name.lower() not in KEYWORDS:
                 self.ordinary[name] = self.columns[name]
         self.at += 1
@@ -188,7 +188,8 @@ class _Reader:
     def _number_comes_first(self) -> bool:
         at = self.at + (self.words[self.at] in ("+", "-"))
         word = self.words[at]
-        return self.words[at + 1] in RELATIONS and (word[:1] in _DIGITS or is_infinity(word))
+        infinite = is_infinity(word) and (at > self.at or word not in self.columns)
+        return self.words[at + 1] in RELATIONS and (word[:1] in _DIGITS or infinite)
 
     def _relation(self) -> Relation:
         if self.words[self.at] not in RELATIONS:
@@ -269,19 +270,10 @@ class _Reader:
                 column.upper = 1 if as_cplex else None
             reading = "0 or 1, as in CPLEX" if as_cplex else "unbounded above (CPLEX would make them 0 or 1)"
             draft.guess(f"'Integers' without bounds are read as {reading}: {listed(c.name for c in bare)}.")
-        wider = []
         for j in self.declared["binaries"]:
-            column = columns[j]
             if "<=" not in self.bounded.get(j, ()):
-                column.upper = 1
-            if column.lower is None or column.lower < 0 or column.upper is None or column.upper > 1:
-                wider.append(column.name)
-                column.lower, column.upper = (
-                    max(column.lower or 0, 0),
-                    1 if column.upper is None else min(column.upper, 1),
-                )
-        if wider:
-            draft.guess(f"Binaries stay 0 or 1 in spite of wider bounds, as in Gurobi and SCIP: {listed(wider)}.")
+                columns[j].upper = 1
+        draft.keep_binary(columns[j] for j in self.declared["binaries"])
         if empty := [c.name for c in columns if c.lower == 0 and c.upper is not None and c.upper < 0]:
             draft.guess(f"A negative upper bound leaves the lower at 0, so no value fits: {listed(empty)}.")
 

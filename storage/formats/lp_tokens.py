@@ -33,6 +33,8 @@ SECTIONS = {
 }
 KEYWORDS = frozenset(spelling.split()[0] for spelling in SECTIONS)
 END = ""
+WHOLE = "\0"
+"""Starts a word that is one name, however it looks."""
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _OPERATOR = r"<=|>=|=<|=>|==|->"
@@ -42,7 +44,28 @@ _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|{_OPERATOR}|\S")
 # Gurobi parts its words by spaces alone, so its names may hold signs: site-a.
 _GUROBI_TOKEN = re.compile(rf"(?!(?i:multi-obj))[^\W\d][^\s<>=:*^+]*+(?=\s|$)|{_TOKEN.pattern}")
 _LABEL = re.compile(r"\s*([^\s:<>=+\[][^\s:<>=+]*+)\s*:(?=\s|$|[^\])]*+(?:[\[(]|$))")
+_LEVEL = re.compile(r"^([ \t]*(?:lazy constraints|user cuts))[ \t]+-?[0-3][ \t]*$", re.IGNORECASE | re.MULTILINE)
+_DECLARATIONS = re.compile(r"\n[ \t]*(?:gen|generals?|bin|binary|binaries|int|integers?)[ \t]*\n", re.IGNORECASE)
 _BLOCK_COMMENT = re.compile(r"^[ \t]*\\\*(?:[^\n\\]*+\n)[^\\]*+(?<=\*)\\", re.MULTILINE)
+
+
+def _split(text: str, token: re.Pattern[str]) -> list[str]:
+    if ":" in text and (label := _LABEL.match(text)):
+        return [label[1], ":", *token.findall(text[label.end() :])]
+    return token.findall(text)
+
+
+def _odd_names(text: str) -> set[str]:
+    """Gurobi and PuLP write names such as 3x or a+b as they are. Only the lists of integers show that each is one."""
+    odd: set[str] = set()
+    found, listing = _DECLARATIONS.search(text), True
+    for line in text[found.end() :].split("\n") if found else ():
+        words = line.partition("\\")[0].split()
+        if section := SECTIONS.get(" ".join(words).lower()):
+            listing = section in ("generals", "integers", "binaries")
+        elif listing and not re.search(r"[<>=≤≥]|:(?!\S)", line):
+            odd.update(word for word in words if _TOKEN.findall(word) != [word])
+    return odd
 
 
 class Tokens:
@@ -50,19 +73,21 @@ class Tokens:
 
     def __init__(self, text: str) -> None:
         text = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
-        self.lines = text.replace("\u2212", "-").split("\n")
+        text = _LEVEL.sub(r"\1", text).replace("\u2212", "-")
+        self.lines = text.split("\n")
         self.words: list[str] = []
         self._starts: list[int] = []
         token = _GUROBI_TOKEN if "\\ LP format - for model browsing" in text[:1000] else _TOKEN
-        words, start, split = self.words, self._starts.append, token.findall
+        words, start, odd = self.words, self._starts.append, _odd_names(text)
         for line in self.lines:
             start(len(words))
             if "\\" in line:
                 line = line[: line.index("\\")]
-            if ":" in line and (label := _LABEL.match(line)):
-                words += (label[1], ":")
-                line = line[label.end() :]
-            words += split(line)
+            if odd and not odd.isdisjoint(pieces := line.split()):
+                for piece in pieces:
+                    words += [WHOLE + piece] if piece in odd else _split(piece, token)
+            else:
+                words += _split(line, token)
         self.count = len(words)
         words += [END] * 4
 

@@ -1,7 +1,8 @@
 """Reads MPS, free or fixed, with the several objectives of Gurobi, CPLEX and PolySCIP."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from math import inf
 
 from paretrail.engine.errors import ModelError, suggestion
@@ -36,7 +37,7 @@ _WITH_VALUE, _WITHOUT_VALUE = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL",
 
 
 class _Misshapen(ValueError):
-    """A line that may yet make sense in fixed columns."""
+    """A line that may yet make sense if its names have spaces."""
 
 
 def read_mps(text: str, draft: Draft, bare_objectives: bool = False) -> None:
@@ -100,17 +101,22 @@ class _Reader:
         try:
             try:
                 handler(fields)
-            except _Misshapen as first:
-                fixed = [field for start, end in _FIELDS if (field := line[start:end].strip())]
-                if " ".join(fixed).split() != fields or fixed == fields:
-                    raise
-                try:
-                    handler(fixed)
-                except _Misshapen:
-                    raise first from None
+            except _Misshapen:
+                for spaced in self._with_spaces(line):
+                    if spaced != fields and " ".join(spaced).split() == fields:
+                        with suppress(_Misshapen):
+                            return handler(spaced)
+                raise
         except ValueError as error:
             cause, hint = (*error.args, "Correct the line.")[:2]
             raise self.error(cause, hint) from None
+
+    def _with_spaces(self, line: str) -> Iterator[list[str]]:
+        """The fields in the standard columns, and then in those of CPLEX, which widens them to fit its names."""
+        yield [field for start, end in _FIELDS if (field := line[start:end].strip())]
+        if weighted_row := re.fullmatch(r" (N)  (.*\S)" + r" ++([-+.\deE]++)" * 4, line.rstrip()):
+            yield list(weighted_row.groups())
+        yield [field for field in (line[:4].strip(), *map(str.strip, line[4:].split("  "))) if field]
 
     def _heading(self, fields: list[str]) -> bool:
         word = fields[0].upper()
@@ -210,8 +216,8 @@ class _Reader:
         self._one_vector(names[0] * (len(names) - 1))
         j = self.columns[names[-1]]
         value = self.numerals.bound(fields[-1]) if kind in _WITH_VALUE else 0
-        lower = {"LO": value, "LI": value, "FX": value, "FR": -inf, "MI": -inf, "BV": 0}.get(kind)
-        upper = {"UP": value, "UI": value, "FX": value, "FR": inf, "PL": inf, "BV": 1}.get(kind)
+        lower = {"LO": value, "LI": value, "FX": value, "FR": -inf, "MI": -inf}.get(kind)
+        upper = {"UP": value, "UI": value, "FX": value, "FR": inf, "PL": inf}.get(kind)
         column, given = self.draft.columns[j], self.bounded.setdefault(j, set())
         if kind in given:
             raise ValueError(f"{column.name!r} has a duplicate {kind} bound", "Keep one of them.")
@@ -252,12 +258,16 @@ class _Reader:
         binary, negative = [], []
         for j, column in enumerate(self.draft.columns):
             kinds = self.bounded.get(j, set())
-            if column.integer and not kinds:
+            if "BV" in kinds:
+                # Gurobi writes FX and then BV for a fixed binary, so BV must not undo the other bounds.
+                column.upper = column.upper if kinds & {"UP", "UI", "FX"} else 1
+            elif column.integer and not kinds:
                 column.upper = 1
                 binary.append(column.name)
             elif kinds <= {"UP", "UI"} and column.upper is not None and column.upper < 0:
                 column.lower = None
                 negative.append(column.name)
+        self.draft.keep_binary(self.draft.columns[j] for j, kinds in self.bounded.items() if "BV" in kinds)
         if binary:
             self.draft.guess(f"Integer columns with no bound at all are read as 0 or 1: {listed(binary)}.")
         if negative:

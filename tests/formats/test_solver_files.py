@@ -79,6 +79,19 @@ def test_gurobi_names_run_to_the_next_space(tmp_path):
     assert rows(read_text(tmp_path, "m.lp", text))["c"] == "1 x + 2 site-a <= 4"
 
 
+@pytest.mark.parametrize("name", ["3x", "a+b", "site-a", "x_8:30_", "inf"])
+def test_a_declared_name_is_one_word(name, tmp_path):
+    body = f" c: 2 {name} + x <= 4\n d: {name} - 3y >= -5\nBounds\n {name} <= 3\n -inf <= y"
+    model = read_text(tmp_path, "m.lp", lp(body, f"Generals\n x y\n {name}", f"{name} + x"))
+    assert (rows(model)["c"], rows(model)["d"]) == (f"2 {name} + 1 x <= 4", f"-5 <= 1 {name} + -3 y")
+    assert bounds(model) == {name: (0, 3), "x": (0, None), "y": (None, None)}
+
+
+def test_a_level_of_laziness_is_no_coefficient(tmp_path):
+    model = read_text(tmp_path, "m.lp", lp("Lazy Constraints 2\n x <= 4\nLazy Constraints 3\n d: y <= 1"))
+    assert (rows(model)["c1"], rows(model)["d"]) == ("1 x <= 4", "1 y <= 1")
+
+
 def test_bounds_and_declarations(tmp_path):
     declared = "Bounds\n 0.5 <= a <= 3.5\n b <= 5\n c >= 1\n -1e20 <= d <= 10E20\n x <= -2\n 4 >= y\n"
     model = read_text(tmp_path, "m.lp", lp("", declared + "Binaries\n b c\nGenerals\n a d x y\nIntegers\n k"))
@@ -173,6 +186,36 @@ def test_mps_without_names_of_sets_and_with_pulps_sense(tmp_path):
     model = read_text(tmp_path, "m.mps", text)
     assert rows(model) == {"f": "max 1 a", "g": "max 1 b", "c": "3 <= 2 a"}
     assert bounds(model) == {"a": (0, 4), "b": (0, 1)}
+
+
+@pytest.mark.parametrize(("other", "meant"), [("FX B a 1", (1, 1)), ("UP B a 0", (0, 0)), ("UP B a 5", (0, 1))])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_binary_keeps_its_other_bounds(other, meant, order, tmp_path):
+    records = "\n ".join([other, "BV B a"][::order])
+    text = f"ROWS\n N f\n N g\nCOLUMNS\n a f 1 g 2\nBOUNDS\n {records}\nENDATA"
+    assert bounds(read_text(tmp_path, "m.mps", text)) == {"a": meant}
+
+
+def test_cplex_widens_its_columns_for_names_with_spaces(tmp_path):
+    text = """ROWS
+ N  net present value 0      2.5     0.000001     0.0001
+ N  risk              0       -1     0.000001     0.0001
+ L  staff at hand
+COLUMNS
+    the new depot      net present value       3
+    the new depot      staff at hand           2
+RHS
+    rhs                staff at hand           9
+BOUNDS
+ UI bnd                the new depot           4
+ENDATA"""
+    model = read_text(tmp_path, "m.mps", text)
+    assert rows(model) == {
+        "net present value": "min 3 the new depot",
+        "risk": "max 0",
+        "staff at hand": "2 the new depot <= 9",
+    }
+    assert bounds(model) == {"the new depot": (0, 4)}
 
 
 def mof(*constraints):
