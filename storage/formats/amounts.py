@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from paretrail.engine.exact import MAX_DIGITS, Number, parse, ratio, spell
-from paretrail.storage.formats.cells import Cell, Grid, Uncomputed, fold, letters
+from paretrail.storage.formats.cells import Cell, Grid, Uncomputed, fold, is_broken, letters
 from paretrail.storage.formats.numerals import decimal
 from paretrail.storage.formats.options import AmbiguousNumberError
 
@@ -24,6 +24,8 @@ _AMOUNT = re.compile(
     r"(?:(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<power>[eE][+-]?[0-9]+)?|(?P<dash>-))"
     rf" ?(?P<percent>%)?(?P<close>[-)])? ?(?P<after>{_CURRENCY})?(?P<end>\))?"
 )
+# In 1.200,- and 1'200.-- and 1,200/- the dash stands for the cents. It is no minus.
+_NO_CENTS = re.compile(r"(?<=[0-9])(?:([.,])-{1,2}|/-)")
 _SIGNS = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("(", ")"): -1, ("", "-"): -1}
 _DASHES = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
@@ -60,7 +62,7 @@ def amount(text: str) -> Amount | None:
         if any(unicodedata.category(letter) == "No" for letter in text):
             return None
         text = unicodedata.normalize("NFKC", text).translate(_DASHES)
-    found = _AMOUNT.fullmatch(text) if len(text) < 4 * MAX_DIGITS else None
+    found = _AMOUNT.fullmatch(_NO_CENTS.sub(r"\1", text)) if len(text) < 4 * MAX_DIGITS else None
     if not found:
         return None
     part = found.groupdict("")
@@ -131,7 +133,8 @@ class Amounts:
     def _settle(self, text: str, point: Number, comma: Number, row: int, column: int) -> str:
         if self._decimal:
             return self._decimal
-        marks = self._column_marks(column) or self._table_marks or set(self._grid.decimal)
+        own = self._column_marks(column)
+        marks = own or self._table_marks or set(self._grid.decimal)
         if len(marks) != 1:
             cause = f"{text!r} is ambiguous: it may be {spell(point)} or {spell(comma)}"
             hint = "Say which is the decimal mark: --decimal . or --decimal ,"
@@ -139,7 +142,7 @@ class Amounts:
             error.readings = (point, comma)
             raise error
         (mark,) = marks
-        if mark == "," or "," in text:
+        if mark == "," or "," in text or not (own or self._grid.decimal):
             other = _NAMES["," if mark == "." else "."]
             self._grid.guess(
                 f"Column {letters(column)} is read with a decimal {_NAMES[mark]}; a {other} groups thousands."
@@ -164,7 +167,7 @@ def not_a_number(text: str) -> tuple[str, str]:
         return f"the formula {text[:60]} was saved without its value", "Open the workbook in a spreadsheet and save it."
     if text.startswith("="):
         return f"{text[:60]} is a formula, and only its text was saved", "Save the values instead."
-    if re.fullmatch(r"#[A-Z/0!?]+|#+", text):
+    if is_broken(text):
         return f"the spreadsheet shows the error {text[:20]}, not a number", "Mend the formula and save again."
     if _PLAIN.fullmatch(text.lower().partition("e")[0]):
         try:

@@ -14,10 +14,14 @@ GOAL = ("goal", "goals")
 SUMS = frozenset({
     "total", "totals", "sum", "sums", "subtotal", "sub-total", "grand total", "overall", "σ", "∑", "summe", "gesamt",
     "insgesamt", "zwischensumme", "gesamtergebnis", "totaal", "totale", "totalt", "totaux", "somme", "somma", "suma",
-    "summa", "soma", "razem", "celkem", "итого", "всего", "合计", "总计", "合計", "합계",
+    "summa", "soma", "razem", "celkem", "итого", "всего", "合计", "总计", "合計", "합계", "subtotals", "sous-total",
+    "gesamtsumme", "teilergebnis", "subtotaal", "eindtotaal", "subtotale", "totales", "totali", "i alt", "yhteensä",
+    "összesen", "ogółem", "spolu", "ukupno", "toplam", "jumlah", "σύνολο", "разом", "कुल", "المجموع", "小计", "小計",
+    "総計", "總計", "소계", "총계",
 })  # fmt: skip
 MEANS = frozenset({"average", "mean", "avg", "mittelwert", "durchschnitt", "moyenne", "promedio", "gemiddelde"})
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?A|#NV|##+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
 
@@ -60,8 +64,13 @@ def needs_apostrophe(text: str) -> bool:
 
 
 def sounds_like_summary(word: str) -> bool:
-    parts = re.split(r"[\s(]+", word)
-    return word in MEANS or word in SUMS or parts[0] in SUMS or parts[-1] in SUMS
+    parts = re.split(r"[\s(:]+", word)
+    return any(part in SUMS or part in MEANS for part in (word, parts[0], parts[-1]))
+
+
+def is_broken(cell: Cell) -> bool:
+    """A formula without its value, or a spreadsheet's error."""
+    return isinstance(cell, Uncomputed) or (type(cell) is str and _ERROR.fullmatch(cell) is not None)
 
 
 def cell_of(text: str) -> str:
@@ -86,6 +95,8 @@ class Grid:
     """The decimal mark to presume where no cell shows it."""
     framed: bool = False
     """It is known that the first row is the header."""
+    percents: set[tuple[int, int]] = Factory(set)
+    """The rows and columns of the numbers that a workbook shows as percentages."""
 
     def at(self, row: int, column: int) -> Cell:
         cells = self.rows[row]

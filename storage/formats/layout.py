@@ -50,6 +50,9 @@ def find_layout(grid: Grid, amounts: Amounts) -> Layout:
         raise grid.error(*goals[1], f"there is a second goal row, after row {goals[0][0] + 1}", "Keep one of them.")
     goal_row = goals[0][0] if goals else None
     filled = [row for row, cells in enumerate(grid.rows) if row != goal_row and not _is_blank(cells)]
+    if not goals and (goal_row := next((row for row in filled[1:] if _says_goals(grid.rows[row])), None)) is not None:
+        filled.remove(goal_row)
+        grid.guess(f"Row {goal_row + 1} is read as the goal row, though it is not named goal.")
     if not filled:
         raise ModelError("the table is empty", grid.whole, _EXAMPLE)
     said = [i for i, cell in enumerate(grid.rows[goal_row]) if is_goal(cell)] if goal_row is not None else []
@@ -69,6 +72,14 @@ def find_layout(grid: Grid, amounts: Amounts) -> Layout:
     layout = Layout(header, names, goal_row, body)
     _check_widths(grid, layout, numeric)
     return layout
+
+
+def _says_goals(cells: list[Cell]) -> bool:
+    """Two objectives, and nothing but goals after its name."""
+    said = [cell for cell in cells if cell != ""]
+    if not all(map(is_goal, said[1:])):
+        return False
+    return sum(parse_goal(cell).sense is not None for cell in said if is_goal(cell)) >= 2
 
 
 def _is_keyword(cell: Cell, words: tuple[str, ...] | frozenset[str]) -> bool:
@@ -98,6 +109,15 @@ def _header(grid: Grid, amounts: Amounts, rows: list[int], numeric: list[int], w
     def named(row: int) -> int:
         return len({grid.at(row, i) for i in wanted or range(len(grid.rows[row]))} - {""})
 
+    def filled(row: int) -> int:
+        return sum(cell != "" for cell in grid.rows[row])
+
+    def continues(row: int) -> bool:
+        """It repeats a name from the row above, as the lower half of a merged header does."""
+        return row > 0 and any(
+            _is_text(amounts, cell := grid.at(row, i)) and cell == grid.at(row - 1, i) for i in numeric
+        )
+
     def is_data(row: int) -> bool:
         cells = [grid.at(row, i) for i in numeric]
         return sum(map(amounts.is_number, cells)) >= 2 and not any(_is_text(amounts, cell) for cell in cells)
@@ -111,8 +131,10 @@ def _header(grid: Grid, amounts: Amounts, rows: list[int], numeric: list[int], w
     if not candidates:
         raise grid.error(rows[0], None, "no row above the numbers names the columns", _EXAMPLE)
     header = max(candidates, key=named)
+    if header + 1 in candidates and continues(header + 1) and filled(header + 1) > filled(header):
+        header += 1
     above = [row for row in rows if row < header]
-    for row in above:
+    for row in () if continues(header) else above:
         # A header with a gap must not lose to a row of data that has a word in it.
         if 2 * named(row) > named(header) and any(amounts.is_number(grid.at(header, i)) for i in numeric):
             return row

@@ -5,7 +5,7 @@ from math import floor
 
 from paretrail.engine.errors import suggestion
 from paretrail.engine.exact import Number
-from paretrail.storage.formats.cells import Grid, fold, text_of
+from paretrail.storage.formats.cells import Grid, fold, is_broken, text_of
 from paretrail.storage.formats.draft import Column, Row
 
 _NOTHING = ("", "-", "–", "—", "none", "n/a")
@@ -57,6 +57,9 @@ class Links:
         for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
             name = text_of(self._grid.at(row, column))
             key = fold(name)
+            if is_broken(self._grid.at(row, column)):
+                cause = f"{name[:60]!r} is a formula without a value, not the name of a group"
+                raise self._grid.error(row, column, cause, "Mend it in a spreadsheet, or clear the cell, and save.")
             if key in _NOTHING:
                 if key.isascii() and key[1:]:
                     self._grid.guess(f"In {title!r}, {name!r} is read as no group.")

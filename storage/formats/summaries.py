@@ -1,12 +1,21 @@
 """Tells a table's totals and averages from its decisions. A name alone never decides it: the numbers must agree."""
 
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import accumulate
+from operator import add, sub
 
 from paretrail.engine.exact import Number
 from paretrail.storage.formats.amounts import MARKS, Amounts
 from paretrail.storage.formats.cells import MEANS, SUMS, Grid, Verbatim, fold, sounds_like_summary, text_of
 from paretrail.storage.formats.draft import listed
 from paretrail.storage.formats.layout import Layout
+
+_SAMPLE = 5  # columns that are enough to tell a total
+_NO_DECISIONS = frozenset({
+    "budget", "limit", "limits", "capacity", "available", "rhs", "target", "weight", "weights", "max", "min", "maximum",
+    "minimum", "median", "count",
+})  # fmt: skip
 
 
 class _Sums:
@@ -44,38 +53,87 @@ class _Sums:
 
 def without_summaries(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[int]) -> list[int]:
     kept: list[int] = []
-    above, section, left_out = _Sums(grid, amounts, kept), 0, []
+    above, section, left_out, doubtful = _Sums(grid, amounts, kept), 0, [], []
     for row in layout.body:
         name = grid.at(row, layout.names)
         word = "" if isinstance(name, Verbatim) else fold(name)
-        certain, mean = name == "" or word in SUMS or word in MEANS, word in MEANS
-        filled = [i for i in numeric if grid.at(row, i) != ""] if certain or sounds_like_summary(word) else []
-        matched = max(above.matches(row, filled, start, mean) for start in (0, section)) if filled else 0
-        if filled and name != "" and certain and row == layout.body[0]:
+        certain, mean = word in SUMS or word in MEANS, not MEANS.isdisjoint(word.split())
+        filled = [i for i in numeric if grid.at(row, i) != ""] if name == "" or sounds_like_summary(word) else []
+        if not filled:
+            kept.append(row)
+            continue
+        matched = max(above.matches(row, filled, start, mean) for start in (0, section))
+        if name != "" and row == layout.body[0]:
             matched = _Sums(grid, amounts, layout.body[1:]).matches(row, filled, 0, mean)
         # Nothing but its numbers speaks for a row without a name, or for "Total refit".
-        if matched and ((certain and name != "") or (matched == len(filled) and len(kept) > 1)):
+        if matched and (certain or (matched == len(filled) and (name != "" or len(kept) > 1))):
             left_out.append(row + 1)
             section = len(kept)
-        elif certain and filled and name != "":
+        elif certain or (name != "" and len(kept) > 1 and 2 * matched >= len(filled)):
             cause = f"{name!r} is named like a summary, but its numbers are not those of the other rows"
             hint = f"Delete the row. If it is a decision, rename it, or start its name with an apostrophe: '{name}"
             raise grid.error(row, layout.names, cause, hint)
         else:
             kept.append(row)
+            doubtful.append(text_of(name))
     if left_out:
         grid.guess(f"Rows that sum up the others are left out: {listed(left_out)}.")
+    if doubtful:
+        grid.guess(f"Rows named like a total are read as decisions, as they sum up no others: {listed(doubtful)}.")
     return kept
 
 
-def refuse_unnamed_sum(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[int]) -> None:
-    """A last row that adds up all the others may be a total in a language that we do not know."""
-    *above, last = layout.body
-    if len(above) < 3 or isinstance(grid.at(last, layout.names), Verbatim):
-        return
-    filled = [i for i in numeric if grid.at(last, i) != ""]
-    values = [amounts.at(last, i) for i in filled]
-    telling = len(set(values) - {0}) > 1 and any(not -100 < value < 100 for value in values)
-    if telling and all(sum(amounts.at(row, i) for row in above) == amounts.at(last, i) for i in filled):
-        cause = f"{text_of(grid.at(last, layout.names))!r} is the sum of all the rows above: a total, or a decision?"
-        raise grid.error(last, layout.names, cause, "Name it Total. If it is a decision, move it up a row.")
+def question_rows(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[int], rows: set[int]) -> None:
+    """Of `rows`, refuses those that are likely totals by another name, and announces any other doubt."""
+    body = layout.body
+    names = {row: text_of(name) for row in rows if not isinstance(name := grid.at(row, layout.names), Verbatim)}
+    sums = [*_grand_totals(grid, amounts, body, numeric), *_subtotals(amounts, body, numeric)]
+    for row in (row for row, telling in sums if telling and row in names):
+        cause = f"{names[row]!r} is the sum of other rows: a total, or a decision?"
+        hint = f"Delete the row. If it is a decision, start its name with an apostrophe: '{names[row]}"
+        raise grid.error(row, layout.names, cause, hint)
+    if alike := dict.fromkeys(names[row] for row, _ in sums if row in names):
+        grid.guess(f"Rows that equal the sum of others are read as decisions: {listed(alike)}.")
+    apart = _set_apart(grid, body, numeric)
+    if odd := [names[row] for row in body if row in names and (row in apart or fold(names[row]) in _NO_DECISIONS)]:
+        grid.guess(f"Rows that look like settings are read as decisions: {listed(odd)}. Limits go in the goal row.")
+
+
+def _is_large(values: Iterable[Number]) -> bool:
+    """Small numbers often add up by chance."""
+    return any(not -100 < value < 100 for value in values)
+
+
+def _grand_totals(grid: Grid, amounts: Amounts, body: list[int], numeric: list[int]) -> Iterator[tuple[int, bool]]:
+    """The first or last row, if most of its numbers sum up all the others; and whether that can hardly be chance."""
+    for row, others in ((body[-1], body[:-1]), (body[0], body[1:])) if len(body) > 3 else ():
+        values = {i: value for i in numeric[:_SAMPLE] if (value := amounts.at(row, i))}
+        sums = _Sums(grid, amounts, others)
+        matched = [value for i, value in values.items() if sums.matches(row, [i], 0, mean=False)]
+        if 2 * len(matched) > len(values) and (_is_large(matched) or len(set(matched)) > 1):
+            yield row, _is_large(matched)
+
+
+def _subtotals(amounts: Amounts, body: list[int], numeric: list[int]) -> list[tuple[int, bool]]:
+    """Rows that are exactly the sum of a run just above or below. A single one may well be a bundle of the others."""
+    rows = [tuple(amounts.at(row, i) for i in numeric[:_SAMPLE]) for row in body]
+    running = list(accumulate(rows, lambda so_far, row: tuple(map(add, so_far, row)), initial=(0,) * len(rows[0])))
+    position = {total: k for k, total in enumerate(running)}
+    found = {
+        body[k]: len(set(row) - {0})
+        for k, row in enumerate(rows)
+        if position.get(tuple(map(sub, running[k], row)), k) < k - 1
+        or position.get(tuple(map(add, running[k + 1], row)), k) > k + 2
+        if _is_large(row) and len(set(row) - {0}) > 1
+    }
+    return [(row, len(found) > 1 and distinct > 2) for row, distinct in found.items()]
+
+
+def _set_apart(grid: Grid, body: list[int], numeric: list[int]) -> set[int]:
+    """The last rows, if they follow a gap and have a single number each, as "Discount rate, 0.05" would."""
+    for k in range(len(body) - 1, 0, -1):
+        if sum(grid.at(body[k], i) != "" for i in numeric) != 1:
+            break
+        if body[k] - body[k - 1] > 1:
+            return set(body[k:])
+    return set()

@@ -7,14 +7,30 @@ from math import inf
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.model import Relation, limits
-from paretrail.storage.formats.amounts import Amounts
-from paretrail.storage.formats.cells import Grid, fold, letters, text_of
+from paretrail.storage.formats.amounts import MARKS, Amounts
+from paretrail.storage.formats.cells import Cell, Grid, fold, letters, text_of
 from paretrail.storage.formats.draft import Column, Draft, Row, Terms, listed
 from paretrail.storage.formats.goals import HINT, NO_BOUND, Goal, parse_goal
 from paretrail.storage.formats.layout import find_layout, goal_cells
 from paretrail.storage.formats.links import Links
 from paretrail.storage.formats.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
-from paretrail.storage.formats.summaries import refuse_unnamed_sum, without_summaries
+from paretrail.storage.formats.summaries import question_rows, without_summaries
+
+_SIGN_OF = {
+    "EUR": "€",
+    "USD": "$",
+    "US$": "$",
+    "GBP": "£",
+    "JPY": "¥",
+    "円": "¥",
+    "INR": "₹",
+    "Rs": "₹",
+    "Rs.": "₹",
+    "Fr.": "CHF",
+    "kr.": "kr",
+    "PLN": "zł",
+    "CZK": "Kč",
+}
 
 
 def read_table(grids: Sequence[Grid], options: ReadOptions) -> Draft:
@@ -128,8 +144,9 @@ class _Table:
                 draft.rows += links.prerequisites(i)
             elif goal.role == "each":
                 draft.rows += links.groups(i, self.titles[i], *self._limits(i))
-        if not self._states_upper(layout.body[-1]):
-            refuse_unnamed_sum(grid, self.amounts, layout, self._having("number"))
+        # Whoever gives a row an upper bound means it as a decision.
+        if doubtful := [row for row in layout.body if not self._states_upper(row)]:
+            question_rows(grid, self.amounts, layout, self._having("number"), set(doubtful))
         if layout.goals is not None and layout.body[0] < layout.goals < layout.body[-1]:
             below = (column.name for row, column in zip(layout.body, draft.columns, strict=True) if row > layout.goals)
             grid.guess(f"The rows below the goal row are read as decisions too: {listed(below)}.")
@@ -178,6 +195,7 @@ class _Table:
     def _decisions(self) -> list[Column]:
         grid, layout = self.grid, self.layout
         columns, first, texts = [], dict[str, int](), self._having("text")
+        alike, twins = dict[str, str](), []
         for row in layout.body:
             name = text_of(grid.at(row, layout.names))
             if not name:
@@ -186,7 +204,11 @@ class _Table:
                 cause = f"{name!r} is already the name of row {first[name] + 1}"
                 raise grid.error(row, layout.names, cause, "Give each decision its own name.")
             description = "; ".join(filter(None, (text_of(grid.at(row, i)) for i in texts)))
+            if (other := alike.setdefault(name.casefold(), name)) != name:
+                twins.append(f"{other} / {name}")
             columns.append(Column(name, 0, 1, True, description))
+        if twins:
+            grid.guess(f"Names that differ only in case are read as different decisions: {listed(twins)}.")
         for role in ("upper", "lower"):
             if others := self._having(role)[1:]:
                 raise grid.error(self.goal_row, others[0], f"a second column is marked {role}", "Keep one of them.")
@@ -201,6 +223,8 @@ class _Table:
         empty = 0 if not upper or set(values.values()) == {1} else 1
         if upper and 0 < len(values) < len(body):
             grid.guess(f"An empty cell in {self.titles[i]!r} is read as at most {empty}.")
+        if upper and any(grid.at(row, i) in ("-", "–", "—") for row in values):
+            grid.guess(f"A dash in {self.titles[i]!r} is read as at most 0. For no limit, write inf.")
         for row, column in zip(body, columns, strict=True):
             value = values.get(row, empty)
             bound = None if isinstance(value, float) else value
@@ -208,8 +232,9 @@ class _Table:
                 column.upper = bound
             else:
                 column.lower = bound
-            if not upper and bound is not None and column.upper == 1 < bound and not self._states_upper(row):
-                cause = f"{column.name!r} must be at least {spell(bound)}, but without an upper bound it is yes/no"
+            if not upper and (bound is None or bound > 1) and column.upper == 1 and not self._states_upper(row):
+                least = "has no lower bound" if bound is None else f"must be at least {spell(bound)}"
+                cause = f"{column.name!r} {least}, but without an upper bound it is yes/no"
                 raise grid.error(row, i, cause, "Give it one, or inf, in a column marked upper.")
 
     def _states_upper(self, row: int) -> bool:
@@ -229,6 +254,7 @@ class _Table:
         goal, title, read = self.goals[i], self.titles[i], self.amounts.of
         cells = [(row, self.grid.at(row, i)) for row in self.layout.body]
         terms: Terms = {j: read(cell, row, i) for j, (row, cell) in enumerate(cells) if cell}
+        self._check_ticks(i, cells, terms)
         self._check_units(i, [*cells, *((self.goal_row, text) for _, text in goal.limits)])
         constant = read(goal.constant, self.goal_row, i)
         rows = [Row(title, terms, constant, sense=goal.sense)] if goal.sense else []
@@ -242,21 +268,24 @@ class _Table:
             seen.add((bool(row.sense), title))
             (draft.objectives if row.sense else draft.rows).append(row)
 
-    def _check_units(self, column: int, cells: Sequence[tuple[int, str | Number]]) -> None:
+    def _check_ticks(self, column: int, cells: Sequence[tuple[int, Cell]], terms: Terms) -> None:
+        """Among amounts, an x is more likely a missing number than a 1."""
+        ones = (cells[j] for j, value in terms.items() if type(value) is int and value == 1)
+        tick = next(((row, cell) for row, cell in ones if cell != "1" and fold(cell) in MARKS), None)
+        if tick and any(value not in (0, 1) for value in terms.values()):
+            cause = f"{tick[1]!r} is a tick, but the rest of {self.titles[column]!r} holds amounts"
+            raise self.grid.error(tick[0], column, cause, "Write its number, or leave the cell empty for 0.")
+
+    def _check_units(self, column: int, cells: Sequence[tuple[int, Cell]]) -> None:
         """Dollars among euros, or 7 among percentages, cannot simply be added up."""
-        first = next((unit for _, cell in cells if (unit := self.amounts.unit(cell))), "")
+        shown = self.grid.percents
+        units = ["%" if shown and (row, column) in shown else self.amounts.unit(cell) for row, cell in cells]
+        first = next(filter(None, units), "")
         if not first:
             return
-        same = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£", "JPY": "¥"}
-        for row, cell in cells:
-            unit = self.amounts.unit(cell)
-            bare = (
-                not unit
-                and first == "%"
-                and isinstance(cell, str)
-                and not -1 <= self.amounts.of(cell, row, column) <= 1
-            )
-            if bare or (unit and same.get(unit, unit) != same.get(first, first)):
+        for (row, cell), unit in zip(cells, units, strict=True):
+            bare = not unit and first == "%" and not -1 <= self.amounts.of(cell, row, column) <= 1
+            if bare or (unit and _SIGN_OF.get(unit, unit) != _SIGN_OF.get(first, first)):
                 cause = f"{text_of(cell)!r} is not in {first}, as the rest of {self.titles[column]!r} is"
                 raise self.grid.error(row, column, cause, "Use one unit in the whole column, and in its limit.")
         if first == "%":

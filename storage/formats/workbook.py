@@ -15,14 +15,18 @@ from functools import cache
 from xml.parsers import expat
 
 from paretrail.engine.errors import ModelError
-from paretrail.storage.formats.cells import Cell, Grid, Uncomputed, cell_of
+from paretrail.storage.formats.cells import GOAL, Cell, Grid, Uncomputed, cell_of, fold
 from paretrail.storage.formats.draft import listed
 from paretrail.storage.formats.formulas import compute, position, shown
+from paretrail.storage.formats.goals import is_goal
 from paretrail.storage.formats.limits import MAX_BYTES, MAX_CELLS, MAX_NESTING, too_large, too_many_cells
 from paretrail.storage.formats.numerals import decimal
 
 Attributes = dict[str, str]
-_DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47}
+_FORMATS = {
+    **{str(number): "date" for number in (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))},
+    **dict.fromkeys(("9", "10"), "percent"),
+}
 _DAMAGE = (zipfile.BadZipFile, expat.ExpatError, zlib.error, EOFError, LookupError, ValueError, RuntimeError, OSError)
 
 
@@ -49,7 +53,9 @@ class _Book:
         self.parts = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in links}
         kinds = {link["Type"].rpartition("/")[2]: self.parts[link["Id"]] for link in links}
         self.strings = self._strings(kinds["sharedStrings"]) if kinds.get("sharedStrings") in names else []
-        self.dates = self._date_styles(kinds["styles"]) if kinds.get("styles") in names else set()
+        self.styles = self._styles(kinds["styles"]) if kinds.get("styles") in names else {}
+        self.contents = self._elements("xl/workbook.xml")
+        self.unopened = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in self.contents.get("calcPr", []))
 
     def scan(self, part: str, start: Callable[[str, Attributes], None], end: Callable[[str, str], None]) -> None:
         """Calls `start` with each element's name and attributes, and `end` with its name and text."""
@@ -108,20 +114,22 @@ class _Book:
         self.scan(part, lambda *_: None, end)
         return strings
 
-    def _date_styles(self, part: str) -> set[str]:
-        found = self._elements(part)
-        dated = {str(number): True for number in _DATE_FORMATS}
+    def _styles(self, part: str) -> dict[str, str]:
+        """Whether each style shows a number as a "date", a "percent" or neither."""
+        found, kinds = self._elements(part), dict(_FORMATS)
         for custom in reversed(found.get("numFmt", [])):
             code = re.sub(r'"[^"]*"|\[[^\]\[]*\]|[\\_*].|general', "", custom["formatCode"].lower())
-            dated[custom["numFmtId"]] = bool(re.search("[dmyhs]", code)) and not re.search("[#?]|^[^s]*0", code)
-        return {str(i) for i, style in enumerate(found.get("xf", [])) if dated.get(style.get("numFmtId", ""))}
+            dated = re.search("[dmyhs]", code) and not re.search("[#?]|^[^s]*0", code)
+            kinds[custom["numFmtId"]] = "date" if dated else "percent" if "%" in code else ""
+        return {str(i): kinds.get(style.get("numFmtId", ""), "") for i, style in enumerate(found.get("xf", []))}
 
     def grids(self) -> list[Grid]:
         grids = []
-        for sheet in self._elements("xl/workbook.xml")["sheet"]:
+        for sheet in self.contents["sheet"]:
             grid = Grid(self.file, [], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
             reader = _Sheet(self, grid)
             self.scan(self.parts[sheet["id"]], reader.start, reader.end)
+            reader.finish()
             if hidden := [row + 1 for row in reader.hidden if row < len(grid.rows) and grid.rows[row]]:
                 grid.guess(f"Hidden rows are read like the others: {listed(hidden)}.")
             grids.append(grid)
@@ -137,6 +145,8 @@ class _Sheet:
         self.formula: str | None = None
         self.hidden: list[int] = []
         self.numbers: dict[str, Cell] = {}
+        self.equations: dict[tuple[int, int], str] = {}
+        self.spans: list[tuple[int, range]] = []
 
     def start(self, name: str, attributes: Attributes) -> None:
         if name == "c":
@@ -161,11 +171,17 @@ class _Sheet:
 
     def _cell(self) -> Cell:
         kind, value = self.attributes.get("t", "n"), self.value
-        if not value:
+        if self.formula and re.fullmatch(r" *-?[0-9.]+%? *", self.formula):
+            self.equations[self.row, self.column] = self.formula
+        # XlsxWriter, and pandas through it, stores 0 for each formula and leaves the computing to the spreadsheet.
+        if not value or (value == "0" and self.formula is not None and self.book.unopened):
             computed = self.formula is None or (kind == "str" and value is not None)
             return "" if computed else Uncomputed(f"={self.formula}")
         if kind == "n":
-            return _date(value) if self.attributes.get("s") in self.book.dates else self._number(value)
+            style = self.book.styles.get(self.attributes.get("s", ""))
+            if style == "percent":
+                self.grid.percents.add((self.row, self.column))
+            return _date(value) if style == "date" else self._number(value)
         if kind == "s":
             return self.book.strings[int(value)]
         if kind == "b":
@@ -205,11 +221,27 @@ class _Sheet:
     def _merge(self, first: tuple[int, int], last: tuple[int, int] | None = None) -> None:
         """A cell merged downwards, such as a group's name, speaks for each of its rows."""
         (top, column), bottom = first, min((last or first)[0], len(self.grid.rows) - 1)
+        if last and last[1] > column:
+            self.spans.append((top, range(column + 1, last[1] + 1)))
         if top < bottom:
             self._count(bottom - top)
             self.grid.guess("A cell that is merged over several rows counts in each of them.")
             for row in range(top + 1, bottom + 1):
                 self._put(row, column, self.grid.at(top, column))
+
+    def finish(self) -> None:
+        """In the goal row, `= 1` is a limit though a spreadsheet makes it a formula, and a merged goal is shared."""
+        grid, rows = self.grid, {*(row for row, _ in self.equations), *(row for row, _ in self.spans)}
+        goal_rows = {row for row in rows if row < len(grid.rows) and any(fold(cell) in GOAL for cell in grid.rows[row])}
+        for (row, column), formula in self.equations.items():
+            if row in goal_rows:
+                self._put(row, column, f"= {formula.strip()}")
+        for row, columns in self.spans:
+            if row in goal_rows and is_goal(goal := grid.at(row, columns[0] - 1)):
+                self._count(len(columns))
+                grid.guess("A goal that is merged over several columns holds for each of them.")
+                for column in columns:
+                    self._put(row, column, goal)
 
 
 def _local(name: str) -> str:

@@ -186,10 +186,36 @@ def test_limits(tmp_path):
     with pytest.raises(ModelError, match="the file is larger than the limit of 128 MiB"):
         read(tmp_path / "huge.lp")
     assert "the unpacked file is larger" in refusal(tmp_path, "m.lp.gz", gzip.compress(b" " * 2**20) * 200)
+    assert "10,000,000 lines" in refusal(tmp_path, "m.lp", "\n" * (limits.MAX_LINES + 1))
     assert "nested more than 50" in refusal(tmp_path, "m.json", "[" * 100_000)
     assert "20,000,000 cells" in refusal(tmp_path, "m.csv", "," * (limits.MAX_CELLS + 1))
     assert "more than 100 digits" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"3" * 5000))
     assert "exponent beyond 100" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"1e999999999"))
+
+
+@pytest.mark.parametrize(
+    ("pieces", "words"),
+    [
+        ([b" " * 2**20] * 129, "the unpacked workbook is larger"),
+        ([b"<a>" * 60], "nested more than 50"),
+        ([b"<a>", b'<row><c r="XFD1"><v>1</v></c></row>' * 1300], "20,000,000 cells"),
+    ],
+)
+def test_limits_of_a_workbook(pieces, words, tmp_path):
+    write(paper_example(), tmp_path / "m.xlsx")
+    saved = io.BytesIO()
+    with zipfile.ZipFile(tmp_path / "m.xlsx") as before, zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as after:
+        for name in before.namelist():
+            with after.open(name, "w") as part:
+                part.writelines(pieces if name.endswith("sheet1.xml") else [before.read(name)])
+    assert words in refusal(tmp_path, "m.xlsx", saved.getvalue())
+
+
+def test_the_limit_on_substitution(tmp_path):
+    names = [f"x{j}" for j in range(2300)]
+    text = f"Max\n f: x0\nst\n d: y - {' - '.join(names)} = 0\n" + " y <= 9\n" * 2300 + f"Gen\n {' '.join(names)}\nEnd"
+    assert len(names) ** 2 > limits.MAX_FILL
+    assert "'y' is continuous" in refusal(tmp_path, "m.lp", text, objectives=(("max", "x1"),))
 
 
 @pytest.mark.parametrize(

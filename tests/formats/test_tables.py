@@ -1,25 +1,14 @@
 """Tables as people save them give the same model as a clean one, or a message that names the cell."""
 
-import datetime
-import io
-import zipfile
 from fractions import Fraction
 
-import openpyxl
 import pytest
 
-from paretrail.storage.formats import GoalsMissingError, SheetNeededError, read
-from paretrail.storage.formats.sheets import csv_line, write_rows
+from paretrail.storage.formats import GoalsMissingError, read
 
 from support.models import CASES
-from support.reading import bounds, content, read_text, refusal, rows, warned
+from support.reading import CLEAN, bounds, content, read_text, refusal, rows, warned
 
-CLEAN = """project,npv,jobs,co2,cost,after,region
-Solar roof,120000.50,4,-30,500000,Köln depot,north
-Köln depot,310000,22,410,1250000,,south
-Wind farm,-2500.75,7,,730000,,north
-goal,max,max,min,<= 2000000,needs,each <= 1
-"""
 HEADER, *BODY, GOAL = CLEAN.splitlines()
 TOTAL = "Total,427499.75,33,380,2480000,,"
 GERMAN = """project;npv;jobs;co2;cost;after;region
@@ -63,6 +52,14 @@ SAVED = {
     "Unicode text": GERMAN.replace(";", "\t").encode("utf-16"),
     "French spaces": GERMAN.replace(".", "\u202f"),
     "Swiss apostrophes": GERMAN.replace(".", "’").replace(",", ".").replace("€", "CHF"),
+    "dash for the cents": GERMAN.replace("0.000 €", "0.000,- €").replace(",00 €", ",–"),
+    "Swiss dash": GERMAN.replace(".", "'").replace(",", ".").replace("000 €", "000.--").replace("€", "CHF"),
+    "rupees": CLEAN.replace("1250000", '"Rs. 12,50,000/-"').replace("500000", '"₹5,00,000"'),
+    "goal by another name": CLEAN.replace("goal", "Ziel"),
+    "goal without a name": lines(HEADER, GOAL.removeprefix("goal"), *BODY),
+    "named totals first": lines(HEADER, TOTAL.replace("Total", "Portfolio total"), *BODY, GOAL),
+    "subtotal of one": lines(HEADER, BODY[0], "Roofs total,120000.5,4,-30,500000,,", *BODY[1:], GOAL),
+    "averages": lines(HEADER, *BODY, "Average per project,142499.92,11,126.67,826666.67,,", GOAL),
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "declared separator": "sep=;\n" + CLEAN.replace(",", ";"),
     "accounting": CLEAN.replace("120000.50", '"$120,000.50"')
@@ -104,6 +101,12 @@ def test_saved_another_way(how, clean, tmp_path):
     ("old", "new", "message"),
     [
         ("310000", "n/a", "cell B3 (row 3): 'n/a' is not a number"),
+        ("310000", "x", "cell B3 (row 3): 'x' is a tick"),
+        ("south", "#N/A", "cell G3 (row 3): '#N/A' is a formula without a value"),
+        (GOAL, f"Total plan,427499.75,11,380,2480000,,\n{GOAL}", "cell A5 (row 5): 'Total plan' is named like a"),
+        (GOAL, f"All,427500,11,380,2480000,,\n{GOAL}", "cell A5 (row 5): 'All' is the sum"),
+        (GOAL, f"Spent,,,,2480000,,\n{GOAL}", "cell A5 (row 5): 'Spent' is the sum"),
+        (HEADER, f"{HEADER}\nAll,427500,33,380,2480000,,", "cell A2 (row 2): 'All' is the sum"),
         ("310000", "310k", "cell B3 (row 3): '310k' is not a number"),
         ("310000", "31²", "'31²' is not a number"),
         ("310000", '"31,00,0"', "is not a number"),
@@ -124,7 +127,7 @@ def test_saved_another_way(how, clean, tmp_path):
         ("jobs", "", "cell C1 (row 1): the column has a goal but no name"),
         (HEADER, "", "no row above the numbers names the columns"),
         (GOAL, f"{GOAL}\n{GOAL}", "second goal row"),
-        (GOAL, TOTAL.replace("Total", "Yhteensä") + f"\n{GOAL}", "a total, or a decision?"),
+        (GOAL, TOTAL.replace("Total", "Portfolio") + f"\n{GOAL}", "a total, or a decision?"),
     ],
 )
 def test_a_fault_names_its_cell(old, new, message, tmp_path):
@@ -134,6 +137,33 @@ def test_a_fault_names_its_cell(old, new, message, tmp_path):
 def test_a_decision_may_be_named_like_a_total(tmp_path):
     for written, name in (("Total refit", "Total refit"), ("'Total", "Total"), ("'t Hooft", "'t Hooft")):
         assert read_text(tmp_path, "t.csv", CLEAN.replace("Wind farm", written)).variables[2].name == name
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("Total refit,9,9,9,9,,", "named like a total are read as decisions"),
+        ("Budget,,,,2000000,,", "look like settings are read as decisions: 'Budget'"),
+        ("\nDiscount rate,0.05,,,,,", "look like settings are read as decisions: 'Discount rate'"),
+        ("Depot and farm,307499.25,29,410,1980000,,", "sum of others are read as decisions: 'Depot and farm'"),
+        ("WIND FARM,1,2,3,4,,", "differ only in case"),
+    ],
+)
+def test_a_doubtful_decision_is_announced(row, words, tmp_path):
+    model = read_text(tmp_path, "t.csv", lines(HEADER, *BODY, row, GOAL))
+    assert (len(model.variables), len(model.origin.guesses)) == (4, 1)
+    assert warned(model, words)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_subtotals_under_the_names_of_their_groups(order, tmp_path):
+    body = ["p,100,2,30", "q,400,5,61", "North,500,7,91", "r,700,1,15", "s,200,8,44", "South,900,9,59"][::order]
+    assert "a total, or a decision?" in refusal(tmp_path, "t.csv", lines("n,a,b,c", *body, "goal,max,max,min"))
+
+
+def test_a_mark_that_only_another_column_shows_is_announced(tmp_path):
+    model = read_text(tmp_path, "t.csv", lines("n;code;a;b", "p;1.1;120.000;2", "q;1.2;4;5", "goal;;max;max"))
+    assert warned(model, "Column C is read with a decimal point")
 
 
 def test_a_header_with_a_gap_does_not_lose_a_row(tmp_path):
@@ -182,6 +212,8 @@ def test_bounds_totals_and_descriptions(tmp_path):
     assert (model.constraints[0].name, model.constraints[0].upper) == ("b", 30)
     assert warned(model, "An empty cell in 'most' is read as at most 1")
     assert "without an upper bound it is yes/no" in refusal(tmp_path, "t.csv", text.replace("Yes", "2"))
+    assert "has no lower bound" in refusal(tmp_path, "t.csv", text.replace("Yes", "none"))
+    assert warned(read_text(tmp_path, "t.csv", text.replace(",6,", ",-,")), "A dash in 'most' is read as at most 0")
 
 
 def test_options_say_what_the_goal_row_would(clean, tmp_path):
@@ -198,82 +230,3 @@ def test_options_say_what_the_goal_row_would(clean, tmp_path):
         read_text(tmp_path, "t.csv", text)
     assert [(column.name, column.numeric) for column in caught.value.columns][3:5] == [("cost", True), ("after", False)]
     assert caught.value.columns[1].samples == ("4", "22", "7")
-
-
-def workbook(change=lambda sheet: None):
-    book = openpyxl.Workbook()
-    book.active.title = "Plan"
-    for line in CLEAN.splitlines():
-        book.active.append(
-            [
-                float(cell) if cell[-1:].isdigit() and " " not in cell and cell != "co2" else cell or None
-                for cell in line.split(",")
-            ]
-        )
-    change(book.active)
-    saved = io.BytesIO()
-    book.save(saved)
-    return saved.getvalue()
-
-
-def with_cells(**cells):
-    return workbook(lambda sheet: [sheet.__setitem__(address, value) for address, value in cells.items()])
-
-
-def rewritten(data, old, new):
-    saved = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(saved, "w") as after:
-        assert any(old in before.read(name) for name in before.namelist())
-        for name in before.namelist():
-            after.writestr(name, before.read(name).replace(old, new))
-    return saved.getvalue()
-
-
-def test_formulas(clean, tmp_path):
-    unopened = with_cells(
-        E2="=ROUND(E3*40%,0)", C3="=SUM(C2,C4:C4)*2", B3="=-(-Plan!$E$2)-1.9e5", A6="Total", C6="=SUM(C2:C4)"
-    )
-    assert content(read_text(tmp_path, "t.xlsx", unopened)) == clean
-    lookup = with_cells(C2="=VLOOKUP(A2,X:Y,2)")
-    assert "sheet 'Plan', cell C2: the formula =VLOOKUP(A2,X:Y,2) was saved without" in refusal(
-        tmp_path, "t.xlsx", lookup
-    )
-    saved = rewritten(lookup, b"</f><v />", b"</f><v>4.0000000000000009</v>")
-    assert content(read_text(tmp_path, "t.xlsx", saved)) == clean
-    assert "cell C2" in refusal(tmp_path, "t.xlsx", with_cells(C2="=C3", C3="=C2"))
-
-
-def test_a_date_is_no_number(tmp_path):
-    assert "cell C2: '2024-02-01' is not" in refusal(tmp_path, "t.xlsx", with_cells(C2=datetime.date(2024, 2, 1)))
-
-
-def test_formats_merged_cells_and_hidden_rows(tmp_path):
-    def change(sheet):
-        sheet["B2"].number_format = '#,##0.00 [$€-de-DE];[Red]-#,##0.00 "days"'
-        sheet.merge_cells("G2:G3")
-        sheet.row_dimensions[4].hidden = True
-
-    model = read_text(tmp_path, "t.xlsx", workbook(change))
-    assert rows(model)["region north"] == "1 Solar roof + 1 Köln depot + 1 Wind farm <= 1"
-    assert warned(model, "Hidden rows are read like the others: 4.")
-
-
-def test_several_sheets(clean, tmp_path):
-    notes = workbook(lambda sheet: sheet.parent.create_sheet("Read me", 0).append(["Goal", "spend well"]))
-    model = read_text(tmp_path, "t.xlsx", notes)
-    assert (content(model), model.origin.sheet) == (clean, "Plan")
-    twice = workbook(lambda sheet: sheet.parent.copy_worksheet(sheet))
-    with pytest.raises(SheetNeededError) as caught:
-        read_text(tmp_path, "t.xlsx", twice)
-    assert caught.value.sheets == ("Plan", "Plan Copy")
-    assert read_text(tmp_path, "t.xlsx", twice, sheet="plan copy").origin.sheet == "Plan Copy"
-    assert "no sheet is named 'Plot'" in refusal(tmp_path, "t.xlsx", twice, sheet="Plot")
-
-
-def test_written_text_is_no_formula_and_numbers_are_exact(tmp_path):
-    row = ["=1+1", "@x", "#N/A", -2, Fraction(1, 10), 10**17 + 1, None, 'a,"b"']
-    assert csv_line(row) == "'=1+1,'@x,#N/A,-2,0.1,100000000000000001,," + '"a,""b"""'
-    write_rows(tmp_path / "t.xlsx", [row])
-    cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active[1]
-    assert [cell.value for cell in cells] == ["=1+1", "@x", "#N/A", -2, 0.1, "100000000000000001", None, 'a,"b"']
-    assert {cell.data_type for cell in cells[:3]} == {"s"}

@@ -9,6 +9,12 @@ from paretrail.engine.exact import spell
 from paretrail.storage.formats import ReadOptions, read
 
 DIALECTS = Path(__file__).parent.parent / "formats" / "dialects"
+CLEAN = """project,npv,jobs,co2,cost,after,region
+Solar roof,120000.50,4,-30,500000,Köln depot,north
+Köln depot,310000,22,410,1250000,,south
+Wind farm,-2500.75,7,,730000,,north
+goal,max,max,min,<= 2000000,needs,each <= 1
+"""
 
 
 def read_text(folder, name, content, **options):
