@@ -92,6 +92,10 @@ class Region:
     def plus(self, rows: Iterable[Row]) -> "Region":
         return Region(self.lower, self.upper, (*self.rows, *rows))
 
+    def is_like(self, other: "Region") -> bool:
+        """Quick where the two share their rows and bounds."""
+        return (self.rows, self.lower, self.upper) == (other.rows, other.lower, other.upper)
+
     def admits(self, plan: Plan) -> bool:
         dense = plan.dense(len(self.lower))
         return all(map(within, self.lower, dense, self.upper)) and all(
@@ -110,10 +114,10 @@ class Space:
     def at(self, plan: Plan) -> Whole:
         return tuple([objective.at(plan) for objective in self.objectives])
 
-    def derived(self, build: Callable[["Space"], T]) -> T:
-        """`build(self)`, worked out once. For a solver's own read-only view; `build` must be pure."""
+    def derived(self, build: Callable[..., T], *aids: object) -> T:
+        """`build(self)`, worked out once. For a solver's own read-only view: `aids` may only make it quicker."""
         if build not in self._derived:
-            self._derived[build] = build(self)
+            self._derived[build] = build(self, *aids)
         return cast(T, self._derived[build])
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -5,6 +5,7 @@ Runs of trace events are packed a second time, so that opening a session need no
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import get_args
 
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action
@@ -19,11 +20,12 @@ SNAPSHOT_VERSION = 1
 """Raise it when `Work`, or the fold that gives it, changes. Snapshots of another version are passed over."""
 
 _OUTLINE = Action | Finding | Outcome | Mark
+_TRACES = frozenset(get_args(Trace))
 
 
 def write_batch(stamp: Stamp, events: Sequence[Event]) -> bytes:
     items: list[object] = [stamp]
-    for is_trace, group in groupby(events, lambda event: isinstance(event, Trace)):
+    for is_trace, group in groupby(events, lambda event: type(event) in _TRACES):
         run = list(group)
         items += [(len(run), pack(run))] if is_trace else run
     return pack(items)

@@ -45,14 +45,14 @@ def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
 
 
 def _as_plain(value: Any) -> object:
-    if isinstance(value, int):
-        return msgpack.ExtType(_INTEGER, _bytes(value))
-    if isinstance(value, Fraction):
-        if value.denominator == 1:
-            return value.numerator if value.numerator.bit_length() < 64 else _as_plain(value.numerator)
-        top = _bytes(value.numerator)
-        return msgpack.ExtType(_FRACTION, len(top).to_bytes(2) + top + _bytes(value.denominator))
     return _writer(value.__class__)(value)
+
+
+def _as_extension(value: int | Fraction) -> object:
+    top = value.numerator
+    if value.denominator == 1:
+        return top if top.bit_length() < 64 else msgpack.ExtType(_INTEGER, _bytes(top))
+    return msgpack.ExtType(_FRACTION, len(_bytes(top)).to_bytes(2) + _bytes(top) + _bytes(value.denominator))
 
 
 def _bytes(value: int) -> bytes:
@@ -89,7 +89,9 @@ def _stored_fields(cls: type) -> list["attrs.Attribute[Any]"]:
 
 
 @cache
-def _writer(cls: type) -> Callable[[Any], tuple[Any, ...]]:
+def _writer(cls: type) -> Callable[[Any], object]:
+    if issubclass(cls, int | Fraction):
+        return _as_extension
     names = ["tag"] * hasattr(cls, "tag") + [field.name for field in _stored_fields(cls)]
     getter = attrgetter(*names)
     return getter if len(names) > 1 else lambda value: (getter(value),)

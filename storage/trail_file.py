@@ -22,6 +22,10 @@ _SCHEMA = (
     "CREATE TABLE snapshots (batch INTEGER PRIMARY KEY, version INTEGER NOT NULL, body BLOB NOT NULL,"
     " hash BLOB NOT NULL)",
 )
+_APPEND = (
+    "INSERT INTO batches SELECT ?1, ?2, ?3"
+    " WHERE ?4 = ifnull((SELECT hash FROM batches ORDER BY number DESC LIMIT 1), zeroblob(32))"
+)
 _PATIENCE = 5.0  # seconds to wait for another process's lock
 _CHUNK = 256  # batches read under one lock, so that a reader never holds up the writer for long
 RECOVER = "`paretrail recover` copies the sound part of it to a new file."
@@ -143,11 +147,9 @@ class TrailFile:
         with self._lock, _explained(self.place, "saved"):
             try:
                 run("BEGIN IMMEDIATE")
-                last = run("SELECT number, hash FROM batches ORDER BY number DESC LIMIT 1").fetchall()
-                if (last or [(-1, START)]) != [(number - 1, previous)]:
+                if not run(_APPEND, (number, body, head, previous)).rowcount:
                     hint = "This one has caught up with it. See where it stands now, then repeat the command."
                     raise OvertakenError("another process has added to the session", self.place, hint)
-                run("INSERT INTO batches VALUES (?, ?, ?)", (number, body, head))
                 if snapshot:
                     row = (number, *snapshot, link(head, snapshot.body))
                     run("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?, ?)", row)

@@ -100,7 +100,8 @@ class Climb:
         """The greatest α that is still of interest."""
         if self.tally.plan is None:
             return self.goals.most
-        return min(self.stage.alpha(self.tally.totals) - (not self.keeps_ties), self.goals.most)
+        alpha = -self.tally.rank[0] if self.stage.first else self.stage.alpha(self.tally.totals)
+        return min(alpha - (not self.keeps_ties), self.goals.most)
 
     def _set_limits(self) -> bool:
         """Tell the kernel what to look for. False if that is plainly more than can be had."""

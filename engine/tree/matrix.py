@@ -44,6 +44,9 @@ class Line(NamedTuple):
     most: int
     size: int
     """At least the sum of the sizes of y's terms."""
+    indices: "array[int]"
+    coefficients: "array[float]"
+    """Of y / scale. Python divides whole numbers of any size with a single rounding."""
 
     def at_least(self, value: int) -> int:
         """The least y at which the form reaches this value."""
@@ -51,6 +54,9 @@ class Line(NamedTuple):
 
     def value(self, y: int) -> int:
         return self.constant + self.divisor * y
+
+
+Lines = dict[Form, Line]
 
 
 class Box:
@@ -61,6 +67,7 @@ class Box:
         self._sums = [low + high for low, high in zip(lower, upper, strict=True)]
         self._widths = [high - low for low, high in zip(lower, upper, strict=True)]
         self._sizes = [max(-low, high, 1) for low, high in zip(lower, upper, strict=True)]
+        self.arrays = array("d", lower), array("d", upper)
         self.extent = sum(self._sizes)
         self.empty = min(self._widths) < 0
 
@@ -71,24 +78,28 @@ class Box:
         size = sum(map(mul, sizes, map(self._sizes.__getitem__, form.variables)))
         scale = 1 << (max(sizes, default=1) // divisor - 1).bit_length()
         least, most = (middle - width) // (2 * divisor), (middle + width) // (2 * divisor)
-        return Line(form, form.constant, divisor, scale, least, most, size // divisor + 1)
+        unit = divisor * scale
+        terms = array("q", form.variables), array("d", [a / unit for a in form.coefficients])
+        return Line(form, form.constant, divisor, scale, least, most, size // divisor + 1, *terms)
 
 
 class Matrix:
     """Read-only once built, so searches on any thread may share it. The bounds must fit."""
 
-    def __init__(self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row]) -> None:
-        self.box, self.empty = box, box.empty
-        self.totals = [box.line(form) for form in totals]
+    def __init__(self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row], lines: Lines | None = None) -> None:
+        """`lines` are any that were worked out before in this box."""
+        self.box, self.empty, known = box, box.empty, lines or {}
+        self.totals = [known.get(form) or box.line(form) for form in totals]
         self.keys: list[RowKey] = []
         """Of the rows that can bind."""
         self._arrays: dict[str, array[Any]] = {name: array(kind) for name, kind in _ARRAYS.items()}
         self._arrays["starts"].append(0)
-        self._arrays["lowest"].extend(box.lower)
-        self._arrays["highest"].extend(box.upper)
+        self._arrays["lowest"], self._arrays["highest"] = box.arrays
         for line in self.totals:
             self._append(line, line.least, line.most)
-        kept = self._extend(rows)
+        limited = [known.get(row.form) or box.line(row.form) for row in rows]
+        self.lines = (*self.totals, *limited)
+        kept = self._extend(rows, limited)
         self._constraints = len(self.keys)
         self._lay_out()
         # The error term must be well below one unit, and the row's every partial sum a float.
@@ -104,14 +115,14 @@ class Matrix:
         twin = object.__new__(Matrix)
         vars(twin).update(vars(self))
         twin.keys, twin._arrays = self.keys.copy(), {name: held[:] for name, held in self._arrays.items()}
-        twin._extend(cuts[: MOST_CUTS + self._constraints - len(self.keys)])
+        cuts = cuts[: MOST_CUTS + self._constraints - len(self.keys)]
+        twin._extend(cuts, [self.box.line(cut.form) for cut in cuts])
         twin._lay_out()
         return twin
 
-    def _extend(self, rows: Sequence[Row]) -> list[tuple[Row, Line]]:
+    def _extend(self, rows: Sequence[Row], lines: list[Line]) -> list[tuple[Row, Line]]:
         kept = []
-        for row in rows:
-            line = self.box.line(row.form)
+        for row, line in zip(rows, lines, strict=True):
             least = line.least if row.lower is None else max(line.least, line.at_least(row.lower))
             most = line.most if row.upper is None else min(line.most, row.upper // line.divisor)
             self.empty |= least > most
@@ -122,11 +133,10 @@ class Matrix:
         return kept
 
     def _append(self, line: Line, least: int, most: int) -> None:
-        """Python divides whole numbers of any size with a single rounding."""
-        arrays, unit = self._arrays, line.divisor * line.scale
-        arrays["indices"].extend(line.form.variables)
+        arrays = self._arrays
+        arrays["indices"].extend(line.indices)
         arrays["starts"].append(len(arrays["indices"]))
-        arrays["coefficients"].extend([a / unit for a in line.form.coefficients])
+        arrays["coefficients"].extend(line.coefficients)
         arrays["least"].append(least / line.scale)
         arrays["most"].append(most / line.scale)
         arrays["sizes"].append(max(2 * line.size / line.scale, 1.0))
@@ -147,9 +157,12 @@ class Matrix:
         return type(None), ()
 
 
-def matrix_of(space: Space) -> Matrix | None:
-    """None if some bound is missing or far off."""
+def matrix_of(space: Space, earlier: Space | None = None) -> Matrix | None:
+    """None if some bound is missing or far off. A new scale or requirement leaves most of an earlier one as it is."""
     region = space.region
+    if earlier is not None and (earlier.region.lower, earlier.region.upper) == (region.lower, region.upper):
+        old = earlier.derived(matrix_of)
+        return old and Matrix(old.box, space.derived(totals_of), region.rows, {line.form: line for line in old.lines})
     if not fits(region.lower, region.upper, NEAR):
         return None
     return Matrix(Box(region.lower, region.upper), space.derived(totals_of), region.rows)

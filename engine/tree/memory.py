@@ -24,12 +24,12 @@ def _rough(levels: Iterable[int | None]) -> list[float]:
     return [-inf if v is None else float(v) if -_HUGE < v < _HUGE else 1e300 if v > 0 else -1e300 for v in levels]
 
 
-def _scored(plans: tuple[Plan, ...], space: Space) -> Store:
+def _scored(plans: tuple[Plan, ...], space: Space, admitted: int = 0) -> Store:
     size = len(space.region.lower)
     plans = tuple(plan for plan in plans[-RESCORED:] if max(plan.variables, default=0) < size)
     scores = tuple(map(space.at, plans))
     rough = numpy.array(list(map(_rough, scores))).reshape(len(scores), len(space.objectives))
-    return Store(plans, scores, rough, 0)
+    return Store(plans, scores, rough, min(admitted, len(plans)))
 
 
 def recollect(hints: Hints, space: Space) -> Experience:
@@ -40,9 +40,12 @@ def recollect(hints: Hints, space: Space) -> Experience:
     store = known.store
     if known.space is space and store.plans is hints.plans:
         return known
-    if store.plans is not hints.plans or known.space.objectives != space.objectives:
+    if store.plans is not hints.plans:
         return Experience(space, _scored(hints.plans, space), known.pseudocosts, known.effort)
-    return Experience(space, store._replace(admitted=0), known.pseudocosts, known.effort, known.gaps)
+    admitted = store.admitted if known.space.region.is_like(space.region) else 0
+    if known.space.objectives != space.objectives:
+        return Experience(space, _scored(hints.plans, space, admitted), known.pseudocosts, known.effort)
+    return Experience(space, store._replace(admitted=admitted), known.pseudocosts, known.effort, known.gaps)
 
 
 def pseudocosts_of(known: Experience) -> ctypes.Array[ctypes.c_double]:
@@ -67,12 +70,7 @@ def seed(store: Store, tally: Tally) -> None:
 
 def _rough_alphas(store: Store, program: Program) -> NDArray[numpy.float64]:
     """Infinite for a plan below a floor."""
-    alphas: NDArray[numpy.float64] | None = None
-    for i, level in enumerate(_rough(program.reference)):
-        if level > -inf:
-            shortfalls = level - store.rough[:, i]
-            alphas = shortfalls if alphas is None else numpy.maximum(alphas, shortfalls, out=alphas)
-    assert alphas is not None, "a program has a reference"
+    alphas: NDArray[numpy.float64] = numpy.maximum.reduce(numpy.subtract(_rough(program.reference), store.rough), 1)
     for i, level in enumerate(_rough(program.floors)):
         if level > -inf:
             alphas[store.rough[:, i] < level] = inf

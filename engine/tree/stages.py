@@ -46,7 +46,7 @@ class Stages:
             tally.offer(self.handed)
         later = tie_breakers(program)
         stage = Stage((*program.reference, None), (*program.floors, None), True, not later)
-        base = program.space.derived(matrix_of)
+        base = program.space.derived(matrix_of, self.hints.experience and self.hints.experience.space)
         if base is not None and (box := recall.recalled(proofs, base.totals, stage, tally)):
             tally.recall(box)
         else:
