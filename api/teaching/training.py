@@ -113,7 +113,7 @@ class Training:
         tried = len(self._attempts) - counts["skipped"]
         reached, near = counts["same_move"] + counts["same_result"], counts["same_idea"]
         sentences = [f"You tried {tried} of {counted(len(self._attempts), 'move')}."]
-        sentences += [f"In {reached} you came to the expert's result."] * bool(tried)
+        sentences += [f"In {reached} you came to the expert's result."] * bool(reached)
         sentences += [f"In {near} you had the same idea, with another result."] * bool(near)
         sentences += [f"In {counts['different']} you went another way."] * bool(counts["different"])
         return " ".join(sentences)

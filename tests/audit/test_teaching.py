@@ -13,7 +13,20 @@ from paretrail.tui.teaching.replay import ReplayScreen
 from paretrail.tui.teaching.train import TrainScreen
 
 from support.processes import paretrail
-from support.screens import LARGE, SMALL, assert_snapshot, click, enter, piloted, press, running, send, shown, until
+from support.screens import (
+    LARGE,
+    SMALL,
+    assert_snapshot,
+    click,
+    enter,
+    lines,
+    piloted,
+    press,
+    running,
+    send,
+    shown,
+    until,
+)
 from support.sessions import HARD_COMMAND, hard_model
 from support.trails import HOSTILE, PAPER, record
 
@@ -89,9 +102,9 @@ def test_a_revision_is_shown_and_not_asked_and_a_cancel_costs_no_move(tmp_path):
 @piloted
 async def test_the_replay_goes_by_move_and_by_event_with_its_notes():
     async with running(lambda: ReplayScreen(Replay(METHOD)), SMALL) as pilot:
-        assert "Two whole numbers and two goals" in shown(pilot) and "next event" in shown(pilot)
-        await press(pilot, ".", "left", "left", "left")
-        assert "Three Gomory cuts" in shown(pilot) and "move 1 of 3" in shown(pilot)
+        assert "Two whole numbers" in shown(pilot) and "e by event" in shown(pilot)
+        await press(pilot, "e", ".", "left", "left", "left")
+        assert "143/42" in shown(pilot) and "move 1 of 3" in shown(pilot)
         index = pilot.app.screen.solver.index
         await press(pilot, *["right"] * 4)
         assert (pilot.app.screen.solver.index, pilot.app.screen.replay.at) == (index + 5, 2)  # past the note
@@ -144,6 +157,15 @@ async def test_training_asks_compares_and_sums_up(tmp_path):
         assert "You tried 1 of 5 moves. In 1 you came" in shown(pilot)
         await press(pilot, "escape")
         assert pilot.app._exit
+
+
+@piloted
+async def test_a_comparison_takes_the_width_that_the_trail_leaves_it():
+    async with running(lambda: TrainScreen(Training(PORTFOLIO)), SMALL) as pilot:
+        await press(pilot, "space", "space")
+        await enter(pilot, "2by 5%")
+        (row,) = [line.split() for line in lines(pilot) if "3,436,374.2" in line]
+        assert row[1:-1] == ["npv", "3,436,374.2", "▼", "40,887.09", "4,155,545.5", "▲", "678,284.21"]
 
 
 @piloted

@@ -28,7 +28,8 @@ _WORDS_A_PACE = 7
 
 class ReplayScreen(Stage):
     HELP = """This is a recording, shown as it stood at each move, with its notes as narration. Nothing that you do
-    here changes it. With the Solver tab shown, the arrows and the timer go through every event of each solve.
+    here changes it. After `e`, or with the Solver tab shown, the arrows and the timer go through every event of
+    each solve.
 
     To try something else, `t` copies the recording up to here into a session of your own."""
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -65,8 +66,7 @@ class ReplayScreen(Stage):
         self.solver = SolverTab(replay.session)
         tabs = [*(tab(replay.session) for tab in (TradeoffsTab, PlanTab, MapTab)), self.solver]
         self._by_moves = 0 if self.app.size.height >= TALL else 1
-        # The paper's method is recorded to be watched.
-        self.tabs = TabPanel(tabs, len(tabs) - 1 if replay.driver.method == "cuts" else self._by_moves)
+        self.tabs = TabPanel(tabs, self._by_moves)
         self._told = Static()
         self._narration = VerticalScroll(self._told, id="narration", classes="panel")
         self._timer: Timer | None = None
@@ -81,7 +81,7 @@ class ReplayScreen(Stage):
         yield from (self._narration, self.bottom)
 
     def on_mount(self) -> None:
-        self.solver.show_event(0)
+        self.solver.show_event(self.replay.scene.turn.events[-1])
         self.tabs.active.enter()
         self._arrange()
         self._schedule()
@@ -110,12 +110,12 @@ class ReplayScreen(Stage):
 
     def keys(self) -> Iterator[tuple[str, str, str]]:
         yield "←", "back", "advance(-1)"
-        yield "→", "next event" if self.by_events else "next move", "advance(1)"
+        yield "→", "next", "advance(1)"
         yield "space", "pause" if self.playing else "play", "play"
         yield "e", "by move" if self.by_events else "by event", "events"
         yield "t", "take over", "take_over"
-        yield from (("<", "slower", "pace(2)"), (">", "faster", "pace(0.5)"), ("]", "tab", "turn(1)"))
         yield "esc", "leave", "dismiss"
+        yield from (("]", "tab", "turn(1)"), ("<", "slower", "pace(2)"), (">", "faster", "pace(0.5)"))
 
     def redraw(self) -> None:
         super().redraw()

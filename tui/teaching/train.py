@@ -11,7 +11,6 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container, VerticalScroll
 from textual.content import Content
 from textual.events import Resize
-from textual.widgets import Static
 
 from paretrail.api.teaching.records import named_values
 from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
@@ -25,6 +24,7 @@ from paretrail.tui.teaching.stage import TALL, Stage, narration, quotation
 from paretrail.tui.view import Do, text
 from paretrail.tui.widgets.dialogs import explained
 from paretrail.tui.widgets.edges import Status
+from paretrail.tui.widgets.flow import Flow
 from paretrail.tui.words import figure, fit, prose, shift, widest
 
 _MATCHES: dict[Match, tuple[str, str, str]] = {
@@ -32,7 +32,7 @@ _MATCHES: dict[Match, tuple[str, str, str]] = {
     "same_result": ("✔", "$better", "Another way to the same result."),
     "same_idea": ("≈", "$kept", "The same idea, with another result."),
     "different": ("○", "$plain", "You went another way."),
-    "skipped": ("·", "$quiet", "You only watched."),
+    "skipped": ("·", "$quiet", "Here is what the expert did."),
 }
 _PHASES = {"improve": ["asking"], "begin": ["asking"], "go_on": ["comparing"]}
 """In which an action applies, if not in all but `solving`."""
@@ -76,9 +76,10 @@ class TrainScreen(Stage):
         self.training, self.status = training, Status()
         self.phase: Literal["asking", "solving", "comparing", "summary"] = "asking" if training.remaining else "summary"
         self.command_line = CommandLine(self.replay.session, lambda _: None)
-        self._words = Static()
+        self._words = Flow(self._lines)
         self._card = VerticalScroll(self._words, id="card", classes="panel")
-        self._before = self.objectives.step.state
+        # Both are kept, as an attempt moves the recording on from another thread.
+        self._before, self._asking = self.objectives.step.state, self._question()
         self._cancel, self._solving = threading.Event(), threading.Lock()
 
     def compose(self) -> ComposeResult:
@@ -93,7 +94,6 @@ class TrainScreen(Stage):
 
     def on_resize(self, event: Resize) -> None:
         self.set_class(event.size.height >= TALL, "tall")
-        self.call_after_refresh(self._write_card)
 
     def close(self) -> None:
         self._cancel.set()
@@ -123,8 +123,9 @@ class TrainScreen(Stage):
         self.set_class(self.phase in ("comparing", "summary"), "reading")
         self.set_class(self.phase == "summary", "summed")
         super().redraw()
-        self._write_card()
-        self.call_after_refresh(self._write_card)  # at the width that it then has
+        self._card.border_title = {"summary": "Summary", "comparing": "Side by side"}.get(self.phase, "Your move")
+        self.objectives.border_title = Objectives.TITLE + ", after the expert's move" * (self.phase == "comparing")
+        self._words.redraw()
         self._card.scroll_home(animate=False)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -156,7 +157,8 @@ class TrainScreen(Stage):
             self.action_go_on()
 
     def action_go_on(self) -> None:
-        self.phase, self._before = "asking" if self.training.remaining else "summary", self.objectives.step.state
+        self.phase = "asking" if self.training.remaining else "summary"
+        self._before, self._asking = self.objectives.step.state, self._question()
         self.redraw()
 
     def action_escape(self) -> None:
@@ -185,26 +187,24 @@ class TrainScreen(Stage):
         self.status.say(explained(failure, " ") if failure else Content())
         self.redraw()
 
-    def _write_card(self) -> None:
-        width = max(20, self._card.size.width - 1)
+    def _lines(self, width: int) -> list[Content]:
+        width = max(20, width)
         if self.phase == "summary":
-            title, lines = "Summary", _summary(self.training, width)
+            paragraphs = _summary(self.training, width)
         elif self.phase == "comparing":
-            title, lines = "Side by side", _comparison(self.training.attempts[-1], self._before, width)
+            paragraphs = _comparison(self.training.attempts[-1], self._before, width)
         else:
-            title, lines = "Your move", self._question()
-        self._card.border_title = title
-        self._words.update(Content("\n").join(lines))
+            paragraphs = iter(self._asking)
+        return [line for each in paragraphs for line in ([each] if each.cell_length <= width else each.wrap(width))]
 
-    def _question(self) -> Iterator[Content]:
-        yield prose("What would you do next? A key below begins a command; `space` shows the expert's.", "bold $kept")
-        yield Content()
-        yield from narration(self.replay.scene)
+    def _question(self) -> list[Content]:
+        how = prose(" A key below begins a command, and `space` shows the expert's.", "$quiet")
+        return [*narration(self.replay.scene), Content(), text("What would you do next?", "bold $kept") + how]
 
 
 def _comparison(attempt: Attempt, before: State, width: int) -> Iterator[Content]:
     mark, colour, words = _MATCHES[attempt.match]
-    yield text(f"{mark} {words}", f"bold {colour}")
+    yield from (text(f"{mark} {words}", f"bold {colour}"), Content())
     names = list(attempt.expert_values or attempt.values or ())
     labels = [Content(), Content(), *(text(name, "$quiet") for name in names)]
     sides = [
@@ -215,7 +215,7 @@ def _comparison(attempt: Attempt, before: State, width: int) -> Iterator[Content
         )
     ]
     first = min(widest(labels), width // 5) + 2
-    second = min(max(widest(sides[0]), 12) + 2, (width - first) // 2)
+    second = min(max(widest(sides[0]), 12) + 4, (width - first) // 2)
     for label, mine, theirs in zip(labels, *sides, strict=True):
         parts = mine.wrap(second - 2), theirs.wrap(width - first - second)
         for row in range(max(map(len, parts))):
@@ -248,10 +248,11 @@ def _summary(training: Training, width: int) -> Iterator[Content]:
         return
     yield text(training.summary(), "bold")
     yield Content()
-    half = (width - 7) // 2
+    half = min(max(widest(text(attempt.command or "") for attempt in training.attempts), 12) + 4, (width - 7) // 2)
     yield text(f"{'':7}{'You':{half}}The expert", "$quiet")
     for number, attempt in enumerate(training.attempts, 1):
         start = text(f"{number:>3} ", "$quiet") + text(*_MATCHES[attempt.match][:2]) + "  "
-        yield start + fit(text(attempt.command or "–"), half - 2) + "  " + fit(text(attempt.expert_command), half)
+        theirs = fit(text(attempt.expert_command), width - 7 - half)
+        yield start + fit(text(attempt.command or "–"), half - 2) + "  " + theirs
     yield Content()
     yield prose("`t` takes over from the expert's last step, in a copy of your own.", "$quiet")
