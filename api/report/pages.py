@@ -9,7 +9,7 @@ from urllib.parse import quote
 from xml.etree.ElementTree import tostring
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from paretrail.api.audit.evidence import evidence_in
 from paretrail.api.audit.verify import Verification, judge
@@ -25,6 +25,8 @@ from paretrail.storage.formats.source import save
 _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
 _PRICE_SECONDS = 10.0
 _MARKDOWN = re.compile(r"[\\`*\[\]|~${}]|(?<![^\W_])_|_(?![^\W_])|^[-+#=]|(?<=:)/(?=/)")
+_RTL = r"[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+_RTL_RUN = re.compile(rf"{_RTL}(?:[ _,.-]*{_RTL})*")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
@@ -54,8 +56,8 @@ def write_report(
             _environment(kind)
             .get_template(f"report.{kind}.jinja")
             .render(
-                name=Path(session).name,
-                facts=[*facts, counted(len(history.steps) - 1, "step")],
+                name=Path(session).stem,
+                facts=[Path(session).name, *facts, counted(len(history.steps) - 1, "step")],
                 verification=verification,
                 verdict=_verdict(verification),
                 sections=sections,
@@ -80,7 +82,7 @@ def _verdict(found: Verification | None) -> str:
 
 def _environment(kind: str) -> Environment:
     """Whatever a template prints is escaped, unless it was made as Markup here."""
-    escaped: Callable[[str], str] = printable if kind == "html" else _as_markdown
+    escaped: Callable[[str], str] = _as_html if kind == "html" else _as_markdown
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=kind == "html",
@@ -90,8 +92,17 @@ def _environment(kind: str) -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"kind": lambda block: type(block).__name__, "inline": _inline}
+    environment.filters |= {"kind": lambda block: type(block).__name__, "inline": _inline, "bare": _bare}
     return environment
+
+
+def _bare(text: str) -> Markup:
+    return escape(printable(text))
+
+
+def _as_html(text: str) -> Markup:
+    """Words that run from right to left are set apart, or they would draw the figures after them to their left."""
+    return Markup(_RTL_RUN.sub(r"<bdi>\g<0></bdi>", str(_bare(text))))
 
 
 def _as_markdown(text: str) -> str:

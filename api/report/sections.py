@@ -1,11 +1,13 @@
 """What a report says."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from paretrail.api.audit.verify import Verification
 from paretrail.api.choosing.bars import bars, request_of
-from paretrail.api.choosing.compare import Candidate, of_step, shortlist
+from paretrail.api.choosing.compare import Candidate, of_baseline, of_step, shortlist
 from paretrail.api.choosing.regions import ranges_sentence, regions_at
+from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
@@ -17,10 +19,12 @@ from paretrail.engine.events.marks import Noted
 from paretrail.engine.events.outcomes import Proved
 from paretrail.engine.exact import Number
 from paretrail.engine.history import Step
-from paretrail.engine.model import Constraint, Model
+from paretrail.engine.model import Constraint, Model, within
+from paretrail.engine.problem import Problem
 from paretrail.storage.conditions import spell_condition
 
 _MOST_ROWS, _MOST_DECISIONS, _MOST_CHANGES = 30, 300, 8
+_MOST_ACROSS = 4  # columns of figures, on a printed page
 
 
 class Account:
@@ -58,25 +62,31 @@ class Account:
             yield Paragraph("No plan has been chosen yet.")
         if self._plan is None:
             return
-        yield Paragraph(f"This is the plan of {_title(self._plan)}. {standing(state).partition(' `continue`')[0]}")
+        meaning = " Any that is better in one objective is worse in another." * (state.proof == "exact")
+        known = standing(state).partition(" `continue`")[0]
+        yield Paragraph(f"This is the plan of {_title(self._plan)}. {known}{meaning}")
         rows = []
         for bar in bars(self._history, self._step):
             objective, share = bar.objective, bar.share(value := self._plan.values[bar.objective.name])
             cells = [Cell(objective.name, f"{objective.sense}imised"), Cell(grouped(value), tone="figure")]
             rows.append([*cells, Cell(grouped(bar.worst)), Cell(f"{share:.0%}", bar=True), Cell(grouped(bar.best))])
         yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
+        yield Paragraph(
+            "“Best alone” is what an objective reaches if the others and the requirements are ignored.", "quiet"
+        )
         yield Heading("The plan")
         words = [name + f" = {grouped(value)}" * (value != 1) for name, value in self._plan.decisions.items()]
         yield Items(_capped(words, _MOST_DECISIONS) or ["Every variable is 0."], "chips")
-        if room := ranges_sentence(self._history, self._step.number):
-            yield Paragraph(room, "quiet")
+        if in_force := [spell_condition(r.condition) for r in state.problem.requirements]:
+            yield Paragraph(f"It meets what was required: {listed(_capped(in_force, _MOST_CHANGES))}.")
         if later:
             yield Paragraph(f"The session went on after this choice, for {counted(later, 'move')}.", "warning")
 
     def _rivals(self) -> tuple[list[Candidate], list[Candidate]]:
         """Those that were singled out, and each other point that was seen."""
         history = self._history
-        named = [plan for plan in shortlist(history) if plan.step is not self._step]
+        named = [plan for plan in shortlist(history) if plan.step and plan.step is not self._step]
+        named += (of_baseline(history, name, self._step.state.model) for name in history.baselines)
         taken = {self._step.number, 0, *history.kept}
         named += (of_step(history, history.steps[n], name) for name, n in history.branches.items() if n not in taken)
         points = {(p.step.model_step, p.step.state.values) for p in (self._plan, *named) if p and p.step}
@@ -95,16 +105,42 @@ class Account:
         for title, rivals in (("Shortlisted, or at the end of a branch", named), ("Seen on the way", others)):
             if rivals:
                 shown = rivals if rivals is named else rivals[-_MOST_ROWS:]
-                rows = [[self._name(rival), *_against(rival, plan), _differences(rival, plan)] for rival in shown]
                 yield Heading(title + f": the last {len(shown)} of {len(rivals):,}" * (len(shown) < len(rivals)))
-                yield Table(["Plan", *plan.values, "How it differs"], rows, range(1, len(plan.values) + 1))
+                yield from self._beside(plan, shown)
+
+    def _beside(self, plan: Candidate, rivals: Sequence[Candidate]) -> Iterator[Block]:
+        """A row for each plan; where the objectives would not fit across a page, a column."""
+        own = [
+            Cell(f"The {self._which} plan", tone="own"),
+            *(Cell(grouped(v), tone="own") for v in plan.values.values()),
+        ]
+        rows = [[self._name(rival), *_against(rival, plan)] for rival in rivals]
+        differences = [_differences(rival, plan) for rival in rivals]
+        if len(plan.values) <= _MOST_ACROSS:
+            rows = [[*row, last] for row, last in zip([own, *rows], [Cell(""), *differences], strict=True)]
+            yield Table(["Plan", *plan.values, "How it differs"], rows, range(1, len(own)), "rivals")
+            return
+        for start in range(0, len(rows), _MOST_ACROSS - 1):
+            part = slice(start, start + _MOST_ACROSS - 1)
+            names, *lines = zip(own, *rows[part], strict=True)
+            body = [[Cell(objective), *line] for objective, line in zip(plan.values, lines, strict=True)]
+            yield Table(["Objective", *(name.text for name in names)], body, range(1, len(names) + 1), "compact")
+            told = zip(names[1:], differences[part], strict=True)
+            yield Items(
+                [name.text + f" ({name.note})" * bool(name.note) + f": {how.text}" for name, how in told], "small"
+            )
 
     def _name(self, rival: Candidate) -> Cell:
+        """With the reason, if there is one, why it could not simply have been taken instead."""
         if rival.step is None:
-            return Cell(rival.name, "their own plan; it may break the constraints")
-        notes = [rival.standing] * (rival.step.state.proof != "exact")
-        notes += ["on another version of the model"] * (rival.step.model_step != self._step.model_step)
-        return Cell(_title(rival).replace("step", "Step", 1), "; ".join(notes))
+            name, notes = rival.name, ["their own plan"]
+        else:
+            name = _title(rival).replace("step", "Step", 1)
+            notes = [rival.standing] * (rival.step.state.proof != "exact")
+            notes += ["on another version of the model"] * (rival.step.model_step != self._step.model_step)
+        if broken := _broken(self._step.state.problem, rival):
+            notes.append(f"breaks {listed(_capped(broken, 3))}")
+        return Cell(name, "; ".join(notes))
 
     def _requirements(self) -> Iterator[Block]:
         history, in_force = self._history, [r.step for r in self._step.state.problem.requirements]
@@ -145,15 +181,19 @@ class Account:
         marks = f"● the {self._which} plan, ◆ shortlisted, ○ seen on the way. Numbers are steps."
         yield Figure(trade_offs(self._plan, *self._rivals()), f"Better lies up and to the right. {marks}")
         if chart := region_map(self._history, self._step):
+            yield Heading("How far other wishes would give the same plan")
             rest = " The other objectives' aspirations stay as they were." * (len(self._plan.values) > 3)
             boxes = regions_at(self._history, self._step.number).boxes
             dashed = " (within HiGHS's tolerances, if its edge is dashed)" * any(not box.exact for box in boxes)
             yield Figure(
                 [chart],
-                f"The map of aspirations, under the {self._which} plan's requirements. Every reference point in a"
+                "Each plan is the nearest to a reference point: a wish, or aspiration, for every objective. This is the"
+                f" map of those wishes, under the {self._which} plan's requirements. Every point in a"
                 f" region is proven to give the plan of the step named there{dashed}. Nothing is known of the blank."
                 f" ● is the {self._which} plan's reference.{rest}",
             )
+        if room := ranges_sentence(self._history, self._step.number):
+            yield Paragraph(room, "quiet")
 
     def _afterwards(self, entries: Sequence[Entry]) -> Iterator[Block]:
         if entries:
@@ -168,9 +208,11 @@ class Account:
         model, origin, revised = state.model, state.model.origin, self._step.model_step
         source = (origin.file or "Built in a program") + f", sheet {origin.sheet}" * bool(origin.sheet)
         kinds = [domain_words(variable) for variable in model.variables]
-        domains = _capped([f"{kinds.count(kind):,} {kind}" for kind in list(dict.fromkeys(kinds))[:9]], _MOST_CHANGES)
+        counts = Counter(kinds).items()
+        shares = [f"{'all' if count == len(kinds) else f'{count:,} of them'} {kind}" for kind, count in counts]
+        domains = shares[:_MOST_CHANGES] + ["others"] * (len(shares) > _MOST_CHANGES)
         changed = f", as changed at step {revised}" * bool(revised)
-        yield Paragraph(f"{source}{changed}. It has {counted(len(kinds), 'whole-number variable')}: {listed(domains)}.")
+        yield Paragraph(f"{source}{changed}. It has {counted(len(kinds), 'whole-number variable')}, {listed(domains)}.")
         goals = zip(model.objectives, state.problem.payoff.ranges, state.problem.scale, strict=True)
         rows = [[o.name, f"{o.sense}imise", size_words(o.expression), *map(grouped, numbers)] for o, *numbers in goals]
         yield Table(["Objective", "Sense", "Size", "Range", "Scale"], [list(map(Cell, r)) for r in rows], range(3, 5))
@@ -211,6 +253,18 @@ def _verification(found: Verification | None, head: str) -> Iterator[Block]:
 def _title(plan: Candidate) -> str:
     step = f"step {plan.step.number}" if plan.step else plan.name
     return step + f", “{plan.name}”" * (plan.name != step)
+
+
+def _broken(problem: Problem, rival: Candidate) -> list[str]:
+    model = problem.model
+    rules = [(spell_condition(r.condition), r.condition.constraint(model)) for r in problem.requirements]
+    rules += ((f"the limit on {row.name}", row) for row in model.constraints)
+    broken = [
+        rule for rule, row in rules if not within(row.lower, total(row.expression, model, rival.decisions), row.upper)
+    ]
+    amounts = ((variable, rival.decisions.get(variable.name, 0)) for variable in model.variables)
+    unfit = (v.name for v, amount in amounts if amount.denominator != 1 or not within(v.lower, amount, v.upper))
+    return broken + [f"the range of {name}" for name in unfit]
 
 
 def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:

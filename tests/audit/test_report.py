@@ -19,7 +19,7 @@ from paretrail.sessions.lessons import LESSONS
 
 from support.models import paper_example
 from support.processes import paretrail
-from support.trails import EVERYTHING, HOSTILE, forge, random_walk, record
+from support.trails import EVERYTHING, HOSTILE, forge, many_objectives, random_walk, record
 
 PORTFOLIO, WASTE, PAPER = (lesson.path for lesson in LESSONS)
 
@@ -58,6 +58,7 @@ def test_a_report_tells_the_whole_decision(file):
         "npv >= 4000000, asked at step 5",
         "Asked to improve jobs by 10% of its range, holding npv.",
         "side path",
+        "It meets what was required: tram_extension = 1 and co2 <= 3000.",
         "Nothing was done after it.",
         "40 whole-number variables",
         "Proven afresh in exact arithmetic: 8 answers",
@@ -87,6 +88,20 @@ def test_users_text_shows_as_typed_everywhere(file, tmp_path):
     )
     for typed in (f"“{name}”", f"1. {name}", f"</svg>{name}", f"# {name}", f"![a](b) {name}", "\\x1b[2J"):
         assert typed in page.text
+
+
+def test_an_alternative_says_which_rule_of_the_choice_it_breaks(file, tmp_path):
+    (own := tmp_path / "own.csv").write_text("name,value\nx1,9\n")
+    commands = ["aim 6 10", "keep", "require z2 >= 7", f'baseline "{own}"', "choose so", "limit c2 <= 999"]
+    write_report(record(tmp_path / "a.trail", commands), file)
+    text = Page(file).text
+    assert re.search(r"Step 1 \(?breaks z2 >= 7\)? ", text) and "their own plan; breaks the limit on c2" in text
+
+
+def test_many_objectives_go_down_the_page(file, tmp_path):
+    write_report(many_objectives(tmp_path), file)
+    text = Page(file).text
+    assert "Objective The chosen plan Step 1, “最初”" in text and "How it differs" not in text
 
 
 def test_what_came_after_the_choice_is_flagged(file, tmp_path):

@@ -40,6 +40,20 @@ def record(path, commands=EVERYTHING, model=PAPER, **settings):
     return path
 
 
+def many_objectives(folder):
+    """Eight, with long names and in several scripts."""
+    rng = random.Random(2)
+    names = "Net present value over thirty years (EUR),雇用の創出,Выбросы углекислого газа,تكلفة الصيانة,jobs"
+    rows = [f"project,{names},noise_complaints_per_year_in_residential_areas,Ökologischer Fußabdruck,risk,cost"]
+    for i in range(10):
+        figures = [rng.randint(10**6, 10**9) / 100, *(rng.randint(1, 10**5) for _ in range(7)), rng.randint(5, 50)]
+        rows.append(",".join(map(str, [f"{rng.choice(['Northern heating network', '太陽光発電'])} {i}", *figures])))
+    rows.append("goal,max,max,min,min,max,min,min,min,<= 200")
+    (model := folder / "many.csv").write_text("\n".join(rows), "utf-8")
+    moves = ["aim ideal", "keep 最初", "improve jobs by 20%", "require cost <= 120", "improve risk by 20%"]
+    return record(folder / "many.trail", [*moves, f"note {HOSTILE}", "choose it will do"], model)
+
+
 def random_walk(path, seed, method, length=14):
     model, rng = random_model(seed), random.Random(seed)
     oracle = Oracle(model)
