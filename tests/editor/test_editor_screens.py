@@ -139,6 +139,31 @@ async def test_a_large_model_draws_only_what_is_in_view(monkeypatch):
         monkeypatch.setattr(Sheet, "at", lambda *place: looks.append(place) or at(*place))
         await press(pilot, "pageup")
         assert 0 < len(looks) < size
+        assert "c95" not in shown(pilot)
+        await click(pilot, "‹")
+        assert "c95" in shown(pilot)
+        await click(pilot, "›")
+        assert "description" in shown(pilot)
+
+
+@piloted
+async def test_long_names_leave_room_for_the_numbers():
+    model = Model.from_arrays(
+        [[73, 1], [1058757, 2]],
+        "max",
+        constraints=[[1, 1]],
+        at_most=9000000,
+        upper=1,
+        variable_names=["Renovation of the northern wastewater treatment plant, phase two", "東京の新しい倉庫"],
+        objective_names=["Net present value over thirty years, in euros", "雇用創出数"],
+    )
+    screen = NewModelScreen()
+    async with running(lambda: screen, SMALL) as pilot:
+        screen.editor.show(Sheet.of(model._model))
+        await settle(pilot)
+        assert "1,058,757" in shown(pilot)
+        assert "<= 9,000,000" in shown(pilot)
+        assert "… · Net present value over thirty years, in euros: 73" in shown(pilot)
 
 
 @pytest.mark.parametrize("size", [SMALL, LARGE])

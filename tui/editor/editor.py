@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from rich.cells import cell_len
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.content import Content
@@ -304,7 +305,8 @@ class Editor(Widget):
     def _describe(self) -> None:
         sheet, place = self.sheet, self.grid.cursor
         fault = None if self.grid.entry else sheet.faults.get(place)
-        self._about.update(text(f"✗ {fault}", "$worse") if fault else _about(sheet, *place, bool(self.grid.entry)))
+        about = _about(sheet, *place, bool(self.grid.entry), self.size.width)
+        self._about.update(text(f"✗ {fault}", "$worse") if fault else about)
         self._tools.update(in_a_row(self._hints(), self.size.width))
 
     def _hints(self) -> list[Content]:
@@ -328,13 +330,18 @@ class Editor(Widget):
         return [hint(key, meaning, f"edit('{deed}')") for key, meaning, deed in offers if self.applies(deed)]
 
 
-def _about(sheet: Sheet, row: int, column: int, typing: bool) -> Content:
-    name, title, cell = (spelled(sheet.at(*place)) for place in ((row, 0), (TITLE, column), (row, column)))
+def _about(sheet: Sheet, row: int, column: int, typing: bool, width: int) -> Content:
+    """On one line, so that the grid keeps its height. Names give way to what is said of them."""
+    name, title, cell = (spelled(sheet.at(*place), place[0]) for place in ((row, 0), (TITLE, column), (row, column)))
     if sheet.is_fixed(row, column):
         return Content(f"{counted(len(sheet.rows) - FIRST, 'variable')}, {counted(len(sheet.quantities), 'column')}")
     if row == GOAL:
-        return Content.assemble(f"{title}: ", (cell, "$plain"), _SEPARATOR, "max, min, <= 56, = 1, total")
-    if row == TITLE or column == 0:
-        return Content.assemble((cell, "$plain"), _SEPARATOR, "type its name" if typing else "enter renames it")
-    empty = "0" if sheet.columns[column].kind == "quantity" else "none"
-    return Content.assemble(name, _SEPARATOR, f"{title}: ", (cell or empty, "$plain"))
+        names, said = Content(title), Content.assemble(": ", (cell, "$plain"), _SEPARATOR, "max, min, <= 56, total")
+    elif row == TITLE or column == 0:
+        names, said = text(cell, "$plain"), Content(_SEPARATOR + ("type its name" if typing else "enter renames it"))
+    else:
+        empty = "0" if sheet.columns[column].kind == "quantity" else "none"
+        said = Content.assemble(": ", (cell or empty, "$plain"))
+        room = width - said.cell_length - len(_SEPARATOR)
+        names = Content(name).truncate(max(room - cell_len(title), room // 3, 8), ellipsis=True) + _SEPARATOR + title
+    return names.truncate(max(width - said.cell_length, 16), ellipsis=True) + said

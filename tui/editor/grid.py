@@ -1,7 +1,8 @@
 """Draws a sheet, with its names and goals pinned. Only the cells in view are ever looked at."""
 
+import re
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import accumulate, islice
 from typing import ClassVar
 
@@ -21,6 +22,8 @@ from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Column, Place, Sheet
 
 _FAR = 10**9
 _SAMPLE = 100
+_TITLE_WIDTH = 18  # a longer name would push the other columns' numbers out of view
+_LONG_LIMIT = re.compile(r"(?<![\w.,'])[1-9][0-9]{4,30}(?![\w,'])")
 _MOVES = {
     "up": (-1, 0),
     "down": (1, 0),
@@ -39,7 +42,7 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
     DEFAULT_CSS = """
     SheetGrid {
         height: 1fr;
-        scrollbar-size-horizontal: 1;
+        scrollbar-size-horizontal: 0;
         & > .grid--title { text-style: bold; }
         & > .grid--goal { color: $quiet; }
         & > .grid--head { background: $surface; }
@@ -85,9 +88,8 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
         """Make room for what was just put in this cell."""
         self._width(column)
         key = self.sheet.columns[column]
-        self._widths[key] = max(
-            self._widths[key], _needed([self.sheet.at(row, column)]) + 2 * ((row, column) in self.sheet.faults)
-        )
+        needed = _needed(row, self.sheet.at(row, column)) + 2 * ((row, column) in self.sheet.faults)
+        self._widths[key] = max(self._widths[key], needed)
 
     def forget_widths(self) -> None:
         self._widths = {}
@@ -95,8 +97,8 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
     def _width(self, column: int) -> int:
         key = self.sheet.columns[column]
         if key not in self._widths:
-            heading = (key.cells.get(TITLE, ""), key.cells.get(GOAL, ""))
-            self._widths[key] = _needed((*heading, *islice(key.cells.values(), _SAMPLE)))
+            rows = {TITLE, GOAL, *islice(key.cells, _SAMPLE)}
+            self._widths[key] = max(_needed(row, key.cells.get(row, "")) for row in rows)
         most = max(self.size.width // 3 if column == 0 else self.size.width // 2, 8)
         return min(self._widths[key], most)
 
@@ -157,8 +159,11 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
     def on_click(self, event: Click) -> None:
         row, columns = self._row_at(event.y), list(self._columns_in_view())
         column = next((i for i, x, width in columns if x <= event.x < x + width), columns[-1][0] + 1)
+        if (row, event.x) == (TITLE, columns[0][2] - 1):  # where the arrow to the left stands
+            column = columns[1][0] - 1
+        in_view = any(i == column for i, _, _ in columns)
         if row < len(self.sheet.rows):
-            self.post_message(self.Picked((row, column), event.chain == 2))
+            self.post_message(self.Picked((row, column), event.chain == 2 and in_view))
 
     def render_line(self, y: int) -> Strip:
         row, width, base = self._row_at(y), self.scrollable_content_region.width, self.rich_style
@@ -196,7 +201,7 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     def _cell(self, row: int, column: int, width: int, base: Style) -> Iterator[Segment]:
         sheet, kind = self.sheet, self.sheet.columns[column].kind
-        words, wrong = spelled(sheet.at(row, column)), (row, column) in sheet.faults
+        words, wrong = spelled(sheet.at(row, column), row), (row, column) in sheet.faults
         looks = {
             "title": row == TITLE,
             "goal": row == GOAL,
@@ -220,9 +225,13 @@ def _overlaid(strip: Strip, x: int, patch: Strip) -> Strip:
     return Strip.join([strip.crop(0, x), patch, strip.crop(x + patch.cell_length)])
 
 
-def spelled(cell: Cell) -> str:
-    return printable(cell) if isinstance(cell, str) else grouped(cell)
+def spelled(cell: Cell, row: int = FIRST) -> str:
+    """With thousands separated, in a goal's limits too."""
+    if not isinstance(cell, str):
+        return grouped(cell)
+    return printable(_LONG_LIMIT.sub(lambda digits: grouped(int(digits[0])), cell) if row == GOAL else cell)
 
 
-def _needed(cells: Iterable[Cell]) -> int:
-    return max([7, *(cell_len(spelled(cell)) + 2 for cell in cells)])
+def _needed(row: int, cell: Cell) -> int:
+    width = max(cell_len(spelled(cell, row)) + 2, 7)
+    return min(width, _TITLE_WIDTH) if row == TITLE else width

@@ -44,7 +44,7 @@ class NewModelScreen(Screen[Path | None]):
     def compose(self) -> ComposeResult:
         with Vertical(classes="panel") as panel:
             panel.border_title = "New model"
-            words = "A row for each decision. Fill in the numbers, or paste a table."
+            words = "A row for each decision. Type numbers, enter to rename, or paste a table."
             yield Static(words, id="welcome")
             yield self.editor
         keys = (

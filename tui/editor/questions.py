@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from attrs import evolve
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -22,6 +22,7 @@ from paretrail.storage.formats.goals import HINT, parse_goal
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
 from paretrail.tui.widgets.keys import hint
+from paretrail.tui.words import fit
 
 
 def question_for(path: Path, options: ReadOptions, error: Exception) -> Dialog[ReadOptions] | None:
@@ -106,7 +107,7 @@ class ColumnsQuestion(Dialog[ReadOptions]):
         with VerticalScroll(id="columns", can_focus=False):
             for column, field in zip(self._columns, self._inputs, strict=True):
                 with HorizontalGroup():
-                    name = text(set_cell_size(printable(column.name), width) + "  ", "bold")
+                    name = fit(text(column.name, "bold"), width) + "  "
                     yield Static(name + text(" · ".join(column.samples), "$quiet"))
                     yield field
         choices = Static(id="choices")
