@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from io import TextIOWrapper
 from typing import Any
 
 from textual.app import App
@@ -23,6 +24,8 @@ def run_in_terminal(app: App[Any], closers: Sequence[Callable[[], None]]) -> Non
         raise CommandError(
             "the terminal UI needs a terminal", hint="`paretrail run FILE COMMAND...` works without one."
         )
+    if isinstance(sys.__stderr__, TextIOWrapper):  # in an ASCII locale, each line of a frame would come as escapes
+        sys.__stderr__.reconfigure(encoding="utf-8", errors="backslashreplace")
     signalled, ended = threading.Event(), threading.Event()
 
     def watch() -> None:

@@ -13,6 +13,7 @@ from paretrail.storage.conditions import number
 from paretrail.tui.view import text
 
 _LONGEST = 19  # characters, beyond which a number is given as a power of ten
+_SHORTEST_TO_PART = 12  # cells
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
@@ -48,6 +49,17 @@ def link(content: Content, action: str) -> Content:
 
 def fit(content: Content, width: int) -> Content:
     return content.truncate(max(width, 0), ellipsis=True, pad=True)
+
+
+def fit_name(name: str, width: int, style: str = "") -> Content:
+    """It gives way in the middle, as long names tend to differ at the end."""
+    whole = text(name, style)
+    if whole.cell_length <= width or width < _SHORTEST_TO_PART:
+        return fit(whole, width)
+    end = whole[-(width // 3) :]
+    while end.cell_length > width // 3:
+        end = end[1:]
+    return fit(whole, width - end.cell_length) + end
 
 
 def flush_right(content: Content, width: int) -> Content:

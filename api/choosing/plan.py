@@ -57,12 +57,15 @@ def decisions(history: History, step: Step) -> list[Decision]:
 
 
 def usages(state: State) -> list[Usage]:
-    """The tightest first, as a share of the limit; then equations, and totals that have no limit."""
+    """The tightest first, as a share of the limit; then totals that have none, and last what only links decisions.
+
+    An equation, or a limit of 0 such as "a needs b", is so often tight that it would hide the budget.
+    """
 
     def order(usage: Usage) -> tuple[int, Number]:
-        if usage.limit is None or usage.relation == "=":
-            return 1 + (usage.limit is None), 0
-        return 0, ratio(usage.slack or 0, max(usage.limit, -usage.limit) or 1)
+        if not usage.limit or usage.relation == "=":
+            return 1 + (usage.limit is not None), 0
+        return 0, ratio(usage.slack or 0, max(usage.limit, -usage.limit))
 
     return sorted((_usage(constraint, state.plan) for constraint in state.model.constraints), key=order)
 

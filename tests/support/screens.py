@@ -126,7 +126,8 @@ async def click(pilot, words, times=1):
     """Click on the first place where these words stand on the screen."""
     assert words in shown(pilot), shown(pilot)
     y, line = next((y, line) for y, line in enumerate(lines(pilot)) if words in line)
-    await pilot.click(offset=(cell_len(line[: line.index(words)]), y), times=times)
+    widget, region = pilot.app.screen.get_widget_at(x := cell_len(line[: line.index(words)]), y)
+    await pilot.click(widget, offset=(x - region.x, y - region.y), times=times)
     await settle(pilot)
 
 

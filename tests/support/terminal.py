@@ -10,21 +10,24 @@ import termios
 import time
 from contextlib import suppress
 
+_OF_THE_TERMINAL = "COLUMNS", "LINES", "NO_COLOR"
 _SEQUENCE = re.compile(rb"\x1b\[[0-9;?<>=$ ]*[A-Za-z]")
 
 
 class Terminal:
-    def __init__(self, argv, size=(140, 40), env=None, preexec_fn=lambda: None, **options):
+    def __init__(self, argv, size=(140, 40), env=None, settings=None, preexec_fn=lambda: None, **options):
+        """`settings` are added to the environment, after those that describe the terminal."""
+
         def take_over():
             fcntl.ioctl(0, termios.TIOCSCTTY, 0)
             preexec_fn()
 
         self.master, slave = os.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
-        env = {name: value for name, value in (env or os.environ).items() if name not in ("COLUMNS", "LINES")}
+        env = {name: value for name, value in (env or os.environ).items() if name not in _OF_THE_TERMINAL}
         self.process = subprocess.Popen(
             list(map(str, argv)),
-            env=env | {"TERM": "xterm-256color", "COLORTERM": "truecolor"},
+            env=env | {"TERM": "xterm-256color", "COLORTERM": "truecolor"} | (settings or {}),
             start_new_session=True,
             preexec_fn=take_over,
             **dict.fromkeys(["stdin", "stdout", "stderr"], slave) | options,
@@ -69,9 +72,9 @@ class Terminal:
     def wait(self, seconds=60):
         """Read on until the program ends, and give its exit status."""
         deadline = time.monotonic() + seconds
-        while (self.read(0.05) or self.process.poll() is None) and time.monotonic() < deadline:
+        while self.master >= 0 and (self.read(0.05) or self.process.poll() is None) and time.monotonic() < deadline:
             pass
-        return self.process.wait(1)
+        return self.process.wait(max(deadline - time.monotonic(), 1))
 
     def hang_up(self):
         """As when its window is closed."""

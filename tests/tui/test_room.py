@@ -5,10 +5,26 @@ import pytest
 from paretrail import Session
 from paretrail.api.commands import USAGE
 from paretrail.api.session import ledger_of
+from paretrail.sessions.examples import FOLDER
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.plan import PlanTab
+from paretrail.tui.words import fit_name
 
-from support.screens import LARGE, SMALL, click, enter, lines, piloted, press, room, send, session_on, settle, shown
+from support.screens import (
+    LARGE,
+    SMALL,
+    click,
+    enter,
+    lines,
+    piloted,
+    press,
+    room,
+    said,
+    send,
+    session_on,
+    settle,
+    shown,
+)
 
 
 def commands(session):
@@ -250,3 +266,20 @@ async def test_any_size_of_terminal_will_do(size):
         await pilot.resize_terminal(*SMALL)
         await settle(pilot)
         assert "▸● 3" in shown(pilot) and "jobs >= 250" in shown(pilot)
+
+
+@piloted
+async def test_the_plan_keeps_its_cursor_through_a_mark_and_puts_the_budget_before_mere_links():
+    session = session_on(FOLDER / "town-budget.csv", "aim ideal")
+    async with room(session, PlanTab) as pilot:
+        limits = said(pilot).partition("Limits")[2]
+        assert "cost" in limits.partition("needs")[0]
+        await press(pilot, "down", "k", "e", "x")
+        assert commands(session)[-1] == 'require "Market canopy" = 0'
+
+
+@pytest.mark.parametrize("name", ["transport[Aberdeen,Zürich]", "東京から大阪までの輸送計画その17"])
+def test_a_long_name_keeps_both_its_ends(name):
+    for width in range(12, 26):
+        short = fit_name(name, width)
+        assert short.cell_length == width and (short.plain[:2], short.plain[-2:]) == (name[:2], name[-2:])

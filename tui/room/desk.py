@@ -44,7 +44,9 @@ class Desk(Screen[None]):
         """`method` says why the solver was chosen. `news` is shown until the first command after the first answer."""
         super().__init__()
         self.session, self.runner, self.status = session, Runner(session, self), Status()
-        self.method = method or choose(self.history.here.state.model, session.method)[1]
+        model = self.history.here.state.model
+        usual, reason = choose(model, "auto")
+        self.method = method or (reason if usual == session.method else choose(model, session.method)[1])
         self.saving_fails = self.asking = False
         self._news, self._dropped = list(news), 0
 

@@ -11,7 +11,7 @@ from paretrail.api.choosing.plan import Decision, Usage
 from paretrail.engine.exact import Number
 from paretrail.engine.model import Model, Objective
 from paretrail.tui.view import text
-from paretrail.tui.words import figure, fit, flush_right, spread, widest
+from paretrail.tui.words import figure, fit_name, flush_right, spread, widest
 
 _AMOUNT = 13  # cells for how many of a decision, where that can be more than one
 _RULE = 12
@@ -29,12 +29,13 @@ class PlanSheet:
         names, columns = self._measure(width)
         rose, fell = sum(d.value > d.before for d in decisions), sum(d.value < d.before for d in decisions)
         counts = text(f"{sum(bool(d.value) for d in decisions):,} of {len(decisions):,} chosen")
-        counts += text(f"  +{rose:,}" * bool(rose), "$better") + text(f"  −{fell:,}" * bool(fell), "$worse")
+        moved = text(f"  +{rose:,}" * bool(rose), "$better") + text(f"  −{fell:,}" * bool(fell), "$worse")
         heads = [text(o.name).truncate(size - 2, ellipsis=True) for o, size in columns]
         heads[1:] = [flush_right(head, size) for head, (_, size) in zip(heads[1:], columns[1:], strict=True)]
         if not columns:
-            return counts
-        return spread(counts, Content().join(heads), 4 + names + self._state_width + sum(s for _, s in columns))
+            return counts + moved
+        right, end = Content().join(heads), 4 + names + self._state_width + sum(size for _, size in columns)
+        return spread(counts + moved if (counts + moved + right).cell_length < end else counts, right, end)
 
     def line(self, item: Decision | Usage, width: int) -> Content:
         if isinstance(item, Usage):
@@ -52,7 +53,7 @@ class PlanSheet:
         adds = [flush_right(text(self._amount(o, o.expression.terms.get(j, 0)), "$quiet"), size) for o, size in columns]
         start = Content.assemble(
             _mark(value, before),
-            fit(text(variable.name, "" if value or before else "$quiet"), names),
+            fit_name(variable.name, names, "" if value or before else "$quiet"),
             "  ",
             state.extend_right(max(0, self._state_width - state.cell_length)),
         )
@@ -73,7 +74,7 @@ class PlanSheet:
             left = text(f"  {usage.constraint.name}").truncate(width // 2, ellipsis=True)
             return spread(left + text(f" {stated or value}", "$quiet"), room, width)
         numbers = flush_right(text(value), size + 2) + text(f" {stated:<{size + 2}}  ", "$quiet")
-        line = Content.assemble("  ", fit(text(usage.constraint.name), names), numbers)
+        line = Content.assemble("  ", fit_name(usage.constraint.name, names), numbers)
         return line + (_gauge(usage) if line.cell_length + _GAUGE + size + 11 <= width else "") + room
 
     def _amount(self, objective: Objective, value: Number) -> str:
@@ -100,7 +101,7 @@ class PlanSheet:
         names = sorted(
             [*self.model.variable_at, *self.model.constraint_at], key=lambda name: len(name.encode(errors="replace"))
         )
-        return max(widest(map(text, names[-50:])), 10)
+        return max(widest(map(text, names[-50:])), 15)
 
     @cached_property
     def _state_width(self) -> int:

@@ -51,6 +51,10 @@ def losses(history: History, step: Step, exact: bool) -> list[Content]:
     return [shift(change, objective.sign, exact) + text(f" {objective.name}", "$quiet") for objective, change in lost]
 
 
+def number_keys(objectives: int) -> str:
+    return "`1` or `2`" if objectives == 2 else f"`1` to `{min(objectives, 9)}`"
+
+
 def _with_keys(sentence: str) -> str:
     return sentence.replace("`continue`", "`>`")
 
@@ -64,7 +68,7 @@ def _way_out(turn: Turn) -> str:
 def _trade(history: History, step: Step) -> str:
     request, objectives = request_of(step.turn), step.state.model.objectives
     if history.steps[step.parent or 0].state.values is None:
-        return f"A first compromise. Press `1` to `{min(len(objectives), 9)}` to improve an objective."
+        return f"A first compromise. Press {number_keys(len(objectives))} to improve an objective."
     gains = {o.name: change * o.sign for o, change in zip(objectives, changes(history, step), strict=True)}
     better, worse = ([(name, way * gain) for name, gain in gains.items() if way * gain > 0] for way in (1, -1))
     if not better and not worse:

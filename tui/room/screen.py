@@ -25,7 +25,7 @@ from paretrail.tui.room.desk import Desk
 from paretrail.tui.room.details import Details
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.room.plan import PlanTab
-from paretrail.tui.room.remarks import invitation
+from paretrail.tui.room.remarks import invitation, number_keys
 from paretrail.tui.room.require import require_prompt
 from paretrail.tui.room.requirements import Requirements
 from paretrail.tui.room.runner import Command
@@ -187,9 +187,7 @@ class Room(Desk):
             self._stop_picking()
         elif self._may_write():
             self._picking_hold = True
-            self.status.say(
-                prose(f"Hold which objective, or let go of which? Press `1` to `{min(len(self._names), 9)}`.")
-            )
+            self.status.say(prose(f"Hold which objective, or let go of which? Press {number_keys(len(self._names))}."))
 
     def action_stride(self) -> None:
         self.stride = _STRIDES[(_STRIDES.index(self.stride) + 1) % len(_STRIDES)]
