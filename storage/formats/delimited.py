@@ -34,7 +34,8 @@ def read_delimited(text: str, file: str, delimiter: str = "") -> Grid:
         try:
             _fill(grid, re.sub(rf'" ++(?=[{re.escape(delimiter)}\n]|\Z)', '"', text))
         except csv.Error as error:
-            cause = "a cell is too long" if "limit" in str(error) else "a quoted cell does not end where it should"
+            too_long = f"a cell is longer than the limit of {csv.field_size_limit():,} characters"
+            cause = too_long if "limit" in str(error) else "a quoted cell does not end where it should"
             hint = 'Look for a missing closing quote. Inside quotes, write a quote twice: "a 5"" pipe".'
             raise grid.error(len(grid.rows), None, cause, hint) from None
     return grid

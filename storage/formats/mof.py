@@ -21,6 +21,8 @@ _SCALAR_SETS = {
 _VECTOR_SETS = {"Zeros": (0, 0), "Nonnegatives": (0, None), "Nonpositives": (None, 0), "Reals": (None, None)}
 _REFUSED = {"SOS": "sos", "Indicator": "indicator", "Semi": "semi", "Quadratic": "quadratic", "Nonlinear": "nonlinear"}
 _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
+_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 _AGAIN = "Write the file again with JuMP's write_to_file."
 
 
@@ -44,9 +46,13 @@ def read_mof(text: str, draft: Draft) -> None:
 
 
 def _check_nesting(text: str, draft: Draft) -> None:
-    if deep := re.search(rf'(?:\[\s*+|\{{\s*+"[^"]*+"\s*+:\s*+){{{MAX_NESTING}}}', text[:1_000_000]):
-        place = draft.place(text.count("\n", 0, deep.start()) + 1)
-        raise ModelError(f"the JSON is nested more than {MAX_NESTING} deep", place, _AGAIN)
+    """Of the start, as the whole would take long. Further on, the parser stops at its own, deeper limit."""
+    depth = 0
+    for found in _BRACKET.finditer(text, 0, 1_000_000):
+        depth += _STEPS.get(found[0], 0)
+        if depth > MAX_NESTING:
+            place = draft.place(text.count("\n", 0, found.start()) + 1)
+            raise ModelError(f"the JSON is nested more than {MAX_NESTING} deep", place, _AGAIN)
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:

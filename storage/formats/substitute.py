@@ -89,7 +89,8 @@ class _Substitution:
         changed = sorted(self.uses[j])
         self.fill += len(changed) * len(by.terms)
         if self.fill > MAX_FILL:
-            raise self._refusal([self.draft.columns[j]])
+            why = f"substituting it out would pass the limit of {MAX_FILL:,} added coefficients"
+            raise self._refusal([self.draft.columns[j]], why)
         for i in changed:
             row = self.rows[i]
             factor = row.terms.pop(j)
@@ -113,12 +114,12 @@ class _Substitution:
         row.lower, row.upper = (None if end is None else plain(end * denominator) for end in (row.lower, row.upper))
         row.name = f"{row.name}_times_{denominator}"
 
-    def _refusal(self, stuck: list[Column]) -> ModelError:
+    def _refusal(self, stuck: list[Column], why: str = "only whole-number decisions can be solved") -> ModelError:
         one = len(stuck) == 1
         cause = f"{listed(column.name for column in stuck)} {'is' if one else 'are'} continuous"
         pattern = stuck[0].name if one else "*"
         return ModelError(
-            f"{cause}, and only whole-number decisions can be solved",
+            f"{cause}, and {why}",
             self.draft.place(stuck[0].line),
             f'If whole numbers will do, add --integer "{pattern}", or declare {"it" if one else "them"} integer.',
         )

@@ -12,6 +12,8 @@ from paretrail.storage.formats.draft import listed
 from paretrail.storage.formats.layout import Layout
 
 _SAMPLE = 5  # columns that are enough to tell a total
+_ROUNDING = 1000  # a total as it is shown may be off by one part in this
+_UNIT = 10**9  # whole numbers add many times faster than fractions
 _NO_DECISIONS = frozenset({
     "budget", "limit", "limits", "capacity", "available", "rhs", "target", "weight", "weights", "max", "min", "maximum",
     "minimum", "median", "count",
@@ -45,7 +47,7 @@ class _Sums:
                 count += text_of(cell).upper().startswith(("=SUM", "=SUBTOTAL", "=AVERAGE"))
                 continue
             expected = Fraction(self._total(column, start), len(self._rows) - start if mean else 1)
-            close = abs(self._amounts.at(row, column) - expected) <= abs(expected) / (50 if mean else 1000)
+            close = abs(self._amounts.at(row, column) - expected) <= abs(expected) / (50 if mean else _ROUNDING)
             # The cell that spoils a column gets its own message later.
             count += close or column in self._spoilt
         return count
@@ -87,7 +89,8 @@ def question_rows(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[in
     """Of `rows`, refuses those that are likely totals by another name, and announces any other doubt."""
     body = layout.body
     names = {row: text_of(name) for row in rows if not isinstance(name := grid.at(row, layout.names), Verbatim)}
-    sums = [*_grand_totals(grid, amounts, body, numeric), *_subtotals(amounts, body, numeric)]
+    values = list(zip(*([_in_units(amounts.at(row, i)) for row in body] for i in numeric[:_SAMPLE]), strict=True))
+    sums = [(body[k], telling) for k, telling in (*_grand_totals(values), *_subtotals(values))]
     for row in (row for row, telling in sums if telling and row in names):
         cause = f"{names[row]!r} is the sum of other rows: a total, or a decision?"
         hint = f"Delete the row. If it is a decision, start its name with an apostrophe: '{names[row]}"
@@ -99,34 +102,37 @@ def question_rows(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[in
         grid.guess(f"Rows that look like settings are read as decisions: {listed(odd)}. Limits go in the goal row.")
 
 
-def _is_large(values: Iterable[Number]) -> bool:
+def _in_units(value: Number) -> int:
+    return value.numerator * _UNIT // value.denominator
+
+
+def _is_large(values: Iterable[int]) -> bool:
     """Small numbers often add up by chance."""
-    return any(not -100 < value < 100 for value in values)
+    return max(map(abs, values), default=0) >= 100 * _UNIT
 
 
-def _grand_totals(grid: Grid, amounts: Amounts, body: list[int], numeric: list[int]) -> Iterator[tuple[int, bool]]:
+def _grand_totals(rows: list[tuple[int, ...]]) -> Iterator[tuple[int, bool]]:
     """The first or last row, if most of its numbers sum up all the others; and whether that can hardly be chance."""
-    for row, others in ((body[-1], body[:-1]), (body[0], body[1:])) if len(body) > 3 else ():
-        values = {i: value for i in numeric[:_SAMPLE] if (value := amounts.at(row, i))}
-        sums = _Sums(grid, amounts, others)
-        matched = [value for i, value in values.items() if sums.matches(row, [i], 0, mean=False)]
-        if 2 * len(matched) > len(values) and (_is_large(matched) or len(set(matched)) > 1):
-            yield row, _is_large(matched)
+    totals = [sum(column) for column in zip(*rows, strict=True)]
+    for k in (len(rows) - 1, 0) if len(rows) > 3 else ():
+        pairs = [(value, total - value) for value, total in zip(rows[k], totals, strict=True) if value]
+        matched = [value for value, others in pairs if _ROUNDING * abs(value - others) <= abs(others)]
+        if 2 * len(matched) > len(pairs) and (_is_large(matched) or len(set(matched)) > 1):
+            yield k, _is_large(matched)
 
 
-def _subtotals(amounts: Amounts, body: list[int], numeric: list[int]) -> list[tuple[int, bool]]:
+def _subtotals(rows: list[tuple[int, ...]]) -> list[tuple[int, bool]]:
     """Rows that are exactly the sum of a run just above or below. A single one may well be a bundle of the others."""
-    rows = [tuple(amounts.at(row, i) for i in numeric[:_SAMPLE]) for row in body]
-    running = list(accumulate(rows, lambda so_far, row: tuple(map(add, so_far, row)), initial=(0,) * len(rows[0])))
+    running = list(zip(*(accumulate(column, initial=0) for column in zip(*rows, strict=True)), strict=True))
     position = {total: k for k, total in enumerate(running)}
     found = {
-        body[k]: len(set(row) - {0})
+        k: len(set(row) - {0})
         for k, row in enumerate(rows)
         if position.get(tuple(map(sub, running[k], row)), k) < k - 1
         or position.get(tuple(map(add, running[k + 1], row)), k) > k + 2
         if _is_large(row) and len(set(row) - {0}) > 1
     }
-    return [(row, len(found) > 1 and distinct > 2) for row, distinct in found.items()]
+    return [(k, len(found) > 1 and distinct > 2) for k, distinct in found.items()]
 
 
 def _set_apart(grid: Grid, body: list[int], numeric: list[int]) -> set[int]:

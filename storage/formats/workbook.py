@@ -115,12 +115,13 @@ class _Book:
         return strings
 
     def _styles(self, part: str) -> dict[str, str]:
-        """Whether each style shows a number as a "date", a "percent" or neither."""
+        """Whether each style shows a number as a "date", a "percent", "scaled" to thousands, or as it is."""
         found, kinds = self._elements(part), dict(_FORMATS)
         for custom in reversed(found.get("numFmt", [])):
             code = re.sub(r'"[^"]*"|\[[^\]\[]*\]|[\\_*].|general', "", custom["formatCode"].lower())
             dated = re.search("[dmyhs]", code) and not re.search("[#?]|^[^s]*0", code)
-            kinds[custom["numFmtId"]] = "date" if dated else "percent" if "%" in code else ""
+            scaled = "scaled" if re.search("[0#],(?![0#?])", code) else ""
+            kinds[custom["numFmtId"]] = "date" if dated else "percent" if "%" in code else scaled
         return {str(i): kinds.get(style.get("numFmtId", ""), "") for i, style in enumerate(found.get("xf", []))}
 
     def grids(self) -> list[Grid]:
@@ -181,6 +182,8 @@ class _Sheet:
             style = self.book.styles.get(self.attributes.get("s", ""))
             if style == "percent":
                 self.grid.percents.add((self.row, self.column))
+            elif style == "scaled":
+                self.grid.guess("Cells that are shown in thousands or millions count in full, so write limits in full.")
             return _date(value) if style == "date" else self._number(value)
         if kind == "s":
             return self.book.strings[int(value)]

@@ -188,6 +188,8 @@ def test_limits(tmp_path):
     assert "the unpacked file is larger" in refusal(tmp_path, "m.lp.gz", gzip.compress(b" " * 2**20) * 200)
     assert "10,000,000 lines" in refusal(tmp_path, "m.lp", "\n" * (limits.MAX_LINES + 1))
     assert "nested more than 50" in refusal(tmp_path, "m.json", "[" * 100_000)
+    assert "nested more than 50" in refusal(tmp_path, "m.json", '{"]": [1, ' * 26 + "1" + "]}" * 26)
+    assert "131,072 characters" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"a" * 140_000))
     assert "20,000,000 cells" in refusal(tmp_path, "m.csv", "," * (limits.MAX_CELLS + 1))
     assert "more than 100 digits" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"3" * 5000))
     assert "exponent beyond 100" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"1e999999999"))
@@ -215,7 +217,7 @@ def test_the_limit_on_substitution(tmp_path):
     names = [f"x{j}" for j in range(2300)]
     text = f"Max\n f: x0\nst\n d: y - {' - '.join(names)} = 0\n" + " y <= 9\n" * 2300 + f"Gen\n {' '.join(names)}\nEnd"
     assert len(names) ** 2 > limits.MAX_FILL
-    assert "'y' is continuous" in refusal(tmp_path, "m.lp", text, objectives=(("max", "x1"),))
+    assert "limit of 5,000,000 added" in refusal(tmp_path, "m.lp", text, objectives=(("max", "x1"),))
 
 
 @pytest.mark.parametrize(

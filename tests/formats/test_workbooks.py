@@ -116,12 +116,14 @@ def test_a_date_is_no_number(tmp_path):
 def test_formats_merged_cells_and_hidden_rows(tmp_path):
     def change(sheet):
         sheet["B2"].number_format = '#,##0.00 [$€-de-DE];[Red]-#,##0.00 "days"'
+        sheet["E3"].number_format = '0.0,,"m"'
         sheet.merge_cells("G2:G3")
         sheet.row_dimensions[4].hidden = True
 
     model = read_text(tmp_path, "t.xlsx", workbook(change))
     assert rows(model)["region north"] == "1 Solar roof + 1 Köln depot + 1 Wind farm <= 1"
     assert warned(model, "Hidden rows are read like the others: 4.")
+    assert warned(model, "shown in thousands or millions")
 
 
 def test_several_sheets(clean, tmp_path):
