@@ -28,6 +28,7 @@ if _TYPE_CHECKING:
     from paretrail.api.report.pages import write_report as write_report
     from paretrail.api.session import Session as Session
     from paretrail.api.solving.progress import SolveProgress as SolveProgress
+    from paretrail.api.teaching.training import Attempt as Attempt
     from paretrail.api.teaching.training import Training as Training
     from paretrail.engine.errors import CommandError as CommandError
     from paretrail.engine.errors import InfeasibleError as InfeasibleError
@@ -41,6 +42,7 @@ __version__ = _VERSION
 
 _HOMES = {
     "Answer": "api.answer",
+    "Attempt": "api.teaching.training",
     "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
     "Comparison": "api.choosing.compare",
