@@ -11,7 +11,7 @@ from attrs import evolve
 
 from benchmarks.instances import models_in
 from benchmarks.steps import plan_walk
-from paretrail import Model, Session, verify
+from paretrail import InfeasibleError, Model, Session, UnboundedError, verify
 from paretrail.api.ledger import Ledger
 from paretrail.api.solving.methods import ready_solver
 from paretrail.api.solving.solve import Solve
@@ -64,7 +64,12 @@ def main() -> None:
     ratios = []
     with TemporaryDirectory() as folder:
         for name, model in models.items():
-            cold, checking = measure(Model(model), options.method, options.steps, Path(folder, f"{len(ratios)}.trail"))
+            path = Path(folder, f"{len(ratios)}.trail")
+            try:
+                cold, checking = measure(Model(model), options.method, options.steps, path)
+            except (InfeasibleError, UnboundedError):
+                print(f"| {name} | has no session | | |")
+                continue
             ratios.append(checking / cold)
             print(f"| {name} | {cold * 1000:,.0f} | {checking * 1000:,.0f} | {ratios[-1]:.2f} |", flush=True)
     print(f"\nGeometric mean {geometric_mean(ratios):.2f}, greatest {max(ratios):.2f}.")

@@ -71,9 +71,7 @@ class Account:
             cells = [Cell(objective.name, f"{objective.sense}imised"), Cell(grouped(value), tone="figure")]
             rows.append([*cells, Cell(grouped(bar.worst)), Cell(f"{share:.0%}", bar=True), Cell(grouped(bar.best))])
         yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
-        yield Paragraph(
-            "“Best alone” is what an objective reaches if the others and the requirements are ignored.", "quiet"
-        )
+        yield Paragraph("“Best alone” ignores the other objectives, and the requirements.", "quiet")
         yield Heading("The plan")
         words = [name + f" = {grouped(value)}" * (value != 1) for name, value in self._plan.decisions.items()]
         yield Items(_capped(words, _MOST_DECISIONS) or ["Every variable is 0."], "chips")
@@ -110,10 +108,7 @@ class Account:
 
     def _beside(self, plan: Candidate, rivals: Sequence[Candidate]) -> Iterator[Block]:
         """A row for each plan; where the objectives would not fit across a page, a column."""
-        own = [
-            Cell(f"The {self._which} plan", tone="own"),
-            *(Cell(grouped(v), tone="own") for v in plan.values.values()),
-        ]
+        own = [Cell(words, tone="own") for words in (f"The {self._which} plan", *map(grouped, plan.values.values()))]
         rows = [[self._name(rival), *_against(rival, plan)] for rival in rivals]
         differences = [_differences(rival, plan) for rival in rivals]
         if len(plan.values) <= _MOST_ACROSS:

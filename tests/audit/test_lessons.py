@@ -12,12 +12,14 @@ each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: less
 
 
 def moves_in(path):
-    """Without what any new recording changes: the times and hashes, and the solver's own steps."""
+    """Without what a new recording may change: times, hashes, the solver's steps, and its pick among equal plans."""
+
+    def lasting(fields):
+        kept = (name for name in fields if name not in ("time", "head", "events", "solution"))
+        return {name: lasting(fields[name]) if isinstance(fields[name], dict) else fields[name] for name in kept}
+
     with Ledger.open(path) as ledger:
-        return [
-            {name: part for name, part in move.items() if name not in ("time", "head", "events")}
-            for move in moves(ledger)
-        ]
+        return list(map(lasting, moves(ledger)))
 
 
 @each_lesson

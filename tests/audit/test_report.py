@@ -102,6 +102,8 @@ def test_many_objectives_go_down_the_page(file, tmp_path):
     write_report(many_objectives(tmp_path), file)
     text = Page(file).text
     assert "Objective The chosen plan Step 1, “最初”" in text and "How it differs" not in text
+    assert "minimise تكلفة الصيانة, maximise jobs" in text
+    assert ("<bdi>تكلفة الصيانة</bdi>" in file.read_text("utf-8")) == (file.suffix == ".html")
 
 
 def test_what_came_after_the_choice_is_flagged(file, tmp_path):
