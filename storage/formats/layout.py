@@ -62,6 +62,9 @@ def find_layout(grid: Grid, amounts: Amounts) -> Layout:
     header = 0 if grid.framed else _header(grid, amounts, filled[:_SAMPLE], numeric, wanted)
     body = [row for row in filled if row > header and grid.rows[row] != grid.rows[header]]
     names = goals[0][1] if goals else _name_column(grid, amounts, header, body)
+    if goal_row is not None and names in said:
+        cause = "the first column has a goal, so no column names the decisions"
+        raise grid.error(goal_row, names, cause, "Put their names in a column before it, with goal in this row.")
     if body and _is_units(grid, amounts, body[0], names, numeric):
         grid.guess(f"Row {body.pop(0) + 1} is read as units, and left out.")
     if not body:

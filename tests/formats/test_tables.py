@@ -171,6 +171,11 @@ def test_a_header_with_a_gap_does_not_lose_a_row(tmp_path):
     assert "cell C1" in refusal(tmp_path, "t.csv", text)
 
 
+def test_an_objective_is_not_taken_for_the_names(tmp_path):
+    text = lines("a,b,c", "1,2,3", "4,5,6", "max,max,min")
+    assert "cell A4 (row 4): the first column has a goal" in refusal(tmp_path, "t.csv", text)
+
+
 def test_columns_named_by_year(tmp_path):
     model = read_text(tmp_path, "t.csv", lines("name,a,b,2025,2026", "p,1,2,3,4", "q,4,5,6,7", "goal,max,max,<=5,<=6"))
     assert rows(model)["2026"] == "4 p + 7 q <= 6"
