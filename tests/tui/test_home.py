@@ -3,18 +3,22 @@
 import shutil
 
 import pytest
+from attrs import evolve
 from textual.events import Paste
 
 from paretrail import CommandError, InfeasibleError, ModelError, Session
+from paretrail.engine.model import Constraint
 from paretrail.sessions.examples import EXAMPLES, FOLDER
 from paretrail.sessions.lessons import LESSONS
+from paretrail.storage.formats import write
 from paretrail.tui.home import Home
 from paretrail.tui.opening import Settings
 from paretrail.tui.teaching.replay import ReplayScreen
 from paretrail.tui.teaching.train import TrainScreen
 
 from support.models import CASES
-from support.screens import SMALL, click, enter, lines, piloted, press, running, said, session_on, shown, until
+from support.screens import SMALL, click, enter, lines, piloted, press, running, said, send, session_on, shown, until
+from support.sessions import hard_model
 
 GOALLESS = "project,value,risk,cost\nRoof,5,3,4\nDepot,7,8,6\nPark,2,1,3\nSchool,9,6,8\n"
 
@@ -138,6 +142,22 @@ async def test_a_file_from_the_command_line_that_cannot_be_opened_ends_it_with_t
     async with on(model, **settings) as pilot:
         await until(pilot, lambda: pilot.app.failure)
     assert isinstance(pilot.app.failure, error)
+    assert list(model.parent.iterdir()) == [model]
+
+
+@piloted
+async def test_a_slow_opening_can_be_handed_to_highs_or_left_and_then_nothing_is_saved(model, monkeypatch):
+    monkeypatch.setattr("paretrail.tui.widgets.edges._DRAGS_AFTER", 0)
+    hard = hard_model()._model
+    halved = tuple(Constraint(f"half_{o.name}", o.expression, 0, 0) for o in hard.objectives[::2])
+    write(evolve(hard, constraints=halved), model)
+    async with running(Home, SMALL) as pilot:
+        send(pilot, *"oplants", "enter")
+        await until(pilot, lambda: "! try HiGHS" in shown(pilot))
+        send(pilot, "!")
+        await until(pilot, lambda: "Finding each" in shown(pilot) and "HiGHS" not in shown(pilot))
+        await press(pilot, "escape")
+        assert isinstance(pilot.app.screen, Home)
     assert list(model.parent.iterdir()) == [model]
 
 

@@ -122,7 +122,7 @@ class Desk(Screen[None]):
         except OSError:
             spare = ""
         explanation = "The whole session is copied to this new file, and goes on there."
-        prompt = Prompt("Save elsewhere", explanation, value=spare, check=lambda typed: check_unused(path(typed)))
+        prompt = Prompt("Save elsewhere", explanation, value=spare, check=lambda t: check_unused(path(t)), select=True)
         self.app.push_screen(prompt, lambda typed: then(path(typed) if typed else None))
 
     def on_finished(self, message: Finished) -> None:
