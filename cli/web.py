@@ -1,5 +1,6 @@
 """The server behind `paretrail serve`: textual-serve, answering only this computer and its own page."""
 
+import asyncio
 import json
 import os
 import secrets
@@ -14,6 +15,7 @@ from importlib.resources import files
 from aiohttp import web
 from aiohttp.typedefs import Handler
 from jinja2 import Template
+from textual_serve.app_service import AppService
 from textual_serve.server import Server
 
 from paretrail.cli import served
@@ -21,6 +23,7 @@ from paretrail.engine.errors import CommandError
 
 _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8000
 _LOCAL_NAMES = (_LOOPBACK, "localhost")
+_PATIENCE = 20  # seconds
 _POLICY = (
     "default-src 'self'; connect-src 'self' ws://{host}; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
     " script-src 'self' 'nonce-{nonce}'; frame-ancestors 'none'"
@@ -51,13 +54,33 @@ def _listen(port: int | None) -> socket.socket:
         raise CommandError(cause, hint="Choose another with --port, or any free one with --port 0.") from None
 
 
+class _Server(Server):
+    """Ends only after its pages' processes have, so that each saves a running solve and lets go of its file."""
+
+    def __init__(self, command: str) -> None:
+        super().__init__(command)
+        self._pages: dict[web.WebSocketResponse, asyncio.Task[int]] = {}
+
+    async def _process_messages(self, websocket: web.WebSocketResponse, app_service: AppService) -> None:
+        assert app_service._process is not None
+        self._pages[websocket] = end = asyncio.create_task(app_service._process.wait())
+        end.add_done_callback(lambda _: self._pages.pop(websocket))
+        await super()._process_messages(websocket, app_service)
+
+    async def close_pages(self, _: web.Application) -> None:
+        if ends := list(self._pages.values()):
+            await asyncio.gather(*(page.close() for page in self._pages))
+            await asyncio.wait(ends, timeout=_PATIENCE)
+
+
 async def _application() -> web.Application:
     # -P keeps the working folder's files from being imported.
     words = [sys.executable, "-P", "-m", served.__name__]
-    server = Server(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
+    server = _Server(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
     application = web.Application(middlewares=[_guard])
     routes = [web.get("/", _page), web.get("/ws", server.handle_websocket), web.static("/static", server.statics_path)]
     application.add_routes(routes)
+    application.on_shutdown.append(server.close_pages)
     return application
 
 

@@ -79,6 +79,24 @@ def test_a_file_and_options_reach_the_ui_without_meeting_a_shell(site):
     assert "the chair" in paretrail("log", folder / AWKWARD).stdout and not (folder / "ran").exists()
 
 
+def test_stopping_the_server_closes_an_open_page_and_frees_its_session(tmp_path):
+    town_session("aim 5 -2", path=(path := tmp_path / "town.trail")).close()
+
+    async def stop_while_open():
+        async with aiohttp.ClientSession() as client:
+            with served(path) as address:
+                page, seen = await client.ws_connect(address + "ws", origin=address[:-1]), b""
+                while b"Trade-offs" not in seen:
+                    seen += await page.receive_bytes()
+            async for _ in page:
+                pass
+            return page.close_code
+
+    assert asyncio.run(stop_while_open()) == aiohttp.WSCloseCode.OK
+    with Session.open(path) as session:
+        assert session.improve("value").step == 2
+
+
 def test_what_would_fail_in_the_browser_is_said_at_once(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -16,4 +16,4 @@ def served(*arguments, **options):
         finally:
             server.terminate()
             complaints = server.communicate(timeout=30)[1]
-    assert (server.returncode, complaints) == (0, "")
+    assert (server.returncode, complaints) == (0, ""), complaints
