@@ -1,9 +1,12 @@
 """The paper's experiment (section 5): forty seeded problems of its five families, solved by cutting planes.
 
-Everything here is a count, so the figures are the same on every machine. Run as `python -m benchmarks.paper`.
+Everything here is a count, so the figures are the same on every machine, and the problems share its cores.
+Run as `python -m benchmarks.paper`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from itertools import chain
 from random import Random
 from unittest import mock
 
@@ -68,7 +71,6 @@ def answer(state: State, stepped: bool) -> object:
 
 @frozen
 class Test:
-    family: str
     right: bool
     """Both runs give the tree search's answer."""
     carried: Work
@@ -84,16 +86,15 @@ def actions(state: State) -> Iterator[Action]:
     yield from (Aim(tuple(zip(names, nearby, strict=True))), Improve("z1"), Improve("z1"))
 
 
-def tests(family: str, model: Model) -> Iterator[Test]:
-    state = opened(model)
+def tests(model: Model) -> list[Test]:
+    state, done = opened(model), []
     for number, action in enumerate(actions(state)):
         bare = changed(state, work=Work())
         carried, tree = solved(state, action, CUTS), solved(bare, action, TREE)
         cold = solved(bare, action, CUTS) if number else carried
-        yield Test(
-            family, answer(*carried) == answer(*cold) == answer(*tree), carried[0].work, cold[0].work, not number
-        )
+        done.append(Test(answer(*carried) == answer(*cold) == answer(*tree), carried[0].work, cold[0].work, not number))
         state = carried[0] if carried[1] else state
+    return done
 
 
 def share(found: Sequence[bool]) -> str:
@@ -132,24 +133,32 @@ def small_shares(models: Sequence[Model]) -> tuple[list[bool], list[bool]]:
     return cold_aims(models), plain
 
 
-def main() -> None:
-    load_kernels()
+def print_experiment(pool: ProcessPoolExecutor) -> None:
     print("| Family | Failed | Cuts alone | Cuts alone, cold | Compared | Pivots, warm / cold | Cuts, warm / cold |")
     print("|---|--:|--:|--:|--:|--:|--:|")
+    runs = {f: pool.map(tests, [problem(f, size, seed) for seed, size in enumerate(SIZES)]) for f in FAMILIES}
     done: list[Test] = []
-    for family in FAMILIES:
-        done += [test for seed, size in enumerate(SIZES) for test in tests(family, problem(family, size, seed))]
-        print(experiment_row(family, [test for test in done if test.family == family]), flush=True)
+    for family, results in runs.items():
+        done += (own := list(chain.from_iterable(results)))
+        print(experiment_row(family, own), flush=True)
     print(experiment_row("all", done))
+
+
+def print_small(pool: ProcessPoolExecutor) -> None:
     print(f"\n| Cold aims within {SMALL_BUDGET} cuts | All cuts | Fractional cuts only |\n|---|--:|--:|")
-    small = {
-        family: small_shares([problem(family, size, seed) for size in SMALL_SIZES for seed in range(SMALL_SEEDS)])
-        for family in FAMILIES
-    }
-    small["all"] = [x for ours, _ in small.values() for x in ours], [x for _, plain in small.values() for x in plain]
-    small["10 items, numbers up to 10"] = small_shares([problem(FAMILIES[0], 10, seed, 10) for seed in range(20)])
-    for name, (ours, plain) in small.items():
+    groups = [[problem(f, size, seed) for size in SMALL_SIZES for seed in range(SMALL_SEEDS)] for f in FAMILIES]
+    *families, tiny = pool.map(small_shares, [*groups, [problem(FAMILIES[0], 10, seed, 10) for seed in range(20)]])
+    every = [x for ours, _ in families for x in ours], [x for _, plain in families for x in plain]
+    names = (*FAMILIES, "all", "10 items, numbers up to 10")
+    for name, (ours, plain) in zip(names, [*families, every, tiny], strict=True):
         print(f"| {name} | {share(ours)} | {share(plain)} |")
+
+
+def main() -> None:
+    load_kernels()  # compiled here once, and not in every worker
+    with ProcessPoolExecutor(initializer=load_kernels) as pool:
+        print_experiment(pool)
+        print_small(pool)
 
 
 if __name__ == "__main__":
