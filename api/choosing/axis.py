@@ -11,6 +11,7 @@ from paretrail.engine.exact import Number, ratio
 from paretrail.engine.model import Objective
 
 _UNITS = {0: "", 3: "k", 6: "M", 9: "bn"}
+_PLAIN_BELOW = 10_000
 
 
 @frozen
@@ -39,16 +40,17 @@ class Axis:
         return [int((gain - worst) * factor + 0.5) for gain in gains]
 
     def ticks(self, count: int, most: int) -> list[tuple[int, str]]:
-        """Up to about `most` round values, each with its place among `count` and a short label."""
+        """From two to about `most` round values, each with its place among `count` and a short label."""
         sign = self.objective.sign
         low, high = sorted(self.ends)
         power = Fraction(10) ** floor(log10((high - low) / most))
-        stride = next(power * m for m in (1, 2, 5, 10, 20) if (high - low) / (power * m) <= most)
+        strides = [s for m in (0.5, 1, 2, 5, 10) if floor(high / (s := power * Fraction(m))) > ceil(low / s)]
+        stride = next((s for s in strides if (high - low) / s <= most), strides[-1])
         if self.objective.expression.denominator == 1:
             stride = max(stride, Fraction(1))
         values = [stride * i for i in range(ceil(low / stride), floor(high / stride) + 1)]
         places = self.places([float(sign * (value - self.origin)) for value in values], count)
-        exponent, unit = _unit(min(max(-low, high), stride * 100))
+        exponent, unit = _unit(min(max(-low, high), stride * 100)) if max(-low, high) >= _PLAIN_BELOW else (0, "")
         labels = [grouped(ratio(value, 10**exponent)) + unit * bool(value) for value in values]
         return list(zip(places, labels, strict=True))
 
@@ -64,7 +66,7 @@ def axis_over(objective: Objective, origin: Number, gains: Sequence[float], marg
 
 def short(value: Number) -> str:
     """To three or four figures, such as 1,695 or 1.73M."""
-    if 100 <= max(value, -value) < 10_000:
+    if 100 <= max(value, -value) < _PLAIN_BELOW:
         return grouped(round(value))
     exponent, unit = _unit(max(value, -value))
     return f"{float(ratio(value, 10**exponent)):.3g}".replace("1e+03", "1000") + unit

@@ -212,7 +212,7 @@ had other aims for them."""
         if behind and self.cursor != self.survey.cell_of(self._reference):
             heading = text(f"Step {first}, given other aims off the map.", "bold")
         elif self._is_current(box):
-            heading = text(f"{leads} to the current plan.", "bold") + text(" Try a blank spot.", "$quiet")
+            heading = text(f"{leads} to this plan.", "bold") + text(" Try a blank spot.", "$quiet")
         else:
             heading = text(f"{leads} to step {first}.", "bold") + text(" Enter goes there.", "$quiet")
         state = self.step.state

@@ -77,8 +77,8 @@ class MapPicture:
         for (x, row), box in survey.pins.items():
             if survey.painted[row][x] is None:
                 canvas.put(x, layout.line(row), self._pin, self._pins[self._first(box.values).step % SERIES])
-                runs.setdefault(box.values, [(row, range(x, x + 1))])
-                self._areas[box.values] += 0
+                if not self._areas.setdefault(box.values, 0):
+                    runs.setdefault(box.values, []).append((row, range(x, x + 1)))
         for values, parts in runs.items():
             self._number(values, parts)
 
@@ -149,10 +149,13 @@ class MapPicture:
             style = self._fills[step % SERIES] + self._ink["plain"] + Style(bold=True)
             padded = f" {words} " if len(columns) >= len(words) + 4 else words
             canvas.write(columns[len(columns) // 2], y, padded, style, align="centre")
-        elif (end := columns.stop + len(words) + 1) <= self._layout.width and all(
-            canvas.cells[y][x][0] in " ·" for x in range(columns.stop, end)
-        ):
-            canvas.write(columns.stop, y, words + " ", self._pins[step % SERIES])
+            return
+        for row, columns in [wide[len(wide) // 2], *runs]:
+            y, size = self._layout.line(row), len(words) + 1
+            for x, label in ((columns.stop, f"{words} "), (columns.start - size, f" {words}")):
+                if 0 <= x <= self._layout.width - size and all(c in " ·" for c, _ in canvas.cells[y][x : x + size]):
+                    canvas.write(x, y, label, self._pins[step % SERIES])
+                    return
 
     def _over(self, cell: Cell, sign: str, style: Style) -> None:
         lines = self._layout.lines(cell[1])

@@ -44,7 +44,7 @@ class Sheet(ScrollView, can_focus=False):
         self._comparison = Comparison(())
         self._against: Mapping[str, Number] = {}
         self._lines: list[Line] = []
-        self._first = 0
+        self._first, self._brief = 0, False
         self._label_width = self._value_width = self._change_width = self._shown = 0
 
     def show(self, columns: list[Column], against: Mapping[str, Number]) -> None:
@@ -104,25 +104,34 @@ class Sheet(ScrollView, can_focus=False):
 
     @property
     def _tally_width(self) -> int:
-        return 2 * len(str(len(self.columns))) + 6 if len(self.columns) > 1 else 0
+        return len(self._tally(len(self.columns))) + _GAP if len(self.columns) > 1 else 0
+
+    def _tally(self, count: int) -> str:
+        return f"{count}{'/' if self._brief else ' of '}{len(self.columns)}"
 
     def _measure(self) -> None:
-        """Changes are shown only if every column fits with them."""
-        comparison, room = self._comparison, self.size.width - 1 - self._tally_width
+        """Changes are shown only if every column fits with them. Where they do not all fit, the tally is brief."""
+        for brief in (False, True):
+            self._brief = brief
+            self._share(self.size.width - 1 - self._tally_width)
+            if self._shown == len(self.columns):
+                break
+
+    def _share(self, room: int) -> None:
+        comparison = self._comparison
         cells = [(name, v) for name, _ in comparison.objectives for v in comparison._values(name) if v is not None]
         amounts = {value for column in self.columns for value in column.plan.decisions.values()}
         numbers = [len(self._number(value)) for value in (*(value for _, value in cells), *amounts)]
         titles = [min(_WIDEST_TITLE, cell_len(column.plan.name) + 2) for column in self.columns]
         names = max((cell_len(line.name) for line in self._lines if line.kind != "section"), default=0)
-        least_label, count = min(max(names, 4), max(10, room // 3)), max(1, len(self.columns))
+        least_label, count = min(max(names, 4), 10 if self._brief else max(10, room // 3)), max(1, len(self.columns))
         self._change_width, self._value_width = 0, max([_NARROWEST, *numbers, *(len(c.standing) for c in self.columns)])
         spare = (room - least_label) // count - self._stride
         changes = max((len(self._change(name, value)) + 1 for name, value in cells), default=0)
         self._change_width = changes if 1 < changes <= spare else 0
-        self._value_width = max(
-            self._value_width, min(max(titles, default=0), self._value_width + spare) - self._change_width
-        )
         self._shown = min(len(self.columns), max(1, (room - least_label) // self._stride))
+        spare = (room - least_label) // max(1, self._shown) - self._stride
+        self._value_width += max(0, min(spare, max(titles, default=0) - self._value_width - self._change_width))
         self._label_width = max(4, min(names, room - self._shown * self._stride))
 
     def _change(self, objective: str, value: Number) -> str:
@@ -140,7 +149,7 @@ class Sheet(ScrollView, can_focus=False):
             right = self._label_width + place * self._stride + _GAP + self._value_width - 1
             self._draw_cell(canvas, line, column, right)
         if line.kind == "decision" and len(self.columns) > 1:
-            canvas.write(end + 2, 0, f"{self._comparison._counts[line.name]} of {len(self.columns)}", quiet)
+            canvas.write(end + 2, 0, self._tally(self._comparison._counts[line.name]), quiet)
         if line.kind == "titles" and self._first:
             canvas.write(0, 0, f"‹ {self._first} more", quiet, self._label_width)
         if line.kind == "titles" and (later := len(self.columns) - self._first - self._shown):
