@@ -54,7 +54,7 @@ def _listen(port: int | None) -> socket.socket:
         raise CommandError(cause, hint="Choose another with --port, or any free one with --port 0.") from None
 
 
-class _Server(Server):
+class _Server(Server):  # type: ignore[misc]  # textual-serve ships no types
     """Ends only after its pages' processes have, so that each saves a running solve and lets go of its file."""
 
     def __init__(self, command: str) -> None:

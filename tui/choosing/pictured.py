@@ -1,5 +1,6 @@
 """What the tabs share: a caption; and in Trade-offs and Map, a drawing of some of the objectives."""
 
+from itertools import product
 from typing import Any
 
 from textual.app import ComposeResult
@@ -78,16 +79,17 @@ class PicturedTab(ChoosingTab):
         self.redraw()
 
     def point_words(self, values: Point, against: Point | None = None) -> Content:
-        """Each objective's value, and how it differs from another point's."""
-        objectives, parts = self.step.state.model.objectives, []
-        room = max(6, self.size.width // min(len(objectives), 4) // 3)
-        for i in self.order:
-            part = text(fitted(objectives[i].name, room) + " ", "$quiet") + text(self.number(values[i]))
-            if against is not None and (change := values[i] - against[i]):
-                part += " " + shift(change, objectives[i].sign, self.exact)
-            parts.append(part)
-        line = Content("  ").join(parts)
-        return self.point_words(values) if against is not None and line.cell_length > self.size.width else line
+        """Each objective's value, and how it differs from another point's. Long names give way, then the changes."""
+        objectives, width = self.step.state.model.objectives, self.size.width
+
+        def part(i: int, other: Point | None, room: int) -> Content:
+            words = text(fitted(objectives[i].name, room) + " ", "$quiet") + text(self.number(values[i]))
+            change = other and values[i] - other[i]
+            return words + " " + shift(change, objectives[i].sign, self.exact) if change else words
+
+        ways = product((against, None), (width, max(6, width // min(len(objectives), 4) // 3)))
+        lines = [Content("  ").join(part(i, *way) for i in self.order) for way in ways]
+        return next((line for line in lines if line.cell_length <= width), lines[-1])
 
     def _draw_if_room(self, canvas: Canvas) -> None:
         if canvas.width >= _SMALLEST[0] and canvas.height >= _SMALLEST[1]:
