@@ -1,5 +1,6 @@
 """A recorded session as it stood at any of its moves, with all that came later hidden. The file is only read."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from paretrail.api.ledger import Ledger
 from paretrail.api.session import Session
 from paretrail.api.solving.driver import Driver
 from paretrail.api.text.story import Entry, story
+from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.marks import Chose, Moved, Noted
 from paretrail.engine.history import History, Turn
+from paretrail.engine.state import State
 from paretrail.storage.batches import read_outline
 from paretrail.storage.trail_file import START, TrailFile
 
@@ -40,6 +43,17 @@ class _Beginning(Ledger):
 
     def body(self, number: int) -> bytes:
         return self.file.body(number, *self._whole.hashes[number : number + 2])
+
+    # A thread may still be reading a solve when the recording is wound back past it, so these ask the whole.
+
+    def turn_of(self, index: int) -> Turn:
+        return self._whole.turn_of(index)
+
+    def state_of(self, number: int) -> State:
+        return self._whole.state_of(number)
+
+    def events(self, turn: Turn) -> Iterator[tuple[int, Event]]:
+        return self._whole.events(turn)
 
     def wind_to(self, end: int) -> None:
         with self._lock:

@@ -9,6 +9,7 @@ from paretrail.api.teaching.replay import Replay
 from paretrail.api.teaching.training import Training
 from paretrail.sessions.lessons import LESSONS
 from paretrail.tui.room.screen import Room
+from paretrail.tui.solver.film import Film
 from paretrail.tui.teaching.replay import ReplayScreen
 from paretrail.tui.teaching.train import TrainScreen
 
@@ -56,6 +57,14 @@ def test_a_replay_hides_the_future_and_goes_both_ways():
             assert (replay.session.current, len(history.steps), history.kept) == seen[at]
     assert [answer.step for answer, *_ in seen] == [0, 1, 2, 3, 4, 5, 5, 6, 4, 7, 8, 6, 6]
     assert seen[2][1:] == (3, {1: "compromise"})
+
+
+def test_a_solve_that_is_being_drawn_outlasts_a_rewind():
+    with closing(Replay(METHOD)) as replay:
+        replay.seek(2)
+        ledger, turn = ledger_of(replay.session), replay.scene.turn
+        replay.seek(0)
+        assert Film(ledger, ledger.turn_of(turn.events[-1])).states[-1].values == (4, 4)
 
 
 def test_a_learner_is_compared_with_the_expert_move_by_move(tmp_path):
