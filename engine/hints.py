@@ -43,6 +43,8 @@ class Experience(NamedTuple):
     pseudocosts: bytes
     effort: int = 0
     """Of a search, on a running average."""
+    patience: int | None = None
+    """The effort after which Gomory's cuts are worth a try, if they have had one."""
     gaps: Mapping[tuple[bool, ...], int] = {}
     """How far beyond the relaxation's the least α tends to be, by which objectives have no reference."""
     proofs: tuple[Proven, ...] = ()

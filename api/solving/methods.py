@@ -20,7 +20,7 @@ METHODS = ("auto", *_HOMES)
 CUTS_VARIABLES, CUTS_ROWS = 5, 12
 """The most that `auto` gives to the paper's method."""
 
-TREE_CELLS = 1_500_000
+TREE_CELLS = 8_000_000
 """The most variables × rows that `auto` gives to the tree, whose simplex tableau is dense."""
 
 FINEST = 10**6

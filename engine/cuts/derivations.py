@@ -1,6 +1,6 @@
 """Follows a cut's derivation, and a reduction's argument, from the rows and bounds alone: no tableau is used."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from fractions import Fraction
 from itertools import combinations
 from math import ceil
@@ -8,7 +8,7 @@ from math import ceil
 from paretrail.engine.cuts.presolve import Terms, halves, least
 from paretrail.engine.cuts.tableau import program_rows
 from paretrail.engine.events.trace import CutAdded
-from paretrail.engine.program import Program, Row
+from paretrail.engine.program import Levels, Program, Row
 from paretrail.engine.reductions import (
     BoundTightened,
     CoefficientsReduced,
@@ -138,31 +138,8 @@ class Grounds:
         require(cut.alpha == 0 or (cut.alpha > 0 and cut.reference == reference), "the cut's α has another reference")
 
     def _mixed(self, event: CutAdded, rows: list[Row]) -> Inequality:
-        """Gomory's mixed-integer cut from Σ multiplier · (row - its value) = 0, in which everything is whole."""
-        whole, raised = event.denominator, set(event.raised)
-        parts = [
-            (row.key, row.form.terms, row.lower, row.upper, -w) for row, w in zip(rows, event.weights, strict=True)
-        ]
-        entries: list[tuple[Quantity, Mapping[int, int], int | None, int | None, int]] = [*parts]
-        entries += [
-            (("variable", j), {j: 1}, self.lower[j], self.upper[j], a) for j, a in _sum(rows, event.weights).items()
-        ]
-        measured, rest = [], 0
-        for quantity, terms, low, high, a in entries:
-            if a % whole:
-                way, limit = (-1, high) if quantity in raised else (1, low)
-                if limit is None:
-                    raise Unsound("the cut measures from a limit that is not there")
-                measured.append((terms, way, limit, a * way % whole))
-                rest = (rest - a * limit) % whole
-        require(rest and event.factor > 0, "the cut's row is not fractional")
-        total: dict[int, int] = {}
-        lower = unit = rest * (whole - rest)
-        for terms, way, limit, f in measured:
-            weight = way * min(f * (whole - rest), (whole - f) * rest)
-            lower += weight * limit
-            for j, a in terms.items():
-                total[j] = total.get(j, 0) + weight * a
+        require(event.factor > 0, "the cut's factor is not positive")
+        total, lower, unit = mixed(rows, event.weights, event.denominator, set(event.raised), self.lower, self.upper)
         top, bottom = event.factor.numerator, event.factor.denominator
         return {j: a * top for j, a in total.items()}, lower * top, unit * bottom
 
@@ -215,6 +192,33 @@ class Grounds:
                 loads = [(j, max(0, -a * signs[j])) for j, a in terms if j in signs]
                 open_pairs -= {(i, j) for (i, a), (j, b) in combinations(loads, 2) if floor + a + b > limit}
         require(not open_pairs, "two members of the clique do not clash")
+
+
+def mixed(
+    rows: list[Row], weights: tuple[int, ...], whole: int, raised: Container[Quantity], lower: Levels, upper: Levels
+) -> Inequality:
+    """Gomory's mixed-integer cut from Σ weight / whole · (row - its value) = 0, in which everything is whole."""
+    entries: list[tuple[Quantity, Mapping[int, int], int | None, int | None, int]] = [
+        (row.key, row.form.terms, row.lower, row.upper, -w) for row, w in zip(rows, weights, strict=True)
+    ]
+    entries += [(("variable", j), {j: 1}, lower[j], upper[j], a) for j, a in _sum(rows, weights).items()]
+    measured, rest = [], 0
+    for quantity, terms, low, high, a in entries:
+        if a % whole:
+            way, limit = (-1, high) if quantity in raised else (1, low)
+            if limit is None:
+                raise Unsound("the cut measures from a limit that is not there")
+            measured.append((terms, way, limit, a * way % whole))
+            rest = (rest - a * limit) % whole
+    require(rest, "the cut's row is not fractional")
+    total: dict[int, int] = {}
+    least = unit = rest * (whole - rest)
+    for terms, way, limit, f in measured:
+        weight = way * min(f * (whole - rest), (whole - f) * rest)
+        least += weight * limit
+        for j, a in terms.items():
+            total[j] = total.get(j, 0) + weight * a
+    return total, least, unit
 
 
 def _sum(rows: list[Row], weights: tuple[int, ...]) -> dict[int, int]:

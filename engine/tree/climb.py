@@ -24,7 +24,7 @@ SMALL_TREE = 50
 
 class Climb:
     def __init__(self, matrix: Matrix, stage: Stage, tally: Tally, pseudocosts: Any) -> None:
-        self.stage, self.tally = stage, tally
+        self.stage, self.tally, self.pseudocosts = stage, tally, pseudocosts
         self.goals = goals = Goals(matrix, stage)
         self.machine = Machine(matrix, goals, pseudocosts, tally)
         self.machine.w.patience = PATIENCE
@@ -34,6 +34,8 @@ class Climb:
         """No point has a lesser α."""
         self.relaxed = goals.least
         """Roughly the relaxation's α."""
+        self.basis = Basis()
+        """The relaxation's, in a first stage."""
         self.telling = False
         """Whether `least` holds for the whole program."""
         self._trial: int | None = None
@@ -50,9 +52,20 @@ class Climb:
             return False
         w, cutoff = self.machine.w, self._cutoff()
         self.relaxed = cutoff - self.goals.alpha_of(w.margin)
+        if self.stage.first:
+            self.basis = self.machine.basis()
         if w.margin > 0.0:  # or the kernel gave the relaxation up, and has no proof to show
             self._root = Room(cutoff, w.room, w.multipliers[: w.goals])
         return True
+
+    @property
+    def reach(self) -> int:
+        """How far beyond the relaxation's α the trees have got."""
+        return max(self.least, self._trial or self.least) - self.relaxed
+
+    def again(self) -> "Climb":
+        """The same stage, not yet relaxed."""
+        return Climb(self.machine.matrix, self.stage, self.tally, self.pseudocosts)
 
     def finish(self, gap: int | None) -> Steps[None]:
         """Leave the optimum, if there is one, in the tally. `gap` is a guess at how far beyond the relaxation it is."""

@@ -2,6 +2,8 @@
 
 import ctypes
 from array import array
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy
@@ -12,6 +14,7 @@ from paretrail.engine.program import RowKey
 from paretrail.engine.scale import Whole
 from paretrail.engine.tree import native
 from paretrail.engine.tree.goals import Goals
+from paretrail.engine.tree.gomory import Multipliers
 from paretrail.engine.tree.matrix import Matrix, viewed
 from paretrail.engine.tree.nodes import tree_mark
 from paretrail.engine.tree.tally import Tally
@@ -48,6 +51,7 @@ class Machine:
         self._aim: tuple[int, bool] | None = None
         height, width = count + w.constraints + 16, w.variables + 16
         self._memory: object = None
+        self._begun, self._entered = False, 0
         self._grow(2 * w.entries + (2 * count + 64) * width + 64 * height + 8192 + 2 * height * width)
 
     def _grow(self, needed: int) -> None:
@@ -102,24 +106,45 @@ class Machine:
     def relaxed_point(self) -> list[float]:
         return [value if -1e18 < value < 1e18 else 0.0 for value in self.w.relaxed_point[: self.w.variables]]
 
+    def fractional_rows(self) -> Iterator[tuple[int, Multipliers]]:
+        """At the relaxed root: each fractional variable whose row of the tableau the goals have no part in."""
+        w, keys, units = self.w, self.matrix.keys, self.matrix.units
+        first = w.variables + w.goals
+        slacks = [(j, member - first) for j, member in enumerate(w.members[: w.columns]) if member >= w.variables]
+        rows = [(abs(w.values[-1 - i] % 1 - 0.5), i) for i in range(1, w.rows) if w.members[-1 - i] < w.variables]
+        for _, i in sorted(row for row in rows if row[0] < 0.499):
+            entries = [(row, entry) for j, row in slacks if 1e-11 < abs(entry := w.tableau[i * w.stride + j]) < 1e11]
+            if entries and all(row >= 0 for row, _ in entries):
+                yield w.members[-1 - i], [(keys[row], Fraction(entry) / units[row]) for row, entry in entries]
+
     def begin_tree(self, cutoff: int | None) -> None:
-        self.w.phase = DESCEND
+        self.w.phase, self._begun = DESCEND, True
         if self.tally.nodes < self.tally.recordable:
             self.tally.record += tree_mark(cutoff)
 
     def run(self, node_limit: int) -> int:
-        """Advance until there is something to report, and enter the nodes in the tally."""
-        w, tally = self.w, self.tally
-        before, recordable = w.nodes, tally.recordable - tally.nodes
+        """Advance until there is something to report. Once a tree has begun, its nodes are entered in the tally."""
+        w, recordable = self.w, self.tally.recordable - self.tally.nodes
         w.tracing = recordable > 0
-        w.node_limit = min(node_limit, before + recordable) if recordable > 0 else node_limit
+        w.node_limit = min(node_limit, w.nodes + recordable) if recordable > 0 else node_limit
         while (status := self._advance(self._address)) == FULL:
             self._grow(w.needed)
-        tally.nodes += w.nodes - before
+        if self._begun:
+            self._enter_nodes()
+        return status
+
+    def enter_root(self) -> None:
+        """If the root was closed while it was being relaxed, it is a tree by itself."""
+        if self.w.nodes:
+            self.begin_tree(None)
+            self._enter_nodes()
+
+    def _enter_nodes(self) -> None:
+        w, tally = self.w, self.tally
+        tally.nodes, self._entered = tally.nodes + w.nodes - self._entered, w.nodes
         if w.traced:
             tally.record += ctypes.string_at(w.trace, w.traced)
             w.traced = 0
-        return status
 
     def take_point(self) -> bool:
         """Check the point on offer exactly. Whether it became the incumbent."""

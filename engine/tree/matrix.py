@@ -92,6 +92,8 @@ class Matrix:
         self.totals = [known.get(form) or box.line(form) for form in totals]
         self.keys: list[RowKey] = []
         """Of the rows that can bind."""
+        self.units: list[int] = []
+        """What each of those was divided by."""
         self._arrays: dict[str, array[Any]] = {name: array(kind) for name, kind in _ARRAYS.items()}
         self._arrays["starts"].append(0)
         self._arrays["lowest"], self._arrays["highest"] = box.arrays
@@ -114,7 +116,8 @@ class Matrix:
             return self
         twin = object.__new__(Matrix)
         vars(twin).update(vars(self))
-        twin.keys, twin._arrays = self.keys.copy(), {name: held[:] for name, held in self._arrays.items()}
+        twin.keys, twin.units = self.keys.copy(), self.units.copy()
+        twin._arrays = {name: held[:] for name, held in self._arrays.items()}
         cuts = cuts[: MOST_CUTS + self._constraints - len(self.keys)]
         twin._extend(cuts, [self.box.line(cut.form) for cut in cuts])
         twin._lay_out()
@@ -129,6 +132,7 @@ class Matrix:
             if least <= most and (least, most) != (line.least, line.most):
                 self._append(line, least, most)
                 self.keys.append(row.key)
+                self.units.append(line.divisor * line.scale)
                 kept.append((row, line))
         return kept
 

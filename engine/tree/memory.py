@@ -40,12 +40,13 @@ def recollect(hints: Hints, space: Space) -> Experience:
     store = known.store
     if known.space is space and store.plans is hints.plans:
         return known
+    habits = known.pseudocosts, known.effort, known.patience
     if store.plans is not hints.plans:
-        return Experience(space, _scored(hints.plans, space), known.pseudocosts, known.effort)
+        return Experience(space, _scored(hints.plans, space), *habits)
     admitted = store.admitted if known.space.region.is_like(space.region) else 0
     if known.space.objectives != space.objectives:
-        return Experience(space, _scored(hints.plans, space, admitted), known.pseudocosts, known.effort)
-    return Experience(space, store._replace(admitted=admitted), known.pseudocosts, known.effort, known.gaps)
+        return Experience(space, _scored(hints.plans, space, admitted), *habits)
+    return Experience(space, store._replace(admitted=admitted), *habits, known.gaps)
 
 
 def pseudocosts_of(known: Experience) -> ctypes.Array[ctypes.c_double]:

@@ -1,22 +1,29 @@
 """The cut pool, as one search uses and changes it."""
 
+from collections.abc import Iterable
+
 from paretrail.engine.events.trace import CutAdded, CutDropped
-from paretrail.engine.program import Form, Row
+from paretrail.engine.program import Form, Row, RowKey
+from paretrail.engine.tree.gomory import TAMEST
 from paretrail.engine.tree.matrix import MOST_CUTS
-from paretrail.engine.tree.separation import Separator
 from paretrail.engine.tree.tally import Tally
 from paretrail.engine.work import Basis, Cut
 
 SPARE = 24
 """How many cuts stay in the pool although they do not hold the relaxation in place."""
-TAMEST = 2**20
-"""A cut with a larger coefficient would blur the tableau more than it helps."""
+
+
+def is_lasting(cut: Cut) -> bool:
+    """Whether it holds for every program in its space."""
+    return cut.reference is None and not cut.passing and not cut.alpha
 
 
 class Pool:
+    """Its changes are told only by `tell`, so a copy can be tried and thrown away."""
+
     def __init__(self, cuts: tuple[Cut, ...], tally: Tally) -> None:
         self.cuts, self.tally = cuts, tally
-        self.thinned = False
+        self._changes: list[CutAdded | CutDropped] = []
 
     def rows(self) -> list[Row]:
         """A cut in α holds, with the incumbent's α in its place, for every plan that is as good."""
@@ -30,23 +37,31 @@ class Pool:
                 rows.append(Row(row.key, Form(cut.variables, cut.coefficients), lower, None))
         return rows
 
-    def separate(self, point: list[float]) -> list[CutAdded]:
-        """New cuts that the point breaks."""
-        known = {cut.digest for cut in self.cuts}
-        found = {event.cut.digest: event for event in self.tally.program.space.derived(Separator).cuts(point)}
+    def lasting(self) -> dict[RowKey, tuple[Row, Cut]]:
+        return {row.key: (row, cut) for cut in self.cuts if is_lasting(cut) and (row := cut.row(self.tally.program))}
+
+    def new(self, events: Iterable[CutAdded]) -> list[CutAdded]:
+        """Those that it lacks, and has room for."""
+        known, found = {cut.digest for cut in self.cuts}, {event.cut.digest: event for event in events}
         return [event for digest, event in found.items() if digest not in known][: max(MOST_CUTS - len(known), 0)]
 
     def add(self, events: list[CutAdded]) -> None:
         self.cuts += tuple([event.cut for event in events])
-        self.tally.events += events
+        self._changes += events
 
-    def thin(self, basis: Basis) -> None:
-        """Once there are too many slack cuts, the older half go."""
-        if len(self.cuts) > SPARE:
-            tight = {name for (kind, name), _ in basis.tight if kind == "cut"}
-            slack = [cut.digest for cut in self.cuts if cut.digest not in tight]
-            if len(slack) > SPARE + len(tight):
-                dropped = dict.fromkeys(slack[: len(slack) // 2])
-                self.cuts = tuple(cut for cut in self.cuts if cut.digest not in dropped)
-                self.thinned = True
-                self.tally.events += map(CutDropped, dropped)
+    def thin(self, basis: Basis) -> bool:
+        """Once there are too many slack cuts, the older half go. Whether any did."""
+        if len(self.cuts) <= SPARE:
+            return False
+        tight = {name for (kind, name), _ in basis.tight if kind == "cut"}
+        slack = [cut.digest for cut in self.cuts if cut.digest not in tight]
+        if len(slack) <= SPARE + min(len(tight), MOST_CUTS // 8):
+            return False
+        dropped = dict.fromkeys(slack[: len(slack) // 2])
+        self.cuts = tuple(cut for cut in self.cuts if cut.digest not in dropped)
+        self._changes += map(CutDropped, dropped)
+        return True
+
+    def tell(self) -> None:
+        self.tally.events += self._changes
+        self._changes = []

@@ -1,15 +1,18 @@
 """One search, stage by stage, each by the cheapest means that can prove it."""
 
+from contextlib import closing
+
 from paretrail.engine.events.trace import BasisSet
 from paretrail.engine.hints import Experience, Hints, Proven
 from paretrail.engine.model import Plan
 from paretrail.engine.program import Program
-from paretrail.engine.solver import Result, Search
+from paretrail.engine.solver import Progress, Result, Search
 from paretrail.engine.tree import memory, recall
 from paretrail.engine.tree.climb import Climb
+from paretrail.engine.tree.cutting import one_round, strengthened
 from paretrail.engine.tree.matrix import Matrix, matrix_of
 from paretrail.engine.tree.open_ended import OpenEnded, Unbounded
-from paretrail.engine.tree.pool import Pool
+from paretrail.engine.tree.pool import Pool, is_lasting
 from paretrail.engine.tree.stage import Stage, tie_breakers
 from paretrail.engine.tree.tally import Steps, Tally
 from paretrail.engine.work import Work
@@ -19,6 +22,8 @@ WORTH_CUTTING = 6_000_000
 ROUNDS = 4
 CLOSING = 16
 """A round must close one part in this many of the gap."""
+FIRST_PATIENCE, PATIENCE_GROWTH = 50_000_000, 8
+"""The effort after which a search tries Gomory's cuts, and how it grows each time that they fail."""
 
 
 class Stages:
@@ -36,6 +41,7 @@ class Stages:
         self.matrix: Matrix | None = known.matrix if self.pool.cuts == known.cuts else None
         """With the pool's cuts."""
         self.gaps, self.effort = known.gaps, 0
+        self.patience = FIRST_PATIENCE if known.patience is None else known.patience
         surveying = work is not None and program.ties == "order"
         self.rounds = ROUNDS if known.effort > WORTH_CUTTING else int(surveying)
 
@@ -57,8 +63,9 @@ class Stages:
             if base is not None:
                 proofs = (recall.proven_by(base.totals, stage, tally), *proofs[: recall.KEPT])
         tally.alpha_lower = -tally.rank[0] if tally.rank else None
-        if self.basis is not None:
-            self.pool.thin(self.basis)
+        if self.basis is not None and self.pool.thin(self.basis):
+            self.pool.tell()
+            self.matrix = None
         yield from tally.news()
         if self.basis is not None and self.basis != self.inherited:
             yield BasisSet(self.basis)
@@ -82,31 +89,42 @@ class Stages:
         if self.matrix.empty:
             return True
         climb = Climb(self.matrix, stage, self.tally, self.pseudocosts)
-        if not (yield from climb.relax(self.basis)):
+        if not (yield from self._relax(climb)):
             return climb.keeps_ties
-        if stage.first:
-            self.basis = climb.machine.basis()
-            for _ in range(self.rounds):
-                if (tighter := (yield from self._cut(climb))) is None:
+        for _ in range(self.rounds * stage.first):
+            pool = Pool(self.pool.cuts, self.tally)
+            tighter = yield from one_round(climb, base, pool, general=False)
+            if tighter is None or CLOSING * (tighter.relaxed - climb.relaxed) < (self._usual_gap(stage) or 0):
+                break
+            climb = self._adopt(tighter, pool)
+            self.matrix = climb.machine.matrix
+        with closing(self._finish(climb)) as steps:
+            for step in steps:
+                yield step
+                dragging = stage.first and isinstance(step, Progress) and climb.machine.w.effort > self.patience
+                if dragging and (tighter := (yield from self._strengthen(climb, base))):
                     break
-                climb = tighter
-        return (yield from self._finish(climb))
+            else:
+                return climb.keeps_ties
+        self.effort += climb.machine.w.effort
+        yield from self._finish(tighter)
+        return tighter.keeps_ties
 
-    def _cut(self, climb: Climb) -> Steps[Climb | None]:
-        """One round of cuts. They are kept if they close enough of the usual gap to pay for their rows."""
-        events = self.pool.separate(climb.machine.relaxed_point())
-        matrix = climb.machine.matrix.with_cuts([row for event in events if (row := event.cut.row(self.program))])
-        if not events or matrix.empty:
+    def _strengthen(self, climb: Climb, base: Matrix) -> Steps[Climb | None]:
+        """Start again from stronger cuts, if they do at once a good part of what the trees have done so far."""
+        root, pool = climb.again(), Pool(self.pool.cuts, self.tally)
+        self.patience = PATIENCE_GROWTH * max(self.patience, climb.machine.w.effort)
+        if not (yield from root.relax(climb.basis)):
             return None
-        yield from self.tally.pause()
-        tighter = Climb(matrix, climb.stage, self.tally, self.pseudocosts)
-        if not (yield from tighter.relax(self.basis)):
+        if (tighter := (yield from strengthened(root, base, pool, climb.reach // 2))) is None:
             return None
-        if CLOSING * (tighter.relaxed - climb.relaxed) < (self._usual_gap(climb.stage) or 0):
-            return None
-        self.pool.add(events)
-        self.matrix, self.basis = matrix, tighter.machine.basis()
-        return tighter
+        self.patience = 0
+        return self._adopt(tighter, pool)
+
+    def _adopt(self, climb: Climb, pool: Pool) -> Climb:
+        pool.tell()
+        self.pool, self.basis, self.matrix = pool, climb.basis, None
+        return climb
 
     def _usual_gap(self, stage: Stage) -> int | None:
         return self.gaps.get(stage.shape) if stage.first else None
@@ -116,15 +134,21 @@ class Stages:
         if matrix.empty:
             return True
         climb = Climb(matrix, stage, self.tally, self.pseudocosts)
-        if not (yield from climb.relax(self.basis)):
-            return climb.keeps_ties
         if nodes is not None:
-            return (yield from climb.scout(None, nodes))
-        if stage.first:
-            self.basis = climb.machine.basis()
-        return (yield from self._finish(climb))
+            return (yield from climb.relax(self.basis)) and (yield from climb.scout(None, nodes))
+        if (yield from self._relax(climb)):
+            yield from self._finish(climb)
+        return climb.keeps_ties
 
-    def _finish(self, climb: Climb) -> Steps[bool]:
+    def _relax(self, climb: Climb) -> Steps[bool]:
+        if not (yield from climb.relax(self.basis)):
+            climb.machine.enter_root()
+            return False
+        if climb.stage.first:
+            self.basis = climb.basis
+        return True
+
+    def _finish(self, climb: Climb) -> Steps[None]:
         stage = climb.stage
         usual = self._usual_gap(stage)
         climb.telling = stage.first
@@ -133,7 +157,6 @@ class Stages:
         if stage.first and self.tally.rank:
             gap = -self.tally.rank[0] - climb.relaxed
             self.gaps = {**self.gaps, stage.shape: gap if usual is None else (usual + gap) // 2}
-        return climb.keeps_ties
 
     def _aside(self, program: Program) -> Steps[Plan | None]:
         """Solve a program of our own making. Its plans and nodes mean nothing in the model, so they are not told."""
@@ -142,9 +165,7 @@ class Stages:
     def _learned(self, proofs: tuple[Proven, ...]) -> Hints:
         known, cuts = self.known, self.pool.cuts
         store, effort = memory.stored(known.store, self.tally), (3 * known.effort + self.effort) // 4
-        lasting = tuple([cut for cut in cuts if cut.reference is None and not cut.passing and not cut.alpha])
-        matrix = self.matrix if len(lasting) == len(cuts) and not self.pool.thinned else None
-        work = self.basis, lasting, matrix
-        return Hints(
-            store.plans, Experience(known.space, store, bytes(self.pseudocosts), effort, self.gaps, proofs, *work)
-        )
+        lasting = tuple(filter(is_lasting, cuts))
+        learned = store, bytes(self.pseudocosts), effort, self.patience, self.gaps, proofs
+        work = self.basis, lasting, self.matrix if len(lasting) == len(cuts) else None
+        return Hints(store.plans, Experience(known.space, *learned, *work))

@@ -5,9 +5,11 @@ import random
 import pytest
 
 from benchmarks.instances import FAMILIES
-from paretrail import Model, Session
+from paretrail import Model, Session, verify
 from paretrail.api.session import ledger_of
-from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, NodesExplored
+from paretrail.engine.cuts.derivations import Grounds
+from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, CutDropped, NodesExplored
+from paretrail.engine.hints import Hints
 from paretrail.engine.tree import climb, machine, nodes, stages
 
 from support.programs import aim, best_rank, finish, plans_within, random_program, random_space, rank_of, space_of
@@ -39,8 +41,15 @@ def cutting(monkeypatch):
     monkeypatch.setattr(stages, "CLOSING", 10**9)
 
 
-def walk(model, method):
-    with Session.create(Model(model), method=method) as session:
+@pytest.fixture
+def impatient(monkeypatch, restless):
+    """Gomory's cuts are tried in every search, and kept if they do anything."""
+    monkeypatch.setattr(stages, "FIRST_PATIENCE", 0)
+    monkeypatch.setattr(climb.Climb, "reach", 0)
+
+
+def walk(model, method, path=None):
+    with Session.create(Model(model), path, method=method) as session:
         answers = [(answer.outcome, answer.reference, answer.values) for answer in map(session.do, WALK)]
         ledger = ledger_of(session)
         return answers, [event for turn in ledger.history.turns for _, event in ledger.events(turn)]
@@ -84,6 +93,52 @@ def test_the_trees_cuts_go_into_the_pool_and_remove_no_plan(family, kind, cuttin
                 found += event.family == kind
                 assert all(sum(terms.get(j, 0) for j in plan.variables) >= event.cut.lower for plan in plans)
     assert found
+
+
+def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(impatient):
+    found = 0
+    for seed in range(500):
+        rng = random.Random(seed)
+        space, hints = random_space(rng), Hints()
+        plans, pool = plans_within(space), {}
+        points = list(map(space.at, plans))
+        for _ in range(2):
+            program = random_program(rng, space, points)
+            result, steps = finish(program, hints=hints)
+            assert rank_of(program, result) == best_rank(program, points), seed
+            hints = result.hints
+            for event in steps:
+                if isinstance(event, CutDropped):
+                    del pool[event.digest]
+                elif isinstance(event, CutAdded):
+                    Grounds(program).check(event, pool)
+                    row, pool[event.cut.digest] = event.cut.row(program), event.cut
+                    assert all(row.form.at(plan) >= row.lower for plan in plans), seed
+                    found += event.family == "mixed"
+    assert found > 30
+
+
+@pytest.mark.parametrize("family", ["lot-sizing", "general", "facility-location"])
+def test_a_walk_with_gomorys_cuts_gives_the_answers_of_highs_and_verifies(family, impatient, tmp_path):
+    model = FAMILIES[family](SIZES[family], 2, 2)
+    assert walk(model, "tree", tmp_path / "a.trail")[0] == walk(model, "highs")[0]
+    assert verify(tmp_path / "a.trail").ok
+
+
+def test_gomorys_cuts_spare_a_long_production_plan_millions_of_nodes(tmp_path):
+    answers, events = walk(FAMILIES["lot-sizing"](50, 2, 0), "tree", tmp_path / "a.trail")
+    assert answers[0][0] == "done"
+    assert sum(event.count for event in events if isinstance(event, NodesExplored)) < 100_000
+    assert verify(tmp_path / "a.trail").ok
+
+
+def test_every_search_leaves_a_record_that_can_be_read(impatient):
+    for seed in range(500):
+        rng = random.Random(seed)
+        space = random_space(rng)
+        _, steps = finish(random_program(rng, space, list(map(space.at, plans_within(space)))))
+        events = [step for step in steps if isinstance(step, NodesExplored)]
+        assert len(list(nodes.decode(events))) == sum(event.count for event in events), seed
 
 
 def test_the_record_is_a_whole_tree_with_every_node_counted():

@@ -1,0 +1,57 @@
+"""Rounds of cuts at the root. They are tried on the side, and kept only if they pay for their rows."""
+
+from itertools import islice
+
+from paretrail.engine.events.trace import CutAdded
+from paretrail.engine.tree.climb import Climb
+from paretrail.engine.tree.gomory import Gomory
+from paretrail.engine.tree.matrix import Matrix
+from paretrail.engine.tree.pool import Pool
+from paretrail.engine.tree.separation import Separator
+from paretrail.engine.tree.tally import Steps
+
+GOMORY_ROWS = 80
+"""How many rows of the tableau are tried in a round."""
+MOST_ROUNDS = 30
+PROBATION = 3
+"""The rounds over which progress is judged."""
+TAILING = 200
+"""Rounds that add less than one part in this many to the rise so far are not worth going on with."""
+
+
+def one_round(climb: Climb, base: Matrix, pool: Pool, *, general: bool) -> Steps[Climb | None]:
+    """A relaxed root with more cuts, which are then in the pool. `general` asks for Gomory's as well."""
+    machine, tally = climb.machine, climb.tally
+    program, point = tally.program, machine.relaxed_point()
+    events: list[CutAdded] = [*program.space.derived(Separator).cuts(point)]
+    if general:
+        gomory = Gomory(program.space.region, pool.lasting(), point)
+        for count, source in enumerate(islice(machine.fractional_rows(), GOMORY_ROWS)):
+            events += filter(None, [gomory.cut(*source)])
+            if count % 8 == 7:
+                yield from tally.pause()
+    if not (events := pool.new(events)):
+        return None
+    rows = [row for event in events if (row := event.cut.row(program))]
+    if (matrix := base.with_cuts([*pool.rows(), *rows])).empty:
+        return None
+    yield from tally.pause()
+    tighter = Climb(matrix, climb.stage, tally, climb.pseudocosts)
+    if not (yield from tighter.relax(climb.basis)):
+        return None
+    pool.add(events)
+    return tighter
+
+
+def strengthened(root: Climb, base: Matrix, pool: Pool, wanted: int) -> Steps[Climb | None]:
+    """Rounds of every kind of cut until they tail off. None unless they soon raise the relaxation's α by `wanted`."""
+    climb, rises = root, [0] * PROBATION
+    for count in range(1, MOST_ROUNDS + 1):
+        if (tighter := (yield from one_round(climb, base, pool, general=True))) is None:
+            break
+        climb = tighter
+        rises.append(rise := climb.relaxed - root.relaxed)
+        pool.thin(climb.basis)
+        if count >= PROBATION and (rise < wanted or TAILING * (rise - rises[-1 - PROBATION]) < rise):
+            break
+    return climb if rises[-1] >= max(wanted, 1) else None
