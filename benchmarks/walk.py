@@ -107,7 +107,7 @@ def _compile_seconds() -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="LP files or folders of them; by default, seeded models")
-    parser.add_argument("--steps", type=int, default=16)
+    parser.add_argument("--steps", type=int, default=40)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scale", default="auto")
     parser.add_argument("--compile", action="store_true", help="also time a compilation into an empty cache")

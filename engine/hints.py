@@ -43,6 +43,8 @@ class Experience(NamedTuple):
     pseudocosts: bytes
     effort: int = 0
     """Of a search, on a running average."""
+    barren: int = 0
+    """Searches since a round of cuts was last kept."""
     patience: int | None = None
     """The effort after which Gomory's cuts are worth a try, if they have had one."""
     gaps: Mapping[tuple[bool, ...], int] = {}

@@ -21,15 +21,11 @@ TAILING = 200
 
 def one_round(climb: Climb, base: Matrix, pool: Pool, *, general: bool) -> Steps[Climb | None]:
     """A relaxed root with more cuts, which are then in the pool. `general` asks for Gomory's as well."""
-    machine, tally = climb.machine, climb.tally
-    program, point = tally.program, machine.relaxed_point()
+    tally = climb.tally
+    program, point = tally.program, climb.machine.relaxed_point()
     events: list[CutAdded] = [*program.space.derived(Separator).cuts(point)]
     if general:
-        gomory = Gomory(program.space.region, pool.lasting(), point)
-        for count, source in enumerate(islice(machine.fractional_rows(), GOMORY_ROWS)):
-            events += filter(None, [gomory.cut(*source)])
-            if count % 8 == 7:
-                yield from tally.pause()
+        events += yield from _gomory_cuts(climb, Gomory(program.space.region, pool.lasting(), point))
     if not (events := pool.new(events)):
         return None
     rows = [row for event in events if (row := event.cut.row(program))]
@@ -43,13 +39,25 @@ def one_round(climb: Climb, base: Matrix, pool: Pool, *, general: bool) -> Steps
     return tighter
 
 
+def _gomory_cuts(climb: Climb, gomory: Gomory) -> Steps[list[CutAdded]]:
+    """From the most fractional rows, for as long as a fair share of them gives one."""
+    events: list[CutAdded] = []
+    for tried, source in enumerate(islice(climb.machine.fractional_rows(), GOMORY_ROWS), 1):
+        events += filter(None, [gomory.cut(*source)])
+        if tried > 4 * (len(events) + 1):
+            break
+        if tried % 8 == 0:
+            yield from climb.tally.pause()
+    return events
+
+
 def strengthened(root: Climb, base: Matrix, pool: Pool, wanted: int) -> Steps[Climb | None]:
     """Rounds of every kind of cut until they tail off. None unless they soon raise the relaxation's α by `wanted`."""
-    climb, rises = root, [0] * PROBATION
+    climb, rises, general = root, [0] * PROBATION, True
     for count in range(1, MOST_ROUNDS + 1):
-        if (tighter := (yield from one_round(climb, base, pool, general=True))) is None:
+        if (tighter := (yield from one_round(climb, base, pool, general=general))) is None:
             break
-        climb = tighter
+        climb, general = tighter, general and pool.has_gained("mixed")
         rises.append(rise := climb.relaxed - root.relaxed)
         pool.thin(climb.basis)
         if count >= PROBATION and (rise < wanted or TAILING * (rise - rises[-1 - PROBATION]) < rise):

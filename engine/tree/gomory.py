@@ -11,7 +11,8 @@ from paretrail.engine.exact import Number, ratio
 from paretrail.engine.program import Region, Row, RowKey
 from paretrail.engine.work import Cut, Quantity
 
-Multipliers = list[tuple[RowKey, Fraction]]
+Multipliers = list[tuple[RowKey, float, int]]
+"""Rows, each with its multiplier as the kernel has it, and what the kernel divided it by."""
 
 TAMEST = 2**20
 """A cut with a larger coefficient would blur the tableau more than it helps."""
@@ -39,13 +40,13 @@ class Gomory:
 
     def cut(self, variable: int, multipliers: Multipliers) -> CutAdded | None:
         """From the multipliers that give a fractional variable's row of the tableau."""
-        if not all(key in self.rows for key, _ in multipliers):
-            return None
-        keys, rows = tuple([key for key, _ in multipliers]), [self.rows[key][0] for key, _ in multipliers]
-        if sum([len(row.form.variables) for row in rows]) > MOST_ENTRIES:
+        keys = tuple([key for key, _, _ in multipliers])
+        rows = [self.rows[key][0] for key in keys if key in self.rows]
+        if len(rows) < len(keys) or sum([len(row.form.variables) for row in rows]) > MOST_ENTRIES:
             return None
         whole = FINE * max(max(map(abs, row.form.coefficients)) for row in rows)
-        weights, raised = tuple([round(share * whole) for _, share in multipliers]), self._raised(rows)
+        weights = tuple([round(Fraction(share) * whole / unit) for _, share, unit in multipliers])
+        raised = self._raised(rows)
         try:
             found = mixed(rows, weights, whole, raised, self.lower, self.upper)
         except Unsound:

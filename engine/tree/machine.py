@@ -3,7 +3,6 @@
 import ctypes
 from array import array
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 import numpy
@@ -27,6 +26,8 @@ THRIFT = 2**23
 """Words of stack, 64 MB, past which nodes share tableaus."""
 MOST_WORDS = 2**29
 NEVER = 2**62
+SPECK = 1e-11
+"""An entry of the tableau this small is taken for rounding error."""
 _SIDES: tuple[Side, Side] = ("lower", "upper")
 _TWINS = {"floor": "objective", "objective": "floor"}
 """What was a target may now be a floor, and the other way round."""
@@ -111,11 +112,14 @@ class Machine:
         w, keys, units = self.w, self.matrix.keys, self.matrix.units
         first = w.variables + w.goals
         slacks = [(j, member - first) for j, member in enumerate(w.members[: w.columns]) if member >= w.variables]
+        goals = [j for j, row in slacks if row < 0]
         rows = [(abs(w.values[-1 - i] % 1 - 0.5), i) for i in range(1, w.rows) if w.members[-1 - i] < w.variables]
         for _, i in sorted(row for row in rows if row[0] < 0.499):
-            entries = [(row, entry) for j, row in slacks if 1e-11 < abs(entry := w.tableau[i * w.stride + j]) < 1e11]
-            if entries and all(row >= 0 for row, _ in entries):
-                yield w.members[-1 - i], [(keys[row], Fraction(entry) / units[row]) for row, entry in entries]
+            start = i * w.stride
+            if all(abs(w.tableau[start + j]) <= SPECK for j in goals):
+                line = w.tableau[start : start + w.columns]
+                if entries := [(row, line[j]) for j, row in slacks if SPECK < abs(line[j]) < 1 / SPECK]:
+                    yield w.members[-1 - i], [(keys[row], entry, units[row]) for row, entry in entries]
 
     def begin_tree(self, cutoff: int | None) -> None:
         self.w.phase, self._begun = DESCEND, True

@@ -40,7 +40,7 @@ def recollect(hints: Hints, space: Space) -> Experience:
     store = known.store
     if known.space is space and store.plans is hints.plans:
         return known
-    habits = known.pseudocosts, known.effort, known.patience
+    habits = known.pseudocosts, known.effort, 0, known.patience
     if store.plans is not hints.plans:
         return Experience(space, _scored(hints.plans, space), *habits)
     admitted = store.admitted if known.space.region.is_like(space.region) else 0

@@ -49,6 +49,9 @@ class Pool:
         self.cuts += tuple([event.cut for event in events])
         self._changes += events
 
+    def has_gained(self, family: str) -> bool:
+        return any(isinstance(change, CutAdded) and change.family == family for change in self._changes)
+
     def thin(self, basis: Basis) -> bool:
         """Once there are too many slack cuts, the older half go. Whether any did."""
         if len(self.cuts) <= SPARE:

@@ -43,7 +43,10 @@ class Stages:
         self.gaps, self.effort = known.gaps, 0
         self.patience = FIRST_PATIENCE if known.patience is None else known.patience
         surveying = work is not None and program.ties == "order"
-        self.rounds = ROUNDS if known.effort > WORTH_CUTTING else int(surveying)
+        self.barren = known.barren
+        due = known.effort > WORTH_CUTTING and self.barren & (self.barren - 1) == 0
+        self.rounds = ROUNDS if due else int(surveying)
+        """While they come to nothing, they are tried ever more rarely."""
 
     def search(self) -> Search:
         program, tally, proofs = self.program, self.tally, self.known.proofs
@@ -91,13 +94,14 @@ class Stages:
         climb = Climb(self.matrix, stage, self.tally, self.pseudocosts)
         if not (yield from self._relax(climb)):
             return climb.keeps_ties
+        self.barren += stage.first
         for _ in range(self.rounds * stage.first):
             pool = Pool(self.pool.cuts, self.tally)
             tighter = yield from one_round(climb, base, pool, general=False)
             if tighter is None or CLOSING * (tighter.relaxed - climb.relaxed) < (self._usual_gap(stage) or 0):
                 break
             climb = self._adopt(tighter, pool)
-            self.matrix = climb.machine.matrix
+            self.matrix, self.barren = climb.machine.matrix, 0
         with closing(self._finish(climb)) as steps:
             for step in steps:
                 yield step
@@ -166,6 +170,6 @@ class Stages:
         known, cuts = self.known, self.pool.cuts
         store, effort = memory.stored(known.store, self.tally), (3 * known.effort + self.effort) // 4
         lasting = tuple(filter(is_lasting, cuts))
-        learned = store, bytes(self.pseudocosts), effort, self.patience, self.gaps, proofs
+        learned = store, bytes(self.pseudocosts), effort, self.barren, self.patience, self.gaps, proofs
         work = self.basis, lasting, self.matrix if len(lasting) == len(cuts) else None
         return Hints(store.plans, Experience(known.space, *learned, *work))
