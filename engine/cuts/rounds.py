@@ -10,7 +10,7 @@ from paretrail.engine.cuts.covers import cover_cuts
 from paretrail.engine.cuts.gomory import fractional_cut, mixed_cut
 from paretrail.engine.cuts.restore import started
 from paretrail.engine.cuts.simplex import Goal, Order, Status, closing_order, full_order, goal_row, optimise
-from paretrail.engine.cuts.tableau import Tableau, is_too_large, program_rows
+from paretrail.engine.cuts.tableau import Tableau, cells, is_too_large, program_rows
 from paretrail.engine.events.trace import (
     BasisSet,
     BoundsNarrowed,
@@ -32,6 +32,8 @@ Steps = Generator[Trace | Progress, None, T]
 MAX_CUTS = 400
 MAX_PIVOTS = 1_500
 """The budget of one action. Cuts that have not finished by then hardly ever do."""
+MAX_WORK = 10_000_000
+"""Pivots × cells: a large tableau gets fewer pivots, so that none keeps the user waiting long."""
 ROWS_PER_ROUND = 12
 
 
@@ -84,7 +86,7 @@ class Rounds:
                 status: Status = end.value
                 return status
             yield self.record(pivot)
-            if self.work.pivots >= MAX_PIVOTS:
+            if self.work.pivots >= min(MAX_PIVOTS, MAX_WORK // cells(tableau.program)):
                 raise GivingUp(HandedOver("pivots"))
             if tableau.has_swollen():
                 raise GivingUp(HandedOver("size"))

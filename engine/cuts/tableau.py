@@ -40,9 +40,14 @@ def program_rows(program: Program) -> Iterator[Row]:
             )
 
 
-def is_too_large(program: Program) -> bool:
+def cells(program: Program) -> int:
+    """In its tableau, before any cut."""
     region = program.space.region
-    return (len(region.rows) + 2 * len(program.reference)) * (len(region.lower) + 1) > MAX_CELLS
+    return (len(region.rows) + 2 * len(program.reference)) * (len(region.lower) + 1)
+
+
+def is_too_large(program: Program) -> bool:
+    return cells(program) > MAX_CELLS
 
 
 class Tableau:

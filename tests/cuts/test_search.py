@@ -78,7 +78,12 @@ def test_crossed_bounds_are_infeasible():
 
 @pytest.mark.parametrize(
     ("module", "limit", "value", "reason"),
-    [(rounds, "MAX_PIVOTS", 1, "pivots"), (rounds, "MAX_CUTS", 2, "cuts"), (tableau, "MAX_CELLS", 5, "size")],
+    [
+        (rounds, "MAX_PIVOTS", 1, "pivots"),
+        (rounds, "MAX_WORK", 20, "pivots"),
+        (rounds, "MAX_CUTS", 2, "cuts"),
+        (tableau, "MAX_CELLS", 5, "size"),
+    ],
 )
 def test_a_spent_budget_hands_over_once_and_the_next_action_has_its_own(monkeypatch, module, limit, value, reason):
     opened = turns([Open(paper_example())])[0][-1].after
