@@ -17,6 +17,7 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.exact import Number, to_decimal
 from paretrail.engine.history import History, Step, step_number
 from paretrail.engine.model import Model
+from paretrail.engine.scale import Proof
 from paretrail.storage.conditions import quoted, spell_condition
 
 _STANDINGS = {"exact": "proven", "numerical": "by HiGHS", "none": "not proven", None: "baseline"}
@@ -62,6 +63,16 @@ class Comparison:
         """None for a baseline."""
         return tuple(plan.step.number if plan.step else None for plan in self._plans)
 
+    @property
+    def proofs(self) -> tuple[Proof | None, ...]:
+        """None for a baseline."""
+        return tuple(plan.step.state.proof if plan.step else None for plan in self._plans)
+
+    @property
+    def requirements(self) -> tuple[tuple[str, ...], ...]:
+        """The conditions in force at each plan's step, as `require` takes them."""
+        return tuple(tuple(plan.requirements) for plan in self._plans)
+
     @cached_property
     def objectives(self) -> tuple[NamedObjective, ...]:
         senses = {objective.name: objective.sense for model in self._models for objective in model.objectives}
@@ -91,9 +102,7 @@ class Comparison:
         return tuple(name for name, count in self._counts.items() if not count)
 
     def to_json(self) -> str:
-        fields: dict[str, object] = {"names": self.names, "steps": self.steps}
-        fields["proofs"] = [plan.step.state.proof if plan.step else None for plan in self._plans]
-        fields["requirements"] = [plan.requirements for plan in self._plans]
+        fields = {name: getattr(self, name) for name in ("names", "steps", "proofs", "requirements")}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
         rest = ("values", "differences", "in_all", "in_some", "in_none")
         return dumps(fields | {name: getattr(self, name) for name in rest})

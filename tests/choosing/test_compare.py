@@ -32,6 +32,15 @@ def test_plans_are_compared_by_number_and_name():
     assert (comparison.in_some, comparison.in_none) == (("depot", "x[1,2]"), ("=SUM(A1)",))
 
 
+def test_a_comparison_has_every_field_of_its_json(tmp_path):
+    (tmp_path / "ours.txt").write_text("depot")
+    comparison = town_session(*STORY, f"baseline {tmp_path / 'ours.txt'}").compare("rich", 3, "ours")
+    assert (comparison.proofs, comparison.requirements) == (("exact", "exact", None), ((), ("value >= 10",), ()))
+    (fields,) = json_lines(comparison.to_json())
+    assert (fields["proofs"], fields["requirements"]) == (["exact", "exact", None], [[], ["value >= 10"], []])
+    assert [name for name in fields if not hasattr(comparison, name)] == []
+
+
 def test_a_decision_in_all_plans_can_still_differ_in_amount():
     comparison = paper_session(None, "aim 6 10", "aim 0 9").compare(1, 2)
     assert comparison.in_all == ("x1", "x2") and comparison.differences == {"x1": (4, 3), "x2": (1, 3)}
