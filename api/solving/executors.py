@@ -79,7 +79,8 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         distributed = import_module("distributed")
     except ImportError:
-        raise CommandError("--cluster needs Dask", hint='Install it: pip install "paretrail[cluster]"') from None
+        hint = 'In a clone of paretrail, run: pip install ".[cluster]"'
+        raise CommandError("--cluster needs Dask", hint=hint) from None
     hint = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
     if not address.strip():
         raise CommandError("the cluster's address is empty", hint=hint)

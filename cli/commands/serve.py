@@ -31,7 +31,7 @@ def command(context: click.Context, arguments: tuple[str, ...], port: int | None
     if file is not None and not file.is_file():
         load(file)  # so that a mistyped name is reported here, and not in the browser
     if find_spec("textual_serve") is None:
-        raise CommandError("serving needs the `web` extra", hint='Install it with: pip install "paretrail[web]"')
+        raise CommandError("serving needs the `web` extra", hint='In a clone of paretrail, run: pip install ".[web]"')
 
     from paretrail.cli.web import serve
 

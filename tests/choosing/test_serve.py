@@ -109,4 +109,4 @@ def test_what_would_fail_in_the_browser_is_said_at_once(tmp_path):
 def test_without_the_extra_it_says_what_to_install():
     program = "import sys; sys.modules['textual_serve'] = None; from paretrail.cli.main import main; main()"
     failed = subprocess.run([sys.executable, "-c", program, "serve"], capture_output=True, text=True, check=False)
-    assert (failed.returncode, 'pip install "paretrail[web]"' in failed.stderr) == (2, True)
+    assert (failed.returncode, 'clone of paretrail, run: pip install ".[web]"' in failed.stderr) == (2, True)

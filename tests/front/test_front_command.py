@@ -1,6 +1,7 @@
 import csv
 import signal
 import socket
+import sys
 import time
 
 import pytest
@@ -79,3 +80,10 @@ def test_a_cluster_that_is_not_there_is_a_clear_error(monkeypatch):
 def test_jobs_and_a_cluster_exclude_each_other():
     with pytest.raises(CommandError, match="together"), executors.executor_for(2, ""):
         pass
+
+
+def test_without_dask_it_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(CommandError, match="needs Dask") as raised, executors.executor_for(cluster=""):
+        pass
+    assert raised.value.hint == 'In a clone of paretrail, run: pip install ".[cluster]"'
