@@ -8,6 +8,7 @@ from decimal import Decimal
 
 import click
 import pytest
+from click.testing import CliRunner
 
 from paretrail.cli.main import paretrail as group
 
@@ -107,10 +108,11 @@ def test_show_gives_a_step_by_number_or_name_and_changes_nothing(tmp_path):
     assert path.read_bytes() == before
 
 
-def test_every_command_has_an_example_in_its_help():
-    context = click.Context(group)
-    for name in group.list_commands(context):
-        assert f"paretrail {'' if name == 'ui' else name}" in group.get_command(context, name).help.split("Example")[1]
+@pytest.mark.parametrize("name", ["", *group.list_commands(click.Context(group))])
+def test_every_command_has_an_example_in_its_help(name):
+    shown = CliRunner().invoke(group, [*name.split(), "--help"]).stdout
+    example = shown.partition("Example:\n")[2].lstrip()
+    assert example.startswith("paretrail " if name == "ui" else f"paretrail {name}")
 
 
 def test_the_shell_can_complete_commands_and_options():
@@ -146,8 +148,7 @@ def test_show_gives_the_solvers_state_after_any_event(tmp_path):
     first_cut = next(event["index"] for event in events[aimed:] if event["type"] == "cut_added")
     [state] = json_lines(paretrail("show", path, "--event", first_cut, "--json").stdout)
     values = {row["name"]: row["value"] for row in state["tableau"]["rows"]}
-    assert (values["x1"], values["x2"], state["reference"]) == ("55/14", "4/3", [6, 10])
+    assert (values["x1"], values["x2"], state["reference_bounds"]["reference"]) == ("55/14", "4/3", [6, 10])
     assert state["cuts"]
-    assert "reference_bounds" in state
     assert "55/14" in paretrail("show", path, "--event", first_cut).stdout
     assert f"events are 0 to {len(events) - 1}" in paretrail("show", path, "--event", len(events)).stderr
