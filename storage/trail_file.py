@@ -23,8 +23,8 @@ _SCHEMA = (
     " hash BLOB NOT NULL)",
 )
 _APPEND = (
-    "INSERT INTO batches SELECT ?1, ?2, ?3"
-    " WHERE ?4 = ifnull((SELECT hash FROM batches ORDER BY number DESC LIMIT 1), zeroblob(32))"
+    "INSERT INTO batches SELECT ?, ?, ?"
+    " WHERE ? = ifnull((SELECT hash FROM batches ORDER BY number DESC LIMIT 1), zeroblob(32))"
 )
 _PATIENCE = 5.0  # seconds to wait for another process's lock
 _CHUNK = 256  # batches read under one lock, so that a reader never holds up the writer for long
@@ -180,8 +180,8 @@ class TrailFile:
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    uri = f"{path.absolute().as_uri()}?mode={mode}"
-    connection = sqlite3.connect(uri, _PATIENCE, uri=True, isolation_level=None, check_same_thread=False)
+    uri = f"{_without_host(path.absolute().as_uri())}?mode={mode}"
+    connection = sqlite3.connect(uri, timeout=_PATIENCE, uri=True, isolation_level=None, check_same_thread=False)
     connection.text_factory = bytes
     try:
         for setting in ("trusted_schema = OFF", "cell_size_check = ON", "synchronous = EXTRA", "fullfsync = ON"):
@@ -190,6 +190,11 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
         connection.close()
         raise
     return connection
+
+
+def _without_host(uri: str) -> str:
+    """SQLite refuses file://server/share, which is how a Windows share is written. It takes file:////server/share."""
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
 def _check_format(connection: sqlite3.Connection, path: Path) -> None:
