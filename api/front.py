@@ -15,7 +15,7 @@ from typing import Literal
 from attrs import field, frozen
 
 from paretrail.api.front_search import drive, search_here, search_on, spread
-from paretrail.api.model import Model
+from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.methods import choose, ready_solver
 from paretrail.engine import model as engine
 from paretrail.engine.errors import (
@@ -69,18 +69,19 @@ def front(
     """
     if time_limit is not None and not time_limit >= 0:
         raise CommandError(f"the time limit must be 0 seconds or more, not {time_limit}")
-    chosen, why = choose(model._model, method)
+    stated = engine_model(model)
+    chosen, why = choose(stated, method)
     # The paper's method is for watching single steps, and thousands of them go faster on the tree.
     solver = ready_solver("tree" if (method, chosen) == ("auto", "cuts") else chosen)
-    file = None if checkpoint is None else Checkpoint(Path(checkpoint), model._model, solver.proof)
-    search = FrontSearch(model._model, solver, inf if time_limit is None else time_limit, file, progress, cancel)
+    file = None if checkpoint is None else Checkpoint(Path(checkpoint), stated, solver.proof)
+    search = FrontSearch(stated, solver, inf if time_limit is None else time_limit, file, progress, cancel)
     shortfall = search.run(executor)
     warnings = [why] if solver.proof == "numerical" else []
     if search.unsaved:
         warnings.append(f"the checkpoint is out of date: {search.unsaved}")
     if shortfall:
         warnings.append(f"the front is incomplete: {shortfall}")
-    rows = _rows(model._model, search.census, solver)
+    rows = _rows(stated, search.census, solver)
     points, solutions = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
     return Front(tuple(model.objectives), points, solutions, not shortfall, solver.proof, tuple(warnings))
 

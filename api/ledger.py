@@ -77,7 +77,7 @@ class Ledger:
     def step(self, which: int | str) -> Step:
         """By its number, or by the name of a branch or a kept step."""
         history = self.history
-        number = which if isinstance(which, int) else step_number(which)
+        number = which if isinstance(which, int) else step_number(str(which))
         if number is None:
             number = history.find(str(which))
         if not 0 <= number < len(history.steps):

@@ -119,6 +119,14 @@ class Model:
         return f"<Model: {goals}; variables: {len(self.variables):,}, constraints: {len(self.constraints):,}>"
 
 
+def engine_model(model: Model) -> engine.Model:
+    """For the rest of paretrail. Raises ModelError at anything else, such as the name of a file."""
+    if not isinstance(model, Model):
+        hint = "Get one from read_model, or from Model.from_arrays, from_table or from_pyomo."
+        raise ModelError(f"expected a paretrail.Model, not {type(model).__name__}", "model", hint)
+    return model._model
+
+
 def read_model(
     path: str | PathLike[str],
     *,
@@ -148,7 +156,8 @@ def _options(
     decimal: str = "",
 ) -> formats.ReadOptions:
     goals = tuple((str(name), str(goal)) for name, goal in (columns or {}).items())
-    return formats.ReadOptions(_senses(objectives or {}), _texts(subject_to), _texts(integer), sheet, goals, decimal)
+    senses, sheet = _senses(objectives or {}), str(sheet or "")  # a sheet is often named by its year
+    return formats.ReadOptions(senses, _texts(subject_to), _texts(integer), sheet, goals, decimal)
 
 
 def _texts(given: str | Iterable[str]) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from paretrail.api.choosing.compare import Comparison, compare
 from paretrail.api.choosing.verdict import Verdict, judge
 from paretrail.api.commands import parse_command, parse_scale, spell_command
 from paretrail.api.ledger import Ledger
-from paretrail.api.model import Model
+from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.driver import Driver, Watch
 from paretrail.api.solving.lookahead import Lookahead
 from paretrail.api.solving.methods import choose
@@ -64,10 +64,11 @@ class Session:
         if path is not None:
             check_unused(Path(path))
         rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(_typed, scale)))
-        settings = _author(author), choose(model._model, method)[0], _seconds(time_limit)
+        action = Open(engine_model(model), rescale.rule, rescale.factors)
+        settings = _author(author), choose(action.model, method)[0], _seconds(time_limit)
         driver = Driver(Ledger(TrailFile.in_memory()), *settings)
         try:
-            driver.open(Open(model._model, rescale.rule, rescale.factors), _watch(cancel, on_progress))
+            driver.open(action, _watch(cancel, on_progress))
             if path is not None:
                 driver.ledger.save_as(Path(path))
         except BaseException:
@@ -192,7 +193,7 @@ class Session:
         self, model: Model, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
     ) -> Answer:
         """Go on with another version of the model, as `revise FILE` does."""
-        action = Revise(model._model)
+        action = Revise(engine_model(model))
         return self._record(action, spell_command(action), _watch(cancel, on_progress))
 
     def anticipate(self, *commands: str) -> None:
@@ -287,6 +288,6 @@ def _seconds(limit: float | None) -> float | None:
 
 def _author(name: str | None) -> str:
     try:
-        return name or getpass.getuser()
-    except (KeyError, OSError):  # no login name, as in some containers
+        return str(name or getpass.getuser())
+    except (ImportError, KeyError, OSError):  # no login name, as in some containers
         return "unknown"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from textwrap import shorten
@@ -12,7 +13,7 @@ from attrs import evolve as changed
 
 from paretrail.api.commands import spell_command
 from paretrail.api.ledger import Ledger
-from paretrail.api.model import Model
+from paretrail.api.model import Model, engine_model
 from paretrail.api.session import Session, driver_of, ledger_of
 from paretrail.api.teaching.records import named_values, outcome_of
 from paretrail.api.text.json_text import dumps
@@ -21,7 +22,7 @@ from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Continue, Release, Rescale, Revise
 from paretrail.engine.events.marks import BaselineAdded, Chose, Mark, Moved
-from paretrail.engine.exact import Point, parse
+from paretrail.engine.exact import Point
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.trail_file import check_unused
@@ -104,9 +105,7 @@ def _details(move: Rerun) -> Iterator[str]:
     if move.reason:
         yield move.reason
         return
-    old, new = (
-        {n: grouped(parse(f"{v:f}")) for n, v in (part or {}).items()} for part in (move.old_values, move.values)
-    )
+    old, new = ({n: grouped(Fraction(v)) for n, v in (part or {}).items()} for part in (move.old_values, move.values))
     yield "; ".join(f"{name} {old.get(name, 'new')} -> {v}" for name, v in new.items() if old.get(name) != v)
     more = [f"{len(move.decisions) - 8:,} more"] * (len(move.decisions) > 8)
     yield f"The plan changes in {listed([*move.decisions[:8], *more])}." if move.decisions else "The plan is the same."
@@ -115,12 +114,13 @@ def _details(move: Rerun) -> Iterator[str]:
 def _scale(old: State, model: Model, method: str, time_limit: float | None) -> Point:
     """The factors stay, as through a revision. Only a new objective needs the new model's ranges."""
     factors = dict(zip(old.model.objective_at, old.problem.scale, strict=True))
-    scale = tuple(factors.get(name, 1) for name in model.objectives)
-    if factors.keys() >= model.objectives.keys():
+    names = engine_model(model).objective_at
+    scale = tuple(factors.get(name, 1) for name in names)
+    if factors.keys() >= names.keys():
         return scale
     with Session.create(model, scale=scale, method=method, time_limit=time_limit) as survey:
         problem = changed(ledger_of(survey).history.here.state.problem, rule=old.problem.rule)
-    return extended_scale(problem, [name not in factors for name in model.objectives])
+    return extended_scale(problem, [name not in factors for name in names])
 
 
 class _Follower:

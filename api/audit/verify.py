@@ -12,7 +12,7 @@ from attrs import field, frozen
 from paretrail.api.audit.evidence import Evidence, Fault, gather
 from paretrail.api.audit.examination import Examination
 from paretrail.api.audit.reproof import first_false, outcome_of
-from paretrail.api.model import Model
+from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.executors import capacity
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.story import story
@@ -144,7 +144,7 @@ def _missing(head: str | None, evidence: Evidence) -> Fault | None:
 def _other_model(own: engine.Model | None, original: Original) -> Fault | None:
     if original is None or own is None:
         return None
-    other = original._model if isinstance(original, Model) else read(original, ReadOptions.of(own.origin))
+    other = engine_model(original) if isinstance(original, Model) else read(original, ReadOptions.of(own.origin))
     difference = next(_differences(own, other), None)
     name = other.origin.file or "that model"
     return None if difference is None else Fault(f"the session did not begin from {name}: {difference}", "event 0", 0)

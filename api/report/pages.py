@@ -45,7 +45,8 @@ def write_report(
             raise CommandError("the report would replace the session", str(path), "Give it another name.")
         driver = driver_of(opened)
         ledger, account = driver.ledger, Account(driver)
-        handouts = [handout(ledger, ledger.step(step)) for step in tableaux]
+        steps = [tableaux] if isinstance(tableaux, str) else tableaux
+        handouts = [handout(ledger, ledger.step(step)) for step in steps]
         verification = judge(evidence_in(ledger.file)) if verify else None
         sections = [*account.sections(verification), *handouts]
         files = _chart_files(sections, path) if kind == "md" else {}
