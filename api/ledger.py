@@ -34,6 +34,10 @@ _SNAPSHOT_EVERY = 500  # events along a path, which bounds the fold that any sta
 _WARM_STATES = 64
 
 
+def cause_of(misfit: Exception) -> str:
+    return misfit.cause if isinstance(misfit, ParetrailError) else str(misfit)
+
+
 class Ledger:
     """One thread may append while others read."""
 
@@ -185,8 +189,8 @@ class Ledger:
             self.hashes.append(head)
 
     def _damage(self, index: int, error: Exception) -> SessionFileError:
-        cause = error.cause if isinstance(error, ParetrailError) else str(error)
-        return SessionFileError(f"the event is not valid: {cause}", f"{self.file.place}, event {index}", RECOVER)
+        cause = f"the event is not valid: {cause_of(error)}"
+        return SessionFileError(cause, f"{self.file.place}, event {index}", RECOVER)
 
     def _snapshot_is_due(self, events: Sequence[Event]) -> bool:
         """When the path to the new step passes a multiple of the interval."""

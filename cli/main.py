@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from paretrail.cli import commands
-from paretrail.cli.terminal import complain
+from paretrail.cli.terminal import complain, complain_of
 from paretrail.engine.errors import InfeasibleError, ParetrailError, StoppedError, UnboundedError, suggestion
 from paretrail.engine.release import VERSION
 
@@ -92,7 +92,7 @@ def _status() -> Any:
         complain("interrupted; whatever was shown is saved")
         return _INTERRUPTED
     except ParetrailError as error:
-        complain(f"{error.place}: {error.cause}" if error.place else error.cause, error.hint)
+        complain_of(error)
         return 3 if isinstance(error, _NO_ANSWER) else 2
     except (OSError, MemoryError) as error:
         place = f"{error.filename}: " if isinstance(error, OSError) and error.filename else ""

@@ -7,12 +7,14 @@ import click
 FILE = click.Path(path_type=Path, readable=False)
 """Whoever opens it says what is wrong with it."""
 
+METHOD = click.Choice(["auto", "cuts", "tree", "highs"])
+
 scale_option = click.option(
     "--scale", metavar="auto|none|W1,W2,...", help="How a new session evens out the objectives' units. [default: auto]"
 )
 method_option = click.option(
     "--method",
-    type=click.Choice(["auto", "cuts", "tree", "highs"]),
+    type=METHOD,
     help="The solver. [default: auto, or what the session last used]",
 )
 time_limit_option = click.option(

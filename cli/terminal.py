@@ -3,6 +3,8 @@
 import sys
 from contextlib import suppress
 
+from paretrail.engine.errors import ParetrailError
+
 
 def complain(message: str, hint: str = "") -> None:
     """An error or a warning. Either may quote a stranger's file."""
@@ -11,3 +13,7 @@ def complain(message: str, hint: str = "") -> None:
     lines = [f"paretrail: {printable(message)}", *(f"  {printable(line)}" for line in hint.splitlines())]
     with suppress(OSError):  # the terminal may be gone
         print(*lines, sep="\n", file=sys.stderr, flush=True)
+
+
+def complain_of(error: ParetrailError) -> None:
+    complain(f"{error.place}: {error.cause}" if error.place else error.cause, error.hint)

@@ -9,9 +9,9 @@ from urllib.parse import quote
 from attrs import evolve as changed
 from attrs import frozen
 
-from paretrail.api.ledger import MISFITS, Ledger
+from paretrail.api.ledger import MISFITS, Ledger, cause_of
 from paretrail.api.text.wording import printable
-from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
+from paretrail.engine.errors import CommandError, SessionFileError
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import Unbounded
 from paretrail.engine.history import Turn
@@ -142,9 +142,7 @@ def _claims(ledger: Ledger, turn: Turn) -> Iterator[Claim]:
         try:
             claims = claimant.hear(event) if index != turn.events.start else []
         except MISFITS as error:
-            raise FalseClaimError(
-                f"event {index}", error.cause if isinstance(error, ParetrailError) else str(error)
-            ) from None
+            raise FalseClaimError(f"event {index}", cause_of(error)) from None
         yield from claims
 
 

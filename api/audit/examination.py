@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from paretrail.api.audit.evidence import Evidence, Fault
 from paretrail.api.commands import parse_command, spell_command
-from paretrail.api.ledger import MISFITS
+from paretrail.api.ledger import MISFITS, cause_of
 from paretrail.engine.cuts.check import Checker
-from paretrail.engine.errors import CommandError, ParetrailError
+from paretrail.engine.errors import CommandError
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Open, Revise
 from paretrail.engine.events.marks import BaselineAdded, Mark
@@ -149,8 +149,7 @@ class Examination:
         return f"event {index} ({event.tag}, in `{self._stamp.command.strip()[:60]}`{step})"
 
     def _fault(self, error: Exception, index: int, event: Event | None) -> Fault:
-        cause = error.cause if isinstance(error, ParetrailError) else str(error)
-        cause = cause if isinstance(error, FalseEventError) else f"the event is not valid: {cause}"
+        cause = str(error) if isinstance(error, FalseEventError) else f"the event is not valid: {cause_of(error)}"
         return Fault(cause, self._place(index, event), index)
 
 

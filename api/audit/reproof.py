@@ -26,13 +26,13 @@ def first_false(claims: Sequence[Placed], executor: Executor | None = None) -> F
     size = len(claims) // (capacity(executor) * _TASKS_A_WORKER) + 1
     futures = [executor.submit(first_false, claims[start : start + size]) for start in range(0, len(claims), size)]
     try:
-        return next(filter(None, map(outcome_of, futures)), None)
+        return next(filter(None, map(result_of, futures)), None)
     finally:
         for future in futures:
             future.cancel()
 
 
-def outcome_of(future: "Future[T]") -> T:
+def result_of(future: "Future[T]") -> T:
     try:
         return future.result()
     except Exception as error:

@@ -11,7 +11,7 @@ from attrs import field, frozen
 
 from paretrail.api.audit.evidence import Evidence, Fault, gather
 from paretrail.api.audit.examination import Examination
-from paretrail.api.audit.reproof import first_false, outcome_of
+from paretrail.api.audit.reproof import first_false, result_of
 from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.executors import capacity
 from paretrail.api.text.json_text import dumps
@@ -92,7 +92,7 @@ def verify_each(
             futures[path] = executor.submit(judge, evidence, head)
     for path in sessions:
         try:
-            yield outcome_of(futures[path]) if path in futures else judge(gather(path), head, model, executor)
+            yield result_of(futures[path]) if path in futures else judge(gather(path), head, model, executor)
         except ParetrailError as error:
             yield error
 

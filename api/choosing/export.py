@@ -15,7 +15,7 @@ from paretrail.engine.history import History
 from paretrail.engine.model import Constraint
 from paretrail.storage.baseline import EXPORT_HEADING
 from paretrail.storage.formats.limits import MAX_BYTES
-from paretrail.storage.formats.sheets import write_book, write_rows
+from paretrail.storage.formats.sheets import write_book, write_csv
 
 Row = list[str | Number | None]
 
@@ -34,7 +34,7 @@ def export(ledger: Ledger, path: Path, plans: Iterable[int | str] = (), *, short
         "Totals": _totals(comparison),
     }
     if path.suffix.lower() == ".csv":
-        write_rows(path, [heading, *(row for rows in sheets.values() for row in rows)])
+        write_csv(path, [heading, *(row for rows in sheets.values() for row in rows)])
     else:
         write_book(path, {title: [heading, *rows] for title, rows in sheets.items() if rows})
     return comparison

@@ -1,6 +1,6 @@
 """The solvers' state after any event: the tableau, the cut pool and the reference bounds, by the model's names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from textwrap import fill
 from typing import Any
 
@@ -17,6 +17,7 @@ from paretrail.engine.cuts.tableau import Tableau, is_too_large
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.model import Model
+from paretrail.engine.program import Program
 from paretrail.engine.state import State
 from paretrail.engine.work import Cut, Quantity
 from paretrail.storage.trail_file import RECOVER
@@ -87,22 +88,18 @@ def inspect(state: State) -> Inspection:
         tableau = None if work.basis is None or is_too_large(program) else tableau_of(state)
         broken = {quantity for _, quantity, _ in violations(tableau)} if tableau else set()
         tight = {key for key, _ in work.basis.tight} if work.basis else set()
-        cuts = []
-        for cut in work.cuts:
-            key = "cut", cut.digest
-            standing = (
-                "idle"
-                if cut.row(program) is None
-                else "tight"
-                if key in tight
-                else "broken"
-                if key in broken
-                else "slack"
-            )
-            cuts.append(PooledCut(cut, cut.shift(program.reference) or 0, standing))
+        cuts = (PooledCut(c, c.shift(program.reference) or 0, _standing(c, program, tight, broken)) for c in work.cuts)
         return Inspection(state, tableau, sheet_of(tableau, model) if tableau else None, tuple(cuts))
     except MISFITS as error:
         raise SessionFileError(f"the solver's state is not valid: {error}", hint=RECOVER) from None
+
+
+def _standing(cut: Cut, program: Program, tight: Set[Quantity], broken: Set[Quantity]) -> str:
+    if cut.row(program) is None:
+        return "idle"
+    if ("cut", cut.digest) in tight:
+        return "tight"
+    return "broken" if ("cut", cut.digest) in broken else "slack"
 
 
 def sheet_of(tableau: Tableau, model: Model) -> Sheet:

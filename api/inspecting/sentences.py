@@ -206,14 +206,10 @@ def _of_cut(before: State, event: CutAdded) -> str:
 
 def _between(bounds: ReferenceBounds) -> str:
     lower, upper = bounds.alpha_lower, bounds.alpha_upper
-    if lower is None or upper is None:
-        return (
-            f"is at least {lower:,}"
-            if lower is not None
-            else "is not known"
-            if upper is None
-            else f"is at most {upper:,}"
-        )
+    if lower is None:
+        return "is not known" if upper is None else f"is at most {upper:,}"
+    if upper is None:
+        return f"is at least {lower:,}"
     if upper - lower == 1:
         return f"is {lower:,} or {upper:,}"
     return f"is {lower:,}" if lower == upper else f"is between {lower:,} and {upper:,}"

@@ -11,7 +11,7 @@ from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
-from paretrail.api.text.story import Entry, story, verdict
+from paretrail.api.text.story import Entry, change_words, story
 from paretrail.api.text.summary import domain_words, limits_words, size_words
 from paretrail.api.text.wording import counted, grouped, listed, standing
 from paretrail.engine.events.actions import Release, Require
@@ -267,7 +267,7 @@ def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:
         if (value := rival.values.get(objective.name)) is None:
             yield Cell("n/a")
         else:
-            words = verdict(value - plan.values[objective.name], objective.sign)
+            words = change_words(value - plan.values[objective.name], objective.sign)
             yield Cell(grouped(value), words, words.split()[-1])
 
 
@@ -290,7 +290,7 @@ def _price(step: Step, parent: Step) -> str:
 
 def _changes(model: Model, new: Sequence[Number], old: Sequence[Number]) -> str:
     parts = zip(model.objectives, new, old, strict=True)
-    return ", ".join(f"{o.name} {verdict(a - b, o.sign)}" for o, a, b in parts if a != b) or "no change"
+    return ", ".join(f"{o.name} {change_words(a - b, o.sign)}" for o, a, b in parts if a != b) or "no change"
 
 
 def _capped(words: list[str], most: int) -> list[str]:

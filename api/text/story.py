@@ -87,14 +87,14 @@ def spelled(model: Model, point: Point) -> str:
     return ", ".join(f"{name} {grouped(value)}" for name, value in zip(model.objective_at, point, strict=True))
 
 
-def verdict(change: Number, sign: int) -> str:
+def change_words(change: Number, sign: int) -> str:
     """Such as "33 better", for an objective of this sign."""
     return f"{grouped(max(change, -change))} {'better' if change * sign > 0 else 'worse'}" if change else "no change"
 
 
 def _changes(step: Step, history: History) -> str:
     parts = zip(step.state.model.objectives, step.state.values or (), changes(history, step), strict=True)
-    return ", ".join(f"{o.name} {grouped(v)}" + f" ({verdict(by, o.sign)})" * bool(by) for o, v, by in parts)
+    return ", ".join(f"{o.name} {grouped(v)}" + f" ({change_words(by, o.sign)})" * bool(by) for o, v, by in parts)
 
 
 def _asked(action: Action, before: State) -> str:

@@ -13,7 +13,7 @@ import click
 
 from paretrail.cli.executor_options import executor_options
 from paretrail.cli.model_options import model_options
-from paretrail.cli.options import FILE
+from paretrail.cli.options import FILE, METHOD
 from paretrail.cli.terminal import complain
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ _INCOMPLETE = 3
 @click.option("--solutions", is_flag=True, help="Add a column for each variable.")
 @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long in all.")
 @click.option("--checkpoint", type=FILE, metavar="FILE", help="Save the search here as it goes, or go on from here.")
-@click.option("--method", type=click.Choice(["auto", "cuts", "tree", "highs"]), default="auto", help="The solver.")
+@click.option("--method", type=METHOD, default="auto", help="The solver.")
 @executor_options
 @model_options
 def command(

@@ -7,7 +7,7 @@ import click
 
 from paretrail.cli.executor_options import executor_options
 from paretrail.cli.options import FILE, json_option
-from paretrail.cli.terminal import complain
+from paretrail.cli.terminal import complain_of
 from paretrail.engine.errors import ParetrailError
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def command(
     statuses = {0}
     for result in verify_each(sessions, head, model, executor):
         if isinstance(result, ParetrailError):
-            complain(f"{result.place}: {result.cause}" if result.place else result.cause, result.hint)
+            complain_of(result)
             statuses.add(2)
             continue
         print(result.to_json() if as_json else result, flush=True)

@@ -38,12 +38,6 @@ class Corners:
     def __iter__(self) -> Iterator[Corner]:
         return iter(self._corners)
 
-    def __len__(self) -> int:
-        return len(self._corners)
-
-    def __contains__(self, corner: Corner) -> bool:
-        return corner in self._place
-
     def add(self, corner: Corner) -> None:
         if corner in self._place:
             return

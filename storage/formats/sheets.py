@@ -25,12 +25,8 @@ class Escaped(str):
     __slots__ = ()
 
 
-def write_rows(path: str | PathLike[str], rows: Rows, title: str = "Sheet1") -> None:
-    """As CSV or xlsx, by the extension."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".xlsx"):
-        raise ModelError("a table is written as CSV or xlsx", str(path), "End the name with .csv or .xlsx.")
-    source.save(Path(path), csv_bytes(rows) if suffix == ".csv" else book_bytes({title: rows}, str(path)))
+def write_csv(path: str | PathLike[str], rows: Rows) -> None:
+    source.save(Path(path), csv_bytes(rows))
 
 
 def write_book(path: str | PathLike[str], sheets: Mapping[str, Rows]) -> None:

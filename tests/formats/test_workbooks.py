@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from paretrail.storage.formats import SheetNeededError, read
-from paretrail.storage.formats.sheets import csv_line, write_rows
+from paretrail.storage.formats.sheets import csv_line, write_book
 
 from support.reading import CLEAN, content, read_text, refusal, rows, warned
 
@@ -141,7 +141,7 @@ def test_several_sheets(clean, tmp_path):
 def test_written_text_is_no_formula_and_numbers_are_exact(tmp_path):
     row = ["=1+1", "@x", "#N/A", -2, Fraction(1, 10), 10**17 + 1, None, 'a,"b"']
     assert csv_line(row) == "'=1+1,'@x,#N/A,-2,0.1,100000000000000001,," + '"a,""b"""'
-    write_rows(tmp_path / "t.xlsx", [row])
+    write_book(tmp_path / "t.xlsx", {"Plan": [row]})
     cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active[1]
     assert [cell.value for cell in cells] == ["=1+1", "@x", "#N/A", -2, 0.1, "100000000000000001", None, 'a,"b"']
     assert {cell.data_type for cell in cells[:3]} == {"s"}
