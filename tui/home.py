@@ -21,9 +21,10 @@ from paretrail.sessions.lessons import LESSONS, Lesson
 from paretrail.storage.formats import ReadOptions
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.opening import Cancelled, Opening, Settings
+from paretrail.tui.room.progress import COMPILING
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Choice, explained
-from paretrail.tui.widgets.edges import COMPILING, Edge
+from paretrail.tui.widgets.edges import Edge
 from paretrail.tui.widgets.files import FilePicker
 from paretrail.tui.widgets.keys import hint, in_a_row
 from paretrail.tui.widgets.lines import Lines

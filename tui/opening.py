@@ -22,10 +22,10 @@ from paretrail.storage.formats import ReadOptions, read
 from paretrail.storage.trail_file import is_session
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.editor.questions import question_for
+from paretrail.tui.room.progress import COMPILING, way_out, working
 from paretrail.tui.room.runner import Job
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Choice, Dialog, explained
-from paretrail.tui.widgets.edges import COMPILING, way_out, working
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from paretrail.api.session import ledger_of
 from paretrail.tui.choosing.compare import CompareTab
 from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
-from paretrail.tui.room.tab_panel import reveal
+from paretrail.tui.widgets.tab_panel import reveal
 
 from support.choosing import EIGHT, knapsack, long_name, town, town_session
 from support.models import CASES
@@ -231,7 +231,7 @@ async def test_a_tab_copes_with_no_plan_one_point_and_no_room(kind):
             await settle(pilot)
         await pilot.resize_terminal(*SMALL)
         await press(pilot, "U")
-        assert session.current.step == 1 and "1" in shown(pilot)
+        assert session.current.step == tab_of(pilot, kind).step.number == 1
 
 
 def two(folder):

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import pytest
 
-from paretrail.tui.room.tab_panel import reveal
 from paretrail.tui.solver import grid
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.tab import SolverTab
+from paretrail.tui.widgets.tab_panel import reveal
 
 from support.choosing import EIGHT, knapsack, long_name
 from support.models import CASES

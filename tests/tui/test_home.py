@@ -147,7 +147,7 @@ async def test_a_file_from_the_command_line_that_cannot_be_opened_ends_it_with_t
 
 @piloted
 async def test_a_slow_opening_can_be_handed_to_highs_or_left_and_then_nothing_is_saved(model, monkeypatch):
-    monkeypatch.setattr("paretrail.tui.widgets.edges._DRAGS_AFTER", 0)
+    monkeypatch.setattr("paretrail.tui.room.progress._DRAGS_AFTER", 0)
     hard = hard_model()._model
     halved = tuple(Constraint(f"half_{o.name}", o.expression, 0, 0) for o in hard.objectives[::2])
     write(evolve(hard, constraints=halved), model)

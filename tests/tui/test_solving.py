@@ -55,7 +55,7 @@ async def test_keys_pressed_during_a_solve_wait_their_turn():
 
 @piloted
 async def test_a_solve_that_drags_can_be_handed_to_highs(monkeypatch):
-    monkeypatch.setattr("paretrail.tui.widgets.edges._DRAGS_AFTER", 0.2)
+    monkeypatch.setattr("paretrail.tui.room.progress._DRAGS_AFTER", 0.2)
     session = hard_session()
     async with room(session, PlanTab) as pilot:
         await start_hard_solve(pilot)

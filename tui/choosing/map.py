@@ -17,11 +17,11 @@ from paretrail.engine.exact import Point, plain
 from paretrail.engine.plane import position
 from paretrail.engine.regions import Box, box_of
 from paretrail.engine.scale import Whole
-from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.map_picture import Layout, MapPicture
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at
 from paretrail.tui.choosing.survey import Cell, Survey, Window, origin_for
 from paretrail.tui.view import text
+from paretrail.tui.widgets.canvas import Canvas, Pointed, fitted
 
 _AXIS_KEYS = "xyw"
 _MOVES = {"left": (-1, 0), "right": (1, 0), "down": (0, -1), "up": (0, 1)}

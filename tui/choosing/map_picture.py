@@ -10,9 +10,9 @@ from textual.color import Color
 
 from paretrail.engine.regions import Box
 from paretrail.engine.scale import Whole
-from paretrail.tui.choosing.canvas import Align, Canvas, fitted
 from paretrail.tui.choosing.survey import Cell, Survey
 from paretrail.tui.theme import SERIES
+from paretrail.tui.widgets.canvas import Align, Canvas, fitted
 
 _HATCHES = "╱╲┼░╳─│"  # seven against eight colours, so that few regions share both
 _BAND = 5  # rows that the line of two objectives is drawn in

@@ -10,8 +10,8 @@ from textual.widgets import Static
 from paretrail.api.session import Session
 from paretrail.engine.exact import Number, Point, spell
 from paretrail.engine.history import Step
-from paretrail.tui.choosing.canvas import Canvas, Drawing, fitted
 from paretrail.tui.view import RoomTab, text
+from paretrail.tui.widgets.canvas import Canvas, Drawing, fitted
 from paretrail.tui.words import figure, shift, spread
 
 _SMALLEST = 16, 4

@@ -9,8 +9,8 @@ from rich.style import Style
 
 from paretrail.api.choosing.axis import Axis, short
 from paretrail.engine.exact import Number
-from paretrail.tui.choosing.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas, fitted
 from paretrail.tui.choosing.found import MARKS, Spot
+from paretrail.tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas, fitted
 
 Cells = dict[tuple[int, int], Spot]
 

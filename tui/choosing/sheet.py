@@ -12,7 +12,7 @@ from textual.strip import Strip
 
 from paretrail.api.choosing.compare import Candidate, Comparison
 from paretrail.engine.exact import Number
-from paretrail.tui.choosing.canvas import Canvas, Pointed
+from paretrail.tui.widgets.canvas import Canvas, Pointed
 
 _BOLD = Style(bold=True)
 _GAP, _NARROWEST, _WIDEST_TITLE = 2, 8, 16

@@ -12,11 +12,11 @@ from textual.widgets import Static
 from paretrail.api.choosing.axis import Axis, axis_over
 from paretrail.api.session import Session
 from paretrail.api.text.wording import counted
-from paretrail.tui.choosing.canvas import Canvas, Pointed, fitted
 from paretrail.tui.choosing.found import MARKS, Found, Kind, Spot
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at
 from paretrail.tui.choosing.plots import LINES_DRAWN, Cells, Plot, parallel, scatter
 from paretrail.tui.view import text
+from paretrail.tui.widgets.canvas import Canvas, Pointed, fitted
 from paretrail.tui.widgets.keys import hint
 from paretrail.tui.words import spread
 

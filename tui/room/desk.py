@@ -23,16 +23,18 @@ from paretrail.engine.history import History
 from paretrail.storage.conditions import spell_condition
 from paretrail.storage.trail_file import OvertakenError, check_unused
 from paretrail.tui.app import ParetrailApp
+from paretrail.tui.room.progress import COMPILING, elapsed, way_out, working
 from paretrail.tui.room.remarks import remark
 from paretrail.tui.room.runner import Command, Deferred, Finished, Job, Runner
 from paretrail.tui.view import Do, View, text
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
-from paretrail.tui.widgets.edges import COMPILING, Status, elapsed, way_out, working
+from paretrail.tui.widgets.edges import Status
 from paretrail.tui.widgets.keys import hint, in_a_row
 from paretrail.tui.words import fit, spread
 
 _QUIET_FOR = 0.15  # seconds of a solve before its progress is shown, so that a quick one does not flicker
 _THINKING = 0.06  # seconds from an answer to the look-ahead, which would otherwise slow its drawing
+_REMEDIES = "Try again", "Save elsewhere", "Leave it"
 
 
 class Desk(Screen[None]):
@@ -244,6 +246,3 @@ class Desk(Screen[None]):
         if (path := self.session.path) is not None:
             remember_session(path, self.history)
             self.app.last_saved = path
-
-
-_REMEDIES = "Try again", "Save elsewhere", "Leave it"

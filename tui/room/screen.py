@@ -29,7 +29,6 @@ from paretrail.tui.room.remarks import invitation, number_keys
 from paretrail.tui.room.require import require_prompt
 from paretrail.tui.room.requirements import Requirements
 from paretrail.tui.room.runner import Command
-from paretrail.tui.room.tab_panel import TabPanel
 from paretrail.tui.room.tabs import TABS
 from paretrail.tui.room.trail import Trail, step_finder
 from paretrail.tui.view import View, text
@@ -37,6 +36,7 @@ from paretrail.tui.widgets.dialogs import Prompt
 from paretrail.tui.widgets.edges import Edge
 from paretrail.tui.widgets.keys import hint, in_a_row
 from paretrail.tui.widgets.palette import Offer
+from paretrail.tui.widgets.tab_panel import TabPanel
 from paretrail.tui.words import link, prose
 
 _WIDE = 120

@@ -16,6 +16,8 @@ Kind = Literal["step", "fork", "note", "choice", "unfinished"]
 Row = tuple[int, int, Kind, int]
 """The step, its lane, the kind, and which note. Plain tuples, as thousands are made for one key."""
 
+_SAID = Noted | Chose
+
 
 def is_step(row: Row) -> bool:
     return row[2] in ("step", "fork")
@@ -98,9 +100,6 @@ def remarks(history: History, step: int) -> list[str]:
     """Its notes, and the reason if it was chosen."""
     turns = [*history.notes.get(step, ()), *[turn for turn in [history.choice] if turn and turn.after == step]]
     return [t.event.text if isinstance(t.event, Noted) else t.event.reason for t in turns if isinstance(t.event, _SAID)]
-
-
-_SAID = Noted | Chose
 
 
 def _mark(history: History, step: int) -> tuple[str, str]:

@@ -8,8 +8,8 @@ from rich.style import Style
 from paretrail.api.choosing.axis import short
 from paretrail.api.inspecting.plane import Plane, Spot
 from paretrail.engine.exact import Number, ratio
-from paretrail.tui.choosing.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from paretrail.tui.solver.film import Frame
+from paretrail.tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 
 LEGEND = "◆ vertex  ● efficient  · feasible  ✚ reference"
 

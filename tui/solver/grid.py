@@ -14,7 +14,7 @@ from textual.strip import Strip
 from paretrail.api.inspecting.inspection import Line, Sheet
 from paretrail.api.inspecting.notation import entry, figure
 from paretrail.engine.exact import ratio
-from paretrail.tui.choosing.canvas import fitted
+from paretrail.tui.widgets.canvas import fitted
 
 COLUMN = 8
 """How far a scroll goes for each column, whatever its width."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from rich.style import Style
 
 from paretrail.engine.events import Event
-from paretrail.tui.choosing.canvas import Canvas
+from paretrail.tui.widgets.canvas import Canvas
 
 MARKS = {
     "handed_over": ("»", "worse"),

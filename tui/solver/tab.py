@@ -18,7 +18,6 @@ from paretrail.engine.errors import ParetrailError
 from paretrail.engine.events.actions import Action
 from paretrail.engine.history import Turn
 from paretrail.engine.tree.nodes import Node
-from paretrail.tui.choosing.canvas import Canvas, Drawing, Pointed
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.figure import LEGEND, draw_figure
 from paretrail.tui.solver.film import Film, Frame
@@ -26,6 +25,7 @@ from paretrail.tui.solver.grid import COLUMN, Cells, Grid
 from paretrail.tui.solver.pool import Pool, pool_lines
 from paretrail.tui.solver.scrubber import draw_scrubber, event_under
 from paretrail.tui.view import RoomTab, text
+from paretrail.tui.widgets.canvas import Canvas, Drawing, Pointed
 
 _ROOMY = 84, 22  # from this size on, all the panes fit at once
 _CRAMPED = 15  # under this height, the picture takes room from the sentence

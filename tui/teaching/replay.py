@@ -16,10 +16,10 @@ from paretrail.engine.history import step_number
 from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
 from paretrail.tui.room.plan import PlanTab
-from paretrail.tui.room.tab_panel import TabPanel
 from paretrail.tui.solver.tab import SolverTab
 from paretrail.tui.teaching.stage import TALL, Stage, narration
 from paretrail.tui.view import Do, text
+from paretrail.tui.widgets.tab_panel import TabPanel
 
 _USUAL_PACE = 2.0  # seconds for a move or an event
 _QUICKEST, _SLOWEST = 0.125, 32.0

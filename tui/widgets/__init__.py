@@ -1,1 +1,1 @@
-"""Parts that any screen may use. None of them knows a session."""
+"""Parts that any screen may use. None of them imports a screen or a tab."""

@@ -9,10 +9,10 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widget import Widget
 
-from paretrail.tui.room.tab_panel import reveal
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.keys import key_name, offered, topic_of
 from paretrail.tui.widgets.picker import Picker, matching
+from paretrail.tui.widgets.tab_panel import reveal
 from paretrail.tui.words import spread
 
 
