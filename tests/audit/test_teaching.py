@@ -222,3 +222,12 @@ async def test_snapshots(tmp_path, size):
 def test_a_file_that_is_no_session_is_refused_before_the_screen(command):
     done = paretrail(command, PAPER)
     assert (done.returncode, done.stdout, "not a paretrail session" in done.stderr) == (2, "", True)
+
+
+@piloted
+async def test_a_copy_may_have_a_name_that_begins_with_a_tilde(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    async with running(lambda: ReplayScreen(Replay(METHOD)), SMALL) as pilot:
+        await press(pilot, "t", "end", "ctrl+u")
+        await enter(pilot, "~my copy.trail")
+        assert pilot.app.screen.session.path.resolve() == tmp_path / "~my copy.trail"

@@ -209,3 +209,14 @@ async def test_a_lesson_is_watched_or_tried():
             assert type(pilot.app.screen) is screen
             if screen is not Home:
                 await press(pilot, "escape")
+
+
+@piloted
+async def test_the_way_up_from_the_home_folder_leads_to_its_parent(model, monkeypatch):
+    (home := model.parent / "home").mkdir()
+    monkeypatch.chdir(model.parent.parent)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
+    async with running(Home, SMALL) as pilot:
+        await enter(pilot, "o~/")
+        assert "plants.lp" in shown(pilot)

@@ -1,6 +1,7 @@
 """Whole tasks in the room, by keys and by mouse."""
 
 import pytest
+from textual.events import Paste
 
 from paretrail import Session
 from paretrail.api.commands import USAGE
@@ -283,3 +284,18 @@ def test_a_long_name_keeps_both_its_ends(name):
     for width in range(12, 26):
         short = fit_name(name, width)
         assert short.cell_length == width and (short.plain[:2], short.plain[-2:]) == (name[:2], name[-2:])
+
+
+@piloted
+async def test_an_odd_name_for_a_copy_is_refused_or_taken_as_it_is(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    session = session_on("portfolio", "aim ideal")
+    async with room(session, PlanTab, SMALL) as pilot:
+        await press(pilot, "ctrl+p")
+        await enter(pilot, "save copy")
+        for name in ("x" * 300 + "/a.trail", "'~draft plan.trail'"):
+            assert "Save elsewhere" in shown(pilot)
+            send(pilot, "end", "ctrl+u")
+            pilot.app.post_message(Paste(name))
+            await press(pilot, "enter")
+        assert session.path.resolve() == tmp_path / "~draft plan.trail"

@@ -17,13 +17,14 @@ from paretrail.api.solving.driver import Watch
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.storage.baseline import read_baseline
 from paretrail.storage.conditions import quoted
-from paretrail.tui.choosing.exporting import ask_and_export, typed_path
+from paretrail.tui.choosing.exporting import ask_and_export
 from paretrail.tui.choosing.found import MARKS, Kind, rules_of
 from paretrail.tui.choosing.pictured import ChoosingTab, aim_at
 from paretrail.tui.choosing.sheet import Column, Sheet
 from paretrail.tui.view import text
 from paretrail.tui.widgets.canvas import Pointed
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained, paragraphs
+from paretrail.tui.widgets.files import typed_path
 from paretrail.tui.words import prose
 
 Case = tuple[BaselineAdded, Hashable]

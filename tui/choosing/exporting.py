@@ -6,20 +6,9 @@ from pathlib import Path
 
 from paretrail.api.choosing.export import check_target, export
 from paretrail.api.text.wording import printable
-from paretrail.engine.errors import CommandError
 from paretrail.tui.view import View
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
-
-
-def typed_path(words: str) -> Path:
-    """Dragging a file onto a terminal puts its name in quotes."""
-    if not words.strip("\"'") or "\0" in words:
-        raise CommandError("that is no file's name")
-    path = Path(words[1:-1] if words[0] == words[-1] in "\"'" else words)
-    try:
-        return path.expanduser()
-    except RuntimeError:
-        return path
+from paretrail.tui.widgets.files import typed_path
 
 
 async def ask_and_export(view: View, plans: list[int | str], what: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import chain, count, filterfalse
-from os.path import expanduser, lexists
+from os.path import lexists
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.model import Model
 from paretrail.storage.formats import write
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
+from paretrail.tui.widgets.files import typed_path
 
 
 def ask_where_to_save(app: App[Any], model: Model, then: Callable[[Path], object], name: str = "") -> None:
@@ -23,7 +24,7 @@ def ask_where_to_save(app: App[Any], model: Model, then: Callable[[Path], object
     def named(typed: str | None) -> None:
         if not typed:
             return
-        path = Path(expanduser(typed))  # noqa: PTH111 (Path's own raises for an unknown user)
+        path = typed_path(typed)
         path = path if path.suffix or not path.name else path.with_suffix(".csv")
 
         def save(answer: str | None = "Replace") -> None:
@@ -51,4 +52,4 @@ def ask_where_to_save(app: App[Any], model: Model, then: Callable[[Path], object
     usual = chain(["model.csv"], (f"model-{n}.csv" for n in count(2)))
     free = name or next(filterfalse(lexists, usual))
     explanation = "The extension says how: .csv, .xlsx, .lp or .mps."
-    app.push_screen(Prompt("Save the model as", explanation, value=free, select=True), named)
+    app.push_screen(Prompt("Save the model as", explanation, value=free, check=typed_path, select=True), named)

@@ -29,6 +29,7 @@ from paretrail.tui.room.runner import Command, Deferred, Finished, Job, Runner
 from paretrail.tui.view import Do, View, text
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 from paretrail.tui.widgets.edges import Status
+from paretrail.tui.widgets.files import typed_path
 from paretrail.tui.widgets.keys import hint, in_a_row
 from paretrail.tui.words import fit, spread
 
@@ -114,18 +115,16 @@ class Desk(Screen[None]):
             job.cancel.set()
 
     def ask_for_file(self, then: Callable[[Path | None], None]) -> None:
-        def path(typed: str) -> Path:
-            if not typed:
-                raise CommandError("the file needs a name")
-            return Path(typed).expanduser()
 
         try:
             spare = str(spare_session(self.session.path or Path("session")))
         except OSError:
             spare = ""
         explanation = "The whole session is copied to this new file, and goes on there."
-        prompt = Prompt("Save elsewhere", explanation, value=spare, check=lambda t: check_unused(path(t)), select=True)
-        self.app.push_screen(prompt, lambda typed: then(path(typed) if typed else None))
+        prompt = Prompt(
+            "Save elsewhere", explanation, value=spare, check=lambda t: check_unused(typed_path(t)), select=True
+        )
+        self.app.push_screen(prompt, lambda typed: then(typed_path(typed) if typed else None))
 
     def on_finished(self, message: Finished) -> None:
         self._ticker.pause()

@@ -11,7 +11,7 @@ from textual.screen import Screen
 
 from paretrail.api.places import new_session
 from paretrail.api.teaching.replay import Replay, Scene
-from paretrail.engine.errors import CommandError, ParetrailError
+from paretrail.engine.errors import ParetrailError
 from paretrail.engine.events.marks import Noted
 from paretrail.storage.trail_file import check_unused
 from paretrail.tui.app import ParetrailApp
@@ -20,6 +20,7 @@ from paretrail.tui.room.trail import Trail
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 from paretrail.tui.widgets.edges import Edge
+from paretrail.tui.widgets.files import typed_path
 from paretrail.tui.widgets.keys import hint, in_a_row
 
 _WIDE = 120
@@ -78,18 +79,14 @@ class Stage(Screen[None]):
         self.bottom.refresh()
 
     def action_take_over(self) -> None:
-        def path(typed: str) -> Path:
-            if not typed:
-                raise CommandError("the copy needs a name")
-            return Path(typed).expanduser()
 
         try:
             spare = str(new_session(self.replay.path))
         except OSError:
             spare = ""
         words = "The recording up to here is copied to this new file, and you go on there. The original stays as it is."
-        prompt = Prompt("Take over", words, value=spare, check=lambda typed: check_unused(path(typed)))
-        self.app.push_screen(prompt, lambda typed: self._go_on_in(path(typed)) if typed else None)
+        prompt = Prompt("Take over", words, value=spare, check=lambda typed: check_unused(typed_path(typed)))
+        self.app.push_screen(prompt, lambda typed: self._go_on_in(typed_path(typed)) if typed else None)
 
     def _go_on_in(self, path: Path) -> None:
         from paretrail.tui.room.screen import Room

@@ -47,7 +47,7 @@ class Dialog(ModalScreen[T | None]):
 
 
 class Prompt(Dialog[str]):
-    """Asks for one line. `check` may raise a ParetrailError, which is shown while the dialog stays open."""
+    """Asks for one line. A ParetrailError or OSError from `check` is shown while the dialog stays open."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete", show=False)]
 
@@ -90,7 +90,7 @@ class Prompt(Dialog[str]):
         try:
             if self._check is not None:
                 self._check(answer)
-        except ParetrailError as error:
+        except (ParetrailError, OSError) as error:
             self.query_one(".fault", Static).update(explained(error))
         else:
             self.dismiss(answer)
@@ -123,7 +123,7 @@ def paragraphs(words: str, style: str = "") -> Content:
 
 
 def explained(error: Exception, separator: str = "\n") -> Content:
-    """Where, why and what to try. Any other error than ours to raise is a fault in paretrail."""
+    """Where, why and what to try. An error that is neither ours nor the system's is a fault in paretrail."""
     if isinstance(error, ParetrailError):
         cause = f"{error.place}: {error.cause}" if error.place else error.cause[:1].upper() + error.cause[1:]
         hint = error.hint

@@ -1,4 +1,4 @@
-"""Picks a model or a session from the disk."""
+"""Files that the user names: typed, or picked from the disk."""
 
 import os
 from pathlib import Path
@@ -6,12 +6,24 @@ from pathlib import Path
 from textual.content import Content
 
 from paretrail.api.completion import entries
+from paretrail.engine.errors import CommandError
 from paretrail.storage.formats import SUFFIXES
 from paretrail.tui.view import text
 from paretrail.tui.widgets.picker import Picker, matching
 from paretrail.tui.words import spread
 
 _Entry = tuple[Path, bool]
+
+
+def typed_path(words: str) -> Path:
+    """Dragging a file onto a terminal puts its name in quotes. A ~ that is nobody's home is part of the name."""
+    if not words.strip("\"'") or "\0" in words:
+        raise CommandError("that is no file's name")
+    path = Path(words[1:-1] if words[0] == words[-1] in "\"'" else words)
+    try:
+        return path.expanduser()
+    except RuntimeError:
+        return path
 
 
 class FilePicker(Picker[_Entry]):
@@ -23,7 +35,7 @@ class FilePicker(Picker[_Entry]):
     def take(self, item: _Entry) -> None:
         path, is_folder = item
         if is_folder:
-            self.field.value = os.path.normpath(path).removesuffix(os.sep) + os.sep
+            self.field.value = os.path.normpath(typed_path(str(path))).removesuffix(os.sep) + os.sep
             self.field.cursor_position = len(self.field.value)
         else:
             self.dismiss(item)
