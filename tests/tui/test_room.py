@@ -11,6 +11,7 @@ from paretrail.tui.room import help as room_help
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.words import fit_name
 
+from support.choosing import knapsack
 from support.screens import (
     LARGE,
     SMALL,
@@ -299,3 +300,12 @@ async def test_an_odd_name_for_a_copy_is_refused_or_taken_as_it_is(tmp_path, mon
             pilot.app.post_message(Paste(name))
             await press(pilot, "enter")
         assert session.path.resolve() == tmp_path / "~draft plan.trail"
+
+
+@piloted
+async def test_backticks_in_a_name_stay_in_what_is_said_of_it():
+    async with room(session_on(knapsack(["`a`", "`b`"], 12), "aim ideal"), PlanTab) as pilot:
+        await enter(pilot, ':improve "`a`" by 100%')
+        assert "Better in `a` by" in said(pilot) and "worse in `b` by" in said(pilot)
+        await press(pilot, "1")
+        assert "`a` is already at its best." in said(pilot)

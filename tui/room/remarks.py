@@ -8,7 +8,8 @@ from paretrail.api.text.story import deed
 from paretrail.api.text.wording import listed, setback
 from paretrail.engine.events.actions import Improve, Require
 from paretrail.engine.events.marks import Kept, Mark, Moved
-from paretrail.engine.exact import ratio
+from paretrail.engine.events.outcomes import AlreadyBest, Stopped
+from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step, Turn
 from paretrail.tui.view import text
 from paretrail.tui.words import figure, prose, shift
@@ -28,10 +29,10 @@ def remark(answer: Answer, history: History) -> Content:
         onward = " Compare (`]`) has them side by side; `c` chooses." if len(history.kept) > 1 else " `n` adds a note."
         return text(deed(turn, history), "$quiet") + prose(onward * isinstance(turn.event, Kept), "$quiet")
     if not turn.made_step:
-        return prose(_with_keys(setback(turn)) + _way_out(turn), "$kept")
+        return _setback(turn)
     if step.state.proof == "none":
         return prose("Stopped, with the best plan found so far. `>` goes on with the solve.", "$kept")
-    return prose(_trade(history, step), "$quiet")
+    return _trade(history, step)
 
 
 def invitation(history: History) -> Content:
@@ -55,37 +56,39 @@ def number_keys(objectives: int) -> str:
     return "`1` or `2`" if objectives == 2 else f"`1` to `{min(objectives, 9)}`"
 
 
-def _with_keys(sentence: str) -> str:
-    return sentence.replace("`continue`", "`>`")
-
-
-def _way_out(turn: Turn) -> str:
-    request = request_of(turn)
-    held = isinstance(request, Improve) and request.holding and turn.outcome and turn.outcome.tag == "already_best"
-    return " `h` lets go." if held else ""
-
-
-def _trade(history: History, step: Step) -> str:
+def _trade(history: History, step: Step) -> Content:
+    """Objectives' names are users' text, so a sentence that has them is no prose."""
     request, objectives = request_of(step.turn), step.state.model.objectives
     if history.steps[step.parent or 0].state.values is None:
-        return f"A first compromise. Press {number_keys(len(objectives))} to improve an objective."
+        return prose(f"A first compromise. Press {number_keys(len(objectives))} to improve an objective.", "$quiet")
     gains = {o.name: change * o.sign for o, change in zip(objectives, changes(history, step), strict=True)}
-    better, worse = ([(name, way * gain) for name, gain in gains.items() if way * gain > 0] for way in (1, -1))
-    if not better and not worse:
-        return (
-            "That costs nothing: no objective has changed." if isinstance(request, Require) else "No objective moved."
-        )
-    sides = []
-    for word, side in (("better", better), ("worse", worse)):
-        named = listed(f"{name} by {figure(size)}" for name, size in side)
-        sides += [f"{word} in {named if len(side) <= _NAMED else f'{len(side)} objectives'}"] * bool(side)
-    sentence = "; ".join(sides) + "."
-    sentence = sentence[0].upper() + sentence[1:]
+    if not any(gains.values()):
+        free = isinstance(request, Require)
+        return text("That costs nothing: no objective has changed." if free else "No objective moved.", "$quiet")
     if not isinstance(request, Improve):
-        return sentence
+        return text(_gains_and_losses(gains), "$quiet")
     if same_as(history, step) is not None and not request.holding:
-        return "You have been here before. To get further, hold what matters with `h`."
+        return prose("You have been here before. To get further, hold what matters with `h`.", "$quiet")
     size = step.state.problem.payoff.ranges[step.state.model.objective_at[request.objective]]
     stride = ratio(request.by * size, 100) if request.percent else request.by
     held = f" with {listed(request.holding)} held" * bool(request.holding)
-    return sentence + f" That is as far as {request.objective} goes{held}." * (gains[request.objective] < stride)
+    at_its_end = f" That is as far as {request.objective} goes{held}." * (gains[request.objective] < stride)
+    return text(_gains_and_losses(gains) + at_its_end, "$quiet")
+
+
+def _gains_and_losses(gains: dict[str, Number]) -> str:
+    sides = []
+    for word, way in (("better", 1), ("worse", -1)):
+        if moved := [f"{name} by {figure(way * gain)}" for name, gain in gains.items() if way * gain > 0]:
+            sides.append(f"{word} in {listed(moved) if len(moved) <= _NAMED else f'{len(moved)} objectives'}")
+    sentence = "; ".join(sides) + "."
+    return sentence[0].upper() + sentence[1:]
+
+
+def _setback(turn: Turn) -> Content:
+    """Only an unfinished solve's sentence has a command in it. The others may have names, which stay text."""
+    if turn.outcome is None or isinstance(turn.outcome, Stopped):
+        return prose(setback(turn).replace("`continue`", "`>`"), "$kept")
+    request = request_of(turn)
+    held = isinstance(request, Improve) and request.holding and isinstance(turn.outcome, AlreadyBest)
+    return text(setback(turn), "$kept") + prose(" `h` lets go." if held else "", "$kept")
