@@ -75,6 +75,7 @@ class Home(Screen[None]):
 
     def on_mount(self) -> None:
         self._list()
+        self._lines.show(len(self._rows))
         self.set_interval(0.5, self._foot.redraw)
         self.call_after_refresh(self.run_worker, self.app.prepare_solver, thread=True)
         if self._file is not None:
@@ -97,12 +98,13 @@ class Home(Screen[None]):
         self.app.push_screen(NewModelScreen(), lambda path: None if path is None else self.open(path))
 
     def open(self, file: Path, settings: Settings | None = None) -> None:
-        self._enter(partial(self._room, file, settings or self._settings_for(file)))
+        self._enter(partial(self._room, file, settings or self._settings_for(file)), to_top=True)
 
-    def _enter(self, make: Callable[[], Awaitable[Screen[None]]]) -> None:
+    def _enter(self, make: Callable[[], Awaitable[Screen[None]]], to_top: bool = False) -> None:
+        """`to_top` is for a session: once it is left, it is the first of the recent ones."""
         if not self.opening:
             self.opening = True
-            self.run_worker(self._show(make), "opening")
+            self.run_worker(self._show(make, to_top), "opening")
 
     def _settings_for(self, file: Path) -> Settings:
         """Options for reading belong to the file that they came with, and a session has its scale."""
@@ -129,7 +131,7 @@ class Home(Screen[None]):
             return TrainScreen(Training(lesson.path, time_limit=self._settings.time_limit), self._settings.author)
         raise Cancelled
 
-    async def _show(self, make: Callable[[], Awaitable[Screen[None]]]) -> None:
+    async def _show(self, make: Callable[[], Awaitable[Screen[None]]], to_top: bool) -> None:
         try:
             screen = await make()
         except Cancelled:
@@ -140,13 +142,15 @@ class Home(Screen[None]):
             else:
                 self.app.push_screen(Choice("It cannot be opened", explained(error)))
         else:
-            await self.app.push_screen(screen, lambda _: self._come_back())
+            await self.app.push_screen(screen, lambda _: self._come_back(to_top))
         finally:
             self.opening = False
 
-    def _come_back(self) -> None:
+    def _come_back(self, to_top: bool = False) -> None:
+        from_end = len(self._rows) - (self._lines.cursor or 0)  # only the recent sessions, at the top, come and go
         self.remove_class("passing")
         self._list()
+        self._lines.show(len(self._rows), 0 if to_top else len(self._rows) - from_end)
         self.set_focus(self._lines)
 
     def _sections(self) -> dict[str, list[_Entry]]:
@@ -171,7 +175,6 @@ class Home(Screen[None]):
         for title, entries in self._sections().items():
             if entries:
                 self._rows += [*[""] * bool(self._rows), title, *entries]
-        self._lines.show(len(self._rows))
 
     def _draw(self, index: int, width: int) -> Content:
         if isinstance(row := self._rows[index], str):

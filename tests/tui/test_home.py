@@ -220,3 +220,15 @@ async def test_the_way_up_from_the_home_folder_leads_to_its_parent(model, monkey
     async with running(Home, SMALL) as pilot:
         await enter(pilot, "o~/")
         assert "plants.lp" in shown(pilot)
+
+
+@piloted
+async def test_the_cursor_stays_on_a_lesson_even_if_a_copy_of_it_has_become_a_recent_session():
+    async with running(Home, SMALL) as pilot:
+        await press(pilot, "end", "up", "enter")
+        for way_back in (["escape"], ["enter", "escape"], ["enter", "t", "enter", "ctrl+o", "escape"]):
+            await press(pilot, *way_back)
+            assert isinstance(pilot.app.screen, Home)
+            await press(pilot, "enter")
+            assert pilot.app.screen.query_one("#box").border_title == LESSONS[-2].title
+        assert "Recent" in shown(pilot)
