@@ -1,11 +1,12 @@
 """Makes docs/screenshot.svg from a real session: `python -m docs.screenshot`.
 
-Lines, bars and dots are drawn as shapes, and each letter has its place, so it looks right in any fixed-width font.
+Lines and bars are drawn as shapes, and each word has its place and length, so it looks right in any fixed-width font.
 """
 
 import argparse
 import asyncio
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -29,7 +30,9 @@ KEYS = "h", "2", "3"
 SIZE = 128, 32
 
 _WIDTH, _HEIGHT, _MARGIN = 9, 19, 12  # of a cell, and around the screen
-_FONT = "15px ui-monospace, 'SF Mono', Menlo, Consolas, 'DejaVu Sans Mono', monospace"
+_FAMILY = "ui-monospace, 'SF Mono', Menlo, 'DejaVu Sans Mono', Consolas, monospace"
+_FONT_SIZE = 14.95  # most of these advance by 0.602 of it, which is a cell: not every renderer obeys textLength
+_PIECE = re.compile(r"[!-~]+|.")  # a word, or one sign, which may come from a font of another width
 _STROKES = {
     "─": "m0 9.5h9",
     "│": "m4.5 0v19",
@@ -58,21 +61,26 @@ def svg(strips: Sequence[Strip]) -> str:
             ink, ground = (ground, ink) if style.reverse else (ink, ground)
             if ground != DARK.background:
                 grounds[ground] += _box(column * _WIDTH, y, cell_len(words) * _WIDTH, _HEIGHT)
-            letters = {}
-            for letter in words:
-                x, column = column * _WIDTH, column + cell_len(letter)
-                if letter in _STROKES:
-                    strokes[ink] += f"M{x} {y}{_STROKES[letter]}"
-                elif letter in _BLOCKS:
-                    height = round(_HEIGHT * (_BLOCKS.index(letter) + 1) / 8)
+            for piece in _PIECE.findall(words):
+                x, column = column * _WIDTH, column + cell_len(piece)
+                if piece in _STROKES:
+                    strokes[ink] += f"M{x} {y}{_STROKES[piece]}"
+                elif piece in _BLOCKS:
+                    height = round(_HEIGHT * (_BLOCKS.index(piece) + 1) / 8)
                     fills[ink] += _box(x, y + _HEIGHT - height, _WIDTH, height)
-                elif letter != " ":
-                    letters[x + _WIDTH / 2] = letter
-            if letters:
-                places, bold = " ".join(map(str, letters)), ' font-weight="bold"' * bool(style.bold)
-                italic, said = ' font-style="italic"' * bool(style.italic), escape("".join(letters.values()))
-                texts.append(f'<text x="{places}" y="{y + 14}" fill="{ink}"{bold}{italic}>{said}</text>')
+                elif piece == "━":
+                    fills[ink] += _box(x, y + 8, _WIDTH, 3)
+                elif piece != " ":
+                    texts.append(_text(piece, x, y, ink, style))
     return "\n".join(_page([*_paths("fill", grounds), *_paths("fill", fills), *_paths("stroke", strokes), *texts]))
+
+
+def _text(piece: str, x: int, y: int, ink: str, style: Style) -> str:
+    """With a single x: some renderers read only the first of a list."""
+    width = cell_len(piece) * _WIDTH
+    place = f'x="{x}" textLength="{width}"' if len(piece) > 1 else f'x="{x + width / 2}" text-anchor="middle"'
+    bold, italic = ' font-weight="bold"' * bool(style.bold), ' font-style="italic"' * bool(style.italic)
+    return f'<text {place} y="{y + 14}" fill="{ink}"{bold}{italic}>{escape(piece)}</text>'
 
 
 def _box(x: int, y: int, width: int, height: int) -> str:
@@ -88,7 +96,8 @@ def _page(parts: list[str]) -> Iterator[str]:
     yield f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">'
     yield "<title>paretrail on the portfolio example</title>"
     yield f'<rect width="{width}" height="{height}" rx="10" fill="{DARK.background}"/>'
-    yield f'<g transform="translate({_MARGIN} {_MARGIN})" fill="none" text-anchor="middle" style="font: {_FONT}">'
+    font = f'font-family="{_FAMILY}" font-size="{_FONT_SIZE}"'
+    yield f'<g transform="translate({_MARGIN} {_MARGIN})" fill="none" {font}>'
     yield from parts
     yield "</g></svg>\n"
 

@@ -55,3 +55,4 @@ def test_the_screenshot_can_be_made_and_needs_nothing_from_elsewhere(tmp_path):
         picture = ElementTree.parse(file).getroot()
         assert {part.tag.partition("}")[2] for part in picture.iter()} == {"svg", "title", "rect", "g", "path", "text"}
         assert "Proven" in "".join(picture.itertext())
+        assert all(" " not in part.get("x", "") for part in picture.iter()), "some renderers ignore a list of places"
