@@ -3,10 +3,14 @@
 import pytest
 
 from paretrail import Session
+from paretrail.sessions.examples import FOLDER
 from paretrail.tui.home import Home
+from paretrail.tui.opening import Waiting
 from paretrail.tui.room.plan import PlanTab
+from paretrail.tui.room.runner import Job
 
 from support.choosing import knapsack
+from support.faulty_disk import DISK_FULL, faulty_disk
 from support.screens import LARGE, SMALL, assert_snapshot, enter, piloted, press, room, running, session_on
 
 pytestmark = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["small", "large"])
@@ -66,3 +70,34 @@ async def test_the_room_with_awkward_names(size, name, objectives, variables):
     async with room(session, PlanTab, size, light=objectives == 2) as pilot:
         await press(pilot, "h", "2")
         assert_snapshot(pilot, f"room-{name}")
+
+
+@piloted
+async def test_the_wait_for_a_slow_opening(size, monkeypatch):
+    monkeypatch.setattr("paretrail.tui.room.progress.elapsed", lambda _: 7.3)
+    async with running(lambda: Waiting("plants.lp", Job("Finding each objective's best"), exact=True), size) as pilot:
+        assert_dialog(pilot, "waiting")
+
+
+@piloted
+async def test_the_question_about_a_changed_model(size, tmp_path):
+    stated, model = (FOLDER / "paper-example.lp").read_bytes(), tmp_path / "plants.lp"
+    model.write_bytes(stated)
+    session_on(model, "aim 6 10", "improve z1", path=model.with_suffix(".trail")).close()
+    model.write_bytes(stated.replace(b"63", b"80"))
+    async with running(lambda: Home(model), size) as pilot:
+        assert_dialog(pilot, "changed-model")
+
+
+@piloted
+async def test_the_dialogs_of_a_failed_save(size, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    spare = "/home/planner/.local/share/paretrail/sessions/3f2a9c1e/plants.trail"
+    monkeypatch.setattr("paretrail.tui.room.desk.spare_session", lambda _: spare)  # the real one differs in each run
+    with faulty_disk() as disk:
+        async with room(session_on("paper-example", "aim 6 10", path="plants.trail"), PlanTab, size) as pilot:
+            disk.until_fault, disk.code, disk.lasting = 0, DISK_FULL, True
+            await press(pilot, "1")
+            assert_dialog(pilot, "not-saved")
+            await press(pilot, "right", "enter")
+            assert_dialog(pilot, "save-elsewhere")
