@@ -35,6 +35,7 @@ from paretrail.tui.words import fit, spread
 
 _QUIET_FOR = 0.15  # seconds of a solve before its progress is shown, so that a quick one does not flicker
 _THINKING = 0.06  # seconds from an answer to the look-ahead, which would otherwise slow its drawing
+_COLLECT_AFTER = 8  # collections of the middle generation; after ten, Python starts a full one by itself
 _REMEDIES = "Try again", "Save elsewhere", "Leave it"
 
 
@@ -227,6 +228,9 @@ class Desk(Screen[None]):
     def _look_ahead(self) -> None:
         self._thinker.pause()
         if self.runner.job is None and not self.runner.closed:
+            # A full collection walks all the lines that Textual has cached. Better in this pause than in a repaint.
+            if gc.get_count()[2] >= _COLLECT_AFTER:
+                gc.collect()
             self.session.anticipate(*self.likely_commands())
 
     def _show_progress(self) -> None:
