@@ -29,7 +29,7 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
             if plan is None:
                 return Result("infeasible", None, hints)
             return Result("optimal", plan, hints) if rounds.bounded else Result("unbounded", None, hints)
-    # Imported only now: it loads numba, which a model that the cuts finish never needs.
+    # Imported only now: it loads NumPy and the compiled kernel, which a model that the cuts finish never needs.
     from paretrail.engine.tree.search import search as tree_search
 
     return (yield from tree_search(program, state and changed(state, work=rounds.work), hints))

@@ -42,11 +42,10 @@ class Stages:
         """With the pool's cuts."""
         self.gaps, self.effort = known.gaps, 0
         self.patience = FIRST_PATIENCE if known.patience is None else known.patience
-        surveying = work is not None and program.ties == "order"
         self.barren = known.barren
-        due = known.effort > WORTH_CUTTING and self.barren & (self.barren - 1) == 0
+        due = known.effort > WORTH_CUTTING and known.barren.bit_count() <= 1  # after 0, 1, 2, 4, 8, … barren searches
+        surveying = work is not None and program.ties == "order"
         self.rounds = ROUNDS if due else int(surveying)
-        """While they come to nothing, they are tried ever more rarely."""
 
     def search(self) -> Search:
         program, tally, proofs = self.program, self.tally, self.known.proofs
