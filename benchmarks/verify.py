@@ -13,6 +13,7 @@ from benchmarks.instances import models_in
 from benchmarks.steps import plan_walk
 from paretrail import InfeasibleError, Model, Session, UnboundedError, verify
 from paretrail.api.ledger import Ledger
+from paretrail.api.model import engine_model
 from paretrail.api.solving.methods import ready_solver
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.events.actions import Action
@@ -44,7 +45,7 @@ def verified(path: Path) -> float:
 
 def measure(model: Model, method: str, length: int, path: Path) -> tuple[float, float]:
     with Session.create(model, path, method=method) as session:
-        for step in plan_walk(model._model, "auto", length, 0):
+        for step in plan_walk(engine_model(model), "auto", length, 0):
             session.do(step.command)
     tasks: list[Callable[[Path], float]] = [solve_cold, verified]
     cold, checking = map(median, zip(*([task(path) for task in tasks] for _ in range(REPEATS)), strict=True))

@@ -17,7 +17,7 @@ class ParetrailError(Exception):
 
 
 class ModelError(ParetrailError):
-    """A model that cannot be read or written, or is of a kind that cannot be solved."""
+    """A model of a kind that cannot be solved, or any file but a session that cannot be read or written."""
 
 
 class CommandError(ParetrailError):

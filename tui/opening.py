@@ -13,7 +13,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from paretrail.api import places
-from paretrail.api.model import Model
+from paretrail.api.model import Model, engine_model
 from paretrail.api.session import Session, ledger_of
 from paretrail.api.solving.methods import choose
 from paretrail.api.text.wording import counted
@@ -139,7 +139,7 @@ class Opening:
         except ModelError as error:
             await self._ask(explained(error) + "\n\n" + text(f"{there} That holds the model as it was."), _RESUME)
             return resumed
-        if places.has_changed(history, model._model):
+        if places.has_changed(history, engine_model(model)):
             words = f"{there} The model has changed since.\n\nWhichever you take, no step is lost."
             answer = await self._ask(words, _REVISE, "Resume as it was", _AFRESH)
         else:
@@ -169,7 +169,7 @@ class Opening:
         return await self._read(answer)
 
     async def _start(self, model: Model) -> Opened:
-        s, (method, reason) = self._settings, choose(model._model, self._method or "auto")
+        s, (method, reason) = self._settings, choose(engine_model(model), self._method or "auto")
 
         def work(job: Job) -> Session:
             return Session.create(

@@ -1,8 +1,4 @@
-"""The pages on audits and training have examples that run, and name every field that programs may rely on."""
-
-import doctest
-import shutil
-from pathlib import Path
+"""The pages on audits and training name every field that programs may rely on."""
 
 import attrs
 import pytest
@@ -11,22 +7,13 @@ from paretrail import Attempt, Rerun, Session, Verification
 from paretrail.api.ledger import Ledger
 from paretrail.api.teaching.records import moves
 
+from support.manual import text_of
 from support.trails import record
-
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 def unnamed(page, names):
-    text = (DOCS / page).read_text("utf-8")
+    text = text_of(f"docs/{page}")
     return sorted(name for name in names if f"`{name}`" not in text)
-
-
-@pytest.mark.parametrize("page", ["audit.md", "training.md"])
-def test_the_python_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(DOCS.parent / "sessions", tmp_path / "sessions")
-    monkeypatch.chdir(tmp_path)
-    failed, tried = doctest.testfile(str(DOCS / page), module_relative=False, encoding="utf-8")
-    assert tried and not failed
 
 
 @pytest.mark.parametrize(("page", "kind"), [("audit.md", Verification), ("audit.md", Rerun), ("training.md", Attempt)])

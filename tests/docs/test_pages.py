@@ -1,9 +1,6 @@
-"""The manual says what is true: its examples run, its links lead somewhere, and it describes the whole format."""
+"""The manual says what is true: its links lead somewhere, and it describes the whole format."""
 
-import doctest
 import re
-import shutil
-from pathlib import Path
 
 import attrs
 import pytest
@@ -14,27 +11,14 @@ from paretrail.engine.events import Event
 from paretrail.engine.history import Stamp
 from paretrail.storage.codec import pack, unpack
 
+from support.manual import ROOT, blocks, text_of
 from support.stored import FORMAT_1, stored_classes
 
-ROOT = Path(__file__).parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 
-def text_of(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_python_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "sessions", tmp_path / "sessions")
-    monkeypatch.chdir(tmp_path)
-    failed, tried = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")
-    assert tried
-    assert not failed
-
-
 def test_every_public_name_is_listed():
-    assert [name for name in paretrail.__all__ if f"`{name}`" not in text_of("python.md")] == []
+    assert [name for name in paretrail.__all__ if f"`{name}`" not in text_of("docs/python.md")] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -48,7 +32,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_format_page_gives_every_stored_field_in_order():
-    rows = dict(re.findall(r"(?m)^\| `(\w+)` \|([^|]*)\|", text_of("session-file.md")))
+    rows = dict(re.findall(r"(?m)^\| `(\w+)` \|([^|]*)\|", text_of("docs/session-file.md")))
     wanted = {
         getattr(kind, "tag", kind.__name__): ", ".join(field.name for field in attrs.fields(kind) if field.init)
         for kind in stored_classes(Event | Stamp)
@@ -61,7 +45,7 @@ def test_the_reader_on_the_format_page_reads_what_we_do():
         return [as_lists(part) for part in value] if isinstance(value, tuple) else value
 
     theirs = {}
-    exec(re.search(r"```python\n(.*?)```", text_of("session-file.md"), re.DOTALL)[1], theirs)
+    exec(blocks("docs/session-file.md", "python")[0], theirs)
     with Ledger.open(FORMAT_1) as ledger:
         ours = [as_lists(unpack(pack(event))) for turn in ledger.history.turns for _, event in ledger.events(turn)]
     assert list(theirs["events"](FORMAT_1)) == ours

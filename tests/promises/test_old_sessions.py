@@ -9,8 +9,8 @@ from paretrail.api.ledger import Ledger
 from support.processes import json_lines
 from support.stored import FORMAT_1
 
-FILE_HASH = "@@"
-TAGS = 0
+FILE_HASH = "79444c064c7fb474811973a90c982bac868100773987adb249b6b596a633036d"
+TAGS = 41
 
 
 def test_the_file_is_the_frozen_one_and_has_every_type_of_event():
