@@ -25,6 +25,7 @@ from paretrail.storage.batches import (
     write_batch,
     write_snapshot,
 )
+from paretrail.storage.collector import without_collecting
 from paretrail.storage.trail_file import RECOVER, START, Snapshot, TrailFile
 
 MISFITS = (ValueError, LookupError, ArithmeticError, AssertionError, ParetrailError)
@@ -48,7 +49,8 @@ class Ledger:
         """The chain: batch n follows `hashes[n]`."""
         self._warm: OrderedDict[int, State] = OrderedDict()
         self._lock = RLock()
-        self._catch_up()
+        with without_collecting():
+            self._catch_up()
 
     @classmethod
     def open(cls, path: Path, *, read_only: bool = True) -> Self:

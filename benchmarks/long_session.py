@@ -23,7 +23,7 @@ from paretrail import Model, Session
 from paretrail.api.session import ledger_of
 from paretrail.api.solving.compiling import load_kernels
 
-MODEL = knapsack(14, 3, seed=1)
+MODEL = knapsack(12, 3, seed=2)
 SAMPLES = 200
 
 

@@ -3,16 +3,14 @@
 A reader fills a `Draft` with what its file says; `finish` applies the user's options and makes the model.
 """
 
-import gc
 import hashlib
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.model import Model
+from paretrail.storage.collector import without_collecting
 from paretrail.storage.formats import source
 from paretrail.storage.formats.draft import Draft
 from paretrail.storage.formats.finish import finish
@@ -44,20 +42,8 @@ _OPENINGS = {
 def read(path: str | PathLike[str], options: ReadOptions = ReadOptions()) -> Model:
     data = source.load(Path(path))
     name, digest = Path(path).name.encode(errors="replace").decode(), hashlib.sha256(data).hexdigest()
-    with _without_collecting():
+    with without_collecting():
         return finish(_draft(source.unpack(data, str(path)), str(path), options), options, name, digest)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles, and the collector would take a third of the time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _suffix(file: str) -> str:

@@ -27,6 +27,7 @@ _FORMATS = {
     **{str(number): "date" for number in (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))},
     **dict.fromkeys(("9", "10"), "percent"),
 }
+_REMEMBERED = 20_000  # spellings of numbers; beyond that, looking one up is slower than reading it
 _DAMAGE = (zipfile.BadZipFile, expat.ExpatError, zlib.error, EOFError, LookupError, ValueError, RuntimeError, OSError)
 
 
@@ -192,14 +193,17 @@ class _Sheet:
         return _text(value)
 
     def _number(self, text: str) -> Cell:
-        if text not in self.numbers:
+        if (number := self.numbers.get(text)) is None:
+            exact = len(text) < 16 or text.isdigit()
             try:
-                self.numbers[text] = decimal(text) if len(text) < 16 or text.isdigit() else shown(float(text))
+                number = decimal(text) if exact else shown(float(text))
             except ValueError:
                 return text
-            if len(text) >= 16 and not text.isdigit() and float(f"{float(text):.15g}") != float(text):
+            if not exact and float(f"{float(text):.15g}") != float(text):
                 self.grid.guess("Computed numbers are read to the 15 digits that a spreadsheet shows.")
-        return self.numbers[text]
+            if len(self.numbers) < _REMEMBERED:
+                self.numbers[text] = number
+        return number
 
     def _put(self, row: int, column: int, cell: Cell) -> None:
         if type(cell) is str and not cell:
@@ -211,7 +215,8 @@ class _Sheet:
         cells = rows[row]
         if column == len(cells):
             cells.append(cell)  # each takes bytes of the file, which has its own limit
-        elif column > len(cells):
+            return
+        if column > len(cells):
             self._count(column + 1 - len(cells))
             cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = cell
