@@ -79,7 +79,7 @@ def test_a_plain_terminal_will_do(model, env):
     with Terminal([*PROGRAM, model], SMALL, settings=env) as terminal:
         terminal.wait_for("A first compromise")
         terminal.wait_for("✔ Proven")
-        colours = re.findall(rb"[34]8;2;(\d+);(\d+);(\d+)", terminal.output)
+        colours = re.findall(rb"[34]8;2;(\d+);(\d+);(\d+)[;m]", terminal.output)  # a read may end within a number
         assert all(red == green == blue for red, green, blue in colours) == ("NO_COLOR" in env)
         terminal.press("2")
         terminal.wait_for("Better in")
