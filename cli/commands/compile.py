@@ -5,7 +5,7 @@ import click
 
 @click.command("compile")
 def command() -> None:
-    """Compile the solver now, so that the first solve need not wait.
+    """Compile the solver now, rather than on first use.
 
     It takes under a minute, once for each release and processor. The result is kept in your cache folder, or in
     PARETRAIL_CACHE if that is set.

@@ -9,6 +9,7 @@ from paretrail.api.session import ledger_of
 from paretrail.sessions.examples import FOLDER
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.plan import PlanTab
+from paretrail.tui.widgets.dialogs import Choice
 from paretrail.tui.words import fit_name
 
 from support.choosing import knapsack
@@ -21,6 +22,7 @@ from support.screens import (
     piloted,
     press,
     room,
+    running,
     said,
     send,
     session_on,
@@ -309,3 +311,10 @@ async def test_backticks_in_a_name_stay_in_what_is_said_of_it():
         assert "Better in `a` by" in said(pilot) and "worse in `b` by" in said(pilot)
         await press(pilot, "1")
         assert "`a` is already at its best." in said(pilot)
+
+
+@piloted
+async def test_buttons_that_do_not_fit_in_a_row_go_on_in_the_next():
+    labels = ["Use 123,456,789,012.345", "Release step 1234", "Release step 2345", "Release step 3456", "Leave it"]
+    async with running(lambda: Choice("That cannot be had", "No plan has it.", labels), SMALL) as pilot:
+        assert all(label in shown(pilot) for label in labels), shown(pilot)

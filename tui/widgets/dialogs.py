@@ -18,6 +18,8 @@ from paretrail.tui.view import text
 
 T = TypeVar("T")
 
+_BUTTON_ROOM, _AROUND_A_LABEL = 66, 4  # cells, as the style sheet lays them out
+
 
 class Dialog(ModalScreen[T | None]):
     """A titled box. A subclass gives its `body`."""
@@ -110,9 +112,16 @@ class Choice(Dialog[str]):
 
     def body(self) -> ComposeResult:
         yield Static(self._message, classes="message")
-        with HorizontalGroup(classes="buttons"):
-            for i, label in enumerate(self._labels):
-                yield Button(text(label), "default" if i else "primary", name=label, compact=True)
+        rows: list[list[Button]] = []
+        room = 0
+        for i, label in enumerate(self._labels):
+            width = text(label).cell_length + _AROUND_A_LABEL
+            if width > room:
+                rows.append([])
+                room = _BUTTON_ROOM
+            rows[-1].append(Button(text(label), "default" if i else "primary", name=label, compact=True))
+            room -= width
+        yield from (HorizontalGroup(*row, classes="buttons") for row in rows)
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.dismiss(event.button.name)
