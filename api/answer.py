@@ -11,8 +11,8 @@ from paretrail.api.text.json_text import dumps
 from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Stopped, Unbounded
 from paretrail.engine.exact import Point, to_decimal
 from paretrail.engine.history import Step, Turn
-from paretrail.engine.model import Sense
-from paretrail.engine.scale import Proof
+from paretrail.engine.problem.model import Sense
+from paretrail.engine.problem.scale import Proof
 from paretrail.engine.state import State
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class Answer:
         return fields | {name: value for name, value in extras.items() if value is not None}
 
     def _repr_html_(self) -> str:
-        from paretrail.api.text.notebook import answer_html
+        from paretrail.api.views.notebook import answer_html
 
         return answer_html(self)
 

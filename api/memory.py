@@ -8,11 +8,11 @@ from typing import Any
 
 from attrs import frozen
 
-from paretrail.api.places import data_folder
 from paretrail.api.text.wording import counted
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.history import History
-from paretrail.storage.formats.source import save
+from paretrail.storage.files import save
+from paretrail.storage.paths import data_folder
 
 _RECENT = 9
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any, Self, final
 
-from paretrail.engine import model as engine
 from paretrail.engine.errors import ModelError
-from paretrail.engine.model import Sense
+from paretrail.engine.problem import model as engine
+from paretrail.engine.problem.model import Sense
 from paretrail.storage import formats
 from paretrail.storage.formats.finish import finish
 
@@ -43,7 +43,7 @@ class Model:
         float counts as the decimal that it prints as.
         """
         given = dict(locals())
-        from paretrail.storage.formats.arrays import read_arrays
+        from paretrail.storage.formats.python.arrays import read_arrays
 
         return cls(finish(read_arrays(given), formats.ReadOptions()))
 
@@ -61,8 +61,8 @@ class Model:
 
         The decisions' names are the first column, or a pandas frame's index if that has a name or is not numbers.
         """
-        from paretrail.storage.formats.arrays import frame_grid
-        from paretrail.storage.formats.table import read_table
+        from paretrail.storage.formats.python.arrays import frame_grid
+        from paretrail.storage.formats.tables.table import read_table
 
         options = _options(objectives, subject_to, columns=columns, decimal=decimal)
         return cls(finish(read_table([frame_grid(table)], options), options))
@@ -77,7 +77,7 @@ class Model:
         integer: str | Iterable[str] = (),
     ) -> Self:
         """From a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints."""
-        from paretrail.storage.formats.pyomo_model import read_pyomo
+        from paretrail.storage.formats.python.pyomo_model import read_pyomo
 
         return cls(finish(read_pyomo(model), _options(objectives, subject_to, integer)))
 

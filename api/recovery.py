@@ -7,12 +7,12 @@ from pathlib import Path
 
 from attrs import frozen
 
-from paretrail.api.ledger import MISFITS, Ledger
+from paretrail.api.event_store import MISFITS, EventStore
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.history import History
-from paretrail.storage.batches import read_batch, read_outline
-from paretrail.storage.salvage import sound_batches
-from paretrail.storage.trail_file import START, NewerFormatError, TrailFile, check_unused
+from paretrail.storage.session.batches import read_batch, read_outline
+from paretrail.storage.session.salvage import sound_batches
+from paretrail.storage.session.trail_file import START, NewerFormatError, TrailFile, check_unused
 
 
 @frozen
@@ -30,9 +30,9 @@ def recover(path: str | PathLike[str], new: str | PathLike[str]) -> Recovery:
     path, new, damage = Path(path), Path(new), ""
     check_unused(new)
     try:
-        with Ledger.open(path) as ledger:
-            for turn in ledger.history.turns:
-                deque(ledger.events(turn), maxlen=0)
+        with EventStore.open(path) as store:
+            for turn in store.history.turns:
+                deque(store.events(turn), maxlen=0)
     except NewerFormatError:
         raise
     except SessionFileError as error:

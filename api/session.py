@@ -15,21 +15,21 @@ from attrs import evolve
 from paretrail.api.answer import Answer, answer_to
 from paretrail.api.choosing.compare import Comparison, compare
 from paretrail.api.choosing.verdict import Verdict, judge
-from paretrail.api.commands import parse_command, parse_scale, spell_command
-from paretrail.api.ledger import Ledger
+from paretrail.api.commands.parse import parse_command, parse_scale, spell_command
+from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.driver import Driver, Watch
 from paretrail.api.solving.lookahead import Lookahead
 from paretrail.api.solving.methods import choose
 from paretrail.api.solving.progress import SolveProgress, progress_of
-from paretrail.api.teaching.records import records
+from paretrail.api.views.records import records
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open, Revise
 from paretrail.engine.events.marks import BaselineAdded, Mark, Moved
 from paretrail.engine.exact import spell
+from paretrail.engine.problem.conditions import number, quoted
 from paretrail.engine.solver import Method
-from paretrail.storage.conditions import number, quoted
-from paretrail.storage.trail_file import TrailFile, check_unused
+from paretrail.storage.session.trail_file import TrailFile, check_unused
 
 OnProgress = Callable[[SolveProgress], None]
 
@@ -66,11 +66,11 @@ class Session:
         rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(_typed, scale)))
         action = Open(engine_model(model), rescale.rule, rescale.factors)
         settings = _author(author), choose(action.model, method)[0], _seconds(time_limit)
-        driver = Driver(Ledger(TrailFile.in_memory()), *settings)
+        driver = Driver(EventStore(TrailFile.in_memory()), *settings)
         try:
             driver.open(action, _watch(cancel, on_progress))
             if path is not None:
-                driver.ledger.save_as(Path(path))
+                driver.store.save_as(Path(path))
         except BaseException:
             driver.close()
             raise
@@ -90,14 +90,14 @@ class Session:
 
         With `read_only`, moves are allowed but not saved, and other commands are refused.
         """
-        seconds, ledger = _seconds(time_limit), Ledger.open(Path(path), read_only=read_only)
+        seconds, store = _seconds(time_limit), EventStore.open(Path(path), read_only=read_only)
         try:
-            history = ledger.history
+            history = store.history
             chosen = history.turns[-1].stamp.method if method is None else choose(history.here.state.model, method)[0]
         except BaseException:
-            ledger.close()
+            store.close()
             raise
-        return cls(Driver(ledger, _author(author), chosen, seconds), read_only=read_only)
+        return cls(Driver(store, _author(author), chosen, seconds), read_only=read_only)
 
     def close(self) -> None:
         if self._lookahead is not None:
@@ -112,21 +112,21 @@ class Session:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<Session {self.path or 'in memory'}, at step {self._ledger.history.position}>"
+        return f"<Session {self.path or 'in memory'}, at step {self._store.history.position}>"
 
     def _repr_html_(self) -> str:
-        from paretrail.api.text.notebook import session_html
+        from paretrail.api.views.notebook import session_html
 
-        return session_html(self._ledger)
+        return session_html(self._store)
 
     @property
     def path(self) -> Path | None:
-        return self._ledger.file.path
+        return self._store.file.path
 
     @property
     def head(self) -> str:
         """The hash of everything saved so far. Kept elsewhere, it shows later that nothing was changed."""
-        return self._ledger.head
+        return self._store.head
 
     @property
     def read_only(self) -> bool:
@@ -139,7 +139,7 @@ class Session:
 
     @method.setter
     def method(self, method: str) -> None:
-        self._driver.method = choose(self._ledger.history.here.state.model, method)[0]
+        self._driver.method = choose(self._store.history.here.state.model, method)[0]
 
     @property
     def time_limit(self) -> float | None:
@@ -153,22 +153,22 @@ class Session:
     @property
     def model(self) -> Model:
         """As it stands at the current step."""
-        return Model(self._ledger.history.here.state.model)
+        return Model(self._store.history.here.state.model)
 
     @property
     def current(self) -> Answer:
-        return self.step(self._ledger.history.position)
+        return self.step(self._store.history.position)
 
     def step(self, which: int | str) -> Answer:
         """Any step, by number or name, with the command that made it."""
-        step = self._ledger.step(which)
+        step = self._store.step(which)
         return answer_to(step.turn, step, self.head)
 
     def do(
         self, command: str, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
     ) -> Answer:
         """Carry out one command. Raises CommandError, and changes nothing, if it makes no sense here."""
-        history = self._ledger.history
+        history = self._store.history
         try:
             event = parse_command(command, history)
             if event is None:
@@ -207,41 +207,41 @@ class Session:
 
     def compare(self, *plans: int | str) -> Comparison:
         """Steps and baselines side by side, by number or name. With none, the shortlist and the baselines."""
-        return compare(self._ledger, plans)
+        return compare(self._store, plans)
 
     def verdict(self, baseline: str, *, cancel: threading.Event | None = None) -> Verdict:
         """How a baseline fares under the current step's model and requirements."""
-        return judge(self._driver, baseline, self._ledger.history.position, Watch(cancel))
+        return judge(self._driver, baseline, self._store.history.position, Watch(cancel))
 
     def export(self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False) -> None:
         """Write the current plan, those named, or the shortlist, as CSV or xlsx."""
         from paretrail.api.choosing.export import export
 
-        export(self._ledger, Path(path), plans, shortlist=shortlist)
+        export(self._store, Path(path), plans, shortlist=shortlist)
 
     def aspiration_ranges(self) -> dict[str, tuple[Decimal, Decimal]]:
         """For each objective, the aspirations known to give the current plan while the others stay as they are."""
         from paretrail.api.choosing.regions import named_ranges
 
-        return named_ranges(self._ledger.history, self._ledger.history.position)
+        return named_ranges(self._store.history, self._store.history.position)
 
     def records(self) -> list[dict[str, Any]]:
         """The history, a flat record for each move, as a data frame takes it."""
-        return records(self._ledger)
+        return records(self._store)
 
     def save_as(self, path: str | PathLike[str]) -> None:
         """Copy the whole session to a new file, and go on there, from this step. A read-only one becomes writable."""
-        position = self._ledger.history.position
-        self._ledger.save_as(Path(path))
+        position = self._store.history.position
+        self._store.save_as(Path(path))
         if self._read_only:
             self._read_only = False
-            self._ledger.reload()
-            if position != self._ledger.history.position:
+            self._store.reload()
+            if position != self._store.history.position:
                 self.do(f"goto {position}")
 
     @property
-    def _ledger(self) -> Ledger:
-        return self._driver.ledger
+    def _store(self) -> EventStore:
+        return self._driver.store
 
     def _record(self, event: Action | Mark, command: str, watch: Watch = Watch()) -> Answer:
         if self._read_only:
@@ -249,7 +249,7 @@ class Session:
         if self._lookahead is not None:
             self._lookahead.pause()
         turn = self._driver.mark(event, command) if isinstance(event, Mark) else self._driver.act(event, command, watch)
-        answer = answer_to(turn, self._ledger.history.here, self.head)
+        answer = answer_to(turn, self._store.history.here, self.head)
         if isinstance(event, BaselineAdded):
             return evolve(answer, baseline=judge(self._driver, event.name, answer.step, watch))
         return answer
@@ -257,14 +257,14 @@ class Session:
     def _browse(self, event: Action | Mark, command: str) -> Answer:
         if not isinstance(event, Moved):
             raise CommandError("the session is open read-only", hint="Open it for writing, or save a copy of it.")
-        history = self._ledger.history
+        history = self._store.history
         history.look_at(event)
         return Answer(command, "done", history.position, self.head, history.here.state)
 
 
-def ledger_of(session: Session) -> Ledger:
+def store_of(session: Session) -> EventStore:
     """For the rest of paretrail, which reads the history directly."""
-    return session._ledger
+    return session._store
 
 
 def driver_of(session: Session) -> Driver:

@@ -21,11 +21,11 @@ from attrs import define, evolve
 from benchmarks.instances import FAMILIES
 from benchmarks.peers import PEERS, Peer
 from paretrail.api import model as api
-from paretrail.api.front import Front, FrontSearch, front
+from paretrail.api.front.enumeration import Front, FrontSearch, front
 from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Model, Plan
-from paretrail.engine.program import Program
+from paretrail.engine.problem.model import Model, Plan
+from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Search
 from paretrail.engine.state import State
 from paretrail.storage.formats import ReadOptions, read
@@ -109,7 +109,7 @@ def sample(peers: Sequence[Peer], asked: Asked, budget: float) -> list[Sample]:
 
 
 def _standing(program: Program, plan: Plan | None) -> tuple[int, ...]:
-    if plan is None or not program.space.region.admits(plan) or not program.meets(z := program.space.at(plan)):
+    if plan is None or not program.space.feasible_set.admits(plan) or not program.meets(z := program.space.at(plan)):
         return ()
     return (-program.alpha(z),)
 

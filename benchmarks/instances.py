@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from random import Random
 
-from paretrail.engine.model import Constraint, Linear, Model, Objective, Sense, Variable
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Sense, Variable
 from paretrail.storage.formats import ReadOptions, read
 
 Limited = tuple[Mapping[int, int], int | None, int | None]

@@ -14,7 +14,7 @@ from benchmarks.instances import FAMILIES
 from benchmarks.peers import Peer
 from benchmarks.steps import Step, peak_megabytes
 from paretrail.api import model as api
-from paretrail.api.session import Session, ledger_of
+from paretrail.api.session import Session, store_of
 from paretrail.api.solving.methods import choose, ready_solver
 
 MODELS = [("knapsack", 10_000), ("knapsack", 50_000), ("assignment", 100), ("assignment", 224)]
@@ -43,9 +43,9 @@ def walk(family: str, size: int, seed: int) -> Walk:
             started = perf_counter()
             answer = session.do(command)
             seconds += perf_counter() - started
-            state = ledger_of(session).state_of(answer.step)
-            assert answer.outcome == "done" and state.plan is not None and state.work.question is not None
-            program = state.problem.program(state.work.question)
+            state = store_of(session).state_of(answer.step)
+            assert answer.outcome == "done" and state.plan is not None and state.solver_state.question is not None
+            program = state.problem.program(state.solver_state.question)
             steps.append(Step(command, program, program.space.at(state.plan)))
     return Walk(
         f"{len(model.variables):,} × {len(model.constraints):,}", method, opening, steps, seconds, peak_megabytes()

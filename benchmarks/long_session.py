@@ -20,7 +20,7 @@ from statistics import median
 from benchmarks.instances import knapsack
 from benchmarks.steps import peak_megabytes
 from paretrail import Model, Session
-from paretrail.api.session import ledger_of
+from paretrail.api.session import store_of
 from paretrail.api.solving.compiling import load_kernels
 
 MODEL = knapsack(12, 3, seed=2)
@@ -32,7 +32,7 @@ def _aim(rng: Random) -> str:
 
 
 def _command(rng: Random, session: Session) -> str:
-    here = ledger_of(session).history.here
+    here = store_of(session).history.here
     if here.number == 0:
         return _aim(rng)
     stride = f"improve {rng.choice(MODEL.objectives).name} by {rng.choice([1, 5, 20])}%"
@@ -45,11 +45,11 @@ def _command(rng: Random, session: Session) -> str:
 def grow(folder: Path, lengths: list[int]) -> None:
     rng = Random(0)
     with Session.create(Model(MODEL), method="cuts") as session:
-        ledger = ledger_of(session)
+        store = store_of(session)
         for length in sorted(lengths):
-            while len(ledger.history.steps) <= length:
+            while len(store.history.steps) <= length:
                 session.do(_command(rng, session))
-            ledger.file.copy(folder / f"{length}.trail")
+            store.file.copy(folder / f"{length}.trail")
 
 
 def _milliseconds(act: Callable[[], object]) -> float:
@@ -63,7 +63,7 @@ def measure(path: Path) -> dict[str, float]:
     size, started = path.stat().st_size, time.perf_counter()
     with Session.open(path) as session:
         opening = time.perf_counter() - started
-        history, rng = ledger_of(session).history, Random(1)
+        history, rng = store_of(session).history, Random(1)
         steps, events = len(history.steps) - 1, history.events
 
         def each(commands: list[str]) -> list[float]:
@@ -71,7 +71,7 @@ def measure(path: Path) -> dict[str, float]:
 
         aims = each([_aim(rng) for _ in range(SAMPLES)])
         undos, gotos = each(["undo"] * SAMPLES), each([f"goto {rng.randint(1, steps)}" for _ in range(SAMPLES)])
-        states = [_milliseconds(partial(ledger_of(session).state_of, rng.randint(1, steps))) for _ in range(SAMPLES)]
+        states = [_milliseconds(partial(store_of(session).state_of, rng.randint(1, steps))) for _ in range(SAMPLES)]
     return {
         "Events": events,
         "File (MB)": size / 1e6,

@@ -20,11 +20,11 @@ from paretrail.engine.cuts.search import CUTS
 from paretrail.engine.events.actions import Action, Aim, Improve, Open
 from paretrail.engine.events.outcomes import makes_step
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Constraint, Linear, Model, Objective, Variable
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
 from paretrail.engine.solver import Solver
+from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
 from paretrail.engine.tree.search import TREE
-from paretrail.engine.work import Work
 
 FAMILIES = ("0-1 knapsack", "integer knapsack", "multidimensional knapsack", "set covering", "set packing")
 SIZES = (10, 15, 20, 30, 40, 60, 80, 100)
@@ -62,7 +62,7 @@ def solved(state: State | None, action: Action, solver: Solver) -> tuple[State, 
 
 def opened(model: Model) -> State:
     """With no basis and no pool. The payoff table is no part of the experiment, so the tree search solves it."""
-    return changed(solved(None, Open(model, "none"), TREE)[0], work=Work())
+    return changed(solved(None, Open(model, "none"), TREE)[0], solver_state=SolverState())
 
 
 def answer(state: State, stepped: bool) -> object:
@@ -73,8 +73,8 @@ def answer(state: State, stepped: bool) -> object:
 class Test:
     right: bool
     """Both runs give the tree search's answer."""
-    carried: Work
-    cold: Work
+    carried: SolverState
+    cold: SolverState
     first: bool
 
 
@@ -89,10 +89,17 @@ def actions(state: State) -> Iterator[Action]:
 def tests(model: Model) -> list[Test]:
     state, done = opened(model), []
     for number, action in enumerate(actions(state)):
-        bare = changed(state, work=Work())
+        bare = changed(state, solver_state=SolverState())
         carried, tree = solved(state, action, CUTS), solved(bare, action, TREE)
         cold = solved(bare, action, CUTS) if number else carried
-        done.append(Test(answer(*carried) == answer(*cold) == answer(*tree), carried[0].work, cold[0].work, not number))
+        done.append(
+            Test(
+                answer(*carried) == answer(*cold) == answer(*tree),
+                carried[0].solver_state,
+                cold[0].solver_state,
+                not number,
+            )
+        )
         state = carried[0] if carried[1] else state
     return done
 
@@ -105,7 +112,7 @@ def experiment_row(name: str, done: Sequence[Test]) -> str:
     later = [test for test in done if not test.first]
     both = [test for test in later if not (test.carried.handed_over or test.cold.handed_over)]
 
-    def totals(count: Callable[[Work], int]) -> str:
+    def totals(count: Callable[[SolverState], int]) -> str:
         return f"{sum(count(test.carried) for test in both):,} / {sum(count(test.cold) for test in both):,}"
 
     alone = share([not test.carried.handed_over for test in done]), share([not test.cold.handed_over for test in done])
@@ -123,7 +130,7 @@ def experiment_row(name: str, done: Sequence[Test]) -> str:
 def cold_aims(models: Sequence[Model]) -> list[bool]:
     """Whether the cuts alone reach the plan nearest to the ideal point, from no basis and no pool."""
     with mock.patch.object(rounds, "MAX_CUTS", SMALL_BUDGET):
-        return [not solved(opened(model), Aim(ideal=True), CUTS)[0].work.handed_over for model in models]
+        return [not solved(opened(model), Aim(ideal=True), CUTS)[0].solver_state.handed_over for model in models]
 
 
 def small_shares(models: Sequence[Model]) -> tuple[list[bool], list[bool]]:

@@ -12,8 +12,8 @@ from math import gcd, inf
 from time import perf_counter
 from typing import Any, NamedTuple, Self
 
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Form, Levels, Program, Space, Ties
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Form, Levels, Program, Space, Ties
 
 Limited = tuple[tuple[int, ...], tuple[int, ...], int | None, int | None]
 """A row's variables, coefficients, lower and upper limit."""
@@ -101,7 +101,7 @@ def _at_least(form: Form, level: int) -> Limited:
 
 
 def _first_task(program: Program, rows: list[Limited]) -> Task:
-    region = program.space.region
+    region = program.space.feasible_set
     targets = [(z, r) for z, r in zip(program.space.objectives, program.reference, strict=True) if r is not None]
     if len(targets) == 1:
         return Task(region.lower, region.upper, rows, _lowest_terms(targets[0][0]))
@@ -112,8 +112,8 @@ def _first_task(program: Program, rows: list[Limited]) -> Task:
 
 def solve(peer: str, program: Program, limit: float = inf) -> Timed:
     """In this process."""
-    space, size = program.space, len(program.space.region.lower)
-    rows = [(row.form.variables, row.form.coefficients, row.lower, row.upper) for row in space.region.rows]
+    space, size = program.space, len(program.space.feasible_set.lower)
+    rows = [(row.form.variables, row.form.coefficients, row.lower, row.upper) for row in space.feasible_set.rows]
     rows += [
         _at_least(z, floor) for z, floor in zip(space.objectives, program.floors, strict=True) if floor is not None
     ]
@@ -129,7 +129,7 @@ def solve(peer: str, program: Program, limit: float = inf) -> Timed:
     others = [z for z, level in pairs if level is None]
     total = Form.sum(others if len(others) == len(pairs) - 1 else space.objectives)
     rows.append(_at_least(total, total.at(plan)))
-    task = Task(space.region.lower, space.region.upper, rows, _lowest_terms(total), start)
+    task = Task(space.feasible_set.lower, space.feasible_set.upper, rows, _lowest_terms(total), start)
     second = PEERS[peer](task, max(limit - first.seconds, 1e-3))
     return second._replace(seconds=first.seconds + second.seconds)
 

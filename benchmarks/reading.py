@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from paretrail.engine.exact import ratio
-from paretrail.engine.model import Constraint, Linear, Model, Objective, Variable
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
 from paretrail.storage.formats import write
 
 ROWS = 50

@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.instances import knapsack
 from paretrail import Model, Session, read_model
-from paretrail.api.session import ledger_of
-from paretrail.engine import model as engine
+from paretrail.api.session import store_of
+from paretrail.engine.problem import model as engine
 from paretrail.sessions.examples import FOLDER
 from tests.support.processes import PROGRAM
 from tests.support.terminal import Terminal
@@ -25,7 +25,7 @@ def long_session(path: Path, steps: int) -> None:
     """A wandering walk on the portfolio, with branches and notes. It ends in a fresh line from the ideal point."""
     rng = Random(0)
     with Session.create(read_model(FOLDER / "portfolio.lp")) as session:
-        history, names = ledger_of(session).history, list(session.model.objectives)
+        history, names = store_of(session).history, list(session.model.objectives)
         session.aim()
         while len(history.steps) < steps:
             session.improve(rng.choice(names), rng.choice(["1%", "5%"]))

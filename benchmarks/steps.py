@@ -12,19 +12,19 @@ from typing import NamedTuple
 from attrs import evolve
 
 from paretrail.api import model as api
-from paretrail.api.session import Session, driver_of, ledger_of
+from paretrail.api.session import Session, driver_of, store_of
 from paretrail.api.solving.compiling import load_kernels
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.events.trace import SearchBegan
 from paretrail.engine.exact import ratio, spell
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Model
-from paretrail.engine.program import Program
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.conditions import quoted
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.program import Program
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
 from paretrail.engine.tree.search import TREE
-from paretrail.engine.work import Work
-from paretrail.storage.conditions import quoted
 
 REPEATS = 5
 
@@ -32,7 +32,7 @@ REPEATS = 5
 class Step(NamedTuple):
     command: str
     program: Program
-    answer: Whole
+    answer: ScaledPoint
 
 
 class Costs(NamedTuple):
@@ -67,15 +67,15 @@ def plan_walk(model: Model, scale: str, length: int, seed: int) -> list[Step]:
     """Only commands that take one program and reach a solution, so that the peers can be asked just the same."""
     rng, steps = Random(seed), list[Step]()
     with _session(model, scale) as session:
-        ledger = ledger_of(session)
+        store = store_of(session)
         for turn in range(8 * length):
-            position = ledger.history.position
-            answer = session.do(command := _command(rng, ledger.state_of(position), turn))
-            began = [event for _, event in ledger.events(ledger.history.turns[-1]) if isinstance(event, SearchBegan)]
+            position = store.history.position
+            answer = session.do(command := _command(rng, store.state_of(position), turn))
+            began = [event for _, event in store.events(store.history.turns[-1]) if isinstance(event, SearchBegan)]
             if answer.outcome != "done" or len(began) != 1:
                 session.do(f"goto {position}")
                 continue
-            state = ledger.state_of(answer.step)
+            state = store.state_of(answer.step)
             assert answer.proof == "exact" and state.plan is not None
             program = state.problem.program(began[0].question)
             steps.append(Step(command, program, program.space.at(state.plan)))
@@ -85,26 +85,26 @@ def plan_walk(model: Model, scale: str, length: int, seed: int) -> list[Step]:
 
 
 def _seconds(session: Session, steps: list[Step], forget: Callable[[State], State] | None = None) -> float:
-    ledger, total = ledger_of(session), 0.0
+    store, total = store_of(session), 0.0
     if forget is not None:
-        driver_of(session).ahead = lambda at, action: Solve(forget(ledger.state_of(at)), action, Hints(), TREE)
+        driver_of(session).ahead = lambda at, action: Solve(forget(store.state_of(at)), action, Hints(), TREE)
     with session:
         for step in steps:
             started = perf_counter()
             answer = session.do(step.command)
             total += perf_counter() - started
-            plan = ledger.state_of(answer.step).plan
+            plan = store.state_of(answer.step).plan
             if answer.proof != "exact" or plan is None or step.program.space.at(plan) != step.answer:
                 raise AssertionError(f"`{step.command}` gave another answer the second time")
     return total / len(steps)
 
 
 def _unhinted(state: State) -> State:
-    return evolve(state, work=Work())
+    return evolve(state, solver_state=SolverState())
 
 
 def _cold(state: State) -> State:
-    return evolve(state, work=Work(), problem=evolve(state.problem))
+    return evolve(state, solver_state=SolverState(), problem=evolve(state.problem))
 
 
 def peak_megabytes() -> float | None:

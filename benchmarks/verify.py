@@ -12,7 +12,7 @@ from attrs import evolve
 from benchmarks.instances import models_in
 from benchmarks.steps import plan_walk
 from paretrail import InfeasibleError, Model, Session, UnboundedError, verify
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 from paretrail.api.model import engine_model
 from paretrail.api.solving.methods import ready_solver
 from paretrail.api.solving.solve import Solve
@@ -24,8 +24,8 @@ REPEATS = 3
 
 def solve_cold(path: Path) -> float:
     """Every action again, with no basis, cuts or hints, and nothing read or recorded. Gives the seconds."""
-    with Ledger.open(path) as ledger:
-        history, solver = ledger.history, ready_solver(ledger.history.turns[0].stamp.method)
+    with EventStore.open(path) as store:
+        history, solver = store.history, ready_solver(store.history.turns[0].stamp.method)
     started = process_time()
     for turn in history.turns:
         assert isinstance(turn.event, Action)

@@ -61,7 +61,7 @@ def race(peers: Sequence[Peer], steps: list[Step]) -> list[Lap]:
         lap.gave_up = not timed.finished
         if not timed.finished:
             continue
-        plan = timed.plan if timed.plan and program.space.region.admits(timed.plan) else None
+        plan = timed.plan if timed.plan and program.space.feasible_set.admits(timed.plan) else None
         theirs = program.rank(z)[:2] if plan and program.meets(z := program.space.at(plan)) else ()
         if theirs > program.rank(answer)[:2]:
             raise AssertionError(f"{lap.peer.name} beat paretrail's answer to `{command}`")

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from paretrail.api.commands import spell_command
+from paretrail.api.commands.parse import spell_command
 from paretrail.api.model import Model
-from paretrail.api.session import Session, ledger_of
+from paretrail.api.session import Session, store_of
 from paretrail.api.solving.methods import choose
 from paretrail.cli.terminal import complain
 from paretrail.engine.errors import CommandError
 from paretrail.storage.formats import ReadOptions, read
-from paretrail.storage.trail_file import is_session
+from paretrail.storage.session.trail_file import is_session
 
 
 def open_session(
@@ -26,7 +26,7 @@ def open_session(
             cause = "this is a session, so it takes no --session, no --scale and no option for reading a model"
             raise CommandError(cause, str(file), "Use the commands `scale`, `require` and `revise` instead.")
         session = Session.open(file, method=method, time_limit=time_limit, author=author)
-        if (last := ledger_of(session).history.turns[-1]).interrupted:
+        if (last := store_of(session).history.turns[-1]).interrupted:
             complain(f"`{spell_command(last.event)}` was interrupted", "`continue` tries it again.")
         return session
     model = read(file, reading)

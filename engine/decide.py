@@ -3,7 +3,6 @@
 from collections.abc import Generator
 from typing import TypeVar
 
-from paretrail.engine.cuts.presolve import presolve
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Limit, Open, Require, Revise
 from paretrail.engine.events.outcomes import (
@@ -24,11 +23,12 @@ from paretrail.engine.events.trace import ReferenceMoved, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, ratio
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Linear, Plan
-from paretrail.engine.problem import Problem, Question
-from paretrail.engine.program import Levels
-from paretrail.engine.requirement import Condition
-from paretrail.engine.scale import Payoff, auto_scale, round_factor, spans
+from paretrail.engine.mip.presolve import presolve
+from paretrail.engine.problem.model import Linear, Plan
+from paretrail.engine.problem.problem import Problem, Subproblem
+from paretrail.engine.problem.program import Levels
+from paretrail.engine.problem.requirement import Condition
+from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor, spans
 from paretrail.engine.solver import Progress, Result, Solver
 from paretrail.engine.state import Direction, State
 
@@ -62,16 +62,16 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
 
 def stop(state: State, reason: StopReason) -> Stopped:
     """The event that ends a solve early, with the best plan that it has found, if any."""
-    work = state.work
+    work = state.solver_state
     if work.incumbent is None or work.question is None or work.question.purpose != "answer":
         return Stopped(reason, None)
     return Stopped(reason, _solution(state, work.incumbent))
 
 
 def _solution(state: State, plan: Plan) -> Solution:
-    grid, z = state.problem.grid, state.problem.space.at(plan)
-    reference = grid.shown(state.direction.reference_for(z)) if state.direction else state.reference
-    return Solution(reference, plan, grid.shown(z))
+    scaling, z = state.problem.scaling, state.problem.space.at(plan)
+    reference = scaling.values(state.direction.reference_for(z)) if state.direction else state.reference
+    return Solution(reference, plan, scaling.values(z))
 
 
 def _only(p: int, level: int, size: int) -> Levels:
@@ -102,7 +102,7 @@ class _Decision:
             yield self._record(Scaled(extended_scale(problem, [i is None for i in old])))
         pairs = zip(old, problem.payoff.ideal, strict=True)
         reference = tuple(best if i is None else before.reference[i] for i, best in pairs)
-        yield self._record(ReferenceMoved(self.state.problem.grid.rounded(reference)))
+        yield self._record(ReferenceMoved(self.state.problem.scaling.rounded(reference)))
         return (yield from self.aim()) or Infeasible((yield from self._conflict(self._in_force())))
 
     def require(self, condition: Condition) -> Solving[Outcome]:
@@ -110,7 +110,7 @@ class _Decision:
         if (
             state.plan is not None
             and state.proof == self.solver.proof
-            and state.problem.space.region.admits(state.plan)
+            and state.problem.space.feasible_set.admits(state.plan)
         ):
             # The best of a set is still the best of any part that holds it.
             return Proved(_solution(state, state.plan), self.solver.proof)
@@ -120,13 +120,15 @@ class _Decision:
         return Infeasible((yield from self._conflict(earlier)), (yield from self._nearest(condition, newest)))
 
     def aim(self) -> Solving[Proved | None]:
-        reference = self.state.problem.grid.whole(self.state.reference)
-        return (yield from self._answer(Question("answer", reference, (None,) * self.size)))
+        reference = self.state.problem.scaling.coordinates(self.state.reference)
+        return (yield from self._answer(Subproblem("answer", reference, (None,) * self.size)))
 
     def improve(self, direction: Direction) -> Solving[Outcome]:
         p, problem = direction.objective, self.state.problem
         least = direction.start[p] + 1
-        ideal = problem.grid.whole(problem.payoff.ideal)[p] if problem.payoff.proof == self.solver.proof else None
+        ideal = (
+            problem.scaling.coordinates(problem.payoff.ideal)[p] if problem.payoff.proof == self.solver.proof else None
+        )
         target = direction.targets[p]
         assert target is not None
         # The paper's method is there to be watched, so it proves this itself, by π = 1.
@@ -138,14 +140,14 @@ class _Decision:
             if target == least:
                 return AlreadyBest()
         floors = tuple(least if i == p else level for i, level in enumerate(direction.targets))
-        best = yield from self._search(Question("stride", _only(p, target, self.size), floors))
+        best = yield from self._search(Subproblem("stride", _only(p, target, self.size), floors))
         if best.plan is None:
             return AlreadyBest()
         yield self._record(StrideShortened(problem.model.objectives[p].expression.at(best.plan)))
         assert self.state.direction is not None
         return (yield from self._answer(self.state.direction.question)) or AlreadyBest()
 
-    def _answer(self, question: Question) -> Solving[Proved | None]:
+    def _answer(self, question: Subproblem) -> Solving[Proved | None]:
         result = yield from self._search(question)
         if result.plan is None:
             return None
@@ -162,7 +164,7 @@ class _Decision:
             yield reduction if isinstance(reduction, Progress) else self._record(reduction)
         plans = []
         for p in range(self.size):
-            question = Question("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
+            question = Subproblem("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
             result = yield from self._search(question)
             if result.status == "infeasible":
                 return Infeasible()
@@ -177,7 +179,7 @@ class _Decision:
         *others, last = self.state.model.objectives[first:]
         for objective in others:
             total = Linear.combine([(objective.sign, objective.expression)])
-            result = yield from self._search(Question("nearest", (0,), (None,), tuple(self._in_force()), total))
+            result = yield from self._search(Subproblem("nearest", (0,), (None,), tuple(self._in_force()), total))
             if result.status == "unbounded":
                 return objective.name
         return last.name
@@ -186,7 +188,7 @@ class _Decision:
         """Waive each requirement in turn, and for good if what is left still has no plan."""
         waived: tuple[int, ...] = ()
         for step in suspects:
-            result = yield from self._search(Question("conflict", (0,), (None,), (*waived, step), Linear()))
+            result = yield from self._search(Subproblem("conflict", (0,), (None,), (*waived, step), Linear()))
             if result.plan is None:
                 waived += (step,)
         return tuple(step for step in suspects if step not in waived)
@@ -196,10 +198,10 @@ class _Decision:
             return None
         expression = condition.constraint(self.state.model).expression
         total = Linear.combine([(1 if condition.relation == ">=" else -1, expression)])
-        result = yield from self._search(Question("nearest", (0,), (None,), (step,), total))
+        result = yield from self._search(Subproblem("nearest", (0,), (None,), (step,), total))
         return None if result.plan is None else expression.at(result.plan)
 
-    def _search(self, question: Question) -> Solving[Result]:
+    def _search(self, question: Subproblem) -> Solving[Result]:
         yield self._record(SearchBegan(question))
         search = self.solver.search(self.state.problem.program(question), self.state, self.hints)
         try:

@@ -32,9 +32,9 @@ from paretrail.engine.events.outcomes import (
 )
 from paretrail.engine.events.trace import ReferenceMoved, Trace, carried, trace
 from paretrail.engine.exact import Point, ratio
-from paretrail.engine.model import Model, limits
-from paretrail.engine.problem import Problem, ReducedModel
-from paretrail.engine.scale import Proof, auto_scale, check_factors
+from paretrail.engine.problem.model import Model, limits
+from paretrail.engine.problem.problem import Problem, ReducedModel
+from paretrail.engine.problem.scale import Proof, auto_scale, check_factors
 from paretrail.engine.state import Direction, State
 
 
@@ -46,7 +46,7 @@ def evolve(state: State | None, event: Event) -> State:
         return _opened(event)
     if isinstance(event, Trace):
         reference = event.reference if isinstance(event, ReferenceMoved) else state.reference
-        work = trace(state.work, event)
+        work = trace(state.solver_state, event)
         return State(state.problem, reference, state.plan, state.values, state.proof, state.direction, work)
     if isinstance(event, Action):
         return _acted(state, event)
@@ -96,9 +96,9 @@ def _requested(state: State, request: Request) -> State:
 
 def _posed(state: State, problem: Problem, reference: Point, direction: Direction | None = None) -> State:
     in_force = frozenset([requirement.step for requirement in problem.requirements])
-    work = carried(state.work, in_force, problem.scale == state.problem.scale)
+    work = carried(state.solver_state, in_force, problem.scale == state.problem.scale)
     if reference is not state.reference or problem.scale != state.problem.scale:
-        reference = problem.grid.rounded(reference)
+        reference = problem.scaling.rounded(reference)
     return State(problem, reference, state.plan, state.values, state.proof, direction, work)
 
 
@@ -120,11 +120,11 @@ def _direction(state: State, improve: Improve) -> Direction:
     if improve.by < 0:
         raise CommandError("a stride cannot be negative", hint="Say how much better, whichever way that is.")
     stride = ratio(improve.by * problem.payoff.ranges[p], 100) if improve.percent else improve.by
-    factor = problem.grid.factors[p] * problem.model.objectives[p].sign
-    start = problem.grid.whole(state.values)
+    factor = problem.scaling.factors[p] * problem.model.objectives[p].sign
+    start = problem.scaling.coordinates(state.values)
     targets = [value if i in held else None for i, value in enumerate(start)]
     targets[p] = start[p] + max(1, ceil(stride * factor))
-    return Direction(p, start, problem.grid.whole(state.reference), tuple(targets))
+    return Direction(p, start, problem.scaling.coordinates(state.reference), tuple(targets))
 
 
 def _released(problem: Problem, step: int | None) -> Problem:
@@ -191,7 +191,7 @@ def _found(state: State, finding: Finding) -> State:
             if state.direction is None:
                 raise ValueError("no stride is under way")
             p, targets = state.direction.objective, list(state.direction.targets)
-            targets[p] = ceil(target * problem.grid.factors[p])
+            targets[p] = ceil(target * problem.scaling.factors[p])
             return changed(state, direction=changed(state.direction, targets=tuple(targets)))
         case _:
             reduced = ReducedModel(problem.model, (*problem.reduced.reductions, finding))
@@ -213,4 +213,6 @@ def _solved(state: State, solution: Solution, proof: Proof, direction: Direction
     sized = len(solution.values) == len(solution.reference) == len(state.problem.payoff.rows)
     if not sized or not state.model.fits(solution.plan):
         raise ValueError("the solution does not fit the model")
-    return State(state.problem, solution.reference, solution.plan, solution.values, proof, direction, state.work)
+    return State(
+        state.problem, solution.reference, solution.plan, solution.values, proof, direction, state.solver_state
+    )

@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Space, Ties
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Space, Ties
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.solver_state import Basis, Cut
 from paretrail.engine.state import State
-from paretrail.engine.work import Basis, Cut
 
 
 class Store(NamedTuple):
     """Plans seen, ready to be compared in one space."""
 
     plans: tuple[Plan, ...]
-    scores: tuple[Whole, ...]
+    scores: tuple[ScaledPoint, ...]
     rough: Any
     """The scores as an array of floats, which is never written."""
     admitted: int
@@ -28,7 +28,7 @@ class Proven(NamedTuple):
 
     empty: tuple[float, ...]
     """A box that holds no point."""
-    totals: Whole
+    totals: ScaledPoint
     """The answer's objectives and their sum; empty if there was none."""
     tied: tuple[float, ...]
     """A box in which the answer wins by these tie-breaks."""

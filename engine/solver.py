@@ -7,8 +7,8 @@ from attrs import frozen
 
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Program
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Program
 from paretrail.engine.state import State
 
 Method = Literal["cuts", "tree", "highs"]

@@ -3,11 +3,11 @@
 from attrs import frozen
 
 from paretrail.engine.exact import Point
-from paretrail.engine.model import Model, Plan
-from paretrail.engine.problem import Problem, Question
-from paretrail.engine.program import Levels
-from paretrail.engine.scale import Proof, Whole
-from paretrail.engine.work import Work
+from paretrail.engine.problem.model import Model, Plan
+from paretrail.engine.problem.problem import Problem, Subproblem
+from paretrail.engine.problem.program import Levels
+from paretrail.engine.problem.scale import Proof, ScaledPoint
+from paretrail.engine.solver_state import SolverState
 
 
 @frozen
@@ -15,20 +15,20 @@ class Direction:
     """An `improve` that is not yet settled, in whole-number coordinates."""
 
     objective: int
-    start: Whole
+    start: ScaledPoint
     """The values to be improved on."""
-    reference: Whole
+    reference: ScaledPoint
     """The reference that gave them."""
     targets: Levels
     """For the objective, and for each that is held."""
 
     @property
-    def question(self) -> Question:
+    def question(self) -> Subproblem:
         """Meet the targets, as near to the reference as can be in the other objectives."""
         free = tuple([r if t is None else None for r, t in zip(self.reference, self.targets, strict=True)])
-        return Question("answer", free if None in self.targets else self.targets, self.targets)
+        return Subproblem("answer", free if None in self.targets else self.targets, self.targets)
 
-    def reference_for(self, z: Whole) -> Whole:
+    def reference_for(self, z: ScaledPoint) -> ScaledPoint:
         """The reference at which the targets are exactly as far off as z's worst other objective."""
         parts = list(zip(self.reference, self.targets, z, strict=True))
         beta = max([r - value for r, target, value in parts if target is None], default=0)
@@ -44,7 +44,7 @@ class State:
     proof: Proof | None = None
     """Of the plan. During a solve these three are still the parent step's, unless the model has changed."""
     direction: Direction | None = None
-    work: Work = Work()
+    solver_state: SolverState = SolverState()
 
     @property
     def model(self) -> Model:

@@ -19,8 +19,8 @@ if _TYPE_CHECKING:
     from paretrail.api.audit.verify import verify as verify
     from paretrail.api.choosing.compare import Comparison as Comparison
     from paretrail.api.choosing.verdict import Verdict as Verdict
-    from paretrail.api.front import Front as Front
-    from paretrail.api.front import front as front
+    from paretrail.api.front.enumeration import Front as Front
+    from paretrail.api.front.enumeration import front as front
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
     from paretrail.api.recovery import Recovery as Recovery
@@ -46,7 +46,7 @@ _HOMES = {
     "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
     "Comparison": "api.choosing.compare",
-    "Front": "api.front",
+    "Front": "api.front.enumeration",
     "InfeasibleError": "engine.errors",
     "Model": "api.model",
     "ModelError": "engine.errors",
@@ -63,7 +63,7 @@ _HOMES = {
     "Verification": "api.audit.verify",
     "certify": "api.audit.certificates",
     "check_proof": "api.audit.certificates",
-    "front": "api.front",
+    "front": "api.front.enumeration",
     "read_model": "api.model",
     "recover": "api.recovery",
     "rerun": "api.audit.rerun",

@@ -9,12 +9,12 @@ from pathlib import Path
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.exact import Number
-from paretrail.engine.model import Model
-from paretrail.storage.conditions import unquoted
-from paretrail.storage.formats import source
-from paretrail.storage.formats.amounts import MARKS, Amounts, amount
-from paretrail.storage.formats.cells import SUMS, Cell, Grid, fold, text_of, tidy
-from paretrail.storage.formats.grid import grids_of
+from paretrail.engine.problem.conditions import unquoted
+from paretrail.engine.problem.model import Model
+from paretrail.storage import files
+from paretrail.storage.formats.tables.amounts import MARKS, Amounts, amount
+from paretrail.storage.formats.tables.cells import SUMS, Cell, Grid, fold, text_of, tidy
+from paretrail.storage.formats.tables.grid import grids_of
 
 Entry = tuple[str, Number, str]
 """A variable's name, its value, and where that stands in the file."""
@@ -31,7 +31,7 @@ _EXAMPLE = "Write one decision on each line, with its value after it if that is 
 
 def read_baseline(path: Path, model: Model) -> BaselineAdded:
     """It takes the file's name. Decisions that are not listed are 0. Raises ModelError, with the place."""
-    data, names = source.load(path), _Names(model)
+    data, names = files.load(path), _Names(model)
     decisions: dict[str, Number] = {}
     for name, value, place in _entries(data, path, names):
         if name in decisions:
@@ -72,8 +72,8 @@ class _Names:
 
 def _entries(data: bytes, path: Path, names: _Names) -> Iterator[Entry]:
     file = str(path)
-    if not data.startswith(source.ZIP):
-        text = source.decode(data, file)[0]
+    if not data.startswith(files.ZIP):
+        text = files.decode(data, file)[0]
         lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
         lines = [(n, line) for n, line in lines if line and (line[0] != "#" or names.get(line))]
         if path.suffix.lower() not in (".csv", ".tsv") or all(names.get(line) for _, line in lines):

@@ -9,10 +9,10 @@ from typing import Any
 from attrs import astuple
 
 from paretrail.engine.errors import CommandError, ModelError
-from paretrail.engine.front.census import Census
+from paretrail.engine.front.search_state import Census
 from paretrail.engine.front.sweep import Slab
-from paretrail.engine.model import Model, Plan
-from paretrail.storage.formats.source import save
+from paretrail.engine.problem.model import Model, Plan
+from paretrail.storage.files import save
 
 _KIND = b"paretrail front "
 _HEADER = _KIND + b"1\n"

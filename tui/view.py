@@ -7,9 +7,9 @@ from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model
-from paretrail.api.session import Session, ledger_of
+from paretrail.api.session import Session, store_of
 from paretrail.api.text.wording import printable
 from paretrail.engine.history import History, Step
 
@@ -37,13 +37,13 @@ class View(Widget):
         self._stale = True
 
     @property
-    def ledger(self) -> Ledger:
-        return ledger_of(self.session)
+    def store(self) -> EventStore:
+        return store_of(self.session)
 
     @property
     def history(self) -> History:
         """Never keep it: after a failed save it is another object."""
-        return self.ledger.history
+        return self.store.history
 
     @property
     def step(self) -> Step:

@@ -9,7 +9,7 @@ from textual.style import Style
 
 from paretrail.api.text.wording import grouped, rounded
 from paretrail.engine.exact import Number, spell
-from paretrail.storage.conditions import number
+from paretrail.engine.problem.conditions import number
 from paretrail.tui.view import text
 
 _LONGEST = 19  # characters, beyond which a number is given as a power of ten

@@ -9,18 +9,18 @@ from urllib.parse import quote
 from attrs import evolve as changed
 from attrs import frozen
 
-from paretrail.api.ledger import MISFITS, Ledger, cause_of
+from paretrail.api.event_store import MISFITS, EventStore, cause_of
 from paretrail.api.text.wording import printable
 from paretrail.engine.errors import CommandError, SessionFileError
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import Unbounded
 from paretrail.engine.history import Turn
-from paretrail.engine.model import Plan
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.proofs import vipr
 from paretrail.engine.proofs.claims import Claim, Claimant, listing
+from paretrail.engine.proofs.obligations import Line, Variation, variations
 from paretrail.engine.proofs.prover import UndecidedError, prove
-from paretrail.engine.proofs.variations import Line, Variation, variations
-from paretrail.storage import vipr
-from paretrail.storage.formats.source import save
+from paretrail.storage.files import save
 
 _Content = tuple[object, ...]
 
@@ -53,8 +53,8 @@ def certify(
 
     A claim that is false, or is not proven in time, gets no file, and comes back with its `fault`.
     """
-    with Ledger.open(Path(session)) as ledger:
-        return list(certificates(ledger, Path(folder), step, time_limit))
+    with EventStore.open(Path(session)) as store:
+        return list(certificates(store, Path(folder), step, time_limit))
 
 
 def check_proof(file: str | PathLike[str], *, session: str | PathLike[str] | None = None) -> Certificate:
@@ -62,19 +62,19 @@ def check_proof(file: str | PathLike[str], *, session: str | PathLike[str] | Non
     return Examiner(None if session is None else Path(session)).check(Path(file))
 
 
-def certificates(ledger: Ledger, folder: Path, step: int | str | None, limit: float | None) -> Iterator[Certificate]:
+def certificates(store: EventStore, folder: Path, step: int | str | None, limit: float | None) -> Iterator[Certificate]:
     """Each as soon as it is written."""
-    only = None if step is None else ledger.step(step).number
+    only = None if step is None else store.step(step).number
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise CommandError(f"the folder cannot be made: {error.strerror}", str(folder), "Choose another.") from None
     try:
-        for claim, variation in _stated(ledger, only):
+        for claim, variation in _stated(store, only):
             path = folder / f"{variation.name}.vipr"
-            yield Certificate(path, variation.statement, _write(path, claim, variation, ledger.head, limit))
+            yield Certificate(path, variation.statement, _write(path, claim, variation, store.head, limit))
     except FalseClaimError as error:
-        yield Certificate(Path(ledger.file.place), "the session's plans are as it says", ": ".join(error.args))
+        yield Certificate(Path(store.file.place), "the session's plans are as it says", ": ".join(error.args))
 
 
 class Examiner:
@@ -89,10 +89,10 @@ class Examiner:
         """How many times the session finds a model unbounded, which the format cannot state."""
         if session is None:
             return
-        with Ledger.open(session) as ledger:
-            self.unstated = sum(isinstance(turn.outcome, Unbounded) for turn in ledger.history.turns)
+        with EventStore.open(session) as store:
+            self.unstated = sum(isinstance(turn.outcome, Unbounded) for turn in store.history.turns)
             try:
-                for _, variation in _stated(ledger, None):
+                for _, variation in _stated(store, None):
                     self._claims.setdefault(_content_of(variation), {})[variation.name] = variation.statement
                     self.missing[variation.name] = None
             except FalseClaimError as error:
@@ -120,25 +120,25 @@ class Examiner:
         return Certificate(path, claims[name])
 
 
-def _stated(ledger: Ledger, only: int | None) -> Iterator[tuple[Claim, Variation]]:
+def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Variation]]:
     """An action that made no step counts to the step at which it was tried."""
-    for move, turn in enumerate(ledger.history.turns):
+    for move, turn in enumerate(store.history.turns):
         if only in (None, turn.after):
             name, where = f"step-{turn.after}", f"Step {turn.after}"
             if not turn.made_step:
                 name, where = f"{name}-move-{move}", f"At step {turn.after}, `{turn.stamp.command.strip()}`"
-            for claim in _claims(ledger, turn):
+            for claim in _claims(store, turn):
                 for variation in variations(claim):
                     statement = f"{where}: {variation.statement}"
                     yield claim, changed(variation, name=f"{name}-{variation.name}", statement=statement)
 
 
-def _claims(ledger: Ledger, turn: Turn) -> Iterator[Claim]:
+def _claims(store: EventStore, turn: Turn) -> Iterator[Claim]:
     if isinstance(turn.event, Mark):
         return
-    before = None if turn.before is None else ledger.history.steps[turn.before].state
+    before = None if turn.before is None else store.history.steps[turn.before].state
     claimant = Claimant(before, turn.event, turn.stamp.method)
-    for index, event in ledger.events(turn):
+    for index, event in store.events(turn):
         try:
             claims = claimant.hear(event) if index != turn.events.start else []
         except MISFITS as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 from attrs import frozen
 
 from paretrail.engine.errors import SessionFileError
-from paretrail.storage.trail_file import RECOVER, Snapshot, TrailFile
+from paretrail.storage.session.trail_file import RECOVER, Snapshot, TrailFile
 
 
 @frozen

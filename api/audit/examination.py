@@ -4,9 +4,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from paretrail.api.audit.evidence import Evidence, Fault
-from paretrail.api.commands import parse_command, spell_command
-from paretrail.api.ledger import MISFITS, cause_of
-from paretrail.engine.cuts.check import Checker
+from paretrail.api.commands.parse import parse_command, spell_command
+from paretrail.api.event_store import MISFITS, cause_of
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Open, Revise
@@ -15,11 +14,12 @@ from paretrail.engine.events.outcomes import Outcome, Proved, makes_step
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.history import History, Stamp
-from paretrail.engine.model import Model, within
+from paretrail.engine.problem.model import Model, within
+from paretrail.engine.proofs.check_trace import Checker
 from paretrail.engine.proofs.claims import Claim, Claimant, FalseEventError, check_plan
+from paretrail.engine.solver_state import ReferenceBounds
 from paretrail.engine.state import State
-from paretrail.engine.work import ReferenceBounds
-from paretrail.storage.batches import SNAPSHOT_VERSION, read_batch, read_snapshot
+from paretrail.storage.session.batches import SNAPSHOT_VERSION, read_batch, read_snapshot
 
 
 class Placed(NamedTuple):
@@ -98,14 +98,14 @@ class Examination:
         self._check_search(self._state, event)
         self._state = evolve(self._state, event)
         if isinstance(event, Outcome):
-            if not self._state.work.fits(len(self._state.model.variables), len(self._state.model.objectives)):
+            if not self._state.solver_state.fits(len(self._state.model.variables), len(self._state.model.objectives)):
                 raise ValueError("the solver's events name what the model lacks")
             self._states += [self._state] * makes_step(event)
             self._claimant = None
 
     def _check_search(self, state: State, event: Event) -> None:
         """A tree is not retraced, but what it reports on the way must fit its answer."""
-        question = state.work.question
+        question = state.solver_state.question
         match event:
             case SearchBegan():
                 self._bounds = []
@@ -116,7 +116,7 @@ class Examination:
                     raise FalseEventError("only the sensitivity analysis bounds anything but α")
                 self._bounds += [bounds] * (bounds.theta is None)
             case Proved(solution) if question and self._bounds:
-                alpha = state.problem.program(question).alpha(state.problem.grid.whole(solution.values))
+                alpha = state.problem.program(question).alpha(state.problem.scaling.coordinates(solution.values))
                 if not all(within(each.alpha_lower, alpha, each.alpha_upper) for each in self._bounds):
                     raise FalseEventError(f"its α of {alpha} lies outside the bounds that the search reported")
 
@@ -155,6 +155,6 @@ class Examination:
 
 def _holds(snapshot: bytes, state: State) -> bool:
     try:
-        return read_snapshot(snapshot) == state.work
+        return read_snapshot(snapshot) == state.solver_state
     except ValueError:
         return False

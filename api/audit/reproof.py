@@ -10,7 +10,7 @@ from paretrail.api.solving.executors import capacity, failure
 from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.errors import CommandError
 from paretrail.engine.hints import Hints
-from paretrail.engine.program import Program
+from paretrail.engine.problem.program import Program
 from paretrail.engine.proofs.claims import Claim, listing
 from paretrail.engine.solver import Method, Result
 

@@ -11,13 +11,13 @@ from typing import Literal
 from attrs import asdict, frozen
 from attrs import evolve as changed
 
-from paretrail.api.commands import spell_command
-from paretrail.api.ledger import Ledger
+from paretrail.api.commands.parse import spell_command
+from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
-from paretrail.api.session import Session, driver_of, ledger_of
-from paretrail.api.teaching.records import named_values, outcome_of
+from paretrail.api.session import Session, driver_of, store_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, grouped, listed, printable, setback
+from paretrail.api.views.records import named_values, outcome_of
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Continue, Release, Rescale, Revise
@@ -25,7 +25,7 @@ from paretrail.engine.events.marks import BaselineAdded, Chose, Mark, Moved
 from paretrail.engine.exact import Point
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
-from paretrail.storage.trail_file import check_unused
+from paretrail.storage.session.trail_file import check_unused
 
 Status = Literal["same", "differs", "not_applied"]
 
@@ -64,12 +64,12 @@ def rerun(
     author: str | None = None,
 ) -> list[Rerun]:
     """Make a session's moves again on another version of its model, in the new session file. The old is only read."""
-    with Ledger.open(Path(session)) as old:
+    with EventStore.open(Path(session)) as old:
         return list(reruns(old, model, Path(new), method, time_limit, author))
 
 
 def reruns(
-    old: Ledger, model: Model, path: Path, method: str | None, time_limit: float | None, author: str | None
+    old: EventStore, model: Model, path: Path, method: str | None, time_limit: float | None, author: str | None
 ) -> Iterator[Rerun]:
     """Each as soon as it is saved."""
     check_unused(path)
@@ -119,7 +119,7 @@ def _scale(old: State, model: Model, method: str, time_limit: float | None) -> P
     if factors.keys() >= names.keys():
         return scale
     with Session.create(model, scale=scale, method=method, time_limit=time_limit) as survey:
-        problem = changed(ledger_of(survey).history.here.state.problem, rule=old.problem.rule)
+        problem = changed(store_of(survey).history.here.state.problem, rule=old.problem.rule)
     return extended_scale(problem, [name not in factors for name in names])
 
 
@@ -134,7 +134,7 @@ class _Follower:
 
     @property
     def _new(self) -> History:
-        return ledger_of(self._session).history
+        return store_of(self._session).history
 
     def go(self, old_step: int) -> None:
         if self._new.position != self._counterpart[old_step]:

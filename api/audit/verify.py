@@ -15,12 +15,12 @@ from paretrail.api.audit.reproof import first_false, result_of
 from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.executors import capacity
 from paretrail.api.text.json_text import dumps
-from paretrail.api.text.story import story
 from paretrail.api.text.wording import counted, listed, printable
-from paretrail.engine import model as engine
+from paretrail.api.views.story import story
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.history import History
-from paretrail.engine.reductions import Reduction
+from paretrail.engine.problem import model as engine
+from paretrail.engine.problem.reductions import Reduction
 from paretrail.storage.formats import ReadOptions, read
 
 Original = Model | Path | None

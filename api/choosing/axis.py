@@ -8,7 +8,7 @@ from attrs import frozen
 
 from paretrail.api.text.wording import grouped
 from paretrail.engine.exact import Number, ratio
-from paretrail.engine.model import Objective
+from paretrail.engine.problem.model import Objective
 
 _UNITS = {0: "", 3: "k", 6: "M", 9: "bn"}
 _PLAIN_BELOW = 10_000

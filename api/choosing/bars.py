@@ -8,7 +8,7 @@ from paretrail.engine.events.actions import Action, Aim, Continue
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
-from paretrail.engine.model import Objective
+from paretrail.engine.problem.model import Objective
 
 
 @frozen

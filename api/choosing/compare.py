@@ -8,17 +8,17 @@ from attrs import frozen
 
 from paretrail.api.answer import NamedObjective
 from paretrail.api.choosing.verdict import total
-from paretrail.api.ledger import Ledger
-from paretrail.api.text.answer_text import table
+from paretrail.api.event_store import EventStore
 from paretrail.api.text.html import html_table
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, grouped, printable, signed
+from paretrail.api.views.answer_text import table
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.exact import Number, to_decimal
 from paretrail.engine.history import History, Step, step_number
-from paretrail.engine.model import Model
-from paretrail.engine.scale import Proof
-from paretrail.storage.conditions import quoted, spell_condition
+from paretrail.engine.problem.conditions import quoted, spell_condition
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.scale import Proof
 
 _STANDINGS = {"exact": "proven", "numerical": "by HiGHS", "none": "not proven", None: "baseline"}
 _NAMES_SHOWN = 20
@@ -164,12 +164,12 @@ class Comparison:
         return lines + ["They come from different versions of the model."] * (len(self._models) > 1)
 
 
-def compare(ledger: Ledger, plans: Iterable[int | str] = ()) -> Comparison:
+def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:
     """Steps, branches, kept steps and baselines, by number or name. With none, the shortlist and the baselines."""
-    chosen = [_candidate(ledger, plan) for plan in plans] or shortlist(ledger.history)
+    chosen = [_candidate(store, plan) for plan in plans] or shortlist(store.history)
     if not chosen:
         hint = "Put steps on it with `keep`, or name the steps that you mean."
-        raise CommandError("the shortlist is empty", ledger.file.place, hint)
+        raise CommandError("the shortlist is empty", store.file.place, hint)
     return Comparison(tuple(chosen))
 
 
@@ -195,19 +195,19 @@ def of_baseline(history: History, name: str, model: Model | None = None) -> Cand
     return Candidate(name, None, model, decisions, values)
 
 
-def _candidate(ledger: Ledger, plan: int | str) -> Candidate:
+def _candidate(store: EventStore, plan: int | str) -> Candidate:
     """A step wins over a baseline of the same name."""
-    history, text = ledger.history, str(plan)
+    history, text = store.history, str(plan)
     number = step_number(text)
     if (named := history.named(text)) is not None:
         return of_step(history, history.steps[named], text)
     if text in history.baselines and (number is None or not 0 <= number < len(history.steps)):
         return of_baseline(history, text)
     if number is not None:
-        return of_step(history, ledger.step(number))
+        return of_step(history, store.step(number))
     known = [*history.branches, *filter(None, history.kept.values()), *history.baselines]
     hint = suggestion(text, known) or f"Give a step's number, up to {len(history.steps) - 1}."
-    raise CommandError(f"no branch, kept step or baseline is named {text!r}", ledger.file.place, hint)
+    raise CommandError(f"no branch, kept step or baseline is named {text!r}", store.file.place, hint)
 
 
 def _change(old: Number | None, new: Number | None) -> str:

@@ -7,29 +7,29 @@ from pathlib import Path
 
 from paretrail.api.choosing.compare import Candidate, Comparison, compare
 from paretrail.api.choosing.verdict import total
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.marks import Chose, Noted
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.history import History
-from paretrail.engine.model import Constraint
+from paretrail.engine.problem.model import Constraint
 from paretrail.storage.baseline import EXPORT_HEADING
 from paretrail.storage.formats.limits import MAX_BYTES
-from paretrail.storage.formats.sheets import write_book, write_csv
+from paretrail.storage.formats.tables.write import write_book, write_csv
 
 Row = list[str | Number | None]
 
 
-def export(ledger: Ledger, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
+def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
     """The current step's plan, or those named, or the shortlist with the baselines. Gives what was written."""
-    check_target(ledger.history, path)
+    check_target(store.history, path)
     named = list(plans)
     if named and shortlist:
         raise CommandError("either name the plans or ask for the shortlist, not both")
-    comparison = compare(ledger, named or ([] if shortlist else [ledger.history.position]))
+    comparison = compare(store, named or ([] if shortlist else [store.history.position]))
     heading: Row = [*EXPORT_HEADING, *comparison.names]
     sheets = {
-        "Summary": [*_objectives(comparison), *_record(ledger, comparison._plans)],
+        "Summary": [*_objectives(comparison), *_record(store, comparison._plans)],
         "Decisions": _decisions(comparison),
         "Totals": _totals(comparison),
     }
@@ -82,9 +82,9 @@ def _limits(constraint: Constraint) -> str:
     return ", ".join(f"{words} {spell(limit)}" for words, limit in sides if limit is not None)
 
 
-def _record(ledger: Ledger, plans: Sequence[Candidate]) -> list[Row]:
+def _record(store: EventStore, plans: Sequence[Candidate]) -> list[Row]:
     """Where each plan came from, and what was said of it."""
-    history, choice = ledger.history, ledger.history.choice
+    history, choice = store.history, store.history.choice
     steps = [plan.step.number if plan.step else None for plan in plans]
     notes = [[turn.event for turn in history.notes.get(step, ())] if step else [] for step in steps]
     reason = choice.event.reason if choice and isinstance(choice.event, Chose) else ""
@@ -96,4 +96,4 @@ def _record(ledger: Ledger, plans: Sequence[Candidate]) -> list[Row]:
         "chosen because": [reason if choice and choice.after == step else "" for step in steps],
     }
     rows: list[Row] = [["record", name, None, *cells] for name, cells in facts.items() if any(cells)]
-    return [*rows, ["record", "session hash", ledger.head, *[None] * len(plans)]]
+    return [*rows, ["record", "session hash", store.head, *[None] * len(plans)]]

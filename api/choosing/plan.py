@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 from paretrail.engine.exact import Number, plain, ratio
 from paretrail.engine.history import History, Step
-from paretrail.engine.model import Constraint, Plan, Relation, Variable, limits, within
-from paretrail.engine.requirement import Term
+from paretrail.engine.problem.model import Constraint, Plan, Relation, Variable, limits, within
+from paretrail.engine.problem.requirement import Term
 from paretrail.engine.state import State
 
 Rule = Literal["", "forced", "forbidden"]

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from paretrail.api.text.wording import grouped
 from paretrail.engine.exact import Number, ratio, to_decimal
 from paretrail.engine.history import History
-from paretrail.engine.regions import Atlas, Regions, box_of
+from paretrail.engine.regions.indifference import Atlas, Regions, box_of
 
 _ATLASES: WeakKeyDictionary[History, Atlas] = WeakKeyDictionary()
 _LOCK = Lock()
@@ -28,9 +28,9 @@ def aspiration_ranges(history: History, step: int) -> list[tuple[Number, Number]
     if (box := box_of(history.steps[step])) is None:
         return []
     state = history.steps[step].state
-    grid = state.problem.grid
-    spans = regions_at(history, step).spans(box, grid.whole(state.reference))
-    ends = zip(*(grid.shown(side) for side in zip(*spans, strict=True)), strict=True)
+    scaling = state.problem.scaling
+    spans = regions_at(history, step).spans(box, scaling.coordinates(state.reference))
+    ends = zip(*(scaling.values(side) for side in zip(*spans, strict=True)), strict=True)
     return [(min(pair), max(pair)) for pair in ends]
 
 

@@ -9,20 +9,20 @@ from typing import Any, Literal
 from attrs import evolve, frozen
 
 from paretrail.api.solving.driver import Driver, Watch
-from paretrail.api.text.answer_text import table
 from paretrail.api.text.html import html_table
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, grouped, printable, signed
+from paretrail.api.views.answer_text import table
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.events.outcomes import Proved
 from paretrail.engine.exact import Number, Point, plain, to_decimal
 from paretrail.engine.history import History
-from paretrail.engine.model import Linear, Model, Plan, within
-from paretrail.engine.problem import Problem
-from paretrail.engine.scale import Proof
-from paretrail.storage.conditions import spell_condition
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.model import Linear, Model, Plan, within
+from paretrail.engine.problem.problem import Problem
+from paretrail.engine.problem.scale import Proof
 
 Status = Literal["infeasible", "beaten", "nondominated", "unknown"]
 
@@ -119,7 +119,7 @@ def total(expression: Linear, model: Model, decisions: Mapping[str, Number]) -> 
 
 def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdict:
     """Solves under the session's time limit, and records nothing."""
-    history, problem = driver.ledger.history, driver.ledger.step(step).state.problem
+    history, problem = driver.store.history, driver.store.step(step).state.problem
     model, decisions = problem.model, dict(baseline_named(history, name).decisions)
     values = tuple(total(objective.expression, model, decisions) for objective in model.objectives)
     verdict = Verdict(name, step, "infeasible", "exact", tuple(_violations(problem, decisions)), model, values)
@@ -128,7 +128,7 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
     # Aimed at a feasible point, the answer is that point or one that beats it.
     solve = driver.try_out(step, Aim(tuple(zip(model.objective_at, values, strict=True))), watch)
     outcome = solve.events[-1]
-    found = outcome.solution.plan if isinstance(outcome, Proved) else solve.state.work.incumbent
+    found = outcome.solution.plan if isinstance(outcome, Proved) else solve.state.solver_state.incumbent
     model_step = history.steps[step].model_step
     known = (other.state.plan for other in history.steps[::-1] if other.model_step == model_step)
     plans = [found] if isinstance(outcome, Proved) and outcome.proof == "exact" else [found, *known]
@@ -140,8 +140,8 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
 
 
 def _beats(problem: Problem, plan: Plan, values: Point) -> bool:
-    theirs, ours = problem.space.at(plan), problem.grid.whole(values)
-    return theirs != ours and all(map(ge, theirs, ours)) and problem.space.region.admits(plan)
+    theirs, ours = problem.space.at(plan), problem.scaling.coordinates(values)
+    return theirs != ours and all(map(ge, theirs, ours)) and problem.space.feasible_set.admits(plan)
 
 
 def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[str]:

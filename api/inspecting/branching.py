@@ -8,15 +8,15 @@ from attrs import frozen
 from paretrail.api.inspecting.inspection import Sheet, sheet_of
 from paretrail.api.inspecting.notation import equals
 from paretrail.api.text.wording import listed
-from paretrail.engine.cuts.restore import program_of, started
-from paretrail.engine.cuts.simplex import full_order, optimise
-from paretrail.engine.cuts.tableau import Tableau, is_too_large
 from paretrail.engine.events.trace import NodesExplored
-from paretrail.engine.model import Model
-from paretrail.engine.program import Program, Space
+from paretrail.engine.lp.simplex import full_order, optimise
+from paretrail.engine.lp.tableau import Tableau, is_too_large
+from paretrail.engine.lp.warm_start import program_of, started
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.program import Program, Space
+from paretrail.engine.solver_state import ALPHA
 from paretrail.engine.state import State
-from paretrail.engine.tree.nodes import Node, decode
-from paretrail.engine.work import ALPHA
+from paretrail.engine.tree.node_record import Node, decode
 
 _FRACTIONS_NAMED = 4
 _OUTCOMES = {
@@ -53,7 +53,7 @@ class Forest:
 
     def narrowed(self, program: Program, node: Node) -> Program:
         """With the branchings that lead to the node."""
-        region = program.space.region
+        region = program.space.feasible_set
         lower, upper = list(region.lower), list(region.upper)
         while node.parent is not None and node.bound is not None:
             j, value = node.bound.variable, node.bound.value
@@ -81,7 +81,7 @@ def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, No
     start = f"Node {node.index:,}, at depth {node.depth}, {_OUTCOMES[node.outcome]}."
     if is_too_large(program):
         return Relaxation(f"{start} Its relaxation is too large to derive exactly.", None)
-    tableau = yield from started(program, state.work)
+    tableau = yield from started(program, state.solver_state)
     status = yield from optimise(tableau, full_order(tableau))
     read = _read(tableau, state.model) if status == "optimal" else f"is {status}"
     return Relaxation(f"{start} Its relaxation {read}.", sheet_of(tableau, state.model))

@@ -5,8 +5,8 @@ from typing import Any
 import attrs
 
 from paretrail.engine.events import Event
-from paretrail.engine.model import Linear, Model, Plan
-from paretrail.engine.work import Cut
+from paretrail.engine.problem.model import Linear, Model, Plan
+from paretrail.engine.solver_state import Cut
 
 _VARIABLES = ("variable", "variables", "basic", "raised")
 

@@ -3,28 +3,28 @@
 from collections.abc import Iterator
 from typing import Any
 
+from paretrail.api.event_store import EventStore
 from paretrail.api.inspecting.event_fields import event_fields
 from paretrail.api.inspecting.sentences import sentence
-from paretrail.api.ledger import Ledger
-from paretrail.api.text.story import story
 from paretrail.api.text.wording import moment, printable
+from paretrail.api.views.story import story
 
 
-def event_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
-    for move, turn in enumerate(ledger.history.turns):
+def event_records(store: EventStore) -> Iterator[dict[str, Any]]:
+    for move, turn in enumerate(store.history.turns):
         stamp = {"author": turn.stamp.author, "time": moment(turn.stamp).isoformat(timespec="milliseconds")}
-        for index, event, state in ledger.replay(turn, ledger.state_before(turn)):
+        for index, event, state in store.replay(turn, store.state_before(turn)):
             yield {"index": index, **event_fields(event, state.model), "move": move} | (
                 stamp if index == turn.events.start else {}
             )
 
 
-def event_lines(ledger: Ledger) -> Iterator[str]:
-    width = len(str(ledger.history.events - 1))
-    for entry in story(ledger.history):
+def event_lines(store: EventStore) -> Iterator[str]:
+    width = len(str(store.history.events - 1))
+    for entry in story(store.history):
         turn = entry.turn
-        before = ledger.state_before(turn)
-        for index, event, state in ledger.replay(turn, before):
+        before = store.state_before(turn)
+        for index, event, state in store.replay(turn, before):
             if before is None or index == turn.events.start:
                 text = f"{entry.when}  {entry.author}: {entry.deed}"
             elif index == turn.events[-1] and not turn.interrupted:

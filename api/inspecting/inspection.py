@@ -6,21 +6,21 @@ from typing import Any
 
 from attrs import frozen
 
+from paretrail.api.event_store import MISFITS
 from paretrail.api.inspecting.event_fields import digest_text
 from paretrail.api.inspecting.notation import cut_name, entry, equals, figure, inequality, objective_name, point, symbol
-from paretrail.api.ledger import MISFITS
-from paretrail.api.text.answer_text import table
 from paretrail.api.text.wording import grouped, listed, printable
-from paretrail.engine.cuts.restore import program_of, tableau_of
-from paretrail.engine.cuts.simplex import violations
-from paretrail.engine.cuts.tableau import Tableau, is_too_large
+from paretrail.api.views.answer_text import table
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.exact import Number, ratio
-from paretrail.engine.model import Model
-from paretrail.engine.program import Program
+from paretrail.engine.lp.simplex import violations
+from paretrail.engine.lp.tableau import Tableau, is_too_large
+from paretrail.engine.lp.warm_start import program_of, tableau_of
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.program import Program
+from paretrail.engine.solver_state import Cut, Quantity
 from paretrail.engine.state import State
-from paretrail.engine.work import Cut, Quantity
-from paretrail.storage.trail_file import RECOVER
+from paretrail.storage.session.trail_file import RECOVER
 
 READING = "Each row reads: its name = its value + Σ entry × column. Columns are 0 at the vertex; s[row] is a slack."
 
@@ -72,15 +72,17 @@ class Inspection:
         """Why there is no tableau, or why it is not quite the recorded basis's."""
         if self.tableau is None:
             return (
-                "No basis is recorded here." if self.state.work.basis is None else "The tableau is too large to show."
+                "No basis is recorded here."
+                if self.state.solver_state.basis is None
+                else "The tableau is too large to show."
             )
-        fitted = self.tableau.basis() != self.state.work.basis
+        fitted = self.tableau.basis() != self.state.solver_state.basis
         return "The basis is another program's; this is as much of it as fits." if fitted else ""
 
 
 def inspect(state: State) -> Inspection:
     """Raises SessionFileError on a state that no solver could have left."""
-    work, model = state.work, state.model
+    work, model = state.solver_state, state.model
     try:
         if not work.fits(len(model.variables), len(model.objectives)):
             raise ValueError("it names what the model lacks")
@@ -139,7 +141,7 @@ def _heading(tableau: Tableau, c: int, model: Model) -> str:
 
 def bounds_words(state: State, exact: bool = False) -> list[str]:
     """What is proven, in short phrases, and then the reference, which may be too long for a line."""
-    bounds = state.work.bounds
+    bounds = state.solver_state.bounds
     lower, upper = bounds.alpha_lower, bounds.alpha_upper
     words = []
     if lower is not None and lower == upper:
@@ -154,7 +156,7 @@ def bounds_words(state: State, exact: bool = False) -> list[str]:
 
 def units_words(state: State) -> str:
     """What one unit of α is, where that is not one of every objective."""
-    steps = [ratio(1, max(factor, -factor)) for factor in state.problem.grid.factors]
+    steps = [ratio(1, max(factor, -factor)) for factor in state.problem.scaling.factors]
     each = listed(f"{grouped(step)} of {o.name}" for step, o in zip(steps, state.model.objectives, strict=True))
     return "" if set(steps) == {1} else f"One unit of α, θ or z is {each}."
 
@@ -168,7 +170,7 @@ def grounds(pooled: PooledCut) -> str:
 
 def solver_view(state: State) -> dict[str, Any]:
     """For JSON, with every number exact."""
-    found, bounds = inspect(state), state.work.bounds
+    found, bounds = inspect(state), state.solver_state.bounds
     sheet = found.sheet
     return {
         "tableau": sheet

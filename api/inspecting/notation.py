@@ -6,8 +6,8 @@ from decimal import Context
 from paretrail.api.inspecting.event_fields import digest_text
 from paretrail.api.text.wording import grouped, rounded
 from paretrail.engine.exact import Number, Point
-from paretrail.engine.model import Model
-from paretrail.engine.work import Cut, Quantity
+from paretrail.engine.problem.model import Model
+from paretrail.engine.solver_state import Cut, Quantity
 
 _LONGEST_FRACTION = 9
 _DIGEST_SHOWN = 4

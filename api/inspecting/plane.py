@@ -8,14 +8,14 @@ from math import ceil, floor
 from attrs import frozen
 
 from paretrail.api.inspecting.inspection import Inspection
-from paretrail.engine.cuts.presolve import halves
-from paretrail.engine.cuts.restore import program_of
 from paretrail.engine.exact import Number, ratio
-from paretrail.engine.model import Model, Plan
-from paretrail.engine.program import Region, Row
-from paretrail.engine.reductions import reduced_region
+from paretrail.engine.lp.warm_start import program_of
+from paretrail.engine.mip.presolve import halves
+from paretrail.engine.problem.model import Model, Plan
+from paretrail.engine.problem.program import FeasibleSet, Row
+from paretrail.engine.problem.reductions import reduced_set
+from paretrail.engine.solver_state import ALPHA
 from paretrail.engine.state import State
-from paretrail.engine.work import ALPHA
 
 Spot = tuple[Number, Number]
 Half = tuple[Number, Number, Number]
@@ -57,32 +57,32 @@ def planes(found: Inspection) -> tuple[Plane, Plane] | None:
 def _decision_space(found: Inspection) -> Plane:
     state, tableau = found.state, found.tableau
     program, model = program_of(state), state.model
-    region = program.space.region
+    region = program.space.feasible_set
     inner = clipped(box := _box(state, region), _halves(region))
     low, high = _window(inner or box, Fraction(3, 4))
     window, alpha = rectangle(low, high), tableau.value(ALPHA) if tableau else 0
     lines, polygon = {}, clipped(window, _halves(region))
-    for cut in state.work.cuts:
+    for cut in state.solver_state.cuts:
         if (row := cut.row(program)) and (tableau or not cut.alpha):
             a, b, c = half = next(_row_halves(row, alpha))
             lines[cut.digest] = [(x, y) for x, y in clipped(window, [half]) if (a or b) and a * x + b * y == c]
             polygon = polygon if cut.alpha else clipped(polygon, [half])
     vertex = (tableau.value(("variable", 0)), tableau.value(("variable", 1))) if tableau else None
-    written = clipped(window, _halves(reduced_region(model)))
+    written = clipped(window, _halves(reduced_set(model)))
     names = model.variables[0].name, model.variables[1].name
     return Plane(names, low, high, written, polygon, _plans(state, region, low, high), vertex, lines)
 
 
 def _criterion_space(found: Inspection, decisions: Plane) -> Plane:
-    model, program, grid = found.state.model, program_of(found.state), found.state.problem.grid
+    model, program, scaling = found.state.model, program_of(found.state), found.state.problem.scaling
     written, polygon = ([_image(model, spot) for spot in spots] for spots in (decisions.written, decisions.polygon))
     reference = corner = None
     if found.state.problem.surveyed and len(program.reference) > 1 and None not in program.reference:
-        x, y, *_ = grid.shown(tuple(level or 0 for level in program.reference))
+        x, y, *_ = scaling.values(tuple(level or 0 for level in program.reference))
         reference = x, y
         if found.tableau:
             alpha = found.tableau.value(ALPHA)
-            corner = x - ratio(alpha, grid.factors[0]), y - ratio(alpha, grid.factors[1])
+            corner = x - ratio(alpha, scaling.factors[0]), y - ratio(alpha, scaling.factors[1])
     seen = written or [_image(model, decisions.low), _image(model, decisions.high)]
     low, high = _window([*seen, *filter(None, [reference])], 0)
     plans = {_image(model, spot): efficient for spot, efficient in decisions.plans.items()}
@@ -98,7 +98,7 @@ def _image(model: Model, spot: Spot) -> Spot:
     return x, y
 
 
-def _box(state: State, region: Region) -> list[Spot]:
+def _box(state: State, region: FeasibleSet) -> list[Spot]:
     """The variables' bounds. Where one is missing, somewhat beyond the plans that are known."""
     payoff = state.problem.surveyed
     known = [plan.dense(2) for plan in (*(payoff.plans if payoff else ()), state.plan) if plan]
@@ -122,7 +122,7 @@ def rectangle(low: Spot, high: Spot) -> list[Spot]:
     return [low, (high[0], low[1]), high, (low[0], high[1])]
 
 
-def _halves(region: Region) -> Iterator[Half]:
+def _halves(region: FeasibleSet) -> Iterator[Half]:
     for (a, b), lower, upper in zip([(1, 0), (0, 1)], region.lower, region.upper, strict=True):
         yield from [] if lower is None else [(-a, -b, -lower)]
         yield from [] if upper is None else [(a, b, upper)]
@@ -150,7 +150,7 @@ def clipped(polygon: list[Spot], by: Iterable[Half]) -> list[Spot]:
     return polygon
 
 
-def _plans(state: State, region: Region, low: Spot, high: Spot) -> dict[Spot, bool]:
+def _plans(state: State, region: FeasibleSet, low: Spot, high: Spot) -> dict[Spot, bool]:
     firsts, lasts = [ceil(value) for value in low], [floor(value) for value in high]
     if (lasts[0] - firsts[0] + 1) * (lasts[1] - firsts[1] + 1) > _MOST_PLANS:
         return {}

@@ -29,9 +29,9 @@ from paretrail.engine.events.trace import (
 )
 from paretrail.engine.exact import ratio
 from paretrail.engine.history import Turn
-from paretrail.engine.model import Model
-from paretrail.engine.problem import Question
-from paretrail.engine.reductions import (
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.problem import Subproblem
+from paretrail.engine.problem.reductions import (
     BoundTightened,
     CoefficientsReduced,
     Reduction,
@@ -39,8 +39,8 @@ from paretrail.engine.reductions import (
     RowMadeBounds,
     VariableFixed,
 )
+from paretrail.engine.solver_state import Quantity, ReferenceBounds
 from paretrail.engine.state import State
-from paretrail.engine.work import Quantity, ReferenceBounds
 
 _TERMS_SHOWN = 4
 _HAND_OVERS = {
@@ -57,7 +57,7 @@ def narration(turn: Turn, index: int, before: State | None, event: Event, after:
         return f"{turn.stamp.author} gave the command: {turn.stamp.command}"
     if index != turn.events[-1] or turn.outcome is None:
         return sentence(before, event)
-    work = after.work
+    work = after.solver_state
     counts = (work.pivots, "pivot"), (work.cuts_added, "cut"), (work.nodes, "node")
     effort = listed(counted(*count) for count in counts if count[0])
     return (setback(turn) or standing(after)) + f" It took {effort}." * bool(effort)
@@ -112,7 +112,7 @@ def _of_trace(before: State, event: Trace) -> str:
             return _of_question(before, question)
         case BasisSet(basis):
             size = f"{counted(len(basis.basic), 'basic variable')} and {counted(len(basis.tight), 'tight row')}"
-            if before.work.nodes or before.work.handed_over:
+            if before.solver_state.nodes or before.solver_state.handed_over:
                 return f"The tree leaves its root's basis for the next search: {size}."
             return f"Start from a basis that suits this program, with {size}."
         case Pivot():
@@ -130,7 +130,9 @@ def _of_trace(before: State, event: Trace) -> str:
             return _of_analysis(before, event)
         case ReferenceMoved(reference):
             why = "the first that is not proven to give the current plan"
-            return f"Move the reference to {point(reference)}" + (f", {why}." if before.work.bounds.theta else ".")
+            return f"Move the reference to {point(reference)}" + (
+                f", {why}." if before.solver_state.bounds.theta else "."
+            )
         case ReturnsExhausted(returns):
             return f"After {returns} returns the analysis is crawling, so one program looks for the next plan outright."
         case HandedOver(reason):
@@ -139,8 +141,8 @@ def _of_trace(before: State, event: Trace) -> str:
             return f"The tree search explored {counted(count, 'node')}{'' if event.nodes else ', only counted'}."
 
 
-def _of_question(before: State, question: Question) -> str:
-    model, factors = before.model, before.problem.grid.factors
+def _of_question(before: State, question: Subproblem) -> str:
+    model, factors = before.model, before.problem.scaling.factors
     first = next((i for i, level in enumerate(question.reference) if level is not None), 0)
     floors = listed(
         f"{objective.name} {'≥' if objective.sense == 'max' else '≤'} {grouped(ratio(level, factor))}"
@@ -164,7 +166,7 @@ def _of_question(before: State, question: Question) -> str:
 
 def _symbol(before: State, quantity: Quantity) -> str:
     """A program on one total has that in the place of its first objective."""
-    question = before.work.question
+    question = before.solver_state.question
     return (
         "s[total]"
         if question and question.total is not None and quantity[0] == "objective"

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from attrs import frozen
 
-from paretrail.api.text.story import Entry
+from paretrail.api.views.story import Entry
 
 
 @frozen

@@ -14,9 +14,9 @@ from paretrail.api.report.blocks import Chart
 from paretrail.api.text.wording import printable
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step
-from paretrail.engine.plane import position
-from paretrail.engine.regions import Box
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.regions.indifference import Box
+from paretrail.engine.regions.plane import position
 
 _INK, _QUIET, _RULE, _ACCENT, _KEPT = "#1d2433", "#667085", "#e2e6ec", "#0b6e6e", "#a15c07"
 _FILLS = ("#b9ddf2", "#fbd9a5", "#bfe3c6", "#e5c9ec", "#f6c4bd", "#e8e3a3", "#c8cff5", "#d9cdbf")
@@ -105,7 +105,10 @@ def region_map(history: History, step: Step) -> Chart | None:
     state, regions = step.state, regions_at(history, step.number)
     if not regions.boxes:
         return None
-    origin, names = state.problem.grid.whole(state.reference), [_short(n, 24) for n in state.model.objective_at]
+    origin, names = (
+        state.problem.scaling.coordinates(state.reference),
+        [_short(n, 24) for n in state.model.objective_at],
+    )
     axes, flat = tuple(range(min(3, len(origin)))), len(origin) == 2
     boxes, height = regions.boxes[-_MOST_REGIONS:], 44 if flat else 300
     picture = _Picture("The map of references", 680, height + 48)
@@ -116,7 +119,7 @@ def region_map(history: History, step: Step) -> Chart | None:
         return 1 + 678 * across, 24 + height * (1 - up)
 
     picture.add("rect", x=1, y=24, width=678, height=height, fill="#fafbfc", stroke=_RULE)
-    firsts, middles = dict[Whole, tuple[int, int]](), {}
+    firsts, middles = dict[ScaledPoint, tuple[int, int]](), {}
     for box in boxes:
         first = firsts.setdefault(box.values, (len(firsts), regions.by_values[box.values][0].step))
         if corners := [placed(spot) for spot in clipped(rectangle(low, high), _sides(box, origin))]:
@@ -139,7 +142,7 @@ def region_map(history: History, step: Step) -> Chart | None:
     return picture.chart
 
 
-def _view(boxes: Sequence[Box], origin: Whole, axes: tuple[int, ...]) -> tuple[Spot, Spot]:
+def _view(boxes: Sequence[Box], origin: ScaledPoint, axes: tuple[int, ...]) -> tuple[Spot, Spot]:
     """The lower left and upper right corner of a view that holds the origin and every box."""
     ends = [(box.corner, box.values) for box in boxes]
     corners = [
@@ -152,7 +155,7 @@ def _view(boxes: Sequence[Box], origin: Whole, axes: tuple[int, ...]) -> tuple[S
     return (left - across, bottom - up), (right + across, top + up)
 
 
-def _sides(box: Box, origin: Whole) -> Iterator[Half]:
+def _sides(box: Box, origin: ScaledPoint) -> Iterator[Half]:
     """A box covers the references at which no part exceeds another by more than its value exceeds their corner."""
     half, third, size = Fraction(1, 2), Fraction(1, 3), len(origin)
     moves: list[tuple[Number, Number]] = [(-half, -third), (half, -third), (0, 2 * third), *[(0, 0)] * (size - 3)]

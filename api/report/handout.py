@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from paretrail.api.event_store import EventStore
 from paretrail.api.inspecting.inspection import READING, Sheet, bounds_words, inspect
 from paretrail.api.inspecting.notation import figure
 from paretrail.api.inspecting.sentences import sentence
-from paretrail.api.ledger import Ledger
 from paretrail.api.report.blocks import Block, Cell, Heading, Paragraph, Section, Table
-from paretrail.api.text.story import deed, result
+from paretrail.api.views.story import deed, result
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.trace import BasisSet, CutAdded, Pivot
 from paretrail.engine.history import Step, Turn
@@ -16,19 +16,19 @@ _MOST_TABLEAUX = 60
 _COLUMNS_A_PAGE = 8
 
 
-def handout(ledger: Ledger, step: Step) -> Section:
+def handout(store: EventStore, step: Step) -> Section:
     """With the actions that were tried from the step and made no other."""
     blocks: list[Block] = [Paragraph(f"{READING} A row marked ! is beyond a limit.", "quiet")]
-    for turn in ledger.history.turns:
+    for turn in store.history.turns:
         if turn.after == step.number and isinstance(turn.event, Action):
-            blocks += [Heading(deed(turn, ledger.history)), *_solve(ledger, turn)]
-            blocks.append(Paragraph(result(turn, ledger.history)))
+            blocks += [Heading(deed(turn, store.history)), *_solve(store, turn)]
+            blocks.append(Paragraph(result(turn, store.history)))
     return Section(f"The tableaux of step {step.number}", blocks, "handout")
 
 
-def _solve(ledger: Ledger, turn: Turn) -> Iterator[Block]:
-    before, shown = ledger.state_before(turn), 0
-    for index, event, state in ledger.replay(turn, before):
+def _solve(store: EventStore, turn: Turn) -> Iterator[Block]:
+    before, shown = store.state_before(turn), 0
+    for index, event, state in store.replay(turn, before):
         if before is not None and (words := sentence(before, event)):
             yield Paragraph(f"Event {index}. {words}", "event")
         before = state

@@ -20,7 +20,7 @@ from paretrail.api.session import Session, driver_of
 from paretrail.api.text.wording import counted, listed, printable
 from paretrail.engine.errors import CommandError
 from paretrail.engine.release import VERSION
-from paretrail.storage.formats.source import save
+from paretrail.storage.files import save
 
 _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
 _PRICE_SECONDS = 10.0
@@ -44,13 +44,13 @@ def write_report(
         if path.exists() and path.samefile(session):
             raise CommandError("the report would replace the session", str(path), "Give it another name.")
         driver = driver_of(opened)
-        ledger, account = driver.ledger, Account(driver)
+        store, account = driver.store, Account(driver)
         steps = [tableaux] if isinstance(tableaux, str) else tableaux
-        handouts = [handout(ledger, ledger.step(step)) for step in steps]
-        verification = judge(evidence_in(ledger.file)) if verify else None
+        handouts = [handout(store, store.step(step)) for step in steps]
+        verification = judge(evidence_in(store.file)) if verify else None
         sections = [*account.sections(verification), *handouts]
         files = _chart_files(sections, path) if kind == "md" else {}
-        entries, history = account.entries, ledger.history
+        entries, history = account.entries, store.history
         days = list(dict.fromkeys(entry.when[:10] for entry in (entries[0], entries[-1])))
         facts = [listed(dict.fromkeys(entry.author for entry in entries)), " to ".join(days)]
         page = (
@@ -63,7 +63,7 @@ def write_report(
                 verdict=_verdict(verification),
                 sections=sections,
                 addresses={chart: Markup(quote(file.name, errors="surrogateescape")) for chart, file in files.items()},
-                head=ledger.head,
+                head=store.head,
                 version=VERSION,
             )
         )

@@ -11,17 +11,17 @@ from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
-from paretrail.api.text.story import Entry, change_words, story
-from paretrail.api.text.summary import domain_words, limits_words, size_words
 from paretrail.api.text.wording import counted, grouped, listed, standing
+from paretrail.api.views.story import Entry, change_words, story
+from paretrail.api.views.summary import domain_words, limits_words, size_words
 from paretrail.engine.events.actions import Release, Require
 from paretrail.engine.events.marks import Noted
 from paretrail.engine.events.outcomes import Proved
 from paretrail.engine.exact import Number
 from paretrail.engine.history import Step
-from paretrail.engine.model import Constraint, Model, within
-from paretrail.engine.problem import Problem
-from paretrail.storage.conditions import spell_condition
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.model import Constraint, Model, within
+from paretrail.engine.problem.problem import Problem
 
 _MOST_ROWS, _MOST_DECISIONS, _MOST_CHANGES = 30, 300, 8
 _MOST_ACROSS = 4  # columns of figures, on a printed page
@@ -31,7 +31,7 @@ class Account:
     """Of the last choice, or else of the step at which the session stands."""
 
     def __init__(self, driver: Driver) -> None:
-        self._driver, self._history = driver, driver.ledger.history
+        self._driver, self._history = driver, driver.store.history
         history = self._history
         self.entries = list(story(history))
         self._choice = next((entry for entry in self.entries if entry.turn is history.choice), None)
@@ -50,7 +50,7 @@ class Account:
             "How it was reached": iter([Timeline([(e, e.turn.after not in path) for e in self.entries[:told]])]),
             "After the choice": self._afterwards(self.entries[told:]),
             "The model": self._model(),
-            "Verification": _verification(verification, self._driver.ledger.head),
+            "Verification": _verification(verification, self._driver.store.head),
         }
         return [Section(title, blocks) for title, part in parts.items() if (blocks := list(part))]
 

@@ -13,13 +13,16 @@ from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from paretrail.engine.tree import native
+from paretrail.engine.tree.native import loader
 
 if TYPE_CHECKING:
     import subprocess
 
 KEPT = 8
 """Kernels of other releases or processors that stay in the folder."""
+
+_COMPILED = ("build.py", "jit.py", "loader.py", "workspace.py")
+"""The files beside the kernel's own that decide its machine code."""
 
 _loading = threading.Lock()
 _children: "list[subprocess.Popen[bytes]]" = []
@@ -38,9 +41,9 @@ def cache_folder() -> Path:
 def _file_name() -> str:
     import llvmlite
 
-    tree = Path(native.__file__).parent
-    digest = sha256(repr((llvmlite.__version__, native.processor())).encode())
-    for source in (tree / "native.py", tree / "workspace.py", *sorted((tree / "kernel").glob("*.py"))):
+    tree = Path(loader.__file__).parent.parent
+    digest = sha256(repr((llvmlite.__version__, loader.processor())).encode())
+    for source in (*(tree / "native" / name for name in _COMPILED), *sorted((tree / "kernel").rglob("*.py"))):
         digest.update(source.read_bytes())
     return f"kernel-{digest.hexdigest()[:24]}.bin"
 
@@ -69,7 +72,7 @@ def _keep(code: bytes) -> None:
 
 
 def _compile() -> bytes:
-    from paretrail.engine.tree.kernel.build import build
+    from paretrail.engine.tree.native.build import build
 
     _keep(code := build())
     return code
@@ -77,7 +80,7 @@ def _compile() -> bytes:
 
 def is_compiled() -> bool:
     """Whether `load_kernels` would return at once."""
-    return native.is_loaded() or _cached() is not None
+    return loader.is_loaded() or _cached() is not None
 
 
 def start_compiling() -> "subprocess.Popen[bytes]":
@@ -102,10 +105,10 @@ def can_keep() -> bool:
 
 def load_kernels() -> None:
     """Make the tree search ready in this process, compiling it first if need be."""
-    if native.is_loaded():
+    if loader.is_loaded():
         return
     with _loading:
-        if native.is_loaded():
+        if loader.is_loaded():
             return
         if (code := _cached()) is None and not _children:
             import logging
@@ -115,7 +118,7 @@ def load_kernels() -> None:
             with suppress(OSError):
                 start_compiling().wait()
             code = _cached()
-        native.load(code or _compile())
+        loader.load(code or _compile())
 
 
 if __name__ == "__main__":

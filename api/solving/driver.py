@@ -9,7 +9,7 @@ from threading import Event as Signal
 
 from attrs import frozen
 
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 from paretrail.api.solving.compiling import can_keep, is_compiled, load_kernels, start_compiling
 from paretrail.api.solving.methods import solver_for
 from paretrail.api.solving.solve import Solve
@@ -46,8 +46,8 @@ class Watch:
 class Driver:
     """One thread at a time may act."""
 
-    def __init__(self, ledger: Ledger, author: str, method: Method, time_limit: float | None) -> None:
-        self.ledger, self.author, self.method, self.time_limit = ledger, author, method, time_limit
+    def __init__(self, store: EventStore, author: str, method: Method, time_limit: float | None) -> None:
+        self.store, self.author, self.method, self.time_limit = store, author, method, time_limit
         self.ahead: Callable[[int, Action], Solve | None] | None = None
         """Asked before each solve for one of this action from this step that was begun ahead of time."""
         self._hints: OrderedDict[int, Hints] = OrderedDict()
@@ -55,12 +55,12 @@ class Driver:
 
     def close(self) -> None:
         self._set_stopped(None)
-        self.ledger.close()
+        self.store.close()
 
     def mark(self, mark: Mark, command: str) -> Turn:
-        self.ledger.history.check(mark)
-        self.ledger.append(self._stamp(command), [mark])
-        return self.ledger.history.turns[-1]
+        self.store.history.check(mark)
+        self.store.append(self._stamp(command), [mark])
+        return self.store.history.turns[-1]
 
     def open(self, action: Open, watch: Watch = Watch()) -> Turn:
         """Make step 0, or raise why there is none."""
@@ -79,13 +79,13 @@ class Driver:
         return self._finish(solve, self._stamp("open"), 0)
 
     def act(self, action: Action, command: str, watch: Watch = Watch()) -> Turn:
-        solve = self._taken_up(action) or self.begin(self.ledger.history.position, action)
+        solve = self._taken_up(action) or self.begin(self.store.history.position, action)
         stamp, saved = self._stamp(command), 0
 
         def save() -> None:
             nonlocal saved
             if saved < len(solve.events):
-                self.ledger.append(stamp, solve.events[saved:])
+                self.store.append(stamp, solve.events[saved:])
                 saved = len(solve.events)
 
         try:
@@ -109,10 +109,10 @@ class Driver:
 
     def begin(self, step: int, action: Action) -> Solve:
         """A solve that nothing has recorded."""
-        return Solve(self.ledger.state_of(step), action, self.hints(step), solver_for(self.method))
+        return Solve(self.store.state_of(step), action, self.hints(step), solver_for(self.method))
 
     def hints(self, step: int) -> Hints:
-        steps = self.ledger.history.steps
+        steps = self.store.history.steps
         model_step = steps[step].model_step
         if (hints := self._hints.get(model_step)) is not None:
             return hints
@@ -150,8 +150,8 @@ class Driver:
     def _finish(self, solve: Solve, stamp: Stamp, saved: int) -> Turn:
         assert solve.result is not None
         state, hints = solve.result
-        history = self.ledger.history
-        model = self.ledger.state_of(history.position).model if history.steps else None
+        history = self.store.history
+        model = self.store.state_of(history.position).model if history.steps else None
         turn = self._commit(stamp, solve.events[saved:], state)
         if turn.made_step or state.model is model:
             self._hints[history.here.model_step] = hints
@@ -165,23 +165,23 @@ class Driver:
         return self._commit(stamp, [*solve.events[saved:], stopped], evolve(solve.state, stopped))
 
     def _commit(self, stamp: Stamp, events: list[Event], state: State) -> Turn:
-        self.ledger.append(stamp, events, state if makes_step(events[-1]) else None)
-        return self.ledger.history.turns[-1]
+        self.store.append(stamp, events, state if makes_step(events[-1]) else None)
+        return self.store.history.turns[-1]
 
     def _is_saved(self, stamp: Stamp, count: int) -> bool:
         """Whether the log holds just this many events of the turn: an interrupt may have come during a commit."""
-        last = self.ledger.history.turns[-1]
+        last = self.store.history.turns[-1]
         return count == (len(last.events) if last.interrupted and last.stamp == stamp else 0)
 
     def _taken_up(self, action: Action) -> Solve | None:
         """The solve of this action, if it is already under way."""
-        position = self.ledger.history.position
+        position = self.store.history.position
         solve = self.ahead(position, action) if self.ahead else None
         if self._stopped is not None and isinstance(action, Continue):
             turn, stopped = self._stopped
             began = None if turn.made_step else turn.event.request if isinstance(turn.event, Continue) else turn.event
             if (turn.after, turn.stamp.method, began) == (position, self.method, action.request):
-                stopped.continue_from(self.ledger.state_of(position), action)
+                stopped.continue_from(self.store.state_of(position), action)
                 self._stopped, solve = None, stopped
         self._set_stopped(None)
         return solve

@@ -13,8 +13,8 @@ from paretrail.api.solving.highs_run import Goal, Matrix, Run, Status, is_clippe
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.trace import IncumbentFound
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Plan, within
-from paretrail.engine.program import Form, Program, Region, Row, Space
+from paretrail.engine.problem.model import Plan, within
+from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row, Space
 from paretrail.engine.solver import Progress, Result, Search, Solver
 from paretrail.engine.state import State
 
@@ -76,10 +76,10 @@ def _at_least(form: Form, level: int) -> Row:
 
 
 def _matrix(space: Space) -> Matrix:
-    return Matrix.of(space.region.rows)
+    return Matrix.of(space.feasible_set.rows)
 
 
-def _without(region: Region, plan: Plan) -> list[Region]:
+def _without(region: FeasibleSet, plan: Plan) -> list[FeasibleSet]:
     """Parts that hold all the region's points but not this plan, which is not one of them.
 
     To mend a broken row some variable must move the helpful way. That can be said in coefficients of 1, which no
@@ -102,7 +102,7 @@ def _without(region: Region, plan: Plan) -> list[Region]:
     return [region.plus([_at_least(moved, moved.over(dense) + 1)])] if ways else []
 
 
-def _split(region: Region, j: int, last: int) -> list[Region]:
+def _split(region: FeasibleSet, j: int, last: int) -> list[FeasibleSet]:
     lower, upper = region.lower, region.upper
     return [
         evolve(region, upper=(*upper[:j], last, *upper[j + 1 :])),
@@ -118,7 +118,9 @@ class _Stages:
         self.best: Plan | None = None
         self.nodes = 0
         floors = zip(program.space.objectives, program.floors, strict=True)
-        self.region = program.space.region.plus(_at_least(form, level) for form, level in floors if level is not None)
+        self.feasible_set = program.space.feasible_set.plus(
+            _at_least(form, level) for form, level in floors if level is not None
+        )
 
     def offer(self, plan: Plan | None) -> _Steps[None]:
         program, space = self.program, self.program.space
@@ -126,12 +128,12 @@ class _Stages:
             self.best is not None and program.rank(space.at(plan)) <= program.rank(space.at(self.best))
         ):
             return
-        if program.meets(space.at(plan)) and space.region.admits(plan):
+        if program.meets(space.at(plan)) and space.feasible_set.admits(plan):
             self.best = plan
             yield IncumbentFound(plan)
 
     def settle(self, goal: Goal) -> _Steps[Status]:
-        parts, repeats = [self.region], 0
+        parts, repeats = [self.feasible_set], 0
         while parts:
             if (repeats := repeats + 1) > _MOST_REPEATS:
                 raise ToleranceError
@@ -148,7 +150,7 @@ class _Stages:
             parts += _without(part, plan)
         if self.best is None:
             return "infeasible"
-        self.region = self.region.plus(_at_least(form, self._value(goal)) for form in goal)
+        self.feasible_set = self.feasible_set.plus(_at_least(form, self._value(goal)) for form in goal)
         return "optimal"
 
     def _value(self, goal: Goal) -> int:
@@ -157,13 +159,13 @@ class _Stages:
 
     def _unbounded(self) -> _Steps[Status]:
         """A relaxation without a best value means a model without one, if it has any plan at all."""
-        if is_clipped(self.region):
+        if is_clipped(self.feasible_set):
             raise ToleranceError
         if self.best is None and (yield from self.settle((Form(),))) == "infeasible":
             return "infeasible"
         return "unbounded"
 
-    def _trusted_run(self, part: Region, goal: Goal) -> _Steps[tuple[Run, Plan | None]]:
+    def _trusted_run(self, part: FeasibleSet, goal: Goal) -> _Steps[tuple[Run, Plan | None]]:
         """Presolve is where HiGHS most often goes wrong, so a run that fails or denies a known plan goes again."""
         start = self.best if self.best is not None and part.admits(self.best) else None
         for presolve in (True, False):

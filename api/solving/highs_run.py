@@ -14,8 +14,8 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from paretrail.api.solving.methods import FINEST, fineness
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Form, Region, Row
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import FeasibleSet, Form, Row
 
 Floats = NDArray[np.float64]
 Status = Literal["optimal", "infeasible", "unbounded", "failed"]
@@ -61,7 +61,7 @@ class Matrix:
         return cls(tuple(map(_line, rows)))
 
 
-def is_clipped(region: Region) -> bool:
+def is_clipped(region: FeasibleSet) -> bool:
     """Whether it has a limit so far off that HiGHS may take it for none."""
     limits = chain(region.lower, region.upper, *((row.lower, row.upper) for row in region.rows))
     return any(limit is not None and abs(limit) >= _INFINITE for limit in limits)
@@ -94,7 +94,7 @@ def _line(row: Row) -> _Line:
 class Run:
     """Starts at once. `shared` stands for the first rows of the region. Nothing that it reports has been checked."""
 
-    def __init__(self, region: Region, shared: Matrix, goal: Goal, start: Plan | None, presolve: bool) -> None:
+    def __init__(self, region: FeasibleSet, shared: Matrix, goal: Goal, start: Plan | None, presolve: bool) -> None:
         self.nodes = 0
         self.status: Status = "failed"
         self._size, self._stopped = len(region.lower), False
@@ -137,7 +137,7 @@ class Run:
         room = bound - _float(value - self._shift, self._unit, -inf)
         return self._gap > max(_MARGIN, abs(bound) * 1e-12) and abs(room) < self._gap * 1.05
 
-    def _load(self, region: Region, lines: list[_Line], goal: Goal) -> None:
+    def _load(self, region: FeasibleSet, lines: list[_Line], goal: Goal) -> None:
         """A goal of several forms gets one more column, which none of them may fall below."""
         size, unit = self._size, self._unit
         lower = [_float(bound, 1, -inf) for bound in region.lower]

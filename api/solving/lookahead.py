@@ -8,7 +8,7 @@ from threading import Condition, Thread
 
 from attrs import define
 
-from paretrail.api.commands import parse_command
+from paretrail.api.commands.parse import parse_command
 from paretrail.api.solving.compiling import is_compiled, load_kernels
 from paretrail.api.solving.driver import Driver
 from paretrail.api.solving.solve import Solve
@@ -45,7 +45,7 @@ class Lookahead:
 
     def expect(self, commands: Iterable[str]) -> None:
         """Work on these, in order, from the current step. Only `aim` and `improve` can be solved ahead."""
-        history, wishes = self._driver.ledger.history, []
+        history, wishes = self._driver.store.history, []
         for command in commands:
             if not isinstance(action := parse_command(command, history), Aim | Improve):
                 raise CommandError("only `aim` and `improve` can be solved ahead", f"`{command}`")

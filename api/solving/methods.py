@@ -6,8 +6,8 @@ from math import gcd
 from typing import cast
 
 from paretrail.engine.errors import CommandError, suggestion
-from paretrail.engine.model import Constraint, Linear, Model, Objective
-from paretrail.engine.program import Form
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
+from paretrail.engine.problem.program import Form
 from paretrail.engine.solver import Method, Solver
 
 _HOMES = {

@@ -7,7 +7,7 @@ from attrs import frozen
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.decide import stop
 from paretrail.engine.exact import to_decimal
-from paretrail.engine.scale import spans
+from paretrail.engine.problem.scale import spans
 
 
 @frozen
@@ -21,11 +21,11 @@ class SolveProgress:
 
 def progress_of(solve: Solve) -> SolveProgress:
     state, pause = solve.state, solve.progress
-    nodes, best = max(pause.nodes, state.work.nodes), stop(state, "cancelled").solution
+    nodes, best = max(pause.nodes, state.solver_state.nodes), stop(state, "cancelled").solution
     if best is None:
         return SolveProgress(nodes, None, None)
     gap = None
     if pause.alpha_lower is not None and pause.alpha_upper is not None:
-        widest = max(map(abs, state.problem.grid.whole(spans(state.model, state.problem.payoff))))
+        widest = max(map(abs, state.problem.scaling.coordinates(spans(state.model, state.problem.payoff))))
         gap = min(widest, max(0, pause.alpha_upper - pause.alpha_lower)) / widest
     return SolveProgress(nodes, tuple(map(to_decimal, best.values)), gap)

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from attrs import frozen
 
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 from paretrail.api.session import Session
 from paretrail.api.solving.driver import Driver
-from paretrail.api.text.story import Entry, story
+from paretrail.api.views.story import Entry, story
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.marks import Chose, Moved, Noted
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
-from paretrail.storage.batches import read_outline
-from paretrail.storage.trail_file import START, TrailFile
+from paretrail.storage.session.batches import read_outline
+from paretrail.storage.session.trail_file import START, TrailFile
 
 
 @frozen
@@ -34,10 +34,10 @@ class Scene:
         return tuple(entry.turn.event.text for entry in self.entries if isinstance(entry.turn.event, Noted))
 
 
-class _Beginning(Ledger):
+class _Beginning(EventStore):
     """The first batches of another ledger."""
 
-    def __init__(self, whole: Ledger, end: int) -> None:
+    def __init__(self, whole: EventStore, end: int) -> None:
         self._whole, self.end = whole, end
         super().__init__(whole.file)
 
@@ -69,15 +69,15 @@ class _Beginning(Ledger):
 
 class Replay:
     def __init__(self, path: Path, time_limit: float | None = None) -> None:
-        self.path, self.whole = path, Ledger.open(path)
+        self.path, self.whole = path, EventStore.open(path)
         self.scenes: list[Scene] = []
         for entry in story(self.whole.history):
             if isinstance(entry.turn.event, Action | Moved | Chose):
                 self.scenes.append(Scene([]))
             self.scenes[-1].entries.append(entry)
         self.at = 0
-        self._ledger = _Beginning(self.whole, self._end(0))
-        self.driver = Driver(self._ledger, "", self.scene.turn.stamp.method, time_limit)
+        self._store = _Beginning(self.whole, self._end(0))
+        self.driver = Driver(self._store, "", self.scene.turn.stamp.method, time_limit)
         self.session = Session(self.driver, read_only=True)
         """As it stood at the end of the scene."""
 
@@ -95,7 +95,7 @@ class Replay:
     def seek(self, at: int) -> None:
         """To that scene, or the nearest that there is."""
         at = max(0, min(at, len(self.scenes) - 1))
-        self._ledger.wind_to(self._end(at))
+        self._store.wind_to(self._end(at))
         self.at = at
 
     def scene_of(self, step: int) -> int:
@@ -106,8 +106,8 @@ class Replay:
         """A new session that holds the recording up to here, on the same chain of hashes."""
         with closing(TrailFile.in_memory()) as copy:
             head = START
-            for number in range(self._ledger.end):
-                head = copy.append(number, head, self._ledger.body(number))
+            for number in range(self._store.end):
+                head = copy.append(number, head, self._store.body(number))
             copy.copy(path)
         return Session.open(path, time_limit=self.driver.time_limit, author=author)
 

@@ -11,11 +11,11 @@ from typing import Literal, NamedTuple, Self
 from attrs import frozen
 
 from paretrail.api.answer import Answer, outcome_name
-from paretrail.api.commands import parse_command, spell_command
+from paretrail.api.commands.parse import parse_command, spell_command
 from paretrail.api.solving.driver import Watch
-from paretrail.api.teaching.records import named_values
 from paretrail.api.teaching.replay import Replay, Scene
 from paretrail.api.text.wording import counted
+from paretrail.api.views.records import named_values
 from paretrail.engine.errors import CommandError, StoppedError
 from paretrail.engine.events.actions import Action, Continue, Improve, Revise
 from paretrail.engine.events.marks import Chose, Mark, Moved
@@ -123,7 +123,7 @@ class Training:
 
     def _tried(self, command: str, cancel: threading.Event | None) -> _Side:
         driver = self._replay.driver
-        history = driver.ledger.history
+        history = driver.store.history
         event = Chose("") if command.strip().lower() == "choose" else parse_command(command, history)
         if event is None:
             raise CommandError("that leads nowhere from here", hint="Try another move.")

@@ -1,1 +1,1 @@
-"""Answers, models and histories as words, JSON and HTML."""
+"""Numbers, tables, JSON and wording. Nothing here knows of a session."""

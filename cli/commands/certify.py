@@ -24,18 +24,18 @@ def command(session: Path, folder: Path, step: str | None, time_limit: float | N
       paretrail check-proof proofs --session plants.trail
     """
     from paretrail.api.audit.certificates import certificates
-    from paretrail.api.ledger import Ledger
+    from paretrail.api.event_store import EventStore
     from paretrail.api.text.wording import printable
 
     status = 0
-    with Ledger.open(session) as ledger:
-        for certificate in certificates(ledger, folder, step, time_limit):
+    with EventStore.open(session) as store:
+        for certificate in certificates(store, folder, step, time_limit):
             if certificate:
                 print(printable(f"{certificate.path}  {certificate.statement}."), flush=True)
             else:
                 complain(f"no certificate for “{certificate.statement}”", f"{certificate.fault}.")
                 status = 1
-        for wanted in ledger.history.steps if step is None else [ledger.step(step)]:
+        for wanted in store.history.steps if step is None else [store.step(step)]:
             if wanted.state.proof == "none":
                 complain(f"step {wanted.number} was stopped early and claims no answer, so none is certified")
     return status

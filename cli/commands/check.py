@@ -26,7 +26,7 @@ def command(model: Path, reading: "ReadOptions", everything: bool, as_json: bool
       paretrail check depot.lp --min cost --max service
     """
     from paretrail.api.text.json_text import dumps
-    from paretrail.api.text.summary import summary_fields, summary_text
+    from paretrail.api.views.summary import summary_fields, summary_text
     from paretrail.storage.formats import read
 
     found = read(model, reading)

@@ -22,8 +22,8 @@ def command(session: Path, plans: tuple[str, ...], as_json: bool) -> None:
       paretrail compare plants.trail 3 "board's pick"
     """
     from paretrail.api.choosing.compare import compare
-    from paretrail.api.ledger import Ledger
+    from paretrail.api.event_store import EventStore
 
-    with Ledger.open(session) as ledger:
-        comparison = compare(ledger, plans)
+    with EventStore.open(session) as store:
+        comparison = compare(store, plans)
     print(comparison.to_json() if as_json else comparison)

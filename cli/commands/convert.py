@@ -25,19 +25,19 @@ def command(model: Path, out: Path, reading: "ReadOptions") -> None:
     Example:
       paretrail convert projects.xlsx projects.lp
     """
-    from paretrail.api.ledger import Ledger
+    from paretrail.api.event_store import EventStore
     from paretrail.api.text.wording import printable
     from paretrail.cli.terminal import complain
     from paretrail.storage.formats import read, write
-    from paretrail.storage.trail_file import is_session
+    from paretrail.storage.session.trail_file import is_session
 
     if out.exists() and model.exists() and out.samefile(model):
         raise click.UsageError("OUT is MODEL itself, and its layout would be lost. Give another name.")
     if is_session(model):
         if reading != type(reading)():
             raise click.UsageError("MODEL is a session, so it takes no option for reading a model.")
-        with Ledger.open(model) as ledger:
-            found = ledger.history.here.state.model
+        with EventStore.open(model) as store:
+            found = store.history.here.state.model
     else:
         found = read(model, reading)
         for guess in found.origin.guesses:

@@ -21,11 +21,11 @@ def command(session: Path, output: Path, steps: tuple[str, ...], shortlist: bool
       paretrail export plants.trail --shortlist -o shortlist.csv
     """
     from paretrail.api.choosing.export import export
-    from paretrail.api.ledger import Ledger
+    from paretrail.api.event_store import EventStore
     from paretrail.api.text.wording import listed, printable
 
     if steps and shortlist:
         raise click.UsageError("Give --step or --shortlist, not both.")
-    with Ledger.open(session) as ledger:
-        written = export(ledger, output, steps, shortlist=shortlist)
+    with EventStore.open(session) as store:
+        written = export(store, output, steps, shortlist=shortlist)
     print(printable(f"Wrote {listed(written.names)} to {output}."))

@@ -50,10 +50,10 @@ def command(
       paretrail front plants.lp --solutions > front.csv
       paretrail front plants.lp --jobs 4 --time-limit 600 --checkpoint plants.front
     """
-    from paretrail.api.front import front
+    from paretrail.api.front.enumeration import front
     from paretrail.api.model import Model
     from paretrail.storage.formats import read
-    from paretrail.storage.formats.sheets import csv_line
+    from paretrail.storage.formats.tables.write import csv_line
 
     model = Model(read(file, reading))
     for guess in model.warnings:

@@ -22,16 +22,16 @@ def command(session: Path, events: bool, as_json: bool) -> None:
       paretrail log plants.trail
       paretrail log plants.trail --events --json
     """
+    from paretrail.api.event_store import EventStore
     from paretrail.api.inspecting.event_log import event_lines, event_records
-    from paretrail.api.ledger import Ledger
-    from paretrail.api.teaching.records import moves
     from paretrail.api.text.json_text import dumps
-    from paretrail.api.text.story import story_lines
+    from paretrail.api.views.records import moves
+    from paretrail.api.views.story import story_lines
 
-    with Ledger.open(session) as ledger:
+    with EventStore.open(session) as store:
         if as_json:
-            lines: Iterator[str] = map(dumps, event_records(ledger) if events else moves(ledger))
+            lines: Iterator[str] = map(dumps, event_records(store) if events else moves(store))
         else:
-            lines = event_lines(ledger) if events else story_lines(ledger.history)
+            lines = event_lines(store) if events else story_lines(store.history)
         for line in lines:
             print(line)

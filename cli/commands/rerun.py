@@ -42,11 +42,11 @@ def command(
       paretrail rerun plants.trail plants-2027.lp --session plants-2027.trail
     """
     from paretrail.api.audit.rerun import rerun_lines, reruns
-    from paretrail.api.ledger import Ledger
+    from paretrail.api.event_store import EventStore
     from paretrail.api.model import Model
     from paretrail.storage.formats import ReadOptions, read
 
-    with Ledger.open(session) as old:
+    with EventStore.open(session) as old:
         as_before = ReadOptions.of(old.history.steps[0].state.model.origin)
         revised = read(model, as_before if reading == ReadOptions() else reading)
         for guess in revised.origin.guesses:

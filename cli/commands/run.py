@@ -54,12 +54,12 @@ def command(
     """
     from attrs import evolve
 
-    from paretrail.api.session import ledger_of
-    from paretrail.api.text.answer_text import answer_text
+    from paretrail.api.session import store_of
+    from paretrail.api.views.answer_text import answer_text
     from paretrail.cli.opening import open_session
 
     def show(answer: "Answer") -> None:
-        print(answer.to_json() if as_json else answer_text(answer, ledger_of(session).history) + "\n", flush=True)
+        print(answer.to_json() if as_json else answer_text(answer, store_of(session).history) + "\n", flush=True)
 
     with open_session(file, saved, reading, scale, method, time_limit, author) as session:
         show(evolve(session.current, command="open", outcome="done", turn=None))

@@ -25,7 +25,7 @@ def command(context: click.Context, arguments: tuple[str, ...], port: int | None
       paretrail serve plants.trail --open
     """
     from paretrail.cli.commands import ui
-    from paretrail.storage.formats.source import load
+    from paretrail.storage.files import load
 
     file = ui.command.make_context("serve", list(arguments), context.parent).params["file"]
     if file is not None and not file.is_file():

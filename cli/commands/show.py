@@ -8,7 +8,7 @@ import click
 from paretrail.cli.options import FILE, json_option
 
 if TYPE_CHECKING:
-    from paretrail.api.ledger import Ledger
+    from paretrail.api.event_store import EventStore
 
 
 @click.command("show", short_help="Show one step of a session, or the solver's state after one event.")
@@ -25,30 +25,30 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
       paretrail show plants.trail --event 31 --json
     """
     from paretrail.api.answer import answer_to
-    from paretrail.api.ledger import Ledger
-    from paretrail.api.text.answer_text import step_text
+    from paretrail.api.event_store import EventStore
+    from paretrail.api.views.answer_text import step_text
 
     if step is not None and event is not None:
         raise click.UsageError("Give --step or --event, not both.")
-    with Ledger.open(session) as ledger:
+    with EventStore.open(session) as store:
         if event is not None:
-            print(_solver_state(ledger, event, as_json))
+            print(_solver_state(store, event, as_json))
             return
-        shown = ledger.history.here if step is None else ledger.step(step)
-        print(answer_to(shown.turn, shown, ledger.head).to_json() if as_json else step_text(shown, ledger.history))
+        shown = store.history.here if step is None else store.step(step)
+        print(answer_to(shown.turn, shown, store.head).to_json() if as_json else step_text(shown, store.history))
 
 
-def _solver_state(ledger: "Ledger", index: int, as_json: bool) -> str:
+def _solver_state(store: "EventStore", index: int, as_json: bool) -> str:
     from paretrail.api.inspecting.event_fields import event_fields
     from paretrail.api.inspecting.inspection import solver_text, solver_view
     from paretrail.api.inspecting.sentences import narration
     from paretrail.api.text.json_text import dumps
     from paretrail.api.text.wording import printable
 
-    turn, state = ledger.turn_of(index), ledger.state_after(index)
-    event, after = next(step[1:] for step in ledger.replay(turn, ledger.state_before(turn)) if step[0] == index)
+    turn, state = store.turn_of(index), store.state_after(index)
+    event, after = next(step[1:] for step in store.replay(turn, store.state_before(turn)) if step[0] == index)
     if as_json:
         return dumps({"index": index, "event": event_fields(event, after.model)} | solver_view(state))
-    words = narration(turn, index, ledger.state_after(index - 1) if index else None, event, after)
+    words = narration(turn, index, store.state_after(index - 1) if index else None, event, after)
     heading = f"Event {index} ({event.tag}), of `{turn.stamp.command}`"
     return f"{printable(heading)}\n{printable(words)}\n\n{solver_text(state)}"

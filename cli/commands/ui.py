@@ -43,7 +43,8 @@ def command(
     os.environ.setdefault("ESCDELAY", "50")  # milliseconds in which Escape could still be the start of another key
     os.environ.setdefault("TEXTUAL_FPS", "120")  # a repaint waits for the next frame
     from paretrail.api.text.wording import printable
-    from paretrail.storage.formats import ReadOptions, source
+    from paretrail.storage import files
+    from paretrail.storage.formats import ReadOptions
     from paretrail.tui.app import run_app
     from paretrail.tui.home import Home
     from paretrail.tui.opening import Settings
@@ -51,7 +52,7 @@ def command(
     if file is None and reading != ReadOptions():
         raise click.UsageError("The options for reading a model need a FILE.")
     if file is not None and not file.is_file():
-        source.load(file)  # says what is wrong with it, before the screen is taken over
+        files.load(file)  # says what is wrong with it, before the screen is taken over
     settings = Settings(reading, scale, method, time_limit, author, read_only)
     saved = run_app(lambda: Home(file, settings))
     if saved is not None and not read_only and "TEXTUAL_DRIVER" not in os.environ:

@@ -6,11 +6,7 @@ from typing import Literal, TypeVar
 
 from attrs import evolve as changed
 
-from paretrail.engine.cuts.covers import cover_cuts
-from paretrail.engine.cuts.gomory import fractional_cut, mixed_cut
-from paretrail.engine.cuts.restore import started
-from paretrail.engine.cuts.simplex import Goal, Order, Status, closing_order, full_order, goal_row, optimise
-from paretrail.engine.cuts.tableau import Tableau, cells, is_too_large, program_rows
+from paretrail.engine.cuts.tableau_cuts import fractional_cut, mixed_cut
 from paretrail.engine.events.trace import (
     BasisSet,
     BoundsNarrowed,
@@ -21,10 +17,14 @@ from paretrail.engine.events.trace import (
     Trace,
     trace,
 )
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Program
+from paretrail.engine.lp.simplex import Goal, Order, Status, closing_order, full_order, goal_row, optimise
+from paretrail.engine.lp.tableau import Tableau, cells, is_too_large, program_rows
+from paretrail.engine.lp.warm_start import started
+from paretrail.engine.mip.covers import cover_cuts
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Progress
-from paretrail.engine.work import ALPHA, Work
+from paretrail.engine.solver_state import ALPHA, SolverState
 
 T = TypeVar("T")
 Steps = Generator[Trace | Progress, None, T]
@@ -50,29 +50,29 @@ class Rounds:
     tableau: Tableau
     order: Order
 
-    def __init__(self, work: Work) -> None:
-        self.work = work
+    def __init__(self, work: SolverState) -> None:
+        self.solver_state = work
         self.made = 0
         self.bounded = True
         """If the relaxation is not, all that is left to ask is whether the program has any plan."""
 
     def record(self, event: Trace) -> Trace:
-        self.work = trace(self.work, event)
+        self.solver_state = trace(self.solver_state, event)
         return event
 
     def start(self, program: Program) -> Steps[None]:
         """Take up the inherited basis and cuts."""
         if is_too_large(program):
             raise GivingUp(HandedOver("size"))
-        self.tableau = yield from started(program, self.work)
+        self.tableau = yield from started(program, self.solver_state)
         self.order = full_order(self.tableau)
-        if (basis := self.tableau.basis()) != self.work.basis:
+        if (basis := self.tableau.basis()) != self.solver_state.basis:
             yield self.record(BasisSet(basis))
 
     def move(self, program: Program) -> None:
         """Go to another reference. Only right sides change, so the basis stays dual feasible."""
         self.tableau.program = program
-        for row in filter(None, [*program_rows(program), *(cut.row(program) for cut in self.work.cuts)]):
+        for row in filter(None, [*program_rows(program), *(cut.row(program) for cut in self.solver_state.cuts)]):
             self.tableau.relimit(row.key, (row.lower, row.upper))
 
     def relax(self) -> Steps[Status]:
@@ -86,7 +86,7 @@ class Rounds:
                 status: Status = end.value
                 return status
             yield self.record(pivot)
-            if self.work.pivots >= min(MAX_PIVOTS, MAX_WORK // cells(tableau.program)):
+            if self.solver_state.pivots >= min(MAX_PIVOTS, MAX_WORK // cells(tableau.program)):
                 raise GivingUp(HandedOver("pivots"))
             if tableau.has_swollen():
                 raise GivingUp(HandedOver("size"))
@@ -115,16 +115,16 @@ class Rounds:
 
     def offer(self, plan: Plan) -> Steps[None]:
         """Keep a plan if it is the best so far. It proves nothing: it is what a stopped search has to show."""
-        program, held = self.tableau.program, self.work.incumbent
+        program, held = self.tableau.program, self.solver_state.incumbent
         z = program.space.at(plan)
         better = held is None or program.rank(z) > program.rank(program.space.at(held))
-        if better and program.meets(z) and program.space.region.admits(plan):
+        if better and program.meets(z) and program.space.feasible_set.admits(plan):
             yield self.record(IncumbentFound(plan))
 
     def _narrow(self) -> Steps[None]:
         if not self.bounded:
             return
-        program, old, held = self.tableau.program, self.work.bounds, self.work.incumbent
+        program, old, held = self.tableau.program, self.solver_state.bounds, self.solver_state.incumbent
         relaxed = self.tableau.value(ALPHA)
         lower = ceil(relaxed) if old.alpha_lower is None else max(ceil(relaxed), old.alpha_lower)
         upper = old.alpha_upper if held is None else program.alpha(program.space.at(held))
@@ -138,20 +138,20 @@ class Rounds:
             yield self.record(CutDropped(key[1]))
 
     def _cut(self) -> Steps[None]:
-        tableau, before = self.tableau, self.work.cuts_added
+        tableau, before = self.tableau, self.solver_state.cuts_added
         for event in self._round():
             if event is None or ("cut", event.cut.digest) in tableau.forms:
                 continue
-            if self.work.cuts_added >= MAX_CUTS:
+            if self.solver_state.cuts_added >= MAX_CUTS:
                 raise GivingUp(HandedOver("cuts"))
-            if any(cut.digest == event.cut.digest for cut in self.work.cuts):
+            if any(cut.digest == event.cut.digest for cut in self.solver_state.cuts):
                 # The same inequality lies idle in the pool, on grounds that this program has waived.
                 yield self.record(CutDropped(event.cut.digest))
             row = event.cut.row(tableau.program)
             assert row is not None
             tableau.add(row)
             yield self.record(event)
-        if self.work.cuts_added == before:
+        if self.solver_state.cuts_added == before:
             raise GivingUp(HandedOver("no_cut"))
         self.made += 1
 
@@ -160,7 +160,7 @@ class Rounds:
 
         The first round is the paper's. Where that was not enough, the variables' rows give mixed cuts, which go deeper.
         """
-        tableau, pool = self.tableau, {cut.digest: cut for cut in self.work.cuts}
+        tableau, pool = self.tableau, {cut.digest: cut for cut in self.solver_state.cuts}
         first = next((goal for goal in self.order if goal_row(tableau, goal)[-1] % tableau.denominator), None)
         yield first and fractional_cut(tableau, first, pool)
         for goal in _fractional_variables(tableau)[:ROWS_PER_ROUND]:

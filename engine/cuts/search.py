@@ -8,16 +8,16 @@ from paretrail.engine.cuts.rounds import GivingUp, Rounds, Steps
 from paretrail.engine.cuts.sensitivity import MAX_RETURNS, distance, least_rise, plain_direction, raised, rate, surplus
 from paretrail.engine.events.trace import BoundsNarrowed, ReferenceMoved, ReturnsExhausted, Stage
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Program
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Result, Search, Solver
+from paretrail.engine.solver_state import ALPHA, ReferenceBounds, SolverState
 from paretrail.engine.state import Direction, State
-from paretrail.engine.work import ALPHA, ReferenceBounds, Work
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
-    rounds = Rounds(state.work if state else Work())
-    if not rounds.work.handed_over:
+    rounds = Rounds(state.solver_state if state else SolverState())
+    if not rounds.solver_state.handed_over:
         try:
             if state and (direction := plain_direction(program, state)):
                 plan = yield from _improve(rounds, program, state, direction)
@@ -32,7 +32,7 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
     # Imported only now: it loads NumPy and the compiled kernel, which a model that the cuts finish never needs.
     from paretrail.engine.tree.search import search as tree_search
 
-    return (yield from tree_search(program, state and changed(state, work=rounds.work), hints))
+    return (yield from tree_search(program, state and changed(state, solver_state=rounds.solver_state), hints))
 
 
 def _solve(rounds: Rounds, program: Program, known: Plan | None) -> Steps[Plan | None]:
@@ -57,7 +57,7 @@ def _improve(rounds: Rounds, program: Program, state: State, direction: Directio
     while theta is not None:
         upper = distance(direction, theta)
         rounds.move(aim(theta))
-        yield rounds.record(ReferenceMoved(state.problem.grid.shown(raised(direction, theta))))
+        yield rounds.record(ReferenceMoved(state.problem.scaling.values(raised(direction, theta))))
         yield rounds.record(BoundsNarrowed(ReferenceBounds(upper - 1, upper, theta), "moved"))
         found = yield from rounds.solve(below=upper)
         if isinstance(found, Plan):
@@ -72,7 +72,7 @@ def _improve(rounds: Rounds, program: Program, state: State, direction: Directio
 
 def _entrance(rounds: Rounds, direction: Direction) -> Steps[int | None]:
     """The first θ to try. While s_p > 0 the tableau need not be asked."""
-    bounds = rounds.work.bounds
+    bounds = rounds.solver_state.bounds
     if not (spare := surplus(direction)):
         yield from rounds.relax()
         # After a hand-over or a leap the relaxation may be too weak to prove the current plan, and says nothing.

@@ -4,11 +4,11 @@ Let U be the current plan's α. Once its shortfall in p is the greatest, a rise 
 α is then at least ᾱ + π·δ, where π is the rate in the α row, and the plan is still nearest while ⌈ᾱ + π·δ⌉ = U + δ.
 """
 
-from paretrail.engine.cuts.tableau import Tableau
 from paretrail.engine.exact import Number, ratio
-from paretrail.engine.program import Program
+from paretrail.engine.lp.tableau import Tableau
+from paretrail.engine.problem.program import Program
+from paretrail.engine.solver_state import ALPHA
 from paretrail.engine.state import Direction, State
-from paretrail.engine.work import ALPHA
 
 MAX_RETURNS = 20
 """A return gains at most 1 / (1 - π), and on money the next plan can be millions away."""
@@ -22,7 +22,7 @@ def plain_direction(program: Program, state: State) -> Direction | None:
     p = direction.objective
     unit = tuple(value + 1 if i == p else None for i, value in enumerate(direction.start))
     asked = program.floors == direction.targets == unit and program.reference == direction.question.reference
-    return direction if asked and state.problem.grid.whole(state.reference) == direction.reference else None
+    return direction if asked and state.problem.scaling.coordinates(state.reference) == direction.reference else None
 
 
 def distance(direction: Direction, theta: int) -> int:

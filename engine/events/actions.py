@@ -5,9 +5,9 @@ from typing import ClassVar
 from attrs import frozen
 
 from paretrail.engine.exact import Number, Point
-from paretrail.engine.model import Model, Relation
-from paretrail.engine.requirement import Requirement
-from paretrail.engine.scale import ScaleRule
+from paretrail.engine.problem.model import Model, Relation
+from paretrail.engine.problem.requirement import Requirement
+from paretrail.engine.problem.scale import ScaleRule
 
 
 @frozen

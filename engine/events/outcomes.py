@@ -5,9 +5,9 @@ from typing import ClassVar, Literal
 from attrs import frozen
 
 from paretrail.engine.exact import Number, Point
-from paretrail.engine.model import Plan
-from paretrail.engine.reductions import Reduction
-from paretrail.engine.scale import Payoff
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.reductions import Reduction
+from paretrail.engine.problem.scale import Payoff
 
 
 @frozen

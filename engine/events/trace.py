@@ -8,10 +8,10 @@ from typing import ClassVar, Literal
 from attrs import frozen
 
 from paretrail.engine.exact import Number, Point
-from paretrail.engine.model import Plan
-from paretrail.engine.problem import Question
-from paretrail.engine.program import RowKey
-from paretrail.engine.work import Basis, Cut, Quantity, ReferenceBounds, Side, Work
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.problem import Subproblem
+from paretrail.engine.problem.program import RowKey
+from paretrail.engine.solver_state import Basis, Cut, Quantity, ReferenceBounds, Side, SolverState
 
 Stage = Literal["search", "start", "entrance", "return", "moved", "best"]
 """Why bounds changed. All but the first belong to the sensitivity analysis."""
@@ -22,7 +22,7 @@ _NO_BOUNDS = ReferenceBounds()
 @frozen
 class SearchBegan:
     tag: ClassVar[str] = "search_began"
-    question: Question
+    question: Subproblem
 
 
 @frozen
@@ -50,7 +50,7 @@ class Pivot:
 
 @frozen
 class CutAdded:
-    """A cut with its derivation, which `engine.cuts.check` follows."""
+    """A cut with its derivation, which `engine.proofs.check_trace` follows."""
 
     tag: ClassVar[str] = "cut_added"
     cut: Cut
@@ -130,7 +130,7 @@ Trace = (
 )
 
 
-def trace(work: Work, event: Trace) -> Work:
+def trace(work: SolverState, event: Trace) -> SolverState:
     """The solvers' state after one of their steps."""
     # Built in one place and by position: this runs for every event, and `attrs.evolve` takes twice as long.
     basis, cuts, bounds, question, incumbent = work.basis, work.cuts, work.bounds, work.question, work.incumbent
@@ -159,14 +159,14 @@ def trace(work: Work, event: Trace) -> Work:
             bounds = ReferenceBounds(bounds.alpha_lower)
         case HandedOver():
             bounds, handed_over = ReferenceBounds(bounds.alpha_lower), True
-    return Work(basis, cuts, bounds, question, incumbent, nodes, pivots, cuts_added, handed_over)
+    return SolverState(basis, cuts, bounds, question, incumbent, nodes, pivots, cuts_added, handed_over)
 
 
-def carried(work: Work, requirements: frozenset[int], same_scale: bool) -> Work:
+def carried(work: SolverState, requirements: frozenset[int], same_scale: bool) -> SolverState:
     """What a new action inherits on the same model: the basis, and the cuts whose grounds still stand."""
     cuts = tuple(
         cut
         for cut in work.cuts
         if not cut.passing and requirements.issuperset(cut.requirements) and (same_scale or cut.reference is None)
     )
-    return Work(work.basis, cuts)
+    return SolverState(work.basis, cuts)

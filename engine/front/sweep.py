@@ -15,11 +15,11 @@ from typing import cast
 
 from attrs import frozen
 
-from paretrail.engine.front.corners import Corner, Corners, below, lowest
+from paretrail.engine.front.local_bounds import Corner, Corners, below, lowest
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Program, Space
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Program, Space
+from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.solver import Progress, Solver
 
 
@@ -31,13 +31,13 @@ class Slab:
     solved: tuple[Corner, ...]
     """Each has, among the `tops`, a point that none in its box exceeds in the first objective."""
     empty: tuple[Corner, ...]
-    tops: tuple[Whole, ...]
+    tops: tuple[ScaledPoint, ...]
     """Nondominated points that are not yet swept."""
     end: int
     """Boxes that start here or beyond in the second objective are another slab's."""
 
     @classmethod
-    def whole(cls, ideal: Whole, known: Iterable[Whole]) -> "Slab":
+    def whole(cls, ideal: ScaledPoint, known: Iterable[ScaledPoint]) -> "Slab":
         anywhere = (-inf,) * (len(ideal) - 1)
         beyond = tuple(_raised(anywhere, i, best + 1) for i, best in enumerate(ideal[1:]))
         return cls((anywhere,), (), beyond, tuple(known), ideal[1] + 1)
@@ -88,7 +88,7 @@ class Sweep:
         solved = () if self.finished else tuple(corner for corner in self._corners if corner not in others)
         return Slab(tuple(self._unsolved), solved, tuple(self._empty), tuple(map(_negated, self._queue)), self.end)
 
-    def step(self) -> Generator[Progress, None, tuple[Whole, Plan] | None]:
+    def step(self) -> Generator[Progress, None, tuple[ScaledPoint, Plan] | None]:
         """Solve one box. Returns its top, unless it has none or a known point is as high."""
         corner = self._unsolved[-1]
         known = self._tops.greatest_above((-inf, *corner))
@@ -119,7 +119,7 @@ class Sweep:
                 if not level or self._tops.greatest_above((top[0], *corner)) is None:
                     self._unsolved.append(corner)
 
-    def _split(self, point: Whole) -> list[Corner]:
+    def _split(self, point: ScaledPoint) -> list[Corner]:
         """Remove the boxes that hold the point, and give those that replace them and lie within no other."""
         touching = self._corners.below(tuple([value + 1 for value in point]))
         holding = [corner for corner in touching if below(corner, point)]
@@ -154,5 +154,5 @@ def _raised(corner: Corner, i: int, level: float) -> Corner:
     return (*corner[:i], level, *corner[i + 1 :])
 
 
-def _negated(point: Corner) -> Whole:
-    return cast(Whole, tuple([-value for value in point]))
+def _negated(point: Corner) -> ScaledPoint:
+    return cast(ScaledPoint, tuple([-value for value in point]))

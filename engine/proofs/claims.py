@@ -27,9 +27,9 @@ from paretrail.engine.events.outcomes import (
 from paretrail.engine.events.trace import ReferenceMoved, SearchBegan, Trace
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, spell
-from paretrail.engine.model import Linear, Plan, within
-from paretrail.engine.problem import Problem, Question
-from paretrail.engine.scale import Payoff, auto_scale
+from paretrail.engine.problem.model import Linear, Plan, within
+from paretrail.engine.problem.problem import Problem, Subproblem
+from paretrail.engine.problem.scale import Payoff, auto_scale
 from paretrail.engine.solver import Method
 from paretrail.engine.state import Direction, State
 
@@ -49,7 +49,7 @@ class Claim:
     """Unique within its action, and fit for a file's name."""
     statement: str
     problem: Problem
-    question: Question
+    question: Subproblem
     exact: bool
     """Whether the session calls it proven, rather than numerical."""
     plan: Plan | None = None
@@ -118,7 +118,7 @@ class Claimant:
             case Unbounded(name):
                 objective = self._state.model.objectives[self._state.model.objective_named(name)]
                 total = Linear.combine([(objective.sign, objective.expression)])
-                question = Question("nearest", (0,), (None,), self._in_force(), total)
+                question = Subproblem("nearest", (0,), (None,), self._in_force(), total)
                 yield self._claim("endless", "unbounded", f"{name} can be made better without end", question)
 
     def _can_end_in(self, failure: Infeasible | Unbounded) -> bool:
@@ -127,7 +127,7 @@ class Claimant:
             isinstance(self._request, Require) and isinstance(failure, Infeasible)
         )
 
-    def _claim(self, kind: Kind, name: str, statement: str, question: Question) -> Claim:
+    def _claim(self, kind: Kind, name: str, statement: str, question: Subproblem) -> Claim:
         return Claim(kind, name, statement, self._state.problem, question, self._exact)
 
     def _in_force(self) -> tuple[int, ...]:
@@ -138,7 +138,7 @@ class Claimant:
         for p, (name, plan, row) in enumerate(zip(problem.model.objective_at, payoff.plans, payoff.rows, strict=True)):
             check_plan(problem, plan, row, self._in_force())
             reference = tuple(0 if i == p else None for i in range(size))
-            question = Question("payoff", reference, (None,) * size, self._in_force())
+            question = Subproblem("payoff", reference, (None,) * size, self._in_force())
             statement = f"the payoff table has the plan that is best in {name}, then in the others in order"
             yield Claim("best", f"payoff-{p + 1}", statement, problem, question, payoff.proof == "exact", plan)
 
@@ -167,7 +167,7 @@ class Claimant:
 
     def _stride(self, target: Number) -> Claim:
         direction = self._direction()
-        p, level = direction.objective, target * self._state.problem.grid.factors[direction.objective]
+        p, level = direction.objective, target * self._state.problem.scaling.factors[direction.objective]
         if level.denominator != 1 or not within(direction.start[p] + 1, level, direction.targets[p]):
             raise FalseEventError(f"{spell(target)} does not lie between the current value and the stride asked for")
         return self._unbeaten("stride", level.numerator)
@@ -178,21 +178,21 @@ class Claimant:
         floors = tuple(level + 1 if i == p else held for i, held in enumerate(direction.targets))
         reference = tuple(level + 1 if i == p else None for i in range(len(floors)))
         among = " that keeps the held objectives" * (len(floors) - floors.count(None) > 1)
-        value = spell(problem.grid.shown((level,) * len(floors))[p])
+        value = spell(problem.scaling.values((level,) * len(floors))[p])
         statement = f"no plan{among} is better in {problem.model.objectives[p].name} than {value}"
-        return self._claim("none", name, statement, Question("stride", reference, floors))
+        return self._claim("none", name, statement, Subproblem("stride", reference, floors))
 
-    def _answered(self, solution: Solution) -> Question:
+    def _answered(self, solution: Solution) -> Subproblem:
         """The question that the action put, if the solution is a fair answer to it."""
         problem = self._state.problem
         check_plan(problem, solution.plan, solution.values)
-        reference, z = self._reference(), problem.grid.whole(solution.values)
+        reference, z = self._reference(), problem.scaling.coordinates(solution.values)
         if isinstance(self._request, Limit | Revise):
             self._check_scale(problem.scale)
         if direction := self._state.direction:
             if not all(within(target, value, None) for target, value in zip(direction.targets, z, strict=True)):
                 raise FalseEventError("the plan does not improve, or does not hold, what it was asked to")
-            reference = problem.grid.shown(direction.reference_for(z))
+            reference = problem.scaling.values(direction.reference_for(z))
         _check_reference(solution.reference, reference)
         return self._question()
 
@@ -202,13 +202,13 @@ class Claimant:
             return self._state.reference
         problem = self._state.problem
         pairs = zip(self._old_reference(), problem.payoff.ideal, strict=True)
-        return problem.grid.rounded(tuple(best if old is None else old for old, best in pairs))
+        return problem.scaling.rounded(tuple(best if old is None else old for old, best in pairs))
 
-    def _question(self) -> Question:
+    def _question(self) -> Subproblem:
         if direction := self._state.direction:
             return direction.question
-        reference = self._state.problem.grid.whole(self._reference())
-        return Question("answer", reference, (None,) * len(reference))
+        reference = self._state.problem.scaling.coordinates(self._reference())
+        return Subproblem("answer", reference, (None,) * len(reference))
 
     def _conflict(self, conflict: tuple[int, ...]) -> Iterator[Claim]:
         required = isinstance(self._request, Require)
@@ -218,11 +218,11 @@ class Claimant:
         waived = tuple(step for step in earlier if step not in conflict)
         what = "the new requirement" if required else "the model"
         others = f" together with what was required at {listing(conflict)}" * bool(conflict)
-        question = Question("conflict", (0,), (None,), waived, Linear())
+        question = Subproblem("conflict", (0,), (None,), waived, Linear())
         yield self._claim("none", "conflict", f"no plan meets {what}{others}", question)
         for step in conflict:
             statement = f"the conflict goes away without the requirement from step {step}"
-            question = Question("conflict", (0,), (None,), (*waived, step), Linear())
+            question = Subproblem("conflict", (0,), (None,), (*waived, step), Linear())
             yield self._claim("some", f"conflict-needs-{step}", statement, question)
 
     def _nearest(self, nearest: Number | None) -> Iterator[Claim]:
@@ -237,7 +237,7 @@ class Claimant:
         level = sign * nearest * total.denominator
         if level.denominator != 1:
             raise FalseEventError(f"no whole-number plan gives the value {spell(nearest)}")
-        nearer, met = (Question("nearest", (0,), (level.numerator + more,), waived, total) for more in (1, 0))
+        nearer, met = (Subproblem("nearest", (0,), (level.numerator + more,), waived, total) for more in (1, 0))
         yield self._claim("none", "nearest", f"no plan comes nearer to the requirement than {spell(nearest)}", nearer)
         yield self._claim("some", "nearest-is-met", f"some plan reaches {spell(nearest)}", met)
 

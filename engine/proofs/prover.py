@@ -5,9 +5,9 @@ from fractions import Fraction
 from math import ceil, gcd, lcm
 from typing import NamedTuple
 
-from paretrail.engine.model import Plan
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.proofs.obligations import Line, Variation
 from paretrail.engine.proofs.simplex import Limits, Simplex, share
-from paretrail.engine.proofs.variations import Line, Variation
 
 _RELIABLE = 2  # trials of a branch, after which its past gains stand in for another
 _DEEPEST = 20_000

@@ -1,15 +1,15 @@
 """The `tree` solver. Importing it loads nothing heavy."""
 
 from paretrail.engine.hints import Hints
-from paretrail.engine.program import Program
+from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Search, Solver
 from paretrail.engine.state import State
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
-    from paretrail.engine.tree.stages import Stages
+    from paretrail.engine.tree.lexicographic import LexicographicSearch
 
-    return Stages(program, None if state is None else state.work, hints).search()
+    return LexicographicSearch(program, None if state is None else state.solver_state, hints).search()
 
 
 TREE = Solver("tree", "exact", search)

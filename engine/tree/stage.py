@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from paretrail.engine.program import Levels, Program
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.program import Levels, Program
+from paretrail.engine.problem.scale import ScaledPoint
 
 
 class Stage(NamedTuple):
@@ -18,7 +18,7 @@ class Stage(NamedTuple):
     def shape(self) -> tuple[bool, ...]:
         return tuple([level is None for level in self.reference])
 
-    def alpha(self, totals: Whole) -> int:
+    def alpha(self, totals: ScaledPoint) -> int:
         return max([level - value for level, value in zip(self.reference, totals, strict=True) if level is not None])
 
     def floors_within(self, alpha: int) -> Levels:
@@ -26,7 +26,7 @@ class Stage(NamedTuple):
         pairs = zip(self.reference, self.floors, strict=True)
         return tuple([f if r is None else r - alpha if f is None else max(f, r - alpha) for r, f in pairs])
 
-    def following(self, total: int, totals: Whole, last: bool) -> "Stage":
+    def following(self, total: int, totals: ScaledPoint, last: bool) -> "Stage":
         """Among the ties with these totals, the greatest of one."""
         reference = tuple(0 if i == total else None for i in range(len(totals)))
         return Stage(reference, self.floors_within(self.alpha(totals)), False, last)

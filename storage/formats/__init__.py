@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.model import Model
+from paretrail.engine.problem.model import Model
+from paretrail.storage import files
 from paretrail.storage.collector import without_collecting
-from paretrail.storage.formats import source
 from paretrail.storage.formats.draft import Draft
 from paretrail.storage.formats.finish import finish
 from paretrail.storage.formats.limits import MAX_CELLS, too_many_cells
@@ -40,10 +40,10 @@ _OPENINGS = {
 
 
 def read(path: str | PathLike[str], options: ReadOptions = ReadOptions()) -> Model:
-    data = source.load(Path(path))
+    data = files.load(Path(path))
     name, digest = Path(path).name.encode(errors="replace").decode(), hashlib.sha256(data).hexdigest()
     with without_collecting():
-        return finish(_draft(source.unpack(data, str(path)), str(path), options), options, name, digest)
+        return finish(_draft(files.unpack(data, str(path)), str(path), options), options, name, digest)
 
 
 def _suffix(file: str) -> str:
@@ -53,31 +53,31 @@ def _suffix(file: str) -> str:
 def _draft(data: bytes, file: str, options: ReadOptions) -> Draft:
     if data.startswith(b"SQLite format 3"):
         raise ModelError("this is a session or another database, not a model", file, "Name the model's own file.")
-    if not data.startswith(source.ZIP):
-        text, guesses = source.decode(data, file)
+    if not data.startswith(files.ZIP):
+        text, guesses = files.decode(data, file)
         if not text.strip():
             raise ModelError("the file is empty", file, "Save the model again.")
         by_content = (kind for kind, opening in _OPENINGS.items() if opening.match(text))
         kind = next(by_content, _KINDS.get(_suffix(file), "table"))
         if kind != "table":
             return _solver_draft(kind, text, Draft(file, guesses=guesses), options)
-    from paretrail.storage.formats.grid import grids_of
-    from paretrail.storage.formats.table import read_table
+    from paretrail.storage.formats.tables.grid import grids_of
+    from paretrail.storage.formats.tables.table import read_table
 
     return read_table(grids_of(data, file), options)
 
 
 def _solver_draft(kind: str, text: str, draft: Draft, options: ReadOptions) -> Draft:
     if kind == "lp":
-        from paretrail.storage.formats.lp import read_lp
+        from paretrail.storage.formats.solvers.lp import read_lp
 
         read_lp(text, draft, len(options.objectives) > 1)
     elif kind == "mps":
-        from paretrail.storage.formats.mps import read_mps
+        from paretrail.storage.formats.solvers.mps import read_mps
 
         read_mps(text, draft, _suffix(draft.file) == ".mop")
     else:
-        from paretrail.storage.formats.mof import read_mof
+        from paretrail.storage.formats.solvers.mof import read_mof
 
         read_mof(text, draft)
     if options.columns or options.sheet:
@@ -100,7 +100,7 @@ def write(model: Model, path: str | PathLike[str]) -> None:
         import gzip
 
         data = gzip.compress(data, 6, mtime=0)
-    source.save(Path(path), data)
+    files.save(Path(path), data)
 
 
 def _parts(model: Model) -> tuple[object, ...]:
@@ -108,7 +108,8 @@ def _parts(model: Model) -> tuple[object, ...]:
 
 
 def _spelled(model: Model, file: str) -> bytes:
-    from paretrail.storage.formats import sheets, writers
+    from paretrail.storage.formats import writers
+    from paretrail.storage.formats.tables import write as sheets
 
     suffix = _suffix(file)
     if suffix in (".lp", ".mps"):

@@ -6,7 +6,7 @@ from attrs import Factory, define
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
-from paretrail.engine.model import Sense
+from paretrail.engine.problem.model import Sense
 
 Terms = dict[int, Number]
 

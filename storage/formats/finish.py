@@ -9,7 +9,7 @@ from attrs import evolve
 
 from paretrail.engine.errors import CommandError, ModelError, suggestion
 from paretrail.engine.exact import plain
-from paretrail.engine.model import Constraint, Linear, Model, Objective, Origin, Sense, Variable
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Sense, Variable
 from paretrail.storage.formats.draft import Column, Draft, Row, listed, unused_name
 from paretrail.storage.formats.options import ReadOptions
 from paretrail.storage.formats.substitute import substitute
@@ -133,7 +133,7 @@ def _take_as_integer(draft: Draft, pattern: str) -> None:
 
 
 def _subject_to(model: Model, text: str) -> Model:
-    from paretrail.storage.conditions import parse_condition
+    from paretrail.engine.problem.conditions import parse_condition
 
     try:
         condition = parse_condition(text, model)

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
-from paretrail.engine.model import Origin, Sense
+from paretrail.engine.problem.model import Origin, Sense
 
 
 @frozen

@@ -10,7 +10,7 @@ from math import lcm
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, places, plain, ratio
-from paretrail.engine.model import within
+from paretrail.engine.problem.model import within
 from paretrail.storage.formats.draft import Column, Draft, Row, listed
 from paretrail.storage.formats.limits import MAX_FILL
 

@@ -5,12 +5,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from paretrail.engine.exact import Number, spell
-from paretrail.engine.model import Constraint, Linear, Model, Objective
-from paretrail.storage.formats.cells import needs_apostrophe
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
 from paretrail.storage.formats.draft import unused_name
-from paretrail.storage.formats.lp_tokens import KEYWORDS
-from paretrail.storage.formats.remarks import BANNER, remark
-from paretrail.storage.formats.sheets import Escaped, Value, unambiguous
+from paretrail.storage.formats.solvers.lp_tokens import KEYWORDS
+from paretrail.storage.formats.solvers.remarks import BANNER, remark
+from paretrail.storage.formats.tables.cells import needs_apostrophe
+from paretrail.storage.formats.tables.write import Escaped, Value, unambiguous
 
 _RESERVED = {*KEYWORDS, "free", "inf", "infinity", "nan", "noobj", "rhs", "rng", "bnd", "name", "marker"}
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.#]*(?:\[[\w,.]*\]|\([\w,.]*\))?[\w#]*", re.ASCII)

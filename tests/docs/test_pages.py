@@ -6,10 +6,10 @@ import attrs
 import pytest
 
 import paretrail
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 from paretrail.engine.events import Event
 from paretrail.engine.history import Stamp
-from paretrail.storage.codec import pack, unpack
+from paretrail.storage.session.codec import pack, unpack
 
 from support.manual import ROOT, blocks, text_of
 from support.stored import FORMAT_1, stored_classes
@@ -46,6 +46,6 @@ def test_the_reader_on_the_format_page_reads_what_we_do():
 
     theirs = {}
     exec(blocks("docs/session-file.md", "python")[0], theirs)
-    with Ledger.open(FORMAT_1) as ledger:
-        ours = [as_lists(unpack(pack(event))) for turn in ledger.history.turns for _, event in ledger.events(turn)]
+    with EventStore.open(FORMAT_1) as store:
+        ours = [as_lists(unpack(pack(event))) for turn in store.history.turns for _, event in store.events(turn)]
     assert list(theirs["events"](FORMAT_1)) == ours

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paretrail.engine.model import Constraint, Model, Objective, Variable
-from paretrail.engine.requirement import Condition, Term
-from paretrail.storage.conditions import parse_condition, spell_condition
+from paretrail.engine.problem.conditions import parse_condition, spell_condition
+from paretrail.engine.problem.model import Constraint, Model, Objective, Variable
+from paretrail.engine.problem.requirement import Condition, Term
 
 from support.models import linear
 

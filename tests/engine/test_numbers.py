@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from paretrail.api.text.wording import grouped, rounded
 from paretrail.engine.exact import Number, parse, spell
-from paretrail.engine.scale import round_factor
-from paretrail.storage.codec import pack, reader, unpack
+from paretrail.engine.problem.scale import round_factor
+from paretrail.storage.session.codec import pack, reader, unpack
 
 decimals = st.builds(lambda digits, places: Fraction(digits, 10**places), st.integers(), st.integers(0, 30))
 

@@ -4,7 +4,7 @@ import shutil
 from hashlib import sha256
 
 from paretrail import Session, verify
-from paretrail.api.ledger import Ledger
+from paretrail.api.event_store import EventStore
 
 from support.processes import json_lines
 from support.stored import FORMAT_1
@@ -15,8 +15,8 @@ TAGS = 41
 
 def test_the_file_is_the_frozen_one_and_has_every_type_of_event():
     assert sha256(FORMAT_1.read_bytes()).hexdigest() == FILE_HASH
-    with Ledger.open(FORMAT_1) as ledger:
-        assert len({event.tag for turn in ledger.history.turns for _, event in ledger.events(turn)}) == TAGS
+    with EventStore.open(FORMAT_1) as store:
+        assert len({event.tag for turn in store.history.turns for _, event in store.events(turn)}) == TAGS
 
 
 def test_every_step_reads_as_it_did():

@@ -19,6 +19,8 @@ from support.stored import stored_classes
 
 HERE = Path(__file__).parent
 PINNED = HERE / "public.txt"
+PINNED_AS = {"Subproblem": "Question"}
+"""A class with no tag is stored as its fields alone, so it may be renamed. Its lines keep the name that it had."""
 
 
 def parameters(place, function):
@@ -57,7 +59,7 @@ def command_line():
 def stored():
     """The tag and the order of the fields of everything that a session file holds."""
     for kind in stored_classes(Event | Stamp):
-        yield (place := f"stored {getattr(kind, 'tag', kind.__name__)}")
+        yield (place := f"stored {getattr(kind, 'tag', PINNED_AS.get(kind.__name__, kind.__name__))}")
         fields = (field.name for field in attrs.fields(kind) if field.init)
         yield from (f"{place} ({position}) {name}" for position, name in enumerate(fields))
 

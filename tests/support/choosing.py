@@ -3,7 +3,7 @@
 import random
 
 from paretrail import Model, Session
-from paretrail.engine import model as engine
+from paretrail.engine.problem import model as engine
 
 from support.models import linear
 

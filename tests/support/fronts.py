@@ -6,7 +6,7 @@ from decimal import Decimal
 from operator import ge, mul
 
 from paretrail.engine.exact import to_decimal
-from paretrail.engine.model import Constraint, Model, Objective, Variable
+from paretrail.engine.problem.model import Constraint, Model, Objective, Variable
 
 from support.models import feasible_plans, linear
 

@@ -5,7 +5,7 @@ import random
 from fractions import Fraction
 from pathlib import Path
 
-from paretrail.engine.model import Constraint, Linear, Model, Objective, Plan, Variable
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Plan, Variable
 
 CASES = Path(__file__).parent.parent / "cases"
 

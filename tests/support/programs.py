@@ -3,8 +3,8 @@
 import itertools
 
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Plan
-from paretrail.engine.program import Form, Program, Region, Row, Space
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row, Space
 from paretrail.engine.tree.search import search
 
 
@@ -17,7 +17,7 @@ def space_of(bounds, rows, objectives):
     """Each row is (lower, coefficients, upper)."""
     rows = tuple(Row(("constraint", i), form(row), low, high) for i, (low, row, high) in enumerate(rows))
     forms = tuple(z if isinstance(z, Form) else form(z) for z in objectives)
-    return Space(Region(*zip(*bounds, strict=True), rows), forms)
+    return Space(FeasibleSet(*zip(*bounds, strict=True), rows), forms)
 
 
 def aim(space, *reference, ties="sum"):
@@ -61,9 +61,9 @@ def random_space(rng):
 
 
 def plans_within(space, bounds=None):
-    bounds = bounds or zip(space.region.lower, space.region.upper, strict=True)
+    bounds = bounds or zip(space.feasible_set.lower, space.feasible_set.upper, strict=True)
     plans = map(Plan.of, itertools.product(*(range(low, high + 1) for low, high in bounds)))
-    return list(filter(space.region.admits, plans))
+    return list(filter(space.feasible_set.admits, plans))
 
 
 def random_program(rng, space, points):
@@ -88,5 +88,5 @@ def rank_of(program, result):
     if result.plan is None:
         return None
     z = program.space.at(result.plan)
-    assert program.space.region.admits(result.plan) and program.meets(z)
+    assert program.space.feasible_set.admits(result.plan) and program.meets(z)
     return program.rank(z)

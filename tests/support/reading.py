@@ -8,7 +8,7 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import spell
 from paretrail.storage.formats import ReadOptions, read
 
-DIALECTS = Path(__file__).parent.parent / "formats" / "dialects"
+DIALECTS = Path(__file__).parent.parent / "storage" / "formats" / "dialects"
 CLEAN = """project,npv,jobs,co2,cost,after,region
 Solar roof,120000.50,4,-30,500000,Köln depot,north
 Köln depot,310000,22,410,1250000,,south

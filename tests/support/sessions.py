@@ -6,8 +6,8 @@ import threading
 from contextlib import closing
 
 from paretrail import Model, Session
-from paretrail.engine import model as engine
-from paretrail.storage.trail_file import START, link
+from paretrail.engine.problem import model as engine
+from paretrail.storage.session.trail_file import START, link
 
 from support.models import linear, paper_example
 

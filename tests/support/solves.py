@@ -8,7 +8,7 @@ from paretrail.engine.decide import decide
 from paretrail.engine.events.outcomes import makes_step
 from paretrail.engine.evolve import evolve
 from paretrail.engine.hints import Hints
-from paretrail.engine.model import Constraint, Model, Objective, Variable
+from paretrail.engine.problem.model import Constraint, Model, Objective, Variable
 from paretrail.engine.solver import Progress
 
 from support.models import linear

@@ -5,7 +5,7 @@ import shutil
 
 from paretrail import Model, Session, read_model
 from paretrail.sessions.examples import FOLDER
-from paretrail.storage.batches import read_batch, write_batch
+from paretrail.storage.session.batches import read_batch, write_batch
 
 from support.models import random_model
 from support.oracle import Oracle, random_command

@@ -7,7 +7,7 @@ from attrs import evolve
 from textual.events import Paste
 
 from paretrail import CommandError, InfeasibleError, ModelError, Session
-from paretrail.engine.model import Constraint
+from paretrail.engine.problem.model import Constraint
 from paretrail.sessions.examples import EXAMPLES, FOLDER
 from paretrail.sessions.lessons import LESSONS
 from paretrail.storage.formats import write

@@ -4,8 +4,8 @@ import pytest
 from textual.events import Paste
 
 from paretrail import Session
-from paretrail.api.commands import USAGE
-from paretrail.api.session import ledger_of
+from paretrail.api.commands.parse import USAGE
+from paretrail.api.session import store_of
 from paretrail.sessions.examples import FOLDER
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.plan import PlanTab
@@ -32,7 +32,7 @@ from support.screens import (
 
 
 def commands(session):
-    return [turn.stamp.command for turn in ledger_of(session).history.turns[1:]]
+    return [turn.stamp.command for turn in store_of(session).history.turns[1:]]
 
 
 @piloted

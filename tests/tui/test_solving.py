@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 from paretrail import Session, verify
-from paretrail.api.session import ledger_of
+from paretrail.api.session import store_of
 from paretrail.tui.room.plan import PlanTab
 
 from support.faulty_disk import DISK_FULL, faulty_disk
@@ -49,7 +49,7 @@ async def test_keys_pressed_during_a_solve_wait_their_turn():
         await until(pilot, lambda: "3 waiting" in shown(pilot))
         pilot.app.screen.runner.job.cancel.set()  # as a time limit would
         await settle(pilot)
-        history = ledger_of(session).history
+        history = store_of(session).history
         assert (list(history.kept), list(history.notes), history.position) == ([1], [0, 1], 0)
 
 
@@ -64,7 +64,7 @@ async def test_a_solve_that_drags_can_be_handed_to_highs(monkeypatch):
         await until(pilot, lambda: "continue · " in shown(pilot))
         assert "try HiGHS" not in shown(pilot)
         await press(pilot, "escape")
-        stamps = [turn.stamp for turn in ledger_of(session).history.turns[-2:]]
+        stamps = [turn.stamp for turn in store_of(session).history.turns[-2:]]
         assert [(stamp.command, stamp.method) for stamp in stamps] == [(HARD_COMMAND, "tree"), ("continue", "highs")]
 
 

@@ -1,6 +1,6 @@
 import random
 
-from paretrail.api.session import ledger_of
+from paretrail.api.session import store_of
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.room.trail_rows import draw, extend, is_step, lay_out
 
@@ -17,7 +17,7 @@ def test_the_tree_has_branches_notes_the_shortlist_and_the_choice():
         *("undo", "aim ideal", "choose it is fair", "goto 1", "aim 0 0", "goto 2"),
     ]
     with session_on("paper-example", *commands, method="tree") as session:
-        assert drawn(ledger_of(session).history) == [
+        assert drawn(store_of(session).history) == [
             " ○ 0 open",
             " ○ 1 aim z1=6 z2=10",
             "▸├─● 2 improve z1",
@@ -33,7 +33,7 @@ def test_the_tree_has_branches_notes_the_shortlist_and_the_choice():
 def test_rows_added_in_place_are_those_of_a_fresh_layout_and_each_hangs_from_its_parent():
     rng = random.Random(0)
     with session_on("paper-example", method="tree") as session:
-        history = ledger_of(session).history
+        history = store_of(session).history
         for _ in range(150):
             session.do(rng.choice(["undo", "note x", "redo", "redo", f"goto {rng.randrange(len(history.steps))}"]))
             rows, row_of = lay_out(history)

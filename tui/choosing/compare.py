@@ -15,8 +15,8 @@ from paretrail.api.choosing.verdict import Verdict, headline, judge
 from paretrail.api.session import Session, driver_of
 from paretrail.api.solving.driver import Watch
 from paretrail.engine.events.marks import BaselineAdded
+from paretrail.engine.problem.conditions import quoted
 from paretrail.storage.baseline import read_baseline
-from paretrail.storage.conditions import quoted
 from paretrail.tui.choosing.exporting import ask_and_export
 from paretrail.tui.choosing.found import MARKS, Kind, rules_of
 from paretrail.tui.choosing.pictured import ChoosingTab, aim_at

@@ -35,7 +35,7 @@ async def ask_and_export(view: View, plans: list[int | str], what: str) -> None:
 
 def _write(view: View, path: Path, plans: list[int | str]) -> Exception | None:
     try:
-        export(view.ledger, path, plans, shortlist=not plans)
+        export(view.store, path, plans, shortlist=not plans)
     except Exception as error:  # whatever it is, the user hears of it and keeps the screen
         return error
     return None

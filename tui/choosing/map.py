@@ -14,9 +14,9 @@ from paretrail.api.choosing.axis import short
 from paretrail.api.choosing.regions import regions_at
 from paretrail.api.session import Session
 from paretrail.engine.exact import Point, plain
-from paretrail.engine.plane import position
-from paretrail.engine.regions import Box, box_of
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.regions.indifference import Box, box_of
+from paretrail.engine.regions.plane import position
 from paretrail.tui.choosing.map_picture import Layout, MapPicture
 from paretrail.tui.choosing.pictured import PicturedTab, aim_at
 from paretrail.tui.choosing.survey import Cell, Survey, Window, origin_for
@@ -71,7 +71,7 @@ had other aims for them."""
 
     def show_step(self) -> None:
         problem = self.step.state.problem
-        framed = self.axes, problem.grid, problem.payoff.rows
+        framed = self.axes, problem.scaling, problem.payoff.rows
         moved, self._position = self._position != self.step.number, self.step.number
         if framed != self._framed or (moved and not self._window.holds(self._place(self._reference))):
             self._framed = framed
@@ -111,7 +111,7 @@ had other aims for them."""
 
     def action_fit(self) -> None:
         problem = self.step.state.problem
-        points = [*map(problem.grid.whole, (*problem.payoff.rows, problem.payoff.ideal)), self._reference]
+        points = [*map(problem.scaling.coordinates, (*problem.payoff.rows, problem.payoff.ideal)), self._reference]
         self._window, self.cursor = Window.around(map(self._place, points)), None
         self.drawing.redraw()
 
@@ -165,10 +165,10 @@ had other aims for them."""
         self.drawing.redraw()
 
     @property
-    def _reference(self) -> Whole:
-        return self.step.state.problem.grid.whole(self.step.state.reference)
+    def _reference(self) -> ScaledPoint:
+        return self.step.state.problem.scaling.coordinates(self.step.state.reference)
 
-    def _place(self, reference: Whole) -> tuple[int, int]:
+    def _place(self, reference: ScaledPoint) -> tuple[int, int]:
         return position(origin_for(self.step, self.axes), self.axes, reference)
 
     def _box_at(self, survey: Survey, cell: Cell) -> Box | None:
@@ -183,16 +183,16 @@ had other aims for them."""
 
     def _aim(self, survey: Survey, cell: Cell) -> Point:
         """The cell's reference, in numbers as round as they can be without leaving the cell."""
-        grid, plane = self.step.state.problem.grid, survey.plane
-        aim = list(grid.shown(plane.reference(*cell)))
+        scaling, plane = self.step.state.problem.scaling, survey.plane
+        aim = list(scaling.values(plane.reference(*cell)))
         room = Fraction(min(self._window.reach), 2 * max(len(plane.columns), len(plane.rows)))
         for i in plane.axes if room > 1 else ():
-            unit = Fraction(10) ** floor(log10(room / max(grid.factors[i], -grid.factors[i])))
+            unit = Fraction(10) ** floor(log10(room / max(scaling.factors[i], -scaling.factors[i])))
             aim[i] = plain(round(aim[i] / unit) * unit)
         return tuple(aim)
 
     def _describe(self, box: Box) -> str:
-        values = self.step.state.problem.grid.shown(box.values)
+        values = self.step.state.problem.scaling.values(box.values)
         if self.area.flat:
             objectives = self.step.state.model.objectives
             about = "  ".join(f"{objectives[i].name} {self.number(values[i])}" for i in self.axes)
@@ -216,7 +216,7 @@ had other aims for them."""
         else:
             heading = text(f"{leads} to step {first}.", "bold") + text(" Enter goes there.", "$quiet")
         state = self.step.state
-        return heading, self.point_words(state.problem.grid.shown(box.values), state.values)
+        return heading, self.point_words(state.problem.scaling.values(box.values), state.values)
 
 
 def _legend_line(step: str, cells: list[str]) -> str:

@@ -8,8 +8,8 @@ from attrs import frozen
 from rich.style import Style
 from textual.color import Color
 
-from paretrail.engine.regions import Box
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.regions.indifference import Box
 from paretrail.tui.choosing.survey import Cell, Survey
 from paretrail.tui.theme import SERIES
 from paretrail.tui.widgets.canvas import Align, Canvas, fitted
@@ -55,13 +55,13 @@ class MapPicture:
         self._fills = [Style(color=ground.blend(c, 0.7).hex6, bgcolor=ground.blend(c, 0.22).hex6) for c in series]
         self._pins = [Style(color=colour.hex6) for colour in series]
         self._pin = "▫" if survey.is_slice else "▪"
-        self._areas: Counter[Whole] = Counter()
+        self._areas: Counter[ScaledPoint] = Counter()
         self.legend: dict[tuple[int, int], Box] = {}
         """The region that each cell of the legend stands for."""
 
     def regions(self) -> None:
         canvas, layout, survey = self._canvas, self._layout, self._survey
-        runs: dict[Whole, list[tuple[int, range]]] = {}
+        runs: dict[ScaledPoint, list[tuple[int, range]]] = {}
         for row, boxes in enumerate(survey.painted):
             x = 0
             for values, run in groupby(boxes, key=lambda box: box.values if box else None):
@@ -131,14 +131,14 @@ class MapPicture:
         for y, note in enumerate(notes, top + len(shown)):
             canvas.write(x, y, note, self._ink["quiet"], canvas.width - x)
 
-    def _first(self, values: Whole) -> Box:
+    def _first(self, values: ScaledPoint) -> Box:
         return self._survey.regions.by_values[values][0]
 
-    def _fill(self, values: Whole) -> tuple[str, Style]:
+    def _fill(self, values: ScaledPoint) -> tuple[str, Style]:
         step = self._first(values).step
         return _HATCHES[step % len(_HATCHES)], self._fills[step % SERIES]
 
-    def _number(self, values: Whole, runs: list[tuple[int, range]]) -> None:
+    def _number(self, values: ScaledPoint, runs: list[tuple[int, range]]) -> None:
         """Inside the region if it fits, or else beside it if that hides no other."""
         step, canvas = self._first(values).step, self._canvas
         widest = max(len(columns) for _, columns in runs)

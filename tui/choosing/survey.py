@@ -8,9 +8,9 @@ from typing import Self
 from attrs import evolve, frozen
 
 from paretrail.engine.history import Step
-from paretrail.engine.plane import Plane, position
-from paretrail.engine.regions import Box, Regions
-from paretrail.engine.scale import Whole
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.regions.indifference import Box, Regions
+from paretrail.engine.regions.plane import Plane, position
 
 Cell = tuple[int, int]
 """A column, and a row counted from the bottom."""
@@ -48,7 +48,7 @@ class Window:
             self, centre=(self.centre[0] + across * (self.reach[0] // 2), self.centre[1] + up * (self.reach[1] // 2))
         )
 
-    def plane(self, origin: Whole, axes: tuple[int, ...], width: int, height: int) -> Plane:
+    def plane(self, origin: ScaledPoint, axes: tuple[int, ...], width: int, height: int) -> Plane:
         columns, rows = (
             tuple(centre + round(Fraction(reach * (2 * i + 1 - count), count)) for i in range(count))
             for centre, reach, count in zip(self.centre, self.reach, (width, height), strict=True)
@@ -56,10 +56,13 @@ class Window:
         return Plane(origin, axes, columns, rows if len(axes) > 2 else (0,))
 
 
-def origin_for(step: Step, axes: tuple[int, ...]) -> Whole:
+def origin_for(step: Step, axes: tuple[int, ...]) -> ScaledPoint:
     """The ideal point. With objectives off the axes, it is moved so that the plane meets the step's reference."""
     problem = step.state.problem
-    ideal, reference = problem.grid.whole(problem.payoff.ideal), problem.grid.whole(step.state.reference)
+    ideal, reference = (
+        problem.scaling.coordinates(problem.payoff.ideal),
+        problem.scaling.coordinates(step.state.reference),
+    )
     if len(axes) == len(ideal):
         return ideal
     shift = (sum(reference[i] - ideal[i] for i in axes) + 1) // 3
@@ -109,7 +112,7 @@ class Survey:
     def at(self, cell: Cell) -> Box | None:
         return self.painted[cell[1]][cell[0]] or self.pins.get(cell)
 
-    def cell_of(self, reference: Whole) -> Cell | None:
+    def cell_of(self, reference: ScaledPoint) -> Cell | None:
         """The nearest, if the reference is in view."""
         plane = self.plane
         across, up = position(plane.origin, plane.axes, reference)

@@ -13,9 +13,9 @@ from textual.widgets import Static
 
 from paretrail.api.text.wording import counted
 from paretrail.engine.errors import CommandError, ModelError
-from paretrail.engine.model import Model
+from paretrail.engine.problem.model import Model
 from paretrail.storage.formats import AmbiguousNumberError, ReadOptions
-from paretrail.storage.formats.cells import fold, text_of, tidy
+from paretrail.storage.formats.tables.cells import fold, text_of, tidy
 from paretrail.tui.editor.entry import Entry
 from paretrail.tui.editor.grid import SheetGrid, spelled
 from paretrail.tui.editor.pasting import paste

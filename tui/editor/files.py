@@ -9,7 +9,7 @@ from typing import Any
 from textual.app import App
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.model import Model
+from paretrail.engine.problem.model import Model
 from paretrail.storage.formats import write
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 from paretrail.tui.widgets.files import typed_path

@@ -16,7 +16,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from paretrail.api.text.wording import grouped, printable
-from paretrail.storage.formats.cells import Cell
+from paretrail.storage.formats.tables.cells import Cell
 from paretrail.tui.editor.entry import Entry
 from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Column, Place, Sheet
 

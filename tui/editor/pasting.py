@@ -2,13 +2,13 @@
 
 from paretrail.engine.errors import ModelError
 from paretrail.storage.formats import ReadOptions
-from paretrail.storage.formats.amounts import Amounts
-from paretrail.storage.formats.cells import Cell, Grid
-from paretrail.storage.formats.delimited import read_delimited
 from paretrail.storage.formats.finish import finish
-from paretrail.storage.formats.goals import is_goal
-from paretrail.storage.formats.layout import goal_cells
-from paretrail.storage.formats.table import read_table
+from paretrail.storage.formats.tables.amounts import Amounts
+from paretrail.storage.formats.tables.cells import Cell, Grid
+from paretrail.storage.formats.tables.delimited import read_delimited
+from paretrail.storage.formats.tables.goal_row import is_goal
+from paretrail.storage.formats.tables.layout import goal_cells
+from paretrail.storage.formats.tables.table import read_table
 from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Place, Sheet
 
 _SOURCE = "the pasted block"

@@ -18,7 +18,7 @@ from paretrail.api.text.wording import printable
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import spell
 from paretrail.storage.formats import AmbiguousNumberError, GoalsMissingError, ReadOptions, SheetNeededError, read
-from paretrail.storage.formats.goals import HINT, parse_goal
+from paretrail.storage.formats.tables.goal_row import HINT, parse_goal
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
 from paretrail.tui.widgets.keys import hint

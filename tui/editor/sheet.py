@@ -8,11 +8,11 @@ from typing import Literal, Self
 from attrs import Factory, define, evolve
 
 from paretrail.engine.exact import Number, spell
-from paretrail.engine.model import Constraint, Linear, Model, Objective, Origin, Variable, limits
-from paretrail.storage.formats.amounts import MARKS, amount, not_a_number
-from paretrail.storage.formats.cells import Cell, fold, text_of, tidy
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Variable, limits
 from paretrail.storage.formats.draft import unused_name
-from paretrail.storage.formats.goals import NO_BOUND, Goal, parse_goal
+from paretrail.storage.formats.tables.amounts import MARKS, amount, not_a_number
+from paretrail.storage.formats.tables.cells import Cell, fold, text_of, tidy
+from paretrail.storage.formats.tables.goal_row import NO_BOUND, Goal, parse_goal
 from paretrail.storage.formats.writers import goal_text
 
 Kind = Literal["name", "quantity", "lower", "upper", "description"]

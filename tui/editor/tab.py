@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from paretrail.api.model import Model
 from paretrail.api.session import Session
 from paretrail.api.text.wording import printable
-from paretrail.engine import model as engine
+from paretrail.engine.problem import model as engine
 from paretrail.tui.editor.editor import HELP, KEYS, Editor
 from paretrail.tui.editor.files import ask_where_to_save
 from paretrail.tui.editor.sheet import Sheet

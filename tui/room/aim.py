@@ -12,7 +12,7 @@ from textual.widgets import Button, Input, Static
 from paretrail.api.choosing.bars import Bar
 from paretrail.engine.errors import CommandError
 from paretrail.engine.exact import spell
-from paretrail.storage.conditions import quoted
+from paretrail.engine.problem.conditions import quoted
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
 from paretrail.tui.words import figure, fit, typed_number, widest

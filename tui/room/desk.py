@@ -11,8 +11,7 @@ from textual.screen import Screen
 from paretrail.api.answer import Answer
 from paretrail.api.choosing.bars import request_of
 from paretrail.api.memory import remember_session
-from paretrail.api.places import spare_session
-from paretrail.api.session import Session, ledger_of
+from paretrail.api.session import Session, store_of
 from paretrail.api.solving.methods import choose
 from paretrail.api.text.wording import counted, grouped, listed
 from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
@@ -20,8 +19,9 @@ from paretrail.engine.events.actions import Require
 from paretrail.engine.events.marks import Chose
 from paretrail.engine.events.outcomes import Infeasible, Stopped
 from paretrail.engine.history import History
-from paretrail.storage.conditions import spell_condition
-from paretrail.storage.trail_file import OvertakenError, check_unused
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.storage.paths import spare_session
+from paretrail.storage.session.trail_file import OvertakenError, check_unused
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.room.progress import COMPILING, elapsed, way_out, working
 from paretrail.tui.room.remarks import remark
@@ -56,7 +56,7 @@ class Desk(Screen[None]):
 
     @property
     def history(self) -> History:
-        return ledger_of(self.session).history
+        return store_of(self.session).history
 
     def likely_commands(self) -> list[str]:
         raise NotImplementedError

@@ -4,9 +4,9 @@ from textual.app import ComposeResult
 
 from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.regions import aspiration_ranges, range_words
-from paretrail.api.session import Session, ledger_of
-from paretrail.api.text.story import deed
+from paretrail.api.session import Session, store_of
 from paretrail.api.text.wording import counted, grouped, moment, standing
+from paretrail.api.views.story import deed
 from paretrail.tui.room.trail_rows import remarks
 from paretrail.tui.view import text
 from paretrail.tui.widgets.flow import Flow, pairs
@@ -20,7 +20,7 @@ class Details(Page):
         self._session, self._method = session, method
 
     def body(self) -> ComposeResult:
-        history = ledger_of(self._session).history
+        history = store_of(self._session).history
         step, state, model = history.here, history.here.state, history.here.state.model
         sizes = counted(len(model.variables), "variable"), counted(len(model.constraints), "constraint")
         yield heading("Session")

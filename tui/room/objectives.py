@@ -11,8 +11,8 @@ from textual.message import Message
 from paretrail.api.choosing.bars import Bar, bars, request_of, same_as
 from paretrail.api.choosing.regions import aspiration_ranges, range_words, ranges_sentence
 from paretrail.api.session import Session
-from paretrail.api.text.story import spelled
 from paretrail.api.text.wording import standing
+from paretrail.api.views.story import spelled
 from paretrail.engine.events.actions import Aim
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.flow import Flow

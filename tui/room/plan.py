@@ -12,7 +12,7 @@ from paretrail.api.choosing.bars import request_of
 from paretrail.api.choosing.plan import Decision, Usage, decisions, usages
 from paretrail.api.session import Session
 from paretrail.engine.events.actions import Release, Require
-from paretrail.storage.conditions import quoted
+from paretrail.engine.problem.conditions import quoted
 from paretrail.tui.room.plan_sheet import PlanSheet
 from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.dialogs import Prompt

@@ -9,7 +9,7 @@ from textual.content import Content
 
 from paretrail.api.choosing.plan import Decision, Usage
 from paretrail.engine.exact import Number
-from paretrail.engine.model import Model, Objective
+from paretrail.engine.problem.model import Model, Objective
 from paretrail.tui.view import text
 from paretrail.tui.words import figure, fit_name, flush_right, spread, widest
 

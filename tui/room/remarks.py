@@ -4,8 +4,8 @@ from textual.content import Content
 
 from paretrail.api.answer import Answer
 from paretrail.api.choosing.bars import changes, request_of, same_as
-from paretrail.api.text.story import deed
 from paretrail.api.text.wording import listed, setback
+from paretrail.api.views.story import deed
 from paretrail.engine.events.actions import Improve, Require
 from paretrail.engine.events.marks import Kept, Mark, Moved
 from paretrail.engine.events.outcomes import AlreadyBest, Stopped

@@ -2,10 +2,10 @@
 
 from textual.suggester import Suggester
 
-from paretrail.api.completion import complete
+from paretrail.api.commands.completion import complete
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History
-from paretrail.storage.conditions import parse_condition, quoted
+from paretrail.engine.problem.conditions import parse_condition, quoted
 from paretrail.tui.widgets.dialogs import Prompt
 
 

@@ -7,8 +7,8 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 
 from paretrail.api.session import Session
-from paretrail.engine.requirement import Requirement
-from paretrail.storage.conditions import spell_condition
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.requirement import Requirement
 from paretrail.tui.room.remarks import losses
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.keys import edge_hints

@@ -11,13 +11,13 @@ from textual.content import Content
 from textual.events import Resize
 
 from paretrail.api.choosing.bars import bars
-from paretrail.api.commands import parse_command, spell_command
+from paretrail.api.commands.parse import parse_command, spell_command
 from paretrail.api.session import Session
 from paretrail.api.text.wording import listed
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Improve
 from paretrail.engine.events.marks import Mark
-from paretrail.storage.conditions import quoted
+from paretrail.engine.problem.conditions import quoted
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.aim import AimDialog
 from paretrail.tui.room.command_line import CommandLine

@@ -5,7 +5,7 @@ from typing import Literal
 from textual.content import Content
 
 from paretrail.api.choosing.bars import request_of
-from paretrail.api.commands import spell_command
+from paretrail.api.commands.parse import spell_command
 from paretrail.engine.events.marks import Chose, Noted
 from paretrail.engine.history import History
 from paretrail.tui.view import text

@@ -2,17 +2,17 @@
 
 from attrs import frozen
 
+from paretrail.api.event_store import MISFITS, EventStore
 from paretrail.api.inspecting.branching import Forest
 from paretrail.api.inspecting.inspection import Inspection, inspect
 from paretrail.api.inspecting.plane import Plane, planes
 from paretrail.api.inspecting.sentences import narration
-from paretrail.api.ledger import MISFITS, Ledger
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.events import Event
 from paretrail.engine.events.trace import NodesExplored, SearchBegan
 from paretrail.engine.history import Turn
 from paretrail.engine.state import State
-from paretrail.storage.trail_file import RECOVER
+from paretrail.storage.session.trail_file import RECOVER
 
 
 @frozen(eq=False)
@@ -27,9 +27,9 @@ class Frame:
 class Film:
     """Raises SessionFileError where the log is damaged."""
 
-    def __init__(self, ledger: Ledger, turn: Turn) -> None:
+    def __init__(self, store: EventStore, turn: Turn) -> None:
         self.turn = turn
-        replayed = list(ledger.replay(turn, ledger.state_before(turn)))
+        replayed = list(store.replay(turn, store.state_before(turn)))
         self.events: list[Event] = [event for _, event, _ in replayed]
         self.states: list[State] = [state for _, _, state in replayed]
         self._inspected: dict[int, Inspection] = {}

@@ -17,7 +17,7 @@ from paretrail.api.session import Session
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.events.actions import Action
 from paretrail.engine.history import Turn
-from paretrail.engine.tree.nodes import Node
+from paretrail.engine.tree.node_record import Node
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.figure import LEGEND, draw_figure
 from paretrail.tui.solver.film import Film, Frame
@@ -161,7 +161,7 @@ class SolverTab(RoomTab, can_focus=True):
             self._load()
 
     def action_scrub(self, by: int) -> None:
-        events = self.ledger.turn_of(self.index).events
+        events = self.store.turn_of(self.index).events
         self.show_event(min(events[-1], max(events[0], self.index + by)))
 
     def action_end(self, way: int) -> None:
@@ -223,8 +223,8 @@ class SolverTab(RoomTab, can_focus=True):
     def _build(self, index: int, exact: bool) -> None:
         then: Callable[[], None]
         try:
-            turn = self.ledger.turn_of(index)
-            film = self.film if self.film and self.film.turn is turn else Film(self.ledger, turn)
+            turn = self.store.turn_of(index)
+            film = self.film if self.film and self.film.turn is turn else Film(self.store, turn)
             frame = film.frame(index - turn.events.start)
             cells = Cells(frame.now.sheet, frame.before.sheet, exact) if frame.now.sheet else None
             then = partial(self._show, film, frame, cells)

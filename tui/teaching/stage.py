@@ -9,11 +9,11 @@ from textual.content import Content
 from textual.events import Resize
 from textual.screen import Screen
 
-from paretrail.api.places import new_session
 from paretrail.api.teaching.replay import Replay, Scene
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.events.marks import Noted
-from paretrail.storage.trail_file import check_unused
+from paretrail.storage.paths import new_session
+from paretrail.storage.session.trail_file import check_unused
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.room.trail import Trail

@@ -12,10 +12,10 @@ from textual.containers import Container, VerticalScroll
 from textual.content import Content
 from textual.events import Resize
 
-from paretrail.api.teaching.records import named_values
 from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
+from paretrail.api.views.records import named_values
+from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.state import State
-from paretrail.storage.conditions import quoted
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.command_line import CommandLine

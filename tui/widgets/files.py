@@ -5,7 +5,7 @@ from pathlib import Path
 
 from textual.content import Content
 
-from paretrail.api.completion import entries
+from paretrail.api.commands.completion import entries
 from paretrail.engine.errors import CommandError
 from paretrail.storage.formats import SUFFIXES
 from paretrail.tui.view import text

@@ -1,9 +1,9 @@
 """Chooses where to split a node. Any choice is correct; a good one keeps the tree small."""
 
-from paretrail.engine.tree.kernel.frames import head
-from paretrail.engine.tree.kernel.jit import floor, kernel, shifted
+from paretrail.engine.tree.kernel.node_stack import head
 from paretrail.engine.tree.kernel.simplex import entering_column
-from paretrail.engine.tree.workspace import Workspace
+from paretrail.engine.tree.native.jit import floor, kernel, shifted
+from paretrail.engine.tree.native.workspace import Workspace
 
 WHOLE = 1e-6
 LOOKED_AT = 6

@@ -1,7 +1,7 @@
 """What the kernel tells Python: points, the root's basis, and the record of the nodes."""
 
-from paretrail.engine.tree.kernel.jit import floor, kernel, store_byte
-from paretrail.engine.tree.workspace import Workspace
+from paretrail.engine.tree.native.jit import floor, kernel, store_byte
+from paretrail.engine.tree.native.workspace import Workspace
 
 
 @kernel

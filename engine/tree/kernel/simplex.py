@@ -3,8 +3,8 @@
 Row i reads: the change in its member = Σ tableau[i, j] · the change in column j's member.
 """
 
-from paretrail.engine.tree.kernel.jit import above, kernel, lane_sum, load, lowest_bit, shifted, splat, store
-from paretrail.engine.tree.workspace import LANES, Workspace
+from paretrail.engine.tree.native.jit import above, kernel, lane_sum, load, lowest_bit, shifted, splat, store
+from paretrail.engine.tree.native.workspace import LANES, Workspace
 
 FEASIBLE = 1e-9
 PIVOT = 1e-9

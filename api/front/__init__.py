@@ -1,0 +1,1 @@
+"""The whole nondominated set of a model."""

@@ -1,0 +1,1 @@
+"""Answers, models and histories, as people and programs read them."""

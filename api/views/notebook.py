@@ -1,0 +1,56 @@
+"""Answers and sessions as a notebook shows them."""
+
+from paretrail.api.answer import Answer
+from paretrail.api.event_store import EventStore
+from paretrail.api.text.html import html_table
+from paretrail.api.text.wording import counted, grouped, setback, standing
+from paretrail.api.views.answer_text import objective_rows, plan_words
+from paretrail.engine.history import History, Step
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.state import State
+
+_PLAN_SHOWN = 40
+_LATEST_STEPS = 10
+
+
+def answer_html(answer: Answer) -> str:
+    state = answer._state
+    reason = "Nowhere to go." if answer.outcome == "nowhere" else answer._turn and setback(answer._turn)
+    title = f"{reason} Still at step {answer.step}." if reason else f"Step {answer.step}: {answer.command.strip()}"
+    return html_table(list(objective_rows(state)), title, _notes(state), left=2)
+
+
+def session_html(store: EventStore) -> str:
+    """The current step, then the latest steps and every marked one."""
+    history = store.history
+    state, name = history.here.state, store.file.path.name if store.file.path else "A session in memory"
+    title = f"{name}, at step {history.position}"
+    current = html_table(list(objective_rows(state)), title, _notes(state), left=2)
+    steps = history.steps[1:]
+    if not steps:
+        return current
+    marked = {history.position, *history.kept, *([history.choice.after] if history.choice else [])} - {0}
+    shown = sorted(marked | {step.number for step in steps[-_LATEST_STEPS:]})
+    names = list(state.model.objective_at)
+    rows = [["step", "from", "command", "", *names], *(_step_row(history, history.steps[n], names) for n in shown)]
+    left_out = [f"{counted(len(steps) - len(shown), 'earlier step')} not shown."] * (len(shown) < len(steps))
+    return current + html_table(rows, notes=left_out, left=4)
+
+
+def _step_row(history: History, step: Step, names: list[str]) -> list[str]:
+    number, values = step.number, dict(zip(step.state.model.objective_at, step.state.values or (), strict=False))
+    marks = [
+        *["here"] * (number == history.position),
+        *[f"kept {history.kept.get(number)}".strip()] * (number in history.kept),
+        *["chosen"] * (history.choice is not None and history.choice.after == number),
+        *["not proven"] * (step.state.proof == "none"),
+    ]
+    numbers = (grouped(values[name]) if name in values else "" for name in names)
+    return [str(number), str(step.parent), step.turn.stamp.command.strip(), ", ".join(marks), *numbers]
+
+
+def _notes(state: State) -> list[str]:
+    notes = [standing(state)]
+    if state.plan is not None:
+        notes.append(f"Plan: {plan_words(state, _PLAN_SHOWN)}")
+    return notes + [f"Requires: {spell_condition(r.condition)} (step {r.step})" for r in state.problem.requirements]

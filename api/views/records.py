@@ -1,0 +1,132 @@
+"""Each move as state, action and outcome, for programs. docs/training.md describes both forms."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from paretrail.api.answer import outcome_name
+from paretrail.api.commands.parse import spell_command
+from paretrail.api.event_store import EventStore
+from paretrail.api.text.wording import moment
+from paretrail.engine.events.actions import (
+    Action,
+    Aim,
+    Continue,
+    Improve,
+    Limit,
+    Open,
+    Release,
+    Require,
+    Rescale,
+    Revise,
+)
+from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Kept, Mark, Moved, Noted
+from paretrail.engine.events.outcomes import Infeasible
+from paretrail.engine.exact import to_decimal
+from paretrail.engine.history import Step, Turn
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.state import State
+
+Fields = dict[str, Any]
+
+
+def moves(store: EventStore) -> Iterator[Fields]:
+    """The lines of `paretrail log --json`."""
+    steps = store.history.steps
+    for number, turn in enumerate(store.history.turns):
+        clash = turn.outcome if isinstance(turn.outcome, Infeasible) else None
+        yield {
+            "move": number,
+            "time": moment(turn.stamp).isoformat(timespec="milliseconds"),
+            "author": turn.stamp.author,
+            "command": turn.stamp.command,
+            "method": turn.stamp.method,
+            "state": None if turn.before is None else _state(steps[turn.before]),
+            "action": _action(turn.event),
+            "outcome": outcome_of(turn),
+            "conflict": clash and clash.conflict,
+            "nearest": clash and clash.nearest,
+            "result": _state(steps[turn.after]),
+            "events": (turn.events[0], turn.events[-1]),
+            "head": store.head_after(turn),
+        }
+
+
+def records(store: EventStore) -> list[Fields]:
+    """The same moves with one scalar to a field, and the same fields in each, as a data frame takes them."""
+    steps = store.history.steps
+    names = list(dict.fromkeys(name for step in steps for name in step.state.model.objective_at))
+    rows = []
+    for turn, move in zip(store.history.turns, moves(store), strict=True):
+        before, after = move["state"], move["result"]
+        row = {name: move[name] for name in ("move", "time", "author", "command", "method")}
+        row |= {"time": moment(turn.stamp), "action": move["action"]["type"]}
+        row |= {"objective": move["action"].get("objective"), "outcome": move["outcome"]}
+        row |= {"from_step": before and before["step"], "step": after["step"], "proof": after["proof"]}
+        state = steps[turn.after].state
+        reference = dict(zip(state.model.objective_at, map(to_decimal, state.reference), strict=True))
+        points = {
+            "before": named_values(steps[turn.before or 0].state),
+            "reference": reference,
+            "value": named_values(state),
+        }
+        row |= {f"{prefix}.{name}": (point or {}).get(name) for prefix, point in points.items() for name in names}
+        rows.append(row | {"head": move["head"]})
+    return rows
+
+
+def named_values(state: State) -> dict[str, Decimal] | None:
+    return dict(zip(state.model.objective_at, map(to_decimal, state.values or ()), strict=False)) or None
+
+
+def outcome_of(turn: Turn) -> str:
+    return "interrupted" if turn.interrupted else outcome_name(turn.outcome)
+
+
+def _state(step: Step) -> Fields:
+    state, problem = step.state, step.state.problem
+    return {
+        "step": step.number,
+        "parent": step.parent,
+        "objectives": [{"name": objective.name, "sense": objective.sense} for objective in state.model.objectives],
+        "reference": state.reference,
+        "values": state.values,
+        "solution": None if state.plan is None else state.model.named(state.plan),
+        "proof": state.proof,
+        "scale": problem.scale,
+        "ideal": problem.payoff.ideal,
+        "requirements": [{"step": r.step, "condition": spell_condition(r.condition)} for r in problem.requirements],
+    }
+
+
+def _action(event: Action | Mark) -> Fields:
+    return {"type": spell_command(event).split()[0], **_arguments(event)}
+
+
+def _arguments(event: Action | Mark) -> Fields:
+    match event:
+        case Open(model) | Revise(model):
+            return {"file": model.origin.file, "sha256": model.origin.sha256}
+        case Aim(aspirations, ideal):
+            return {"aspirations": dict(aspirations), "ideal": ideal}
+        case Improve(name, by, percent, holding):
+            return {"objective": name, "by": by, "percent": percent, "holding": holding}
+        case Require(requirement):
+            return {"condition": spell_condition(requirement.condition)}
+        case Release(step):
+            return {"step": step}
+        case Rescale(rule, factors):
+            return {"rule": rule, "factors": factors}
+        case Limit(name, relation, value):
+            return {"constraint": name, "relation": relation, "value": value}
+        case Continue(request):
+            return {"request": request and _action(request)}
+        case Moved(_, step, name):
+            return {"step": step, "name": name}
+        case Branched(name) | Kept(name):
+            return {"name": name}
+        case BaselineAdded(name, decisions):
+            return {"name": name, "solution": dict(decisions)}
+        case Noted(text) | Chose(text):
+            return {"text": text}
+    return {}

@@ -1,0 +1,84 @@
+"""What was understood of a model, for `paretrail check`."""
+
+from paretrail.api.text.wording import counted, grouped, printable
+from paretrail.api.views.answer_text import table
+from paretrail.engine.problem.model import Constraint, Linear, Model, Variable
+
+_SHOWN = 12
+
+
+def summary_fields(model: Model) -> dict[str, object]:
+    origin = model.origin
+    return {
+        "file": origin.file,
+        "sha256": origin.sha256,
+        "sheet": origin.sheet or None,
+        "objectives": [{"name": objective.name, "sense": objective.sense} for objective in model.objectives],
+        "variables": len(model.variables),
+        "constraints": sum(not _is_total(row) for row in model.constraints),
+        "totals": sum(map(_is_total, model.constraints)),
+        "nonzeros": _nonzeros(model),
+        "warnings": list(origin.guesses),
+    }
+
+
+def summary_text(model: Model, everything: bool = False) -> str:
+    origin, limit = model.origin, None if everything else _SHOWN
+    totals = sum(map(_is_total, model.constraints))
+    sizes = [
+        counted(len(model.objectives), "objective"),
+        counted(len(model.variables), "variable"),
+        counted(len(model.constraints) - totals, "constraint"),
+        *[counted(totals, "total")] * bool(totals),
+        counted(_nonzeros(model), "nonzero"),
+    ]
+    sheet = f", sheet {origin.sheet!r}" if origin.sheet else ""
+    lines = [printable(f"{origin.file}{sheet}: {', '.join(sizes)}"), "", "Objectives"]
+    lines += table([[o.name, o.sense, size_words(o.expression)] for o in model.objectives], 3)
+    kinds: dict[str, list[str]] = {}
+    for variable in model.variables:
+        kinds.setdefault(domain_words(variable), []).append(variable.name)
+    lines += _part(
+        "Variables", [[kind, f"{len(names):,}", _some(names, everything)] for kind, names in kinds.items()], limit
+    )
+    rows = [[r.name, limits_words(r) or "total", size_words(r.expression)] for r in model.constraints]
+    lines += _part("Constraints", rows, limit)
+    if origin.guesses:
+        lines += ["", "Warnings", *(f"  {printable(guess)}" for guess in origin.guesses)]
+    return "\n".join(lines)
+
+
+def _part(title: str, rows: list[list[str]], limit: int | None) -> list[str]:
+    more = [f"  and {len(rows) - limit:,} more, which --all lists"] if limit and len(rows) > limit else []
+    return ["", title, *table(rows[:limit], 3), *more] if rows else []
+
+
+def _nonzeros(model: Model) -> int:
+    return sum(len(row.expression.variables) for rows in (model.objectives, model.constraints) for row in rows)
+
+
+def _is_total(row: Constraint) -> bool:
+    return row.lower is None and row.upper is None
+
+
+def size_words(expression: Linear) -> str:
+    constant = f", constant {grouped(expression.constant)}" if expression.constant else ""
+    return counted(len(expression.variables), "term") + constant
+
+
+def _some(names: list[str], everything: bool) -> str:
+    return ", ".join(names if everything or len(names) <= 4 else [*names[:2], "...", names[-1]])
+
+
+def domain_words(variable: Variable) -> str:
+    if (variable.lower, variable.upper) == (0, 1):
+        return "yes/no"
+    return limits_words(variable) or "any whole number"
+
+
+def limits_words(of: Variable | Constraint) -> str:
+    if of.lower is None:
+        return "" if of.upper is None else f"<= {grouped(of.upper)}"
+    if of.upper is None:
+        return f">= {grouped(of.lower)}"
+    return f"= {grouped(of.lower)}" if of.lower == of.upper else f"{grouped(of.lower)} to {grouped(of.upper)}"

@@ -1,0 +1,1 @@
+"""The exact linear programming that all solvers share."""

@@ -1,0 +1,182 @@
+"""The exact simplex tableau of a program's relaxation, for bounded variables.
+
+A vertex is held by n + 1 nonbasic quantities, each at one of its limits. For every basic quantity q,
+
+    denominator · q = row[-1] + Σ row[c] · (columns[c] - its limit).
+
+The denominator is the basis's determinant, so every entry is a whole number and every division is exact (Edmonds,
+1967; Bareiss, 1968).
+"""
+
+from collections.abc import Iterator
+from typing import cast
+
+from paretrail.engine.exact import Number, ratio
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Form, Program, Row, RowKey
+from paretrail.engine.solver_state import ALPHA, Basis, Quantity, Side
+
+Limits = tuple[int | None, int | None]
+
+MAX_CELLS = 60_000
+"""In a larger tableau, one pivot would keep the user waiting."""
+
+
+def program_rows(program: Program) -> Iterator[Row]:
+    """The rows of (P, z⁺), with α as one more variable after the model's.
+
+    An objective's floor row is there even without a floor if ties are broken by it: it is z_i less its constant.
+    """
+    region = program.space.feasible_set
+    yield from region.rows
+    for i, (z, level) in enumerate(zip(program.space.objectives, program.reference, strict=True)):
+        if level is not None:
+            form = Form((*z.variables, len(region.lower)), (*z.coefficients, 1))
+            yield Row(("objective", i), form, level - z.constant, None)
+    for i, (z, level) in enumerate(zip(program.space.objectives, program.floors, strict=True)):
+        if level is not None or program.ties != "none":
+            yield Row(
+                ("floor", i), Form(z.variables, z.coefficients), None if level is None else level - z.constant, None
+            )
+
+
+def cells(program: Program) -> int:
+    """In its tableau, before any cut."""
+    region = program.space.feasible_set
+    return (len(region.rows) + 2 * len(program.reference)) * (len(region.lower) + 1)
+
+
+def is_too_large(program: Program) -> bool:
+    return cells(program) > MAX_CELLS
+
+
+class Tableau:
+    """Starts with every row basic, and the variables and α nonbasic."""
+
+    def __init__(self, program: Program) -> None:
+        region = program.space.feasible_set
+        self.program = program
+        self.variables: list[Quantity] = [("variable", j) for j in range(len(region.lower))]
+        self.columns: list[Quantity] = [*self.variables, ALPHA]
+        self.position = {quantity: c for c, quantity in enumerate(self.columns)}
+        self.limits: dict[Quantity, Limits] = dict(
+            zip(self.variables, zip(region.lower, region.upper, strict=True), strict=True)
+        )
+        self.limits[ALPHA] = (None, None)
+        self.sides = [self.first_side(quantity) for quantity in self.columns]
+        """Where each column stands. One with no limit at all stands at 0."""
+        self.forms: dict[Quantity, Form] = {}
+        self.rows: dict[Quantity, list[int]] = {}
+        self.denominator = 1
+        for row in program_rows(program):
+            self.add(row)
+
+    def has_swollen(self) -> bool:
+        """Whether its cuts and its long numbers have made it twice as slow as the largest that is taken on."""
+        return len(self.rows) * len(self.columns) * (1 + self.denominator.bit_length() // 128) > 2 * MAX_CELLS
+
+    def first_side(self, quantity: Quantity) -> Side | None:
+        lower, upper = self.limits[quantity]
+        return "lower" if lower is not None else "upper" if upper is not None else None
+
+    def limit(self, quantity: Quantity, side: Side) -> int | None:
+        return self.limits[quantity][side == "upper"]
+
+    def level(self, c: int) -> int:
+        """The value of a column."""
+        return self.limits[self.columns[c]][self.sides[c] == "upper"] or 0
+
+    def way(self, c: int) -> int:
+        """The sign of a move away from the limit at which a column stands."""
+        return -1 if self.sides[c] == "upper" else 1
+
+    def is_fixed(self, c: int) -> bool:
+        lower, upper = self.limits[self.columns[c]]
+        return lower is not None and lower == upper
+
+    def row(self, quantity: Quantity) -> list[int]:
+        """Of any quantity, basic or not."""
+        if (row := self.rows.get(quantity)) is None:
+            c = self.position[quantity]
+            row = [0] * len(self.columns) + [self.level(c) * self.denominator]
+            row[c] = self.denominator
+        return row
+
+    def numerator(self, quantity: Quantity) -> int:
+        """Its value times the denominator."""
+        row = self.rows.get(quantity)
+        return self.level(self.position[quantity]) * self.denominator if row is None else row[-1]
+
+    def value(self, quantity: Quantity) -> Number:
+        return ratio(self.numerator(quantity), self.denominator)
+
+    def plan(self) -> Plan | None:
+        """The vertex, if it is whole."""
+        values = [divmod(self.numerator(quantity), self.denominator) for quantity in self.variables]
+        return None if any(rest for _, rest in values) else Plan.of([whole for whole, _ in values])
+
+    def basis(self) -> Basis:
+        standing = [(quantity, side) for quantity, side in zip(self.columns, self.sides, strict=True) if side]
+        return Basis(
+            tuple(j for j, quantity in enumerate(self.variables) if quantity in self.rows),
+            tuple(sorted(j for (kind, j), side in standing if kind == "variable" and side == "upper")),
+            tuple(sorted((cast(RowKey, quantity), side) for quantity, side in standing if quantity[0] != "variable")),
+        )
+
+    def add(self, row: Row) -> None:
+        """A new row is basic."""
+        entries, size = [0] * (len(self.columns) + 1), len(self.variables)
+        for j, a in zip(row.form.variables, row.form.coefficients, strict=True):
+            quantity = self.variables[j] if j < size else ALPHA
+            if (c := self.position.get(quantity)) is None:
+                entries = [entry + a * other for entry, other in zip(entries, self.rows[quantity], strict=True)]
+            else:
+                entries[c] += a * self.denominator
+                entries[-1] += a * self.denominator * self.level(c)
+        self.rows[row.key], self.forms[row.key], self.limits[row.key] = entries, row.form, (row.lower, row.upper)
+
+    def drop(self, key: Quantity) -> None:
+        """The row must be basic."""
+        del self.rows[key], self.forms[key], self.limits[key]
+
+    def stand(self, c: int, side: Side) -> None:
+        """Put a column at the given one of its limits."""
+        before = self.level(c)
+        self.sides[c] = side
+        self._shift(c, self.level(c) - before)
+
+    def relimit(self, quantity: Quantity, limits: Limits) -> None:
+        """Move limits, keeping the basis. A column must keep a limit on the side where it stands."""
+        c = self.position.get(quantity)
+        before = 0 if c is None else self.level(c)
+        self.limits[quantity] = limits
+        if c is not None:
+            self._shift(c, self.level(c) - before)
+
+    def _shift(self, c: int, change: int) -> None:
+        if change:
+            for row in self.rows.values():
+                row[-1] += row[c] * change
+
+    def pivot(self, c: int, leaving: Quantity, side: Side) -> None:
+        """Column c enters the basis, and `leaving` takes its place, at its limit on `side`."""
+        entering, old, limit = self.columns[c], self.denominator, self.limit(leaving, side)
+        assert limit is not None
+        line = self.rows.pop(leaving)
+        line[-1] -= limit * old
+        sign = 1 if line[c] > 0 else -1
+        line = line if sign > 0 else [-entry for entry in line]
+        new = line[c]
+        for quantity, row in self.rows.items():
+            if share := row[c]:
+                updated = [(a * new - share * b) // old for a, b in zip(row, line, strict=True)]
+                updated[c] = sign * share
+                self.rows[quantity] = updated
+            elif new != old:
+                self.rows[quantity] = [a and a * new // old for a in row]
+        solved = [-entry for entry in line]
+        solved[c] = sign * old
+        solved[-1] += self.level(c) * new
+        self.rows[entering] = solved
+        self.position[leaving] = self.position.pop(entering)
+        self.columns[c], self.sides[c], self.denominator = leaving, side, new

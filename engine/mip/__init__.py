@@ -1,0 +1,1 @@
+"""Presolve and the families of cuts, in exact arithmetic, for any solver."""

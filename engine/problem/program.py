@@ -1,0 +1,153 @@
+"""What a solver is asked: one lexicographic program, in whole numbers throughout."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from math import ceil, floor
+from operator import mul
+from typing import Any, Literal, Self, TypeVar, cast
+
+from attrs import field, frozen
+
+from paretrail.engine.exact import Number
+from paretrail.engine.problem.model import Constraint, Linear, Plan, within
+from paretrail.engine.problem.scale import ScaledPoint
+
+T = TypeVar("T")
+
+RowKey = tuple[Literal["constraint", "requirement", "objective", "floor", "cut"], int]
+"""A row's lasting name: a constraint's or objective's position in the model, a requirement's step, a cut's digest.
+
+("objective", i) is z_i + α >= reference_i, and ("floor", i) is z_i >= floors_i.
+"""
+
+Levels = tuple[int | None, ...]
+"""A whole-number coordinate for some of the objectives."""
+
+
+@frozen
+class Form:
+    """A linear expression whose coefficients and constant are whole."""
+
+    variables: tuple[int, ...] = ()
+    coefficients: tuple[int, ...] = ()
+    constant: int = 0
+
+    @classmethod
+    def of(cls, expression: Linear, factor: Number) -> Self:
+        """`factor` must make the expression whole."""
+        top, bottom = factor.numerator, factor.denominator
+        whole = tuple([c.numerator * top // (c.denominator * bottom) for c in expression.coefficients])
+        return cls(expression.variables, whole, int(expression.constant * factor))
+
+    @classmethod
+    def sum(cls, forms: Sequence["Form"]) -> Self:
+        terms: dict[int, int] = {}
+        for form in forms:
+            for j, coefficient in zip(form.variables, form.coefficients, strict=True):
+                terms[j] = terms.get(j, 0) + coefficient
+        variables = tuple(sorted(filter(terms.__getitem__, terms)))
+        return cls(variables, tuple(map(terms.__getitem__, variables)), sum(form.constant for form in forms))
+
+    @cached_property
+    def terms(self) -> dict[int, int]:
+        return dict(zip(self.variables, self.coefficients, strict=True))
+
+    def over(self, dense: Sequence[int]) -> int:
+        """Quicker than `at` where there are many forms and few terms in each."""
+        return sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant)
+
+    def at(self, plan: Plan) -> int:
+        terms = self.terms
+        pairs = zip(plan.variables, plan.values, strict=True)
+        return self.constant + sum([terms[j] * value for j, value in pairs if j in terms])
+
+
+@frozen
+class Row:
+    """lower <= form <= upper, where the form has no constant."""
+
+    key: RowKey
+    form: Form
+    lower: int | None
+    upper: int | None
+
+    @classmethod
+    def of(cls, key: RowKey, constraint: Constraint) -> Self:
+        """Clears denominators but keeps common factors, so the relaxation is the one that the user wrote."""
+        factor = constraint.expression.denominator
+        form = Form.of(constraint.expression, factor)
+        lower = None if constraint.lower is None else ceil(constraint.lower * factor) - form.constant
+        upper = None if constraint.upper is None else floor(constraint.upper * factor) - form.constant
+        return cls(key, Form(form.variables, form.coefficients), lower, upper)
+
+
+@frozen(eq=False)
+class FeasibleSet:
+    """The whole-number points within bounds and rows."""
+
+    lower: tuple[int | None, ...]
+    upper: tuple[int | None, ...]
+    rows: tuple[Row, ...]
+
+    def plus(self, rows: Iterable[Row]) -> "FeasibleSet":
+        return FeasibleSet(self.lower, self.upper, (*self.rows, *rows))
+
+    def is_like(self, other: "FeasibleSet") -> bool:
+        """Quick where the two share their rows and bounds."""
+        return (self.rows, self.lower, self.upper) == (other.rows, other.lower, other.upper)
+
+    def admits(self, plan: Plan) -> bool:
+        dense = plan.dense(len(self.lower))
+        return all(map(within, self.lower, dense, self.upper)) and all(
+            within(row.lower, row.form.over(dense), row.upper) for row in self.rows
+        )
+
+
+@frozen(eq=False)
+class Space:
+    """A region with the objectives z, each to be maximised. Many programs share one."""
+
+    feasible_set: FeasibleSet
+    objectives: tuple[Form, ...]
+    _derived: dict[Callable[..., Any], Any] = field(factory=dict, init=False, repr=False)
+
+    def at(self, plan: Plan) -> ScaledPoint:
+        return tuple([objective.at(plan) for objective in self.objectives])
+
+    def derived(self, build: Callable[..., T], *aids: object) -> T:
+        """`build(self)`, worked out once. For a solver's own read-only view: `aids` may only make it quicker."""
+        if build not in self._derived:
+            self._derived[build] = build(self, *aids)
+        return cast(T, self._derived[build])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Space, (self.feasible_set, self.objectives)
+
+
+Ties = Literal["sum", "order", "none"]
+
+
+@frozen
+class Program:
+    """Among the region's points with z_i >= floors[i], find the least α = max(reference[i] - z_i).
+
+    Objectives whose level is None are left out of each; at least one has a reference. Ties are then broken by the
+    greatest Σ z and the lexicographically greatest z (`sum`), by the latter alone (`order`), or not at all (`none`).
+    """
+
+    space: Space
+    reference: Levels
+    floors: Levels
+    ties: Ties
+
+    def alpha(self, z: ScaledPoint) -> int:
+        return max([level - value for level, value in zip(self.reference, z, strict=True) if level is not None])
+
+    def meets(self, z: ScaledPoint) -> bool:
+        return all(level is None or value >= level for level, value in zip(self.floors, z, strict=True))
+
+    def rank(self, z: ScaledPoint) -> ScaledPoint:
+        """The answer is a point of the greatest rank."""
+        if self.ties == "none":
+            return (-self.alpha(z),)
+        return (-self.alpha(z), sum(z), *z) if self.ties == "sum" else (-self.alpha(z), *z)

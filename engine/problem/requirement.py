@@ -1,0 +1,69 @@
+"""Conditions that the decision maker adds to a model. They go by name, so they outlive a revision."""
+
+from typing import Literal
+
+from attrs import frozen
+
+from paretrail.engine.errors import CommandError, suggestion
+from paretrail.engine.exact import Number
+from paretrail.engine.problem.model import Constraint, Linear, Model, Relation, limits
+
+Kind = Literal["objective", "variable", "total"]
+
+
+@frozen
+class Term:
+    coefficient: Number
+    kind: Kind
+    name: str
+
+
+@frozen
+class Condition:
+    """Σ terms + constant, in `relation` to `value`."""
+
+    terms: tuple[Term, ...]
+    relation: Relation
+    value: Number
+    constant: Number = 0
+
+    def check(self, model: Model) -> None:
+        """Raises CommandError if it names something that the model lacks."""
+        for term in self.terms:
+            _expression(model, term)
+
+    def constraint(self, model: Model, name: str = "requirement") -> Constraint:
+        """The same condition on the model's variables."""
+        parts = [(term.coefficient, _expression(model, term)) for term in self.terms]
+        expression = Linear.combine([*parts, (1, Linear(constant=self.constant))])
+        return Constraint(name, expression, *limits(self.relation, self.value))
+
+
+@frozen
+class Requirement:
+    step: int
+    """The step that made it, by which `release` and conflicts name it."""
+    condition: Condition
+
+
+def kind_of(model: Model, name: str) -> Kind:
+    """What a name in a condition means. Objectives come first, then variables, then totals."""
+    if name in model.objective_at:
+        return "objective"
+    if name in model.variable_at:
+        return "variable"
+    if name in model.constraint_at:
+        return "total"
+    known = [*model.objective_at, *model.variable_at, *model.constraint_at]
+    raise CommandError(f"no objective, variable or total is named {name!r}", hint=suggestion(name, known))
+
+
+def _expression(model: Model, term: Term) -> Linear:
+    try:
+        if term.kind == "objective":
+            return model.objectives[model.objective_at[term.name]].expression
+        if term.kind == "variable":
+            return Linear((model.variable_at[term.name],), (1,))
+        return model.constraints[model.constraint_at[term.name]].expression
+    except KeyError:
+        raise CommandError(f"the model has no {term.kind} named {term.name!r}") from None

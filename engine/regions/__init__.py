@@ -1,0 +1,1 @@
+"""Indifference regions: the reference points whose answer is already proven."""

@@ -1,0 +1,1 @@
+"""Cutting planes at the root of the tree."""

@@ -1,0 +1,81 @@
+"""What one search has found so far, and which of that it has yet to tell."""
+
+from collections.abc import Generator, Iterator
+from typing import TypeVar
+
+from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesExplored, Trace
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import Levels, Program
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.solver import Progress
+from paretrail.engine.solver_state import ReferenceBounds
+from paretrail.engine.tree.node_record import RECORDED, VERSION, recalled_tree
+
+T = TypeVar("T")
+Steps = Generator[Trace | Progress, None, T]
+
+
+class Incumbent:
+    def __init__(self, program: Program, earlier_nodes: int) -> None:
+        self.program = program
+        self.plan: Plan | None = None
+        self.totals: ScaledPoint = ()
+        """The plan's objectives, then their sum."""
+        self.rank: ScaledPoint = ()
+        self.seen: list[tuple[Plan, ScaledPoint]] = []
+        self.events: list[Trace] = []
+        """Changes to the cut pool."""
+        self.alpha_lower: int | None = None
+        self.nodes, self.record = 0, b""
+        self.recordable = RECORDED - earlier_nodes
+        self._told_plan: Plan | None = None
+        self._told_bounds: tuple[int | None, int | None] = (None, None)
+        self._told_nodes = 0
+
+    def is_better(self, z: ScaledPoint) -> bool:
+        return self.program.rank(z) > self.rank and self.program.meets(z)
+
+    def accept(self, plan: Plan, z: ScaledPoint) -> None:
+        """The plan must be in the region, and better."""
+        self.plan, self.totals, self.rank = plan, (*z, sum(z)), self.program.rank(z)
+        self.seen.append((plan, z))
+
+    def offer(self, plan: Plan) -> None:
+        """Any plan at all."""
+        space = self.program.space
+        if self.is_better(z := space.at(plan)) and space.feasible_set.admits(plan):
+            self.accept(plan, z)
+
+    def recall(self, box: Levels) -> None:
+        """The whole search is one node, closed by a box that an earlier search proved empty."""
+        self.nodes += 1
+        self.record += recalled_tree(box) if self.recordable > 0 else b""
+
+    def news(self) -> Iterator[Trace]:
+        if self.plan is not None and self.plan is not self._told_plan:
+            self._told_plan = self.plan
+            yield IncumbentFound(self.plan)
+        if self.events:
+            events, self.events = self.events, []
+            yield from events
+        if self.nodes > self._told_nodes:
+            count, record = self.nodes - self._told_nodes, self.record
+            self._told_nodes, self.record = self.nodes, b""
+            yield NodesExplored(count, VERSION, record)
+        if (bounds := (self.alpha_lower, -self.rank[0] if self.rank else None)) != self._told_bounds:
+            self._told_bounds = bounds
+            yield BoundsNarrowed(ReferenceBounds(*bounds))
+
+    def quietly(self, steps: Generator[object, None, T]) -> Steps[T]:
+        """Run other work that has no place in the record, with a pause for each of its steps."""
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            yield from self.pause()
+
+    def pause(self) -> Steps[None]:
+        yield from self.news()
+        yield Progress(self.nodes, *self._told_bounds)

@@ -1,0 +1,177 @@
+"""A space as the kernel reads it: each row in lowest terms, then scaled by a power of two into floats."""
+
+import ctypes
+from array import array
+from collections.abc import Sequence
+from math import gcd
+from operator import mul
+from typing import Any, NamedTuple
+
+from paretrail.engine.problem.program import Form, Row, RowKey, Space
+from paretrail.engine.tree.native.workspace import Workspace
+
+LARGEST = 2**50
+"""Whole numbers up to this, and their sums and halves, are exact in floats."""
+NEAR = 2**24
+"""For a bound beyond this, it is worth looking for a nearer one."""
+MOST_CUTS = 400
+_ARRAYS = {"starts": "q", "indices": "q"} | dict.fromkeys(
+    ("coefficients", "least", "most", "sizes", "lowest", "highest"), "d"
+)
+
+
+def fits(lower: Sequence[int | None], upper: Sequence[int | None], largest: int = LARGEST) -> bool:
+    return all(bound is not None and abs(bound) <= largest for bound in {*lower, *upper})
+
+
+def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
+    """The *totals*: each objective, then their sum."""
+    return (*objectives, Form.sum(objectives))
+
+
+def totals_of(space: Space) -> tuple[Form, ...]:
+    return total_forms(space.objectives)
+
+
+class Line(NamedTuple):
+    """A form is constant + divisor · y, for a whole y from `least` to `most`. The kernel sees y / scale."""
+
+    form: Form
+    constant: int
+    divisor: int
+    scale: int
+    least: int
+    most: int
+    size: int
+    """At least the sum of the sizes of y's terms."""
+    indices: "array[int]"
+    coefficients: "array[float]"
+    """Of y / scale. Python divides whole numbers of any size with a single rounding."""
+
+    def at_least(self, value: int) -> int:
+        """The least y at which the form reaches this value."""
+        return -((self.constant - value) // self.divisor)
+
+    def value(self, y: int) -> int:
+        return self.constant + self.divisor * y
+
+
+Lines = dict[Form, Line]
+
+
+class Box:
+    """Finite bounds on every variable."""
+
+    def __init__(self, lower: Sequence[Any], upper: Sequence[Any]) -> None:
+        self.lower, self.upper = lower, upper
+        self._sums = [low + high for low, high in zip(lower, upper, strict=True)]
+        self._widths = [high - low for low, high in zip(lower, upper, strict=True)]
+        self._sizes = [max(-low, high, 1) for low, high in zip(lower, upper, strict=True)]
+        self.arrays = array("d", lower), array("d", upper)
+        self.extent = sum(self._sizes)
+        self.empty = min(self._widths) < 0
+
+    def line(self, form: Form) -> Line:
+        divisor, sizes = gcd(*form.coefficients) or 1, list(map(abs, form.coefficients))
+        middle = sum(map(mul, form.coefficients, map(self._sums.__getitem__, form.variables)))
+        width = sum(map(mul, sizes, map(self._widths.__getitem__, form.variables)))
+        size = sum(map(mul, sizes, map(self._sizes.__getitem__, form.variables)))
+        scale = 1 << (max(sizes, default=1) // divisor - 1).bit_length()
+        least, most = (middle - width) // (2 * divisor), (middle + width) // (2 * divisor)
+        unit = divisor * scale
+        terms = array("q", form.variables), array("d", [a / unit for a in form.coefficients])
+        return Line(form, form.constant, divisor, scale, least, most, size // divisor + 1, *terms)
+
+
+class Matrix:
+    """Read-only once built, so searches on any thread may share it. The bounds must fit."""
+
+    def __init__(self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row], lines: Lines | None = None) -> None:
+        """`lines` are any that were worked out before in this box."""
+        self.box, self.empty, known = box, box.empty, lines or {}
+        self.totals = [known.get(form) or box.line(form) for form in totals]
+        self.keys: list[RowKey] = []
+        """Of the rows that can bind."""
+        self.units: list[int] = []
+        """What each of those was divided by."""
+        self._arrays: dict[str, array[Any]] = {name: array(kind) for name, kind in _ARRAYS.items()}
+        self._arrays["starts"].append(0)
+        self._arrays["lowest"], self._arrays["highest"] = box.arrays
+        for line in self.totals:
+            self._append(line, line.least, line.most)
+        limited = [known.get(row.form) or box.line(row.form) for row in rows]
+        self.lines = (*self.totals, *limited)
+        kept = self._extend(rows, limited)
+        self._constraints = len(self.keys)
+        self._lay_out()
+        # The error term must be well below one unit, and the row's every partial sum a float.
+        sharpest = 2**48 // (self._terms + MOST_CUTS)
+        self.sharp = [line.size < sharpest for line in self.totals]
+        """For each total, whether the kernel gets its values exactly."""
+        self.blurred_rows = [row for row, line in kept if line.size >= sharpest]
+        """Those that a point from the kernel may break."""
+
+    def with_cuts(self, cuts: Sequence[Row]) -> "Matrix":
+        if not cuts:
+            return self
+        twin = object.__new__(Matrix)
+        vars(twin).update(vars(self))
+        twin.keys, twin.units = self.keys.copy(), self.units.copy()
+        twin._arrays = {name: held[:] for name, held in self._arrays.items()}
+        cuts = cuts[: MOST_CUTS + self._constraints - len(self.keys)]
+        twin._extend(cuts, [self.box.line(cut.form) for cut in cuts])
+        twin._lay_out()
+        return twin
+
+    def _extend(self, rows: Sequence[Row], lines: list[Line]) -> list[tuple[Row, Line]]:
+        kept = []
+        for row, line in zip(rows, lines, strict=True):
+            least = line.least if row.lower is None else max(line.least, line.at_least(row.lower))
+            most = line.most if row.upper is None else min(line.most, row.upper // line.divisor)
+            self.empty |= least > most
+            if least <= most and (least, most) != (line.least, line.most):
+                self._append(line, least, most)
+                self.keys.append(row.key)
+                self.units.append(line.divisor * line.scale)
+                kept.append((row, line))
+        return kept
+
+    def _append(self, line: Line, least: int, most: int) -> None:
+        arrays = self._arrays
+        arrays["indices"].extend(line.indices)
+        arrays["starts"].append(len(arrays["indices"]))
+        arrays["coefficients"].extend(line.coefficients)
+        arrays["least"].append(least / line.scale)
+        arrays["most"].append(most / line.scale)
+        arrays["sizes"].append(max(2 * line.size / line.scale, 1.0))
+
+    def _lay_out(self) -> None:
+        self.position = {key: k for k, key in enumerate(self.keys)}
+        self.template = w = Workspace()
+        for name, held in self._arrays.items():
+            setattr(w, name, viewed(held))
+        w.variables, w.totals, w.entries = len(self.box.lower), len(self.totals), len(self._arrays["indices"])
+        w.constraints, w.cuts = len(self.keys), len(self.keys) - self._constraints
+        # No sum in a proof passes through more than twice this many roundings, each of at most 2**-53.
+        self._terms = w.variables + w.constraints + 2 * w.totals + 16
+        w.gamma = self._terms * 2.0**-51
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It holds addresses, so another process must make its own."""
+        return type(None), ()
+
+
+def matrix_of(space: Space, earlier: Space | None = None) -> Matrix | None:
+    """None if some bound is missing or far off. A new scale or requirement leaves most of an earlier one as it is."""
+    region = space.feasible_set
+    if earlier is not None and (earlier.feasible_set.lower, earlier.feasible_set.upper) == (region.lower, region.upper):
+        old = earlier.derived(matrix_of)
+        return old and Matrix(old.box, space.derived(totals_of), region.rows, {line.form: line for line in old.lines})
+    if not fits(region.lower, region.upper, NEAR):
+        return None
+    return Matrix(Box(region.lower, region.upper), space.derived(totals_of), region.rows)
+
+
+def viewed(held: "array[Any]") -> Any:
+    """The same memory, as ctypes takes it."""
+    return ((ctypes.c_double if held.typecode == "d" else ctypes.c_int64) * len(held)).from_buffer(held)

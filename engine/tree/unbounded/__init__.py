@@ -1,0 +1,1 @@
+"""The tree search over variables that lack a finite bound."""

@@ -1,0 +1,1 @@
+"""Models that a Python program holds: arrays, data frames and Pyomo."""

@@ -1,0 +1,285 @@
+"""Reads LP files: the multi-objective ones of Gurobi, CPLEX and moip_aira, and anyone's with a single objective."""
+
+from paretrail.engine.errors import ModelError
+from paretrail.engine.exact import Number
+from paretrail.engine.problem.model import Relation, Sense
+from paretrail.storage.formats.draft import UNSUPPORTED, Column, Draft, Row, listed, unsupported
+from paretrail.storage.formats.numerals import Numerals, finite, is_infinity
+from paretrail.storage.formats.solvers.lp_tokens import END, KEYWORDS, RELATIONS, WHOLE, Tokens
+from paretrail.storage.formats.solvers.remarks import Remarks, weighted
+
+_DIGITS = frozenset("0123456789.")
+_NOT_NAMES = frozenset("+-<>=≤≥:*^[];/,") | _DIGITS
+_ATTRIBUTES = ("priority", "weight", "abstol", "reltol")
+_MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
+
+
+def read_lp(text: str, draft: Draft, objectives_named: bool = False) -> None:
+    remarks = Remarks(text, "\\", draft)
+    reader = _Reader(text, draft, Numerals(draft, remarks.ours))
+    try:
+        reader.read(objectives_named)
+    except ValueError as error:
+        raise reader.error(str(error), "Correct the number.") from None
+    remarks.restore(list(reader.bounded))
+
+
+class _Reader:
+    def __init__(self, text: str, draft: Draft, numerals: Numerals) -> None:
+        self.draft, self.numerals, self.tokens = draft, numerals, Tokens(text)
+        self.words, self.at = self.tokens.words, 0
+        self.by_cplex = text.startswith("\\ENCODING=")
+        self.columns: dict[str, int] = {}
+        self.ordinary: dict[str, int] = {}
+        """The columns whose names cannot be taken for a keyword."""
+        self.bounded: dict[int, set[Relation]] = {}
+        self.declared: dict[str, list[int]] = {"generals": [], "integers": [], "binaries": []}
+
+    def error(self, cause: str, hint: str, back: int = 0) -> ModelError:
+        return ModelError(cause, self._place(back), hint)
+
+    def _place(self, back: int = 0) -> str:
+        return self.draft.place(self.tokens.line(self.at - back))
+
+    def _unexpected(self, wanted: str, hint: str) -> ModelError:
+        word = self.words[self.at]
+        if word in ("[", "^", "*"):
+            return unsupported("quadratic", self._place())
+        if word == "->":
+            return unsupported("indicator", self._place())
+        found = repr(word.removeprefix(WHOLE)[:40]) if word else "the end of the file"
+        return self.error(f"expected {wanted}, but found {found}", hint)
+
+    def _section(self) -> tuple[str, int] | None:
+        return self.tokens.section(self.at, self.columns)
+
+    def read(self, objectives_named: bool) -> None:
+        opening = self._section()
+        if not opening or opening[0] not in ("max", "min"):
+            raise self._unexpected("Maximize or Minimize", "An LP file starts with 'Maximize multi-objectives'.")
+        sense: Sense = "max" if opening[0] == "max" else "min"
+        self.at = opening[1]
+        self._objectives(sense)
+        while self.words[self.at] != END:
+            section, self.at = self._section() or ("", self.at)
+            if section == "end":
+                break
+            self._body(section)
+        else:
+            cause = "the file stops without 'End', so it may be cut short"
+            raise self.error(cause, "If it is complete, add a last line that says End.")
+        if self.words[self.at] != END:
+            raise self.error("there is more after 'End'", "Move End to the last line, or delete what follows it.")
+        by_convention = not objectives_named and self._objectives_from_last_rows(sense)
+        self._apply_declarations(self.by_cplex or by_convention)
+
+    def _body(self, section: str) -> None:
+        if section in ("max", "min"):
+            hint = "Put all objectives under 'Maximize multi-objectives', with Weight=-1 on those to be minimised."
+            raise self.error("there is a second objective section", hint, back=1)
+        if section == "scenario":
+            raise self.error("scenarios cannot be read", "Save the one scenario to be explored.", back=1)
+        if section in UNSUPPORTED and not self._section():
+            raise unsupported(section, self._place(back=1))
+        if section == "cuts":
+            self.draft.guess("User cuts are left out: they only help a solver, and remove no plan.")
+        while not self._section():
+            if section == "rows":
+                self.draft.rows.append(self._constraint())
+            elif section == "cuts":
+                self._constraint()
+            elif section == "bounds":
+                self._bound()
+            else:
+                self.declared[section].append(self._variable())
+
+    def _objectives(self, sense: Sense) -> None:
+        heading = "".join(self.words[self.at : self.at + 3]).lower()
+        several = heading in ("multi-objectives", "multi-objective")
+        self.at += 3 * several
+        while not self._section():
+            row = self._label()
+            if self.draft.objectives and not row.name:
+                hint = "Join terms with + or -, and start the constraints with 'Subject To'."
+                raise self._unexpected("+, - or the next objective's name", hint)
+            row.sense = weighted(sense, self._weight(), row.name, self.draft)
+            self._expression(row)
+            self.draft.objectives.append(row)
+
+    def _weight(self) -> Number:
+        weight: Number = 1
+        while self.words[self.at + 1] == "=":
+            attribute = self.words[self.at].lower()
+            if attribute not in _ATTRIBUTES:
+                raise self._unexpected("Priority, Weight, AbsTol or RelTol", "Constraints go after 'Subject To'.")
+            self.at += 2
+            text = self._signed()
+            weight = self.numerals[text] if attribute == "weight" else weight
+            self.at += 1
+        return weight
+
+    def _label(self) -> Row:
+        row = Row("", line=self.tokens.line(self.at))
+        if self.words[self.at + 1] == ":":
+            row.name = self.words[self.at]
+            self.at += 2
+        return row
+
+    def _variable(self) -> int:
+        name = self.words[self.at]
+        if name not in self.columns:
+            if not name or name[0] in _NOT_NAMES:
+                raise self._unexpected("a variable's name", "A name starts with a letter and has no spaces or signs.")
+            self.columns[name] = len(self.columns)
+            self.draft.columns.append(Column(name.removeprefix(WHOLE), line=self.tokens.line(self.at)))
+            if name.lower() not in KEYWORDS:
+                self.ordinary[name] = self.columns[name]
+        self.at += 1
+        return self.columns[name]
+
+    def _expression(self, row: Row) -> None:
+        words, terms, known, ordinary = self.words, row.terms, self.numerals, self.ordinary
+        if words[self.at] not in ("+", "-"):
+            if words[self.at] in RELATIONS or words[self.at + 1] == ":" or self._section():
+                return
+            self._term(row)
+        while (sign := words[at := self.at]) in ("+", "-"):
+            # Nearly every term is a sign, a number and a known name; the rest take the slow way.
+            j = ordinary.get(words[at + 2])
+            if j is None or j in terms or words[at + 1][0] not in _DIGITS or words[at + 3] == ":":
+                self._term(row)
+            else:
+                terms[j] = known[words[at + 1] if sign == "+" else "-" + words[at + 1]]
+                self.at = at + 3
+
+    def _term(self, row: Row) -> None:
+        words, sign = self.words, self._signs()
+        value: Number = -1 if sign else 1
+        if words[self.at][:1] in _DIGITS:
+            value = self.numerals[sign + words[self.at]]
+            self.at += 1
+            if words[self.at] == "*":
+                self.at += 1
+            elif words[self.at] in ("+", "-", *RELATIONS) or words[self.at + 1] == ":" or self._section():
+                row.constant += value
+                return
+        elif words[self.at + 1] == ":" or self._heads_section():
+            raise self.error("a sign has no term after it", "Add the term, or delete the sign.", back=1)
+        j = self._variable()
+        row.terms[j] = row.terms[j] + value if j in row.terms else value
+
+    def _heads_section(self) -> bool:
+        return self.words[self.at] not in self.columns and self.tokens.starts_line(self.at) and bool(self._section())
+
+    def _signs(self) -> str:
+        negative = False
+        while self.words[self.at] in ("+", "-"):
+            negative ^= self.words[self.at] == "-"
+            self.at += 1
+        return "-" if negative else ""
+
+    def _signed(self) -> str:
+        """The spelling of the number here, which the caller steps past once it is read."""
+        sign, word = self._signs(), self.words[self.at]
+        if word[:1] not in _DIGITS and not is_infinity(word):
+            raise self._unexpected("a number", "Variables go on the left, and a single number on the right.")
+        return sign + word
+
+    def _number_comes_first(self) -> bool:
+        at = self.at + (self.words[self.at] in ("+", "-"))
+        word = self.words[at]
+        infinite = is_infinity(word) and (at > self.at or word not in self.columns)
+        return self.words[at + 1] in RELATIONS and (word[:1] in _DIGITS or infinite)
+
+    def _relation(self) -> Relation:
+        if self.words[self.at] not in RELATIONS:
+            raise self._unexpected("+, -, <=, >= or =", "Join terms with + or -, and end with a limit such as <= 10.")
+        self.at += 1
+        return RELATIONS[self.words[self.at - 1]]
+
+    def _constraint(self) -> Row:
+        row = self._label()
+        start, first = self.at, None
+        if self._number_comes_first():
+            value = self.numerals.limit(self._signed())
+            self.at += 1
+            first = _MIRRORED[self._relation()]
+            if self._is_last_number():
+                self.at, first = start, None
+            else:
+                _limit(row, first, value)
+        self._expression(row)
+        if first is None or self.words[self.at] in RELATIONS:
+            relation = self._relation()
+            if first and {first, relation} != {"<=", ">="}:
+                raise self.error("the two limits point different ways", "Write a range as 1 <= x + y <= 5.")
+            _limit(row, relation, self.numerals.limit(self._signed()))
+            self.at += 1
+        if not (self.tokens.starts_line(self.at) or self.words[self.at + 1] == ":" or self._section()):
+            raise self._unexpected("the end of the line", "Variables go on the left, and a single number on the right.")
+        return row
+
+    def _is_last_number(self) -> bool:
+        at = self.at + (self.words[self.at] in ("+", "-"))
+        return (self.words[at][:1] in _DIGITS or is_infinity(self.words[at])) and self.tokens.starts_line(at + 1)
+
+    def _bound(self) -> None:
+        sides: list[tuple[Relation, Number | float]] = []
+        if self._number_comes_first():
+            value = self.numerals.bound(self._signed())
+            self.at += 1
+            sides.append((_MIRRORED[self._relation()], value))
+        j = self._variable()
+        if not sides and self.words[self.at].lower() == "free":
+            sides = [(">=", float("-inf")), ("<=", float("inf"))]
+            self.at += 1
+        elif not sides or self.words[self.at] in RELATIONS:
+            if self.words[self.at] not in RELATIONS:
+                raise self._unexpected("<=, >=, = or 'free'", "A bound is on one variable: 0 <= x <= 5.")
+            relation = self._relation()
+            if sides and {sides[0][0], relation} != {"<=", ">="}:
+                raise self.error("the two bounds point different ways", "Write them as 0 <= x <= 5.")
+            sides.append((relation, self.numerals.bound(self._signed())))
+            self.at += 1
+        self.at -= 1
+        for relation, value in sides:
+            _limit(self.draft.columns[j], relation, value)
+            self.bounded.setdefault(j, set()).update(("<=", ">=") if relation == "=" else (relation,))
+        self.at += 1
+
+    def _objectives_from_last_rows(self, sense: Sense) -> bool:
+        """moip_aira's convention: after `Minimize 0`, the last right side counts the rows that are objectives."""
+        draft = self.draft
+        if len(draft.objectives) > 1 or any(any(row.terms.values()) for row in draft.objectives) or not draft.rows:
+            return False
+        count = draft.rows[-1].lower if draft.rows[-1].upper is None else draft.rows[-1].upper
+        says_zero = "0" in self.words[1:4]
+        if not says_zero or type(count) is not int or not 2 <= count <= len(draft.rows):
+            return False
+        draft.objectives = [Row(row.name, row.terms, row.constant, sense=sense) for row in draft.rows[-count:]]
+        del draft.rows[-count:]
+        draft.guess(f"The objective is 0, so the last {count} rows are read as the objectives, as moip_aira does.")
+        return True
+
+    def _apply_declarations(self, as_cplex: bool) -> None:
+        draft, columns = self.draft, self.draft.columns
+        for j in (j for section in self.declared.values() for j in section):
+            columns[j].integer = True
+        if bare := [columns[j] for j in self.declared["integers"] if j not in self.bounded]:
+            for column in bare:
+                column.upper = 1 if as_cplex else None
+            reading = "0 or 1, as in CPLEX" if as_cplex else "unbounded above (CPLEX would make them 0 or 1)"
+            draft.guess(f"'Integers' without bounds are read as {reading}: {listed(c.name for c in bare)}.")
+        for j in self.declared["binaries"]:
+            if "<=" not in self.bounded.get(j, ()):
+                columns[j].upper = 1
+        draft.keep_binary(columns[j] for j in self.declared["binaries"])
+        if empty := [c.name for c in columns if c.lower == 0 and c.upper is not None and c.upper < 0]:
+            draft.guess(f"A negative upper bound leaves the lower at 0, so no value fits: {listed(empty)}.")
+
+
+def _limit(target: Row | Column, relation: Relation, value: Number | float) -> None:
+    if relation != "<=":
+        target.lower = finite(value, -1)
+    if relation != ">=":
+        target.upper = finite(value, 1)

@@ -1,0 +1,1 @@
+"""Models kept as tables, in CSV files and workbooks."""

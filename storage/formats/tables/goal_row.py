@@ -1,0 +1,68 @@
+"""The language of a table's goal row."""
+
+import re
+from typing import Literal
+
+from attrs import define
+
+from paretrail.engine.problem.model import Relation, Sense
+from paretrail.storage.formats.solvers.lp_tokens import RELATIONS
+from paretrail.storage.formats.tables.cells import Cell, fold, text_of
+
+Role = Literal["number", "lower", "upper", "needs", "each", "text", "ignore", ""]
+HINT = "Write max, min, a limit such as <= 56, lower, upper, needs or each <= 1, or leave it empty."
+NO_BOUND = ("inf", "infinity", "∞", "none", "unlimited", "no limit", "free")
+
+_SENSES: dict[str, Sense] = {
+    **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),
+    **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),
+}
+_ROLES: dict[str, Role] = {role: role for role in ("lower", "upper", "needs", "text", "ignore")}
+_ROLES["total"] = "number"
+_LIMIT = re.compile(r"(each)? ?(<=|>=|=<|=>|==|[≤≥=<>]) ?(.+)")
+
+
+@define
+class Goal:
+    """What one column is. Its numbers are still text, since the table decides their decimal mark."""
+
+    role: Role = ""
+    sense: Sense | None = None
+    limits: tuple[tuple[Relation, str], ...] = ()
+    constant: str = ""
+
+
+def parse_goal(cell: Cell) -> Goal:
+    """Raises ValueError with the cause."""
+    goal, text = Goal(), text_of(cell)
+    for clause in filter(None, map(str.strip, re.split(r";| and ", text, flags=re.IGNORECASE))):
+        word = fold(clause).replace("⩽", "≤").replace("⩾", "≥").replace("≦", "≤").replace("≧", "≥")
+        role: Role = "number"
+        if word in ("-", "–", "—"):
+            continue
+        if word in _SENSES and not goal.sense:
+            goal.sense = _SENSES[word]
+        elif word in _ROLES:
+            role = _ROLES[word]
+        elif word.startswith("constant ") and not goal.constant:
+            goal.constant = clause[len("constant ") :]
+        elif limit := _LIMIT.fullmatch(word):
+            if limit[2] in "<>":
+                raise ValueError(f"{text[:60]!r} does not say whether the limit itself is allowed")
+            role = "each" if limit[1] or goal.role == "each" else "number"
+            goal.limits += ((RELATIONS[limit[2]], re.sub(r"^.*[=≤≥⩽⩾≦≧＝]", "", clause).strip()),)
+        else:
+            raise ValueError(f"{text[:60]!r} does not say what the column is")
+        if goal.role not in ("", role):
+            raise ValueError(f"{text[:60]!r} makes the column two things at once")
+        goal.role = role
+    if len(goal.limits) > 1 and sorted(relation for relation, _ in goal.limits) != ["<=", ">="]:
+        raise ValueError(f"{text[:60]!r} has two limits on the same side")
+    return goal
+
+
+def is_goal(cell: Cell) -> bool:
+    try:
+        return bool(parse_goal(cell).role)
+    except ValueError:
+        return False

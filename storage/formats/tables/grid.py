@@ -1,0 +1,17 @@
+"""Reads any CSV file or workbook as cells."""
+
+from paretrail.storage import files
+from paretrail.storage.formats.tables.cells import Grid
+from paretrail.storage.formats.tables.delimited import read_delimited
+
+
+def grids_of(data: bytes, file: str) -> list[Grid]:
+    """One for each sheet."""
+    if data.startswith(files.ZIP):
+        from paretrail.storage.formats.tables.xlsx import read_workbook
+
+        return read_workbook(data, file)
+    text, guesses = files.decode(data, file)
+    grid = read_delimited(text, file)
+    grid.guesses += guesses
+    return [grid]

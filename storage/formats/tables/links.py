@@ -1,0 +1,74 @@
+"""The columns of a table that tie its rows together: prerequisites and groups."""
+
+from collections.abc import Iterator
+from math import floor
+
+from paretrail.engine.errors import suggestion
+from paretrail.engine.exact import Number
+from paretrail.storage.formats.draft import Column, Row
+from paretrail.storage.formats.tables.cells import Grid, fold, is_broken, text_of
+
+_NOTHING = ("", "-", "–", "—", "none", "n/a")
+
+
+class Links:
+    def __init__(self, grid: Grid, body: list[int], columns: list[Column]) -> None:
+        self._grid, self._body, self._columns = grid, body, columns
+        self._exact = {column.name: j for j, column in enumerate(columns)}
+        self._alike: dict[str, list[int]] = {}
+
+    def _find(self, name: str) -> int | None:
+        if name in self._exact:
+            return self._exact[name]
+        if not self._alike:
+            for j, column in enumerate(self._columns):
+                self._alike.setdefault(fold(column.name), []).append(j)
+        alike = self._alike.get(fold(name), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def _needed(self, row: int, column: int) -> Iterator[int]:
+        text = text_of(self._grid.at(row, column))
+        for part in [text] if text in self._exact else map(str.strip, text.split(";")):
+            names = [part] if self._find(part) is not None else [name.strip() for name in part.split(",")]
+            for name in names:
+                if (j := self._find(name)) is not None:
+                    yield j
+                elif fold(name) not in _NOTHING:
+                    hint = f"{suggestion(name, self._exact)} Part several names with a semicolon."
+                    raise self._grid.error(row, column, f"no row is named {name[:60]!r}", hint)
+
+    def prerequisites(self, column: int) -> Iterator[Row]:
+        """A decision of at most U that needs another: decision <= U * other."""
+        for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
+            for k in dict.fromkeys(self._needed(row, column)):
+                other = self._columns[k]
+                if j == k:
+                    raise self._grid.error(row, column, f"{decision.name!r} needs itself", "Name another row.")
+                if decision.upper is None or any(end is None or end < 0 for end in (decision.lower, other.lower)):
+                    cause = (
+                        f"{decision.name!r} needs {other.name!r}, which takes an upper bound and no negative amounts"
+                    )
+                    raise self._grid.error(row, column, cause, "Give both rows bounds of 0 or more.")
+                yield Row(f"{decision.name} needs {other.name}", {j: 1, k: -max(floor(decision.upper), 1)}, upper=0)
+
+    def groups(self, column: int, title: str, lower: Number | None, upper: Number | None) -> list[Row]:
+        groups: dict[str, Row] = {}
+        spellings: dict[str, str] = {}
+        for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
+            name = text_of(self._grid.at(row, column))
+            key = fold(name)
+            if is_broken(self._grid.at(row, column)):
+                cause = f"{name[:60]!r} is a formula without a value, not the name of a group"
+                raise self._grid.error(row, column, cause, "Mend it in a spreadsheet, or clear the cell, and save.")
+            if key in _NOTHING:
+                if key.isascii() and key[1:]:
+                    self._grid.guess(f"In {title!r}, {name!r} is read as no group.")
+                continue
+            if spellings.setdefault(key, name) != name:
+                self._grid.guess(f"In {title!r}, {name!r} is read as the group {spellings[key]!r}.")
+            if ";" in name:
+                self._grid.guess(f"In {title!r}, {name!r} is read as the name of one group.")
+            if decision.upper is None or decision.upper > 1:
+                self._grid.guess(f"The limit on each {title!r} counts units, where a decision is more than yes/no.")
+            groups.setdefault(key, Row(f"{title} {name}", lower=lower, upper=upper)).terms[j] = 1
+        return list(groups.values())

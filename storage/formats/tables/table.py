@@ -1,0 +1,292 @@
+"""A model as a table: a row for each decision, a column for each quantity."""
+
+import re
+from collections.abc import Sequence
+from math import inf
+
+from paretrail.engine.errors import ModelError, suggestion
+from paretrail.engine.exact import Number, spell
+from paretrail.engine.problem.model import Relation, limits
+from paretrail.storage.formats.draft import Column, Draft, Row, Terms, listed
+from paretrail.storage.formats.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
+from paretrail.storage.formats.tables.amounts import MARKS, Amounts
+from paretrail.storage.formats.tables.cells import Cell, Grid, fold, letters, text_of
+from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, Goal, parse_goal
+from paretrail.storage.formats.tables.layout import find_layout, goal_cells
+from paretrail.storage.formats.tables.links import Links
+from paretrail.storage.formats.tables.summaries import question_rows, without_summaries
+
+_SIGN_OF = {
+    "EUR": "€",
+    "USD": "$",
+    "US$": "$",
+    "GBP": "£",
+    "JPY": "¥",
+    "円": "¥",
+    "INR": "₹",
+    "Rs": "₹",
+    "Rs.": "₹",
+    "Fr.": "CHF",
+    "kr.": "kr",
+    "PLN": "zł",
+    "CZK": "Kč",
+}
+
+
+def read_table(grids: Sequence[Grid], options: ReadOptions) -> Draft:
+    if options.decimal not in ("", ".", ","):
+        raise ModelError(f"{options.decimal!r} is no decimal mark", grids[0].file, "Use '.' or ','.")
+    grid = _choose_sheet(grids, options)
+    return _Table(grid, options).draft()
+
+
+def _choose_sheet(grids: Sequence[Grid], options: ReadOptions) -> Grid:
+    if not grids[0].sheet or (len(grids) == 1 and not options.sheet):
+        return grids[0]
+    if options.sheet:
+        named = [grid for grid in grids if fold(grid.sheet) == fold(options.sheet)]
+        if not named:
+            hint = suggestion(options.sheet, (grid.sheet for grid in grids))
+            raise ModelError(f"no sheet is named {options.sheet!r}", grids[0].file, hint)
+        return named[0]
+    wanted = {fold(name) for _, name in options.objectives}
+    found = [grid for grid in grids if grid.rows] or [grids[0]]
+    found = [grid for grid in found if goal_cells(grid)] or found
+    found = [grid for grid in found if wanted <= {fold(cell) for row in grid.rows[:50] for cell in row}] or found
+    found = [grid for grid in found if sum(len(row) > 2 for row in grid.rows) > 1] or found
+    found = [grid for grid in found if not grid.hidden] or found
+    if len(found) > 1:
+        cause = f"the model could be on any of the sheets {listed(grid.sheet for grid in found)}"
+        error = SheetNeededError(cause, grids[0].file, f'Say which: --sheet "{found[0].sheet}"')
+        error.sheets = tuple(grid.sheet for grid in found)
+        raise error
+    if sum(bool(grid.rows) for grid in grids) > 1:
+        found[0].guess(f"Of the {len(grids)} sheets, {found[0].sheet!r} is read as the model.")
+    return found[0]
+
+
+class _Table:
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+        self.grid, self.options, self.amounts = grid, options, Amounts(grid, options.decimal)
+        self.layout = layout = find_layout(grid, self.amounts)
+        self.goal_row = layout.header if layout.goals is None else layout.goals
+        width = max(len(grid.rows[row]) for row in (layout.header, self.goal_row, *layout.body))
+        self.titles = {i: text_of(grid.at(layout.header, i)) for i in range(width) if i != layout.names}
+        self.said = {i: "" if layout.goals is None else text_of(grid.at(layout.goals, i)) for i in self.titles}
+        self.told = {self._column_named(name): goal for name, goal in options.columns}
+        self.said |= self.told
+        self.goals = {i: self._goal(i) for i in self.titles}
+        self._settle_roles()
+
+    def _column_named(self, name: str) -> int:
+        found = [i for i, title in self.titles.items() if title == name]
+        found = found or [i for i, title in self.titles.items() if fold(title) == fold(name)]
+        if len(found) != 1:
+            cause = f"{'more than one' if found else 'no'} column is named {name!r}"
+            hint = "Give each its own name." if found else suggestion(name, filter(None, self.titles.values()))
+            raise self.grid.error(self.layout.header, None, cause, hint)
+        return found[0]
+
+    def _goal(self, column: int) -> Goal:
+        try:
+            return parse_goal(self.said[column])
+        except ValueError as error:
+            place = f"column {self.titles[column]!r}" if column in self.told else self.grid.place(self.goal_row, column)
+            raise ModelError(str(error), place, HINT) from None
+
+    def _having(self, *roles: str) -> list[int]:
+        return [i for i, goal in self.goals.items() if goal.role in roles]
+
+    def _settle_roles(self) -> None:
+        """Decide what the columns without a goal are, and which rows are decisions."""
+        grid, layout, amounts = self.grid, self.layout, self.amounts
+        objectives = {fold(name) for _, name in self.options.objectives}
+        conditions = fold(" ".join(self.options.subject_to))
+        for i in self._having("", "text"):
+            word = fold(self.titles[i])
+            if word in objectives or (word and re.search(rf"(?<![\w.]){re.escape(word)}(?![\w.])", conditions)):
+                self.goals[i].role = "number"
+        open_columns = self._having("")
+        mostly = [i for i in open_columns if 2 * len(self._texts(i)) < len(self._filled(i))]
+        amounts.rows, amounts.columns = layout.body, [*self._having("number", "lower", "upper"), *mostly]
+        amounts.others = [text for goal in self.goals.values() for _, text in goal.limits]
+        layout.body = without_summaries(grid, amounts, layout, self._having("number") or mostly)
+        for i in open_columns:
+            texts = self._texts(i)
+            numeric = self.titles[i] and not texts and self._filled(i)
+            self.goals[i].role = "number" if numeric else "text" if self.titles[i] or texts else "ignore"
+            if texts and i in mostly:
+                cell = f"{letters(i)}{texts[0] + 1}"
+                grid.guess(f"Column {self.titles[i]!r} is read as a description, since {cell} is not a number.")
+        for i in self._having("number", "each"):
+            if not self.titles[i]:
+                raise grid.error(layout.header, i, "the column has a goal but no name", "Name it in the header.")
+
+    def _filled(self, column: int) -> list[int]:
+        return [row for row in self.layout.body if self.grid.at(row, column) != ""]
+
+    def _texts(self, column: int) -> list[int]:
+        return [row for row in self._filled(column) if not self.amounts.is_number(self.grid.at(row, column))]
+
+    def draft(self) -> Draft:
+        grid, layout = self.grid, self.layout
+        self._leave_out_notes()
+        named = {fold(name) for _, name in self.options.objectives}
+        if len(named) + sum(bool(g.sense) and fold(self.titles[i]) not in named for i, g in self.goals.items()) < 2:
+            raise self._goals_missing()
+        draft = Draft(grid.file, self._decisions(), sheet=grid.sheet, guesses=grid.guesses)
+        links = Links(grid, layout.body, draft.columns)
+        seen: set[tuple[bool, str]] = set()
+        for i, goal in self.goals.items():
+            if goal.role == "number":
+                self._add_quantity(draft, i, seen)
+            elif goal.role == "needs":
+                draft.rows += links.prerequisites(i)
+            elif goal.role == "each":
+                draft.rows += links.groups(i, self.titles[i], *self._limits(i))
+        # Whoever gives a row an upper bound means it as a decision.
+        if doubtful := [row for row in layout.body if not self._states_upper(row)]:
+            question_rows(grid, self.amounts, layout, self._having("number"), set(doubtful))
+        if layout.goals is not None and layout.body[0] < layout.goals < layout.body[-1]:
+            below = (column.name for row, column in zip(layout.body, draft.columns, strict=True) if row > layout.goals)
+            grid.guess(f"The rows below the goal row are read as decisions too: {listed(below)}.")
+        return draft
+
+    def _leave_out_notes(self) -> None:
+        """A row with nothing but words is a heading or a footnote, unless another row needs it."""
+        grid, layout = self.grid, self.layout
+        telling = self._having("number", "lower", "upper", "needs", "each")
+        needs = (text_of(grid.at(row, i)) for i in self._having("needs") for row in layout.body)
+        needed = {fold(part) for text in needs for piece in text.split(";") for part in (piece, *piece.split(","))}
+        notes = {
+            row: text_of(grid.at(row, layout.names))
+            for row in layout.body
+            if all(grid.at(row, i) == "" for i in telling)
+        }
+        notes = {row: name for row, name in notes.items() if not name or fold(name) not in needed}
+        layout.body = [row for row in layout.body if row not in notes]
+        if names := list(filter(None, notes.values())):
+            grid.guess(f"Rows without numbers are read as headings or notes, and left out: {listed(names)}.")
+        if not layout.body:
+            hint = "Give each decision a row, with its name first and then its numbers."
+            raise ModelError("no row below the header has a number", grid.whole, hint)
+
+    def _goals_missing(self) -> GoalsMissingError:
+        grid, numeric = self.grid, [self.titles[i] for i in self._having("number")]
+        if self.layout.goals is None:
+            cause, place = "the table has no row named 'goal' to say which columns are the objectives", grid.whole
+        else:
+            cause, place = "the goal row names fewer than the two objectives of a trade-off", grid.place(self.goal_row)
+        hint = "Write max or min under each in a row named goal, or name them with --max NAME and --min NAME"
+        error = GoalsMissingError(cause, place, hint + (f" ({listed(numeric)})." if numeric else "."))
+        error.sheet = grid.sheet
+        error.columns = tuple(
+            TableColumn(
+                title,
+                self.goals[i].role == "number",
+                tuple(text_of(grid.at(row, i)) for row in self._filled(i)[:3]),
+                self.said[i],
+            )
+            for i, title in self.titles.items()
+            if title
+        )
+        return error
+
+    def _decisions(self) -> list[Column]:
+        grid, layout = self.grid, self.layout
+        columns, first, texts = [], dict[str, int](), self._having("text")
+        alike, twins = dict[str, str](), []
+        for row in layout.body:
+            name = text_of(grid.at(row, layout.names))
+            if not name:
+                raise grid.error(row, layout.names, "the row has no name", "Name the decision, or delete the row.")
+            if first.setdefault(name, row) != row:
+                cause = f"{name!r} is already the name of row {first[name] + 1}"
+                raise grid.error(row, layout.names, cause, "Give each decision its own name.")
+            description = "; ".join(filter(None, (text_of(grid.at(row, i)) for i in texts)))
+            if (other := alike.setdefault(name.casefold(), name)) != name:
+                twins.append(f"{other} / {name}")
+            columns.append(Column(name, 0, 1, True, description))
+        if twins:
+            grid.guess(f"Names that differ only in case are read as different decisions: {listed(twins)}.")
+        for role in ("upper", "lower"):
+            if others := self._having(role)[1:]:
+                raise grid.error(self.goal_row, others[0], f"a second column is marked {role}", "Keep one of them.")
+            for i in self._having(role):
+                self._set_bounds(columns, i, role == "upper")
+        return columns
+
+    def _set_bounds(self, columns: list[Column], i: int, upper: bool) -> None:
+        grid, body = self.grid, self.layout.body
+        values = {row: self._bound(row, i, upper) for row in self._filled(i)}
+        # Beside a few ticks, an empty cell says no. Beside other numbers it leaves the decision yes/no.
+        empty = 0 if not upper or set(values.values()) == {1} else 1
+        if upper and 0 < len(values) < len(body):
+            grid.guess(f"An empty cell in {self.titles[i]!r} is read as at most {empty}.")
+        if upper and any(grid.at(row, i) in ("-", "–", "—") for row in values):
+            grid.guess(f"A dash in {self.titles[i]!r} is read as at most 0. For no limit, write inf.")
+        for row, column in zip(body, columns, strict=True):
+            value = values.get(row, empty)
+            bound = None if isinstance(value, float) else value
+            if upper:
+                column.upper = bound
+            else:
+                column.lower = bound
+            if not upper and (bound is None or bound > 1) and column.upper == 1 and not self._states_upper(row):
+                least = "has no lower bound" if bound is None else f"must be at least {spell(bound)}"
+                cause = f"{column.name!r} {least}, but without an upper bound it is yes/no"
+                raise grid.error(row, i, cause, "Give it one, or inf, in a column marked upper.")
+
+    def _states_upper(self, row: int) -> bool:
+        return any(self.grid.at(row, i) != "" for i in self._having("upper"))
+
+    def _bound(self, row: int, column: int, upper: bool) -> Number | float:
+        word = fold(self.grid.at(row, column))
+        return inf if word.removeprefix("+" if upper else "-") in NO_BOUND else self.amounts.at(row, column)
+
+    def _limits(self, column: int) -> tuple[Number | None, Number | None]:
+        sides: dict[Relation, Number] = {
+            relation: self.amounts.of(text, self.goal_row, column) for relation, text in self.goals[column].limits
+        }
+        return limits("=", sides["="]) if "=" in sides else (sides.get(">="), sides.get("<="))
+
+    def _add_quantity(self, draft: Draft, i: int, seen: set[tuple[bool, str]]) -> None:
+        goal, title, read = self.goals[i], self.titles[i], self.amounts.of
+        cells = [(row, self.grid.at(row, i)) for row in self.layout.body]
+        terms: Terms = {j: read(cell, row, i) for j, (row, cell) in enumerate(cells) if cell}
+        self._check_ticks(i, cells, terms)
+        self._check_units(i, [*cells, *((self.goal_row, text) for _, text in goal.limits)])
+        constant = read(goal.constant, self.goal_row, i)
+        rows = [Row(title, terms, constant, sense=goal.sense)] if goal.sense else []
+        rows += [Row(title, terms, constant, *self._limits(i))] if goal.limits or not goal.sense else []
+        for row in rows:
+            if (bool(row.sense), title) in seen and self.said[i]:
+                cause = f"another column is named {title!r} too"
+                raise self.grid.error(self.layout.header, i, cause, "Give each its own name.")
+            if any(fold(name) == fold(title) for _, name in self.options.objectives) and not self.said[i]:
+                self._column_named(title)
+            seen.add((bool(row.sense), title))
+            (draft.objectives if row.sense else draft.rows).append(row)
+
+    def _check_ticks(self, column: int, cells: Sequence[tuple[int, Cell]], terms: Terms) -> None:
+        """Among amounts, an x is more likely a missing number than a 1."""
+        ones = (cells[j] for j, value in terms.items() if type(value) is int and value == 1)
+        tick = next(((row, cell) for row, cell in ones if cell != "1" and fold(cell) in MARKS), None)
+        if tick and any(value not in (0, 1) for value in terms.values()):
+            cause = f"{tick[1]!r} is a tick, but the rest of {self.titles[column]!r} holds amounts"
+            raise self.grid.error(tick[0], column, cause, "Write its number, or leave the cell empty for 0.")
+
+    def _check_units(self, column: int, cells: Sequence[tuple[int, Cell]]) -> None:
+        """Dollars among euros, or 7 among percentages, cannot simply be added up."""
+        shown = self.grid.percents
+        units = ["%" if shown and (row, column) in shown else self.amounts.unit(cell) for row, cell in cells]
+        first = next(filter(None, units), "")
+        if not first:
+            return
+        for (row, cell), unit in zip(cells, units, strict=True):
+            bare = not unit and first == "%" and not -1 <= self.amounts.of(cell, row, column) <= 1
+            if bare or (unit and _SIGN_OF.get(unit, unit) != _SIGN_OF.get(first, first)):
+                cause = f"{text_of(cell)!r} is not in {first}, as the rest of {self.titles[column]!r} is"
+                raise self.grid.error(row, column, cause, "Use one unit in the whole column, and in its limit.")
+        if first == "%":
+            self.grid.guess(f"Percentages in {self.titles[column]!r} are read as fractions: 5% is 0.05.")

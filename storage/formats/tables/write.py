@@ -1,0 +1,109 @@
+"""Writes rows as CSV or xlsx. Users' text is never a formula, and numbers keep every digit."""
+
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+
+from paretrail.engine.errors import ModelError
+from paretrail.engine.exact import Number, spell
+from paretrail.storage import files
+from paretrail.storage.formats.tables.cells import is_formula, needs_apostrophe
+
+Value = str | Number | Decimal | None
+Rows = Iterable[Sequence[Value]]
+
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x(?:00[0-9A-Fa-f]{2}|FFF[EF])_)")
+
+
+class Escaped(str):
+    """Text whose writer has already put an apostrophe where one is needed."""
+
+    __slots__ = ()
+
+
+def write_csv(path: str | PathLike[str], rows: Rows) -> None:
+    files.save(Path(path), csv_bytes(rows))
+
+
+def write_book(path: str | PathLike[str], sheets: Mapping[str, Rows]) -> None:
+    files.save(Path(path), book_bytes(sheets, str(path)))
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    text = "".join(csv_line(row) + "\n" for row in rows)
+    # Without the mark, Excel reads UTF-8 as the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def csv_line(cells: Sequence[Value]) -> str:
+    """One row, without its line end."""
+    return ",".join(map(_field, cells))
+
+
+def _field(value: Value) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else _digits(value)
+    if not isinstance(value, Escaped) and (is_formula(value) or (value[:1] == "'" and needs_apostrophe(value))):
+        value = "'" + value
+    return '"' + value.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', value) else value
+
+
+def _digits(value: Number | Decimal) -> str:
+    return spell(Fraction(value) if isinstance(value, Decimal) else value)
+
+
+def unambiguous(value: Number | Decimal) -> str:
+    """For a number inside text, where 1.125 could be taken for 1125."""
+    digits = _digits(value)
+    return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits))
+
+
+def book_bytes(sheets: Mapping[str, Rows], place: str) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    tables = {title: [[_stored(value) for value in row] for row in rows] for title, rows in sheets.items()}
+    if any(len(rows) > 2**20 or max(map(len, rows), default=0) > 2**14 for rows in tables.values()):
+        raise ModelError("a sheet holds only 1,048,576 rows and 16,384 columns", place, "Write another format.")
+    book, bold, saved = Workbook(write_only=True), Font(bold=True), io.BytesIO()
+    for title, rows in tables.items():
+        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]\x00-\x1f]", " ", title)[:31] or "Sheet")
+        sheet.freeze_panes = "B2"
+        for column in range(max(map(len, rows), default=0)):
+            sheet.column_dimensions[get_column_letter(column + 1)].width = _width(rows, column)
+        for count, row in enumerate(rows):
+            cells: list[object] = list(row)
+            for column, value in enumerate(row):
+                if isinstance(value, str):
+                    cell = cells[column] = WriteOnlyCell(sheet, value)
+                    cell.data_type = "s"
+                    if is_formula(value):
+                        cell.quotePrefix = True
+                    if not count:
+                        cell.font = bold
+            sheet.append(cells)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def _width(rows: Sequence[Sequence[object]], column: int) -> int:
+    longest = max((len(str(row[column])) for row in (*rows[:200], rows[-1]) if column < len(row)), default=0)
+    return min(max(longest + 2, 9), 50)
+
+
+def _stored(value: Value) -> str | float | None:
+    """A spreadsheet keeps 15 digits of a number, so a longer one is stored as text."""
+    if isinstance(value, str):
+        return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value.encode(errors="replace").decode())
+    if value is None:
+        return None
+    digits = _digits(value)
+    if "/" in digits or len(digits.replace(".", "").lstrip("-0")) > 15:
+        return digits
+    return float(digits) if "." in digits else int(digits)

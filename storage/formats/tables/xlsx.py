@@ -1,0 +1,275 @@
+"""Reads xlsx.
+
+One pass over the XML gives each cell's value and formula, merged cells and hidden rows. openpyxl needs the whole
+workbook in memory, twice, for the same, and is several times slower.
+"""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import cache
+from xml.parsers import expat
+
+from paretrail.engine.errors import ModelError
+from paretrail.storage.formats.draft import listed
+from paretrail.storage.formats.limits import MAX_BYTES, MAX_CELLS, MAX_NESTING, too_large, too_many_cells
+from paretrail.storage.formats.numerals import decimal
+from paretrail.storage.formats.tables.cells import GOAL, Cell, Grid, Uncomputed, cell_of, fold
+from paretrail.storage.formats.tables.formulas import compute, position, shown
+from paretrail.storage.formats.tables.goal_row import is_goal
+
+Attributes = dict[str, str]
+_FORMATS = {
+    **{str(number): "date" for number in (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))},
+    **dict.fromkeys(("9", "10"), "percent"),
+}
+_REMEMBERED = 20_000  # spellings of numbers; beyond that, looking one up is slower than reading it
+_DAMAGE = (zipfile.BadZipFile, expat.ExpatError, zlib.error, EOFError, LookupError, ValueError, RuntimeError, OSError)
+
+
+def read_workbook(data: bytes, file: str) -> list[Grid]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            grids = _Book(archive, file).grids()
+    except _DAMAGE:
+        raise ModelError("the workbook is damaged or cut short", file, "Save it again, as xlsx or CSV.") from None
+    compute(grids)
+    return grids
+
+
+class _Book:
+    def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
+        self.archive, self.file, self.cells = archive, file, 0
+        if sum(part.file_size for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))) > MAX_BYTES:
+            raise too_large("the unpacked workbook", file)
+        names = archive.namelist()
+        if "xl/workbook.xml" not in names:
+            raise ModelError("this archive is not an xlsx workbook", file, "Unpack it, or save it as xlsx or CSV.")
+        self.unread = MAX_BYTES
+        links = self._elements("xl/_rels/workbook.xml.rels")["Relationship"]
+        self.parts = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in links}
+        kinds = {link["Type"].rpartition("/")[2]: self.parts[link["Id"]] for link in links}
+        self.strings = self._strings(kinds["sharedStrings"]) if kinds.get("sharedStrings") in names else []
+        self.styles = self._styles(kinds["styles"]) if kinds.get("styles") in names else {}
+        self.contents = self._elements("xl/workbook.xml")
+        self.unopened = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in self.contents.get("calcPr", []))
+
+    def scan(self, part: str, start: Callable[[str, Attributes], None], end: Callable[[str, str], None]) -> None:
+        """Calls `start` with each element's name and attributes, and `end` with its name and text."""
+        self.unread -= self.archive.getinfo(part).file_size
+        if self.unread < 0:
+            raise too_large("the unpacked workbook", self.file)
+        pieces: list[str] = []
+        depth = 0
+
+        def opened(name: str, attributes: Attributes) -> None:
+            nonlocal depth
+            depth += 1
+            if depth > MAX_NESTING:
+                raise ModelError(f"the workbook is nested more than {MAX_NESTING} deep", self.file, "Save it again.")
+            pieces.clear()
+            start(_local(name) if ":" in name else name, attributes)
+
+        def closed(name: str) -> None:
+            nonlocal depth
+            depth -= 1
+            end(_local(name) if ":" in name else name, "".join(pieces))
+
+        def refuse(*_: object) -> None:
+            raise ValueError("no workbook declares entities")
+
+        parser = expat.ParserCreate()
+        parser.buffer_text, parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = True, refuse, pieces.append
+        parser.StartElementHandler, parser.EndElementHandler = opened, closed
+        with self.archive.open(part) as stream:
+            parser.ParseFile(stream)
+
+    def _elements(self, part: str) -> dict[str, list[Attributes]]:
+        found: dict[str, list[Attributes]] = {}
+
+        def start(name: str, attributes: Attributes) -> None:
+            if name == "cellXfs":
+                found["xf"] = []
+            found.setdefault(name, []).append({_local(key): value for key, value in attributes.items()})
+
+        self.scan(part, start, lambda *_: None)
+        return found
+
+    def _strings(self, part: str) -> list[str]:
+        strings: list[str] = []
+        runs: list[str] = []
+
+        def end(name: str, text: str) -> None:
+            if name == "t":
+                runs.append(text)
+            elif name == "rPh":
+                runs.pop()  # a guide to pronunciation, not part of the text
+            elif name == "si":
+                strings.append(_text("".join(runs)))
+                runs.clear()
+
+        self.scan(part, lambda *_: None, end)
+        return strings
+
+    def _styles(self, part: str) -> dict[str, str]:
+        """Whether each style shows a number as a "date", a "percent", "scaled" to thousands, or as it is."""
+        found, kinds = self._elements(part), dict(_FORMATS)
+        for custom in reversed(found.get("numFmt", [])):
+            code = re.sub(r'"[^"]*"|\[[^\]\[]*\]|[\\_*].|general', "", custom["formatCode"].lower())
+            dated = re.search("[dmyhs]", code) and not re.search("[#?]|^[^s]*0", code)
+            scaled = "scaled" if re.search("[0#],(?![0#?])", code) else ""
+            kinds[custom["numFmtId"]] = "date" if dated else "percent" if "%" in code else scaled
+        return {str(i): kinds.get(style.get("numFmtId", ""), "") for i, style in enumerate(found.get("xf", []))}
+
+    def grids(self) -> list[Grid]:
+        grids = []
+        for sheet in self.contents["sheet"]:
+            grid = Grid(self.file, [], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
+            reader = _Sheet(self, grid)
+            self.scan(self.parts[sheet["id"]], reader.start, reader.end)
+            reader.finish()
+            if hidden := [row + 1 for row in reader.hidden if row < len(grid.rows) and grid.rows[row]]:
+                grid.guess(f"Hidden rows are read like the others: {listed(hidden)}.")
+            grids.append(grid)
+        return grids
+
+
+class _Sheet:
+    def __init__(self, book: _Book, grid: Grid) -> None:
+        self.book, self.grid = book, grid
+        self.row = self.column = -1
+        self.attributes: Attributes = {}
+        self.value: str | None = None
+        self.formula: str | None = None
+        self.hidden: list[int] = []
+        self.numbers: dict[str, Cell] = {}
+        self.equations: dict[tuple[int, int], str] = {}
+        self.spans: list[tuple[int, range]] = []
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "c":
+            self.attributes, self.value, self.formula = attributes, None, None
+            self.column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
+        elif name == "row":
+            self.row, self.column = position(f"A{attributes.get('r', self.row + 2)}")[0], -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden.append(self.row)
+        elif name == "mergeCell":
+            self._merge(*map(position, attributes["ref"].split(":")))
+
+    def end(self, name: str, text: str) -> None:
+        if name == "v":
+            self.value = text
+        elif name == "c":
+            self._put(self.row, self.column, self._cell())
+        elif name == "t":
+            self.value = (self.value or "") + text
+        elif name == "f":
+            self.formula = text
+
+    def _cell(self) -> Cell:
+        kind, value = self.attributes.get("t", "n"), self.value
+        if self.formula and re.fullmatch(r" *-?[0-9.]+%? *", self.formula):
+            self.equations[self.row, self.column] = self.formula
+        # XlsxWriter, and pandas through it, stores 0 for each formula and leaves the computing to the spreadsheet.
+        if not value or (value == "0" and self.formula is not None and self.book.unopened):
+            computed = self.formula is None or (kind == "str" and value is not None)
+            return "" if computed else Uncomputed(f"={self.formula}")
+        if kind == "n":
+            style = self.book.styles.get(self.attributes.get("s", ""))
+            if style == "percent":
+                self.grid.percents.add((self.row, self.column))
+            elif style == "scaled":
+                self.grid.guess("Cells that are shown in thousands or millions count in full, so write limits in full.")
+            return _date(value) if style == "date" else self._number(value)
+        if kind == "s":
+            return self.book.strings[int(value)]
+        if kind == "b":
+            return "FALSE" if value in ("0", "false") else "TRUE"
+        return _text(value)
+
+    def _number(self, text: str) -> Cell:
+        if (number := self.numbers.get(text)) is None:
+            exact = len(text) < 16 or text.isdigit()
+            try:
+                number = decimal(text) if exact else shown(float(text))
+            except ValueError:
+                return text
+            if not exact and float(f"{float(text):.15g}") != float(text):
+                self.grid.guess("Computed numbers are read to the 15 digits that a spreadsheet shows.")
+            if len(self.numbers) < _REMEMBERED:
+                self.numbers[text] = number
+        return number
+
+    def _put(self, row: int, column: int, cell: Cell) -> None:
+        if type(cell) is str and not cell:
+            return
+        rows = self.grid.rows
+        if row >= len(rows):
+            self._count(row + 1 - len(rows))
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+        cells = rows[row]
+        if column == len(cells):
+            cells.append(cell)  # each takes bytes of the file, which has its own limit
+            return
+        if column > len(cells):
+            self._count(column + 1 - len(cells))
+            cells.extend([""] * (column + 1 - len(cells)))
+        cells[column] = cell
+
+    def _count(self, cells: int) -> None:
+        self.book.cells += cells
+        if self.book.cells > MAX_CELLS:
+            raise too_many_cells(self.grid.whole)
+
+    def _merge(self, first: tuple[int, int], last: tuple[int, int] | None = None) -> None:
+        """A cell merged downwards, such as a group's name, speaks for each of its rows."""
+        (top, column), bottom = first, min((last or first)[0], len(self.grid.rows) - 1)
+        if last and last[1] > column:
+            self.spans.append((top, range(column + 1, last[1] + 1)))
+        if top < bottom:
+            self._count(bottom - top)
+            self.grid.guess("A cell that is merged over several rows counts in each of them.")
+            for row in range(top + 1, bottom + 1):
+                self._put(row, column, self.grid.at(top, column))
+
+    def finish(self) -> None:
+        """In the goal row, `= 1` is a limit though a spreadsheet makes it a formula, and a merged goal is shared."""
+        grid, rows = self.grid, {*(row for row, _ in self.equations), *(row for row, _ in self.spans)}
+        goal_rows = {row for row in rows if row < len(grid.rows) and any(fold(cell) in GOAL for cell in grid.rows[row])}
+        for (row, column), formula in self.equations.items():
+            if row in goal_rows:
+                self._put(row, column, f"= {formula.strip()}")
+        for row, columns in self.spans:
+            if row in goal_rows and is_goal(goal := grid.at(row, columns[0] - 1)):
+                self._count(len(columns))
+                grid.guess("A goal that is merged over several columns holds for each of them.")
+                for column in columns:
+                    self._put(row, column, goal)
+
+
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+@cache
+def _column(name: str) -> int:
+    return position(f"{name}1")[1]
+
+
+def _text(raw: str) -> str:
+    if "_x" in raw:
+        raw = re.sub(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_", lambda found: chr(int(found[1], 16)), raw)
+    return cell_of(raw)
+
+
+def _date(serial: str) -> str:
+    """As text, so that `1/2` which a spreadsheet turned into a date is not taken for 45,000."""
+    try:
+        return (date(1899, 12, 30) + timedelta(days=float(serial))).isoformat()
+    except (OverflowError, ValueError):
+        return "#####"

@@ -1,0 +1,160 @@
+"""What only larger searches use: pauses, cuts, propagation, shared tableaus and the record of the nodes."""
+
+import random
+
+import pytest
+
+from benchmarks.instances import FAMILIES
+from paretrail import Model, Session, verify
+from paretrail.api.session import store_of
+from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, CutDropped, NodesExplored
+from paretrail.engine.hints import Hints
+from paretrail.engine.proofs.check_derivation import Grounds
+from paretrail.engine.tree import cutoff_search as climb
+from paretrail.engine.tree import lexicographic as stages
+from paretrail.engine.tree import node_record as nodes
+from paretrail.engine.tree.native import handle as machine
+
+from support.programs import aim, best_rank, finish, plans_within, random_program, random_space, rank_of, space_of
+
+SIZES = {
+    "knapsack": 30,
+    "multi-knapsack": 20,
+    "assignment": 18,
+    "covering": 120,
+    "packing": 24,
+    "partitioning": 60,
+    "facility-location": 6,
+    "general": 8,
+    "lot-sizing": 5,
+}
+WALK = ["aim ideal", "improve z1", "improve z2 by 10%", "require x0 + x1 + x2 <= 0", "improve z1", "undo"]
+
+
+@pytest.fixture
+def restless(monkeypatch):
+    """A pause after every step of the kernel."""
+    monkeypatch.setattr(climb, "SLICE", 1)
+    monkeypatch.setattr(machine, "SLICE", 1)
+
+
+@pytest.fixture
+def cutting(monkeypatch):
+    monkeypatch.setattr(stages, "WORTH_CUTTING", -1)
+    monkeypatch.setattr(stages, "CLOSING", 10**9)
+
+
+@pytest.fixture
+def impatient(monkeypatch, restless):
+    """Gomory's cuts are tried in every search, and kept if they do anything."""
+    monkeypatch.setattr(stages, "FIRST_PATIENCE", 0)
+    monkeypatch.setattr(climb.CutoffSearch, "reach", 0)
+
+
+def walk(model, method, path=None):
+    with Session.create(Model(model), path, method=method) as session:
+        answers = [(answer.outcome, answer.reference, answer.values) for answer in map(session.do, WALK)]
+        store = store_of(session)
+        return answers, [event for turn in store.history.turns for _, event in store.events(turn)]
+
+
+def test_pauses_change_no_answer_and_every_bound_told_is_true(restless):
+    early = 0
+    for seed in range(300):
+        rng = random.Random(seed)
+        space = random_space(rng)
+        points = [space.at(plan) for plan in plans_within(space)]
+        program = random_program(rng, space, points)
+        (result, steps), best = finish(program), best_rank(program, points)
+        assert rank_of(program, result) == best, seed
+        for bounds in (step.bounds for step in steps if best and isinstance(step, BoundsNarrowed)):
+            assert bounds.alpha_lower is None or bounds.alpha_lower <= -best[0], seed
+            assert bounds.alpha_upper is None or bounds.alpha_upper >= -best[0], seed
+            early += bounds.alpha_lower is not None and bounds.alpha_upper is None
+    assert early > 20
+
+
+@pytest.mark.parametrize("family", SIZES)
+def test_cuts_and_shared_tableaus_give_the_answers_of_highs(family, cutting, monkeypatch):
+    model = FAMILIES[family](SIZES[family], 2, 1)
+    expected, _ = walk(model, "highs")
+    assert walk(model, "tree")[0] == expected
+    monkeypatch.setattr(machine, "THRIFT", 0)
+    assert walk(model, "tree")[0] == expected
+
+
+@pytest.mark.parametrize(("family", "kind"), [("knapsack", "cover"), ("packing", "clique")])
+def test_the_trees_cuts_go_into_the_pool_and_remove_no_plan(family, kind, cutting):
+    found = 0
+    for seed in range(4):
+        model = FAMILIES[family](12, 2, seed)
+        with Session.create(Model(model), method="tree") as session:
+            plans = plans_within(store_of(session).state_of(0).problem.space)
+        for event in walk(model, "tree")[1]:
+            if isinstance(event, CutAdded):
+                terms = dict(zip(event.cut.variables, event.cut.coefficients, strict=True))
+                found += event.family == kind
+                assert all(sum(terms.get(j, 0) for j in plan.variables) >= event.cut.lower for plan in plans)
+    assert found
+
+
+def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(impatient):
+    found = 0
+    for seed in range(500):
+        rng = random.Random(seed)
+        space, hints = random_space(rng), Hints()
+        plans, pool = plans_within(space), {}
+        points = list(map(space.at, plans))
+        for _ in range(2):
+            program = random_program(rng, space, points)
+            result, steps = finish(program, hints=hints)
+            assert rank_of(program, result) == best_rank(program, points), seed
+            hints = result.hints
+            for event in steps:
+                if isinstance(event, CutDropped):
+                    del pool[event.digest]
+                elif isinstance(event, CutAdded):
+                    Grounds(program).check(event, pool)
+                    row, pool[event.cut.digest] = event.cut.row(program), event.cut
+                    assert all(row.form.at(plan) >= row.lower for plan in plans), seed
+                    found += event.family == "mixed"
+    assert found > 30
+
+
+@pytest.mark.parametrize("family", ["lot-sizing", "general", "facility-location"])
+def test_a_walk_with_gomorys_cuts_gives_the_answers_of_highs_and_verifies(family, impatient, tmp_path):
+    model = FAMILIES[family](SIZES[family], 2, 2)
+    assert walk(model, "tree", tmp_path / "a.trail")[0] == walk(model, "highs")[0]
+    assert verify(tmp_path / "a.trail").ok
+
+
+def test_gomorys_cuts_spare_a_long_production_plan_millions_of_nodes(tmp_path):
+    answers, events = walk(FAMILIES["lot-sizing"](50, 2, 0), "tree", tmp_path / "a.trail")
+    assert answers[0][0] == "done"
+    assert sum(event.count for event in events if isinstance(event, NodesExplored)) < 100_000
+    assert verify(tmp_path / "a.trail").ok
+
+
+def test_every_search_leaves_a_record_that_can_be_read(impatient):
+    for seed in range(500):
+        rng = random.Random(seed)
+        space = random_space(rng)
+        _, steps = finish(random_program(rng, space, list(map(space.at, plans_within(space)))))
+        events = [step for step in steps if isinstance(step, NodesExplored)]
+        assert len(list(nodes.decode(events))) == sum(event.count for event in events), seed
+
+
+def test_the_record_is_a_whole_tree_with_every_node_counted():
+    rng = random.Random(3)
+    rows = [[rng.randint(1, 99) for _ in range(30)] for _ in range(4)]
+    space = space_of([(0, 1)] * 30, [(None, rows[0], 700)], rows[1:])
+    _, steps = finish(aim(space, 2000, 2000, 2000))
+    events = [step for step in steps if isinstance(step, NodesExplored)]
+    recorded = list(nodes.decode(events))
+    assert len(recorded) == sum(event.count for event in events) > 20
+    for node in recorded:
+        halves = sorted((child.bound.side, child.bound.value) for child in recorded if child.parent == node.index)
+        if node.outcome == "branched":
+            assert halves == [("lower", 1), ("upper", 0)]
+        else:
+            assert not halves
