@@ -124,7 +124,9 @@ class Tableau:
         )
 
     def add(self, row: Row) -> None:
-        """A new row is basic."""
+        """Add a row, which starts basic. Raises ValueError if its key is taken, since it would replace another."""
+        if row.key in self.limits:
+            raise ValueError(f"the tableau already has a row keyed {row.key}")
         entries, size = [0] * (len(self.columns) + 1), len(self.variables)
         for j, a in zip(row.form.variables, row.form.coefficients, strict=True):
             quantity = self.variables[j] if j < size else ALPHA

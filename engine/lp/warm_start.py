@@ -48,7 +48,7 @@ def finished(steps: Generator[object, None, T]) -> T:
 def restored(program: Program, cuts: Iterable[Cut], basis: Basis) -> Building:
     tableau = Tableau(program)
     for cut in cuts:
-        if row := cut.row(program):
+        if (row := cut.row(program)) and row.key not in tableau.limits:
             tableau.add(row)
             yield _PAUSE
     size = len(tableau.variables)

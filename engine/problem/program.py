@@ -92,6 +92,14 @@ class FeasibleSet:
     def plus(self, rows: Iterable[Row]) -> "FeasibleSet":
         return FeasibleSet(self.lower, self.upper, (*self.rows, *rows))
 
+    def renumbered(self) -> "FeasibleSet":
+        """Return the same set with its rows keyed as constraints 0, 1, 2 and so on.
+
+        A solver that builds a program of its own calls this, so that no row clashes with the program's objective rows.
+        """
+        rows = tuple(Row(("constraint", k), row.form, row.lower, row.upper) for k, row in enumerate(self.rows))
+        return FeasibleSet(self.lower, self.upper, rows)
+
     def is_like(self, other: "FeasibleSet") -> bool:
         """Quick where the two share their rows and bounds."""
         return (self.rows, self.lower, self.upper) == (other.rows, other.lower, other.upper)

@@ -26,7 +26,7 @@ def solve_box(stage: Stage, lower: Sequence[int], upper: Sequence[int], incumben
     space = incumbent.program.space
     totals, box = total_forms(space.objectives), Box(lower, upper)
     lines = [box.line(form) for form in totals]
-    boxed = Space(FeasibleSet(tuple(lower), tuple(upper), space.feasible_set.rows), totals)
+    boxed = Space(FeasibleSet(tuple(lower), tuple(upper), space.feasible_set.rows).renumbered(), totals)
     program = Program(boxed, stage.reference, tuple(line.value(line.least) for line in lines), "none")
     tableau = yield from fresh_tableau(program, incumbent)
     waiting = [list(zip(lower, upper, strict=True))]

@@ -66,8 +66,7 @@ def is_void(region: FeasibleSet) -> bool:
 
 
 def _tableau(region: FeasibleSet, incumbent: Incumbent) -> Steps[Tableau]:
-    rows = tuple(Row(("constraint", k), row.form, row.lower, row.upper) for k, row in enumerate(region.rows))
-    space = Space(FeasibleSet(region.lower, region.upper, rows), (Form(),))
+    space = Space(region.renumbered(), (Form(),))
     return fresh_tableau(Program(space, (0,), (None,), "none"), incumbent)
 
 
@@ -130,7 +129,7 @@ def fold(region: FeasibleSet, direction: Plan) -> FeasibleSet:
     free = [j for j in range(len(lower)) if lower[j] is None and upper[j] is None]
     for j, period in _periods(rows, free):
         lower[j], upper[j] = 0, period - 1
-    return FeasibleSet(tuple(lower), tuple(upper), rows)
+    return FeasibleSet(tuple(lower), tuple(upper), rows).renumbered()
 
 
 def _periods(rows: Sequence[Row], free: list[int]) -> Iterable[tuple[int, int]]:
