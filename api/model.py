@@ -8,7 +8,7 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.problem import model as engine
 from paretrail.engine.problem.model import Sense
 from paretrail.storage import formats
-from paretrail.storage.formats.finish import finish
+from paretrail.storage.formats.common.finish import finish
 
 
 @final

@@ -47,7 +47,7 @@ def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def with_reading(*args: Any, **given: Any) -> Any:
-        from paretrail.storage.formats.options import ReadOptions
+        from paretrail.storage.formats.common.options import ReadOptions
 
         objectives = tuple(click.get_current_context().meta.get(_ORDER, ()))
         rest = [given.pop(name) for name in ("subject_to", "integer", "sheet", "column")]

@@ -13,8 +13,8 @@ from paretrail.engine.problem.conditions import unquoted
 from paretrail.engine.problem.model import Model
 from paretrail.storage import files
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts, amount
-from paretrail.storage.formats.tables.cells import SUMS, Cell, Grid, fold, text_of, tidy
-from paretrail.storage.formats.tables.grid import grids_of
+from paretrail.storage.formats.tables.cells import SUMS, Cell, CellGrid, fold, text_of, tidy
+from paretrail.storage.formats.tables.grids import grids_of
 
 Entry = tuple[str, Number, str]
 """A variable's name, its value, and where that stands in the file."""
@@ -122,7 +122,7 @@ def _is_heading(cell: Cell) -> bool:
 class _Table:
     """A sheet with the names down a column, or along a row. A `line` holds one decision, in several `fields`."""
 
-    def __init__(self, grid: Grid, names: _Names) -> None:
+    def __init__(self, grid: CellGrid, names: _Names) -> None:
         self._grid, self._names, self._amounts = grid, names, Amounts(grid)
         self._lines = [row for row, cells in enumerate(grid.rows) if any(cell != "" for cell in cells)]
         self._fields = list(range(max(map(len, grid.rows), default=0)))

@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError, suggestion
-from paretrail.storage.formats.limits import MAX_BYTES, MAX_LINES, too_large
+from paretrail.storage.limits import MAX_BYTES, MAX_LINES, too_large
 
 ZIP = b"PK\x03\x04"
 _MARKS = (

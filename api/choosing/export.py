@@ -14,8 +14,8 @@ from paretrail.engine.exact import Number, spell
 from paretrail.engine.history import History
 from paretrail.engine.problem.model import Constraint
 from paretrail.storage.baseline import EXPORT_HEADING
-from paretrail.storage.formats.limits import MAX_BYTES
 from paretrail.storage.formats.tables.write import write_book, write_csv
+from paretrail.storage.limits import MAX_BYTES
 
 Row = list[str | Number | None]
 

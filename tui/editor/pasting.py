@@ -2,9 +2,9 @@
 
 from paretrail.engine.errors import ModelError
 from paretrail.storage.formats import ReadOptions
-from paretrail.storage.formats.finish import finish
+from paretrail.storage.formats.common.finish import finish
 from paretrail.storage.formats.tables.amounts import Amounts
-from paretrail.storage.formats.tables.cells import Cell, Grid
+from paretrail.storage.formats.tables.cells import Cell, CellGrid
 from paretrail.storage.formats.tables.delimited import read_delimited
 from paretrail.storage.formats.tables.goal_row import is_goal
 from paretrail.storage.formats.tables.layout import goal_cells
@@ -44,7 +44,7 @@ def paste(sheet: Sheet, at: Place, text: str, decimal: str = "") -> tuple[str, .
     return ()
 
 
-def _rows(start: int, block: Grid, width: int) -> list[int]:
+def _rows(start: int, block: CellGrid, width: int) -> list[int]:
     """Where each row of the block goes. One that starts with a header seldom has a goal row under it."""
     rows = list(range(start, start + len(block.rows)))
     if start == TITLE and rows[1:] and not any(is_goal(block.at(GOAL, i)) for i in range(width)):
@@ -52,7 +52,7 @@ def _rows(start: int, block: Grid, width: int) -> list[int]:
     return rows
 
 
-def _cells(sheet: Sheet, block: Grid, rows: list[int], columns: range, decimal: str) -> dict[Place, Cell]:
+def _cells(sheet: Sheet, block: CellGrid, rows: list[int], columns: range, decimal: str) -> dict[Place, Cell]:
     amounts, cells = Amounts(block, decimal), {}
     words = (0,) if columns[0] < sheet.quantities.stop else (len(sheet.columns) - 1,)
     for i, row in enumerate(rows):

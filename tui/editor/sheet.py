@@ -9,11 +9,11 @@ from attrs import Factory, define, evolve
 
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Variable, limits
-from paretrail.storage.formats.draft import unused_name
+from paretrail.storage.formats.common.draft import unused_name
 from paretrail.storage.formats.tables.amounts import MARKS, amount, not_a_number
 from paretrail.storage.formats.tables.cells import Cell, fold, text_of, tidy
-from paretrail.storage.formats.tables.goal_row import NO_BOUND, Goal, parse_goal
-from paretrail.storage.formats.writers import goal_text
+from paretrail.storage.formats.tables.goal_row import NO_BOUND, ColumnGoal, parse_goal
+from paretrail.storage.formats.tables.write import goal_text
 
 Kind = Literal["name", "quantity", "lower", "upper", "description"]
 Place = tuple[int, int]
@@ -159,11 +159,11 @@ class Sheet:
         other = Sheet.of(model)
         self.rows, self.columns, self._fresh = other.rows, other.columns, max(self._fresh, other._fresh)
 
-    def goal(self, column: int) -> Goal:
+    def goal(self, column: int) -> ColumnGoal:
         """Empty where the cell is at fault."""
         with suppress(ValueError):
             return _goal(self.at(GOAL, column))
-        return Goal()
+        return ColumnGoal()
 
     @cached_property
     def faults(self) -> dict[Place, str]:
@@ -236,7 +236,7 @@ def _number(text: str) -> Number:
     return (found.comma or 0) if found.point is None else found.point
 
 
-def _goal(cell: Cell) -> Goal:
+def _goal(cell: Cell) -> ColumnGoal:
     goal = parse_goal(cell)
     if goal.role not in ("", "number"):
         raise ValueError(f"{text_of(cell)!r} is for a table in a file")

@@ -12,9 +12,9 @@ from typing import Any
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, parse, plain
-from paretrail.storage.formats.draft import Column, Draft, Row
-from paretrail.storage.formats.numerals import INFINITE, finite
-from paretrail.storage.formats.tables.cells import Cell, Grid, cell_of
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft
+from paretrail.storage.formats.common.numerals import INFINITE, finite
+from paretrail.storage.formats.tables.cells import Cell, CellGrid, cell_of
 
 Placed = Iterable[tuple[Any, str]]
 """Values, each with the words that point at it."""
@@ -55,12 +55,12 @@ def _items(given: Any, place: str) -> list[Any]:
     return list(given.to_numpy() if hasattr(given, "to_numpy") else given)
 
 
-def _matrix(given: Any, place: str) -> tuple[list[Row], set[int]]:
+def _matrix(given: Any, place: str) -> tuple[list[DraftRow], set[int]]:
     """The rows, and their lengths."""
     if hasattr(given, "tocoo"):
         if given.ndim != 2:
             raise ModelError("expected a matrix, not a vector", place, "Give it one row for each.")
-        entries, rows = given.tocoo(), [Row("") for _ in range(given.shape[0])]
+        entries, rows = given.tocoo(), [DraftRow("") for _ in range(given.shape[0])]
         for i, j, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data, strict=True):
             rows[i].terms[j] = rows[i].terms.get(j, 0) + exact(value, f"{place}[{i}, {j}]")
         return rows, {given.shape[1]}
@@ -68,7 +68,7 @@ def _matrix(given: Any, place: str) -> tuple[list[Row], set[int]]:
     for i, values in enumerate(_items(getattr(given, "A", given), place)):
         values = _items(values, f"{place}[{i}]")
         widths.add(len(values))
-        rows.append(Row("", {j: exact(v, f"{place}[{i}, {j}]") for j, v in enumerate(values) if not _is_zero(v)}))
+        rows.append(DraftRow("", {j: exact(v, f"{place}[{i}, {j}]") for j, v in enumerate(values) if not _is_zero(v)}))
     return rows, widths
 
 
@@ -94,13 +94,13 @@ def _names(given: Iterable[object] | None, count: int, prefix: str, place: str) 
     )
 
 
-def _set_limits(targets: Sequence[Column | Row], lows: Placed, highs: Placed, infinite: float) -> None:
+def _set_limits(targets: Sequence[DraftColumn | DraftRow], lows: Placed, highs: Placed, infinite: float) -> None:
     for target, (low, low_place), (high, high_place) in zip(targets, lows, highs, strict=True):
         target.lower = exact_limit(low, -1, low_place, infinite)
         target.upper = exact_limit(high, 1, high_place, infinite)
 
 
-def read_arrays(given: Mapping[str, Any]) -> Draft:
+def read_arrays(given: Mapping[str, Any]) -> ModelDraft:
     """From the arguments of `Model.from_arrays`, by name, which is how errors point at them."""
     objectives, widths = _matrix(given["objectives"], "objectives")
     rows, more = ([], set[int]()) if given["constraints"] is None else _matrix(given["constraints"], "constraints")
@@ -118,7 +118,7 @@ def read_arrays(given: Mapping[str, Any]) -> Draft:
         return ((value, f"{key}[{k}]") for k, value in enumerate(_each(given[key], count, key)))
 
     columns = [
-        Column(name, integer=True) for name in _names(given["variable_names"], max(widths), "x", "variable_names")
+        DraftColumn(name, integer=True) for name in _names(given["variable_names"], max(widths), "x", "variable_names")
     ]
     _set_limits(columns, each("lower", len(columns)), each("upper", len(columns)), INFINITE)
     _set_limits(rows, each("at_least", len(rows)), each("at_most", len(rows)), inf)
@@ -130,10 +130,10 @@ def read_arrays(given: Mapping[str, Any]) -> Draft:
     for group, key, prefix in ((objectives, "objective_names", "z"), (rows, "constraint_names", "c")):
         for row, name in zip(group, _names(given[key], len(group), prefix, key), strict=True):
             row.name = name
-    return Draft("", columns, objectives, rows)
+    return ModelDraft("", columns, objectives, rows)
 
 
-def frame_grid(frame: Any) -> Grid:
+def frame_grid(frame: Any) -> CellGrid:
     """The cells of a pandas or polars frame, or of a mapping from names to columns, as they would be saved."""
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):
         columns = [(name, frame.iloc[:, i].to_numpy()) for i, name in enumerate(frame.columns)]
@@ -149,7 +149,7 @@ def frame_grid(frame: Any) -> Grid:
     if len({len(values) for _, values in columns}) > 1:
         raise ModelError("the columns have different lengths", "the table", "Give each decision a value in each.")
     cells = [[cell_of(str(name)), *map(_cell, values)] for name, values in columns]
-    return Grid("the table", [list(row) for row in zip(*cells, strict=True)], decimal=".", framed=True)
+    return CellGrid("the table", [list(row) for row in zip(*cells, strict=True)], decimal=".", framed=True)
 
 
 def _cell(value: Any) -> Cell:

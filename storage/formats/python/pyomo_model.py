@@ -3,15 +3,15 @@
 from typing import Any
 
 from paretrail.engine.errors import ModelError
-from paretrail.storage.formats.draft import Column, Draft, Row, unsupported
-from paretrail.storage.formats.numerals import INFINITE
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, unsupported
+from paretrail.storage.formats.common.numerals import INFINITE
 from paretrail.storage.formats.python.arrays import exact, exact_limit
 
 _UNDERSTOOD = {"Var", "Param", "Set", "SetOf", "RangeSet", "Constraint", "Objective", "Expression", "Block", "Suffix"}
 _HARMLESS = {"BuildAction", "BuildCheck", "Port", "BooleanVar", "ExternalFunction"}
 
 
-def read_pyomo(model: Any) -> Draft:
+def read_pyomo(model: Any) -> ModelDraft:
     if not hasattr(model, "block_data_objects"):
         raise ModelError(f"a {type(model).__name__} is not a Pyomo model", "from_pyomo", "Give a ConcreteModel.")
     if not model.is_constructed():
@@ -59,7 +59,7 @@ def _evaluated(name: str, compute: Any) -> Any:
 
 class _Reader:
     def __init__(self) -> None:
-        self.draft = Draft()
+        self.draft = ModelDraft()
         self.positions: dict[int, int] = {}
 
     def column(self, variable: Any) -> int:
@@ -70,16 +70,16 @@ class _Reader:
             lower, upper = _evaluated(name, lambda: variable.bounds)
             bounds = exact_limit(lower, -1, name, INFINITE), exact_limit(upper, 1, name, INFINITE)
             self.positions[id(variable)] = len(self.positions)
-            self.draft.columns.append(Column(name, *bounds, variable.is_integer()))
+            self.draft.columns.append(DraftColumn(name, *bounds, variable.is_integer()))
         return self.positions[id(variable)]
 
-    def row(self, name: str, expression: Any) -> Row:
+    def row(self, name: str, expression: Any) -> DraftRow:
         from pyomo.repn import generate_standard_repn
 
         form = _evaluated(name, lambda: generate_standard_repn(expression))
         if not form.is_linear():
             raise unsupported("quadratic" if form.is_quadratic() else "nonlinear", name)
         pairs = zip(form.linear_vars, form.linear_coefs, strict=True)
-        return Row(
+        return DraftRow(
             name, {self.column(variable): exact(value, name) for variable, value in pairs}, exact(form.constant, name)
         )

@@ -3,9 +3,10 @@
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Relation, Sense
-from paretrail.storage.formats.draft import UNSUPPORTED, Column, Draft, Row, listed, unsupported
-from paretrail.storage.formats.numerals import Numerals, finite, is_infinity
-from paretrail.storage.formats.solvers.lp_tokens import END, KEYWORDS, RELATIONS, WHOLE, Tokens
+from paretrail.storage.formats.common.draft import UNSUPPORTED, DraftColumn, DraftRow, ModelDraft, listed, unsupported
+from paretrail.storage.formats.common.numerals import Numerals, finite, is_infinity
+from paretrail.storage.formats.common.relations import RELATIONS
+from paretrail.storage.formats.solvers.lp_tokens import END, KEYWORDS, WHOLE, Tokens
 from paretrail.storage.formats.solvers.remarks import Remarks, weighted
 
 _DIGITS = frozenset("0123456789.")
@@ -14,7 +15,7 @@ _ATTRIBUTES = ("priority", "weight", "abstol", "reltol")
 _MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
-def read_lp(text: str, draft: Draft, objectives_named: bool = False) -> None:
+def read_lp(text: str, draft: ModelDraft, objectives_named: bool = False) -> None:
     remarks = Remarks(text, "\\", draft)
     reader = _Reader(text, draft, Numerals(draft, remarks.ours))
     try:
@@ -25,7 +26,7 @@ def read_lp(text: str, draft: Draft, objectives_named: bool = False) -> None:
 
 
 class _Reader:
-    def __init__(self, text: str, draft: Draft, numerals: Numerals) -> None:
+    def __init__(self, text: str, draft: ModelDraft, numerals: Numerals) -> None:
         self.draft, self.numerals, self.tokens = draft, numerals, Tokens(text)
         self.words, self.at = self.tokens.words, 0
         self.by_cplex = text.startswith("\\ENCODING=")
@@ -118,8 +119,8 @@ class _Reader:
             self.at += 1
         return weight
 
-    def _label(self) -> Row:
-        row = Row("", line=self.tokens.line(self.at))
+    def _label(self) -> DraftRow:
+        row = DraftRow("", line=self.tokens.line(self.at))
         if self.words[self.at + 1] == ":":
             row.name = self.words[self.at]
             self.at += 2
@@ -131,13 +132,13 @@ class _Reader:
             if not name or name[0] in _NOT_NAMES:
                 raise self._unexpected("a variable's name", "A name starts with a letter and has no spaces or signs.")
             self.columns[name] = len(self.columns)
-            self.draft.columns.append(Column(name.removeprefix(WHOLE), line=self.tokens.line(self.at)))
+            self.draft.columns.append(DraftColumn(name.removeprefix(WHOLE), line=self.tokens.line(self.at)))
             if name.lower() not in KEYWORDS:
                 self.ordinary[name] = self.columns[name]
         self.at += 1
         return self.columns[name]
 
-    def _expression(self, row: Row) -> None:
+    def _expression(self, row: DraftRow) -> None:
         words, terms, known, ordinary = self.words, row.terms, self.numerals, self.ordinary
         if words[self.at] not in ("+", "-"):
             if words[self.at] in RELATIONS or words[self.at + 1] == ":" or self._section():
@@ -152,7 +153,7 @@ class _Reader:
                 terms[j] = known[words[at + 1] if sign == "+" else "-" + words[at + 1]]
                 self.at = at + 3
 
-    def _term(self, row: Row) -> None:
+    def _term(self, row: DraftRow) -> None:
         words, sign = self.words, self._signs()
         value: Number = -1 if sign else 1
         if words[self.at][:1] in _DIGITS:
@@ -197,7 +198,7 @@ class _Reader:
         self.at += 1
         return RELATIONS[self.words[self.at - 1]]
 
-    def _constraint(self) -> Row:
+    def _constraint(self) -> DraftRow:
         row = self._label()
         start, first = self.at, None
         if self._number_comes_first():
@@ -256,7 +257,7 @@ class _Reader:
         says_zero = "0" in self.words[1:4]
         if not says_zero or type(count) is not int or not 2 <= count <= len(draft.rows):
             return False
-        draft.objectives = [Row(row.name, row.terms, row.constant, sense=sense) for row in draft.rows[-count:]]
+        draft.objectives = [DraftRow(row.name, row.terms, row.constant, sense=sense) for row in draft.rows[-count:]]
         del draft.rows[-count:]
         draft.guess(f"The objective is 0, so the last {count} rows are read as the objectives, as moip_aira does.")
         return True
@@ -278,7 +279,7 @@ class _Reader:
             draft.guess(f"A negative upper bound leaves the lower at 0, so no value fits: {listed(empty)}.")
 
 
-def _limit(target: Row | Column, relation: Relation, value: Number | float) -> None:
+def _limit(target: DraftRow | DraftColumn, relation: Relation, value: Number | float) -> None:
     if relation != "<=":
         target.lower = finite(value, -1)
     if relation != ">=":

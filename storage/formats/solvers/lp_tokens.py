@@ -4,13 +4,8 @@ import re
 from bisect import bisect_right
 from collections.abc import Container
 
-from paretrail.engine.problem.model import Relation
+from paretrail.storage.formats.common.relations import RELATIONS
 
-RELATIONS: dict[str, Relation] = {
-    **dict.fromkeys(("<", "<=", "=<", "≤"), "<="),
-    **dict.fromkeys((">", ">=", "=>", "≥"), ">="),
-    **dict.fromkeys(("=", "=="), "="),
-}
 SECTIONS = {
     spelling: section
     for section, spellings in {

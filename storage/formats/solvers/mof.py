@@ -7,9 +7,9 @@ from typing import Any
 
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number
-from paretrail.storage.formats.draft import Column, Draft, Row, unsupported
-from paretrail.storage.formats.limits import MAX_NESTING
-from paretrail.storage.formats.numerals import Numerals, finite
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, unsupported
+from paretrail.storage.formats.common.numerals import Numerals, finite
+from paretrail.storage.limits import MAX_NESTING
 
 _SCALAR_SETS = {
     "LessThan": (None, "upper"),
@@ -26,7 +26,7 @@ _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 _AGAIN = "Write the file again with JuMP's write_to_file."
 
 
-def read_mof(text: str, draft: Draft) -> None:
+def read_mof(text: str, draft: ModelDraft) -> None:
     try:
         _check_nesting(text, draft)
         # Numbers stay text until it is known whether each is a bound, which may be infinite.
@@ -45,7 +45,7 @@ def read_mof(text: str, draft: Draft) -> None:
         raise ModelError(cause, reader.place, hint) from None
 
 
-def _check_nesting(text: str, draft: Draft) -> None:
+def _check_nesting(text: str, draft: ModelDraft) -> None:
     """Of the start, as the whole would take long. Further on, the parser stops at its own, deeper limit."""
     depth = 0
     for found in _BRACKET.finditer(text, 0, 1_000_000):
@@ -85,7 +85,7 @@ def _name(node: object, default: str | None = None) -> str:
 
 
 class _Reader:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: ModelDraft) -> None:
         self.draft, self.numerals, self.place = draft, Numerals(draft), draft.file
         self.columns: dict[str, int] = {}
 
@@ -97,7 +97,7 @@ class _Reader:
             name = _name(variable)
             if self.columns.setdefault(name, i - 1) != i - 1:
                 raise ValueError(f"more than one variable is named {name!r}", "Give each its own name.")
-            self.draft.columns.append(Column(name, lower=None))
+            self.draft.columns.append(DraftColumn(name, lower=None))
         self.place = f"{self.draft.file}, objective"
         self._objectives(_get(root, "objective", dict))
         self.place = self.draft.file
@@ -125,24 +125,24 @@ class _Reader:
             raise ValueError(f"no variable is named {str(name)[:60]!r}", suggestion(str(name), self.columns))
         return self.columns[name]
 
-    def _add(self, row: Row, term: object) -> None:
+    def _add(self, row: DraftRow, term: object) -> None:
         j, value = self._variable(_get(term, "variable", str)), self.numerals[_get(term, "coefficient", str)]
         row.terms[j] = row.terms[j] + value if j in row.terms else value
 
-    def _function(self, node: dict[str, object]) -> list[Row]:
+    def _function(self, node: dict[str, object]) -> list[DraftRow]:
         kind = self._kind(node)
         if kind in ("Variable", "SingleVariable"):
-            return [Row("", {self._variable(_get(node, "name" if kind == "Variable" else "variable", str)): 1})]
+            return [DraftRow("", {self._variable(_get(node, "name" if kind == "Variable" else "variable", str)): 1})]
         if kind == "VectorOfVariables":
-            return [Row(name, {self._variable(name): 1}) for name in _get(node, "variables", list)]
+            return [DraftRow(name, {self._variable(name): 1}) for name in _get(node, "variables", list)]
         if kind == "ScalarAffineFunction":
-            row = Row("", constant=self.numerals[_get(node, "constant", str)])
+            row = DraftRow("", constant=self.numerals[_get(node, "constant", str)])
             for term in _get(node, "terms", list):
                 self._add(row, term)
             return [row]
         if kind != "VectorAffineFunction":
             raise ValueError(f"a function of type {kind[:40]!r} cannot be read", "Only affine functions can.")
-        rows = [Row("", constant=self.numerals[str(value)]) for value in _get(node, "constants", list)]
+        rows = [DraftRow("", constant=self.numerals[str(value)]) for value in _get(node, "constants", list)]
         for term in _get(node, "terms", list):
             index = self.numerals[_get(term, "output_index", str)]
             if type(index) is not int or not 1 <= index <= len(rows):

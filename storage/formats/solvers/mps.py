@@ -8,8 +8,8 @@ from math import inf
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number, plain
 from paretrail.engine.problem.model import Sense
-from paretrail.storage.formats.draft import Column, Draft, Row, listed, unsupported
-from paretrail.storage.formats.numerals import Numerals, finite
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unsupported
+from paretrail.storage.formats.common.numerals import Numerals, finite
 from paretrail.storage.formats.solvers.remarks import Remarks, weighted
 
 _REFUSED = {
@@ -40,7 +40,7 @@ class _Misshapen(ValueError):
     """A line that may yet make sense if its names have spaces."""
 
 
-def read_mps(text: str, draft: Draft, bare_objectives: bool = False) -> None:
+def read_mps(text: str, draft: ModelDraft, bare_objectives: bool = False) -> None:
     """`bare_objectives` is for .mop files, where it is no guess that each N row is an objective."""
     if not re.search(r"^\s*?ENDATA\b", text[-100_000:], re.MULTILINE | re.IGNORECASE):
         cause = "the file stops without ENDATA, so it is cut short"
@@ -53,11 +53,11 @@ def read_mps(text: str, draft: Draft, bare_objectives: bool = False) -> None:
 
 
 class _Reader:
-    def __init__(self, draft: Draft, numerals: Numerals) -> None:
+    def __init__(self, draft: ModelDraft, numerals: Numerals) -> None:
         self.draft, self.numerals = draft, numerals
         self.line, self.section = 0, ""
         self.sense: Sense | None = None
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, DraftRow] = {}
         self.kinds: dict[str, str] = {}
         self.weights: dict[str, Number] = {}
         self.cuts: set[str] = set()
@@ -146,7 +146,7 @@ class _Reader:
         name = fields[1]
         if name in self.rows:
             raise ValueError(f"more than one row is named {name!r}", "Give each its own name.")
-        self.rows[name], self.kinds[name] = Row(name, line=self.line), kind
+        self.rows[name], self.kinds[name] = DraftRow(name, line=self.line), kind
         if attributes:
             self.weights[name] = self.numerals[fields[3]]
         if self.section == "USERCUTS":
@@ -180,7 +180,7 @@ class _Reader:
 
     def _column(self, name: str) -> int:
         self.columns[name] = len(self.columns)
-        self.draft.columns.append(Column(name, integer=self.marked, line=self.line))
+        self.draft.columns.append(DraftColumn(name, integer=self.marked, line=self.line))
         return self.columns[name]
 
     def _one_vector(self, name: str) -> None:
@@ -273,7 +273,7 @@ class _Reader:
         if negative:
             self.draft.guess(f"A negative upper bound and no lower one leaves no lower bound: {listed(negative)}.")
 
-    def _set_limits(self, row: Row) -> None:
+    def _set_limits(self, row: DraftRow) -> None:
         kind, side, span = self.kinds[row.name], self.sides["RHS"].get(row.name, 0), self.sides["RANGES"].get(row.name)
         if kind == "N":
             row.constant = -(finite(side, 1) or 0)

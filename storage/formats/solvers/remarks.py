@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Sense
-from paretrail.storage.formats.draft import Draft
+from paretrail.storage.formats.common.draft import ModelDraft
 
 BANNER = "Written by paretrail: every number is exact."
 
 
-def weighted(sense: Sense, weight: Number, name: str, draft: Draft) -> Sense:
+def weighted(sense: Sense, weight: Number, name: str, draft: ModelDraft) -> Sense:
     """The sense of one objective, in a file whose sense is `sense`."""
     if weight == 0:
         draft.guess(f"The weight 0 gives {name!r} no direction, so it takes the file's: {sense}.")
@@ -29,7 +29,7 @@ def remark(kind: str, written: str, text: str) -> str:
 
 
 class Remarks:
-    def __init__(self, text: str, mark: str, draft: Draft) -> None:
+    def __init__(self, text: str, mark: str, draft: ModelDraft) -> None:
         self._draft = draft
         self.ours = f"{mark} {BANNER}" in text[:2000]
         self._said: dict[tuple[str, str], str] = {}

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from paretrail.engine.exact import MAX_DIGITS, Number, parse, ratio, spell
-from paretrail.storage.formats.numerals import decimal
-from paretrail.storage.formats.options import AmbiguousNumberError
-from paretrail.storage.formats.tables.cells import Cell, Grid, Uncomputed, fold, is_broken, letters
+from paretrail.storage.formats.common.numerals import decimal
+from paretrail.storage.formats.common.options import AmbiguousNumberError
+from paretrail.storage.formats.tables.cells import Cell, CellGrid, Uncomputed, fold, is_broken, letters
 
 MARKS = {
     **dict.fromkeys(("yes", "y", "x", "true", "✓", "✔", "ja", "oui", "sí", "wahr", "vrai"), 1),
@@ -85,7 +85,7 @@ def _value(digits: str, power: str, mark: str) -> Number | None:
 class Amounts:
     """Reads a grid's numbers. `1,250` is settled by the other cells of its column, or else of the table, or refused."""
 
-    def __init__(self, grid: Grid, decimal: str = "") -> None:
+    def __init__(self, grid: CellGrid, decimal: str = "") -> None:
         self._grid, self._decimal = grid, decimal
         self._read: dict[str, Amount | None] = {}
         self._marks: dict[int, set[str]] = {}

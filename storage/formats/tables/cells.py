@@ -83,7 +83,7 @@ def letters(column: int) -> str:
 
 
 @define
-class Grid:
+class CellGrid:
     file: str
     rows: list[list[Cell]]
     """Of any lengths. An empty cell is ""."""

@@ -6,8 +6,8 @@ import re
 from collections import Counter
 from itertools import islice
 
-from paretrail.storage.formats.limits import MAX_CELLS, too_many_cells
-from paretrail.storage.formats.tables.cells import Cell, Grid, cell_of
+from paretrail.storage.formats.tables.cells import Cell, CellGrid, cell_of
+from paretrail.storage.limits import MAX_CELLS, too_many_cells
 
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -20,14 +20,14 @@ class _Cells(dict[str, Cell]):
         return self[text]
 
 
-def read_delimited(text: str, file: str, delimiter: str = "") -> Grid:
+def read_delimited(text: str, file: str, delimiter: str = "") -> CellGrid:
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     if max(map(text.count, _DELIMITERS)) + text.count("\n") > MAX_CELLS:
         raise too_many_cells(file)
     delimiter = delimiter or (declared[1] if declared and declared[1] not in '" ' else _delimiter(text))
     # Where commas part the cells, they are seldom also the decimal mark.
-    grid = Grid(file, [], delimiter=delimiter, decimal="." if delimiter == "," else "")
+    grid = CellGrid(file, [], delimiter=delimiter, decimal="." if delimiter == "," else "")
     try:
         _fill(grid, text)
     except csv.Error:
@@ -41,7 +41,7 @@ def read_delimited(text: str, file: str, delimiter: str = "") -> Grid:
     return grid
 
 
-def _fill(grid: Grid, text: str) -> None:
+def _fill(grid: CellGrid, text: str) -> None:
     grid.rows, cell = [], _Cells().__getitem__
     for row in csv.reader(io.StringIO(text), delimiter=grid.delimiter, skipinitialspace=True, strict=True):
         grid.rows.append(list(map(cell, row)))

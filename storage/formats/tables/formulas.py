@@ -10,9 +10,9 @@ from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Decimal
 
 from paretrail.engine.exact import Number
-from paretrail.storage.formats.limits import MAX_NESTING
-from paretrail.storage.formats.numerals import decimal
-from paretrail.storage.formats.tables.cells import Cell, Grid, Uncomputed
+from paretrail.storage.formats.common.numerals import decimal
+from paretrail.storage.formats.tables.cells import Cell, CellGrid, Uncomputed
+from paretrail.storage.limits import MAX_NESTING
 
 _MAX_REFERENCES = 1_000_000
 _ADDRESS = r"\$?[A-Za-z]{1,3}\$?[0-9]{1,7}"
@@ -55,8 +55,8 @@ _FUNCTIONS: dict[str, Callable[[list[float]], float]] = {
 }
 
 
-def compute(grids: list[Grid]) -> None:
-    book = _Book(grids)
+def compute(grids: list[CellGrid]) -> None:
+    book = _Calculator(grids)
     for grid in grids:
         for row, cells in enumerate(grid.rows):
             if Uncomputed in map(type, cells):
@@ -64,13 +64,13 @@ def compute(grids: list[Grid]) -> None:
                     book.cell(grid, row, column)
 
 
-class _Book:
-    def __init__(self, grids: list[Grid]) -> None:
+class _Calculator:
+    def __init__(self, grids: list[CellGrid]) -> None:
         self.sheets = {grid.sheet.casefold(): grid for grid in grids}
         self.doubles: dict[tuple[str, int, int], float | None] = {}
         self.depth = self.references = 0
 
-    def cell(self, grid: Grid, row: int, column: int) -> Cell | float:
+    def cell(self, grid: CellGrid, row: int, column: int) -> Cell | float:
         cell, key = grid.at(row, column) if row < len(grid.rows) else "", (grid.sheet, row, column)
         if isinstance(cell, Uncomputed) and key not in self.doubles:
             self.doubles[key], depth = None, self.depth
@@ -89,7 +89,7 @@ class _Book:
 
 
 class _Formula:
-    def __init__(self, book: _Book, grid: Grid, text: str) -> None:
+    def __init__(self, book: _Calculator, grid: CellGrid, text: str) -> None:
         self.book, self.grid = book, grid
         self.tokens = ["", *reversed(_TOKEN.findall(text[1:8192]))]
 

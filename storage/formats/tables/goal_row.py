@@ -6,7 +6,7 @@ from typing import Literal
 from attrs import define
 
 from paretrail.engine.problem.model import Relation, Sense
-from paretrail.storage.formats.solvers.lp_tokens import RELATIONS
+from paretrail.storage.formats.common.relations import RELATIONS
 from paretrail.storage.formats.tables.cells import Cell, fold, text_of
 
 Role = Literal["number", "lower", "upper", "needs", "each", "text", "ignore", ""]
@@ -23,7 +23,7 @@ _LIMIT = re.compile(r"(each)? ?(<=|>=|=<|=>|==|[≤≥=<>]) ?(.+)")
 
 
 @define
-class Goal:
+class ColumnGoal:
     """What one column is. Its numbers are still text, since the table decides their decimal mark."""
 
     role: Role = ""
@@ -32,9 +32,9 @@ class Goal:
     constant: str = ""
 
 
-def parse_goal(cell: Cell) -> Goal:
+def parse_goal(cell: Cell) -> ColumnGoal:
     """Raises ValueError with the cause."""
-    goal, text = Goal(), text_of(cell)
+    goal, text = ColumnGoal(), text_of(cell)
     for clause in filter(None, map(str.strip, re.split(r";| and ", text, flags=re.IGNORECASE))):
         word = fold(clause).replace("⩽", "≤").replace("⩾", "≥").replace("≦", "≤").replace("≧", "≥")
         role: Role = "number"

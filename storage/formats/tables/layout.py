@@ -10,7 +10,7 @@ from paretrail.storage.formats.tables.amounts import Amounts
 from paretrail.storage.formats.tables.cells import (
     GOAL,
     Cell,
-    Grid,
+    CellGrid,
     Uncomputed,
     Verbatim,
     fold,
@@ -32,7 +32,7 @@ class Layout:
     body: list[int]
 
 
-def goal_cells(grid: Grid) -> list[tuple[int, int]]:
+def goal_cells(grid: CellGrid) -> list[tuple[int, int]]:
     """Each cell that says `goal` in a row that does say what columns are."""
     found = []
     for row, cells in enumerate(grid.rows):
@@ -44,7 +44,7 @@ def goal_cells(grid: Grid) -> list[tuple[int, int]]:
     return found
 
 
-def find_layout(grid: Grid, amounts: Amounts) -> Layout:
+def find_layout(grid: CellGrid, amounts: Amounts) -> Layout:
     goals = goal_cells(grid)
     if len(goals) > 1:
         raise grid.error(*goals[1], f"there is a second goal row, after row {goals[0][0] + 1}", "Keep one of them.")
@@ -100,13 +100,13 @@ def _is_text(amounts: Amounts, cell: Cell) -> bool:
     )
 
 
-def _numeric_columns(grid: Grid, amounts: Amounts, rows: list[int]) -> list[int]:
+def _numeric_columns(grid: CellGrid, amounts: Amounts, rows: list[int]) -> list[int]:
     numbers = Counter(i for row in rows for i, cell in enumerate(grid.rows[row]) if amounts.is_number(cell))
     texts = Counter(i for row in rows for i, cell in enumerate(grid.rows[row]) if _is_text(amounts, cell))
     return sorted(i for i, count in numbers.items() if count >= texts[i] - 2)
 
 
-def _header(grid: Grid, amounts: Amounts, rows: list[int], numeric: list[int], wanted: set[int]) -> int:
+def _header(grid: CellGrid, amounts: Amounts, rows: list[int], numeric: list[int], wanted: set[int]) -> int:
     """The first of the rows that name the most of the columns that matter."""
 
     def named(row: int) -> int:
@@ -147,7 +147,7 @@ def _header(grid: Grid, amounts: Amounts, rows: list[int], numeric: list[int], w
     return header
 
 
-def _name_column(grid: Grid, amounts: Amounts, header: int, body: list[int]) -> int:
+def _name_column(grid: CellGrid, amounts: Amounts, header: int, body: list[int]) -> int:
     """The first that is used, unless that only counts the rows under no heading, as pandas writes."""
     used = sorted({i for row in (header, *body[:_SAMPLE]) for i, cell in enumerate(grid.rows[row]) if cell != ""})
     counts = all(text_of(grid.at(row, used[0])).isdigit() for row in body)
@@ -156,14 +156,14 @@ def _name_column(grid: Grid, amounts: Amounts, header: int, body: list[int]) -> 
     return used[0]
 
 
-def _is_units(grid: Grid, amounts: Amounts, row: int, names: int, numeric: list[int]) -> bool:
+def _is_units(grid: CellGrid, amounts: Amounts, row: int, names: int, numeric: list[int]) -> bool:
     name, cells = grid.at(row, names), [grid.at(row, i) for i in numeric]
     unnamed = fold(name).strip("()[]") in ("", "-", "unit", "units") and not isinstance(name, Verbatim)
     numbers = [cell for cell in cells if amounts.is_number(cell) and cell != "-"]
     return unnamed and not numbers and any(_is_text(amounts, cell) for cell in cells)
 
 
-def _check_widths(grid: Grid, layout: Layout, numeric: list[int]) -> None:
+def _check_widths(grid: CellGrid, layout: Layout, numeric: list[int]) -> None:
     """In a CSV file, one separator too many or too few moves every later cell into the wrong column."""
     if not grid.delimiter or not layout.body:
         return

@@ -5,14 +5,14 @@ from math import floor
 
 from paretrail.engine.errors import suggestion
 from paretrail.engine.exact import Number
-from paretrail.storage.formats.draft import Column, Row
-from paretrail.storage.formats.tables.cells import Grid, fold, is_broken, text_of
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow
+from paretrail.storage.formats.tables.cells import CellGrid, fold, is_broken, text_of
 
 _NOTHING = ("", "-", "–", "—", "none", "n/a")
 
 
 class Links:
-    def __init__(self, grid: Grid, body: list[int], columns: list[Column]) -> None:
+    def __init__(self, grid: CellGrid, body: list[int], columns: list[DraftColumn]) -> None:
         self._grid, self._body, self._columns = grid, body, columns
         self._exact = {column.name: j for j, column in enumerate(columns)}
         self._alike: dict[str, list[int]] = {}
@@ -37,7 +37,7 @@ class Links:
                     hint = f"{suggestion(name, self._exact)} Part several names with a semicolon."
                     raise self._grid.error(row, column, f"no row is named {name[:60]!r}", hint)
 
-    def prerequisites(self, column: int) -> Iterator[Row]:
+    def prerequisites(self, column: int) -> Iterator[DraftRow]:
         """A decision of at most U that needs another: decision <= U * other."""
         for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
             for k in dict.fromkeys(self._needed(row, column)):
@@ -49,10 +49,12 @@ class Links:
                         f"{decision.name!r} needs {other.name!r}, which takes an upper bound and no negative amounts"
                     )
                     raise self._grid.error(row, column, cause, "Give both rows bounds of 0 or more.")
-                yield Row(f"{decision.name} needs {other.name}", {j: 1, k: -max(floor(decision.upper), 1)}, upper=0)
+                yield DraftRow(
+                    f"{decision.name} needs {other.name}", {j: 1, k: -max(floor(decision.upper), 1)}, upper=0
+                )
 
-    def groups(self, column: int, title: str, lower: Number | None, upper: Number | None) -> list[Row]:
-        groups: dict[str, Row] = {}
+    def groups(self, column: int, title: str, lower: Number | None, upper: Number | None) -> list[DraftRow]:
+        groups: dict[str, DraftRow] = {}
         spellings: dict[str, str] = {}
         for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
             name = text_of(self._grid.at(row, column))
@@ -70,5 +72,5 @@ class Links:
                 self._grid.guess(f"In {title!r}, {name!r} is read as the name of one group.")
             if decision.upper is None or decision.upper > 1:
                 self._grid.guess(f"The limit on each {title!r} counts units, where a decision is more than yes/no.")
-            groups.setdefault(key, Row(f"{title} {name}", lower=lower, upper=upper)).terms[j] = 1
+            groups.setdefault(key, DraftRow(f"{title} {name}", lower=lower, upper=upper)).terms[j] = 1
         return list(groups.values())

@@ -6,9 +6,9 @@ from itertools import accumulate
 from operator import add, sub
 
 from paretrail.engine.exact import Number
-from paretrail.storage.formats.draft import listed
+from paretrail.storage.formats.common.draft import listed
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts
-from paretrail.storage.formats.tables.cells import MEANS, SUMS, Grid, Verbatim, fold, sounds_like_summary, text_of
+from paretrail.storage.formats.tables.cells import MEANS, SUMS, CellGrid, Verbatim, fold, sounds_like_summary, text_of
 from paretrail.storage.formats.tables.layout import Layout
 
 _SAMPLE = 5  # columns that are enough to tell a total
@@ -23,7 +23,7 @@ _NO_DECISIONS = frozenset({
 class _Sums:
     """Of any run of `rows`, which may grow, in time that does not depend on its length."""
 
-    def __init__(self, grid: Grid, amounts: Amounts, rows: list[int]) -> None:
+    def __init__(self, grid: CellGrid, amounts: Amounts, rows: list[int]) -> None:
         self._grid, self._amounts, self._rows = grid, amounts, rows
         self._running: dict[int, list[Number]] = {}
         self._spoilt: set[int] = set()
@@ -53,7 +53,7 @@ class _Sums:
         return count
 
 
-def without_summaries(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[int]) -> list[int]:
+def without_summaries(grid: CellGrid, amounts: Amounts, layout: Layout, numeric: list[int]) -> list[int]:
     kept: list[int] = []
     above, section, left_out, doubtful = _Sums(grid, amounts, kept), 0, [], []
     for row in layout.body:
@@ -85,7 +85,7 @@ def without_summaries(grid: Grid, amounts: Amounts, layout: Layout, numeric: lis
     return kept
 
 
-def question_rows(grid: Grid, amounts: Amounts, layout: Layout, numeric: list[int], rows: set[int]) -> None:
+def question_rows(grid: CellGrid, amounts: Amounts, layout: Layout, numeric: list[int], rows: set[int]) -> None:
     """Of `rows`, refuses those that are likely totals by another name, and announces any other doubt."""
     body = layout.body
     names = {row: text_of(name) for row in rows if not isinstance(name := grid.at(row, layout.names), Verbatim)}
@@ -135,7 +135,7 @@ def _subtotals(rows: list[tuple[int, ...]]) -> list[tuple[int, bool]]:
     return [(k, len(found) > 1 and distinct > 2) for k, distinct in found.items()]
 
 
-def _set_apart(grid: Grid, body: list[int], numeric: list[int]) -> set[int]:
+def _set_apart(grid: CellGrid, body: list[int], numeric: list[int]) -> set[int]:
     """The last rows, if they follow a gap and have a single number each, as "Discount rate, 0.05" would."""
     for k in range(len(body) - 1, 0, -1):
         if sum(grid.at(body[k], i) != "" for i in numeric) != 1:

@@ -7,11 +7,11 @@ from math import inf
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Relation, limits
-from paretrail.storage.formats.draft import Column, Draft, Row, Terms, listed
-from paretrail.storage.formats.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, Terms, listed
+from paretrail.storage.formats.common.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts
-from paretrail.storage.formats.tables.cells import Cell, Grid, fold, letters, text_of
-from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, Goal, parse_goal
+from paretrail.storage.formats.tables.cells import Cell, CellGrid, fold, letters, text_of
+from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, ColumnGoal, parse_goal
 from paretrail.storage.formats.tables.layout import find_layout, goal_cells
 from paretrail.storage.formats.tables.links import Links
 from paretrail.storage.formats.tables.summaries import question_rows, without_summaries
@@ -33,14 +33,14 @@ _SIGN_OF = {
 }
 
 
-def read_table(grids: Sequence[Grid], options: ReadOptions) -> Draft:
+def read_table(grids: Sequence[CellGrid], options: ReadOptions) -> ModelDraft:
     if options.decimal not in ("", ".", ","):
         raise ModelError(f"{options.decimal!r} is no decimal mark", grids[0].file, "Use '.' or ','.")
     grid = _choose_sheet(grids, options)
     return _Table(grid, options).draft()
 
 
-def _choose_sheet(grids: Sequence[Grid], options: ReadOptions) -> Grid:
+def _choose_sheet(grids: Sequence[CellGrid], options: ReadOptions) -> CellGrid:
     if not grids[0].sheet or (len(grids) == 1 and not options.sheet):
         return grids[0]
     if options.sheet:
@@ -66,7 +66,7 @@ def _choose_sheet(grids: Sequence[Grid], options: ReadOptions) -> Grid:
 
 
 class _Table:
-    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+    def __init__(self, grid: CellGrid, options: ReadOptions) -> None:
         self.grid, self.options, self.amounts = grid, options, Amounts(grid, options.decimal)
         self.layout = layout = find_layout(grid, self.amounts)
         self.goal_row = layout.header if layout.goals is None else layout.goals
@@ -87,7 +87,7 @@ class _Table:
             raise self.grid.error(self.layout.header, None, cause, hint)
         return found[0]
 
-    def _goal(self, column: int) -> Goal:
+    def _goal(self, column: int) -> ColumnGoal:
         try:
             return parse_goal(self.said[column])
         except ValueError as error:
@@ -128,13 +128,13 @@ class _Table:
     def _texts(self, column: int) -> list[int]:
         return [row for row in self._filled(column) if not self.amounts.is_number(self.grid.at(row, column))]
 
-    def draft(self) -> Draft:
+    def draft(self) -> ModelDraft:
         grid, layout = self.grid, self.layout
         self._leave_out_notes()
         named = {fold(name) for _, name in self.options.objectives}
         if len(named) + sum(bool(g.sense) and fold(self.titles[i]) not in named for i, g in self.goals.items()) < 2:
             raise self._goals_missing()
-        draft = Draft(grid.file, self._decisions(), sheet=grid.sheet, guesses=grid.guesses)
+        draft = ModelDraft(grid.file, self._decisions(), sheet=grid.sheet, guesses=grid.guesses)
         links = Links(grid, layout.body, draft.columns)
         seen: set[tuple[bool, str]] = set()
         for i, goal in self.goals.items():
@@ -192,7 +192,7 @@ class _Table:
         )
         return error
 
-    def _decisions(self) -> list[Column]:
+    def _decisions(self) -> list[DraftColumn]:
         grid, layout = self.grid, self.layout
         columns, first, texts = [], dict[str, int](), self._having("text")
         alike, twins = dict[str, str](), []
@@ -206,7 +206,7 @@ class _Table:
             description = "; ".join(filter(None, (text_of(grid.at(row, i)) for i in texts)))
             if (other := alike.setdefault(name.casefold(), name)) != name:
                 twins.append(f"{other} / {name}")
-            columns.append(Column(name, 0, 1, True, description))
+            columns.append(DraftColumn(name, 0, 1, True, description))
         if twins:
             grid.guess(f"Names that differ only in case are read as different decisions: {listed(twins)}.")
         for role in ("upper", "lower"):
@@ -216,7 +216,7 @@ class _Table:
                 self._set_bounds(columns, i, role == "upper")
         return columns
 
-    def _set_bounds(self, columns: list[Column], i: int, upper: bool) -> None:
+    def _set_bounds(self, columns: list[DraftColumn], i: int, upper: bool) -> None:
         grid, body = self.grid, self.layout.body
         values = {row: self._bound(row, i, upper) for row in self._filled(i)}
         # Beside a few ticks, an empty cell says no. Beside other numbers it leaves the decision yes/no.
@@ -250,15 +250,15 @@ class _Table:
         }
         return limits("=", sides["="]) if "=" in sides else (sides.get(">="), sides.get("<="))
 
-    def _add_quantity(self, draft: Draft, i: int, seen: set[tuple[bool, str]]) -> None:
+    def _add_quantity(self, draft: ModelDraft, i: int, seen: set[tuple[bool, str]]) -> None:
         goal, title, read = self.goals[i], self.titles[i], self.amounts.of
         cells = [(row, self.grid.at(row, i)) for row in self.layout.body]
         terms: Terms = {j: read(cell, row, i) for j, (row, cell) in enumerate(cells) if cell}
         self._check_ticks(i, cells, terms)
         self._check_units(i, [*cells, *((self.goal_row, text) for _, text in goal.limits)])
         constant = read(goal.constant, self.goal_row, i)
-        rows = [Row(title, terms, constant, sense=goal.sense)] if goal.sense else []
-        rows += [Row(title, terms, constant, *self._limits(i))] if goal.limits or not goal.sense else []
+        rows = [DraftRow(title, terms, constant, sense=goal.sense)] if goal.sense else []
+        rows += [DraftRow(title, terms, constant, *self._limits(i))] if goal.limits or not goal.sense else []
         for row in rows:
             if (bool(row.sense), title) in seen and self.said[i]:
                 cause = f"another column is named {title!r} too"

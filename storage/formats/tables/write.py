@@ -1,8 +1,8 @@
-"""Writes rows as CSV or xlsx. Users' text is never a formula, and numbers keep every digit."""
+"""Writes models and other rows as CSV or xlsx. Users' text is never a formula, and numbers keep every digit."""
 
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, spell
+from paretrail.engine.problem.model import Constraint, Model, Objective
 from paretrail.storage import files
 from paretrail.storage.formats.tables.cells import is_formula, needs_apostrophe
 
@@ -107,3 +108,37 @@ def _stored(value: Value) -> str | float | None:
     if "/" in digits or len(digits.replace(".", "").lstrip("-0")) > 15:
         return digits
     return float(digits) if "." in digits else int(digits)
+
+
+def table_rows(model: Model) -> Iterator[list[Value]]:
+    """Lay a model out as a table that reads back as the same model."""
+    described = any(variable.description for variable in model.variables)
+    expressions = [*(o.expression for o in model.objectives), *(row.expression for row in model.constraints)]
+    titles = [_text(name) for name in (*model.objective_at, *model.constraint_at)]
+    yield ["decision", *titles, "lower", "upper", *(["description"] if described else [])]
+    for j, variable in enumerate(model.variables):
+        bounds = ("none" if end is None else end for end in (variable.lower, variable.upper))
+        numbers = (
+            expression.terms.get(j, 0 if i < len(model.objectives) else None)
+            for i, expression in enumerate(expressions)
+        )
+        yield [_text(variable.name), *numbers, *bounds, *([_text(variable.description)] if described else [])]
+    goals = [*map(goal_text, model.objectives), *map(goal_text, model.constraints)]
+    yield ["goal", *goals, "lower", "upper", *(["text"] if described else [])]
+
+
+def _text(name: str) -> str:
+    return Escaped("'" + name if name and needs_apostrophe(name) else name)
+
+
+def goal_text(row: Objective | Constraint) -> str:
+    """Spell the cell of a table's goal row that stands for this objective or constraint."""
+    if isinstance(row, Objective):
+        clauses: list[str] = [row.sense]
+    else:
+        equation = row.lower == row.upper
+        sides = [("=", row.lower)] if equation else [(">=", row.lower), ("<=", row.upper)]
+        clauses = [f"{relation} {unambiguous(end)}" for relation, end in sides if end is not None] or ["total"]
+    if row.expression.constant:
+        clauses.append(f"constant {unambiguous(row.expression.constant)}")
+    return "; ".join(clauses)

@@ -15,12 +15,12 @@ from functools import cache
 from xml.parsers import expat
 
 from paretrail.engine.errors import ModelError
-from paretrail.storage.formats.draft import listed
-from paretrail.storage.formats.limits import MAX_BYTES, MAX_CELLS, MAX_NESTING, too_large, too_many_cells
-from paretrail.storage.formats.numerals import decimal
-from paretrail.storage.formats.tables.cells import GOAL, Cell, Grid, Uncomputed, cell_of, fold
+from paretrail.storage.formats.common.draft import listed
+from paretrail.storage.formats.common.numerals import decimal
+from paretrail.storage.formats.tables.cells import GOAL, Cell, CellGrid, Uncomputed, cell_of, fold
 from paretrail.storage.formats.tables.formulas import compute, position, shown
 from paretrail.storage.formats.tables.goal_row import is_goal
+from paretrail.storage.limits import MAX_BYTES, MAX_CELLS, MAX_NESTING, too_large, too_many_cells
 
 Attributes = dict[str, str]
 _FORMATS = {
@@ -31,17 +31,17 @@ _REMEMBERED = 20_000  # spellings of numbers; beyond that, looking one up is slo
 _DAMAGE = (zipfile.BadZipFile, expat.ExpatError, zlib.error, EOFError, LookupError, ValueError, RuntimeError, OSError)
 
 
-def read_workbook(data: bytes, file: str) -> list[Grid]:
+def read_workbook(data: bytes, file: str) -> list[CellGrid]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            grids = _Book(archive, file).grids()
+            grids = _WorkbookReader(archive, file).grids()
     except _DAMAGE:
         raise ModelError("the workbook is damaged or cut short", file, "Save it again, as xlsx or CSV.") from None
     compute(grids)
     return grids
 
 
-class _Book:
+class _WorkbookReader:
     def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
         self.archive, self.file, self.cells = archive, file, 0
         if sum(part.file_size for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))) > MAX_BYTES:
@@ -125,11 +125,11 @@ class _Book:
             kinds[custom["numFmtId"]] = "date" if dated else "percent" if "%" in code else scaled
         return {str(i): kinds.get(style.get("numFmtId", ""), "") for i, style in enumerate(found.get("xf", []))}
 
-    def grids(self) -> list[Grid]:
+    def grids(self) -> list[CellGrid]:
         grids = []
         for sheet in self.contents["sheet"]:
-            grid = Grid(self.file, [], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
-            reader = _Sheet(self, grid)
+            grid = CellGrid(self.file, [], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
+            reader = _SheetReader(self, grid)
             self.scan(self.parts[sheet["id"]], reader.start, reader.end)
             reader.finish()
             if hidden := [row + 1 for row in reader.hidden if row < len(grid.rows) and grid.rows[row]]:
@@ -138,8 +138,8 @@ class _Book:
         return grids
 
 
-class _Sheet:
-    def __init__(self, book: _Book, grid: Grid) -> None:
+class _SheetReader:
+    def __init__(self, book: _WorkbookReader, grid: CellGrid) -> None:
         self.book, self.grid = book, grid
         self.row = self.column = -1
         self.attributes: Attributes = {}

@@ -4,7 +4,7 @@ import csv
 import re
 
 from paretrail.engine import exact
-from paretrail.storage.formats import limits
+from paretrail.storage import limits
 
 from support.manual import blocks, text_of
 from support.reading import bounds, read_text, rows

@@ -16,7 +16,8 @@ from attrs import evolve
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.problem.model import Constraint
-from paretrail.storage.formats import limits, read, write
+from paretrail.storage import limits
+from paretrail.storage.formats import read, write
 
 from support.models import linear, paper_example, random_model
 from support.reading import DIALECTS, content, read_text, refusal

@@ -11,20 +11,20 @@ from math import lcm
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, places, plain, ratio
 from paretrail.engine.problem.model import within
-from paretrail.storage.formats.draft import Column, Draft, Row, listed
-from paretrail.storage.formats.limits import MAX_FILL
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed
+from paretrail.storage.limits import MAX_FILL
 
 _MAX_BITS = 2000
 
 
-def substitute(draft: Draft, wanted: Collection[str] = ()) -> None:
+def substitute(draft: ModelDraft, wanted: Collection[str] = ()) -> None:
     """Afterwards no row uses a continuous column. Those named in `wanted` stay as totals wherever they can."""
     if not all(column.integer for column in draft.columns):
         _Substitution(draft, wanted).run()
 
 
 class _Substitution:
-    def __init__(self, draft: Draft, wanted: Collection[str]) -> None:
+    def __init__(self, draft: ModelDraft, wanted: Collection[str]) -> None:
         self.draft, self.wanted, self.fill = draft, wanted, 0
         self.rows = [*draft.objectives, *draft.rows]
         self.uses: dict[int, set[int]] = {j: set() for j, column in enumerate(draft.columns) if not column.integer}
@@ -41,7 +41,7 @@ class _Substitution:
         unused = [j for j, rows in self.uses.items() if not rows]
         fixed = [j for j, rows in self.uses.items() if rows and _is_fixed(columns[j])]
         for j in fixed:
-            self._replace(j, Row("", constant=columns[j].lower or 0))
+            self._replace(j, DraftRow("", constant=columns[j].lower or 0))
         pending = self.touched[::-1]
         while pending:
             i = pending.pop()
@@ -53,7 +53,7 @@ class _Substitution:
             self._make_decimal(self.rows[i])
         for column in (columns[j] for j in unused):
             if column.lower is not None and not within(None, column.lower, column.upper):
-                self.draft.rows.append(Row(column.name, lower=column.lower, upper=column.upper))
+                self.draft.rows.append(DraftRow(column.name, lower=column.lower, upper=column.upper))
         for what, names in (
             ("Fixed continuous variables are read as constants", [columns[j].name for j in fixed]),
             ("Continuous slacks are folded into their rows' limits", self.slacks),
@@ -81,11 +81,11 @@ class _Substitution:
             raise self._refusal([column])
         return self._replace(j, row)
 
-    def _is_slack(self, column: Column, side: Number) -> bool:
+    def _is_slack(self, column: DraftColumn, side: Number) -> bool:
         bounded = column.lower is not None or column.upper is not None
         return column.name not in self.wanted and bounded and (side != 0 or column.name.startswith(("Rg", "MPS_Rg")))
 
-    def _replace(self, j: int, by: Row) -> list[int]:
+    def _replace(self, j: int, by: DraftRow) -> list[int]:
         changed = sorted(self.uses[j])
         self.fill += len(changed) * len(by.terms)
         if self.fill > MAX_FILL:
@@ -101,7 +101,7 @@ class _Substitution:
         self.uses[j].clear()
         return changed
 
-    def _make_decimal(self, row: Row) -> None:
+    def _make_decimal(self, row: DraftRow) -> None:
         """Dividing by a coefficient such as 3 leaves fractions, which a constraint can be multiplied out of."""
         denominator = lcm(row.constant.denominator, *{value.denominator for value in row.terms.values()})
         if places(Fraction(1, denominator)) is not None:
@@ -114,7 +114,7 @@ class _Substitution:
         row.lower, row.upper = (None if end is None else plain(end * denominator) for end in (row.lower, row.upper))
         row.name = f"{row.name}_times_{denominator}"
 
-    def _refusal(self, stuck: list[Column], why: str = "only whole-number decisions can be solved") -> ModelError:
+    def _refusal(self, stuck: list[DraftColumn], why: str = "only whole-number decisions can be solved") -> ModelError:
         one = len(stuck) == 1
         cause = f"{listed(column.name for column in stuck)} {'is' if one else 'are'} continuous"
         pattern = stuck[0].name if one else "*"
@@ -125,7 +125,7 @@ class _Substitution:
         )
 
 
-def _is_fixed(column: Column) -> bool:
+def _is_fixed(column: DraftColumn) -> bool:
     return column.lower is not None and column.lower == column.upper
 
 

@@ -10,12 +10,12 @@ from attrs import evolve
 from paretrail.engine.errors import CommandError, ModelError, suggestion
 from paretrail.engine.exact import plain
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Sense, Variable
-from paretrail.storage.formats.draft import Column, Draft, Row, listed, unused_name
-from paretrail.storage.formats.options import ReadOptions
-from paretrail.storage.formats.substitute import substitute
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unused_name
+from paretrail.storage.formats.common.options import ReadOptions
+from paretrail.storage.formats.common.substitute import substitute
 
 
-def finish(draft: Draft, options: ReadOptions, file: str = "", sha256: str = "") -> Model:
+def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str = "") -> Model:
     _name_rows(draft)
     _choose_objectives(draft, options.objectives)
     if len(draft.objectives) < 2:
@@ -26,7 +26,7 @@ def finish(draft: Draft, options: ReadOptions, file: str = "", sha256: str = "")
     _name_rows(draft)
     position = {j: k for k, j in enumerate(j for j, column in enumerate(draft.columns) if column.integer)}
 
-    def linear(row: Row) -> Linear:
+    def linear(row: DraftRow) -> Linear:
         kept = sorted(compress(row.terms, row.terms.values()))
         values = tuple([value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, kept)])
         return Linear(tuple(map(position.__getitem__, kept)), values, plain(row.constant))
@@ -46,13 +46,13 @@ def finish(draft: Draft, options: ReadOptions, file: str = "", sha256: str = "")
     return model
 
 
-def _variable(column: Column) -> Variable:
+def _variable(column: DraftColumn) -> Variable:
     lower = None if column.lower is None else ceil(column.lower)
     upper = None if column.upper is None else floor(column.upper)
     return Variable(column.name, lower, upper, description=column.description)
 
 
-def _name_rows(draft: Draft) -> None:
+def _name_rows(draft: ModelDraft) -> None:
     for rows, prefix, kind in ((draft.objectives, "z", "objectives"), (draft.rows, "c", "constraints")):
         taken, seen, renamed = {row.name for row in rows}, set(), []
         if not all(row.name for row in rows):
@@ -68,17 +68,17 @@ def _name_rows(draft: Draft) -> None:
             draft.guess(f"Some {kind} share a name, so the later ones are called {listed(renamed)}.")
 
 
-def _choose_objectives(draft: Draft, choices: tuple[tuple[Sense, str], ...]) -> None:
+def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]) -> None:
     if draft.presumed and len(choices) < 2:
         draft.guess(draft.presumed)
     if not choices:
         return
-    chosen: dict[str, Row] = {}
+    chosen: dict[str, DraftRow] = {}
     for sense, name in choices:
         row = _named(draft, name, f"--{sense} {name}")
         if row.name in chosen:
             raise ModelError(f"{row.name!r} is named as an objective twice", draft.file, "Name each objective once.")
-        chosen[row.name] = Row(row.name, dict(row.terms), row.constant, sense=sense, line=row.line)
+        chosen[row.name] = DraftRow(row.name, dict(row.terms), row.constant, sense=sense, line=row.line)
     if len(chosen) == 1:
         draft.objectives = list(({row.name: row for row in draft.objectives} | chosen).values())
         return
@@ -90,7 +90,7 @@ def _choose_objectives(draft: Draft, choices: tuple[tuple[Sense, str], ...]) -> 
     draft.objectives = list(chosen.values())
 
 
-def _named(draft: Draft, name: str, option: str) -> Row:
+def _named(draft: ModelDraft, name: str, option: str) -> DraftRow:
     """The objective, row or variable of that name, in that order, except that an equation yields to what it defines."""
     rows = {row.name: row for row in (*draft.rows, *draft.objectives)}
     columns = {column.name: j for j, column in enumerate(draft.columns)}
@@ -102,11 +102,11 @@ def _named(draft: Draft, name: str, option: str) -> Row:
             raise ModelError(cause, draft.file, suggestion(name, known))
         name = alike.pop()
     if name in columns and (name not in rows or (not rows[name].sense and columns[name] in rows[name].terms)):
-        return Row(name, {columns[name]: 1}, line=draft.columns[columns[name]].line)
+        return DraftRow(name, {columns[name]: 1}, line=draft.columns[columns[name]].line)
     return rows[name]
 
 
-def _too_few_objectives(draft: Draft) -> ModelError:
+def _too_few_objectives(draft: ModelDraft) -> ModelError:
     found = [row for row in draft.objectives if any(row.terms.values())]
     cause = f"the model has a single objective, {found[0].name!r}" if found else "the model has no objective"
     likely = [column.name for column in draft.columns if not column.integer]
@@ -121,7 +121,7 @@ def _matches(pattern: str, name: str) -> bool:
     return fnmatchcase(name, pattern.replace("[", "[[]"))
 
 
-def _take_as_integer(draft: Draft, pattern: str) -> None:
+def _take_as_integer(draft: ModelDraft, pattern: str) -> None:
     found = [column for column in draft.columns if _matches(pattern, column.name)]
     if not found:
         hint = suggestion(pattern, [column.name for column in draft.columns if not column.integer])

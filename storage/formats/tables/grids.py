@@ -1,11 +1,11 @@
 """Reads any CSV file or workbook as cells."""
 
 from paretrail.storage import files
-from paretrail.storage.formats.tables.cells import Grid
+from paretrail.storage.formats.tables.cells import CellGrid
 from paretrail.storage.formats.tables.delimited import read_delimited
 
 
-def grids_of(data: bytes, file: str) -> list[Grid]:
+def grids_of(data: bytes, file: str) -> list[CellGrid]:
     """One for each sheet."""
     if data.startswith(files.ZIP):
         from paretrail.storage.formats.tables.xlsx import read_workbook

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import inf
 
 from paretrail.engine.exact import Number, parse
-from paretrail.storage.formats.draft import Draft
+from paretrail.storage.formats.common.draft import ModelDraft
 
 INFINITE = 1e20
 _INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
@@ -32,7 +32,7 @@ class Numerals(dict[str, Number]):
     With `literal`, for files that we wrote, every digit counts and no number stands for infinity.
     """
 
-    def __init__(self, draft: Draft, literal: bool = False) -> None:
+    def __init__(self, draft: ModelDraft, literal: bool = False) -> None:
         self._draft, self._literal, self._shortened = draft, literal, False
 
     def __missing__(self, text: str) -> Number:

@@ -45,7 +45,7 @@ def unused_name(name: str, taken: set[str]) -> str:
 
 
 @define
-class Column:
+class DraftColumn:
     name: str
     lower: Number | None = 0
     upper: Number | None = None
@@ -55,7 +55,7 @@ class Column:
 
 
 @define
-class Row:
+class DraftRow:
     """A constraint, a total (no limits) or an objective (a sense)."""
 
     name: str
@@ -76,11 +76,11 @@ class Row:
 
 
 @define
-class Draft:
+class ModelDraft:
     file: str = ""
-    columns: list[Column] = Factory(list)
-    objectives: list[Row] = Factory(list)
-    rows: list[Row] = Factory(list)
+    columns: list[DraftColumn] = Factory(list)
+    objectives: list[DraftRow] = Factory(list)
+    rows: list[DraftRow] = Factory(list)
     guesses: list[str] = Factory(list)
     sheet: str = ""
     presumed: str = ""
@@ -93,7 +93,7 @@ class Draft:
         if text not in self.guesses:
             self.guesses.append(text)
 
-    def keep_binary(self, columns: Iterable[Column]) -> None:
+    def keep_binary(self, columns: Iterable[DraftColumn]) -> None:
         """Their bounds may fix them, but not widen them."""
         wider = []
         for column in columns:

@@ -5,12 +5,10 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from paretrail.engine.exact import Number, spell
-from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
-from paretrail.storage.formats.draft import unused_name
+from paretrail.engine.problem.model import Constraint, Linear, Model
+from paretrail.storage.formats.common.draft import unused_name
 from paretrail.storage.formats.solvers.lp_tokens import KEYWORDS
 from paretrail.storage.formats.solvers.remarks import BANNER, remark
-from paretrail.storage.formats.tables.cells import needs_apostrophe
-from paretrail.storage.formats.tables.write import Escaped, Value, unambiguous
 
 _RESERVED = {*KEYWORDS, "free", "inf", "infinity", "nan", "noobj", "rhs", "rng", "bnd", "name", "marker"}
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.#]*(?:\[[\w,.]*\]|\([\w,.]*\))?[\w#]*", re.ASCII)
@@ -149,35 +147,3 @@ def _mps_columns(model: Model, names: _Names) -> Iterator[str]:
     for variable, pairs in zip(names.variables, entries, strict=True):
         yield from (f"    {variable}  {row}  {spell(value)}" for row, value in pairs or [(names.objectives[0], 0)])
     yield "    MARKER  'MARKER'  'INTEND'"
-
-
-def table_rows(model: Model) -> Iterator[list[Value]]:
-    described = any(variable.description for variable in model.variables)
-    expressions = [*(o.expression for o in model.objectives), *(row.expression for row in model.constraints)]
-    titles = [_text(name) for name in (*model.objective_at, *model.constraint_at)]
-    yield ["decision", *titles, "lower", "upper", *["description"] * described]
-    for j, variable in enumerate(model.variables):
-        bounds = ("none" if end is None else end for end in (variable.lower, variable.upper))
-        numbers = (
-            expression.terms.get(j, 0 if i < len(model.objectives) else None)
-            for i, expression in enumerate(expressions)
-        )
-        yield [_text(variable.name), *numbers, *bounds, *[_text(variable.description)] * described]
-    goals = [*map(goal_text, model.objectives), *map(goal_text, model.constraints)]
-    yield ["goal", *goals, "lower", "upper", *["text"] * described]
-
-
-def _text(name: str) -> str:
-    return Escaped("'" + name if name and needs_apostrophe(name) else name)
-
-
-def goal_text(row: Objective | Constraint) -> str:
-    """Its cell in a table's goal row."""
-    if isinstance(row, Objective):
-        clauses: list[str] = [row.sense]
-    else:
-        equation = row.lower == row.upper
-        sides = [("=", row.lower)] if equation else [(">=", row.lower), ("<=", row.upper)]
-        clauses = [f"{relation} {unambiguous(end)}" for relation, end in sides if end is not None] or ["total"]
-    constant = row.expression.constant
-    return "; ".join([*clauses, *[f"constant {unambiguous(constant)}"] * bool(constant)])
