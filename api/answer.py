@@ -3,34 +3,19 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any
 
 from attrs import frozen
 
+from paretrail.api.choosing.verdict import Verdict
+from paretrail.api.model import NamedObjective
 from paretrail.api.text.json_text import dumps
-from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Stopped, Unbounded
+from paretrail.api.views.outcomes import OutcomeName, outcome_name
+from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import Point, to_decimal
 from paretrail.engine.history import Step, Turn
-from paretrail.engine.problem.model import Sense
 from paretrail.engine.problem.scale import Proof
 from paretrail.engine.state import State
-
-if TYPE_CHECKING:
-    from paretrail.api.choosing.verdict import Verdict
-
-OutcomeName = Literal["done", "already_best", "infeasible", "unbounded", "stopped", "nowhere"]
-
-_NAMES: dict[type, OutcomeName] = {
-    AlreadyBest: "already_best",
-    Infeasible: "infeasible",
-    Unbounded: "unbounded",
-    Stopped: "stopped",
-}
-
-
-class NamedObjective(NamedTuple):
-    name: str
-    sense: Sense
 
 
 @frozen(eq=False, repr=False)
@@ -44,7 +29,7 @@ class Answer:
     """The session's hash so far."""
     _state: State
     _turn: Turn | None = None
-    baseline: "Verdict | None" = None
+    baseline: Verdict | None = None
     """After `baseline`: how that plan fares at this step."""
 
     @property
@@ -117,10 +102,6 @@ class Answer:
     def __repr__(self) -> str:
         shown = f"outcome={self.outcome!r}, step={self.step}, values={dumps(self.values)}, proof={self.proof!r}"
         return f"<Answer to {self.command!r}: {shown}>"
-
-
-def outcome_name(outcome: Outcome | None) -> OutcomeName:
-    return _NAMES.get(type(outcome), "done")
 
 
 def answer_to(turn: Turn, position: Step, head: str) -> Answer:

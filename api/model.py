@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Any, Self, final
+from typing import Any, NamedTuple, Self, final
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.problem import model as engine
 from paretrail.engine.problem.model import Sense
 from paretrail.storage import formats
 from paretrail.storage.formats.common.finish import finish
+
+
+class NamedObjective(NamedTuple):
+    name: str
+    sense: Sense
 
 
 @final

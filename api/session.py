@@ -15,7 +15,8 @@ from attrs import evolve
 from paretrail.api.answer import Answer, answer_to
 from paretrail.api.choosing.compare import Comparison, compare
 from paretrail.api.choosing.verdict import Verdict, judge
-from paretrail.api.commands.parse import parse_command, parse_scale, spell_command
+from paretrail.api.commands.exploring import parse_scale
+from paretrail.api.commands.table import parse_command, spell_command
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.driver import Driver, Watch

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from paretrail.api.commands.parse import spell_command
+from paretrail.api.commands.table import spell_command
 from paretrail.api.model import Model
 from paretrail.api.session import Session, store_of
 from paretrail.api.solving.methods import choose

@@ -1,10 +1,23 @@
-"""The other half of the engine: turns an action into programs, and their solutions into events."""
+"""The deciding half of the engine: it turns an action into subproblems, and their solutions into events."""
 
 from collections.abc import Generator
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Limit, Open, Require, Revise
+from paretrail.engine.events.actions import (
+    Action,
+    Aim,
+    Continue,
+    Improve,
+    Limit,
+    Open,
+    Release,
+    Require,
+    Rescale,
+    Revise,
+    request_of,
+)
+from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import (
     AlreadyBest,
     Infeasible,
@@ -23,14 +36,16 @@ from paretrail.engine.events.trace import ReferenceMoved, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, ratio
 from paretrail.engine.hints import Hints
+from paretrail.engine.history import History
 from paretrail.engine.mip.presolve import presolve
 from paretrail.engine.problem.model import Linear, Plan
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.problem.requirement import Condition
 from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor, spans
+from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver import Progress, Result, Solver
-from paretrail.engine.state import Direction, State
+from paretrail.engine.state import State
 
 T = TypeVar("T")
 Solving = Generator[Event | Progress, None, T]
@@ -39,33 +54,45 @@ Solving = Generator[Event | Progress, None, T]
 def decide(state: State | None, action: Action, hints: Hints, solver: Solver) -> Solving[tuple[State, Hints]]:
     """Yield the action, the solver's steps and an outcome. Return the fold of them all, and what was learned.
 
-    It changes nothing, so the caller may drop it at any yield, and record `stop` instead.
+    An action that makes no sense here raises CommandError before anything is yielded. The generator changes nothing,
+    so the caller may drop it at any yield, and record `stop` instead.
     """
+    check_action(state, action)
     decision = _Decision(evolve(state, action), hints, solver)
     yield action
-    request = action.request if isinstance(action, Continue) else action
     outcome: Outcome
-    if isinstance(request, Open):
-        outcome = yield from decision.open(request)
-    elif isinstance(request, Limit | Revise):
-        assert state is not None
-        outcome = yield from decision.revise(state)
-    elif isinstance(request, Require):
-        outcome = yield from decision.require(request.requirement.condition)
-    elif decision.state.direction is not None:
-        outcome = yield from decision.improve(decision.state.direction)
-    else:
-        outcome = (yield from decision.aim()) or Infeasible()
+    match request := request_of(action):
+        case Aim() | Release() | Rescale():
+            outcome = (yield from decision.aim()) or Infeasible()
+        case Improve():
+            outcome = yield from decision.improve()
+        case Continue():
+            outcome = yield from decision.resume()
+        case Require(requirement):
+            outcome = yield from decision.require(requirement.condition)
+        case Limit() | Revise():
+            assert state is not None
+            outcome = yield from decision.revise(state)
+        case Open():
+            outcome = yield from decision.open(request)
+        case _:
+            assert_never(request)
     yield outcome
     return evolve(decision.state, outcome), decision.hints
 
 
+def decide_mark(history: History, mark: Mark) -> list[Event]:
+    """Return the events that record a new mark. Raises CommandError if it makes no sense at the history's position."""
+    check_mark(history, mark)
+    return [mark]
+
+
 def stop(state: State, reason: StopReason) -> Stopped:
-    """The event that ends a solve early, with the best plan that it has found, if any."""
-    work = state.solver_state
-    if work.incumbent is None or work.question is None or work.question.purpose != "answer":
+    """Return the outcome that ends a solve early. Only a search for the action's answer leaves a plan in it."""
+    incumbent, subproblem = state.solver_state.incumbent, state.solver_state.question
+    if incumbent is None or subproblem is None or subproblem.purpose != "answer":
         return Stopped(reason, None)
-    return Stopped(reason, _solution(state, work.incumbent))
+    return Stopped(reason, _solution(state, incumbent))
 
 
 def _solution(state: State, plan: Plan) -> Solution:
@@ -86,7 +113,7 @@ class _Decision:
         self.size = len(state.reference)
 
     def open(self, action: Open) -> Solving[Outcome]:
-        if failure := (yield from self._survey()):
+        if failure := (yield from self._solve_payoff_table()):
             return failure
         problem = self.state.problem
         factors = auto_scale(problem.model, problem.payoff) if action.rule == "auto" else action.factors
@@ -94,7 +121,7 @@ class _Decision:
         return Ready()
 
     def revise(self, before: State) -> Solving[Outcome]:
-        if failure := (yield from self._survey()):
+        if failure := (yield from self._solve_payoff_table()):
             return failure
         problem = self.state.problem
         old = [before.model.objective_at.get(objective.name) for objective in problem.model.objectives]
@@ -103,7 +130,7 @@ class _Decision:
         pairs = zip(old, problem.payoff.ideal, strict=True)
         reference = tuple(best if i is None else before.reference[i] for i, best in pairs)
         yield self._record(ReferenceMoved(self.state.problem.scaling.rounded(reference)))
-        return (yield from self.aim()) or Infeasible((yield from self._conflict(self._in_force())))
+        return (yield from self.aim()) or Infeasible((yield from self._deletion_filter(self._in_force())))
 
     def require(self, condition: Condition) -> Solving[Outcome]:
         state = self.state
@@ -117,13 +144,22 @@ class _Decision:
         if proved := (yield from self.aim()):
             return proved
         *earlier, newest = self._in_force()
-        return Infeasible((yield from self._conflict(earlier)), (yield from self._nearest(condition, newest)))
+        return Infeasible((yield from self._deletion_filter(earlier)), (yield from self._nearest(condition, newest)))
 
     def aim(self) -> Solving[Proved | None]:
         reference = self.state.problem.scaling.coordinates(self.state.reference)
         return (yield from self._answer(Subproblem("answer", reference, (None,) * self.size)))
 
-    def improve(self, direction: Direction) -> Solving[Outcome]:
+    def resume(self) -> Solving[Outcome]:
+        """Finish the solve that left this step unproven."""
+        if self.state.direction is not None:
+            return (yield from self.improve())
+        return (yield from self.aim()) or Infeasible()
+
+    def improve(self) -> Solving[Outcome]:
+        """Meet the direction's targets. If the full stride cannot be had, go as far as the objective can."""
+        direction = self.state.direction
+        assert direction is not None, "the fold gives every `improve` a direction"
         p, problem = direction.objective, self.state.problem
         least = direction.start[p] + 1
         ideal = (
@@ -135,7 +171,7 @@ class _Decision:
         if ideal is not None and ideal < least and self.solver.method != "cuts":
             return AlreadyBest()
         if target == least or ideal is None or target <= ideal:
-            if proved := (yield from self._answer(direction.question)):
+            if proved := (yield from self._answer(direction.subproblem)):
                 return proved
             if target == least:
                 return AlreadyBest()
@@ -145,10 +181,10 @@ class _Decision:
             return AlreadyBest()
         yield self._record(StrideShortened(problem.model.objectives[p].expression.at(best.plan)))
         assert self.state.direction is not None
-        return (yield from self._answer(self.state.direction.question)) or AlreadyBest()
+        return (yield from self._answer(self.state.direction.subproblem)) or AlreadyBest()
 
-    def _answer(self, question: Subproblem) -> Solving[Proved | None]:
-        result = yield from self._search(question)
+    def _answer(self, subproblem: Subproblem) -> Solving[Proved | None]:
+        result = yield from self._search(subproblem)
         if result.plan is None:
             return None
         solution = _solution(self.state, result.plan)
@@ -156,7 +192,7 @@ class _Decision:
             yield self._record(ReferenceMoved(solution.reference))
         return Proved(solution, self.solver.proof)
 
-    def _survey(self) -> Solving[Infeasible | Unbounded | None]:
+    def _solve_payoff_table(self) -> Solving[Infeasible | Unbounded | None]:
         """Preprocess a new model and solve its payoff table, requirements aside."""
         self.hints = Hints()
         model = self.state.model
@@ -164,8 +200,8 @@ class _Decision:
             yield reduction if isinstance(reduction, Progress) else self._record(reduction)
         plans = []
         for p in range(self.size):
-            question = Subproblem("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
-            result = yield from self._search(question)
+            subproblem = Subproblem("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
+            result = yield from self._search(subproblem)
             if result.status == "infeasible":
                 return Infeasible()
             if result.plan is None:
@@ -184,8 +220,8 @@ class _Decision:
                 return objective.name
         return last.name
 
-    def _conflict(self, suspects: list[int]) -> Solving[tuple[int, ...]]:
-        """Waive each requirement in turn, and for good if what is left still has no plan."""
+    def _deletion_filter(self, suspects: list[int]) -> Solving[tuple[int, ...]]:
+        """Find an irreducible conflict: waive each requirement in turn, and for good if the rest still has no plan."""
         waived: tuple[int, ...] = ()
         for step in suspects:
             result = yield from self._search(Subproblem("conflict", (0,), (None,), (*waived, step), Linear()))
@@ -201,9 +237,9 @@ class _Decision:
         result = yield from self._search(Subproblem("nearest", (0,), (None,), (step,), total))
         return None if result.plan is None else expression.at(result.plan)
 
-    def _search(self, question: Subproblem) -> Solving[Result]:
-        yield self._record(SearchBegan(question))
-        search = self.solver.search(self.state.problem.program(question), self.state, self.hints)
+    def _search(self, subproblem: Subproblem) -> Solving[Result]:
+        yield self._record(SearchBegan(subproblem))
+        search = self.solver.search(self.state.problem.program(subproblem), self.state, self.hints)
         try:
             while True:
                 step = next(search)

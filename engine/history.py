@@ -7,12 +7,11 @@ from attrs import frozen
 
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Open, Request, Require
+from paretrail.engine.events.actions import Action, Continue, Open, Request, Require, request_of
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
 from paretrail.engine.events.outcomes import Outcome, Ready, Stopped, makes_step
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.evolve import evolve
-from paretrail.engine.exact import parse
 from paretrail.engine.solver import Method
 from paretrail.engine.state import State
 
@@ -60,6 +59,11 @@ class Turn:
     batches: range
 
     @property
+    def request(self) -> Action | Mark:
+        """What was asked for, whether at once or by `continue`."""
+        return request_of(self.event)
+
+    @property
     def interrupted(self) -> bool:
         return self.outcome is None and isinstance(self.event, Action)
 
@@ -83,7 +87,12 @@ class Step:
 
 
 class History:
-    """Grows by `add` alone. Raises ValueError or CommandError at an event that cannot follow those before it."""
+    """The tree of steps, the position in it, and every mark. It is the fold of the log, and grows by `add` alone.
+
+    A step's number is its index in `steps`, and its parent has a lower one. The position is always a step, and a step
+    that is kept or chosen has a plan. `add` raises ValueError or CommandError at an event that cannot follow those
+    before it.
+    """
 
     def __init__(self) -> None:
         self.turns: list[Turn] = []
@@ -135,24 +144,17 @@ class History:
             steps.append(self.steps[parent])
         return steps[::-1]
 
-    def check(self, mark: Mark) -> None:
-        """Raises CommandError unless the mark can be made here."""
-        match mark:
-            case Moved(how, step, name):
-                target = {"undo": self.here.parent, "redo": self.redo_step, "goto": self.named(name) if name else step}
-                if step != target[how] or not 0 <= step < len(self.steps):
-                    raise CommandError(f"{how} does not lead to step {step}")
-            case Branched(name):
-                self._check_name(name)
-            case Kept(name):
-                if self.here.state.plan is None:
-                    raise CommandError("there is no solution to keep yet", hint="Start with `aim ideal`.")
-                if name and self.kept.get(self.position) != name:
-                    self._check_name(name)
-            case Dropped() if self.position not in self.kept:
-                raise CommandError(f"step {self.position} is not on the shortlist", hint="`keep` puts it there.")
-            case Chose() if self.here.state.plan is None:
-                raise CommandError("there is no solution to choose yet", hint="Start with `aim ideal`.")
+    def destination(self, move: Moved) -> int | None:
+        """Return the step to which this kind of move leads from the position, or None if it leads nowhere."""
+        match move.how:
+            case "undo":
+                return self.here.parent
+            case "redo":
+                return self.redo_step
+            case "goto":
+                return self.named(move.name) if move.name else move.step
+            case _:
+                assert_never(move.how)
 
     def add(self, stamp: Stamp, events: Iterable[Event | Unread]) -> None:
         """Fold one batch: a mark, or an action with its events, or more events of the action under way."""
@@ -207,15 +209,22 @@ class History:
         if not self.steps and (self.turns or not isinstance(event, Open)):
             raise ValueError("no model is open")
         if isinstance(event, Mark):
-            self.check(event)
+            self._check_fit(event)
             self._solving = None
             return
-        request = event.request if isinstance(event, Continue) else event
+        request = request_of(event)
         if isinstance(request, Require) and request.requirement.step != len(self.steps):
             raise ValueError("the requirement names another step than its own")
         self._solving = evolve(self.here.state if self.steps else None, event)
-        if request is not None and not isinstance(request, Open):
+        if not isinstance(request, Open | Continue):
             self.unfinished[self.position] = request
+
+    def _check_fit(self, mark: Mark) -> None:
+        """Refuse only what would break the history's invariants. Whether a mark was sensible is for `engine.rules`."""
+        if isinstance(mark, Moved) and not 0 <= mark.step < len(self.steps):
+            raise ValueError(f"{mark.how} does not lead to step {mark.step}")
+        if isinstance(mark, Kept | Chose) and self.here.state.plan is None:
+            raise ValueError("the step has no plan to keep or choose")
 
     def _grow(self, turn: Turn, state: State) -> None:
         number = len(self.steps)
@@ -255,19 +264,13 @@ class History:
             case Kept(name):
                 self.kept[self.position] = name or self.kept.get(self.position, "")
             case Dropped():
-                del self.kept[self.position]
+                self.kept.pop(self.position, None)
             case Chose():
                 self.choice = turn
             case BaselineAdded(name):
                 self.baselines[name] = mark
             case _:
                 assert_never(mark)
-
-    def _check_name(self, name: str) -> None:
-        if not name.strip() or _is_number(name):
-            raise CommandError(f"{name!r} cannot be a name: `goto` would take it for a step", hint="Add a word to it.")
-        if (step := self.named(name)) is not None:
-            raise CommandError(f"{name!r} already names step {step}", hint="Choose another name.")
 
 
 _TRACE = Trace | Unread
@@ -277,11 +280,3 @@ _OPENING = Action | Mark
 def step_number(text: str) -> int | None:
     """The step that a text gives by number, whether or not there is such a step."""
     return int(text) if text.removeprefix("-").isdecimal() and len(text) < 100 else None
-
-
-def _is_number(text: str) -> bool:
-    try:
-        parse(text.strip())
-    except ValueError:
-        return text.strip().isdecimal()
-    return True

@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from paretrail.engine.exact import Point
+from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
@@ -23,7 +23,7 @@ class Direction:
     """For the objective, and for each that is held."""
 
     @property
-    def question(self) -> Subproblem:
+    def subproblem(self) -> Subproblem:
         """Meet the targets, as near to the reference as can be in the other objectives."""
         free = tuple([r if t is None else None for r, t in zip(self.reference, self.targets, strict=True)])
         return Subproblem("answer", free if None in self.targets else self.targets, self.targets)
@@ -49,3 +49,8 @@ class State:
     @property
     def model(self) -> Model:
         return self.problem.model
+
+    @property
+    def named_values(self) -> dict[str, Number]:
+        """The plan's values by the objectives' names, which outlive a revision. It is empty if there is no plan."""
+        return dict(zip(self.model.objective_at, self.values or (), strict=False))

@@ -4,12 +4,12 @@ from collections import Counter
 from typing import NamedTuple
 
 from paretrail.api.audit.evidence import Evidence, Fault
-from paretrail.api.commands.parse import parse_command, spell_command
+from paretrail.api.commands.table import command_for, parse_command, spell_command
 from paretrail.api.event_store import MISFITS, cause_of
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Open, Revise
-from paretrail.engine.events.marks import BaselineAdded, Mark
+from paretrail.engine.events.actions import Action, Open
+from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import Outcome, Proved, makes_step
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, SearchBegan
 from paretrail.engine.evolve import evolve
@@ -17,6 +17,7 @@ from paretrail.engine.history import History, Stamp
 from paretrail.engine.problem.model import Model, within
 from paretrail.engine.proofs.check_trace import Checker
 from paretrail.engine.proofs.claims import Claim, Claimant, FalseEventError, check_plan
+from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver_state import ReferenceBounds
 from paretrail.engine.state import State
 from paretrail.storage.session.batches import SNAPSHOT_VERSION, read_batch, read_snapshot
@@ -129,16 +130,19 @@ class Examination:
             self.model = event.model
         if not self._says(stamp.command, event):
             raise FalseEventError(f"the command as typed is not what was done, which is `{spell_command(event)}`")
-        if isinstance(event, Action):
+        if isinstance(event, Mark):
+            check_mark(self.history, event)
+        else:
+            check_action(before, event)
             self._state, self._claimant = evolve(before, event), Claimant(before, event, stamp.method)
 
     def _says(self, command: str, event: Action | Mark) -> bool:
         """A command that names a file is never parsed, as that would read a file of the sender's choosing."""
-        verb = command.lower().split()[:1]
-        if verb != spell_command(event).split()[:1]:
+        row = command_for(event)
+        if command.lower().split()[:1] != [row.verb]:
             return False
         try:
-            return isinstance(event, Open | Revise | BaselineAdded) or parse_command(command, self.history) == event
+            return row.argument == "file" or parse_command(command, self.history) == event
         except CommandError:
             return False
 

@@ -11,17 +11,18 @@ from typing import Literal
 from attrs import asdict, frozen
 from attrs import evolve as changed
 
-from paretrail.api.commands.parse import spell_command
+from paretrail.api.commands.command import Counterparts, differing_decisions
+from paretrail.api.commands.table import command_for, spell_command
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
 from paretrail.api.session import Session, driver_of, store_of
 from paretrail.api.text.json_text import dumps
-from paretrail.api.text.wording import counted, grouped, listed, printable, setback
+from paretrail.api.text.wording import counted, grouped, listed, printable
+from paretrail.api.views.outcomes import setback
 from paretrail.api.views.records import named_values, outcome_of
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
-from paretrail.engine.events.actions import Action, Continue, Release, Rescale, Revise
-from paretrail.engine.events.marks import BaselineAdded, Chose, Mark, Moved
+from paretrail.engine.events.marks import Mark
 from paretrail.engine.exact import Point
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
@@ -143,12 +144,9 @@ class _Follower:
     def follow(self, move: int, turn: Turn) -> Rerun:
         self.go(turn.before or 0)
         start, turns = self._new.position, len(self._new.turns)
-        outcome: str | None = "done"
+        outcome: str | None
         try:
-            if isinstance(turn.event, Mark):
-                self._mark(turn, turn.event)
-            elif command := self._command(turn, turn.event):
-                outcome = self._session.do(command).outcome
+            outcome = self._repeat(turn)
             reason = setback(self._new.turns[-1]) if len(self._new.turns) > turns else ""
         except CommandError as error:
             outcome, reason = None, f"{error.cause[:1].upper()}{error.cause[1:]}."
@@ -163,48 +161,17 @@ class _Follower:
             status = "differs"
         then = outcome_of(turn), turn.after, named_values(old)
         now = outcome, self._new.position, named_values(new)
-        return Rerun(move, turn.stamp.command.strip(), status, *then, *now, _decisions(old, new), reason)
+        return Rerun(move, turn.stamp.command.strip(), status, *then, *now, differing_decisions(old, new), reason)
 
-    def _command(self, turn: Turn, action: Action) -> str | None:
-        """None if nothing is left to do."""
+    def _repeat(self, turn: Turn) -> str:
+        """Give the turn's command as its row adapts it, and return the outcome. It may raise CommandError."""
         if not turn.made_step and outcome_of(turn) in ("stopped", "interrupted"):
             raise CommandError("it was stopped or interrupted before it had an answer")
-        match action:
-            case Continue(None):
-                return "continue" if self._new.here.state.proof == "none" else None
-            case Continue(request) if request is not None:
-                return self._command(turn, request)
-            case Revise():
-                raise CommandError("that revision would replace the revised data")
-            case Release(int(step)):
-                if step not in self._made:
-                    raise CommandError(f"the requirement from step {step} was not made this time")
-                return f"release {self._made[step]}"
-            case Rescale("given", factors):
-                named = dict(zip(self._old.steps[turn.before or 0].state.model.objective_at, factors, strict=True))
-                now = self._new.here.state
-                kept = zip(now.model.objective_at, now.problem.scale, strict=True)
-                return spell_command(Rescale("given", tuple(named.get(name, factor) for name, factor in kept)))
-        return spell_command(action)
-
-    def _mark(self, turn: Turn, mark: Mark) -> None:
-        new, target = self._new, self._counterpart[turn.after]
-        match mark:
-            case Moved(how, _, name):
-                leads = {"undo": new.here.parent, "redo": new.redo_step, "goto": new.named(name)}[how]
-                self._session.do(spell_command(mark) if leads == target else f"goto {target}")
-            case BaselineAdded():
-                driver_of(self._session).mark(mark, spell_command(mark))
-            case Chose() if not _is_alike(self._old.steps[turn.after].state, new.here.state):
-                raise CommandError("the plan here is another, so the choice is yours to make again")
-            case _:
-                self._session.do(spell_command(mark))
-
-
-def _decisions(old: State, new: State) -> tuple[str, ...]:
-    first, second = (state.model.named(state.plan) if state.plan else {} for state in (old, new))
-    return tuple(name for name in first | second if first.get(name) != second.get(name))
-
-
-def _is_alike(old: State, new: State) -> bool:
-    return named_values(old) == named_values(new) or not _decisions(old, new)
+        command = command_for(turn.request)
+        event = command.rerun(turn.request, Counterparts(self._old, self._new, turn, self._counterpart, self._made))
+        if event is None:
+            return "done"
+        if command.argument == "file":  # The event holds what was read, and the file may be gone.
+            driver, line = driver_of(self._session), spell_command(event)
+            return outcome_of(driver.mark(event, line) if isinstance(event, Mark) else driver.act(event, line))
+        return self._session.do(spell_command(event)).outcome

@@ -4,10 +4,9 @@ from weakref import WeakKeyDictionary
 
 from attrs import define, field, frozen
 
-from paretrail.engine.events.actions import Action, Aim, Continue
-from paretrail.engine.events.marks import Mark
+from paretrail.engine.events.actions import Aim
 from paretrail.engine.exact import Number, Point
-from paretrail.engine.history import History, Step, Turn
+from paretrail.engine.history import History, Step
 from paretrail.engine.problem.model import Objective
 
 
@@ -42,7 +41,7 @@ class _Seen:
     aims: list[Aim] = field(factory=list)
 
     def add(self, step: Step) -> None:
-        state, request = step.state, request_of(step.turn)
+        state, request = step.state, step.turn.request
         points = [self.worst[step.model_step]] if step.model_step in self.worst else [*state.problem.payoff.rows]
         columns = zip(state.model.objectives, *points, *filter(None, [state.values]), strict=True)
         self.worst[step.model_step] = tuple((min if o.sense == "max" else max)(values) for o, *values in columns)
@@ -77,11 +76,6 @@ def same_as(history: History, step: Step) -> int | None:
     """The first step with the same values under the same model, if that is another."""
     first = _seen(history).first[step.model_step, step.state.values]
     return None if first == step.number else first
-
-
-def request_of(turn: Turn) -> Action | Mark:
-    """What was asked for, be it at once or by `continue`."""
-    return (turn.event.request or turn.event) if isinstance(turn.event, Continue) else turn.event
 
 
 def _seen(history: History) -> _Seen:

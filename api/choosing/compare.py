@@ -6,9 +6,9 @@ from functools import cached_property
 
 from attrs import frozen
 
-from paretrail.api.answer import NamedObjective
 from paretrail.api.choosing.verdict import total
 from paretrail.api.event_store import EventStore
+from paretrail.api.model import NamedObjective
 from paretrail.api.text.html import html_table
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, grouped, printable, signed

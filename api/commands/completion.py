@@ -8,10 +8,9 @@ from pathlib import Path
 
 from attrs import frozen
 
-from paretrail.api.commands.parse import USAGE
+from paretrail.api.commands.table import COMMANDS
 from paretrail.api.text.wording import printable
 from paretrail.engine.history import History
-from paretrail.engine.problem.conditions import quoted
 
 _WORD = re.compile(r""""(?:[^"]|"")*"?|'(?:[^']|'')*'?|[^\s<>=+*"'-][^\s<>=+*]*""")
 _MOST = 200
@@ -25,52 +24,30 @@ class Completions:
 
 
 def complete(line: str, history: History) -> Completions:
+    """Return the words that could take the place of the last one of a line, or follow it."""
     found = list(_WORD.finditer(line))
-    if len(found) > 1 and found[0][0].lower() in ("revise", "baseline"):
+    command = COMMANDS.get(found[0][0].lower()) if found else None
+    takes_file = command is not None and command.argument == "file"
+    if takes_file and len(found) > 1:
         return _files(line, found[1].start())
     start = found.pop().start() if found and found[-1].end() == len(line) else len(line)
-    if found and found[0][0].lower() in ("revise", "baseline"):
+    if takes_file and found:
         return _files(line, start)
+    offered: Iterable[str] = COMMANDS
+    if found:
+        offered = command.complete([word[0].lower() for word in found[1:]], history) if command else ()
     typed = line[start:].strip("\"'").casefold()
-    options = [word for word in _options([word[0].lower() for word in found], history) if printable(word) == word]
+    options = [word for word in offered if printable(word) == word]
     first = [word for word in options if word.lstrip('"').casefold().startswith(typed)]
     return Completions(start, tuple(first or [word for word in options if found and typed in word.casefold()])[:_MOST])
-
-
-def _options(before: list[str], history: History) -> Iterable[str]:
-    problem = history.here.state.problem
-    model = problem.model
-    objectives = list(map(quoted, model.objective_at))
-    match before:
-        case []:
-            return USAGE
-        case ["aim", *rest]:
-            return [*["ideal"] * (not rest), *(f"{name}=" for name in objectives if name.lower() not in rest)]
-        case ["improve", _]:
-            return ["by", "holding"]
-        case ["improve", _, "by"]:
-            return ["1%", "5%", "20%"]
-        case ["improve", _, "by", _]:
-            return ["holding"]
-        case ["improve", *rest]:
-            return [name for name in objectives if name.lower() not in rest]
-        case ["require", *_]:
-            return map(quoted, dict.fromkeys([*model.objective_at, *model.variable_at, *model.constraint_at]))
-        case ["release"]:
-            return [*(str(requirement.step) for requirement in problem.requirements), "all"]
-        case ["scale"]:
-            return ["auto", "none"]
-        case ["limit"]:
-            return [quoted(row.name) for row in model.constraints if (row.lower, row.upper) != (None, None)]
-        case ["goto"]:
-            return map(quoted, [*history.branches, *filter(None, history.kept.values())])
-    return ()
 
 
 def _files(line: str, start: int) -> Completions:
     folder, begun = os.path.split(line[start:])
     names = [
-        path.name + os.sep * is_folder for path, is_folder in entries(folder, begun) if path.name.startswith(begun)
+        path.name + os.sep if is_folder else path.name
+        for path, is_folder in entries(folder, begun)
+        if path.name.startswith(begun)
     ]
     return Completions(len(line) - len(begun), tuple(names[:_MOST]))
 

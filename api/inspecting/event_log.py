@@ -6,7 +6,8 @@ from typing import Any
 from paretrail.api.event_store import EventStore
 from paretrail.api.inspecting.event_fields import event_fields
 from paretrail.api.inspecting.sentences import sentence
-from paretrail.api.text.wording import moment, printable
+from paretrail.api.text.wording import printable
+from paretrail.api.views.outcomes import moment
 from paretrail.api.views.story import story
 
 

@@ -1,5 +1,7 @@
 """Why each of the solvers' events happened, in a sentence. Names are the model's, and not yet made printable."""
 
+from typing import assert_never
+
 from paretrail.api.inspecting.notation import (
     cut_name,
     equals,
@@ -10,9 +12,12 @@ from paretrail.api.inspecting.notation import (
     symbol,
     total,
 )
-from paretrail.api.text.wording import counted, grouped, listed, setback, standing
+from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.views.outcomes import setback, standing
 from paretrail.engine.events import Event
-from paretrail.engine.events.outcomes import Scaled, StrideShortened, Surveyed
+from paretrail.engine.events.actions import Action
+from paretrail.engine.events.marks import Mark
+from paretrail.engine.events.outcomes import Outcome, Scaled, StrideShortened, Surveyed
 from paretrail.engine.events.trace import (
     BasisSet,
     BoundsNarrowed,
@@ -70,21 +75,26 @@ def sentence(before: State, event: Event) -> str:
             return _of_trace(before, event)
         if isinstance(event, Reduction):
             return _of_reduction(before.model, event)
+        if isinstance(event, Action | Outcome | Mark):
+            return ""
         return _of_finding(before, event)
     except (LookupError, ValueError):  # only in a file that was tampered with
         return "This event does not fit the model. `paretrail verify` says more."
 
 
-def _of_finding(before: State, event: Event) -> str:
+def _of_finding(before: State, event: Surveyed | Scaled | StrideShortened) -> str:
     match event:
         case Surveyed(payoff):
             return f"The payoff table is complete. Its diagonal is the ideal point, {point(payoff.ideal)}."
         case Scaled(factors):
             return f"The objectives are scaled by {point(factors)}."
-        case StrideShortened(target) if before.direction:
+        case StrideShortened(target):
+            if before.direction is None:
+                raise ValueError("no stride is under way")
             name = objective_name(before.direction.objective, before.model)
             return f"The full stride cannot be had, so the target for {name} is the best that can: {grouped(target)}."
-    return ""
+        case _:
+            assert_never(event)
 
 
 def _of_reduction(model: Model, reduction: Reduction) -> str:
@@ -103,6 +113,8 @@ def _of_reduction(model: Model, reduction: Reduction) -> str:
         case CoefficientsReduced(_, variables, coefficients, limit):
             terms = total(zip((names[j].name for j in variables), coefficients, strict=True), _TERMS_SHOWN)
             return f"In {row}, reduce to {terms}, with the limit {limit}: the same plans, and a tighter relaxation."
+        case _:
+            assert_never(reduction)
 
 
 def _of_trace(before: State, event: Trace) -> str:
@@ -139,6 +151,8 @@ def _of_trace(before: State, event: Trace) -> str:
             return f"{_HAND_OVERS[reason]}, so the tree search finishes, starting from the same cuts."
         case NodesExplored(count):
             return f"The tree search explored {counted(count, 'node')}{'' if event.nodes else ', only counted'}."
+        case _:
+            assert_never(event)
 
 
 def _of_question(before: State, question: Subproblem) -> str:
@@ -159,9 +173,13 @@ def _of_question(before: State, question: Subproblem) -> str:
             return f"Ask whether any plan exists without the requirements from steps {listed(question.waived)}."
         case "nearest":
             return "Find the furthest that one total can go."
-    if floors:
-        return f"Among the plans with {floors}, find the one nearest to the reference."
-    return f"Find the plan nearest to the reference {point(before.reference)}: the least α, its greatest shortfall."
+        case "answer":
+            if floors:
+                return f"Among the plans with {floors}, find the one nearest to the reference."
+            reference = point(before.reference)
+            return f"Find the plan nearest to the reference {reference}: the least α, its greatest shortfall."
+        case _:
+            assert_never(question.purpose)
 
 
 def _symbol(before: State, quantity: Quantity) -> str:

@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from paretrail.api.audit.verify import Verification
-from paretrail.api.choosing.bars import bars, request_of
+from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.compare import Candidate, of_baseline, of_step, shortlist
 from paretrail.api.choosing.regions import ranges_sentence, regions_at
 from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
-from paretrail.api.text.wording import counted, grouped, listed, standing
+from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.views.outcomes import standing
 from paretrail.api.views.story import Entry, change_words, story
 from paretrail.api.views.summary import domain_words, limits_words, size_words
 from paretrail.engine.events.actions import Release, Require
@@ -63,7 +64,7 @@ class Account:
         if self._plan is None:
             return
         meaning = " Any that is better in one objective is worse in another." * (state.proof == "exact")
-        known = standing(state).partition(" `continue`")[0]
+        known = standing(state, go_on=None)
         yield Paragraph(f"This is the plan of {_title(self._plan)}. {known}{meaning}")
         rows = []
         for bar in bars(self._history, self._step):
@@ -142,7 +143,7 @@ class Account:
         made, refused = [], []
         for entry in self.entries:
             turn = entry.turn
-            request = request_of(turn)
+            request = turn.request
             if isinstance(request, Require):
                 condition = spell_condition(request.requirement.condition)
                 if not turn.made_step:

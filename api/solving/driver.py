@@ -13,10 +13,10 @@ from paretrail.api.event_store import EventStore
 from paretrail.api.solving.compiling import can_keep, is_compiled, load_kernels, start_compiling
 from paretrail.api.solving.methods import solver_for
 from paretrail.api.solving.solve import Solve
-from paretrail.engine.decide import stop
+from paretrail.engine.decide import decide_mark, stop
 from paretrail.engine.errors import StoppedError, infeasible_model, unbounded_model
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Open
+from paretrail.engine.events.actions import Action, Continue, Open, request_of
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import Infeasible, StopReason, Unbounded, makes_step
 from paretrail.engine.events.trace import HandedOver
@@ -58,8 +58,7 @@ class Driver:
         self.store.close()
 
     def mark(self, mark: Mark, command: str) -> Turn:
-        self.store.history.check(mark)
-        self.store.append(self._stamp(command), [mark])
+        self.store.append(self._stamp(command), decide_mark(self.store.history, mark))
         return self.store.history.turns[-1]
 
     def open(self, action: Open, watch: Watch = Watch()) -> Turn:
@@ -179,8 +178,8 @@ class Driver:
         solve = self.ahead(position, action) if self.ahead else None
         if self._stopped is not None and isinstance(action, Continue):
             turn, stopped = self._stopped
-            began = None if turn.made_step else turn.event.request if isinstance(turn.event, Continue) else turn.event
-            if (turn.after, turn.stamp.method, began) == (position, self.method, action.request):
+            began = Continue() if turn.made_step else turn.request
+            if (turn.after, turn.stamp.method, began) == (position, self.method, request_of(action)):
                 stopped.continue_from(self.store.state_of(position), action)
                 self._stopped, solve = None, stopped
         self._set_stopped(None)

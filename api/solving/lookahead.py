@@ -8,7 +8,7 @@ from threading import Condition, Thread
 
 from attrs import define
 
-from paretrail.api.commands.parse import parse_command
+from paretrail.api.commands.table import parse_command
 from paretrail.api.solving.compiling import is_compiled, load_kernels
 from paretrail.api.solving.driver import Driver
 from paretrail.api.solving.solve import Solve

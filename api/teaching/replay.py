@@ -6,13 +6,13 @@ from pathlib import Path
 
 from attrs import frozen
 
+from paretrail.api.commands.table import command_for
 from paretrail.api.event_store import EventStore
 from paretrail.api.session import Session
 from paretrail.api.solving.driver import Driver
 from paretrail.api.views.story import Entry, story
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action
-from paretrail.engine.events.marks import Chose, Moved, Noted
+from paretrail.engine.events.marks import Noted
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.session.batches import read_outline
@@ -72,7 +72,7 @@ class Replay:
         self.path, self.whole = path, EventStore.open(path)
         self.scenes: list[Scene] = []
         for entry in story(self.whole.history):
-            if isinstance(entry.turn.event, Action | Moved | Chose):
+            if command_for(entry.turn.event).role != "aside":
                 self.scenes.append(Scene([]))
             self.scenes[-1].entries.append(entry)
         self.at = 0

@@ -10,14 +10,16 @@ from typing import Literal, NamedTuple, Self
 
 from attrs import frozen
 
-from paretrail.api.answer import Answer, outcome_name
-from paretrail.api.commands.parse import parse_command, spell_command
+from paretrail.api.answer import Answer
+from paretrail.api.commands.table import command_for, parse_command, spell_command
 from paretrail.api.solving.driver import Watch
 from paretrail.api.teaching.replay import Replay, Scene
 from paretrail.api.text.wording import counted
+from paretrail.api.views.outcomes import outcome_name
 from paretrail.api.views.records import named_values
+from paretrail.engine.decide import decide_mark
 from paretrail.engine.errors import CommandError, StoppedError
-from paretrail.engine.events.actions import Action, Continue, Improve, Revise
+from paretrail.engine.events.actions import Action, Improve
 from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.events.outcomes import Outcome, Stopped, makes_step
 from paretrail.engine.state import State
@@ -128,7 +130,7 @@ class Training:
         if event is None:
             raise CommandError("that leads nowhere from here", hint="Try another move.")
         if isinstance(event, Moved | Chose):
-            history.check(event)
+            decide_mark(history, event)
             return _Side(
                 event, "done", history.steps[event.step if isinstance(event, Moved) else history.position].state
             )
@@ -149,7 +151,7 @@ def _can_be_asked(scene: Scene) -> bool:
     """Nobody could guess a revised model, and a solve that was cut short has no result to show."""
     turn = scene.turn
     cut_short = turn.interrupted or (isinstance(turn.outcome, Stopped) and not turn.made_step)
-    return not cut_short and not isinstance(turn.event, Revise | Continue)
+    return not cut_short and command_for(turn.event).role == "asked"
 
 
 def _match(mine: _Side | None, theirs: _Side) -> Match:

@@ -5,7 +5,8 @@ from textwrap import fill
 from unicodedata import combining, east_asian_width
 
 from paretrail.api.answer import Answer
-from paretrail.api.text.wording import counted, grouped, printable, rounded, setback, signed, standing
+from paretrail.api.text.wording import counted, grouped, printable, rounded, signed
+from paretrail.api.views.outcomes import setback, standing
 from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import quoted, spell_condition

@@ -3,8 +3,9 @@
 from paretrail.api.answer import Answer
 from paretrail.api.event_store import EventStore
 from paretrail.api.text.html import html_table
-from paretrail.api.text.wording import counted, grouped, setback, standing
+from paretrail.api.text.wording import counted, grouped
 from paretrail.api.views.answer_text import objective_rows, plan_words
+from paretrail.api.views.outcomes import setback, standing
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.state import State

@@ -2,32 +2,16 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
-from paretrail.api.answer import outcome_name
-from paretrail.api.commands.parse import spell_command
+from paretrail.api.commands.command import Fields
+from paretrail.api.commands.table import command_fields
 from paretrail.api.event_store import EventStore
-from paretrail.api.text.wording import moment
-from paretrail.engine.events.actions import (
-    Action,
-    Aim,
-    Continue,
-    Improve,
-    Limit,
-    Open,
-    Release,
-    Require,
-    Rescale,
-    Revise,
-)
-from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Kept, Mark, Moved, Noted
+from paretrail.api.views.outcomes import moment, outcome_name
 from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import to_decimal
 from paretrail.engine.history import Step, Turn
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.state import State
-
-Fields = dict[str, Any]
 
 
 def moves(store: EventStore) -> Iterator[Fields]:
@@ -42,7 +26,7 @@ def moves(store: EventStore) -> Iterator[Fields]:
             "command": turn.stamp.command,
             "method": turn.stamp.method,
             "state": None if turn.before is None else _state(steps[turn.before]),
-            "action": _action(turn.event),
+            "action": command_fields(turn.event),
             "outcome": outcome_of(turn),
             "conflict": clash and clash.conflict,
             "nearest": clash and clash.nearest,
@@ -76,7 +60,7 @@ def records(store: EventStore) -> list[Fields]:
 
 
 def named_values(state: State) -> dict[str, Decimal] | None:
-    return dict(zip(state.model.objective_at, map(to_decimal, state.values or ()), strict=False)) or None
+    return {name: to_decimal(value) for name, value in state.named_values.items()} or None
 
 
 def outcome_of(turn: Turn) -> str:
@@ -97,36 +81,3 @@ def _state(step: Step) -> Fields:
         "ideal": problem.payoff.ideal,
         "requirements": [{"step": r.step, "condition": spell_condition(r.condition)} for r in problem.requirements],
     }
-
-
-def _action(event: Action | Mark) -> Fields:
-    return {"type": spell_command(event).split()[0], **_arguments(event)}
-
-
-def _arguments(event: Action | Mark) -> Fields:
-    match event:
-        case Open(model) | Revise(model):
-            return {"file": model.origin.file, "sha256": model.origin.sha256}
-        case Aim(aspirations, ideal):
-            return {"aspirations": dict(aspirations), "ideal": ideal}
-        case Improve(name, by, percent, holding):
-            return {"objective": name, "by": by, "percent": percent, "holding": holding}
-        case Require(requirement):
-            return {"condition": spell_condition(requirement.condition)}
-        case Release(step):
-            return {"step": step}
-        case Rescale(rule, factors):
-            return {"rule": rule, "factors": factors}
-        case Limit(name, relation, value):
-            return {"constraint": name, "relation": relation, "value": value}
-        case Continue(request):
-            return {"request": request and _action(request)}
-        case Moved(_, step, name):
-            return {"step": step, "name": name}
-        case Branched(name) | Kept(name):
-            return {"name": name}
-        case BaselineAdded(name, decisions):
-            return {"name": name, "solution": dict(decisions)}
-        case Noted(text) | Chose(text):
-            return {"text": text}
-    return {}

@@ -4,30 +4,16 @@ The sentences come from the typed fields of each event, never from the command a
 """
 
 from collections.abc import Iterator
-from typing import assert_never
 
 from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
-from paretrail.api.text.wording import counted, grouped, listed, moment, printable, setback
-from paretrail.engine.events.actions import (
-    Action,
-    Aim,
-    Continue,
-    Improve,
-    Limit,
-    Open,
-    Release,
-    Require,
-    Rescale,
-    Revise,
-)
-from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
+from paretrail.api.commands.table import command_for
+from paretrail.api.text.wording import grouped, printable
+from paretrail.api.views.outcomes import moment, setback
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
-from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.model import Model
-from paretrail.engine.state import State
 
 _CAVEATS = {"numerical": " Not proven exactly.", "none": " Stopped early, so not proven."}
 
@@ -66,14 +52,13 @@ def story_lines(history: History) -> Iterator[str]:
 
 
 def deed(turn: Turn, history: History) -> str:
-    if isinstance(turn.event, Mark):
-        return _marked(turn.event, turn.after)
-    return f"{_asked(turn.event, history.steps[turn.before or 0].state)}."
+    """Say what was done in a turn, in its command's own sentence."""
+    return command_for(turn.event).tell(turn.event, history.steps[turn.before or 0])
 
 
 def result(turn: Turn, history: History) -> str:
     if not turn.made_step:
-        return setback(turn).partition(" `continue`")[0]
+        return setback(turn, go_on=None)
     step = history.steps[turn.after]
     state = step.state
     if state.values is None:
@@ -95,61 +80,3 @@ def change_words(change: Number, sign: int) -> str:
 def _changes(step: Step, history: History) -> str:
     parts = zip(step.state.model.objectives, step.state.values or (), changes(history, step), strict=True)
     return ", ".join(f"{o.name} {grouped(v)}" + f" ({change_words(by, o.sign)})" * bool(by) for o, v, by in parts)
-
-
-def _asked(action: Action, before: State) -> str:
-    match action:
-        case Open(model):
-            goals = listed(f"{o.sense}imise {o.name}" for o in model.objectives)
-            return f"Opened {model.origin.file or 'a model'}, of {_sizes(model)}, to {goals}"
-        case Aim(aspirations, ideal):
-            named = listed(f"{name} {grouped(value)}" for name, value in aspirations)
-            if ideal or not named:
-                return f"Aimed at the {'ideal point' if ideal else 'current values'}" + f", but {named}" * bool(named)
-            return f"Aimed at {named}"
-        case Improve(name, by, percent, holding):
-            stride = f" by {grouped(by)}{'% of its range' * percent}" if by else ""
-            return f"Asked to improve {name}{stride}" + f", holding {listed(holding)}" * bool(holding)
-        case Require(requirement):
-            return f"Required {spell_condition(requirement.condition)}"
-        case Release(step):
-            made = [spell_condition(r.condition) for r in before.problem.requirements if r.step == step]
-            return f"Released the requirement from step {step}, {made[0]}" if made else "Released every requirement"
-        case Rescale(rule, factors):
-            if rule == "given":
-                return f"Set the scale factors to {listed(map(grouped, factors))}"
-            return "Scaled the objectives to like ranges" if rule == "auto" else "Took the objectives unscaled"
-        case Limit(name, relation, value):
-            return f"Changed the limit of {name} to {relation} {grouped(value)}"
-        case Revise(model):
-            return f"Revised the model{f' from {model.origin.file}' * bool(model.origin.file)}, now of {_sizes(model)}"
-        case Continue(request):
-            asked = "" if request is None else _asked(request, before)
-            return "Went on with the stopped solve" + f" ({asked[:1].lower()}{asked[1:]})" * bool(asked)
-        case _:
-            assert_never(action)
-
-
-def _sizes(model: Model) -> str:
-    return f"{counted(len(model.variables), 'variable')} and {counted(len(model.constraints), 'constraint')}"
-
-
-def _marked(mark: Mark, step: int) -> str:
-    match mark:
-        case Moved(how, _, name):
-            way = {"undo": "back ", "redo": "forward ", "goto": ""}[how]
-            return f"Went {way}to step {step}{f', “{name}”' * bool(name)}."
-        case Branched(name):
-            return f"Named the branch from step {step} “{name}”."
-        case Noted(text):
-            return f"Noted at step {step}: “{text}”"
-        case Kept(name):
-            return f"Put step {step} on the shortlist{f' as “{name}”' * bool(name)}."
-        case Dropped():
-            return f"Took step {step} off the shortlist."
-        case Chose(reason):
-            return f"Chose step {step}: “{reason}”"
-        case BaselineAdded(name):
-            return f"Put a plan of their own, “{name}”, beside the shortlist."
-        case _:
-            assert_never(mark)

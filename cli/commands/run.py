@@ -17,7 +17,16 @@ if TYPE_CHECKING:
     from paretrail.storage.formats import ReadOptions
 
 
-@click.command("run", short_help="Carry out commands on a model or a session, without a screen.")
+class _Run(click.Command):
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands of a session. Their table is loaded only now, to keep `paretrail --help` quick."""
+        from paretrail.api.commands.table import USAGE
+
+        with formatter.section("Commands"):
+            formatter.write_dl(USAGE)
+
+
+@click.command("run", cls=_Run, short_help="Carry out commands on a model or a session, without a screen.")
 @click.argument("file", type=FILE)
 @click.argument("commands", nargs=-1, metavar="[COMMAND]...")
 @click.option("--script", type=click.File("rb"), metavar="FILE", help="Commands, one a line; - is standard input.")
@@ -43,10 +52,6 @@ def command(
     """Carry out commands on a model or a session, without a screen.
 
     A session goes on where it stood. A model's session is saved only with --session.
-
-    \b
-    Commands: aim, improve, require, release, scale, limit, revise, continue,
-    undo, redo, goto, baseline, branch, note, keep, drop, choose.
 
     \b
     Example:

@@ -21,7 +21,7 @@ def plain_direction(program: Program, state: State) -> Direction | None:
         return None
     p = direction.objective
     unit = tuple(value + 1 if i == p else None for i, value in enumerate(direction.start))
-    asked = program.floors == direction.targets == unit and program.reference == direction.question.reference
+    asked = program.floors == direction.targets == unit and program.reference == direction.subproblem.reference
     return direction if asked and state.problem.scaling.coordinates(state.reference) == direction.reference else None
 
 

@@ -1,6 +1,6 @@
 """What the decision maker asks the solver for. Each is also the first event of its turn."""
 
-from typing import ClassVar
+from typing import ClassVar, TypeVar, assert_never
 
 from attrs import frozen
 
@@ -71,6 +71,7 @@ class Revise:
 
 
 Request = Aim | Improve | Require | Release | Rescale | Limit | Revise
+"""An action that can be asked for at a step, and that `Continue` can take up again if it is stopped."""
 
 
 @frozen
@@ -82,3 +83,24 @@ class Continue:
 
 
 Action = Open | Request | Continue
+
+
+_Other = TypeVar("_Other")
+
+
+def request_of(event: Continue | _Other) -> Request | Continue | _Other:
+    """Return what an event asks for: the request that a `Continue` carries, or else the event itself."""
+    if isinstance(event, Continue) and event.request is not None:
+        return event.request
+    return event
+
+
+def revises_model(action: Action) -> bool:
+    """Say whether an action puts another model in the place of its step's, which then needs a new payoff table."""
+    match request := request_of(action):
+        case Limit() | Revise():
+            return True
+        case Open() | Aim() | Improve() | Require() | Release() | Rescale() | Continue():
+            return False
+        case _:
+            assert_never(request)

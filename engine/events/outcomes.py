@@ -1,6 +1,6 @@
 """What a solve established on its way, and how it ended."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, assert_never
 
 from attrs import frozen
 
@@ -93,5 +93,15 @@ Outcome = Ready | Proved | Stopped | AlreadyBest | Infeasible | Unbounded
 
 
 def makes_step(event: object) -> bool:
-    """Whether it is an outcome that leaves the decision maker somewhere new."""
-    return isinstance(event, Ready | Proved) or (isinstance(event, Stopped) and event.solution is not None)
+    """Say whether an event is an outcome that adds a step to the history. Any other leaves the position alone."""
+    if not isinstance(event, Outcome):
+        return False
+    match event:
+        case Proved() | Ready():
+            return True
+        case Stopped():
+            return event.solution is not None
+        case AlreadyBest() | Infeasible() | Unbounded():
+            return False
+        case _:
+            assert_never(event)

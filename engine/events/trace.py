@@ -3,7 +3,7 @@
 A history can be drawn without them, so they are read only when someone looks, or the next solve needs them.
 """
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, assert_never
 
 from attrs import frozen
 
@@ -147,8 +147,9 @@ def trace(work: SolverState, event: Trace) -> SolverState:
             basis = event.basis
         case BoundsNarrowed():
             bounds = event.bounds
-        case ReferenceMoved() if bounds.theta is not None:
-            bounds = ReferenceBounds(theta=bounds.theta)
+        case ReferenceMoved():
+            if bounds.theta is not None:
+                bounds = ReferenceBounds(theta=bounds.theta)
         case Pivot():
             basis, pivots = (basis or Basis()).exchanged(event.entering, event.leaving, event.side), pivots + 1
         case CutAdded():
@@ -159,6 +160,8 @@ def trace(work: SolverState, event: Trace) -> SolverState:
             bounds = ReferenceBounds(bounds.alpha_lower)
         case HandedOver():
             bounds, handed_over = ReferenceBounds(bounds.alpha_lower), True
+        case _:
+            assert_never(event)
     return SolverState(basis, cuts, bounds, question, incumbent, nodes, pivots, cuts_added, handed_over)
 
 

@@ -179,6 +179,12 @@ class Model:
             raise CommandError(f"no objective is named {name!r}", hint=suggestion(name, self.objective_at))
         return self.objective_at[name]
 
+    def constraint_named(self, name: str) -> int:
+        """Return a constraint's position. Raises CommandError, with a suggestion, if none has this name."""
+        if name not in self.constraint_at:
+            raise CommandError(f"no constraint is named {name!r}", hint=suggestion(name, self.constraint_at))
+        return self.constraint_at[name]
+
     def fits(self, vector: Plan | Linear) -> bool:
         return not vector.variables or vector.variables[-1] < len(self.variables)
 

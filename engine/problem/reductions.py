@@ -4,7 +4,7 @@ Coefficients and limits are those of a row with its denominators cleared, after 
 """
 
 from collections.abc import Iterable
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, assert_never
 
 from attrs import frozen
 
@@ -102,6 +102,8 @@ class Draft:
                     raise ValueError("a reduction names a variable that its row lacks")
                 form = Form(row.form.variables, tuple(terms.values()))
                 self._rows[i] = Row(row.key, form, *((limit, None) if row.upper is None else (None, limit)))
+            case _:
+                assert_never(reduction)
 
     def _known(self, j: int) -> int:
         if not 0 <= j < len(self.lower):

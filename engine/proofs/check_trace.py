@@ -1,10 +1,24 @@
 """Holds each of the method's events against the state before it."""
 
 from math import ceil
+from typing import assert_never
 
 from paretrail.engine.cuts.sensitivity import distance, least_rise, raised, rate, surplus
 from paretrail.engine.events import Event
-from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, CutDropped, Pivot, ReferenceMoved
+from paretrail.engine.events.trace import (
+    BasisSet,
+    BoundsNarrowed,
+    CutAdded,
+    CutDropped,
+    HandedOver,
+    IncumbentFound,
+    NodesExplored,
+    Pivot,
+    ReferenceMoved,
+    ReturnsExhausted,
+    SearchBegan,
+    Trace,
+)
 from paretrail.engine.lp.simplex import full_order, helpful, improving, make, ratio_test, violations
 from paretrail.engine.lp.tableau import Tableau, is_too_large
 from paretrail.engine.lp.warm_start import program_of, tableau_of
@@ -25,30 +39,38 @@ class Checker:
     def fault(self, before: State, event: Event) -> str | None:
         """Why the event does not follow from the state; None if it does, or is none of the method's."""
         try:
-            match event:
-                case Pivot():
-                    self._check_pivot(before, event)
-                case CutAdded():
-                    self._grounds_of(before).check(event, {cut.digest: cut for cut in before.solver_state.cuts})
-                case CutDropped(digest):
-                    require(
-                        any(cut.digest == digest for cut in before.solver_state.cuts),
-                        "the dropped cut is not in the pool",
-                    )
-                case BoundsNarrowed() if event.reason != "search":
-                    self._check_analysis(before, event)
-                case BoundsNarrowed() if event.bounds.relaxed is not None:
-                    self._check_relaxation(before, event)
-                case ReferenceMoved(reference) if (
-                    before.direction and (theta := before.solver_state.bounds.theta) is not None
-                ):
-                    moved = before.problem.scaling.values(raised(before.direction, theta))
-                    require(reference == moved, "the reference does not rise by the θ that was proven")
-                case _ if isinstance(event, Reduction):
-                    self._check_reduction(before, event)
+            if isinstance(event, Trace):
+                self._check_trace(before, event)
+            elif isinstance(event, Reduction):
+                self._check_reduction(before, event)
         except Unsound as fault:
             return str(fault)
         return None
+
+    def _check_trace(self, before: State, event: Trace) -> None:
+        cuts, theta = before.solver_state.cuts, before.solver_state.bounds.theta
+        match event:
+            case Pivot():
+                self._check_pivot(before, event)
+            case CutAdded():
+                self._grounds_of(before).check(event, {cut.digest: cut for cut in cuts})
+            case CutDropped(digest):
+                require(any(cut.digest == digest for cut in cuts), "the dropped cut is not in the pool")
+            case BoundsNarrowed():
+                if event.reason != "search":
+                    self._check_analysis(before, event)
+                elif event.bounds.relaxed is not None:
+                    self._check_relaxation(before, event)
+            case ReferenceMoved(reference):
+                if before.direction and theta is not None:
+                    moved = before.problem.scaling.values(raised(before.direction, theta))
+                    require(reference == moved, "the reference does not rise by the θ that was proven")
+            case SearchBegan() | IncumbentFound():
+                pass  # these are held against the action and the model, not against the tableau
+            case BasisSet() | ReturnsExhausted() | HandedOver() | NodesExplored():
+                pass  # a solver may start from any basis and change tactics, and trees are not retraced
+            case _:
+                assert_never(event)
 
     def _check_reduction(self, before: State, reduction: Reduction) -> None:
         earlier = before.problem.reduced.reductions

@@ -4,17 +4,32 @@ No claim leans on a cut, a reduction or any other step of a solver.
 """
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, assert_never
 
 from attrs import frozen
 
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Limit, Open, Require, Revise
+from paretrail.engine.events.actions import (
+    Action,
+    Aim,
+    Continue,
+    Improve,
+    Limit,
+    Open,
+    Release,
+    Require,
+    Rescale,
+    Revise,
+    request_of,
+    revises_model,
+)
+from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import (
     AlreadyBest,
     Finding,
     Infeasible,
+    Outcome,
     Proved,
     Ready,
     Scaled,
@@ -29,6 +44,7 @@ from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, spell
 from paretrail.engine.problem.model import Linear, Plan, within
 from paretrail.engine.problem.problem import Problem, Subproblem
+from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import Payoff, auto_scale
 from paretrail.engine.solver import Method
 from paretrail.engine.state import Direction, State
@@ -60,7 +76,7 @@ class Claimant:
 
     def __init__(self, before: State | None, action: Action, method: Method) -> None:
         self._before, self._state = before, evolve(before, action)
-        self._request = action.request if isinstance(action, Continue) else action
+        self._request = request_of(action)
         self._exact = method != "highs"
         self._heard: set[type] = set()
 
@@ -69,8 +85,12 @@ class Claimant:
         if isinstance(event, Trace):
             self._check_course(event)
             return []
+        if isinstance(event, Action | Mark):
+            raise ValueError("it stands in the middle of an action")
         if isinstance(event, Finding):
             self._check_place(event)
+        else:
+            self._check_ending(event)
         after = evolve(self._state, event)
         claims = list(self._claims(event))
         self._state = after
@@ -85,13 +105,25 @@ class Claimant:
                 _check_reference(reference, self._reference())
 
     def _check_place(self, finding: Finding) -> None:
-        if not isinstance(finding, StrideShortened) and not isinstance(self._request, Open | Limit | Revise):
+        new_model = isinstance(self._request, Open) or revises_model(self._request)
+        if not isinstance(finding, StrideShortened) and not new_model:
             raise FalseEventError("only a new model is preprocessed, surveyed and scaled")
         if isinstance(finding, Surveyed | Scaled | StrideShortened) and type(finding) in self._heard:
             raise FalseEventError("the action has established this once already")
         self._heard.add(type(finding))
 
-    def _claims(self, event: Event) -> Iterator[Claim]:
+    def _check_ending(self, outcome: Outcome) -> None:
+        if isinstance(outcome, _endings(self._request)):
+            return
+        if isinstance(outcome, Infeasible | Unbounded):
+            raise FalseEventError(f"this action cannot leave the model {outcome.tag}")
+        if isinstance(outcome, AlreadyBest):
+            raise FalseEventError("no objective was to be improved")
+        raise FalseEventError("the outcome does not belong to its action")
+
+    def _claims(self, event: Finding | Outcome) -> Iterator[Claim]:
+        if isinstance(event, Reduction):
+            return  # no claim leans on one, and `check_trace` holds each against the rows
         match event:
             case Surveyed(payoff):
                 yield from self._payoff(payoff)
@@ -105,13 +137,12 @@ class Claimant:
                 statement = "no plan is nearer to the reference than this one, or wins a tie with it"
                 question = self._answered(solution)
                 yield Claim("best", "answer", statement, self._state.problem, question, proof == "exact", solution.plan)
-            case Stopped(_, Solution() as solution):
-                self._answered(solution)
+            case Stopped(_, best):
+                if best is not None:
+                    self._answered(best)
             case AlreadyBest():
                 direction = self._direction()
                 yield self._unbeaten("already-best", direction.start[direction.objective])
-            case Unbounded() | Infeasible() if not self._can_end_in(event):
-                raise FalseEventError(f"this action cannot leave the model {event.tag}")
             case Infeasible():
                 yield from self._conflict(event.conflict)
                 yield from self._nearest(event.nearest)
@@ -120,12 +151,8 @@ class Claimant:
                 total = Linear.combine([(objective.sign, objective.expression)])
                 question = Subproblem("nearest", (0,), (None,), self._in_force(), total)
                 yield self._claim("endless", "unbounded", f"{name} can be made better without end", question)
-
-    def _can_end_in(self, failure: Infeasible | Unbounded) -> bool:
-        """Any other action starts from a model that has plans and a payoff table, and takes none of them away."""
-        return isinstance(self._request, Limit | Revise) or (
-            isinstance(self._request, Require) and isinstance(failure, Infeasible)
-        )
+            case _:
+                assert_never(event)
 
     def _claim(self, kind: Kind, name: str, statement: str, question: Subproblem) -> Claim:
         return Claim(kind, name, statement, self._state.problem, question, self._exact)
@@ -187,7 +214,7 @@ class Claimant:
         problem = self._state.problem
         check_plan(problem, solution.plan, solution.values)
         reference, z = self._reference(), problem.scaling.coordinates(solution.values)
-        if isinstance(self._request, Limit | Revise):
+        if revises_model(self._request):
             self._check_scale(problem.scale)
         if direction := self._state.direction:
             if not all(within(target, value, None) for target, value in zip(direction.targets, z, strict=True)):
@@ -198,7 +225,7 @@ class Claimant:
 
     def _reference(self) -> Point:
         """The one that the action aims at, or that `improve` starts from."""
-        if not isinstance(self._request, Limit | Revise):
+        if not revises_model(self._request):
             return self._state.reference
         problem = self._state.problem
         pairs = zip(self._old_reference(), problem.payoff.ideal, strict=True)
@@ -206,7 +233,7 @@ class Claimant:
 
     def _question(self) -> Subproblem:
         if direction := self._state.direction:
-            return direction.question
+            return direction.subproblem
         reference = self._state.problem.scaling.coordinates(self._reference())
         return Subproblem("answer", reference, (None,) * len(reference))
 
@@ -240,6 +267,23 @@ class Claimant:
         nearer, met = (Subproblem("nearest", (0,), (level.numerator + more,), waived, total) for more in (1, 0))
         yield self._claim("none", "nearest", f"no plan comes nearer to the requirement than {spell(nearest)}", nearer)
         yield self._claim("some", "nearest-is-met", f"some plan reaches {spell(nearest)}", met)
+
+
+def _endings(action: Action) -> tuple[type[Outcome], ...]:
+    """List the outcomes in which an action can end. Only one that takes plans away can find that none is left."""
+    match request := request_of(action):
+        case Open():
+            return (Ready,)
+        case Aim() | Release() | Rescale():
+            return Proved, Stopped
+        case Improve() | Continue():
+            return Proved, Stopped, AlreadyBest
+        case Require():
+            return Proved, Stopped, Infeasible
+        case Limit() | Revise():
+            return Proved, Stopped, Infeasible, Unbounded
+        case _:
+            assert_never(request)
 
 
 def check_plan(problem: Problem, plan: Plan, values: Point | None = None, waived: tuple[int, ...] = ()) -> None:

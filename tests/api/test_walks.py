@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve as changed
 
 from paretrail import Model, Session
-from paretrail.api.commands.parse import parse_command, spell_command
+from paretrail.api.commands.table import parse_command, spell_command
 from paretrail.api.event_store import EventStore
 from paretrail.api.session import store_of
 from paretrail.engine.evolve import evolve

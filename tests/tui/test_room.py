@@ -4,10 +4,9 @@ import pytest
 from textual.events import Paste
 
 from paretrail import Session
-from paretrail.api.commands.parse import USAGE
+from paretrail.api.commands.table import USAGE
 from paretrail.api.session import store_of
 from paretrail.sessions.examples import FOLDER
-from paretrail.tui.room import help as room_help
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.widgets.dialogs import Choice
 from paretrail.tui.words import fit_name
@@ -235,9 +234,11 @@ async def test_the_palette_and_the_help_reach_every_tab():
             assert screen.tabs.active.has_focus_within
 
 
-def test_the_help_has_every_command():
-    examples = " ".join(example for example, _ in room_help.COMMANDS).replace(",", "").split()
-    assert set(USAGE) <= set(examples)
+@piloted
+async def test_the_help_has_every_command():
+    async with room(session_on("paper-example"), PlanTab, (140, 300)) as pilot:
+        await press(pilot, "?")
+        assert [example for example, _ in USAGE if example not in shown(pilot)] == []
 
 
 @piloted

@@ -11,7 +11,7 @@ from textual.message import Message
 from textual.widgets import Input, Static
 
 from paretrail.api.commands.completion import Completions, complete
-from paretrail.api.commands.parse import USAGE
+from paretrail.api.commands.table import command_in
 from paretrail.api.session import Session, store_of
 from paretrail.api.text.wording import printable
 from paretrail.engine.errors import ParetrailError
@@ -116,6 +116,6 @@ class CommandLine(VerticalGroup):
         found, at = self._cycle or (self._completions(), -1)
         shown = [text(word, "reverse" if i == at else "$here") for i, word in enumerate(found.words)][max(at - 2, 0) :]
         self._options.update(in_a_row(shown[:40], self.app.size.width - 2), layout=False)
-        verb = self._field.value.strip().partition(" ")[0].lower()
-        usage = f"Like: {USAGE[verb]}" if verb in USAGE else "tab completes · ↑ recalls · esc closes"
+        command = command_in(self._field.value)
+        usage = f"Like: {command.examples}" if command else "tab completes · ↑ recalls · esc closes"
         self._usage.update(Content.styled(usage, "$quiet"))

@@ -9,7 +9,6 @@ from textual.content import Content
 from textual.screen import Screen
 
 from paretrail.api.answer import Answer
-from paretrail.api.choosing.bars import request_of
 from paretrail.api.memory import remember_session
 from paretrail.api.session import Session, store_of
 from paretrail.api.solving.methods import choose
@@ -148,7 +147,7 @@ class Desk(Screen[None]):
         self.greet(remark(answer, self.history) + text(dropped, "$kept"))
         turn = answer._turn
         if turn is not None and isinstance(turn.outcome, Infeasible):
-            self._explain_conflict(request_of(turn), turn.outcome)
+            self._explain_conflict(turn.request, turn.outcome)
         elif turn is not None and isinstance(turn.event, Chose):
             words = f"Step {answer.step} is the choice. Keep this receipt somewhere else: with it, paretrail verify"
             words += f" shows that nothing was changed since.\n\n{answer.head}"

@@ -5,7 +5,8 @@ from textual.app import ComposeResult
 from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.regions import aspiration_ranges, range_words
 from paretrail.api.session import Session, store_of
-from paretrail.api.text.wording import counted, grouped, moment, standing
+from paretrail.api.text.wording import counted, grouped
+from paretrail.api.views.outcomes import moment, standing
 from paretrail.api.views.story import deed
 from paretrail.tui.room.trail_rows import remarks
 from paretrail.tui.view import text

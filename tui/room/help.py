@@ -6,24 +6,6 @@ what you find too poor, hold what you will not give up, keep the good ones, and 
 
 There is no Save. Every step is on disk before you see it, and nothing is ever lost."""
 
-COMMANDS = (
-    ("aim cost=1500", "Aim there; the others as they are now"),
-    ("aim 6 10, aim ideal", "Aim at a value for each, or at the best"),
-    ("improve cost", "The next better plan"),
-    ("improve cost by 5% holding jobs", "At least that much better, jobs no worse"),
-    ("require x3 + x5 <= 1", "Any linear condition"),
-    ("release 7, release all", "Drop the requirement made at step 7"),
-    ("limit budget <= 7500000", "What if a limit were different"),
-    ("scale auto, none, 1 2 50", "How units weigh against each other"),
-    ("revise FILE", "Go on with another version of the model"),
-    ("continue", "Go on with a solve that was stopped"),
-    ("undo, redo, goto 7, goto NAME", "Move in the trail"),
-    ("branch NAME, note TEXT", "Name this line of steps; add a note"),
-    ("keep NAME, drop", "Put on the shortlist, or take off"),
-    ("baseline FILE", "Set a plan of your own beside these"),
-    ("choose REASON", "Decide on this plan"),
-)
-
 QUESTIONS = {
     "note": ("Note", "It stays with this step, in the trail and in the report."),
     "branch": ("Name this branch", "The name follows the steps that you make from here, so you can come back to it."),

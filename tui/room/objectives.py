@@ -8,10 +8,10 @@ from textual.app import ComposeResult
 from textual.content import Content
 from textual.message import Message
 
-from paretrail.api.choosing.bars import Bar, bars, request_of, same_as
+from paretrail.api.choosing.bars import Bar, bars, same_as
 from paretrail.api.choosing.regions import aspiration_ranges, range_words, ranges_sentence
 from paretrail.api.session import Session
-from paretrail.api.text.wording import standing
+from paretrail.api.views.outcomes import standing
 from paretrail.api.views.story import spelled
 from paretrail.engine.events.actions import Aim
 from paretrail.tui.view import View, text
@@ -108,7 +108,7 @@ class Objectives(View):
     @property
     def _tells_ranges(self) -> bool:
         """Unasked, only of a reference that the user typed: the one that `improve` leaves would mean little."""
-        request = request_of(self.step.turn)
+        request = self.step.turn.request
         return self.exact or (isinstance(request, Aim) and bool(request.aspirations))
 
 

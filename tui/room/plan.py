@@ -8,7 +8,6 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.widgets import Static
 
-from paretrail.api.choosing.bars import request_of
 from paretrail.api.choosing.plan import Decision, Usage, decisions, usages
 from paretrail.api.session import Session
 from paretrail.engine.events.actions import Release, Require
@@ -80,7 +79,7 @@ class PlanTab(RoomTab):
         """The cursor stays with a decision that was just ruled on; any other step shows its changes, at the top."""
         if self.step.number == self._drawn and self._upper.cursor is not None:
             return self._decisions[self._upper.cursor].variable.name
-        if not isinstance(request_of(self.step.turn), Require | Release):
+        if not isinstance(self.step.turn.request, Require | Release):
             self._ruled = None
         return self._ruled
 

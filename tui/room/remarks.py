@@ -3,8 +3,9 @@
 from textual.content import Content
 
 from paretrail.api.answer import Answer
-from paretrail.api.choosing.bars import changes, request_of, same_as
-from paretrail.api.text.wording import listed, setback
+from paretrail.api.choosing.bars import changes, same_as
+from paretrail.api.text.wording import listed
+from paretrail.api.views.outcomes import setback
 from paretrail.api.views.story import deed
 from paretrail.engine.events.actions import Improve, Require
 from paretrail.engine.events.marks import Kept, Mark, Moved
@@ -58,7 +59,7 @@ def number_keys(objectives: int) -> str:
 
 def _trade(history: History, step: Step) -> Content:
     """Objectives' names are users' text, so a sentence that has them is no prose."""
-    request, objectives = request_of(step.turn), step.state.model.objectives
+    request, objectives = step.turn.request, step.state.model.objectives
     if history.steps[step.parent or 0].state.values is None:
         return prose(f"A first compromise. Press {number_keys(len(objectives))} to improve an objective.", "$quiet")
     gains = {o.name: change * o.sign for o, change in zip(objectives, changes(history, step), strict=True)}
@@ -88,7 +89,7 @@ def _gains_and_losses(gains: dict[str, Number]) -> str:
 def _setback(turn: Turn) -> Content:
     """Only an unfinished solve's sentence has a command in it. The others may have names, which stay text."""
     if turn.outcome is None or isinstance(turn.outcome, Stopped):
-        return prose(setback(turn).replace("`continue`", "`>`"), "$kept")
-    request = request_of(turn)
+        return prose(setback(turn, go_on=">"), "$kept")
+    request = turn.request
     held = isinstance(request, Improve) and request.holding and isinstance(turn.outcome, AlreadyBest)
     return text(setback(turn), "$kept") + prose(" `h` lets go." if held else "", "$kept")

@@ -11,9 +11,10 @@ from textual.content import Content
 from textual.events import Resize
 
 from paretrail.api.choosing.bars import bars
-from paretrail.api.commands.parse import parse_command, spell_command
+from paretrail.api.commands.table import COMMANDS, USAGE, command_in, parse_command, spell_command
 from paretrail.api.session import Session
 from paretrail.api.text.wording import listed
+from paretrail.engine.decide import decide_mark
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Improve
 from paretrail.engine.events.marks import Mark
@@ -46,7 +47,7 @@ _WRITING = ("improve", "hold", "stride", "aim", "require", "keep", "write", "go_
 
 
 class Room(Desk):
-    HELP, COMMAND_HELP = room_help.HELP, room_help.COMMANDS
+    HELP, COMMAND_HELP = room_help.HELP, USAGE
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "improve(0)", key_display="1-9", tooltip="Explore: Improve the objective with that number"),
@@ -135,10 +136,10 @@ class Room(Desk):
                     "Explore", f"{'Let go of' if name in self.held else 'Hold'} {name}", partial(self._pick, i, True)
                 )
             yield Offer("Explore", "Aim at the best of everything", partial(self.do, "aim ideal"))
-            yield Offer(
-                "Session", "Revise: go on with another version of the model", partial(self.action_command, "revise ")
-            )
-            yield Offer("Explore", "Change the scale of the objectives", partial(self.action_command, "scale "))
+            for command in COMMANDS.values():
+                if command.offer is not None:
+                    begun = command.verb if command.argument == "none" else f"{command.verb} "
+                    yield Offer(*command.offer, partial(self.action_command, begun))
             for method, words in _METHODS.items():
                 if method != self.session.method:
                     yield Offer("Solve", f"Change the method to {words}", partial(self.use_method, method))
@@ -302,9 +303,10 @@ class Room(Desk):
 
     def _check(self, command: str) -> None:
         """Only what is sure and quick: while commands wait, it is not known where this one will start."""
-        quick = self.runner.job is None and command.split()[0].lower() not in ("revise", "baseline")
+        row = command_in(command)
+        quick = self.runner.job is None and (row is None or row.argument != "file")
         if quick and isinstance(event := parse_command(command, self.history), Mark):
-            self.history.check(event)
+            decide_mark(self.history, event)
 
     def _heading(self, width: int) -> tuple[Content, Content]:
         history, session = self.history, self.session

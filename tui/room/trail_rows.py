@@ -4,8 +4,7 @@ from typing import Literal
 
 from textual.content import Content
 
-from paretrail.api.choosing.bars import request_of
-from paretrail.api.commands.parse import spell_command
+from paretrail.api.commands.table import spell_command
 from paretrail.engine.events.marks import Chose, Noted
 from paretrail.engine.history import History
 from paretrail.tui.view import text
@@ -91,7 +90,7 @@ def caption(history: History, step: int) -> Content:
     parts = [text(*_mark(history, step)), text(str(step), "bold $here" if here else "$quiet")]
     parts += [text(name, "bold $kept") for name in [history.kept.get(step)] if name]
     parts += [text(f"‹{name}›", "$held") for name, tip in list(history.branches.items()) if tip == step]
-    verb, _, rest = spell_command(request_of(history.steps[step].turn)).partition(" ")
+    verb, _, rest = spell_command(history.steps[step].turn.request).partition(" ")
     said = text(f"{verb} ", "$quiet") + text(rest) if rest else text(verb)
     return Content(" ").join([*parts, said.stylize("bold") if here else said])
 

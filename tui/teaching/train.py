@@ -12,12 +12,12 @@ from textual.containers import Container, VerticalScroll
 from textual.content import Content
 from textual.events import Resize
 
+from paretrail.api.commands.table import USAGE
 from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
 from paretrail.api.views.records import named_values
 from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.state import State
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
-from paretrail.tui.room import help as room_help
 from paretrail.tui.room.command_line import CommandLine
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.teaching.stage import TALL, Stage, narration, quotation
@@ -44,7 +44,7 @@ class TrainScreen(Stage):
     beside yours, and go on from theirs.
 
     Another move is no mistake: every answer is a plan that nothing beats. The recording is never changed."""
-    COMMAND_HELP = room_help.COMMANDS
+    COMMAND_HELP = USAGE
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "improve(0)", key_display="1-9", tooltip="Move: Improve the objective with that number"),
         *(Binding(str(key), f"improve({key - 1})") for key in range(2, 10)),

@@ -1,0 +1,104 @@
+"""The commands that bring in a model or change it: open, limit and revise."""
+
+from collections.abc import Iterable
+
+from paretrail.api.commands.command import Command, Counterparts, Fields, path_in
+from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import Limit, Open, Revise
+from paretrail.engine.exact import spell
+from paretrail.engine.history import History, Step
+from paretrail.engine.problem.conditions import (
+    number,
+    quoted,
+    relation,
+    words,
+)
+from paretrail.engine.problem.model import Model
+from paretrail.storage.formats import ReadOptions, read
+
+
+class OpenCommand(Command[Open]):
+    """The first turn of every session. It has no usage, because nobody types it."""
+
+    verb = "open"
+    event = Open
+    argument = "file"
+    role = "shown"
+    usage = {}
+
+    def parse(self, text: str, history: History) -> Open:
+        raise CommandError("a model is already open", hint="Use `revise FILE` to go on with another.")
+
+    def spell(self, event: Open) -> str:
+        return ""
+
+    def tell(self, event: Open, step: Step) -> str:
+        model = event.model
+        goals = listed(f"{objective.sense}imise {objective.name}" for objective in model.objectives)
+        return f"Opened {model.origin.file or 'a model'}, of {_sizes(model)}, to {goals}."
+
+    def fields(self, event: Open) -> Fields:
+        return {"file": event.model.origin.file, "sha256": event.model.origin.sha256}
+
+    def rerun(self, event: Open, counterparts: Counterparts) -> Open:
+        raise CommandError("a rerun opens a model of its own")
+
+
+class LimitCommand(Command[Limit]):
+    verb = "limit"
+    event = Limit
+    argument = "required"
+    role = "asked"
+    usage = {"limit budget <= 7500000": "What if a limit were different"}
+
+    def parse(self, text: str, history: History) -> Limit:
+        parts = words(text)
+        if len(parts) != 3:
+            raise self.misused("`limit` takes a constraint's name, a relation and a number")
+        return Limit(parts[0].text, relation(parts[1]), number(parts[2].text))
+
+    def spell(self, event: Limit) -> str:
+        return f"{quoted(event.constraint)} {event.relation} {spell(event.value)}"
+
+    def tell(self, event: Limit, step: Step) -> str:
+        return f"Changed the limit of {event.constraint} to {event.relation} {grouped(event.value)}."
+
+    def fields(self, event: Limit) -> Fields:
+        return {"constraint": event.constraint, "relation": event.relation, "value": event.value}
+
+    def rerun(self, event: Limit, counterparts: Counterparts) -> Limit:
+        return event
+
+    def complete(self, before: list[str], history: History) -> Iterable[str]:
+        constraints = () if before else history.here.state.model.constraints
+        return [quoted(row.name) for row in constraints if (row.lower, row.upper) != (None, None)]
+
+
+class ReviseCommand(Command[Revise]):
+    verb = "revise"
+    event = Revise
+    argument = "file"
+    role = "shown"
+    usage = {"revise FILE": "Go on with another version of the model"}
+    offer = ("Session", "Revise: go on with another version of the model")
+
+    def parse(self, text: str, history: History) -> Revise:
+        return Revise(read(path_in(text), ReadOptions.of(history.here.state.model.origin)))
+
+    def spell(self, event: Revise) -> str:
+        return quoted(event.model.origin.file) if event.model.origin.file else ""
+
+    def tell(self, event: Revise, step: Step) -> str:
+        source = f" from {event.model.origin.file}" if event.model.origin.file else ""
+        return f"Revised the model{source}, now of {_sizes(event.model)}."
+
+    def fields(self, event: Revise) -> Fields:
+        return {"file": event.model.origin.file, "sha256": event.model.origin.sha256}
+
+    def rerun(self, event: Revise, counterparts: Counterparts) -> Revise:
+        raise CommandError("that revision would replace the revised data")
+
+
+def _sizes(model: Model) -> str:
+    return f"{counted(len(model.variables), 'variable')} and {counted(len(model.constraints), 'constraint')}"

@@ -1,0 +1,82 @@
+"""How a turn ended and what is known of a plan: by name for programs, and in words for people."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Literal, assert_never
+
+from paretrail.api.text.wording import grouped, listed
+from paretrail.engine.events.actions import Improve, Require
+from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Proved, Ready, Stopped, Unbounded
+from paretrail.engine.history import Stamp, Turn
+from paretrail.engine.state import State
+
+OutcomeName = Literal["done", "already_best", "infeasible", "unbounded", "stopped", "nowhere"]
+
+
+def outcome_name(outcome: Outcome | None) -> OutcomeName:
+    """Return an outcome's public name. None stands for a mark, which is done once it is saved."""
+    match outcome:
+        case Proved() | Ready() | None:
+            return "done"
+        case AlreadyBest():
+            return "already_best"
+        case Infeasible():
+            return "infeasible"
+        case Unbounded():
+            return "unbounded"
+        case Stopped():
+            return "stopped"
+        case _:
+            assert_never(outcome)
+
+
+def moment(stamp: Stamp) -> datetime:
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=stamp.time)
+
+
+def standing(state: State, go_on: str | None = "continue") -> str:
+    """Say what is known of a step's plan. `go_on` is the command or key to name for resuming a solve, if any."""
+    among = " within the requirements" if state.problem.requirements else ""
+    match state.proof:
+        case "exact":
+            return f"Proven: no plan{among} beats this one."
+        case "numerical":
+            return f"Not proven exactly: to its tolerances, HiGHS finds no plan{among} that beats this one."
+        case "none":
+            return "Not proven: the best plan found before the solve was stopped." + _advice(go_on, "goes on")
+        case None:
+            return "No plan yet. `aim ideal` finds a first compromise."
+        case _:
+            assert_never(state.proof)
+
+
+def setback(turn: Turn, go_on: str | None = "continue") -> str:
+    """Say why an action made no step, or return "" if it made one or is a mark. `go_on` is as for `standing`."""
+    request = turn.request
+    by_highs = " So says HiGHS, within its tolerances." if turn.stamp.method == "highs" else ""
+    match turn.outcome:
+        case AlreadyBest() if isinstance(request, Improve):
+            held = f" while holding {listed(request.holding)}" if request.holding else ""
+            return f"{request.objective} is already at its best{held}.{by_highs}"
+        case AlreadyBest():
+            return f"That objective is already at its best.{by_highs}"
+        case Infeasible(conflict, nearest):
+            what = "meet that" if isinstance(request, Require) else "satisfy the changed model"
+            steps = "requirements from steps" if len(conflict) > 1 else "requirement from step"
+            clash = f" together with the {steps} {listed(conflict)}" if conflict else ""
+            closest = "" if nearest is None else f" The nearest value that works is {grouped(nearest)}."
+            return f"Infeasible: no plan can {what}{clash}.{closest}{by_highs}"
+        case Unbounded(name):
+            return f"Unbounded: in the changed model, {name} can be made better without end."
+        case Stopped(reason, None):
+            cause = "Out of time" if reason == "time_limit" else "Cancelled"
+            return f"{cause} before any plan was found." + _advice(go_on, "goes on")
+        case Proved() | Ready() | Stopped():
+            return ""
+        case None:
+            return "Interrupted before it finished." + _advice(go_on, "tries it again") if turn.interrupted else ""
+        case _:
+            assert_never(turn.outcome)
+
+
+def _advice(go_on: str | None, effect: str) -> str:
+    return "" if go_on is None else f" `{go_on}` {effect}."

@@ -1,0 +1,146 @@
+"""The rules that say whether an action or a mark makes sense where it is given.
+
+`decide` applies them to a new command, and `verify` to a recorded one. The fold never does, so no rule can keep a file
+from opening. Since old sessions must also verify, a rule that makes a released command stricter does not belong here:
+it goes in `decide` or `decide_mark`, which see new commands only.
+"""
+
+from typing import assert_never
+
+from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import (
+    Action,
+    Aim,
+    Continue,
+    Improve,
+    Limit,
+    Open,
+    Release,
+    Require,
+    Rescale,
+    Revise,
+    request_of,
+)
+from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
+from paretrail.engine.exact import parse
+from paretrail.engine.history import History
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.problem import Problem
+from paretrail.engine.problem.scale import check_factors
+from paretrail.engine.state import State
+
+
+def check_action(state: State | None, action: Action) -> None:
+    """Raise CommandError, with what to try instead, unless the action can be taken in this state."""
+    if state is None:
+        if not isinstance(action, Open):
+            raise CommandError("no model is open")
+        if action.rule == "given":
+            check_factors(action.model, action.factors)
+        return
+    match request := request_of(action):
+        case Open():
+            raise CommandError("a model is already open", hint="Use `revise FILE` to go on with another.")
+        case Aim(aspirations):
+            for name, _ in aspirations:
+                state.model.objective_named(name)
+        case Improve():
+            _check_improve(state, request)
+        case Require(requirement):
+            requirement.condition.check(state.model)
+        case Release(step):
+            _check_release(state.problem, step)
+        case Rescale(rule, factors):
+            if rule == "given":
+                check_factors(state.model, factors)
+        case Limit():
+            _check_limit(state.model, request)
+        case Revise(model):
+            _check_revision(state.problem, model)
+        case Continue():
+            if state.proof != "none":
+                hint = "`continue` goes on after a time limit or a cancel."
+                raise CommandError("no solve was stopped here", hint=hint)
+        case _:
+            assert_never(request)
+
+
+def check_mark(history: History, mark: Mark) -> None:
+    """Raise CommandError, with what to try instead, unless the mark can be made at the history's position."""
+    match mark:
+        case Moved(how, step):
+            if step != history.destination(mark) or not 0 <= step < len(history.steps):
+                raise CommandError(f"{how} does not lead to step {step}")
+        case Branched(name):
+            _check_name(history, name)
+        case Kept(name):
+            _check_has_plan(history.here.state, "keep")
+            if name and history.kept.get(history.position) != name:
+                _check_name(history, name)
+        case Dropped():
+            if history.position not in history.kept:
+                raise CommandError(f"step {history.position} is not on the shortlist", hint="`keep` puts it there.")
+        case Chose():
+            _check_has_plan(history.here.state, "choose")
+        case Noted() | BaselineAdded():
+            pass
+        case _:
+            assert_never(mark)
+
+
+def _check_has_plan(state: State, verb: str) -> None:
+    if state.plan is None:
+        raise CommandError(f"there is no solution to {verb} yet", hint="Start with `aim ideal`.")
+
+
+def _check_improve(state: State, improve: Improve) -> None:
+    for name in (improve.objective, *improve.holding):
+        state.model.objective_named(name)
+    _check_has_plan(state, "improve")
+    if improve.objective in improve.holding:
+        raise CommandError(f"{improve.objective!r} cannot be both improved and held", hint="Hold the others only.")
+    if improve.by < 0:
+        raise CommandError("a stride cannot be negative", hint="Say how much better, whichever way that is.")
+
+
+def _check_release(problem: Problem, step: int | None) -> None:
+    steps = [requirement.step for requirement in problem.requirements]
+    if not steps:
+        raise CommandError("no requirement is in force here", hint="Make one with `require`.")
+    if step is not None and step not in steps:
+        hint = f"Those in force were made at: {', '.join(map(str, steps))}."
+        raise CommandError(f"no requirement from step {step} is in force", hint=hint)
+
+
+def _check_limit(model: Model, limit: Limit) -> None:
+    old = model.constraints[model.constraint_named(limit.constraint)]
+    if old.lower == old.upper or limit.relation == "=":
+        return
+    side, value = ("upper", old.upper) if limit.relation == "<=" else ("lower", old.lower)
+    if value is None:
+        hint = "Turn the sign round, or add a limit on this side with `require`."
+        raise CommandError(f"{limit.constraint!r} has no {side} limit to change", hint=hint)
+
+
+def _check_revision(problem: Problem, model: Model) -> None:
+    for requirement in problem.requirements:
+        try:
+            requirement.condition.check(model)
+        except CommandError as error:
+            cause = f"the requirement from step {requirement.step} would lose its meaning: {error.cause}"
+            raise CommandError(cause, hint=f"Try `release {requirement.step}` first.") from None
+
+
+def _check_name(history: History, name: str) -> None:
+    if not name.strip() or _is_number(name):
+        raise CommandError(f"{name!r} cannot be a name: `goto` would take it for a step", hint="Add a word to it.")
+    if (step := history.named(name)) is not None:
+        raise CommandError(f"{name!r} already names step {step}", hint="Choose another name.")
+
+
+def _is_number(text: str) -> bool:
+    try:
+        parse(text.strip())
+    except ValueError:
+        return text.strip().isdecimal()
+    return True
