@@ -10,10 +10,14 @@ from attrs import frozen
 from paretrail.api.choosing.verdict import Verdict
 from paretrail.api.model import NamedObjective
 from paretrail.api.text.json_text import dumps
-from paretrail.api.views.outcomes import OutcomeName, outcome_name
+from paretrail.api.text.wording import printable
+from paretrail.api.views.notebook import state_html
+from paretrail.api.views.outcomes import OutcomeName, outcome_name, setback
+from paretrail.api.views.step_text import PLAN_SHOWN, step_text
+from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import Point, to_decimal
-from paretrail.engine.history import Step, Turn
+from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.scale import Proof
 from paretrail.engine.state import State
 
@@ -89,9 +93,9 @@ class Answer:
         return fields | {name: value for name, value in extras.items() if value is not None}
 
     def _repr_html_(self) -> str:
-        from paretrail.api.views.notebook import answer_html
-
-        return answer_html(self)
+        reason = "Nowhere to go." if self.outcome == "nowhere" else self._turn and setback(self._turn)
+        title = f"{reason} Still at step {self.step}." if reason else f"Step {self.step}: {self.command.strip()}"
+        return state_html(self._state, title)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Answer) and self._fields() == other._fields()
@@ -106,6 +110,29 @@ class Answer:
 
 def answer_to(turn: Turn, position: Step, head: str) -> Answer:
     return Answer(turn.stamp.command, outcome_name(turn.outcome), position.number, head, position.state, turn)
+
+
+def turn_of(answer: Answer) -> Turn | None:
+    """Return the turn that an answer reports, or None if nothing was logged."""
+    return answer._turn
+
+
+def answer_text(answer: Answer, history: History) -> str:
+    """Return what `paretrail run` prints after a command."""
+    turn, lines = answer._turn, [f"> {printable(answer.command.strip())}"]
+    if turn is None and answer.outcome == "nowhere":
+        lines.append(f"Nowhere to go. Still at step {answer.step}.")
+    elif answer.baseline is not None:
+        lines.append(str(answer.baseline))
+    elif turn is not None and (reason := setback(turn)):
+        lines.append(f"{printable(reason)} Still at step {answer.step}.")
+    elif turn is not None and isinstance(turn.event, Chose):
+        lines.append(f"Chose step {answer.step}. Keep this receipt somewhere else:\n  {answer.head}")
+    elif turn is not None and isinstance(turn.event, Mark) and not isinstance(turn.event, Moved):
+        lines.append(f"Saved at step {answer.step}.")
+    else:
+        lines.append(step_text(history.steps[answer.step], history, PLAN_SHOWN))
+    return "\n".join(lines)
 
 
 def _decimals(point: Point) -> tuple[Decimal, ...]:

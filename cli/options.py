@@ -7,6 +7,9 @@ import click
 FILE = click.Path(path_type=Path, readable=False)
 """Whoever opens it says what is wrong with it."""
 
+SERVED_ARGUMENTS = "PARETRAIL_SERVED"
+"""The environment variable in which `serve` hands its arguments to the process behind each browser tab."""
+
 METHOD = click.Choice(["auto", "cuts", "tree", "highs"])
 
 scale_option = click.option(

@@ -4,10 +4,10 @@ import json
 import os
 import sys
 
-ARGUMENTS = "PARETRAIL_SERVED"
+from paretrail.cli.options import SERVED_ARGUMENTS
 
 if __name__ == "__main__":
     from paretrail.cli.main import main
 
-    sys.argv[1:] = ["ui", *json.loads(os.environ[ARGUMENTS])]
+    sys.argv[1:] = ["ui", *json.loads(os.environ[SERVED_ARGUMENTS])]
     main()

@@ -18,7 +18,7 @@ from jinja2 import Template
 from textual_serve.app_service import AppService
 from textual_serve.server import Server
 
-from paretrail.cli import served
+from paretrail.cli.options import SERVED_ARGUMENTS
 from paretrail.engine.errors import CommandError
 
 _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8000
@@ -32,7 +32,7 @@ _POLICY = (
 
 def serve(arguments: Sequence[str], port: int | None, browse: bool) -> None:
     """Each browser tab gets its own `paretrail ui` with these arguments."""
-    os.environ[served.ARGUMENTS] = json.dumps(list(arguments))
+    os.environ[SERVED_ARGUMENTS] = json.dumps(list(arguments))
     with _listen(port) as listener:
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
 
@@ -75,7 +75,7 @@ class _Server(Server):  # type: ignore[misc]  # textual-serve ships no types
 
 async def _application() -> web.Application:
     # -P keeps the working folder's files from being imported.
-    words = [sys.executable, "-P", "-m", served.__name__]
+    words = [sys.executable, "-P", "-m", "paretrail.cli.served"]
     server = _Server(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
     application = web.Application(middlewares=[_guard])
     routes = [web.get("/", _page), web.get("/ws", server.handle_websocket), web.static("/static", server.statics_path)]

@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
-from paretrail.api.memory import prefers_light, remember_light
 from paretrail.api.solving.compiling import can_keep, is_compiled, start_compiling
+from paretrail.storage.preferences import prefers_light, remember_light
 from paretrail.tui.terminal import run_in_terminal
 from paretrail.tui.theme import DARK, LIGHT
 from paretrail.tui.typeahead import TypeaheadApp

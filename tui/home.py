@@ -14,11 +14,11 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Static
 
-from paretrail.api.memory import recent_sessions
 from paretrail.sessions.examples import EXAMPLES
 from paretrail.sessions.lessons import LESSONS, Lesson
 from paretrail.storage.formats import ReadOptions
 from paretrail.storage.paths import data_folder
+from paretrail.storage.preferences import recent_sessions
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.opening import Cancelled, Opening, Settings
 from paretrail.tui.room.progress import COMPILING

@@ -2,30 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from decimal import Decimal
 
 from textual.content import Content
 from textual.style import Style
 
-from paretrail.api.text.wording import grouped, rounded
-from paretrail.engine.exact import Number, spell
-from paretrail.engine.problem.conditions import number
+from paretrail.api.text.numbers import figure
+from paretrail.engine.exact import Number
 from paretrail.tui.view import text
 
-_LONGEST = 19  # characters, beyond which a number is given as a power of ten
 _SHORTEST_TO_PART = 12  # cells
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-
-
-def figure(value: Number, exact: bool = False) -> str:
-    if exact:
-        return grouped(value)
-    return shown if len(shown := rounded(value)) <= _LONGEST else f"{Decimal(spell(value)):.5e}"
-
-
-def typed_number(typed: str) -> str:
-    """For a command: a number typed alone in a field, where it may be grouped as the screen shows it."""
-    return spell(number(typed.replace(",", "") if _GROUPED.fullmatch(typed) else typed))
 
 
 def shift(change: Number, sign: int, exact: bool = False) -> Content:

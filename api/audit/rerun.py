@@ -17,7 +17,8 @@ from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
 from paretrail.api.session import Session, driver_of, store_of
 from paretrail.api.text.json_text import dumps
-from paretrail.api.text.wording import counted, grouped, listed, printable
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import counted, listed, printable
 from paretrail.api.views.outcomes import setback
 from paretrail.api.views.records import named_values, outcome_of
 from paretrail.engine.decide import extended_scale

@@ -6,12 +6,9 @@ from math import ceil, floor, log10
 
 from attrs import frozen
 
-from paretrail.api.text.wording import grouped
+from paretrail.api.text.numbers import tick_labels
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.problem.model import Objective
-
-_UNITS = {0: "", 3: "k", 6: "M", 9: "bn"}
-_PLAIN_BELOW = 10_000
 
 
 @frozen
@@ -50,8 +47,7 @@ class Axis:
             stride = max(stride, Fraction(1))
         values = [stride * i for i in range(ceil(low / stride), floor(high / stride) + 1)]
         places = self.places([float(sign * (value - self.origin)) for value in values], count)
-        exponent, unit = _unit(min(max(-low, high), stride * 100)) if max(-low, high) >= _PLAIN_BELOW else (0, "")
-        labels = [grouped(ratio(value, 10**exponent)) + unit * bool(value) for value in values]
+        labels = tick_labels(values, stride, max(-low, high))
         return list(zip(places, labels, strict=True))
 
 
@@ -62,17 +58,3 @@ def axis_over(objective: Objective, origin: Number, gains: Sequence[float], marg
         room = max(abs(best) / 2, float(ratio(1, objective.expression.denominator)))
         worst, best = worst - room, best + room
     return Axis(objective, origin, worst - margin * (best - worst), best)
-
-
-def short(value: Number) -> str:
-    """To three or four figures, such as 1,695 or 1.73M."""
-    if 100 <= max(value, -value) < _PLAIN_BELOW:
-        return grouped(round(value))
-    exponent, unit = _unit(max(value, -value))
-    return f"{float(ratio(value, 10**exponent)):.3g}".replace("1e+03", "1000") + unit
-
-
-def _unit(size: Number) -> tuple[int, str]:
-    """The greatest power of a thousand that is no greater."""
-    exponent = (len(str(int(size))) - 1) // 3 * 3
-    return exponent, _UNITS.get(exponent, f"e{exponent}")

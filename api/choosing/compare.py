@@ -9,10 +9,10 @@ from attrs import frozen
 from paretrail.api.choosing.verdict import total
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import NamedObjective
-from paretrail.api.text.html import html_table
 from paretrail.api.text.json_text import dumps
-from paretrail.api.text.wording import counted, grouped, printable, signed
-from paretrail.api.views.answer_text import table
+from paretrail.api.text.numbers import grouped, signed
+from paretrail.api.text.tables import html_table, text_table
+from paretrail.api.text.wording import counted, printable
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.exact import Number, to_decimal
 from paretrail.engine.history import History, Step, step_number
@@ -108,7 +108,7 @@ class Comparison:
         return dumps(fields | {name: getattr(self, name) for name in rest})
 
     def __str__(self) -> str:
-        lines = map(str.rstrip, table(self._rows(), left=2))
+        lines = map(str.rstrip, text_table(self._rows(), left=2))
         return "\n".join([*lines, "", *map(printable, self._remarks())])
 
     def __repr__(self) -> str:

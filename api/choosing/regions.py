@@ -1,12 +1,11 @@
 """What a session has proven about references that nobody has asked for."""
 
 from decimal import Decimal
-from math import ceil, floor
 from threading import Lock
 from weakref import WeakKeyDictionary
 
-from paretrail.api.text.wording import grouped
-from paretrail.engine.exact import Number, ratio, to_decimal
+from paretrail.api.text.numbers import range_words
+from paretrail.engine.exact import Number, to_decimal
 from paretrail.engine.history import History
 from paretrail.engine.regions.indifference import Atlas, Regions, box_of
 
@@ -37,16 +36,6 @@ def aspiration_ranges(history: History, step: int) -> list[tuple[Number, Number]
 def named_ranges(history: History, step: int) -> dict[str, tuple[Decimal, Decimal]]:
     pairs = zip(history.steps[step].state.model.objective_at, aspiration_ranges(history, step), strict=False)
     return {name: (to_decimal(low), to_decimal(high)) for name, (low, high) in pairs}
-
-
-def range_words(low: Number, high: Number) -> str:
-    """Such as "1,460 to 1,650". Long ends are rounded inwards, so that it claims no more than is known."""
-    if low == high:
-        return f"only {grouped(low)}"
-    unit = 100
-    while (high - low) * unit < 100:
-        unit *= 10
-    return f"{grouped(ratio(ceil(low * unit), unit))} to {grouped(ratio(floor(high * unit), unit))}"
 
 
 def ranges_sentence(history: History, step: int) -> str:

@@ -9,10 +9,10 @@ from typing import Any, Literal
 from attrs import evolve, frozen
 
 from paretrail.api.solving.driver import Driver, Watch
-from paretrail.api.text.html import html_table
 from paretrail.api.text.json_text import dumps
-from paretrail.api.text.wording import counted, grouped, printable, signed
-from paretrail.api.views.answer_text import table
+from paretrail.api.text.numbers import grouped, signed
+from paretrail.api.text.tables import html_table, text_table
+from paretrail.api.text.wording import counted, printable
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import BaselineAdded
@@ -66,7 +66,7 @@ class Verdict:
 
     def __str__(self) -> str:
         lines = [printable(headline(self)), *(f"  - {printable(line)}" for line in _first_violations(self))]
-        return "\n".join([*lines, *table(self._rows(), left=2)])
+        return "\n".join([*lines, *text_table(self._rows(), left=2)])
 
     def __repr__(self) -> str:
         return f"<Verdict on {self.name!r} at step {self.step}: {self.status}, proof={self.proof!r}>"

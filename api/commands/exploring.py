@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from attrs import evolve as changed
 
 from paretrail.api.commands.command import Command, Counterparts, Fields
-from paretrail.api.text.wording import grouped, listed
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import listed
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Aim, Improve, Release, Require, Rescale
 from paretrail.engine.exact import spell

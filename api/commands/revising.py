@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from paretrail.api.commands.command import Command, Counterparts, Fields, path_in
-from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import counted, listed
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Limit, Open, Revise
 from paretrail.engine.exact import spell

@@ -6,7 +6,7 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.inspecting.inspection import Sheet, sheet_of
-from paretrail.api.inspecting.notation import equals
+from paretrail.api.text.numbers import equals
 from paretrail.api.text.wording import listed
 from paretrail.engine.events.trace import NodesExplored
 from paretrail.engine.lp.simplex import full_order, optimise

@@ -8,9 +8,10 @@ from attrs import frozen
 
 from paretrail.api.event_store import MISFITS
 from paretrail.api.inspecting.event_fields import digest_text
-from paretrail.api.inspecting.notation import cut_name, entry, equals, figure, inequality, objective_name, point, symbol
-from paretrail.api.text.wording import grouped, listed, printable
-from paretrail.api.views.answer_text import table
+from paretrail.api.inspecting.notation import cut_name, inequality, objective_name, symbol
+from paretrail.api.text.numbers import equals, fraction, grouped, narrow_fraction, point
+from paretrail.api.text.tables import text_table
+from paretrail.api.text.wording import listed, printable
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.lp.simplex import violations
@@ -243,14 +244,14 @@ def _cut_lines(found: Inspection) -> Iterator[str]:
 
 def _sheet_lines(sheet: Sheet) -> Iterator[str]:
     """A wide tableau comes in blocks of columns, each with the rows' names."""
-    labels = [["", "value"], *([line.name, "! " * line.broken + figure(line.value)] for line in sheet.lines)]
-    cells = [sheet.headings, *(list(map(entry, sheet.entries(line))) for line in sheet.lines)]
+    labels = [["", "value"], *([line.name, "! " * line.broken + fraction(line.value)] for line in sheet.lines)]
+    cells = [sheet.headings, *(list(map(narrow_fraction, sheet.entries(line))) for line in sheet.lines)]
     widths = [2 + max(map(len, column)) for column in zip(*cells, strict=True)]
-    room, start = _TEXT_WIDTH - max(map(len, table(labels))), 0
+    room, start = _TEXT_WIDTH - max(map(len, text_table(labels))), 0
     while start < len(widths):
         stop = start + 1
         while stop < len(widths) and sum(widths[start : stop + 1]) <= room:
             stop += 1
-        yield from table([[*label, *row[start:stop]] for label, row in zip(labels, cells, strict=True)])
+        yield from text_table([[*label, *row[start:stop]] for label, row in zip(labels, cells, strict=True)])
         yield ""
         start = stop

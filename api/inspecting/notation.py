@@ -1,48 +1,12 @@
 """The solvers' quantities, cuts and numbers, written with the model's names."""
 
 from collections.abc import Iterable
-from decimal import Context
 
 from paretrail.api.inspecting.event_fields import digest_text
-from paretrail.api.text.wording import grouped, rounded
-from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Model
 from paretrail.engine.solver_state import Cut, Quantity
 
-_LONGEST_FRACTION = 9
 _DIGEST_SHOWN = 4
-_FOUR_FIGURES = Context(prec=4)
-
-
-def figure(value: Number, exact: bool = False) -> str:
-    """Exact while that is short, as 55/14 is, and otherwise rounded and marked so."""
-    if value.denominator == 1:
-        return grouped(value)
-    return str(value) if exact or _is_short(value) else f"≈{rounded(value, 4)}"
-
-
-def entry(value: Number, exact: bool = False) -> str:
-    """A figure for the body of a tableau, which is narrow however large or small it is, such as ≈1.657e7."""
-    if exact or _is_short(value):
-        return figure(value, exact)
-    near = _FOUR_FIGURES.divide(value.numerator, value.denominator).normalize(_FOUR_FIGURES)
-    return "≈" + format(near, ",f" if -4 < near.adjusted() < 4 else "e").replace("+", "")
-
-
-def _is_short(value: Number) -> bool:
-    size = max(value.numerator, -value.numerator, value.denominator)
-    return size < 10**_LONGEST_FRACTION and len(str(value)) <= _LONGEST_FRACTION
-
-
-def equals(value: Number, exact: bool = False) -> str:
-    """Such as "= 2/3" or "≈ 0.6667"."""
-    text = figure(value, exact)
-    return f"≈ {text[1:]}" if text[0] == "≈" else f"= {text}"
-
-
-def point(values: Point) -> str:
-    """In the user's units, so always decimals."""
-    return f"({', '.join(grouped(value).replace(',', '') for value in values)})"
 
 
 def cut_name(digest: int) -> str:

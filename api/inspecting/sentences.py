@@ -2,17 +2,9 @@
 
 from typing import assert_never
 
-from paretrail.api.inspecting.notation import (
-    cut_name,
-    equals,
-    inequality,
-    name_of,
-    objective_name,
-    point,
-    symbol,
-    total,
-)
-from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.inspecting.notation import cut_name, inequality, name_of, objective_name, symbol, total
+from paretrail.api.text.numbers import equals, grouped, point
+from paretrail.api.text.wording import counted, listed
 from paretrail.api.views.outcomes import setback, standing
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action

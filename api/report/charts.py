@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, permutations
-from unicodedata import east_asian_width
 from xml.etree.ElementTree import Element, SubElement
 
 from paretrail.api.choosing.axis import axis_over
@@ -11,6 +10,7 @@ from paretrail.api.choosing.compare import Candidate
 from paretrail.api.choosing.regions import regions_at
 from paretrail.api.inspecting.plane import Half, Spot, clipped, rectangle
 from paretrail.api.report.blocks import Chart
+from paretrail.api.text.tables import text_width
 from paretrail.api.text.wording import printable
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step
@@ -41,7 +41,7 @@ class _Picture:
 
     def label(self, places: Sequence[tuple[float, float]], words: str, fill: str = _INK) -> None:
         """At the first of the places where it covers nothing that is reserved; nowhere, if there is none."""
-        half = 3.4 * _cells(words)
+        half = 3.4 * text_width(words)
         for x, y in places:
             clear = all(abs(x - a) > half + other or abs(y - b) > 10 for a, b, other in self._taken)
             if clear and half <= x <= self._width - half:
@@ -71,7 +71,7 @@ def _scatter(groups: list[list[Candidate]], across: int, up: int) -> Chart:
         room = (max(gains) - min(gains)) * 0.09
         axis = axis_over(goal, origin, [min(gains) - room, max(gains) + room], 0)
         title = f"{goal.name}: {axis.better} is better →"
-        if _cells(title) > (most := 42 if flat else 34):
+        if text_width(title) > (most := 42 if flat else 34):
             title = f"{_short(goal.name, most - 10)}: better →"
         for place, label in axis.ticks(length, 5):
             if flat:
@@ -94,7 +94,7 @@ def _scatter(groups: list[list[Candidate]], across: int, up: int) -> Chart:
             picture.add("circle", cx=x, cy=y, r=3.5 if rank else 6, **colours)
     for (rank, plan), x, y in points[:60]:
         words = str(plan.step.number) if plan.step else _short(plan.name, 12)
-        side = 10 + 3.4 * _cells(words)
+        side = 10 + 3.4 * text_width(words)
         around = [(x + side, y), (x, y - 14), (x - side, y), (x, y + 14)]
         picture.label(around, words, (_ACCENT, _KEPT, _QUIET)[rank])
     return picture.chart
@@ -165,10 +165,6 @@ def _sides(box: Box, origin: ScaledPoint) -> Iterator[Half]:
 
 
 def _short(name: str, most: int) -> str:
-    if _cells(name) <= most:
+    if text_width(name) <= most:
         return name
-    return next(name[:end] for end in range(most - 1, -1, -1) if _cells(name[:end]) < most) + "…"
-
-
-def _cells(words: str) -> int:
-    return len(words) + sum(east_asian_width(character) in "WF" for character in words)
+    return next(name[:end] for end in range(most - 1, -1, -1) if text_width(name[:end]) < most) + "…"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from paretrail.api.event_store import EventStore
 from paretrail.api.inspecting.inspection import READING, Sheet, bounds_words, inspect
-from paretrail.api.inspecting.notation import figure
 from paretrail.api.inspecting.sentences import sentence
 from paretrail.api.report.blocks import Block, Cell, Heading, Paragraph, Section, Table
+from paretrail.api.text.numbers import fraction
 from paretrail.api.views.story import deed, result
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.trace import BasisSet, CutAdded, Pivot
@@ -43,11 +43,11 @@ def _solve(store: EventStore, turn: Turn) -> Iterator[Block]:
 
 def _tables(sheet: Sheet) -> Iterator[Table]:
     """A wide tableau comes in parts that fit a page."""
-    entries = [list(map(figure, sheet.entries(line))) for line in sheet.lines]
+    entries = [list(map(fraction, sheet.entries(line))) for line in sheet.lines]
     for start in range(0, len(sheet.headings), _COLUMNS_A_PAGE):
         part = slice(start, start + _COLUMNS_A_PAGE)
         rows = [
-            [Cell(line.name), Cell("! " * line.broken + figure(line.value)), *map(Cell, row[part])]
+            [Cell(line.name), Cell("! " * line.broken + fraction(line.value)), *map(Cell, row[part])]
             for line, row in zip(sheet.lines, entries, strict=True)
         ]
         yield Table(["", "value", *sheet.headings[part]], rows, range(1, len(rows[0])), "tableau")

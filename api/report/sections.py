@@ -11,7 +11,8 @@ from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
-from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import counted, listed
 from paretrail.api.views.outcomes import standing
 from paretrail.api.views.story import Entry, change_words, story
 from paretrail.api.views.summary import domain_words, limits_words, size_words

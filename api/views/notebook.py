@@ -1,23 +1,20 @@
 """Answers and sessions as a notebook shows them."""
 
-from paretrail.api.answer import Answer
 from paretrail.api.event_store import EventStore
-from paretrail.api.text.html import html_table
-from paretrail.api.text.wording import counted, grouped
-from paretrail.api.views.answer_text import objective_rows, plan_words
-from paretrail.api.views.outcomes import setback, standing
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.tables import html_table
+from paretrail.api.text.wording import counted
+from paretrail.api.views.outcomes import standing
+from paretrail.api.views.step_text import PLAN_SHOWN, objective_rows, plan_words
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.state import State
 
-_PLAN_SHOWN = 40
 _LATEST_STEPS = 10
 
 
-def answer_html(answer: Answer) -> str:
-    state = answer._state
-    reason = "Nowhere to go." if answer.outcome == "nowhere" else answer._turn and setback(answer._turn)
-    title = f"{reason} Still at step {answer.step}." if reason else f"Step {answer.step}: {answer.command.strip()}"
+def state_html(state: State, title: str) -> str:
+    """Return a step's objectives as a table, with its plan and requirements below."""
     return html_table(list(objective_rows(state)), title, _notes(state), left=2)
 
 
@@ -26,7 +23,7 @@ def session_html(store: EventStore) -> str:
     history = store.history
     state, name = history.here.state, store.file.path.name if store.file.path else "A session in memory"
     title = f"{name}, at step {history.position}"
-    current = html_table(list(objective_rows(state)), title, _notes(state), left=2)
+    current = state_html(state, title)
     steps = history.steps[1:]
     if not steps:
         return current
@@ -53,5 +50,5 @@ def _step_row(history: History, step: Step, names: list[str]) -> list[str]:
 def _notes(state: State) -> list[str]:
     notes = [standing(state)]
     if state.plan is not None:
-        notes.append(f"Plan: {plan_words(state, _PLAN_SHOWN)}")
+        notes.append(f"Plan: {plan_words(state, PLAN_SHOWN)}")
     return notes + [f"Requires: {spell_condition(r.condition)} (step {r.step})" for r in state.problem.requirements]

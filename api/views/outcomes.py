@@ -3,7 +3,8 @@
 from datetime import UTC, datetime, timedelta
 from typing import Literal, assert_never
 
-from paretrail.api.text.wording import grouped, listed
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import listed
 from paretrail.engine.events.actions import Improve, Require
 from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Proved, Ready, Stopped, Unbounded
 from paretrail.engine.history import Stamp, Turn

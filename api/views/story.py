@@ -9,7 +9,8 @@ from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
 from paretrail.api.commands.table import command_for
-from paretrail.api.text.wording import grouped, printable
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
@@ -80,3 +81,13 @@ def change_words(change: Number, sign: int) -> str:
 def _changes(step: Step, history: History) -> str:
     parts = zip(step.state.model.objectives, step.state.values or (), changes(history, step), strict=True)
     return ", ".join(f"{o.name} {grouped(v)}" + f" ({change_words(by, o.sign)})" * bool(by) for o, v, by in parts)
+
+
+def gist(history: History) -> str:
+    """Sum up a session in a few words, such as "7 steps, 2 kept, chose step 5"."""
+    parts = [counted(len(history.steps) - 1, "step")]
+    if history.kept:
+        parts.append(f"{len(history.kept)} kept")
+    if history.choice:
+        parts.append(f"chose step {history.choice.after}")
+    return ", ".join(parts)

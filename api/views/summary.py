@@ -1,7 +1,8 @@
 """What was understood of a model, for `paretrail check`."""
 
-from paretrail.api.text.wording import counted, grouped, printable
-from paretrail.api.views.answer_text import table
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.tables import text_table
+from paretrail.api.text.wording import counted, printable
 from paretrail.engine.problem.model import Constraint, Linear, Model, Variable
 
 _SHOWN = 12
@@ -34,7 +35,7 @@ def summary_text(model: Model, everything: bool = False) -> str:
     ]
     sheet = f", sheet {origin.sheet!r}" if origin.sheet else ""
     lines = [printable(f"{origin.file}{sheet}: {', '.join(sizes)}"), "", "Objectives"]
-    lines += table([[o.name, o.sense, size_words(o.expression)] for o in model.objectives], 3)
+    lines += text_table([[o.name, o.sense, size_words(o.expression)] for o in model.objectives], 3)
     kinds: dict[str, list[str]] = {}
     for variable in model.variables:
         kinds.setdefault(domain_words(variable), []).append(variable.name)
@@ -50,7 +51,7 @@ def summary_text(model: Model, everything: bool = False) -> str:
 
 def _part(title: str, rows: list[list[str]], limit: int | None) -> list[str]:
     more = [f"  and {len(rows) - limit:,} more, which --all lists"] if limit and len(rows) > limit else []
-    return ["", title, *table(rows[:limit], 3), *more] if rows else []
+    return ["", title, *text_table(rows[:limit], 3), *more] if rows else []
 
 
 def _nonzeros(model: Model) -> int:

@@ -59,8 +59,8 @@ def command(
     """
     from attrs import evolve
 
+    from paretrail.api.answer import answer_text
     from paretrail.api.session import store_of
-    from paretrail.api.views.answer_text import answer_text
     from paretrail.cli.opening import open_session
 
     def show(answer: "Answer") -> None:

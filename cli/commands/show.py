@@ -26,7 +26,7 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
     """
     from paretrail.api.answer import answer_to
     from paretrail.api.event_store import EventStore
-    from paretrail.api.views.answer_text import step_text
+    from paretrail.api.views.step_text import step_text
 
     if step is not None and event is not None:
         raise click.UsageError("Give --step or --event, not both.")

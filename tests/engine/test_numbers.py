@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paretrail.api.text.wording import grouped, rounded
+from paretrail.api.text.numbers import grouped, rounded
 from paretrail.engine.exact import Number, parse, spell
 from paretrail.engine.problem.scale import round_factor
 from paretrail.storage.session.codec import pack, reader, unpack

@@ -10,9 +10,9 @@ from textual.content import Content
 from textual.events import MouseScrollDown, MouseScrollUp
 from textual.timer import Timer
 
-from paretrail.api.choosing.axis import short
 from paretrail.api.choosing.regions import regions_at
 from paretrail.api.session import Session
+from paretrail.api.text.numbers import short
 from paretrail.engine.exact import Point, plain
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.regions.indifference import Box, box_of

@@ -8,11 +8,12 @@ from textual.content import Content
 from textual.widgets import Static
 
 from paretrail.api.session import Session
+from paretrail.api.text.numbers import figure
 from paretrail.engine.exact import Number, Point, spell
 from paretrail.engine.history import Step
 from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.canvas import Canvas, Drawing, fitted
-from paretrail.tui.words import figure, shift, spread
+from paretrail.tui.words import shift, spread
 
 _SMALLEST = 16, 4
 

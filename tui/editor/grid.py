@@ -15,7 +15,8 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from paretrail.api.text.wording import grouped, printable
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import printable
 from paretrail.storage.formats.tables.cells import Cell
 from paretrail.tui.editor.entry import Entry
 from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Column, Place, Sheet

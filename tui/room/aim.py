@@ -10,12 +10,13 @@ from textual.containers import HorizontalGroup
 from textual.widgets import Button, Input, Static
 
 from paretrail.api.choosing.bars import Bar
+from paretrail.api.text.numbers import figure, typed_number
 from paretrail.engine.errors import CommandError
 from paretrail.engine.exact import spell
 from paretrail.engine.problem.conditions import quoted
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
-from paretrail.tui.words import figure, fit, typed_number, widest
+from paretrail.tui.words import fit, widest
 
 _EXPLANATION = (
     "Say what you would like, and get the nearest plan that none beats. Wishes need not be within reach."

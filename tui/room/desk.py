@@ -9,10 +9,11 @@ from textual.content import Content
 from textual.screen import Screen
 
 from paretrail.api.answer import Answer
-from paretrail.api.memory import remember_session
 from paretrail.api.session import Session, store_of
 from paretrail.api.solving.methods import choose
-from paretrail.api.text.wording import counted, grouped, listed
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.wording import counted, listed
+from paretrail.api.views.story import gist
 from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
 from paretrail.engine.events.actions import Require
 from paretrail.engine.events.marks import Chose
@@ -20,6 +21,7 @@ from paretrail.engine.events.outcomes import Infeasible, Stopped
 from paretrail.engine.history import History
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.storage.paths import spare_session
+from paretrail.storage.preferences import remember_session
 from paretrail.storage.session.trail_file import OvertakenError, check_unused
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.room.progress import COMPILING, elapsed, way_out, working
@@ -246,5 +248,5 @@ class Desk(Screen[None]):
 
     def _remember(self) -> None:
         if (path := self.session.path) is not None:
-            remember_session(path, self.history)
+            remember_session(path, gist(self.history))
             self.app.last_saved = path

@@ -3,9 +3,10 @@
 from textual.app import ComposeResult
 
 from paretrail.api.choosing.bars import bars
-from paretrail.api.choosing.regions import aspiration_ranges, range_words
+from paretrail.api.choosing.regions import aspiration_ranges
 from paretrail.api.session import Session, store_of
-from paretrail.api.text.wording import counted, grouped
+from paretrail.api.text.numbers import grouped, range_words
+from paretrail.api.text.wording import counted
 from paretrail.api.views.outcomes import moment, standing
 from paretrail.api.views.story import deed
 from paretrail.tui.room.trail_rows import remarks

@@ -9,14 +9,15 @@ from textual.content import Content
 from textual.message import Message
 
 from paretrail.api.choosing.bars import Bar, bars, same_as
-from paretrail.api.choosing.regions import aspiration_ranges, range_words, ranges_sentence
+from paretrail.api.choosing.regions import aspiration_ranges, ranges_sentence
 from paretrail.api.session import Session
+from paretrail.api.text.numbers import figure, range_words
 from paretrail.api.views.outcomes import standing
 from paretrail.api.views.story import spelled
 from paretrail.engine.events.actions import Aim
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.flow import Flow
-from paretrail.tui.words import figure, fit, flush_right, link, prose, shift, widest
+from paretrail.tui.words import fit, flush_right, link, prose, shift, widest
 
 _SHORTEST_BAR = 8
 _ROWS_FOR_THE_REST = 26  # of the screen, that must be left if each objective is to have two

@@ -10,6 +10,7 @@ from textual.widgets import Static
 
 from paretrail.api.choosing.plan import Decision, Usage, decisions, usages
 from paretrail.api.session import Session
+from paretrail.api.text.numbers import figure, typed_number
 from paretrail.engine.events.actions import Release, Require
 from paretrail.engine.problem.conditions import quoted
 from paretrail.tui.room.plan_sheet import PlanSheet
@@ -17,7 +18,6 @@ from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.dialogs import Prompt
 from paretrail.tui.widgets.lines import Lines
 from paretrail.tui.widgets.picker import Picker, matching
-from paretrail.tui.words import figure, typed_number
 
 _WORDS = {"<=": "at most", ">=": "at least", "=": "exactly"}
 

@@ -8,10 +8,11 @@ from textual.cache import LRUCache
 from textual.content import Content
 
 from paretrail.api.choosing.plan import Decision, Usage
+from paretrail.api.text.numbers import figure
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Model, Objective
 from paretrail.tui.view import text
-from paretrail.tui.words import figure, fit_name, flush_right, spread, widest
+from paretrail.tui.words import fit_name, flush_right, spread, widest
 
 _AMOUNT = 13  # cells for how many of a decision, where that can be more than one
 _RULE = 12

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from textual.content import Content
 
+from paretrail.api.text.numbers import figure
 from paretrail.tui.room.runner import Job
 from paretrail.tui.view import text
 from paretrail.tui.widgets.keys import hint
-from paretrail.tui.words import figure
 
 COMPILING = "Preparing the solver for this computer: once only, in a minute or so."
 

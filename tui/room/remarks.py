@@ -4,6 +4,7 @@ from textual.content import Content
 
 from paretrail.api.answer import Answer
 from paretrail.api.choosing.bars import changes, same_as
+from paretrail.api.text.numbers import figure
 from paretrail.api.text.wording import listed
 from paretrail.api.views.outcomes import setback
 from paretrail.api.views.story import deed
@@ -13,7 +14,7 @@ from paretrail.engine.events.outcomes import AlreadyBest, Stopped
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step, Turn
 from paretrail.tui.view import text
-from paretrail.tui.words import figure, prose, shift
+from paretrail.tui.words import prose, shift
 
 _NOWHERE = {"undo": "This is the start: there is nothing to undo.", "redo": "There is nothing to redo from here."}
 _NAMED = 3  # objectives, beyond which a sentence only counts them

@@ -7,12 +7,13 @@ from textual.app import ComposeResult
 from textual.content import Content
 
 from paretrail.api.session import Session
+from paretrail.api.text.numbers import figure
 from paretrail.engine.history import History
 from paretrail.tui.room.trail_rows import Row, caption, draw, extend, is_step, lay_out, remarks
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.lines import Lines
 from paretrail.tui.widgets.picker import Picker, matching
-from paretrail.tui.words import figure, spread
+from paretrail.tui.words import spread
 
 
 class Trail(View):

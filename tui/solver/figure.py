@@ -5,8 +5,8 @@ from math import ceil, floor
 
 from rich.style import Style
 
-from paretrail.api.choosing.axis import short
 from paretrail.api.inspecting.plane import Plane, Spot
+from paretrail.api.text.numbers import short
 from paretrail.engine.exact import Number, ratio
 from paretrail.tui.solver.film import Frame
 from paretrail.tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas

@@ -12,7 +12,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from paretrail.api.inspecting.inspection import Line, Sheet
-from paretrail.api.inspecting.notation import entry, figure
+from paretrail.api.text.numbers import fraction, narrow_fraction
 from paretrail.engine.exact import ratio
 from paretrail.tui.widgets.canvas import fitted
 
@@ -71,7 +71,7 @@ class Cells:
 
     def _value(self, line: Line, earlier: Line | None) -> Cell:
         look = "worse" if line.broken else "plain" if earlier and earlier.value == line.value else "changed"
-        return "! " * line.broken + figure(line.value, self._exact), look
+        return "! " * line.broken + fraction(line.value, self._exact), look
 
     def _written(self, c: int) -> Column:
         heading, whole = self._sheet.headings[c], self._sheet.denominator
@@ -80,7 +80,9 @@ class Cells:
         for line, earlier in self._pairs:
             top = line.numerators[c]
             same = earlier and was is not None and earlier.numerators[was] * whole == top * self._before.denominator
-            cells.append((entry(ratio(top, whole), self._exact), "plain" if same else "changed") if top else _ZERO)
+            cells.append(
+                (narrow_fraction(ratio(top, whole), self._exact), "plain" if same else "changed") if top else _ZERO
+            )
         return _column(cells)
 
 

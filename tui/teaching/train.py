@@ -14,6 +14,7 @@ from textual.events import Resize
 
 from paretrail.api.commands.table import USAGE
 from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
+from paretrail.api.text.numbers import figure
 from paretrail.api.views.records import named_values
 from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.state import State
@@ -25,7 +26,7 @@ from paretrail.tui.view import Do, text
 from paretrail.tui.widgets.dialogs import explained
 from paretrail.tui.widgets.edges import Status
 from paretrail.tui.widgets.flow import Flow
-from paretrail.tui.words import figure, fit, prose, shift, widest
+from paretrail.tui.words import fit, prose, shift, widest
 
 _MATCHES: dict[Match, tuple[str, str, str]] = {
     "same_move": ("✔", "$better", "The same move."),

@@ -6,8 +6,9 @@ from fractions import Fraction
 import pytest
 
 from paretrail import Model, Session
-from paretrail.api.choosing.regions import aspiration_ranges, range_words, ranges_sentence, regions_at
+from paretrail.api.choosing.regions import aspiration_ranges, ranges_sentence, regions_at
 from paretrail.api.session import store_of
+from paretrail.api.text.numbers import range_words
 from paretrail.engine.regions.indifference import Box, Regions, box_of
 from paretrail.engine.regions.plane import Plane, position
 

@@ -8,9 +8,9 @@ import pytest
 
 from paretrail.api.inspecting.event_log import event_lines, event_records
 from paretrail.api.inspecting.inspection import solver_text, solver_view
-from paretrail.api.inspecting.notation import entry
 from paretrail.api.session import store_of
 from paretrail.api.text.json_text import dumps
+from paretrail.api.text.numbers import narrow_fraction
 from paretrail.engine.events.trace import Trace
 
 from support.choosing import knapsack
@@ -123,4 +123,4 @@ def test_a_wide_tableau_is_printed_in_blocks():
     ],
 )
 def test_an_entry_is_exact_or_marked_as_rounded(value, text):
-    assert entry(value) == text and Fraction(entry(value, exact=True).replace(",", "")) == value
+    assert narrow_fraction(value) == text and Fraction(narrow_fraction(value, exact=True).replace(",", "")) == value

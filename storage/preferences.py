@@ -8,9 +8,7 @@ from typing import Any
 
 from attrs import frozen
 
-from paretrail.api.text.wording import counted
 from paretrail.engine.errors import ParetrailError
-from paretrail.engine.history import History
 from paretrail.storage.files import save
 from paretrail.storage.paths import data_folder
 
@@ -30,11 +28,9 @@ def recent_sessions() -> list[Recent]:
     return [Recent(Path(path), str(summary)) for path, summary in pairs if Path(path).name and os.path.lexists(path)]
 
 
-def remember_session(path: Path, history: History) -> None:
-    parts = [counted(len(history.steps) - 1, "step")]
-    parts += [f"{len(history.kept)} kept"] if history.kept else []
-    parts += [f"chose step {history.choice.after}"] if history.choice else []
-    latest = Recent(path.absolute(), ", ".join(parts))
+def remember_session(path: Path, summary: str) -> None:
+    """Put a session first among the recent ones."""
+    latest = Recent(path.absolute(), summary)
     recent = [latest, *(other for other in recent_sessions() if other.path != latest.path)]
     _keep("recent", {str(each.path): each.summary for each in recent[:_RECENT]})
 
