@@ -12,6 +12,8 @@ Point = tuple[Number, ...]
 
 MAX_DIGITS = 100
 MAX_EXPONENT = 100
+MAX_RECORDED_BITS = 11_000
+"""The longest whole number, about 3,300 digits, that a solver may put into an event. A session file has room for it."""
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
 
@@ -19,6 +21,11 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", r
 def plain(value: Number) -> Number:
     """The same value, as an `int` if it is whole."""
     return value.numerator if value.denominator == 1 else value
+
+
+def is_recordable(*values: Number) -> bool:
+    """Return whether every value is short enough to be saved, printed and read back."""
+    return all(max(v.numerator.bit_length(), v.denominator.bit_length()) <= MAX_RECORDED_BITS for v in values)
 
 
 def ratio(top: Number, bottom: Number) -> Number:

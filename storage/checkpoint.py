@@ -9,8 +9,8 @@ from typing import Any
 from attrs import astuple
 
 from paretrail.engine.errors import CommandError, ModelError
-from paretrail.engine.front.search_state import Census
-from paretrail.engine.front.sweep import Slab
+from paretrail.engine.front.search_state import SearchState
+from paretrail.engine.front.sweep import SearchZone
 from paretrail.engine.problem.model import Model, Plan
 from paretrail.storage.files import save
 
@@ -26,7 +26,7 @@ class Checkpoint:
         self.path, self.model, self.proof = path, model, proof
         self._identity = _identity(model)
 
-    def read(self) -> Census | None:
+    def read(self) -> SearchState | None:
         """None if there is no file yet, or an empty one."""
         try:
             data = self.path.read_bytes()
@@ -35,17 +35,17 @@ class Checkpoint:
         except OSError as error:
             raise CommandError(f"the checkpoint cannot be read: {error.strerror}", str(self.path), _AFRESH) from None
         try:
-            return self._census(self._content(data)) if data else None
+            return self._search_state(self._content(data)) if data else None
         except (ValueError, TypeError, LookupError, RecursionError):
             raise CommandError("the checkpoint is damaged", str(self.path), _AFRESH) from None
 
-    def write(self, census: Census) -> None:
+    def write(self, state: SearchState) -> None:
         content = {
             "model": self._identity,
             "proof": self.proof,
-            "order": census.order,
-            "plans": [(point, plan.variables, plan.values) for point, plan in census.plans.items()],
-            "slabs": [astuple(slab, recurse=False) for slab in census.slabs],
+            "order": state.order,
+            "plans": [(point, plan.variables, plan.values) for point, plan in state.plans.items()],
+            "slabs": [astuple(zone, recurse=False) for zone in state.zones],
         }
         body = json.dumps(content, separators=(",", ":")).encode()
         try:
@@ -70,15 +70,15 @@ class Checkpoint:
             raise CommandError("the checkpoint was made by another method", place, f"Go on with --method {method}.")
         return content
 
-    def _census(self, content: Any) -> Census:
+    def _search_state(self, content: Any) -> SearchState:
         size = len(self.model.objectives)
         plans = {_whole(z, size): Plan(_whole(at), _whole(values)) for z, at, values in content["plans"]}
-        census = Census(_whole(content["order"]), plans, tuple(_slab(parts, size) for parts in content["slabs"]))
-        if sorted(census.order) != list(range(size)) or not all(slab.boxes for slab in census.slabs):
+        state = SearchState(_whole(content["order"]), plans, tuple(_zone(parts, size) for parts in content["slabs"]))
+        if sorted(state.order) != list(range(size)) or not all(zone.boxes for zone in state.zones):
             raise ValueError
-        if not plans or not census.fits(self.model):
+        if not plans or not state.fits(self.model):
             raise ValueError
-        return census
+        return state
 
 
 def _identity(model: Model) -> str:
@@ -89,10 +89,10 @@ def _identity(model: Model) -> str:
     return sha256(repr((bounds, goals, rows)).encode()).hexdigest()
 
 
-def _slab(parts: Any, size: int) -> Slab:
+def _zone(parts: Any, size: int) -> SearchZone:
     *corners, tops, end = parts
     unsolved, solved, empty = (tuple(_whole(corner, size - 1, -inf) for corner in group) for group in corners)
-    return Slab(unsolved, solved, empty, tuple(_whole(top, size) for top in tops), _whole([end])[0])
+    return SearchZone(unsolved, solved, empty, tuple(_whole(top, size) for top in tops), _whole([end])[0])
 
 
 def _whole(values: Any, size: int | None = None, *allowed: float) -> tuple[int, ...]:

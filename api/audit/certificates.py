@@ -17,8 +17,8 @@ from paretrail.engine.events.outcomes import Unbounded
 from paretrail.engine.history import Turn
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.proofs import vipr
-from paretrail.engine.proofs.claims import Claim, Claimant, listing
-from paretrail.engine.proofs.obligations import Line, Variation, variations
+from paretrail.engine.proofs.claims import Claim, ClaimExtractor, listing
+from paretrail.engine.proofs.obligations import CertificateRow, Obligation, obligations
 from paretrail.engine.proofs.prover import UndecidedError, prove
 from paretrail.storage.files import save
 
@@ -70,9 +70,9 @@ def certificates(store: EventStore, folder: Path, step: int | str | None, limit:
     except OSError as error:
         raise CommandError(f"the folder cannot be made: {error.strerror}", str(folder), "Choose another.") from None
     try:
-        for claim, variation in _stated(store, only):
-            path = folder / f"{variation.name}.vipr"
-            yield Certificate(path, variation.statement, _write(path, claim, variation, store.head, limit))
+        for claim, obligation in _stated(store, only):
+            path = folder / f"{obligation.name}.vipr"
+            yield Certificate(path, obligation.statement, _write(path, claim, obligation, store.head, limit))
     except FalseClaimError as error:
         yield Certificate(Path(store.file.place), "the session's plans are as it says", ": ".join(error.args))
 
@@ -92,9 +92,9 @@ class Examiner:
         with EventStore.open(session) as store:
             self.unstated = sum(isinstance(turn.outcome, Unbounded) for turn in store.history.turns)
             try:
-                for _, variation in _stated(store, None):
-                    self._claims.setdefault(_content_of(variation), {})[variation.name] = variation.statement
-                    self.missing[variation.name] = None
+                for _, obligation in _stated(store, None):
+                    self._claims.setdefault(_content_of(obligation), {})[obligation.name] = obligation.statement
+                    self.missing[obligation.name] = None
             except FalseClaimError as error:
                 self._fault = f"the session itself is false, at {': '.join(error.args)}"
         self._names = set(self.missing)
@@ -120,7 +120,7 @@ class Examiner:
         return Certificate(path, claims[name])
 
 
-def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Variation]]:
+def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Obligation]]:
     """An action that made no step counts to the step at which it was tried."""
     for move, turn in enumerate(store.history.turns):
         if only in (None, turn.after):
@@ -128,39 +128,39 @@ def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Variat
             if not turn.made_step:
                 name, where = f"{name}-move-{move}", f"At step {turn.after}, `{turn.stamp.command.strip()}`"
             for claim in _claims(store, turn):
-                for variation in variations(claim):
-                    statement = f"{where}: {variation.statement}"
-                    yield claim, changed(variation, name=f"{name}-{variation.name}", statement=statement)
+                for obligation in obligations(claim):
+                    statement = f"{where}: {obligation.statement}"
+                    yield claim, changed(obligation, name=f"{name}-{obligation.name}", statement=statement)
 
 
 def _claims(store: EventStore, turn: Turn) -> Iterator[Claim]:
     if isinstance(turn.event, Mark):
         return
     before = None if turn.before is None else store.history.steps[turn.before].state
-    claimant = Claimant(before, turn.event, turn.stamp.method)
+    extractor = ClaimExtractor(before, turn.event, turn.stamp.method)
     for index, event in store.events(turn):
         try:
-            claims = claimant.hear(event) if index != turn.events.start else []
+            claims = extractor.claims_of(event) if index != turn.events.start else []
         except MISFITS as error:
             raise FalseClaimError(f"event {index}", cause_of(error)) from None
         yield from claims
 
 
-def _write(path: Path, claim: Claim, variation: Variation, head: str, limit: float | None) -> str | None:
+def _write(path: Path, claim: Claim, obligation: Obligation, head: str, limit: float | None) -> str | None:
     """Gives the fault, if there is one."""
     try:
-        proof = prove(variation, _pause(limit))
+        proof = prove(obligation, _pause(limit))
     except UndecidedError as error:
         return f"not decided: {error}"
-    if isinstance(proof, Plan) and not variation.feasible:
+    if isinstance(proof, Plan) and not obligation.feasible:
         return f"it is false: there is a plan with the values {listing(claim.problem.model.values(proof))}"
-    if variation.feasible and not isinstance(proof, Plan):
+    if obligation.feasible and not isinstance(proof, Plan):
         return "it is false: there is no such plan"
-    comments = [variation.statement, f"From the session whose head is {head}"]
+    comments = [obligation.statement, f"From the session whose head is {head}"]
     if claim.plan is not None:
         chosen = claim.problem.model.named(claim.plan).items()
         comments.append(f"Its plan: {', '.join(f'{name} = {value}' for name, value in chosen) or 'all zero'}")
-    lines = [*(f"% {printable(comment)}" for comment in comments), *_text(variation, proof), ""]
+    lines = [*(f"% {printable(comment)}" for comment in comments), *_text(obligation, proof), ""]
     save(path, "\n".join(lines).encode())
     return None
 
@@ -175,11 +175,11 @@ def _pause(limit: float | None) -> Callable[[], None]:
     return pause
 
 
-def _text(variation: Variation, proof: list[str] | Plan) -> Iterator[str]:
-    size, lines = len(variation.variables), (*variation.bounds, *variation.rows)
-    yield from ("VER 1.0", f"VAR {size}", " ".join(map(_word, variation.variables)))
+def _text(obligation: Obligation, proof: list[str] | Plan) -> Iterator[str]:
+    size, lines = len(obligation.variables), (*obligation.bounds, *obligation.rows)
+    yield from ("VER 1.0", f"VAR {size}", " ".join(map(_word, obligation.variables)))
     yield from (f"INT {size}", " ".join(map(str, range(size))), "OBJ min", "0")
-    yield f"CON {len(lines)} {len(variation.bounds)}"
+    yield f"CON {len(lines)} {len(obligation.bounds)}"
     yield from (f"{_word(name)} {sense} {limit} {_vector(terms)}" for name, sense, limit, terms in lines)
     if isinstance(proof, Plan):
         point = dict[int, vipr.Number](zip(proof.variables, proof.values, strict=True))
@@ -198,9 +198,9 @@ def _word(name: str) -> str:
     return "".join(plain)
 
 
-def _content_of(variation: Variation) -> _Content:
-    lines = [line._replace(name=_word(line.name)) for line in (*variation.bounds, *variation.rows)]
-    return tuple(map(_word, variation.variables)), _frozen(lines), variation.feasible
+def _content_of(obligation: Obligation) -> _Content:
+    lines = [line._replace(name=_word(line.name)) for line in (*obligation.bounds, *obligation.rows)]
+    return tuple(map(_word, obligation.variables)), _frozen(lines), obligation.feasible
 
 
 def _content_in(proven: vipr.Proven) -> _Content:
@@ -210,7 +210,7 @@ def _content_in(proven: vipr.Proven) -> _Content:
     return tuple(proven.variables), _frozen(proven.constraints), not proven.infeasible
 
 
-def _frozen(lines: Iterable[Line | vipr.Constraint]) -> _Content:
+def _frozen(lines: Iterable[CertificateRow | vipr.Constraint]) -> _Content:
     return tuple((name, sense, limit, frozenset(terms.items())) for name, sense, limit, terms in lines)
 
 

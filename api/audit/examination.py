@@ -15,8 +15,8 @@ from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, Search
 from paretrail.engine.evolve import evolve
 from paretrail.engine.history import History, Stamp
 from paretrail.engine.problem.model import Model, within
-from paretrail.engine.proofs.check_trace import Checker
-from paretrail.engine.proofs.claims import Claim, Claimant, FalseEventError, check_plan
+from paretrail.engine.proofs.check_trace import TraceChecker
+from paretrail.engine.proofs.claims import Claim, ClaimExtractor, FalseEventError, check_plan
 from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver_state import ReferenceBounds
 from paretrail.engine.state import State
@@ -41,9 +41,9 @@ class Examination:
         self.claims: list[Placed] = []
         self.seen: Counter[str] = Counter()
         """How many events of each tag passed, and how many snapshots."""
-        self._checker, self._states = Checker(), list[State]()
+        self._checker, self._states = TraceChecker(), list[State]()
         self._state: State | None = None
-        self._claimant: Claimant | None = None
+        self._extractor: ClaimExtractor | None = None
         self._stamp: Stamp | None = None
         self._bounds: list[ReferenceBounds] = []
         """What the search under way has said of α."""
@@ -89,20 +89,20 @@ class Examination:
                 raise ValueError("it stands in the middle of a batch")
             self._begin(stamp, event)
             return
-        if self._state is None or self._claimant is None:
+        if self._state is None or self._extractor is None:
             raise ValueError("it follows no action")
         if stamp is not self._stamp and stamp != self._stamp:
             raise FalseEventError("the rest of an action bears another stamp than its beginning")
         if cause := self._checker.fault(self._state, event):
             raise FalseEventError(cause)
-        self.claims += (Placed(claim, index, self._place(index, event)) for claim in self._claimant.hear(event))
+        self.claims += (Placed(claim, index, self._place(index, event)) for claim in self._extractor.claims_of(event))
         self._check_search(self._state, event)
         self._state = evolve(self._state, event)
         if isinstance(event, Outcome):
             if not self._state.solver_state.fits(len(self._state.model.variables), len(self._state.model.objectives)):
                 raise ValueError("the solver's events name what the model lacks")
             self._states += [self._state] * makes_step(event)
-            self._claimant = None
+            self._extractor = None
 
     def _check_search(self, state: State, event: Event) -> None:
         """A tree is not retraced, but what it reports on the way must fit its answer."""
@@ -122,7 +122,7 @@ class Examination:
                     raise FalseEventError(f"its α of {alpha} lies outside the bounds that the search reported")
 
     def _begin(self, stamp: Stamp, event: Action | Mark) -> None:
-        self._stamp, self._claimant, self._bounds = stamp, None, []
+        self._stamp, self._extractor, self._bounds = stamp, None, []
         before = self._states[self.history.position] if self._states else None
         if before is None:
             if not isinstance(event, Open) or self.model is not None:
@@ -134,7 +134,7 @@ class Examination:
             check_mark(self.history, event)
         else:
             check_action(before, event)
-            self._state, self._claimant = evolve(before, event), Claimant(before, event, stamp.method)
+            self._state, self._extractor = evolve(before, event), ClaimExtractor(before, event, stamp.method)
 
     def _says(self, command: str, event: Action | Mark) -> bool:
         """A command that names a file is never parsed, as that would read a file of the sender's choosing."""

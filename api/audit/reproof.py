@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future
+from contextlib import closing
 from typing import TypeVar
 
 from paretrail.api.audit.evidence import Fault
@@ -9,6 +10,7 @@ from paretrail.api.audit.examination import Placed
 from paretrail.api.solving.executors import capacity, failure
 from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.errors import CommandError
+from paretrail.engine.generators import drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import Program
 from paretrail.engine.proofs.claims import Claim, listing
@@ -41,7 +43,7 @@ def result_of(future: "Future[T]") -> T:
 
 def _refutation(claim: Claim) -> str | None:
     """A numerical claim goes to HiGHS, but fails only on exact grounds: a better plan, or the tree's own search."""
-    program = claim.problem.program(claim.question)
+    program = claim.problem.program(claim.subproblem)
     false = f"it is false that {claim.statement}"
     if claim.kind in ("some", "endless"):
         borne_out = {"unbounded"} if claim.kind == "endless" else {"unbounded", "optimal"}
@@ -57,11 +59,5 @@ def _refutation(claim: Claim) -> str | None:
 
 def _solved(method: Method, program: Program, claim: Claim) -> Result:
     search = ready_solver(method).search(program, None, Hints(() if claim.plan is None else (claim.plan,)))
-    try:
-        while True:
-            next(search)
-    except StopIteration as end:
-        result: Result = end.value
-        return result
-    finally:
-        search.close()
+    with closing(search):
+        return drain(search)

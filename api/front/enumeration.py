@@ -25,7 +25,7 @@ from paretrail.engine.errors import (
 )
 from paretrail.engine.events.outcomes import Infeasible, Unbounded
 from paretrail.engine.exact import to_decimal
-from paretrail.engine.front.search_state import Census, space_for, survey
+from paretrail.engine.front.search_state import SearchState, space_for, survey
 from paretrail.engine.problem import model as engine
 from paretrail.engine.solver import Solver
 from paretrail.storage.checkpoint import Checkpoint
@@ -81,15 +81,15 @@ def front(
         warnings.append(f"the checkpoint is out of date: {search.unsaved}")
     if shortfall:
         warnings.append(f"the front is incomplete: {shortfall}")
-    rows = _rows(stated, search.census, solver)
+    rows = _rows(stated, search.state, solver)
     points, solutions = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
     return Front(tuple(model.objectives), points, solutions, not shortfall, solver.proof, tuple(warnings))
 
 
 def _rows(
-    model: engine.Model, census: Census | None, solver: Solver
+    model: engine.Model, state: SearchState | None, solver: Solver
 ) -> list[tuple[tuple[Decimal, ...], dict[str, int]]]:
-    plans = [] if census is None else census.plans.values() if solver.proof == "exact" else census.undominated()
+    plans = [] if state is None else state.plans.values() if solver.proof == "exact" else state.undominated()
     signs = [objective.sign for objective in model.objectives]
     valued = sorted(((model.values(p), p) for p in plans), key=lambda pair: [*map(mul, signs, pair[0])], reverse=True)
     return [(tuple(map(to_decimal, values)), model.named(plan)) for values, plan in valued]
@@ -108,10 +108,10 @@ class FrontSearch:
         cancel: Event | None = None,
     ) -> None:
         self.model, self.solver, self.file, self.progress = model, solver, file, progress
-        self.census = None if file is None else file.read()
+        self.state = None if file is None else file.read()
         self.unsaved = ""
         """Why the last save failed, if it did."""
-        self._saved: Census | None = None
+        self._saved: SearchState | None = None
         self._cancel = cancel or Event()
         self._seconds, self._deadline = seconds, monotonic() + seconds
         self._next_report = self._next_save = 0.0
@@ -124,32 +124,32 @@ class FrontSearch:
             fault = ""
         finally:
             self._save()
-        if self.census is not None and not self.census.slabs:
+        if self.state is not None and not self.state.zones:
             return ""
         return fault or ("the search was stopped" if self._cancel.is_set() else "the time limit was reached")
 
     def _search(self, executor: Executor | None) -> str:
-        fresh = self.census is None
-        self.census = self.census or self._opening()
+        fresh = self.state is None
+        self.state = self.state or self._opening()
         self._save()
-        space = drive(space_for(self.model, self.census.order), self._over)
+        space = drive(space_for(self.model, self.state.order), self._over)
         try:
             if fresh and self._seconds < inf:
                 end = monotonic() + _SPREAD_SHARE * self._seconds
-                self.census = spread(self.census, space, self.solver, lambda: self._over() or monotonic() > end)
+                self.state = spread(self.state, space, self.solver, lambda: self._over() or monotonic() > end)
             if executor is None:
-                turns = search_here(self.census, space, self.solver, self._over)
+                turns = search_here(self.state, space, self.solver, self._over)
             else:
-                turns = search_on(executor, self.census, space, self.solver.method, self._over, self._deadline)
+                turns = search_on(executor, self.state, space, self.solver.method, self._over, self._deadline)
             with closing(turns):
-                for self.census in turns:
+                for self.state in turns:
                     if monotonic() > self._next_save:
                         self._save()
         except CommandError as error:
             return f"{error.cause}. {error.hint}" if error.hint else error.cause
         return ""
 
-    def _opening(self) -> Census:
+    def _opening(self) -> SearchState:
         outcome, place = drive(survey(self.model, self.solver), self._over), self.model.origin.file
         if isinstance(outcome, Infeasible):
             raise infeasible_model(place)
@@ -162,17 +162,17 @@ class FrontSearch:
         now = monotonic()
         if self.progress is not None and now > self._next_report:
             self._next_report = now + _REPORT_EVERY
-            self.progress(*((0, 1) if self.census is None else (len(self.census.plans), self.census.boxes)))
+            self.progress(*((0, 1) if self.state is None else (len(self.state.plans), self.state.boxes)))
         return now >= self._deadline or self._cancel.is_set()
 
     def _save(self) -> None:
         """Only the first save can fail the run: after it there are points to lose."""
-        if self.file is None or self.census is None or self.census == self._saved:
+        if self.file is None or self.state is None or self.state == self._saved:
             return
         start = monotonic()
         try:
-            self.file.write(self.census)
-            self._saved, self.unsaved = self.census, ""
+            self.file.write(self.state)
+            self._saved, self.unsaved = self.state, ""
         except CommandError as error:
             if self._saved is None:
                 raise

@@ -1,6 +1,6 @@
 """Drives the search for a front in short turns, in this process or on an executor's workers.
 
-A turn takes a slab and gives back what is left of it, with the points found. Only whole turns enter the census, so one
+A turn takes a zone and gives back what is left of it, with the points found. Only whole turns enter the state, so one
 that is lost with its worker, or cut short by an exception, costs its own time and nothing else.
 """
 
@@ -19,8 +19,9 @@ from attrs import evolve, frozen
 from paretrail.api.solving.executors import capacity, failure
 from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.errors import CommandError, ParetrailError, StoppedError
-from paretrail.engine.front.search_state import Census, landmarks
-from paretrail.engine.front.sweep import Slab, Sweep, solve
+from paretrail.engine.front.search_state import SearchState, landmarks
+from paretrail.engine.front.sweep import SearchZone, Sweep, solve
+from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program, Space
@@ -32,32 +33,29 @@ T = TypeVar("T")
 
 _LOCAL_TURN = 0.1  # seconds
 _REMOTE_TURN = 0.5
-_TURN_PER_SETUP = 30  # so that taking up a large slab is a small part of a turn
+_TURN_PER_SETUP = 30  # so that taking up a large zone is a small part of a turn
 _GRACE = 2.0  # for workers to hand in what they have, once the search is to stop
 _LANDMARKS = 48
 
 
 @frozen
 class Turn:
-    rest: Slab
+    rest: SearchZone
     found: dict[ScaledPoint, Plan]
 
 
 def drive(steps: Generator[Progress, None, T], over: Callable[[], bool]) -> T:
     """Run to the end, unless `over` says at some pause that time is up."""
     with closing(steps):
-        try:
-            while not over():
-                next(steps)
-        except StopIteration as end:
-            result: T = end.value
-            return result
-    raise StoppedError("stopped")
+        run = Draining(steps)
+        if over() or any(over() for _ in run):
+            raise StoppedError("stopped")
+    return run.result
 
 
-def spread(census: Census, space: Space, solver: Solver, over: Callable[[], bool]) -> Census:
+def spread(state: SearchState, space: Space, solver: Solver, over: Callable[[], bool]) -> SearchState:
     """Add points from all over the front. The sweep works from one end, so a search that is cut short needs these."""
-    plans, hints = dict(census.plans), Hints()
+    plans, hints = dict(state.plans), Hints()
     try:
         for reference in islice(landmarks(list(plans)), _LANDMARKS if len(plans) > 1 else 0):
             plan, hints = drive(solve(solver, Program(space, reference, (None,) * len(reference), "sum"), hints), over)
@@ -65,34 +63,39 @@ def spread(census: Census, space: Space, solver: Solver, over: Callable[[], bool
                 plans.setdefault(space.at(plan), plan)
     except StoppedError:
         pass
-    return evolve(census, plans=plans)
+    return evolve(state, plans=plans)
 
 
-def search_here(census: Census, space: Space, solver: Solver, over: Callable[[], bool]) -> Generator[Census]:
+def search_here(state: SearchState, space: Space, solver: Solver, over: Callable[[], bool]) -> Generator[SearchState]:
     hints = Hints()
-    while census.slabs and not over():
-        slab = census.slabs[0]
-        turn, hints = _turn(space, slab, solver, hints, _LOCAL_TURN, over)
-        yield (census := census.after(slab, turn.rest, turn.found))
+    while state.zones and not over():
+        zone = state.zones[0]
+        turn, hints = _turn(space, zone, solver, hints, _LOCAL_TURN, over)
+        yield (state := state.after(zone, turn.rest, turn.found))
 
 
 def search_on(
-    executor: Executor, census: Census, space: Space, method: Method, over: Callable[[], bool], deadline: float
-) -> Generator[Census]:
-    """Keep every worker busy with a slab of its own, cutting one in two whenever they run short."""
+    executor: Executor,
+    state: SearchState,
+    space: Space,
+    method: Method,
+    over: Callable[[], bool],
+    deadline: float,
+) -> Generator[SearchState]:
+    """Keep every worker busy with a zone of its own, cutting one in two whenever they run short."""
     parcel = pickle.dumps(space)
-    busy: dict[Future[Turn], Slab] = {}
+    busy: dict[Future[Turn], SearchZone] = {}
     last_call = inf
     try:
-        while census.slabs and monotonic() < last_call:
+        while state.zones and monotonic() < last_call:
             if over():
                 last_call = min(last_call, monotonic() + _GRACE if busy else 0)
             else:
-                census = _hand_out(executor, census, busy, (VERSION, parcel, method, deadline - monotonic()))
+                state = _hand_out(executor, state, busy, (VERSION, parcel, method, deadline - monotonic()))
             for future in wait(busy, _LOCAL_TURN, FIRST_COMPLETED).done:
                 turn = future.result()
-                census = census.after(busy.pop(future), turn.rest, turn.found)
-            yield census
+                state = state.after(busy.pop(future), turn.rest, turn.found)
+            yield state
             if not busy and last_call < inf:
                 return
     except ParetrailError:
@@ -107,21 +110,21 @@ def search_on(
 _Task = tuple[str, bytes, Method, float]
 
 
-def _hand_out(executor: Executor, census: Census, busy: dict[Future[Turn], Slab], task: _Task) -> Census:
+def _hand_out(executor: Executor, state: SearchState, busy: dict[Future[Turn], SearchZone], task: _Task) -> SearchState:
     workers = capacity(executor)
-    census = census.divided(workers, busy.values())
+    state = state.divided(workers, busy.values())
     taken = set(map(id, busy.values()))
-    for slab in islice((slab for slab in census.slabs if id(slab) not in taken), max(0, workers - len(busy))):
-        busy[executor.submit(_remote_turn, slab, *task)] = slab
-    return census
+    for zone in islice((zone for zone in state.zones if id(zone) not in taken), max(0, workers - len(busy))):
+        busy[executor.submit(_remote_turn, zone, *task)] = zone
+    return state
 
 
-def _remote_turn(slab: Slab, version: str, parcel: bytes, method: Method, seconds_left: float) -> Turn:
+def _remote_turn(zone: SearchZone, version: str, parcel: bytes, method: Method, seconds_left: float) -> Turn:
     if version != VERSION:
         raise CommandError(f"a worker has paretrail {VERSION}, not {version}", hint="Install the same on every one.")
     deadline = monotonic() + seconds_left
     space, solver = _unpacked(parcel), ready_solver(method)
-    return _turn(space, slab, solver, Hints(), _REMOTE_TURN, lambda: monotonic() > deadline)[0]
+    return _turn(space, zone, solver, Hints(), _REMOTE_TURN, lambda: monotonic() > deadline)[0]
 
 
 @lru_cache(maxsize=1)
@@ -132,11 +135,11 @@ def _unpacked(parcel: bytes) -> Space:
 
 
 def _turn(
-    space: Space, slab: Slab, solver: Solver, hints: Hints, seconds: float, over: Callable[[], bool]
+    space: Space, zone: SearchZone, solver: Solver, hints: Hints, seconds: float, over: Callable[[], bool]
 ) -> tuple[Turn, Hints]:
     """No program is begun after `seconds`, but one that has begun goes on until `over`."""
     start = monotonic()
-    sweep, found = Sweep(space, slab, solver, hints), {}
+    sweep, found = Sweep(space, zone, solver, hints), {}
     end = start + max(seconds, _TURN_PER_SETUP * (monotonic() - start))
     try:
         while not sweep.finished:

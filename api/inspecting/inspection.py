@@ -110,7 +110,7 @@ def sheet_of(tableau: Tableau, model: Model) -> Sheet:
         return _KINDS.index(quantity[0]), list(tableau.forms).index(quantity) if quantity[0] == "cut" else quantity[1]
 
     columns = sorted(tableau.columns, key=place)
-    moves = [(tableau.position[quantity], tableau.way(tableau.position[quantity])) for quantity in columns]
+    moves = [(tableau.position[quantity], tableau.direction(tableau.position[quantity])) for quantity in columns]
     broken, lines = {quantity for _, quantity, _ in violations(tableau)}, []
     for quantity in sorted(tableau.rows, key=place):
         name, sign, offset = _measure(tableau, quantity, model)
@@ -137,7 +137,7 @@ def _heading(tableau: Tableau, c: int, model: Model) -> str:
     """The column's distance from its limit, such as "4-x1"."""
     name, sign, offset = _measure(tableau, tableau.columns[c], model)
     at = sign * tableau.level(c) + offset
-    return f"{at}-{name}" if sign * tableau.way(c) < 0 else f"{name}{-at:+}" if at else name
+    return f"{at}-{name}" if sign * tableau.direction(c) < 0 else f"{name}{-at:+}" if at else name
 
 
 def bounds_words(state: State, exact: bool = False) -> list[str]:

@@ -10,7 +10,7 @@ from attrs import frozen
 from paretrail.api.inspecting.inspection import Inspection
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.lp.warm_start import program_of
-from paretrail.engine.mip.presolve import halves
+from paretrail.engine.mip.activity import one_sided_rows
 from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.problem.program import FeasibleSet, Row
 from paretrail.engine.problem.reductions import reduced_set
@@ -58,17 +58,17 @@ def _decision_space(found: Inspection) -> Plane:
     state, tableau = found.state, found.tableau
     program, model = program_of(state), state.model
     region = program.space.feasible_set
-    inner = clipped(box := _box(state, region), _halves(region))
+    inner = clipped(box := _box(state, region), _one_sided_rows(region))
     low, high = _window(inner or box, Fraction(3, 4))
     window, alpha = rectangle(low, high), tableau.value(ALPHA) if tableau else 0
-    lines, polygon = {}, clipped(window, _halves(region))
+    lines, polygon = {}, clipped(window, _one_sided_rows(region))
     for cut in state.solver_state.cuts:
         if (row := cut.row(program)) and (tableau or not cut.alpha):
-            a, b, c = half = next(_row_halves(row, alpha))
+            a, b, c = half = next(_row_one_sided_rows(row, alpha))
             lines[cut.digest] = [(x, y) for x, y in clipped(window, [half]) if (a or b) and a * x + b * y == c]
             polygon = polygon if cut.alpha else clipped(polygon, [half])
     vertex = (tableau.value(("variable", 0)), tableau.value(("variable", 1))) if tableau else None
-    written = clipped(window, _halves(reduced_set(model)))
+    written = clipped(window, _one_sided_rows(reduced_set(model)))
     names = model.variables[0].name, model.variables[1].name
     return Plane(names, low, high, written, polygon, _plans(state, region, low, high), vertex, lines)
 
@@ -122,16 +122,16 @@ def rectangle(low: Spot, high: Spot) -> list[Spot]:
     return [low, (high[0], low[1]), high, (low[0], high[1])]
 
 
-def _halves(region: FeasibleSet) -> Iterator[Half]:
+def _one_sided_rows(region: FeasibleSet) -> Iterator[Half]:
     for (a, b), lower, upper in zip([(1, 0), (0, 1)], region.lower, region.upper, strict=True):
         yield from [] if lower is None else [(-a, -b, -lower)]
         yield from [] if upper is None else [(a, b, upper)]
     for row in region.rows:
-        yield from _row_halves(row, 0)
+        yield from _row_one_sided_rows(row, 0)
 
 
-def _row_halves(row: Row, alpha: Number) -> Iterator[Half]:
-    for terms, limit in halves(row):
+def _row_one_sided_rows(row: Row, alpha: Number) -> Iterator[Half]:
+    for terms, limit in one_sided_rows(row):
         by_variable = dict(terms)
         yield by_variable.get(0, 0), by_variable.get(1, 0), limit - by_variable.get(2, 0) * alpha
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from paretrail.api.solving.highs_run import Goal, Matrix, Run, Status, is_clipped
+from paretrail.api.solving.highs_run import FloatMatrix, MaxMinObjective, Run, Status, is_clipped
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.trace import IncumbentFound
 from paretrail.engine.hints import Hints
@@ -22,7 +22,7 @@ T = TypeVar("T")
 _Steps = Generator[IncumbentFound | Progress, None, T]
 
 _PAUSE = 0.02  # seconds between yields
-_MOST_REPEATS = 200  # of one stage, before the data count as beyond HiGHS
+_MAX_REPEATS = 200  # of one stage, before the data count as beyond HiGHS
 _KEPT_PLANS = 16
 
 
@@ -39,83 +39,79 @@ class ToleranceError(CommandError):
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
+    """Solve a program with HiGHS, one stage of its lexicographic order at a time."""
     stages = _Stages(program)
     seen = [*hints.plans[-_KEPT_PLANS:], *([state.plan] if state and state.plan else [])]
     for plan in sorted(seen, key=lambda plan: program.rank(program.space.at(plan)), reverse=True):
         yield from stages.offer(plan)
-        if stages.best is not None:
+        if stages.incumbent is not None:
             break
-    for goal in _goals(program):
-        status = yield from stages.settle(goal)
+    for objective in _stage_objectives(program):
+        status = yield from stages.settle(objective)
         if status != "optimal":
             return Result("infeasible" if status == "infeasible" else "unbounded", None, hints)
-    assert stages.best is not None
-    plans = tuple(dict.fromkeys([*hints.plans, stages.best]))[-_KEPT_PLANS:]
-    return Result("optimal", stages.best, Hints(plans))
+    assert stages.incumbent is not None
+    plans = tuple(dict.fromkeys([*hints.plans, stages.incumbent]))[-_KEPT_PLANS:]
+    return Result("optimal", stages.incumbent, Hints(plans))
 
 
 HIGHS = Solver("highs", "numerical", search)
 
 
-def _goals(program: Program) -> Iterator[Goal]:
-    """-α, then each tie-break that those before it leave open."""
+def _stage_objectives(program: Program) -> Iterator[MaxMinObjective]:
+    """Yield -α, then each tie-break that those before it leave open."""
     objectives = program.space.objectives
     aimed = [(form, level) for form, level in zip(objectives, program.reference, strict=True) if level is not None]
     yield tuple(evolve(form, constant=form.constant - level) for form, level in aimed)
-    if program.ties == "none":
-        return
-    unsettled = [form for form in objectives if form.variables and (len(aimed) > 1 or form is not aimed[0][0])]
-    if program.ties == "sum" and unsettled:
-        yield (Form.sum(objectives),)
-        unsettled.pop()
-    yield from ((form,) for form in unsettled)
+    for group in program.open_tie_breaks():
+        yield (Form.sum([objectives[i] for i in group]),)
 
 
 def _at_least(form: Form, level: int) -> Row:
     return Row(("floor", 0), Form(form.variables, form.coefficients), level - form.constant, None)
 
 
-def _matrix(space: Space) -> Matrix:
-    return Matrix.of(space.feasible_set.rows)
+def _matrix(space: Space) -> FloatMatrix:
+    return FloatMatrix.of(space.feasible_set.rows)
 
 
-def _without(region: FeasibleSet, plan: Plan) -> list[FeasibleSet]:
-    """Parts that hold all the region's points but not this plan, which is not one of them.
+def _without(feasible_set: FeasibleSet, plan: Plan) -> list[FeasibleSet]:
+    """Return parts that hold all the set's points but not this plan, which is not one of them.
 
     To mend a broken row some variable must move the helpful way. That can be said in coefficients of 1, which no
     tolerance blurs: by one row for those that stand at their other bound, and by a split for each of the rest.
     """
-    dense = plan.dense(len(region.lower))
-    row = next((row for row in region.rows if not within(row.lower, row.form.over(dense), row.upper)), None)
+    dense = plan.dense(len(feasible_set.lower))
+    row = next((row for row in feasible_set.rows if not within(row.lower, row.form.over(dense), row.upper)), None)
     if row is None:
         raise ToleranceError
     rise = row.lower is not None and row.form.over(dense) < row.lower
     ways: dict[int, int] = {}
     for j, coefficient in row.form.terms.items():
         way = 1 if (coefficient > 0) == rise else -1
-        behind, ahead = (region.lower[j], region.upper[j])[::way]
+        behind, ahead = (feasible_set.lower[j], feasible_set.upper[j])[::way]
         if dense[j] not in (behind, ahead):
-            return _split(region, j, dense[j] if way > 0 else dense[j] - 1)
+            return _split(feasible_set, j, dense[j] if way > 0 else dense[j] - 1)
         if dense[j] != ahead:
             ways[j] = way
     moved = Form(tuple(ways), tuple(ways.values()))
-    return [region.plus([_at_least(moved, moved.over(dense) + 1)])] if ways else []
+    return [feasible_set.plus([_at_least(moved, moved.over(dense) + 1)])] if ways else []
 
 
-def _split(region: FeasibleSet, j: int, last: int) -> list[FeasibleSet]:
-    lower, upper = region.lower, region.upper
+def _split(feasible_set: FeasibleSet, j: int, last: int) -> list[FeasibleSet]:
+    lower, upper = feasible_set.lower, feasible_set.upper
     return [
-        evolve(region, upper=(*upper[:j], last, *upper[j + 1 :])),
-        evolve(region, lower=(*lower[:j], last + 1, *lower[j + 1 :])),
+        evolve(feasible_set, upper=(*upper[:j], last, *upper[j + 1 :])),
+        evolve(feasible_set, lower=(*lower[:j], last + 1, *lower[j + 1 :])),
     ]
 
 
 class _Stages:
-    """The best plan so far, and the region to which the stages settled so far have narrowed the search."""
+    """Holds the incumbent, and the set to which the stages settled so far have narrowed the search."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.best: Plan | None = None
+        self.incumbent: Plan | None = None
         self.nodes = 0
         floors = zip(program.space.objectives, program.floors, strict=True)
         self.feasible_set = program.space.feasible_set.plus(
@@ -123,53 +119,49 @@ class _Stages:
         )
 
     def offer(self, plan: Plan | None) -> _Steps[None]:
-        program, space = self.program, self.program.space
-        if plan is None or (
-            self.best is not None and program.rank(space.at(plan)) <= program.rank(space.at(self.best))
-        ):
-            return
-        if program.meets(space.at(plan)) and space.feasible_set.admits(plan):
-            self.best = plan
+        if plan is not None and self.program.improves(plan, self.incumbent):
+            self.incumbent = plan
             yield IncumbentFound(plan)
 
-    def settle(self, goal: Goal) -> _Steps[Status]:
+    def settle(self, objective: MaxMinObjective) -> _Steps[Status]:
+        """Maximise one stage's objective, and hold it at that value for the later stages."""
         parts, repeats = [self.feasible_set], 0
         while parts:
-            if (repeats := repeats + 1) > _MOST_REPEATS:
+            if (repeats := repeats + 1) > _MAX_REPEATS:
                 raise ToleranceError
             part = parts.pop()
-            if repeats > 1 and self.best is not None:
-                part = part.plus(_at_least(form, self._value(goal) + 1) for form in goal)
-            run, plan = yield from self._trusted_run(part, goal)
+            if repeats > 1 and self.incumbent is not None:
+                part = part.plus(_at_least(form, self._value(objective) + 1) for form in objective)
+            run, plan = yield from self._trusted_run(part, objective)
             if run.status == "unbounded":
                 return (yield from self._unbounded())
-            if plan is None or (self.best is not None and run.rules_out_more_than(self._value(goal))):
+            if plan is None or (self.incumbent is not None and run.rules_out_more_than(self._value(objective))):
                 continue
-            if self.best is not None:
-                part = part.plus(_at_least(form, self._value(goal) + 1) for form in goal)
+            if self.incumbent is not None:
+                part = part.plus(_at_least(form, self._value(objective) + 1) for form in objective)
             parts += _without(part, plan)
-        if self.best is None:
+        if self.incumbent is None:
             return "infeasible"
-        self.feasible_set = self.feasible_set.plus(_at_least(form, self._value(goal)) for form in goal)
+        self.feasible_set = self.feasible_set.plus(_at_least(form, self._value(objective)) for form in objective)
         return "optimal"
 
-    def _value(self, goal: Goal) -> int:
-        assert self.best is not None
-        return min(form.at(self.best) for form in goal)
+    def _value(self, objective: MaxMinObjective) -> int:
+        assert self.incumbent is not None
+        return min(form.at(self.incumbent) for form in objective)
 
     def _unbounded(self) -> _Steps[Status]:
         """A relaxation without a best value means a model without one, if it has any plan at all."""
         if is_clipped(self.feasible_set):
             raise ToleranceError
-        if self.best is None and (yield from self.settle((Form(),))) == "infeasible":
+        if self.incumbent is None and (yield from self.settle((Form(),))) == "infeasible":
             return "infeasible"
         return "unbounded"
 
-    def _trusted_run(self, part: FeasibleSet, goal: Goal) -> _Steps[tuple[Run, Plan | None]]:
+    def _trusted_run(self, part: FeasibleSet, objective: MaxMinObjective) -> _Steps[tuple[Run, Plan | None]]:
         """Presolve is where HiGHS most often goes wrong, so a run that fails or denies a known plan goes again."""
-        start = self.best if self.best is not None and part.admits(self.best) else None
+        start = self.incumbent if self.incumbent is not None and part.admits(self.incumbent) else None
         for presolve in (True, False):
-            run = Run(part, self.program.space.derived(_matrix), goal, start, presolve)
+            run = Run(part, self.program.space.derived(_matrix), objective, start, presolve)
             plan = yield from self._watch(run)
             if run.status != "failed" and (start is None or run.status != "infeasible"):
                 return run, plan if run.status == "optimal" else None
@@ -183,7 +175,7 @@ class _Stages:
                 plan = run.take()
                 latest = plan or latest
                 yield from self.offer(plan)
-                alpha = None if self.best is None else self.program.alpha(self.program.space.at(self.best))
+                alpha = None if self.incumbent is None else self.program.alpha(self.program.space.at(self.incumbent))
                 yield Progress(self.nodes + run.nodes, alpha_upper=alpha)
         finally:
             if not ended:

@@ -20,7 +20,7 @@ from paretrail.engine.problem.program import FeasibleSet, Form, Row
 Floats = NDArray[np.float64]
 Status = Literal["optimal", "infeasible", "unbounded", "failed"]
 
-Goal = tuple[Form, ...]
+MaxMinObjective = tuple[Form, ...]
 """Make the least of these as great as can be."""
 
 _INFINITE = 10**20  # where HiGHS's own infinity starts
@@ -41,7 +41,7 @@ _OPTIONS = {
 
 
 @frozen
-class _Line:
+class _FloatRow:
     """One row in floats."""
 
     columns: Sequence[int]
@@ -51,24 +51,24 @@ class _Line:
 
 
 @frozen
-class Matrix:
+class FloatMatrix:
     """Rows as HiGHS takes them, kept so that a model's own are rounded only once."""
 
-    lines: tuple[_Line, ...]
+    rows: tuple[_FloatRow, ...]
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Matrix":
-        return cls(tuple(map(_line, rows)))
+    def of(cls, rows: Sequence[Row]) -> "FloatMatrix":
+        return cls(tuple(map(_float_row, rows)))
 
 
-def is_clipped(region: FeasibleSet) -> bool:
-    """Whether it has a limit so far off that HiGHS may take it for none."""
-    limits = chain(region.lower, region.upper, *((row.lower, row.upper) for row in region.rows))
+def is_clipped(feasible_set: FeasibleSet) -> bool:
+    """Return whether the set has a limit so far off that HiGHS may take it for none."""
+    limits = chain(feasible_set.lower, feasible_set.upper, *((row.lower, row.upper) for row in feasible_set.rows))
     return any(limit is not None and abs(limit) >= _INFINITE for limit in limits)
 
 
 def _unit(forms: Sequence[Form]) -> int:
-    """What to divide by: the common factor, and more if the rest is too fine for HiGHS."""
+    """Return what to divide by: the common factor, and more if the rest is too fine for HiGHS."""
     coefficients = [c for form in forms for c in form.coefficients]
     return (gcd(*coefficients) or 1) << (max(fineness(coefficients) - 1, 0) // FINEST).bit_length()
 
@@ -82,34 +82,44 @@ def _scaled(form: Form, unit: int) -> Floats:
     return np.array([c / unit for c in form.coefficients], dtype=np.float64)
 
 
-def _line(row: Row) -> _Line:
+def _float_row(row: Row) -> _FloatRow:
     unit, common = _unit([row.form]), gcd(*row.form.coefficients) or 1
     margin = _MARGIN if unit > common else 0.0
     lower = None if row.lower is None else -(-row.lower // common) * common
     upper = None if row.upper is None else row.upper // common * common
     limits = _float(lower, unit, -inf) - margin, _float(upper, unit, inf) + margin
-    return _Line(row.form.variables, _scaled(row.form, unit), *limits)
+    return _FloatRow(row.form.variables, _scaled(row.form, unit), *limits)
 
 
 class Run:
-    """Starts at once. `shared` stands for the first rows of the region. Nothing that it reports has been checked."""
+    """One run, which starts at once. Nothing that it reports has been checked.
 
-    def __init__(self, region: FeasibleSet, shared: Matrix, goal: Goal, start: Plan | None, presolve: bool) -> None:
+    `shared` stands for the first rows of the feasible set.
+    """
+
+    def __init__(
+        self,
+        feasible_set: FeasibleSet,
+        shared: FloatMatrix,
+        objective: MaxMinObjective,
+        start: Plan | None,
+        presolve: bool,
+    ) -> None:
         self.nodes = 0
         self.status: Status = "failed"
-        self._size, self._stopped = len(region.lower), False
+        self._size, self._stopped = len(feasible_set.lower), False
         self._watched = monotonic()
         self._found: deque[Floats] = deque(maxlen=1)
-        self._unit, self._shift = _unit(goal), min(form.constant for form in goal)
+        self._unit, self._shift = _unit(objective), min(form.constant for form in objective)
         # The goal's values lie whole steps apart, so a gap of less than one step is no gap.
-        step = gcd(*(c for form in goal for c in (*form.coefficients, form.constant - self._shift))) or 1
+        step = gcd(*(c for form in objective for c in (*form.coefficients, form.constant - self._shift))) or 1
         self._gap = 0.9 * step / self._unit
         self._highs = highs = highspy.Highs()
         for name, value in {**_OPTIONS, "mip_abs_gap": self._gap, "presolve": "choose" if presolve else "off"}.items():
             highs.setOptionValue(name, value)
-        self._load(region, [*shared.lines, *map(_line, region.rows[len(shared.lines) :])], goal)
+        self._load(feasible_set, [*shared.rows, *map(_float_row, feasible_set.rows[len(shared.rows) :])], objective)
         if start is not None and all(abs(value) < _INFINITE for value in start.values):
-            self._suggest(start, goal)
+            self._suggest(start, objective)
         highs.cbMipInterrupt.subscribe(self._on_pause)
         highs.cbMipImprovingSolution.subscribe(lambda event: self._found.append(np.array(event.data_out.mip_solution)))
         self._thread = Thread(target=self._solve, name="highs")
@@ -121,50 +131,52 @@ class Run:
         return not self._thread.is_alive()
 
     def stop(self) -> None:
-        """Returns at once. HiGHS looks at its clock in more places than it asks whether to go on."""
+        """Ask HiGHS to stop, without waiting. It looks at its clock in more places than it asks whether to go on."""
         self._stopped = True
         self._highs.setOptionValue("time_limit", 0.0)
 
     def take(self) -> Plan | None:
-        """The latest solution, rounded to whole numbers, unless it has been taken before."""
+        """Return the latest solution, rounded to whole numbers, unless it has been taken before."""
         if not self._found:
             return None
         return Plan.of([int(value) for value in np.rint(self._found.pop()[: self._size]).tolist()])
 
     def rules_out_more_than(self, value: int) -> bool:
-        """Whether the bound that HiGHS ended with leaves no room above `value`, and floats can tell."""
+        """Return whether the bound that HiGHS ended with leaves no room above `value`, and floats can tell."""
         bound = float(self._highs.getInfo().mip_dual_bound)
         room = bound - _float(value - self._shift, self._unit, -inf)
         return self._gap > max(_MARGIN, abs(bound) * 1e-12) and abs(room) < self._gap * 1.05
 
-    def _load(self, region: FeasibleSet, lines: list[_Line], goal: Goal) -> None:
-        """A goal of several forms gets one more column, which none of them may fall below."""
+    def _load(self, feasible_set: FeasibleSet, rows: list[_FloatRow], objective: MaxMinObjective) -> None:
+        """Pass the model to HiGHS. An objective of several forms gets a column that none of them may fall below."""
         size, unit = self._size, self._unit
-        lower = [_float(bound, 1, -inf) for bound in region.lower]
-        upper = [_float(bound, 1, inf) for bound in region.upper]
+        lower = [_float(bound, 1, -inf) for bound in feasible_set.lower]
+        upper = [_float(bound, 1, inf) for bound in feasible_set.upper]
         cost, whole = np.zeros(size), [1] * size
-        if len(goal) == 1:
-            cost[list(goal[0].variables)] = _scaled(goal[0], unit)
+        if len(objective) == 1:
+            cost[list(objective[0].variables)] = _scaled(objective[0], unit)
         else:
             cost, lower, upper, whole = np.append(cost, 1.0), [*lower, -inf], [*upper, inf], [*whole, 0]
-            for form in goal:
+            for form in objective:
                 limit = _float(self._shift - form.constant, unit, -inf)
-                lines.append(_Line((*form.variables, size), np.append(_scaled(form, unit), -1.0), limit, inf))
-        starts = np.cumsum([0, *(len(line.columns) for line in lines)], dtype=np.int32)
+                rows.append(_FloatRow((*form.variables, size), np.append(_scaled(form, unit), -1.0), limit, inf))
+        starts = np.cumsum([0, *(len(row.columns) for row in rows)], dtype=np.int32)
         self._highs.passModel(
-            *(len(cost), len(lines), int(starts[-1])),
+            *(len(cost), len(rows), int(starts[-1])),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0),
             *(cost, np.array(lower), np.array(upper)),
-            *(np.array([line.lower for line in lines]), np.array([line.upper for line in lines])),
+            *(np.array([row.lower for row in rows]), np.array([row.upper for row in rows])),
             starts,
-            np.fromiter(chain.from_iterable(line.columns for line in lines), np.int32),
-            np.concatenate([np.empty(0), *(line.values for line in lines)]),
+            np.fromiter(chain.from_iterable(row.columns for row in rows), np.int32),
+            np.concatenate([np.empty(0), *(row.values for row in rows)]),
             np.array(whole, dtype=np.int32),
         )
 
-    def _suggest(self, start: Plan, goal: Goal) -> None:
+    def _suggest(self, start: Plan, objective: MaxMinObjective) -> None:
         solution = highspy.HighsSolution()
-        least = [_float(min(form.at(start) for form in goal) - self._shift, self._unit, 0.0)] if goal[1:] else []
+        least = (
+            [_float(min(form.at(start) for form in objective) - self._shift, self._unit, 0.0)] if objective[1:] else []
+        )
         solution.col_value = [*map(float, start.dense(self._size)), *least]
         self._highs.setSolution(solution)
 

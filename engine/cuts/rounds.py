@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 from math import ceil
 from typing import Literal, TypeVar
 
+from attrs import astuple
 from attrs import evolve as changed
 
 from paretrail.engine.cuts.tableau_cuts import fractional_cut, mixed_cut
@@ -17,7 +18,17 @@ from paretrail.engine.events.trace import (
     Trace,
     trace,
 )
-from paretrail.engine.lp.simplex import Goal, Order, Status, closing_order, full_order, goal_row, optimise
+from paretrail.engine.exact import is_recordable
+from paretrail.engine.generators import Draining
+from paretrail.engine.lp.simplex import (
+    LinearObjective,
+    Order,
+    Status,
+    closing_order,
+    full_order,
+    objective_row,
+    optimise,
+)
 from paretrail.engine.lp.tableau import Tableau, cells, is_too_large, program_rows
 from paretrail.engine.lp.warm_start import started
 from paretrail.engine.mip.covers import cover_cuts
@@ -37,7 +48,7 @@ MAX_WORK = 10_000_000
 ROWS_PER_ROUND = 12
 
 
-class GivingUp(Exception):
+class HandOver(Exception):
     """Unwinds the method, wherever it stands, for the hand-over."""
 
     def __init__(self, event: HandedOver) -> None:
@@ -45,25 +56,28 @@ class GivingUp(Exception):
 
 
 class Rounds:
-    """One search's tableau. Every change to it is yielded as an event, and folded into `work`."""
+    """Holds one search's tableau. Every change to it is yielded as an event, and folded into `solver_state`."""
 
     tableau: Tableau
     order: Order
 
-    def __init__(self, work: SolverState) -> None:
-        self.solver_state = work
-        self.made = 0
+    def __init__(self, solver_state: SolverState) -> None:
+        self.solver_state = solver_state
+        self.rounds_made = 0
         self.bounded = True
         """If the relaxation is not, all that is left to ask is whether the program has any plan."""
 
     def record(self, event: Trace) -> Trace:
+        """Fold an event into the solver state and return it. Hands over if its numbers are too long to be saved."""
+        if isinstance(event, BoundsNarrowed) and not is_recordable(*filter(None, astuple(event.bounds))):
+            raise HandOver(HandedOver("size"))
         self.solver_state = trace(self.solver_state, event)
         return event
 
     def start(self, program: Program) -> Steps[None]:
         """Take up the inherited basis and cuts."""
         if is_too_large(program):
-            raise GivingUp(HandedOver("size"))
+            raise HandOver(HandedOver("size"))
         self.tableau = yield from started(program, self.solver_state)
         self.order = full_order(self.tableau)
         if (basis := self.tableau.basis()) != self.solver_state.basis:
@@ -73,23 +87,19 @@ class Rounds:
         """Go to another reference. Only right sides change, so the basis stays dual feasible."""
         self.tableau.program = program
         for row in filter(None, [*program_rows(program), *(cut.row(program) for cut in self.solver_state.cuts)]):
-            self.tableau.relimit(row.key, (row.lower, row.upper))
+            self.tableau.set_limits(row.key, (row.lower, row.upper))
 
     def relax(self) -> Steps[Status]:
         """Solve the relaxation with the cuts that it has."""
         tableau = self.tableau
-        pivots = optimise(tableau, self.order, "dual" if self.bounded else "feasibility")
-        while True:
-            try:
-                pivot = next(pivots)
-            except StopIteration as end:
-                status: Status = end.value
-                return status
+        pivots = Draining(optimise(tableau, self.order, "dual" if self.bounded else "feasibility"))
+        for pivot in pivots:
             yield self.record(pivot)
             if self.solver_state.pivots >= min(MAX_PIVOTS, MAX_WORK // cells(tableau.program)):
-                raise GivingUp(HandedOver("pivots"))
+                raise HandOver(HandedOver("pivots"))
             if tableau.has_swollen():
-                raise GivingUp(HandedOver("size"))
+                raise HandOver(HandedOver("size"))
+        return pivots.result
 
     def solve(self, below: int | None = None) -> Steps[Plan | Literal["infeasible", "not_below"]]:
         """Cut until the vertex is whole, or shows that no plan has an α below the one given."""
@@ -115,13 +125,11 @@ class Rounds:
 
     def offer(self, plan: Plan) -> Steps[None]:
         """Keep a plan if it is the best so far. It proves nothing: it is what a stopped search has to show."""
-        program, held = self.tableau.program, self.solver_state.incumbent
-        z = program.space.at(plan)
-        better = held is None or program.rank(z) > program.rank(program.space.at(held))
-        if better and program.meets(z) and program.space.feasible_set.admits(plan):
+        if self.tableau.program.improves(plan, self.solver_state.incumbent):
             yield self.record(IncumbentFound(plan))
 
     def _narrow(self) -> Steps[None]:
+        """Record the bounds on α that the relaxation and the incumbent now give."""
         if not self.bounded:
             return
         program, old, held = self.tableau.program, self.solver_state.bounds, self.solver_state.incumbent
@@ -133,17 +141,19 @@ class Rounds:
         yield Progress(0, lower, upper)
 
     def _drop_inactive(self) -> Steps[None]:
+        """Drop the cuts whose rows have become basic."""
         for key in sorted(key for key in self.tableau.rows if key[0] == "cut"):
             self.tableau.drop(key)
             yield self.record(CutDropped(key[1]))
 
     def _cut(self) -> Steps[None]:
+        """Add one round of cuts, or hand over if there is none or the budget is spent."""
         tableau, before = self.tableau, self.solver_state.cuts_added
         for event in self._round():
-            if event is None or ("cut", event.cut.digest) in tableau.forms:
+            if event is None or not _is_recordable_cut(event) or ("cut", event.cut.digest) in tableau.forms:
                 continue
             if self.solver_state.cuts_added >= MAX_CUTS:
-                raise GivingUp(HandedOver("cuts"))
+                raise HandOver(HandedOver("cuts"))
             if any(cut.digest == event.cut.digest for cut in self.solver_state.cuts):
                 # The same inequality lies idle in the pool, on grounds that this program has waived.
                 yield self.record(CutDropped(event.cut.digest))
@@ -152,30 +162,44 @@ class Rounds:
             tableau.add(row)
             yield self.record(event)
         if self.solver_state.cuts_added == before:
-            raise GivingUp(HandedOver("no_cut"))
-        self.made += 1
+            raise HandOver(HandedOver("no_cut"))
+        self.rounds_made += 1
 
     def _round(self) -> Iterator[CutAdded | None]:
-        """The first fractional row of the order, which makes the method finite; the variables' rows; the covers.
+        """Yield cuts from the order's first fractional row, from the variables' rows, and from covers.
 
-        The first round is the paper's. Where that was not enough, the variables' rows give mixed cuts, which go deeper.
+        The first of these makes the method finite. The first round is the paper's. Where that was not enough, the
+        variables' rows give mixed cuts, which go deeper.
         """
         tableau, pool = self.tableau, {cut.digest: cut for cut in self.solver_state.cuts}
-        first = next((goal for goal in self.order if goal_row(tableau, goal)[-1] % tableau.denominator), None)
+        first = next(
+            (objective for objective in self.order if objective_row(tableau, objective)[-1] % tableau.denominator), None
+        )
         yield first and fractional_cut(tableau, first, pool)
-        for goal in _fractional_variables(tableau)[:ROWS_PER_ROUND]:
-            yield (mixed_cut(tableau, goal, pool) if self.made else None) or fractional_cut(tableau, goal, pool)
+        for objective in _fractional_variables(tableau)[:ROWS_PER_ROUND]:
+            yield (mixed_cut(tableau, objective, pool) if self.rounds_made else None) or fractional_cut(
+                tableau, objective, pool
+            )
         yield from cover_cuts(tableau)
 
 
-def _fractional_variables(tableau: Tableau) -> list[Goal]:
-    """Those nearest to a half come first."""
-    whole = tableau.denominator
-    parts = [(tableau.numerator(quantity) % whole, quantity) for quantity in tableau.variables]
-    return [(1, (quantity,)) for _, quantity in sorted((abs(2 * f - whole), quantity) for f, quantity in parts if f)]
+def _is_recordable_cut(event: CutAdded) -> bool:
+    """Return whether every number of a cut and its derivation is short enough to be saved."""
+    cut = event.cut
+    longest = max(map(abs, (*cut.coefficients, cut.lower, cut.alpha, *event.weights, event.denominator)))
+    return is_recordable(longest, event.factor)
+
+
+def _fractional_variables(tableau: Tableau) -> list[LinearObjective]:
+    """Return the fractional variables, with those nearest to a half first."""
+    denominator = tableau.denominator
+    parts = [(tableau.numerator(quantity) % denominator, quantity) for quantity in tableau.variables]
+    return [
+        (1, (quantity,)) for _, quantity in sorted((abs(2 * f - denominator), quantity) for f, quantity in parts if f)
+    ]
 
 
 def _roundings(tableau: Tableau) -> list[Plan]:
-    """The vertex rounded down, which suits packing, and up, which suits covering."""
-    whole, values = tableau.denominator, [tableau.numerator(quantity) for quantity in tableau.variables]
-    return [Plan.of([(value + lift) // whole for value in values]) for lift in (0, whole - 1)]
+    """Return the vertex rounded down, which suits packing, and up, which suits covering."""
+    denominator, values = tableau.denominator, [tableau.numerator(quantity) for quantity in tableau.variables]
+    return [Plan.of([(value + lift) // denominator for value in values]) for lift in (0, denominator - 1)]

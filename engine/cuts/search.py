@@ -4,7 +4,7 @@ from math import ceil
 
 from attrs import evolve as changed
 
-from paretrail.engine.cuts.rounds import GivingUp, Rounds, Steps
+from paretrail.engine.cuts.rounds import HandOver, Rounds, Steps
 from paretrail.engine.cuts.sensitivity import MAX_RETURNS, distance, least_rise, plain_direction, raised, rate, surplus
 from paretrail.engine.events.trace import BoundsNarrowed, ReferenceMoved, ReturnsExhausted, Stage
 from paretrail.engine.hints import Hints
@@ -16,6 +16,7 @@ from paretrail.engine.state import Direction, State
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
+    """Solve a program by cutting planes, and hand it to the tree search if they give up."""
     rounds = Rounds(state.solver_state if state else SolverState())
     if not rounds.solver_state.handed_over:
         try:
@@ -23,7 +24,7 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
                 plan = yield from _improve(rounds, program, state, direction)
             else:
                 plan = yield from _solve(rounds, program, state.plan if state else None)
-        except GivingUp as end:
+        except HandOver as end:
             yield rounds.record(end.event)
         else:
             if plan is None:
@@ -36,6 +37,7 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
 
 
 def _solve(rounds: Rounds, program: Program, known: Plan | None) -> Steps[Plan | None]:
+    """Return the program's best plan, or None if it has none."""
     yield from rounds.start(program)
     if known is not None:
         yield from rounds.offer(known)
@@ -44,7 +46,7 @@ def _solve(rounds: Rounds, program: Program, known: Plan | None) -> Steps[Plan |
 
 
 def _improve(rounds: Rounds, program: Program, state: State, direction: Direction) -> Steps[Plan | None]:
-    """Raise the reference until another plan is nearer than the current one. None if none ever is."""
+    """Raise the reference until another plan is nearer than the current one. Return None if none ever is."""
 
     def aim(theta: int) -> Program:
         return Program(program.space, raised(direction, theta), (None,) * len(direction.start), "sum")
@@ -71,7 +73,7 @@ def _improve(rounds: Rounds, program: Program, state: State, direction: Directio
 
 
 def _entrance(rounds: Rounds, direction: Direction) -> Steps[int | None]:
-    """The first θ to try. While s_p > 0 the tableau need not be asked."""
+    """Return the first θ to try. While s_p > 0 the tableau need not be asked."""
     bounds = rounds.solver_state.bounds
     if not (spare := surplus(direction)):
         yield from rounds.relax()
@@ -83,7 +85,7 @@ def _entrance(rounds: Rounds, direction: Direction) -> Steps[int | None]:
 
 
 def _read_rate(rounds: Rounds, direction: Direction, theta: int, stage: Stage) -> Steps[int | None]:
-    """The next θ to try, from a relaxation that proves the current plan at this one. None if π = 1."""
+    """Return the next θ to try, from a relaxation that proves the current plan at this one, or None if π = 1."""
     upper, relaxed, pi = (
         distance(direction, theta),
         rounds.tableau.value(ALPHA),

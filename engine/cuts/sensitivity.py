@@ -15,7 +15,7 @@ MAX_RETURNS = 20
 
 
 def plain_direction(program: Program, state: State) -> Direction | None:
-    """The directional search that the program stands for, if it is the paper's: one unit, from a proven plan."""
+    """Return the program's directional search if it is the paper's kind: one unit, from a proven plan."""
     direction = state.direction
     if direction is None or state.proof != "exact" or program.ties != "sum":
         return None
@@ -26,27 +26,27 @@ def plain_direction(program: Program, state: State) -> Direction | None:
 
 
 def distance(direction: Direction, theta: int) -> int:
-    """U: the current plan's α once the reference has risen by θ."""
+    """Return U, the current plan's α once the reference has risen by θ."""
     return max([r - z for r, z in zip(raised(direction, theta), direction.start, strict=True)])
 
 
 def raised(direction: Direction, theta: int) -> tuple[int, ...]:
-    """z⁺ + θ_p."""
+    """Return the reference z⁺ + θ_p."""
     return tuple([r + theta if i == direction.objective else r for i, r in enumerate(direction.reference)])
 
 
 def surplus(direction: Direction) -> int:
-    """s_p at the current plan. The reference can rise by this much before α feels it."""
+    """Return s_p at the current plan. The reference can rise by this much before α changes."""
     p = direction.objective
     return distance(direction, 0) - (direction.reference[p] - direction.start[p])
 
 
 def rate(tableau: Tableau, p: int) -> Number:
-    """π: the entry of the α row in the column of s_p, which the paper's note writes as -ā."""
+    """Return π, the entry of the α row in the column of s_p, which the paper's note writes as -ā."""
     c = tableau.position.get(("objective", p))
     return 0 if c is None else ratio(tableau.rows[ALPHA][c], tableau.denominator)
 
 
 def least_rise(relaxed: Number, pi: Number, upper: int) -> int:
-    """δ_max + 1: the least δ with ᾱ + π·δ <= U + δ - 1. It needs ⌈ᾱ⌉ = U and π < 1."""
+    """Return δ_max + 1, the least δ with ᾱ + π·δ <= U + δ - 1. It needs ⌈ᾱ⌉ = U and π < 1."""
     return -int((upper - 1 - relaxed) // (1 - pi))

@@ -1,12 +1,6 @@
-"""Gomory's cuts, read from a row of the tableau and written in the model's variables and α.
+"""Reads Gomory's cuts from the exact tableau, and writes them in the model's variables and α.
 
-Write a row as  q + Σ a_c·t_c = b,  where t_c >= 0 is how far column c is from its limit, and let f_c and f be the
-fractional parts of a_c and b. Everything in it is whole at a feasible point, so every such point has
-
-    Σ f_c·t_c >= f                                       the fractional cut (Gomory, 1963), and
-    Σ min(f_c / f, (1 - f_c) / (1 - f))·t_c >= 1         the mixed-integer cut, which is never weaker,
-
-and the vertex, where every t_c is 0, has neither.
+The formulas are in `engine.mip.gomory`.
 """
 
 from collections.abc import Mapping
@@ -16,8 +10,9 @@ from typing import cast
 
 from paretrail.engine.events.trace import CutAdded
 from paretrail.engine.exact import plain
-from paretrail.engine.lp.simplex import Goal, goal_row
+from paretrail.engine.lp.simplex import LinearObjective, objective_row
 from paretrail.engine.lp.tableau import Tableau
+from paretrail.engine.mip.gomory import Inequality, SourceRow
 from paretrail.engine.problem.program import Program, RowKey
 from paretrail.engine.solver_state import Cut, Quantity
 
@@ -27,82 +22,86 @@ RESOLUTION = 64
 """A mixed cut is multiplied by about this much before it is rounded: more loses less, but lengthens the numbers."""
 
 
-def fractional_cut(tableau: Tableau, goal: Goal, pool: Pool) -> CutAdded | None:
-    parts = _fractional_parts(tableau, goal)
+def fractional_cut(tableau: Tableau, objective: LinearObjective, pool: Pool) -> CutAdded | None:
+    """Return the fractional cut from a goal's row, or None if the row gives none."""
+    parts = _fractional_parts(tableau, objective)
     if parts is None:
         return None
-    *shares, rest = parts
-    total, lower = _expanded(tableau, shares, rest)
+    found = _source_row(tableau, parts).fractional_cut()
+    total = _dense(tableau, found)
     divisor = gcd(*total) or tableau.denominator
-    rows, weights = _row_weights(tableau, shares)
-    cut = _cut(tableau.program, [a // divisor for a in total], -(-lower // divisor), rows, pool)
+    rows, weights = _row_weights(tableau, parts)
+    cut = _cut(tableau.program, [a // divisor for a in total], -(-found.lower // divisor), rows, pool)
     common = gcd(divisor, *weights)
-    return CutAdded(cut, "gomory", rows, tuple(w // common for w in weights), divisor // common, _source(goal))
+    return CutAdded(cut, "gomory", rows, tuple(w // common for w in weights), divisor // common, _source(objective))
 
 
-def mixed_cut(tableau: Tableau, goal: Goal, pool: Pool) -> CutAdded | None:
-    """Rounded to short whole coefficients: taken exactly, each round would square the tableau's denominator."""
-    parts = _fractional_parts(tableau, goal)
+def mixed_cut(tableau: Tableau, objective: LinearObjective, pool: Pool) -> CutAdded | None:
+    """Return the mixed-integer cut from a goal's row, or None if the row gives none.
+
+    It is rounded to short whole coefficients: taken exactly, each round would square the tableau's denominator.
+    """
+    parts = _fractional_parts(tableau, objective)
     if parts is None:
         return None
-    *shares, rest = parts
-    whole = tableau.denominator
-    unit = rest * (whole - rest)
-    total, lower = _expanded(tableau, [min(f * (whole - rest), (whole - f) * rest) for f in shares], unit)
+    found = _source_row(tableau, parts).mixed_integer_cut()
+    total, lower, unit = _dense(tableau, found), found.lower, found.denominator
     # α has no bound to round against, so its coefficient must come out whole.
     scale = Fraction(-(-RESOLUTION * total[-1] // unit), total[-1]) if total[-1] else Fraction(RESOLUTION, unit)
     rounded = _rounded(tableau, [a * scale.numerator for a in total], lower * scale.numerator, scale.denominator)
     if rounded is None:
         return None
-    rows, weights = _row_weights(tableau, shares)
-    raised = tuple(sorted(tableau.columns[c] for c, f in enumerate(shares) if f and tableau.sides[c] == "upper"))
+    rows, weights = _row_weights(tableau, parts)
+    raised = tuple(sorted(q for c, q in enumerate(tableau.columns) if parts[c] and tableau.sides[c] == "upper"))
     cut = _cut(tableau.program, *rounded, rows, pool)
-    return CutAdded(cut, "mixed", rows, weights, whole, _source(goal), raised, plain(scale * unit))
+    return CutAdded(cut, "mixed", rows, weights, tableau.denominator, _source(objective), raised, plain(scale * unit))
 
 
-def _source(goal: Goal) -> Quantity | None:
-    """Σ z is no single quantity."""
-    _, (first, *others) = goal
+def _source(objective: LinearObjective) -> Quantity | None:
+    """Return the quantity whose row this is, or None for Σ z, which is no single quantity."""
+    _, (first, *others) = objective
     return None if others else first
 
 
-def _fractional_parts(tableau: Tableau, goal: Goal) -> list[int] | None:
-    """The numerators of each f_c, then of f; None if the row gives no cut."""
-    *entries, value = goal_row(tableau, goal)
-    whole = tableau.denominator
-    shares = [-entry * tableau.way(c) % whole for c, entry in enumerate(entries)]
-    if value % whole == 0 or any(f and side is None for f, side in zip(shares, tableau.sides, strict=True)):
+def _fractional_parts(tableau: Tableau, objective: LinearObjective) -> list[int] | None:
+    """Return the numerators of each f_c and then of f, or None if the row gives no cut."""
+    *entries, value = objective_row(tableau, objective)
+    denominator = tableau.denominator
+    parts = [-entry * tableau.direction(c) % denominator for c, entry in enumerate(entries)]
+    if value % denominator == 0 or any(f and side is None for f, side in zip(parts, tableau.sides, strict=True)):
         return None
-    return [*shares, value % whole]
+    return [*parts, value % denominator]
 
 
-def _expanded(tableau: Tableau, shares: list[int], least: int) -> tuple[list[int], int]:
-    """Σ share_c·t_c >= least, as coefficients of the variables and then of α, with the right side."""
-    total = [0] * len(shares)
-    for c, (quantity, share) in enumerate(zip(tableau.columns, shares, strict=True)):
-        if not share:
-            continue
-        weight = share * tableau.way(c)
-        least += weight * tableau.level(c)
-        if quantity[0] == "variable":
-            total[quantity[1]] += weight
-        else:
-            form = tableau.forms[quantity]
-            for j, a in zip(form.variables, form.coefficients, strict=True):
-                total[j] += weight * a
-    return total, least
+def _source_row(tableau: Tableau, parts: list[int]) -> SourceRow:
+    """Pair each fractional part with its column's distance from its limit."""
+    distances = [
+        (
+            {quantity[1]: 1} if quantity[0] == "variable" else tableau.forms[quantity].terms,
+            tableau.direction(c),
+            tableau.level(c),
+        )
+        for c, quantity in enumerate(tableau.columns)
+        if parts[c]
+    ]
+    return SourceRow(distances, list(filter(None, parts[:-1])), parts[-1], tableau.denominator)
+
+
+def _dense(tableau: Tableau, inequality: Inequality) -> list[int]:
+    """Return the coefficient of each variable, and then of α."""
+    return [inequality.coefficients.get(j, 0) for j in range(len(tableau.columns))]
 
 
 def _rounded(tableau: Tableau, total: list[int], lower: int, divisor: int) -> tuple[list[int], int] | None:
-    """Divide, and round each coefficient the way that costs less at the vertex. None if it then no longer cuts."""
-    whole, coefficients = tableau.denominator, []
+    """Divide, and round each coefficient the way that costs less at the vertex. Return None if it no longer cuts."""
+    denominator, coefficients = tableau.denominator, []
     reached = 0
     for quantity, a in zip(tableau.variables, total, strict=False):
         down, rest = divmod(a, divisor)
         (low, high), value = tableau.limits[quantity], tableau.numerator(quantity)
         if rest:
-            costs = [] if low is None else [((divisor - rest) * (value - low * whole), 1, (divisor - rest) * low)]
-            costs += [] if high is None else [(rest * (high * whole - value), 0, -rest * high)]
+            costs = [] if low is None else [((divisor - rest) * (value - low * denominator), 1, (divisor - rest) * low)]
+            costs += [] if high is None else [(rest * (high * denominator - value), 0, -rest * high)]
             if not costs:
                 return None
             _, up, paid = min(costs)
@@ -111,20 +110,21 @@ def _rounded(tableau: Tableau, total: list[int], lower: int, divisor: int) -> tu
         reached += down * value
     alpha, lower = total[-1] // divisor, -(-lower // divisor)
     reached += alpha * tableau.numerator(("alpha", 0))
-    return ([*coefficients, alpha], lower) if reached < lower * whole else None
+    return ([*coefficients, alpha], lower) if reached < lower * denominator else None
 
 
-def _row_weights(tableau: Tableau, shares: list[int]) -> tuple[tuple[RowKey, ...], tuple[int, ...]]:
+def _row_weights(tableau: Tableau, parts: list[int]) -> tuple[tuple[RowKey, ...], tuple[int, ...]]:
+    """Return the rows that a cut combines, and the numerators of their multipliers."""
     used = sorted(
-        (cast(RowKey, quantity), shares[c] * tableau.way(c))
+        (cast(RowKey, quantity), parts[c] * tableau.direction(c))
         for c, quantity in enumerate(tableau.columns)
-        if shares[c] and quantity[0] != "variable"
+        if parts[c] and quantity[0] != "variable"
     )
     return tuple(key for key, _ in used), tuple(weight for _, weight in used)
 
 
 def _cut(program: Program, total: list[int], lower: int, rows: tuple[RowKey, ...], pool: Pool) -> Cut:
-    """A cut leans on whatever its rows lean on."""
+    """Build the cut, which depends on whatever its rows depend on."""
     *coefficients, alpha = total
     parents = [pool[digest] for kind, digest in rows if kind == "cut"]
     steps = {step for kind, step in rows if kind == "requirement"}.union(*(cut.requirements for cut in parents))

@@ -9,8 +9,8 @@ from attrs import frozen
 from paretrail.engine.decide import decide
 from paretrail.engine.events.actions import Open
 from paretrail.engine.events.outcomes import Infeasible, Surveyed, Unbounded
-from paretrail.engine.front.local_bounds import Corners
-from paretrail.engine.front.sweep import Slab
+from paretrail.engine.front.local_bounds import PointIndex
+from paretrail.engine.front.sweep import SearchZone
 from paretrail.engine.hints import Hints
 from paretrail.engine.mip.presolve import presolve
 from paretrail.engine.problem.model import Model, Objective, Plan
@@ -21,72 +21,76 @@ from paretrail.engine.solver import Progress, Solver
 
 
 @frozen
-class Census:
+class SearchState:
+    """All that a search for the front has found, and all that it has left to search."""
+
     order: tuple[int, ...]
     """The model's objectives as the search takes them: those with the most distinct values first."""
     plans: Mapping[ScaledPoint, Plan]
     """Each point found, in that order, with a plan that reaches it."""
-    slabs: tuple[Slab, ...]
+    zones: tuple[SearchZone, ...]
     """What is left to search."""
 
     @classmethod
-    def opening(cls, model: Model, payoff: Payoff) -> "Census":
+    def opening(cls, model: Model, payoff: Payoff) -> "SearchState":
+        """Return the state in which only the payoff table's plans are known."""
         forms = [_form(objective) for objective in model.objectives]
         columns = [[form.at(plan) for plan in payoff.plans] for form in forms]
         order = tuple(sorted(range(len(forms)), key=lambda i: min(columns[i]) - max(columns[i])))
         plans = dict(zip(zip(*(columns[i] for i in order), strict=True), payoff.plans, strict=True))
-        return cls(order, plans, (Slab.whole(tuple(max(columns[i]) for i in order), plans),))
+        return cls(order, plans, (SearchZone.whole(tuple(max(columns[i]) for i in order), plans),))
 
     @property
     def boxes(self) -> int:
-        return sum(slab.boxes for slab in self.slabs)
+        return sum(zone.boxes for zone in self.zones)
 
-    def after(self, slab: Slab, rest: Slab, found: Mapping[ScaledPoint, Plan]) -> "Census":
-        """With a slab searched as far as `rest`."""
-        slabs = (rest if other is slab else other for other in self.slabs)
-        return Census(self.order, {**found, **self.plans}, tuple(other for other in slabs if other.boxes))
+    def after(self, zone: SearchZone, rest: SearchZone, found: Mapping[ScaledPoint, Plan]) -> "SearchState":
+        """Return the state with a zone searched as far as `rest`."""
+        zones = (rest if other is zone else other for other in self.zones)
+        return SearchState(self.order, {**found, **self.plans}, tuple(other for other in zones if other.boxes))
 
-    def divided(self, parts: int, busy: Iterable[Slab]) -> "Census":
-        """With the widest slabs that are not being searched cut in two, until there are `parts` or none can be cut."""
+    def divided(self, parts: int, busy: Iterable[SearchZone]) -> "SearchState":
+        """Bisect the widest zones that are not being searched, until there are `parts` or none can be cut."""
         taken = set(map(id, busy))
-        slabs, least = list(self.slabs), min(point[1] for point in self.plans)
-        while len(slabs) < parts:
-            free = [slab for slab in slabs if id(slab) not in taken and slab.width(least) > 1]
+        zones, least = list(self.zones), min(point[1] for point in self.plans)
+        while len(zones) < parts:
+            free = [zone for zone in zones if id(zone) not in taken and zone.width(least) > 1]
             if not free:
                 break
-            widest = max(free, key=lambda slab: slab.width(least))
-            slabs = [slab for slab in slabs if slab is not widest]
-            slabs += [half for half in widest.halves(least) if half.boxes]
-        return Census(self.order, self.plans, tuple(slabs))
+            widest = max(free, key=lambda zone: zone.width(least))
+            zones = [zone for zone in zones if zone is not widest]
+            zones += [half for half in widest.bisected(least) if half.boxes]
+        return SearchState(self.order, self.plans, tuple(zones))
 
     def fits(self, model: Model) -> bool:
-        """Whether each plan is one of the model's, and reaches its point."""
+        """Return whether each plan is one of the model's, and reaches its point."""
         space = Space(reduced_set(model), tuple(_form(model.objectives[i]) for i in self.order))
         return all(space.feasible_set.admits(plan) and space.at(plan) == point for point, plan in self.plans.items())
 
     def undominated(self) -> list[Plan]:
-        """An exact solver's are all of them, but one with tolerances may call a point best that is not."""
-        points = Corners(len(self.order), self.plans)
+        """Return the plans that no other dominates. Only a solver with tolerances can have found others."""
+        points = PointIndex(len(self.order), self.plans)
         return [plan for point, plan in self.plans.items() if points.greatest_above(point) == point]
 
 
-def survey(model: Model, solver: Solver) -> Generator[Progress, None, Census | Infeasible | Unbounded]:
+def survey(model: Model, solver: Solver) -> Generator[Progress, None, SearchState | Infeasible | Unbounded]:
     """Solve the payoff table.
 
-    If every objective has a best value the front is finite, whatever the region: among whole-number points with an
+    If every objective has a best value the front is finite, whatever the feasible set: among whole points with an
     upper bound, no endless set can be free of domination (Dickson's lemma).
     """
     for step in decide(None, Open(model, "none"), Hints(), solver):
         if isinstance(step, Progress):
             yield step
         elif isinstance(step, Surveyed):
-            return Census.opening(model, step.payoff)
+            return SearchState.opening(model, step.payoff)
         elif isinstance(step, Infeasible | Unbounded):
             return step
     raise AssertionError("opening a model ends in a payoff table or a failure")
 
 
 def space_for(model: Model, order: tuple[int, ...]) -> Generator[Progress, None, Space]:
+    """Presolve the model, and return its space with the objectives in the search's order."""
     reductions = []
     for step in presolve(model):
         if isinstance(step, Progress):
@@ -97,7 +101,7 @@ def space_for(model: Model, order: tuple[int, ...]) -> Generator[Progress, None,
 
 
 def landmarks(points: list[ScaledPoint]) -> Iterator[ScaledPoint]:
-    """Ever finer mixtures of the points, without end: references whose answers are spread over the front."""
+    """Yield ever finer mixtures of the points, as references whose answers are spread over the front."""
     for parts in count(2):
         for mixture in combinations_with_replacement(points, parts):
             if gcd(*map(mixture.count, points)) == 1:
@@ -105,7 +109,7 @@ def landmarks(points: list[ScaledPoint]) -> Iterator[ScaledPoint]:
 
 
 def _form(objective: Objective) -> Form:
-    """To be maximised, in its own least unit, so that one more is the next value that it can take."""
+    """Return the objective to be maximised in its least unit, so that one more is the next value it can take."""
     whole = Form.of(objective.expression, objective.sign * objective.expression.denominator)
     unit = gcd(*whole.coefficients)
     return Form(whole.variables, tuple(coefficient // unit for coefficient in whole.coefficients))

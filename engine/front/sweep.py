@@ -9,13 +9,15 @@ As no box is split before its top is known, no program is spent on a box that a 
 """
 
 from collections.abc import Generator, Iterable
+from contextlib import closing
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import cast
 
 from attrs import frozen
 
-from paretrail.engine.front.local_bounds import Corner, Corners, below, lowest
+from paretrail.engine.front.local_bounds import LocalBound, PointIndex, below, lowest
+from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program, Space
@@ -24,20 +26,21 @@ from paretrail.engine.solver import Progress, Solver
 
 
 @frozen
-class Slab:
-    """What is left of the search in one band of the second objective. Slabs can be searched apart, in any order."""
+class SearchZone:
+    """What is left of the search in one band of the second objective. Zones can be searched apart, in any order."""
 
-    unsolved: tuple[Corner, ...]
-    solved: tuple[Corner, ...]
+    unsolved: tuple[LocalBound, ...]
+    solved: tuple[LocalBound, ...]
     """Each has, among the `tops`, a point that none in its box exceeds in the first objective."""
-    empty: tuple[Corner, ...]
+    empty: tuple[LocalBound, ...]
     tops: tuple[ScaledPoint, ...]
     """Nondominated points that are not yet swept."""
     end: int
-    """Boxes that start here or beyond in the second objective are another slab's."""
+    """Boxes that start here or beyond in the second objective are another zone's."""
 
     @classmethod
-    def whole(cls, ideal: ScaledPoint, known: Iterable[ScaledPoint]) -> "Slab":
+    def whole(cls, ideal: ScaledPoint, known: Iterable[ScaledPoint]) -> "SearchZone":
+        """Return the zone that covers everything up to the ideal point."""
         anywhere = (-inf,) * (len(ideal) - 1)
         beyond = tuple(_raised(anywhere, i, best + 1) for i, best in enumerate(ideal[1:]))
         return cls((anywhere,), (), beyond, tuple(known), ideal[1] + 1)
@@ -47,16 +50,16 @@ class Slab:
         return len(self.unsolved) + len(self.solved)
 
     def width(self, least: int) -> int:
-        """How many values of the second objective it spans, if none is below `least`."""
+        """Return how many values of the second objective it spans, if none is below `least`."""
         return self.end - int(max(least, min(corner[0] for corner in (*self.unsolved, *self.solved))))
 
-    def halves(self, least: int) -> tuple["Slab", "Slab"]:
-        """The boxes that the cut runs through are solved again for the upper half; nothing else is done twice."""
+    def bisected(self, least: int) -> tuple["SearchZone", "SearchZone"]:
+        """Split the zone in two. Only the boxes that the split runs through are solved again, for the upper half."""
         cut = self.end - self.width(least) // 2
         lower = [tuple(corner for corner in corners if corner[0] < cut) for corners in (self.unsolved, self.solved)]
         clipped = (_raised(corner, 0, max(corner[0], cut)) for corner in (*self.unsolved, *self.solved))
         upper, solved = lowest(clipped, self.empty), set(self.solved)
-        return Slab(lower[0], lower[1], self.empty, self.tops, cut), Slab(
+        return SearchZone(lower[0], lower[1], self.empty, self.tops, cut), SearchZone(
             tuple(corner for corner in upper if corner not in solved),
             tuple(corner for corner in upper if corner in solved),
             self.empty,
@@ -66,15 +69,15 @@ class Slab:
 
 
 class Sweep:
-    """A slab being searched. It is sound at every yield, so the caller may stop there and keep `rest()`."""
+    """Searches one zone. It is sound at every yield, so the caller may stop there and keep `rest()`."""
 
-    def __init__(self, space: Space, slab: Slab, solver: Solver, hints: Hints) -> None:
-        self.space, self.solver, self.hints, self.end = space, solver, hints, slab.end
+    def __init__(self, space: Space, zone: SearchZone, solver: Solver, hints: Hints) -> None:
+        self.space, self.solver, self.hints, self.end = space, solver, hints, zone.end
         size = len(space.objectives)
-        self._unsolved = list(slab.unsolved)
-        self._empty = set(slab.empty)
-        self._corners = Corners(size - 1, (*slab.unsolved, *slab.solved, *slab.empty))
-        self._tops = Corners(size, slab.tops)
+        self._unsolved = list(zone.unsolved)
+        self._empty = set(zone.empty)
+        self._corners = PointIndex(size - 1, (*zone.unsolved, *zone.solved, *zone.empty))
+        self._tops = PointIndex(size, zone.tops)
         self._queue = [_negated(top) for top in self._tops]
         heapify(self._queue)
         self._advance()
@@ -83,10 +86,13 @@ class Sweep:
     def finished(self) -> bool:
         return not self._unsolved
 
-    def rest(self) -> Slab:
+    def rest(self) -> SearchZone:
+        """Return what is left of the zone."""
         others = self._empty.union(self._unsolved)
         solved = () if self.finished else tuple(corner for corner in self._corners if corner not in others)
-        return Slab(tuple(self._unsolved), solved, tuple(self._empty), tuple(map(_negated, self._queue)), self.end)
+        return SearchZone(
+            tuple(self._unsolved), solved, tuple(self._empty), tuple(map(_negated, self._queue)), self.end
+        )
 
     def step(self) -> Generator[Progress, None, tuple[ScaledPoint, Plan] | None]:
         """Solve one box. Returns its top, unless it has none or a known point is as high."""
@@ -119,7 +125,7 @@ class Sweep:
                 if not level or self._tops.greatest_above((top[0], *corner)) is None:
                     self._unsolved.append(corner)
 
-    def _split(self, point: ScaledPoint) -> list[Corner]:
+    def _split(self, point: ScaledPoint) -> list[LocalBound]:
         """Remove the boxes that hold the point, and give those that replace them and lie within no other."""
         touching = self._corners.below(tuple([value + 1 for value in point]))
         holding = [corner for corner in touching if below(corner, point)]
@@ -138,21 +144,17 @@ class Sweep:
 
 
 def solve(solver: Solver, program: Program, hints: Hints) -> Generator[Progress, None, tuple[Plan | None, Hints]]:
-    """A search without its trace. The program must not be unbounded."""
-    search = solver.search(program, None, hints)
-    try:
-        while True:
-            if isinstance(step := next(search), Progress):
+    """Solve a program, yielding its pauses but not its trace. The program must not be unbounded."""
+    with closing(solver.search(program, None, hints)) as search:
+        for step in (run := Draining(search)):
+            if isinstance(step, Progress):
                 yield step
-    except StopIteration as end:
-        return end.value.plan, end.value.hints
-    finally:
-        search.close()
+    return run.result.plan, run.result.hints
 
 
-def _raised(corner: Corner, i: int, level: float) -> Corner:
+def _raised(corner: LocalBound, i: int, level: float) -> LocalBound:
     return (*corner[:i], level, *corner[i + 1 :])
 
 
-def _negated(point: Corner) -> ScaledPoint:
+def _negated(point: LocalBound) -> ScaledPoint:
     return cast(ScaledPoint, tuple([-value for value in point]))

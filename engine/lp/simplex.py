@@ -12,23 +12,24 @@ from paretrail.engine.events.trace import Pivot
 from paretrail.engine.lp.tableau import Tableau
 from paretrail.engine.solver_state import ALPHA, Quantity, Side
 
-Goal = tuple[int, tuple[Quantity, ...]]
+LinearObjective = tuple[int, tuple[Quantity, ...]]
 """Something to maximise: a sign, times the sum of some quantities."""
 
-Order = list[Goal]
+Order = list[LinearObjective]
 Status = Literal["optimal", "infeasible", "unbounded"]
 
 
 def full_order(tableau: Tableau) -> Order:
-    program = tableau.program
-    z: tuple[Quantity, ...] = tuple(("floor", i) for i in range(len(program.reference)))
-    total: Order = [(1, z)] if program.ties == "sum" else []
-    each: Order = [] if program.ties == "none" else [(1, (objective,)) for objective in z]
-    return [(-1, (ALPHA,)), *total, *each, *closing_order(tableau)]
+    """Return the program's whole lexicographic objective: -α, its tie-breaks, and the closing order."""
+    ties: Order = [(1, tuple(("floor", i) for i in group)) for group in tableau.program.tie_breaks()]
+    return [(-1, (ALPHA,)), *ties, *closing_order(tableau)]
 
 
 def closing_order(tableau: Tableau) -> Order:
-    """Each variable, then each row, drawn towards a limit of its own. It always has a maximum, at one vertex."""
+    """Return an order that draws each variable, then each row, towards a limit of its own.
+
+    It always has a maximum, at a single vertex.
+    """
     return [
         (-1 if upper is None else 1, (quantity,))
         for quantity, (lower, upper) in tableau.limits.items()
@@ -36,34 +37,45 @@ def closing_order(tableau: Tableau) -> Order:
     ]
 
 
-def goal_row(tableau: Tableau, goal: Goal) -> list[int]:
-    sign, quantities = goal
+def objective_row(tableau: Tableau, objective: LinearObjective) -> list[int]:
+    """Return an objective's row of the tableau."""
+    sign, quantities = objective
     return [sign * sum(entries) for entries in zip(*map(tableau.row, quantities), strict=True)]
 
 
-def _entries(tableau: Tableau, goal: Goal, columns: list[int]) -> list[int]:
-    """How a goal changes as each of these columns leaves its limit."""
-    sign, quantities = goal
-    row = tableau.row(quantities[0]) if len(quantities) == 1 else goal_row(tableau, (1, quantities))
-    return [row[c] and sign * tableau.way(c) * row[c] for c in columns]
+def _entries(tableau: Tableau, objective: LinearObjective, columns: list[int]) -> list[int]:
+    """Return how an objective changes as each of these columns leaves its limit."""
+    sign, quantities = objective
+    row = tableau.row(quantities[0]) if len(quantities) == 1 else objective_row(tableau, (1, quantities))
+    return [row[c] and sign * tableau.direction(c) * row[c] for c in columns]
 
 
 def improving(tableau: Tableau, order: Order) -> dict[int, int]:
-    """The columns that could still improve the order, each with the sign of that move. None, if dual feasible."""
+    """Return the columns that could improve the order, with the sign of each move. A dual feasible basis has none."""
     found: dict[int, int] = {}
-    unsettled = [c for c in range(len(tableau.columns)) if not tableau.is_fixed(c)]
-    for goal in order:
+    unsettled = dict.fromkeys(c for c in range(len(tableau.columns)) if not tableau.is_fixed(c))
+    for objective in order:
         if not unsettled:
             break
-        entries = list(zip(unsettled, _entries(tableau, goal, unsettled), strict=True))
-        found |= {c: tableau.way(c) for c, entry in entries if entry > 0}
-        found |= {c: -1 for c, entry in entries if entry < 0 and tableau.sides[c] is None}
-        unsettled = [c for c, entry in entries if not entry]
+        sign, quantities = objective
+        if len(quantities) == 1 and (own := tableau.position.get(quantities[0])) is not None:
+            # A nonbasic quantity moves with its own column alone. Reading its whole row would take quadratic time.
+            entries = [(own, sign * tableau.direction(own))] if own in unsettled else []
+        else:
+            columns = list(unsettled)
+            entries = list(zip(columns, _entries(tableau, objective, columns), strict=True))
+        for c, entry in entries:
+            if entry > 0:
+                found[c] = tableau.direction(c)
+            elif entry < 0 and tableau.sides[c] is None:
+                found[c] = -1
+            if entry:
+                del unsettled[c]
     return found
 
 
 def violations(tableau: Tableau) -> Iterator[tuple[int, Quantity, Side]]:
-    """Each basic quantity that is beyond a limit, with the numerator of how far."""
+    """Yield each basic quantity that is beyond a limit, with the numerator of how far."""
     scale, limits = tableau.denominator, tableau.limits
     for quantity, row in tableau.rows.items():
         lower, upper = limits[quantity]
@@ -73,25 +85,25 @@ def violations(tableau: Tableau) -> Iterator[tuple[int, Quantity, Side]]:
             yield row[-1] - upper * scale, quantity, "upper"
 
 
-def helpful(tableau: Tableau, leaving: Quantity, side: Side) -> list[int]:
-    """The columns that can move a quantity back towards the limit that it is beyond."""
+def eligible_columns(tableau: Tableau, leaving: Quantity, side: Side) -> list[int]:
+    """Return the columns that can move a quantity back towards the limit that it is beyond."""
     row, wanted = tableau.rows[leaving], 1 if side == "lower" else -1
     return [
         c
         for c in range(len(tableau.columns))
-        if row[c] and row[c] * tableau.way(c) * wanted > 0 and not tableau.is_fixed(c)
+        if row[c] and row[c] * tableau.direction(c) * wanted > 0 and not tableau.is_fixed(c)
     ]
 
 
 def ratio_test(tableau: Tableau, order: Order, leaving: Quantity, side: Side) -> int | None:
-    """The helpful column that costs least, goal by goal, for each unit of its help."""
-    row, columns = tableau.rows[leaving], helpful(tableau, leaving, side)
-    for goal in order:
+    """Return the entering column by the lexicographic dual ratio test, or None if no column is eligible."""
+    row, columns = tableau.rows[leaving], eligible_columns(tableau, leaving, side)
+    for objective in order:
         if len(columns) <= 1:
             break
         best: list[int] = []
         top, bottom = 0, 1
-        for c, entry in zip(columns, _entries(tableau, goal, columns), strict=True):
+        for c, entry in zip(columns, _entries(tableau, objective, columns), strict=True):
             size = abs(row[c])
             if not best or (lead := entry * bottom - top * size) > 0:
                 best, top, bottom = [c], entry, size
@@ -109,13 +121,14 @@ def optimise(
         return "infeasible"
     if not improving(tableau, order):
         return (yield from _dual(tableau, order, rule))
-    staying: Order = [(-tableau.way(c), (quantity,)) for c, quantity in enumerate(tableau.columns)]
+    staying: Order = [(-tableau.direction(c), (quantity,)) for c, quantity in enumerate(tableau.columns)]
     if (yield from _dual(tableau, staying, "feasibility")) == "infeasible":
         return "infeasible"
     return (yield from _primal(tableau, order))
 
 
 def _dual(tableau: Tableau, order: Order, rule: Literal["dual", "feasibility"]) -> Generator[Pivot, None, Status]:
+    """Run the dual simplex from a dual feasible basis, taking the most violated row each time."""
     while worst := max(violations(tableau), default=None):
         _, leaving, side = worst
         c = ratio_test(tableau, order, leaving, side)
@@ -128,20 +141,20 @@ def _dual(tableau: Tableau, order: Order, rule: Literal["dual", "feasibility"]) 
 
 
 def _primal(tableau: Tableau, order: Order) -> Generator[Pivot, None, Status]:
-    """By Bland's rule, which cannot cycle."""
+    """Run the primal simplex from a feasible basis by Bland's rule, which cannot cycle."""
     while moves := improving(tableau, order):
         c = min(moves, key=tableau.columns.__getitem__)
         block = min(_blocks(tableau, c, moves[c]), default=None)
         if block is None:
             return "unbounded"
         pivot = Pivot(tableau.columns[c], block[1], block[2], "primal")
-        make(tableau, pivot)
+        apply_pivot(tableau, pivot)
         yield pivot
     return "optimal"
 
 
 def _blocks(tableau: Tableau, c: int, way: int) -> Iterator[tuple[Fraction, Quantity, Side]]:
-    """How far column c can move before each quantity, itself included, meets a limit."""
+    """Yield how far column c can move before each quantity, itself included, meets a limit."""
     for quantity in (tableau.columns[c], *tableau.rows):
         row = tableau.row(quantity)
         side: Side = "upper" if row[c] * way > 0 else "lower"
@@ -149,9 +162,10 @@ def _blocks(tableau: Tableau, c: int, way: int) -> Iterator[tuple[Fraction, Quan
             yield Fraction(limit * tableau.denominator - row[-1], row[c] * way), quantity, side
 
 
-def make(tableau: Tableau, pivot: Pivot) -> None:
+def apply_pivot(tableau: Tableau, pivot: Pivot) -> None:
+    """Make a recorded pivot, which may be a column's move from one of its limits to the other."""
     c = tableau.position[pivot.entering]
     if pivot.entering == pivot.leaving:
-        tableau.stand(c, pivot.side)
+        tableau.move_to_limit(c, pivot.side)
     else:
         tableau.pivot(c, pivot.leaving, pivot.side)

@@ -23,15 +23,15 @@ MAX_CELLS = 60_000
 
 
 def program_rows(program: Program) -> Iterator[Row]:
-    """The rows of (P, z⁺), with α as one more variable after the model's.
+    """Yield the rows of (P, z⁺), with α as one more variable after the model's.
 
     An objective's floor row is there even without a floor if ties are broken by it: it is z_i less its constant.
     """
-    region = program.space.feasible_set
-    yield from region.rows
+    feasible_set = program.space.feasible_set
+    yield from feasible_set.rows
     for i, (z, level) in enumerate(zip(program.space.objectives, program.reference, strict=True)):
         if level is not None:
-            form = Form((*z.variables, len(region.lower)), (*z.coefficients, 1))
+            form = Form((*z.variables, len(feasible_set.lower)), (*z.coefficients, 1))
             yield Row(("objective", i), form, level - z.constant, None)
     for i, (z, level) in enumerate(zip(program.space.objectives, program.floors, strict=True)):
         if level is not None or program.ties != "none":
@@ -41,26 +41,30 @@ def program_rows(program: Program) -> Iterator[Row]:
 
 
 def cells(program: Program) -> int:
-    """In its tableau, before any cut."""
-    region = program.space.feasible_set
-    return (len(region.rows) + 2 * len(program.reference)) * (len(region.lower) + 1)
+    """Return the number of entries in a program's tableau, before any cut."""
+    feasible_set = program.space.feasible_set
+    return (len(feasible_set.rows) + 2 * len(program.reference)) * (len(feasible_set.lower) + 1)
 
 
 def is_too_large(program: Program) -> bool:
+    """Return whether the paper's method must leave this program to the tree."""
     return cells(program) > MAX_CELLS
 
 
 class Tableau:
-    """Starts with every row basic, and the variables and α nonbasic."""
+    """A fraction-free tableau. It starts with every row basic, and the variables and α nonbasic.
+
+    Each quantity has its own key, and is either in `rows` (basic) or in `columns` (nonbasic).
+    """
 
     def __init__(self, program: Program) -> None:
-        region = program.space.feasible_set
+        feasible_set = program.space.feasible_set
         self.program = program
-        self.variables: list[Quantity] = [("variable", j) for j in range(len(region.lower))]
+        self.variables: list[Quantity] = [("variable", j) for j in range(len(feasible_set.lower))]
         self.columns: list[Quantity] = [*self.variables, ALPHA]
         self.position = {quantity: c for c, quantity in enumerate(self.columns)}
         self.limits: dict[Quantity, Limits] = dict(
-            zip(self.variables, zip(region.lower, region.upper, strict=True), strict=True)
+            zip(self.variables, zip(feasible_set.lower, feasible_set.upper, strict=True), strict=True)
         )
         self.limits[ALPHA] = (None, None)
         self.sides = [self.first_side(quantity) for quantity in self.columns]
@@ -72,10 +76,11 @@ class Tableau:
             self.add(row)
 
     def has_swollen(self) -> bool:
-        """Whether its cuts and its long numbers have made it twice as slow as the largest that is taken on."""
+        """Return whether cuts and long numbers have made it twice as slow as the largest that is accepted."""
         return len(self.rows) * len(self.columns) * (1 + self.denominator.bit_length() // 128) > 2 * MAX_CELLS
 
     def first_side(self, quantity: Quantity) -> Side | None:
+        """Return the side of the quantity's lower limit, or else of its upper; None if it has neither."""
         lower, upper = self.limits[quantity]
         return "lower" if lower is not None else "upper" if upper is not None else None
 
@@ -83,11 +88,11 @@ class Tableau:
         return self.limits[quantity][side == "upper"]
 
     def level(self, c: int) -> int:
-        """The value of a column."""
+        """Return the value of a column."""
         return self.limits[self.columns[c]][self.sides[c] == "upper"] or 0
 
-    def way(self, c: int) -> int:
-        """The sign of a move away from the limit at which a column stands."""
+    def direction(self, c: int) -> int:
+        """Return the sign of a move away from the limit at which a column stands."""
         return -1 if self.sides[c] == "upper" else 1
 
     def is_fixed(self, c: int) -> bool:
@@ -95,7 +100,7 @@ class Tableau:
         return lower is not None and lower == upper
 
     def row(self, quantity: Quantity) -> list[int]:
-        """Of any quantity, basic or not."""
+        """Return the row of any quantity, basic or not."""
         if (row := self.rows.get(quantity)) is None:
             c = self.position[quantity]
             row = [0] * len(self.columns) + [self.level(c) * self.denominator]
@@ -103,7 +108,7 @@ class Tableau:
         return row
 
     def numerator(self, quantity: Quantity) -> int:
-        """Its value times the denominator."""
+        """Return a quantity's value times the denominator."""
         row = self.rows.get(quantity)
         return self.level(self.position[quantity]) * self.denominator if row is None else row[-1]
 
@@ -111,11 +116,12 @@ class Tableau:
         return ratio(self.numerator(quantity), self.denominator)
 
     def plan(self) -> Plan | None:
-        """The vertex, if it is whole."""
+        """Return the vertex as a plan, or None if it is fractional."""
         values = [divmod(self.numerator(quantity), self.denominator) for quantity in self.variables]
         return None if any(rest for _, rest in values) else Plan.of([whole for whole, _ in values])
 
     def basis(self) -> Basis:
+        """Return the basis in the form in which events record it."""
         standing = [(quantity, side) for quantity, side in zip(self.columns, self.sides, strict=True) if side]
         return Basis(
             tuple(j for j, quantity in enumerate(self.variables) if quantity in self.rows),
@@ -138,16 +144,16 @@ class Tableau:
         self.rows[row.key], self.forms[row.key], self.limits[row.key] = entries, row.form, (row.lower, row.upper)
 
     def drop(self, key: Quantity) -> None:
-        """The row must be basic."""
+        """Remove a row, which must be basic."""
         del self.rows[key], self.forms[key], self.limits[key]
 
-    def stand(self, c: int, side: Side) -> None:
+    def move_to_limit(self, c: int, side: Side) -> None:
         """Put a column at the given one of its limits."""
         before = self.level(c)
         self.sides[c] = side
         self._shift(c, self.level(c) - before)
 
-    def relimit(self, quantity: Quantity, limits: Limits) -> None:
+    def set_limits(self, quantity: Quantity, limits: Limits) -> None:
         """Move limits, keeping the basis. A column must keep a limit on the side where it stands."""
         c = self.position.get(quantity)
         before = 0 if c is None else self.level(c)
@@ -161,7 +167,7 @@ class Tableau:
                 row[-1] += row[c] * change
 
     def pivot(self, c: int, leaving: Quantity, side: Side) -> None:
-        """Column c enters the basis, and `leaving` takes its place, at its limit on `side`."""
+        """Bring column c into the basis, and put `leaving` in its place, at its limit on `side`."""
         entering, old, limit = self.columns[c], self.denominator, self.limit(leaving, side)
         assert limit is not None
         line = self.rows.pop(leaving)

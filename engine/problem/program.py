@@ -8,7 +8,8 @@ from typing import Any, Literal, Self, TypeVar, cast
 
 from attrs import field, frozen
 
-from paretrail.engine.exact import Number
+from paretrail.engine.errors import CommandError
+from paretrail.engine.exact import Number, is_recordable
 from paretrail.engine.problem.model import Constraint, Linear, Plan, within
 from paretrail.engine.problem.scale import ScaledPoint
 
@@ -159,3 +160,32 @@ class Program:
         if self.ties == "none":
             return (-self.alpha(z),)
         return (-self.alpha(z), sum(z), *z) if self.ties == "sum" else (-self.alpha(z), *z)
+
+    def tie_breaks(self) -> list[tuple[int, ...]]:
+        """Return what `rank` maximises after -α, in order. Each entry lists objectives whose sum is meant."""
+        every = tuple(range(len(self.reference)))
+        each: list[tuple[int, ...]] = [] if self.ties == "none" else [(i,) for i in every]
+        return [every, *each] if self.ties == "sum" else each
+
+    def open_tie_breaks(self) -> list[tuple[int, ...]]:
+        """Return the tie-breaks that need a search, because those before them do not fix their value."""
+        aimed = [i for i, level in enumerate(self.reference) if level is not None]
+        # α fixes the only objective that has a reference, and the sum fixes the last objective that is left.
+        free = [i for i, objective in enumerate(self.space.objectives) if objective.variables and [i] != aimed]
+        searched = free[:-1] if self.ties == "sum" else free
+        return [group for group in self.tie_breaks() if free and (len(group) > 1 or group[0] in searched)]
+
+    def improves(self, plan: Plan, incumbent: Plan | None) -> bool:
+        """Return whether any plan at all is feasible here and outranks the incumbent.
+
+        Raises CommandError if it does, but its numbers are too long to be recorded.
+        """
+        z = self.space.at(plan)
+        if incumbent is not None and self.rank(z) <= self.rank(self.space.at(incumbent)):
+            return False
+        if not self.meets(z) or not self.space.feasible_set.admits(plan):
+            return False
+        if not is_recordable(*z, *plan.values):
+            cause = "this model's plans have values of more than 3,300 digits, which cannot be recorded"
+            raise CommandError(cause, hint="Give its variables nearer bounds, or use smaller coefficients.")
+        return True

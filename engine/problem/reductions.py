@@ -67,7 +67,7 @@ class CoefficientsReduced:
 Reduction = RowDropped | RowMadeBounds | BoundTightened | VariableFixed | CoefficientsReduced
 
 
-class Draft:
+class PresolveState:
     """A model's bounds and rows while reductions are applied to them. Raises ValueError if one does not fit."""
 
     def __init__(self, model: Model) -> None:
@@ -112,7 +112,9 @@ class Draft:
 
 
 def reduced_set(model: Model, reductions: Iterable[Reduction] = ()) -> FeasibleSet:
-    draft = Draft(model)
+    presolved = PresolveState(model)
     for reduction in reductions:
-        draft.apply(reduction)
-    return FeasibleSet(tuple(draft.lower), tuple(draft.upper), tuple(map(draft.row, sorted(draft.live))))
+        presolved.apply(reduction)
+    return FeasibleSet(
+        tuple(presolved.lower), tuple(presolved.upper), tuple(map(presolved.row, sorted(presolved.live)))
+    )

@@ -1,18 +1,20 @@
-"""Follows a cut's derivation, and a reduction's argument, from the rows and bounds alone: no tableau is used."""
+"""Checks a cut's derivation, and a reduction's argument, from the rows and bounds alone.
 
-from collections.abc import Container, Mapping
+It uses no tableau, and on purpose shares no arithmetic with the code that makes cuts and reductions.
+"""
+
+from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import accumulate
 from math import ceil
 
 from paretrail.engine.events.trace import CutAdded
 from paretrail.engine.lp.tableau import program_rows
-from paretrail.engine.mip.presolve import Terms, halves, least
 from paretrail.engine.problem.program import Levels, Program, Row
 from paretrail.engine.problem.reductions import (
     BoundTightened,
     CoefficientsReduced,
-    Draft,
+    PresolveState,
     Reduction,
     RowDropped,
     RowMadeBounds,
@@ -20,8 +22,13 @@ from paretrail.engine.problem.reductions import (
 )
 from paretrail.engine.solver_state import Cut, Quantity
 
-_MOST_COVER_STEPS = 5_000_000
+_MAX_COVER_STEPS = 5_000_000
+"""The limit on the dynamic program, which only a cover that no solver made can need."""
 
+Bounds = Sequence[int | None]
+Terms = list[tuple[int, int]]
+Item = tuple[int, int, int]
+"""What each step of a variable counts against a cover cut, what it weighs in the row, and how many steps it has."""
 Inequality = tuple[dict[int, int], int, int]
 """Σ coefficient · variable >= lower, all over a denominator. α is one more variable, after the model's."""
 
@@ -35,74 +42,82 @@ def require(holds: object, fault: str) -> None:
         raise Unsound(fault)
 
 
-def check_reduction(draft: Draft, reduction: Reduction) -> None:
-    require(reduction.constraint in draft.live, "the reduction names a row that is not there")
-    row, lower, upper = draft.row(reduction.constraint), draft.lower, draft.upper
+def check_reduction(presolved: PresolveState, reduction: Reduction) -> None:
+    """Raise Unsound unless the reduction follows from its row and the bounds so far."""
+    require(reduction.constraint in presolved.live, "the reduction names a row that is not there")
+    row, lower, upper = presolved.row(reduction.constraint), presolved.lower, presolved.upper
     match reduction:
         case RowDropped():
             require(_is_redundant(row, lower, upper), "the dropped row can be broken within the bounds")
         case BoundTightened(j, side, value):
             require(j in row.form.terms, "the row does not hold that variable")
-            _check_bounds(draft, row, j, *((value, upper[j]) if side == "lower" else (lower[j], value)))
+            _check_bounds(presolved, row, j, *((value, upper[j]) if side == "lower" else (lower[j], value)))
         case VariableFixed(j, value):
-            _check_bounds(draft, row, j, value, value)
+            _check_bounds(presolved, row, j, value, value)
         case RowMadeBounds(_, j, low, high):
-            _check_bounds(draft, row, j, low, high)
+            _check_bounds(presolved, row, j, low, high)
             after = [*lower[:j], low, *lower[j + 1 :]], [*upper[:j], high, *upper[j + 1 :]]
             require(_is_redundant(row, *after), "the bounds do not take the row's place")
         case CoefficientsReduced():
-            _check_coefficients(draft, row, reduction)
+            _check_coefficients(presolved, row, reduction)
 
 
 def _is_redundant(row: Row, lower: list[int | None], upper: list[int | None]) -> bool:
-    return all((most := least(terms, upper, lower)) is not None and most <= limit for terms, limit in halves(row))
+    return all(
+        (most := _minimum(terms, upper, lower)) is not None and most <= limit for terms, limit in _one_sided(row)
+    )
 
 
-def _check_bounds(draft: Draft, row: Row, j: int, low: int | None, high: int | None) -> None:
+def _check_bounds(presolved: PresolveState, row: Row, j: int, low: int | None, high: int | None) -> None:
     """A bound may only move inwards, and one step beyond it the row must fail however the others are set."""
     require(j in row.form.terms, "the row does not hold that variable")
-    for new, old, outwards in ((low, draft.lower[j], -1), (high, draft.upper[j], 1)):
+    for new, old, outwards in ((low, presolved.lower[j], -1), (high, presolved.upper[j], 1)):
         if new == old:
             continue
         if new is None or (old is not None and (new - old) * outwards > 0):
             raise Unsound("the reduction loosens a bound")
         excluded = False
-        for terms, limit in halves(row):
-            a, others = dict(terms)[j], least([term for term in terms if term[0] != j], draft.lower, draft.upper)
+        for terms, limit in _one_sided(row):
+            a, others = (
+                dict(terms)[j],
+                _minimum([term for term in terms if term[0] != j], presolved.lower, presolved.upper),
+            )
             excluded |= a * outwards > 0 and others is not None and others + a * (new + outwards) > limit
         require(excluded, "the row does not imply that bound")
 
 
-def _check_coefficients(draft: Draft, row: Row, reduction: CoefficientsReduced) -> None:
-    require(len(halves(row)) == 1, "coefficients are reduced in a row with two limits")
-    ((terms, limit),) = halves(row)
-    sign, most, old = -1 if row.upper is None else 1, least(terms, draft.upper, draft.lower), dict(terms)
+def _check_coefficients(presolved: PresolveState, row: Row, reduction: CoefficientsReduced) -> None:
+    require(len(_one_sided(row)) == 1, "coefficients are reduced in a row with two limits")
+    ((terms, limit),) = _one_sided(row)
+    sign, most, old = -1 if row.upper is None else 1, _minimum(terms, presolved.upper, presolved.lower), dict(terms)
     excess = 0 if most is None else most - limit
     for j, coefficient in zip(reduction.variables, reduction.coefficients, strict=True):
         a, new = old.get(j, 0), sign * coefficient
         require(
-            a * new > 0 and (draft.lower[j], draft.upper[j]) == (0, 1), "a reduced coefficient is no 0-1 variable's"
+            a * new > 0 and (presolved.lower[j], presolved.upper[j]) == (0, 1),
+            "a reduced coefficient is no 0-1 variable's",
         )
         require(0 < excess <= min(abs(a), abs(new)), "a coefficient is reduced too far")
         limit -= a - new if a > 0 else 0
     require(sign * reduction.limit == limit, "the row's limit does not match its reduced coefficients")
 
 
-class Grounds:
-    """The rows and bounds of one program, on which cuts may be derived."""
+class CutChecker:
+    """Checks cuts against the rows and bounds of one program."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        region = program.space.feasible_set
-        self.lower, self.upper = (*region.lower, None), (*region.upper, None)
+        feasible_set = program.space.feasible_set
+        self.lower, self.upper = (*feasible_set.lower, None), (*feasible_set.upper, None)
         self._rows: dict[Quantity, Row] = {row.key: row for row in program_rows(program)}
 
     def check(self, event: CutAdded, pool: Mapping[int, Cut]) -> None:
+        """Raise Unsound unless the cut follows from the program and the cuts in the pool."""
         cut = event.cut
         require(all(j < len(self.lower) - 1 for j in cut.variables), "the cut names a variable that the model lacks")
         require(cut.digest not in pool, "the cut is already in the pool")
         rows = [self._row(key, pool) for key in event.rows]
-        self._check_leanings(cut, rows, pool)
+        self._check_dependencies(cut, rows, pool)
         if event.family in ("gomory", "mixed"):
             require(len(rows) == len(event.weights) and event.denominator > 0, "the cut's multipliers are malformed")
             found = self._mixed(event, rows) if event.family == "mixed" else _combined(event, rows)
@@ -110,10 +125,7 @@ class Grounds:
             return
         require(not cut.alpha, "a cover or clique cut has no α")
         if event.family == "cover":
-            require(
-                any(self._covers(cut, *half) for row in rows for half in halves(row)),
-                "the row allows a point that the cover cut removes",
-            )
+            self._check_cover(cut, [side for row in rows for side in _one_sided(row)])
         else:
             held = (
                 row
@@ -128,7 +140,8 @@ class Grounds:
             raise Unsound("the cut is derived from a row that is not there")
         return row
 
-    def _check_leanings(self, cut: Cut, rows: list[Row], pool: Mapping[int, Cut]) -> None:
+    def _check_dependencies(self, cut: Cut, rows: list[Row], pool: Mapping[int, Cut]) -> None:
+        """Check that the cut names all that it depends on, so that it is dropped when any of that goes."""
         keys, reference = [row.key for row in rows], self.program.reference
         parents = [pool[digest] for kind, digest in keys if kind == "cut"]
         steps = {step for kind, step in keys if kind == "requirement"}.union(*(p.requirements for p in parents))
@@ -139,82 +152,140 @@ class Grounds:
 
     def _mixed(self, event: CutAdded, rows: list[Row]) -> Inequality:
         require(event.factor > 0, "the cut's factor is not positive")
-        total, lower, unit = mixed(rows, event.weights, event.denominator, set(event.raised), self.lower, self.upper)
+        total, lower, unit = _mixed_integer_cut(
+            rows, event.weights, event.denominator, set(event.raised), self.lower, self.upper
+        )
         top, bottom = event.factor.numerator, event.factor.denominator
         return {j: a * top for j, a in total.items()}, lower * top, unit * bottom
 
     def _rounds_to(self, found: Inequality, cut: Cut) -> bool:
-        """The bounds pay for the change of coefficients; the left side is then whole, so the right rounds up."""
+        """Return whether the cut is a rounding of the inequality.
+
+        The bounds pay for the change of coefficients. The left side is then whole, so the right side rounds up.
+        """
         total, lower, denominator = found
         wanted = dict(zip((*cut.variables, len(self.lower) - 1), (*cut.coefficients, cut.alpha), strict=True))
         changes = [(j, wanted.get(j, 0) * denominator - total.get(j, 0)) for j in wanted.keys() | total.keys()]
-        paid = least([change for change in changes if change[1]], self.lower, self.upper)
+        paid = _minimum([change for change in changes if change[1]], self.lower, self.upper)
         return paid is not None and cut.lower <= ceil(Fraction(lower + paid, denominator))
 
-    def _covers(self, cut: Cut, terms: Terms, limit: int) -> bool:
-        """Whether every point that breaks the cut breaks Σ terms <= limit, by dynamic programming.
+    def _check_cover(self, cut: Cut, sides: list[tuple[Terms, int]]) -> None:
+        """Check that every point that violates the cut violates one of these inequalities, always the same one."""
+        knapsacks = list(filter(None, (self._knapsack(cut, terms, limit) for terms, limit in sides)))
+        holds = any(_is_lifted_cover(*one) for one in knapsacks) or any(_overfills(*one) for one in knapsacks)
+        require(holds, "the row allows a point that the cover cut reitems")
 
-        From the corner where the cut's left side is greatest, `lightest[d]` is the least total that loses d or more.
+    def _knapsack(self, cut: Cut, terms: Terms, limit: int) -> tuple[list[Item], int, int] | None:
+        """Restate the cut and Σ terms <= limit from the corner where the cut's left side is greatest.
+
+        Returns the items, the count at which the cut is violated, and the capacity; None if a bound is missing.
         """
         parts, weights = list(zip(cut.variables, cut.coefficients, strict=True)), dict(terms)
-        top, outside = least(parts, self.upper, self.lower), set(weights).difference(cut.variables)
-        start = least([(j, weights[j]) for j in outside], self.lower, self.upper)
+        top, outside = _minimum(parts, self.upper, self.lower), set(weights).difference(cut.variables)
+        start = _minimum([(j, weights[j]) for j in outside], self.lower, self.upper)
         if top is None or start is None or (need := top - cut.lower + 1) <= 0:
-            return False
-        moves = []
+            return None
+        items = []
         for j, c in parts:
             low, high, a = self.lower[j], self.upper[j], weights.get(j, 0)
             if low is None or high is None:
-                return False
+                return None
             start += a * (high if c > 0 else low)
-            moves.append((abs(c), -a if c > 0 else a, high - low))
-        require(
-            (need + 1) * sum(count for _, _, count in moves) <= _MOST_COVER_STEPS, "the cover is too large to check"
-        )
-        lightest = {0: start}
-        for loss, change, count in moves:
-            for _ in range(count):
-                for lost, total in list(lightest.items()):
-                    further = min(need, lost + loss)
-                    lightest[further] = min(lightest.get(further, total + change), total + change)
-        return need not in lightest or lightest[need] > limit
+            items.append((abs(c), -a if c > 0 else a, high - low))
+        return items, need, limit - start
 
     def _check_clique(self, cut: Cut, rows: list[Row]) -> None:
-        """At most one of some 0-1 literals is true, since each two of them overfill some row."""
+        """Check that at most one of the cut's 0-1 literals can be true, since each two overfill some row."""
         signs = dict(zip(cut.variables, cut.coefficients, strict=True))
         shaped = all(abs(c) == 1 and (self.lower[j], self.upper[j]) == (0, 1) for j, c in signs.items())
         require(shaped and cut.lower < cut.coefficients.count(1), "the cut is no clique of 0-1 variables")
-        open_pairs = set(combinations(cut.variables, 2))
+        bit = {j: 1 << k for k, j in enumerate(cut.variables)}
+        conflicts = dict(bit)
         for terms, limit in (
-            half for row in rows if not signs.keys().isdisjoint(row.form.variables) for half in halves(row)
+            half for row in rows if not signs.keys().isdisjoint(row.form.variables) for half in _one_sided(row)
         ):
-            if (floor := least(terms, self.lower, self.upper)) is not None:
-                loads = [(j, max(0, -a * signs[j])) for j, a in terms if j in signs]
-                open_pairs -= {(i, j) for (i, a), (j, b) in combinations(loads, 2) if floor + a + b > limit}
-        require(not open_pairs, "two members of the clique do not clash")
+            if (floor := _minimum(terms, self.lower, self.upper)) is None:
+                continue
+            # A literal conflicts with every literal whose load is above the slack that its own load leaves.
+            loads = sorted((max(0, -a * signs[j]), j) for j, a in terms if j in signs)
+            heavier, first = 0, len(loads)
+            for load, j in loads:
+                while first and floor + load + loads[first - 1][0] > limit:
+                    first -= 1
+                    heavier |= bit[loads[first][1]]
+                conflicts[j] |= heavier
+        everyone = (1 << len(bit)) - 1
+        require(all(bits == everyone for bits in conflicts.values()), "two members of the clique do not clash")
 
 
-def mixed(
-    rows: list[Row], weights: tuple[int, ...], whole: int, raised: Container[Quantity], lower: Levels, upper: Levels
+def _is_lifted_cover(items: list[Item], need: int, capacity: int) -> bool:
+    """Return whether all 0-1 items whose counts add up to `need` overfill the capacity, by Balas's argument.
+
+    The `need` lightest items of count 1 must overfill it, and any other item of count h must weigh at least as much
+    as the h heaviest of them. Exchanging items then never lightens the load. Every cover that a solver makes has this
+    shape, so it is checked in O(n log n) time at any size.
+    """
+    if any(span != 1 or weight < 0 for _, weight, span in items):
+        return False
+    cover = sorted(weight for count, weight, _ in items if count == 1)[:need]
+    heaviest = list(accumulate(reversed(cover)))
+    if len(cover) < need or heaviest[-1] <= capacity:
+        return False
+    return all(weight >= heaviest[min(count, need) - 1] for count, weight, _ in items if count > 1)
+
+
+def _overfills(items: list[Item], need: int, capacity: int) -> bool:
+    """Return whether all choices whose counts add up to `need` overfill the capacity, by dynamic programming."""
+    require((need + 1) * sum(span for _, _, span in items) <= _MAX_COVER_STEPS, "the cover is too large to check")
+    lightest = {0: 0}
+    for count, weight, span in items:
+        for _ in range(span):
+            for reached, load in list(lightest.items()):
+                further = min(need, reached + count)
+                lightest[further] = min(lightest.get(further, load + weight), load + weight)
+    return need not in lightest or lightest[need] > capacity
+
+
+def _one_sided(row: Row) -> list[tuple[Terms, int]]:
+    """Return the row as one or two inequalities Σ coefficient · variable <= limit."""
+    sides = ((1, row.upper), (-1, row.lower))
+    terms = row.form.terms.items()
+    return [([(j, sign * a) for j, a in terms], sign * limit) for sign, limit in sides if limit is not None]
+
+
+def _minimum(terms: Terms, lower: Bounds, upper: Bounds) -> int | None:
+    """Return the least value of a sum within the bounds, if it has one. With the bounds exchanged, the greatest."""
+    corner = [(a, lower[j] if a > 0 else upper[j]) for j, a in terms]
+    products = [a * bound for a, bound in corner if bound is not None]
+    return sum(products) if len(products) == len(corner) else None
+
+
+def _mixed_integer_cut(
+    rows: list[Row],
+    weights: tuple[int, ...],
+    denominator: int,
+    raised: Container[Quantity],
+    lower: Levels,
+    upper: Levels,
 ) -> Inequality:
-    """Gomory's mixed-integer cut from Σ weight / whole · (row - its value) = 0, in which everything is whole."""
+    """Derive Gomory's mixed-integer cut from Σ weight / denominator · (row - its value) = 0."""
     entries: list[tuple[Quantity, Mapping[int, int], int | None, int | None, int]] = [
         (row.key, row.form.terms, row.lower, row.upper, -w) for row, w in zip(rows, weights, strict=True)
     ]
     entries += [(("variable", j), {j: 1}, lower[j], upper[j], a) for j, a in _sum(rows, weights).items()]
     measured, rest = [], 0
     for quantity, terms, low, high, a in entries:
-        if a % whole:
+        if a % denominator:
             way, limit = (-1, high) if quantity in raised else (1, low)
             if limit is None:
                 raise Unsound("the cut measures from a limit that is not there")
-            measured.append((terms, way, limit, a * way % whole))
-            rest = (rest - a * limit) % whole
+            measured.append((terms, way, limit, a * way % denominator))
+            rest = (rest - a * limit) % denominator
     require(rest, "the cut's row is not fractional")
     total: dict[int, int] = {}
-    least = unit = rest * (whole - rest)
+    least = unit = rest * (denominator - rest)
     for terms, way, limit, f in measured:
-        weight = way * min(f * (whole - rest), (whole - f) * rest)
+        weight = way * min(f * (denominator - rest), (denominator - f) * rest)
         least += weight * limit
         for j, a in terms.items():
             total[j] = total.get(j, 0) + weight * a
@@ -230,7 +301,7 @@ def _sum(rows: list[Row], weights: tuple[int, ...]) -> dict[int, int]:
 
 
 def _combined(event: CutAdded, rows: list[Row]) -> Inequality:
-    """A positive multiplier takes its row's lower limit, and a negative one its upper."""
+    """Add up the rows. A positive multiplier takes its row's lower limit, and a negative one its upper."""
     lower = 0
     for row, weight in zip(rows, event.weights, strict=True):
         limit = row.lower if weight > 0 else row.upper

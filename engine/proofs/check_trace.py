@@ -1,4 +1,4 @@
-"""Holds each of the method's events against the state before it."""
+"""Checks each of the solvers' events against the state before it."""
 
 from math import ceil
 from typing import assert_never
@@ -19,25 +19,25 @@ from paretrail.engine.events.trace import (
     SearchBegan,
     Trace,
 )
-from paretrail.engine.lp.simplex import full_order, helpful, improving, make, ratio_test, violations
+from paretrail.engine.lp.simplex import apply_pivot, eligible_columns, full_order, improving, ratio_test, violations
 from paretrail.engine.lp.tableau import Tableau, is_too_large
 from paretrail.engine.lp.warm_start import program_of, tableau_of
-from paretrail.engine.problem.reductions import Draft, Reduction
-from paretrail.engine.proofs.check_derivation import Grounds, Unsound, check_reduction, require
+from paretrail.engine.problem.reductions import PresolveState, Reduction
+from paretrail.engine.proofs.check_derivation import CutChecker, Unsound, check_reduction, require
 from paretrail.engine.solver_state import ALPHA
 from paretrail.engine.state import State
 
 
-class Checker:
-    """Its verdicts follow from their arguments alone. Given events in their order, it spares itself rebuilding."""
+class TraceChecker:
+    """Checks events one at a time. Verdicts depend on the arguments alone; events in order are only quicker."""
 
     def __init__(self) -> None:
-        self._draft: tuple[Draft, tuple[Reduction, ...]] | None = None
-        self._grounds: tuple[object, Grounds] | None = None
+        self._presolved: tuple[PresolveState, tuple[Reduction, ...]] | None = None
+        self._cut_checker: tuple[object, CutChecker] | None = None
         self._tableau: tuple[object, Tableau] | None = None
 
     def fault(self, before: State, event: Event) -> str | None:
-        """Why the event does not follow from the state; None if it does, or is none of the method's."""
+        """Return why the event does not follow from the state, or None if it does or is none of the solvers'."""
         try:
             if isinstance(event, Trace):
                 self._check_trace(before, event)
@@ -53,7 +53,7 @@ class Checker:
             case Pivot():
                 self._check_pivot(before, event)
             case CutAdded():
-                self._grounds_of(before).check(event, {cut.digest: cut for cut in cuts})
+                self._cut_checker_for(before).check(event, {cut.digest: cut for cut in cuts})
             case CutDropped(digest):
                 require(any(cut.digest == digest for cut in cuts), "the dropped cut is not in the pool")
             case BoundsNarrowed():
@@ -74,20 +74,20 @@ class Checker:
 
     def _check_reduction(self, before: State, reduction: Reduction) -> None:
         earlier = before.problem.reduced.reductions
-        if self._draft and self._draft[0].model is before.model and self._draft[1] == earlier:
-            draft = self._draft[0]
+        if self._presolved and self._presolved[0].model is before.model and self._presolved[1] == earlier:
+            presolved = self._presolved[0]
         else:
-            draft = Draft(before.model)
+            presolved = PresolveState(before.model)
             for other in earlier:
-                draft.apply(other)
-        check_reduction(draft, reduction)
-        draft.apply(reduction)
-        self._draft = draft, (*earlier, reduction)
+                presolved.apply(other)
+        check_reduction(presolved, reduction)
+        presolved.apply(reduction)
+        self._presolved = presolved, (*earlier, reduction)
 
-    def _grounds_of(self, state: State) -> Grounds:
-        if self._grounds is None or self._grounds[0] != _program_key(state):
-            self._grounds = _program_key(state), Grounds(program_of(state))
-        return self._grounds[1]
+    def _cut_checker_for(self, state: State) -> CutChecker:
+        if self._cut_checker is None or self._cut_checker[0] != _program_key(state):
+            self._cut_checker = _program_key(state), CutChecker(program_of(state))
+        return self._cut_checker[1]
 
     def _tableau_of(self, state: State) -> Tableau:
         key = _program_key(state), state.solver_state.cuts
@@ -106,19 +106,19 @@ class Checker:
             raise Unsound("the tableau has no such pivot")
         require(tableau.limit(leaving, side) is not None, "the leaving quantity has no limit on that side")
         if pivot.rule == "primal":
-            make(tableau, pivot)
+            apply_pivot(tableau, pivot)
             require(not any(violations(tableau)), "the primal pivot leaves the region")
             return
         require(
             any(broken[1:] == (leaving, side) for broken in violations(tableau)), "the leaving row is within its limit"
         )
-        require(c in helpful(tableau, leaving, side), "the entering column does not mend the leaving row")
+        require(c in eligible_columns(tableau, leaving, side), "the entering column does not mend the leaving row")
         if pivot.rule == "dual":
             require(c == ratio_test(tableau, full_order(tableau), leaving, side), "the ratio test picks another column")
-        make(tableau, pivot)
+        apply_pivot(tableau, pivot)
 
     def _proven_alpha(self, before: State, event: BoundsNarrowed) -> Tableau:
-        """The tableau, once it shows that the relaxation's α is no less than the event says."""
+        """Return the tableau, after checking that it proves the relaxation's α to be what the event says."""
         tableau = self._tableau_of(before)
         require(not improving(tableau, [(-1, (ALPHA,))]), "the tableau proves no bound on α")
         require(tableau.value(ALPHA) == event.bounds.relaxed, "the relaxation has another α")
@@ -162,5 +162,5 @@ class Checker:
 
 
 def _program_key(state: State) -> object:
-    """Equal for two states only if they have one program."""
+    """Return a key that is equal for two states only if they have one program."""
     return state.problem.space, state.solver_state.question, state.solver_state.bounds.theta is None, state.reference

@@ -58,30 +58,30 @@ class FalseEventError(ValueError):
 
 @frozen
 class Claim:
-    """That `plan` is the question's `best` answer, or that it has `none`, has `some`, or gets better without end."""
+    """Says that a subproblem has `plan` as its `best` answer, has `none` or `some`, or gets better without end."""
 
     kind: Kind
     name: str
     """Unique within its action, and fit for a file's name."""
     statement: str
     problem: Problem
-    question: Subproblem
+    subproblem: Subproblem
     exact: bool
     """Whether the session calls it proven, rather than numerical."""
     plan: Plan | None = None
 
 
-class Claimant:
-    """Follows one action's events, as `hear` is given them in order."""
+class ClaimExtractor:
+    """Finds the claims in one action's events, which `claims_of` must be given in order."""
 
     def __init__(self, before: State | None, action: Action, method: Method) -> None:
         self._before, self._state = before, evolve(before, action)
         self._request = request_of(action)
         self._exact = method != "highs"
-        self._heard: set[type] = set()
+        self._seen: set[type] = set()
 
-    def hear(self, event: Event) -> list[Claim]:
-        """The claims that the event makes. Raises FalseEventError if arithmetic alone refutes it."""
+    def claims_of(self, event: Event) -> list[Claim]:
+        """Return the claims that the event makes. Raises FalseEventError if arithmetic alone refutes it."""
         if isinstance(event, Trace):
             self._check_course(event)
             return []
@@ -97,9 +97,9 @@ class Claimant:
         return claims
 
     def _check_course(self, event: Trace) -> None:
-        """The solver's steps are shown as the way to the answer, so they must be about the action's own question."""
+        """Check that the solver's steps are about the action's own subproblem, as they are shown to be."""
         match event:
-            case SearchBegan(question) if question.purpose == "answer" and question != self._question():
+            case SearchBegan(subproblem) if subproblem.purpose == "answer" and subproblem != self._subproblem():
                 raise FalseEventError("the search is for another answer than the action asks for")
             case ReferenceMoved(reference) if self._state.direction is None:
                 _check_reference(reference, self._reference())
@@ -108,9 +108,9 @@ class Claimant:
         new_model = isinstance(self._request, Open) or revises_model(self._request)
         if not isinstance(finding, StrideShortened) and not new_model:
             raise FalseEventError("only a new model is preprocessed, surveyed and scaled")
-        if isinstance(finding, Surveyed | Scaled | StrideShortened) and type(finding) in self._heard:
+        if isinstance(finding, Surveyed | Scaled | StrideShortened) and type(finding) in self._seen:
             raise FalseEventError("the action has established this once already")
-        self._heard.add(type(finding))
+        self._seen.add(type(finding))
 
     def _check_ending(self, outcome: Outcome) -> None:
         if isinstance(outcome, _endings(self._request)):
@@ -135,8 +135,10 @@ class Claimant:
                 yield self._stride(target)
             case Proved(solution, proof):
                 statement = "no plan is nearer to the reference than this one, or wins a tie with it"
-                question = self._answered(solution)
-                yield Claim("best", "answer", statement, self._state.problem, question, proof == "exact", solution.plan)
+                subproblem = self._answered(solution)
+                yield Claim(
+                    "best", "answer", statement, self._state.problem, subproblem, proof == "exact", solution.plan
+                )
             case Stopped(_, best):
                 if best is not None:
                     self._answered(best)
@@ -149,13 +151,13 @@ class Claimant:
             case Unbounded(name):
                 objective = self._state.model.objectives[self._state.model.objective_named(name)]
                 total = Linear.combine([(objective.sign, objective.expression)])
-                question = Subproblem("nearest", (0,), (None,), self._in_force(), total)
-                yield self._claim("endless", "unbounded", f"{name} can be made better without end", question)
+                subproblem = Subproblem("nearest", (0,), (None,), self._in_force(), total)
+                yield self._claim("endless", "unbounded", f"{name} can be made better without end", subproblem)
             case _:
                 assert_never(event)
 
-    def _claim(self, kind: Kind, name: str, statement: str, question: Subproblem) -> Claim:
-        return Claim(kind, name, statement, self._state.problem, question, self._exact)
+    def _claim(self, kind: Kind, name: str, statement: str, subproblem: Subproblem) -> Claim:
+        return Claim(kind, name, statement, self._state.problem, subproblem, self._exact)
 
     def _in_force(self) -> tuple[int, ...]:
         return tuple(requirement.step for requirement in self._state.problem.requirements)
@@ -165,16 +167,16 @@ class Claimant:
         for p, (name, plan, row) in enumerate(zip(problem.model.objective_at, payoff.plans, payoff.rows, strict=True)):
             check_plan(problem, plan, row, self._in_force())
             reference = tuple(0 if i == p else None for i in range(size))
-            question = Subproblem("payoff", reference, (None,) * size, self._in_force())
+            subproblem = Subproblem("payoff", reference, (None,) * size, self._in_force())
             statement = f"the payoff table has the plan that is best in {name}, then in the others in order"
-            yield Claim("best", f"payoff-{p + 1}", statement, problem, question, payoff.proof == "exact", plan)
+            yield Claim("best", f"payoff-{p + 1}", statement, problem, subproblem, payoff.proof == "exact", plan)
 
     def _check_scale(self, factors: Point) -> None:
         problem, request = self._state.problem, self._request
         if isinstance(request, Open):
             by_rule = {"auto": auto_scale(problem.model, problem.payoff), "none": (1,) * len(problem.scale)}
             due = by_rule.get(request.rule, request.factors)
-        elif Scaled in self._heard and factors is problem.scale:
+        elif Scaled in self._seen and factors is problem.scale:
             return  # checked when it was set
         else:
             due = extended_scale(problem, [old is None for old in self._old_reference()])
@@ -182,7 +184,7 @@ class Claimant:
             raise FalseEventError(f"the scale is {listing(factors)}, where its rule gives {listing(due)}")
 
     def _old_reference(self) -> list[Number | None]:
-        """For each objective of a revised model, its reference before; None if it is new."""
+        """Return each objective's reference before the model was revised, or None for a new objective."""
         assert self._before is not None
         old = dict(zip(self._before.model.objective_at, self._before.reference, strict=True))
         return [old.get(name) for name in self._state.model.objective_at]
@@ -204,13 +206,13 @@ class Claimant:
         p = direction.objective
         floors = tuple(level + 1 if i == p else held for i, held in enumerate(direction.targets))
         reference = tuple(level + 1 if i == p else None for i in range(len(floors)))
-        among = " that keeps the held objectives" * (len(floors) - floors.count(None) > 1)
+        among = " that keeps the held objectives" if len(floors) - floors.count(None) > 1 else ""
         value = spell(problem.scaling.values((level,) * len(floors))[p])
         statement = f"no plan{among} is better in {problem.model.objectives[p].name} than {value}"
         return self._claim("none", name, statement, Subproblem("stride", reference, floors))
 
     def _answered(self, solution: Solution) -> Subproblem:
-        """The question that the action put, if the solution is a fair answer to it."""
+        """Return the subproblem that the action posed, after checking that the solution is feasible for it."""
         problem = self._state.problem
         check_plan(problem, solution.plan, solution.values)
         reference, z = self._reference(), problem.scaling.coordinates(solution.values)
@@ -221,17 +223,17 @@ class Claimant:
                 raise FalseEventError("the plan does not improve, or does not hold, what it was asked to")
             reference = problem.scaling.values(direction.reference_for(z))
         _check_reference(solution.reference, reference)
-        return self._question()
+        return self._subproblem()
 
     def _reference(self) -> Point:
-        """The one that the action aims at, or that `improve` starts from."""
+        """Return the reference that the action aims at, or that `improve` starts from."""
         if not revises_model(self._request):
             return self._state.reference
         problem = self._state.problem
         pairs = zip(self._old_reference(), problem.payoff.ideal, strict=True)
         return problem.scaling.rounded(tuple(best if old is None else old for old, best in pairs))
 
-    def _question(self) -> Subproblem:
+    def _subproblem(self) -> Subproblem:
         if direction := self._state.direction:
             return direction.subproblem
         reference = self._state.problem.scaling.coordinates(self._reference())
@@ -244,13 +246,13 @@ class Claimant:
             raise FalseEventError("the conflict names a requirement that is not in force")
         waived = tuple(step for step in earlier if step not in conflict)
         what = "the new requirement" if required else "the model"
-        others = f" together with what was required at {listing(conflict)}" * bool(conflict)
-        question = Subproblem("conflict", (0,), (None,), waived, Linear())
-        yield self._claim("none", "conflict", f"no plan meets {what}{others}", question)
+        others = f" together with what was required at {listing(conflict)}" if conflict else ""
+        subproblem = Subproblem("conflict", (0,), (None,), waived, Linear())
+        yield self._claim("none", "conflict", f"no plan meets {what}{others}", subproblem)
         for step in conflict:
             statement = f"the conflict goes away without the requirement from step {step}"
-            question = Subproblem("conflict", (0,), (None,), (*waived, step), Linear())
-            yield self._claim("some", f"conflict-needs-{step}", statement, question)
+            subproblem = Subproblem("conflict", (0,), (None,), (*waived, step), Linear())
+            yield self._claim("some", f"conflict-needs-{step}", statement, subproblem)
 
     def _nearest(self, nearest: Number | None) -> Iterator[Claim]:
         request = self._request
@@ -287,7 +289,7 @@ def _endings(action: Action) -> tuple[type[Outcome], ...]:
 
 
 def check_plan(problem: Problem, plan: Plan, values: Point | None = None, waived: tuple[int, ...] = ()) -> None:
-    """Against the model as its author stated it. Raises FalseEventError."""
+    """Check a plan against the model as its author stated it. Raises FalseEventError."""
     model = problem.model
     if not model.fits(plan):
         raise FalseEventError("the plan names a variable that the model lacks")

@@ -1,6 +1,7 @@
-"""A claim as variations of the model, each of which has no whole-number point (or, for `some`, has one).
+"""Turns a claim into proof obligations: systems of rows that have no whole-number point (or, for `some`, have one).
 
-They are written in the user's own names and units, on the model as it was stated.
+They are written in the user's own names and units, on the model as it was stated. The order of the tie-breaks is
+spelled out here again on purpose, so that a certificate does not rest on the solvers' idea of it.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from paretrail.engine.problem.program import Levels
 from paretrail.engine.proofs.claims import Claim, listing
 
 
-class Line(NamedTuple):
+class CertificateRow(NamedTuple):
     """One constraint of a certificate: terms <= (L), = (E) or >= (G) the limit."""
 
     name: str
@@ -24,30 +25,32 @@ class Line(NamedTuple):
 
 
 @frozen
-class Variation:
+class Obligation:
+    """What one certificate must prove: that these bounds and rows have no whole point or, if `feasible`, have one."""
+
     name: str
     statement: str
     variables: tuple[str, ...]
-    bounds: tuple[Line, ...]
-    rows: tuple[Line, ...]
+    bounds: tuple[CertificateRow, ...]
+    rows: tuple[CertificateRow, ...]
     """The model's, the requirements', and last the claim's own."""
     feasible: bool = False
 
 
-def variations(claim: Claim) -> Iterator[Variation]:
-    """None for an `endless` claim, which the format cannot state."""
-    problem, question = claim.problem, claim.question
+def obligations(claim: Claim) -> Iterator[Obligation]:
+    """Yield a claim's obligations. An `endless` claim has none, since the format cannot state it."""
+    problem, subproblem = claim.problem, claim.subproblem
     model = problem.model
     bounds = [Constraint(v.name, Linear((j,), (1,)), v.lower, v.upper) for j, v in enumerate(model.variables)]
-    kept = (r for r in problem.requirements if r.step not in question.waived)
+    kept = (r for r in problem.requirements if r.step not in subproblem.waived)
     rows = [*model.constraints, *(r.condition.constraint(model, f"required_at_step_{r.step}") for r in kept)]
     names, bound_lines, row_lines = tuple(model.variable_at), _lines(bounds), _lines(rows)
     if claim.kind == "best":
         for name, statement, own in _Rivals(claim).all():
-            yield Variation(f"{claim.name}-{name}", statement, names, bound_lines, (*row_lines, *own))
+            yield Obligation(f"{claim.name}-{name}", statement, names, bound_lines, (*row_lines, *own))
     elif claim.kind != "endless":
-        own = _floors(claim, question.floors)
-        yield Variation(claim.name, claim.statement, names, bound_lines, (*row_lines, *own), claim.kind == "some")
+        own = _floors(claim, subproblem.floors)
+        yield Obligation(claim.name, claim.statement, names, bound_lines, (*row_lines, *own), claim.kind == "some")
 
 
 class _Rivals:
@@ -59,15 +62,17 @@ class _Rivals:
         self.z = claim.problem.scaling.coordinates(self.values)
         self.names = list(claim.problem.model.objective_at)
 
-    def all(self) -> Iterator[tuple[str, str, list[Line]]]:
+    def all(self) -> Iterator[tuple[str, str, list[CertificateRow]]]:
         claim, z = self.claim, self.z
-        reference, tied = claim.question.reference, self._within(0)
-        if claim.question.purpose == "payoff":
+        reference, tied = claim.subproblem.reference, self._within(0)
+        if claim.subproblem.purpose == "payoff":
             p = reference.index(0)
             yield "best", f"no plan is {self._better(p)}", _floors(claim, self._within(1))
             lead, sums, order = f"no plan as good in {self.names[p]}", [], [i for i in range(len(z)) if i != p]
         else:
-            meeting = " that meets the targets of `improve`" * any(f is not None for f in claim.question.floors)
+            meeting = (
+                " that meets the targets of `improve`" if any(f is not None for f in claim.subproblem.floors) else ""
+            )
             statement = f"no plan{meeting} is nearer to the reference than the one with {listing(self.values)}"
             yield "distance", statement, _floors(claim, self._within(1))
             statement = f"no plan as near as the one with {listing(self.values)} has a greater scaled sum"
@@ -75,22 +80,22 @@ class _Rivals:
             # Equal sums leave no freedom in the last objective.
             lead, sums, order = "no plan as near and of that sum", [self._sum(sum(z))], list(range(len(z) - 1))
         for i in order:
-            earlier = ", and as good in the earlier objectives," * (i != order[0])
+            earlier = "" if i == order[0] else ", and as good in the earlier objectives,"
             tied[i] = z[i] + 1
             yield f"tie-{i + 1}", f"{lead}{earlier} is {self._better(i)}", [*_floors(claim, tuple(tied), i), *sums]
             tied[i] = z[i]
 
     def _within(self, nearer: int) -> list[int | None]:
-        """The levels of the plans that meet the floors, with an α this much smaller than the claimed plan's."""
-        question = self.claim.question
-        alpha = max(r - value for r, value in zip(question.reference, self.z, strict=True) if r is not None) - nearer
-        pairs = zip(question.floors, (None if r is None else r - alpha for r in question.reference), strict=True)
+        """Return the levels of the plans that meet the floors, with an α this much smaller than the claimed plan's."""
+        subproblem = self.claim.subproblem
+        alpha = max(r - value for r, value in zip(subproblem.reference, self.z, strict=True) if r is not None) - nearer
+        pairs = zip(subproblem.floors, (None if r is None else r - alpha for r in subproblem.reference), strict=True)
         return [max((level for level in pair if level is not None), default=None) for pair in pairs]
 
     def _better(self, i: int) -> str:
         return f"better in {self.names[i]} than {spell(self.values[i])}"
 
-    def _sum(self, level: int) -> Line:
+    def _sum(self, level: int) -> CertificateRow:
         problem = self.claim.problem
         total = Linear.combine(
             zip(problem.scaling.factors, (o.expression for o in problem.model.objectives), strict=True)
@@ -98,8 +103,8 @@ class _Rivals:
         return _at_least("scaled_sum", total, 1, level)
 
 
-def _floors(claim: Claim, levels: Levels | list[int | None], last: int | None = None) -> list[Line]:
-    total, problem = claim.question.total, claim.problem
+def _floors(claim: Claim, levels: Levels | list[int | None], last: int | None = None) -> list[CertificateRow]:
+    total, problem = claim.subproblem.total, claim.problem
     if total is not None:
         return [_at_least("new_requirement", total, total.denominator, level) for level in levels if level is not None]
     objectives, factors = problem.model.objectives, problem.scaling.factors
@@ -107,17 +112,21 @@ def _floors(claim: Claim, levels: Levels | list[int | None], last: int | None = 
     return [_at_least(objectives[i].name, objectives[i].expression, factors[i], f) for i, f in ordered if f is not None]
 
 
-def _at_least(name: str, expression: Linear, factor: Number, level: int) -> Line:
-    """factor · expression >= level, in the expression's own units."""
+def _at_least(name: str, expression: Linear, factor: Number, level: int) -> CertificateRow:
+    """Return factor · expression >= level, in the expression's own units."""
     limit = plain(ratio(level, factor) - expression.constant)
-    return Line(name, "G" if factor > 0 else "L", limit, dict(expression.terms))
+    return CertificateRow(name, "G" if factor > 0 else "L", limit, dict(expression.terms))
 
 
-def _lines(constraints: list[Constraint]) -> tuple[Line, ...]:
+def _lines(constraints: list[Constraint]) -> tuple[CertificateRow, ...]:
     lines = []
     for row in constraints:
         sides: list[tuple[Literal["L", "E", "G"], Number | None]]
         sides = [("E", row.lower)] if row.lower == row.upper else [("G", row.lower), ("L", row.upper)]
         constant, terms = row.expression.constant, dict(row.expression.terms)
-        lines += [Line(row.name, sense, plain(limit - constant), terms) for sense, limit in sides if limit is not None]
+        lines += [
+            CertificateRow(row.name, sense, plain(limit - constant), terms)
+            for sense, limit in sides
+            if limit is not None
+        ]
     return tuple(lines)

@@ -11,7 +11,7 @@ from typing import Self
 
 Limits = list[int | None]
 
-_PATIENCE = 200  # pivots, after which the least index is chosen, which cannot cycle
+_PIVOTS_BEFORE_BLAND = 200  # pivots, after which the least index is chosen, which cannot cycle
 
 
 class Simplex:
@@ -35,27 +35,31 @@ class Simplex:
         twin.basic, twin.nonbasic, twin.values = self.basic[:], self.nonbasic[:], self.values[:]
         return twin
 
-    def height(self) -> int:
-        """The goal's value, times the denominator."""
+    def objective_value(self) -> int:
+        """Return the goal's value times the denominator."""
         return sum(map(mul, self.goal, self.values))
 
     def solve(self, goal_row: int, pause: Callable[[], None]) -> dict[int, int] | None:
-        """None if the limits can be met. If not, weights whose sum of quantities is zero, yet must be positive."""
+        """Return None if the limits can be met, or else weights whose sum is zero yet must be positive."""
         pivots, least = 0, self.lower[goal_row]
         while True:
             pause()
-            if least is not None and self.height() < least * self.denominator and not self._helpers(self.goal, 1):
+            if (
+                least is not None
+                and self.objective_value() < least * self.denominator
+                and not self._eligible_columns(self.goal, 1)
+            ):
                 return self._weights(goal_row, self.goal, 1)
             self.totals = [sum(map(mul, row, self.values)) for row in self.rows]
-            if broken := self._broken():
+            if broken := self._violations():
                 pivots += 1
-                if weights := self._mend(broken, pivots > _PATIENCE):
+                if weights := self._dual_step(broken, pivots > _PIVOTS_BEFORE_BLAND):
                     return weights
-            elif not self._climb():
+            elif not self._primal_step():
                 return None
 
-    def _broken(self) -> list[tuple[int, int, int]]:
-        """The rows out of their limits, each with the limit and how far it must rise to meet it."""
+    def _violations(self) -> list[tuple[int, int, int]]:
+        """Return the rows that are out of their limits, each with the limit and how far it must rise to meet it."""
         found, denominator = [], self.denominator
         for i, (quantity, total) in enumerate(zip(self.basic, self.totals, strict=True)):
             for way, limit in ((1, self.lower[quantity]), (-1, self.upper[quantity])):
@@ -63,21 +67,21 @@ class Simplex:
                     found.append((i, limit, rise))
         return found
 
-    def _helpers(self, row: list[int], way: int) -> list[int]:
-        """The columns that have room to move the row this way."""
+    def _eligible_columns(self, row: list[int], way: int) -> list[int]:
+        """Return the columns that have room to move the row this way."""
         same, opposite = (self.upper, self.lower) if way > 0 else (self.lower, self.upper)
         columns = enumerate(zip(row, self.nonbasic, self.values, strict=True))
         return [j for j, (a, quantity, value) in columns if a and value != (same if a > 0 else opposite)[quantity]]
 
-    def _mend(self, broken: list[tuple[int, int, int]], by_index: bool) -> dict[int, int] | None:
-        """One dual pivot, which passes over the columns that can cross to their other limit."""
+    def _dual_step(self, broken: list[tuple[int, int, int]], by_index: bool) -> dict[int, int] | None:
+        """Make one dual pivot, passing over the columns that can flip to their other limit."""
         if by_index:
             i, limit, rise = min(broken, key=lambda item: self.basic[item[0]])
         else:
             i, limit, rise = max(broken, key=lambda item: share(abs(item[2]), max(map(abs, self.rows[item[0]]))))
         row, way, needed = self.rows[i], 1 if rise > 0 else -1, abs(rise)
         cost = self.nonbasic.__getitem__ if by_index else lambda j: share(abs(self.goal[j]), abs(row[j]))
-        for j in sorted(self._helpers(row, way), key=cost):
+        for j in sorted(self._eligible_columns(row, way), key=cost):
             end = (self.upper if row[j] * way > 0 else self.lower)[self.nonbasic[j]]
             if by_index or end is None or (needed := needed - abs(row[j] * (end - self.values[j]))) <= 0:
                 self._pivot(i, j, limit)
@@ -85,9 +89,9 @@ class Simplex:
             self.values[j] = end
         return self._weights(self.basic[i], row, way)
 
-    def _climb(self) -> bool:
-        """One primal step by Bland's rule. False if there is none, or nothing stops it."""
-        j = min(self._helpers(self.goal, 1), key=self.nonbasic.__getitem__, default=None)
+    def _primal_step(self) -> bool:
+        """Make one primal step by Bland's rule. Return False if there is none, or nothing stops it."""
+        j = min(self._eligible_columns(self.goal, 1), key=self.nonbasic.__getitem__, default=None)
         if j is None:
             return False
         way, stops = 1 if self.goal[j] > 0 else -1, []
@@ -129,7 +133,7 @@ class Simplex:
 
 
 def share(top: int, bottom: int) -> float:
-    """For choosing only. It neither overflows nor divides by zero."""
+    """Return a quotient that is only fit for choosing by. It neither overflows nor divides by zero."""
     try:
         return top / bottom
     except ArithmeticError:

@@ -28,21 +28,22 @@ class Box:
     exact: bool
 
     def shifts(self, reference: Sequence[int], parts: Iterable[int]) -> Span:
-        """The amounts that can be taken off these parts of a reference to bring them into the box."""
+        """Return the amounts that can be taken off these parts of a reference to bring them into the box."""
         sides = [(reference[i] - self.values[i], reference[i] - self.corner[i]) for i in parts]
         return max([least for least, _ in sides]), min([most for _, most in sides])
 
     def span(self, reference: ScaledPoint, i: int) -> Span | None:
-        """The values of one part at which the box covers the reference, while the other parts stay."""
+        """Return the values of one part at which the box covers the reference, while the other parts stay."""
         least, most = self.shifts(reference, (j for j in range(len(reference)) if j != i))
         return (self.corner[i] + least, self.values[i] + most) if least <= most else None
 
     def holds(self, other: "Box") -> bool:
+        """Return whether this box proves all that another box of the same answer does."""
         return self.exact >= other.exact and all(map(le, self.corner, other.corner))
 
 
 def box_of(step: Step) -> Box | None:
-    """None if the step has no plan, or one that nothing proves."""
+    """Return the box that a step proves, or None if it has no proven plan."""
     state = step.state
     if state.values is None or state.proof == "none":
         return None
@@ -69,7 +70,7 @@ class Regions:
             self.boxes.append(box)
 
     def spans(self, box: Box, reference: ScaledPoint) -> tuple[Span, ...]:
-        """How far each part of a reference in the box can move alone and, as surely as in the box, keep its answer."""
+        """Return how far each part of a reference in the box can move alone and as surely keep its answer."""
         region = [other for other in self.by_values[box.values] if other.exact >= box.exact]
         return tuple(
             _joined(part, [span for other in region if (span := other.span(reference, i))])
@@ -78,7 +79,7 @@ class Regions:
 
 
 def _joined(inside: int, spans: list[Span]) -> Span:
-    """The unbroken run of the spans around a whole number that one of them holds."""
+    """Return the unbroken run of the spans around a whole number that one of them holds."""
     (low, high), *later = sorted(spans)
     for start, end in later:
         if start <= high + 1:
@@ -98,7 +99,7 @@ class Atlas:
         self._of_setting: dict[object, Regions] = {}
 
     def around(self, steps: Sequence[Step], number: int) -> Regions:
-        """Those that hold at one step. Only the steps that are new since the last call are read."""
+        """Return the regions that hold at one step. Only the steps that are new since the last call are read."""
         for step in steps[len(self._of_step) :]:
             if step.parent is not None and steps[step.parent].state.problem is step.state.problem:
                 regions = self._of_step[step.parent]

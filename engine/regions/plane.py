@@ -32,7 +32,7 @@ class Plane:
         return tuple(reference)
 
     def cells(self, box: Box) -> Iterator[tuple[int, range]]:
-        """Each row in which the box covers anything, with those columns."""
+        """Yield each row in which the box covers anything, with the columns that it covers."""
         a, b = self.axes[:2]
         low, high, others = box.corner, box.values, self._others
         gap = self.origin[b] - self.origin[a]
@@ -79,6 +79,6 @@ class Plane:
 
 
 def position(origin: ScaledPoint, axes: tuple[int, ...], reference: ScaledPoint) -> tuple[int, int]:
-    """How far across and up a reference lies, in the terms of a plane's columns and rows."""
+    """Return how far across and up a reference lies, in the terms of a plane's columns and rows."""
     a, b, *c = [reference[i] - origin[i] for i in axes]
     return b - a, (2 * c[0] - a - b) // 2 if c else 0

@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 from typing import TypeVar
 
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesExplored, Trace
+from paretrail.engine.generators import Draining
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Levels, Program
 from paretrail.engine.problem.scale import ScaledPoint
@@ -42,9 +43,8 @@ class Incumbent:
 
     def offer(self, plan: Plan) -> None:
         """Any plan at all."""
-        space = self.program.space
-        if self.is_better(z := space.at(plan)) and space.feasible_set.admits(plan):
-            self.accept(plan, z)
+        if self.program.improves(plan, self.plan):
+            self.accept(plan, self.program.space.at(plan))
 
     def recall(self, box: Levels) -> None:
         """The whole search is one node, closed by a box that an earlier search proved empty."""
@@ -68,13 +68,9 @@ class Incumbent:
 
     def quietly(self, steps: Generator[object, None, T]) -> Steps[T]:
         """Run other work that has no place in the record, with a pause for each of its steps."""
-        while True:
-            try:
-                next(steps)
-            except StopIteration as end:
-                result: T = end.value
-                return result
+        for _ in (run := Draining(steps)):
             yield from self.pause()
+        return run.result
 
     def pause(self) -> Steps[None]:
         yield from self.news()

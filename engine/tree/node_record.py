@@ -13,6 +13,7 @@ from typing import Literal
 from attrs import frozen
 
 from paretrail.engine.events.trace import NodesExplored
+from paretrail.engine.exact import MAX_RECORDED_BITS
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.tree.native.workspace import (
     CUT_OFF,
@@ -109,7 +110,7 @@ def _numbers(events: Iterable[NodesExplored]) -> Iterator[int]:
         number = shift = 0
         for byte in event.nodes:
             number, shift = number | (byte & 127) << shift, shift + 7
-            if shift > 7000:
+            if shift > 2 * MAX_RECORDED_BITS:
                 raise ValueError("the record of nodes holds a number that is too long")
             if byte < 128:
                 yield number

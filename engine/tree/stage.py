@@ -35,8 +35,4 @@ class Stage(NamedTuple):
 def tie_breakers(program: Program) -> list[int]:
     """The totals that break ties, in order. One that the earlier stages have pinned down is left out."""
     size = len(program.reference)
-    targets = [i for i, level in enumerate(program.reference) if level is not None]
-    free = [i for i in range(size) if [i] != targets]
-    if program.ties == "sum":
-        return [size, *free[:-1]] if free else []
-    return free if program.ties == "order" else []
+    return [size if len(group) > 1 else group[0] for group in program.open_tie_breaks()]

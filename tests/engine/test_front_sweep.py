@@ -6,9 +6,9 @@ from itertools import islice
 import pytest
 
 from paretrail.api.front.search import drive
-from paretrail.engine.front.local_bounds import Corners
-from paretrail.engine.front.search_state import Census, landmarks
-from paretrail.engine.front.sweep import Slab, Sweep
+from paretrail.engine.front.local_bounds import PointIndex
+from paretrail.engine.front.search_state import SearchState, landmarks
+from paretrail.engine.front.sweep import SearchZone, Sweep
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Space
@@ -25,7 +25,7 @@ class Listed:
             FeasibleSet((None,) * size, (None,) * size, ()), tuple(Form((i,), (1,)) for i in range(size))
         )
         self.solver = Solver("tree", "exact", self.search)
-        self.slab = Slab.whole(tuple(map(max, zip(*points, strict=True))), [max(points)])
+        self.zone = SearchZone.whole(tuple(map(max, zip(*points, strict=True))), [max(points)])
 
     def search(self, program, state, hints):
         yield Progress()
@@ -33,8 +33,8 @@ class Listed:
         best = max(filter(program.meets, self.points), key=program.rank, default=None)
         return Result("infeasible", None, hints) if best is None else Result("optimal", Plan.of(best), hints)
 
-    def sweep(self, slab):
-        return Sweep(self.space, slab, self.solver, Hints())
+    def sweep(self, zone):
+        return Sweep(self.space, zone, self.solver, Hints())
 
 
 def cloud(rng, size, count, most):
@@ -49,23 +49,23 @@ def test_slabs_stopped_resumed_and_cut_in_any_order_give_the_front(seed):
     rng = random.Random(seed)
     listed = Listed(cloud(rng, rng.choice([2, 3, 3, 4, 5, 8]), rng.randint(1, 22), rng.choice([1, 3, 100, 10**20])))
     best = max(listed.points)
-    census = Census((), {best: Plan.of(best)}, (listed.slab,))
-    while census.slabs:
-        census = census.divided(rng.choice([1] * 9 + [3]), census.slabs[:1] * rng.randint(0, 1))
-        slab = rng.choice(census.slabs)
-        sweep, tops = listed.sweep(slab), []
+    search_state = SearchState((), {best: Plan.of(best)}, (listed.zone,))
+    while search_state.zones:
+        search_state = search_state.divided(rng.choice([1] * 9 + [3]), search_state.zones[:1] * rng.randint(0, 1))
+        zone = rng.choice(search_state.zones)
+        sweep, tops = listed.sweep(zone), []
         while not sweep.finished and rng.random() < 0.9:
             tops.append(drive(sweep.step(), lambda: False))
         if not sweep.finished:
             next(sweep.step())  # a program that is left half done
-        census = census.after(slab, sweep.rest(), dict(filter(None, tops)))
-    assert sorted(census.plans, reverse=True) == nondominated(listed.points)
+        search_state = search_state.after(zone, sweep.rest(), dict(filter(None, tops)))
+    assert sorted(search_state.plans, reverse=True) == nondominated(listed.points)
 
 
 @pytest.mark.parametrize(("size", "programs_a_point"), [(2, 1), (3, 2)])
 def test_no_program_is_wasted(size, programs_a_point):
     listed = Listed(cloud(random.Random(1), size, 150, 10**6))
-    sweep = listed.sweep(listed.slab)
+    sweep = listed.sweep(listed.zone)
     while not sweep.finished:
         drive(sweep.step(), lambda: False)
     assert listed.programs <= programs_a_point * len(nondominated(listed.points))
@@ -73,7 +73,7 @@ def test_no_program_is_wasted(size, programs_a_point):
 
 def test_corners_that_round_to_one_float_are_told_apart():
     big = 2**80
-    corners = Corners(2, [(big + i, big - i) for i in range(20)])
+    corners = PointIndex(2, [(big + i, big - i) for i in range(20)])
     corners.remove((big + 3, big - 3))
     assert sorted(corners.below((big + 4, big - 2))) == [(big + 2, big - 2), (big + 4, big - 4)]
     assert corners.greatest_above((big, big - 3)) == (big + 2, big - 2)
@@ -85,4 +85,4 @@ def test_landmarks_go_from_coarse_to_fine_without_repeats():
 
 def test_points_that_a_numerical_solver_wrongly_called_best_are_left_out():
     plans = {point: Plan.of(point) for point in [(3, 1), (3, 2), (1, 4), (0, 4)]}
-    assert Census((0, 1), plans, ()).undominated() == [plans[3, 2], plans[1, 4]]
+    assert SearchState((0, 1), plans, ()).undominated() == [plans[3, 2], plans[1, 4]]

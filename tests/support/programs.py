@@ -2,6 +2,7 @@
 
 import itertools
 
+from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row, Space
@@ -26,12 +27,9 @@ def aim(space, *reference, ties="sum"):
 
 def finish(program, state=None, hints=Hints()):
     """The result of a tree search, and all that it yielded."""
-    steps, yielded = search(program, state, hints), []
-    try:
-        while True:
-            yielded.append(next(steps))
-    except StopIteration as end:
-        return end.value, yielded
+    run = Draining(search(program, state, hints))
+    yielded = list(run)
+    return run.result, yielded
 
 
 def coefficients(rng, size):

@@ -4,7 +4,7 @@ from itertools import islice
 
 from paretrail.engine.events.trace import CutAdded
 from paretrail.engine.tree.cutoff_search import CutoffSearch
-from paretrail.engine.tree.cutting.gomory import Gomory
+from paretrail.engine.tree.cutting.gomory import GomorySeparator
 from paretrail.engine.tree.cutting.pool import Pool
 from paretrail.engine.tree.cutting.separation import Separator
 from paretrail.engine.tree.incumbent import Steps
@@ -12,54 +12,54 @@ from paretrail.engine.tree.native.matrix import Matrix
 
 GOMORY_ROWS = 80
 """How many rows of the tableau are tried in a round."""
-MOST_ROUNDS = 30
-PROBATION = 3
+MAX_ROUNDS = 30
+STALL_ROUNDS = 3
 """The rounds over which progress is judged."""
-TAILING = 200
+TAILING_OFF_RATIO = 200
 """Rounds that add less than one part in this many to the rise so far are not worth going on with."""
 
 
-def one_round(climb: CutoffSearch, base: Matrix, pool: Pool, *, general: bool) -> Steps[CutoffSearch | None]:
-    """A relaxed root with more cuts, which are then in the pool. `general` asks for Gomory's as well."""
-    incumbent = climb.incumbent
-    program, point = incumbent.program, climb.machine.relaxed_point()
-    events: list[CutAdded] = [*program.space.derived(Separator).cuts(point)]
+def one_round(search: CutoffSearch, base: Matrix, pool: Pool, *, general: bool) -> Steps[CutoffSearch | None]:
+    """Add a round of cuts to the pool, and return the root relaxed again. `general` asks for Gomory's as well."""
+    incumbent = search.incumbent
+    program, point = incumbent.program, search.machine.relaxed_point()
+    events = yield from incumbent.quietly(program.space.derived(Separator).cuts(point))
     if general:
-        events += yield from _gomory_cuts(climb, Gomory(program.space.feasible_set, pool.lasting(), point))
+        events += yield from _gomory_cuts(search, GomorySeparator(program.space.feasible_set, pool.lasting(), point))
     if not (events := pool.new(events)):
         return None
     rows = [row for event in events if (row := event.cut.row(program))]
     if (matrix := base.with_cuts([*pool.rows(), *rows])).empty:
         return None
     yield from incumbent.pause()
-    tighter = CutoffSearch(matrix, climb.stage, incumbent, climb.pseudocosts)
-    if not (yield from tighter.relax(climb.basis)):
+    tighter = CutoffSearch(matrix, search.stage, incumbent, search.pseudocosts)
+    if not (yield from tighter.relax(search.basis)):
         return None
     pool.add(events)
     return tighter
 
 
-def _gomory_cuts(climb: CutoffSearch, gomory: Gomory) -> Steps[list[CutAdded]]:
-    """From the most fractional rows, for as long as a fair share of them gives one."""
+def _gomory_cuts(search: CutoffSearch, gomory: GomorySeparator) -> Steps[list[CutAdded]]:
+    """Return cuts from the most fractional rows, for as long as a fair share of the rows gives one."""
     events: list[CutAdded] = []
-    for tried, source in enumerate(islice(climb.machine.fractional_rows(), GOMORY_ROWS), 1):
+    for tried, source in enumerate(islice(search.machine.fractional_rows(), GOMORY_ROWS), 1):
         events += filter(None, [gomory.cut(*source)])
         if tried > 4 * (len(events) + 1):
             break
         if tried % 8 == 0:
-            yield from climb.incumbent.pause()
+            yield from search.incumbent.pause()
     return events
 
 
 def strengthened(root: CutoffSearch, base: Matrix, pool: Pool, wanted: int) -> Steps[CutoffSearch | None]:
-    """Rounds of every kind of cut until they tail off. None unless they soon raise the relaxation's α by `wanted`."""
-    climb, rises, general = root, [0] * PROBATION, True
-    for count in range(1, MOST_ROUNDS + 1):
-        if (tighter := (yield from one_round(climb, base, pool, general=general))) is None:
+    """Add rounds of every kind of cut until they tail off. Return None unless they soon raise α by `wanted`."""
+    search, rises, general = root, [0] * STALL_ROUNDS, True
+    for count in range(1, MAX_ROUNDS + 1):
+        if (tighter := (yield from one_round(search, base, pool, general=general))) is None:
             break
-        climb, general = tighter, general and pool.has_gained("mixed")
-        rises.append(rise := climb.relaxed - root.relaxed)
-        pool.thin(climb.basis)
-        if count >= PROBATION and (rise < wanted or TAILING * (rise - rises[-1 - PROBATION]) < rise):
+        search, general = tighter, general and pool.has_gained("mixed")
+        rises.append(rise := search.relaxed - root.relaxed)
+        pool.thin(search.basis)
+        if count >= STALL_ROUNDS and (rise < wanted or TAILING_OFF_RATIO * (rise - rises[-1 - STALL_ROUNDS]) < rise):
             break
-    return climb if rises[-1] >= max(wanted, 1) else None
+    return search if rises[-1] >= max(wanted, 1) else None

@@ -12,7 +12,6 @@ from paretrail.engine.problem.model import Plan, within
 from paretrail.engine.problem.program import RowKey
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.solver_state import Basis, Side
-from paretrail.engine.tree.cutting.gomory import Multipliers
 from paretrail.engine.tree.incumbent import Incumbent
 from paretrail.engine.tree.native import loader
 from paretrail.engine.tree.native.matrix import Matrix, viewed
@@ -31,6 +30,9 @@ SPECK = 1e-11
 _SIDES: tuple[Side, Side] = ("lower", "upper")
 _TWINS = {"floor": "objective", "objective": "floor"}
 """What was a target may now be a floor, and the other way round."""
+
+Multipliers = list[tuple[RowKey, float, int]]
+"""Rows, each with its multiplier as the kernel has it, and what the kernel divided it by."""
 
 
 class KernelHandle:

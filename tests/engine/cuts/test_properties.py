@@ -18,7 +18,7 @@ from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Form
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.requirement import Condition, Requirement, Term
-from paretrail.engine.proofs.check_trace import Checker
+from paretrail.engine.proofs.check_trace import TraceChecker
 from paretrail.engine.solver_state import ALPHA
 
 from support.models import feasible_plans, random_model
@@ -53,7 +53,7 @@ class Witness:
     """Knows every feasible plan, and sees the solver's own tableau at each of its events."""
 
     def __init__(self, monkeypatch):
-        self.seen, self.checker, self.plans, self.live = Counter(), Checker(), cache(feasible_plans), None
+        self.seen, self.checker, self.plans, self.live = Counter(), TraceChecker(), cache(feasible_plans), None
         self.points = cache(self.points)
         self.solver = changed(CUTS, search=self.search)
         record = rounds.Rounds.record

@@ -14,12 +14,12 @@ from paretrail.engine.cuts.search import CUTS
 from paretrail.engine.events.actions import Aim, Improve, Open, Rescale
 from paretrail.engine.events.outcomes import Infeasible, Unbounded
 from paretrail.engine.events.trace import CutAdded, HandedOver, Pivot, ReturnsExhausted
+from paretrail.engine.generators import drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.lp import tableau
-from paretrail.engine.lp.warm_start import finished
 from paretrail.engine.problem.model import Constraint, Model, Objective, Plan, Variable
 from paretrail.engine.problem.problem import Problem, ReducedModel, Subproblem
-from paretrail.engine.proofs.check_trace import Checker
+from paretrail.engine.proofs.check_trace import TraceChecker
 from paretrail.engine.solver_state import Cut
 from paretrail.engine.tree.search import TREE
 from paretrail.storage.formats import read
@@ -54,7 +54,7 @@ def test_without_bounds_it_agrees_with_enumeration_of_two_boxes():
         ranks = {plan: program.rank(program.space.at(plan)) for plan in box if program.space.feasible_set.admits(plan)}
         near = [rank for plan, rank in ranks.items() if max(map(abs, plan.values), default=0) <= 20]
         status = "infeasible" if not ranks else "optimal" if max(near) == max(ranks.values()) else "unbounded"
-        result = finished(CUTS.search(program, None, Hints()))
+        result = drain(CUTS.search(program, None, Hints()))
         assert result.status == status, seed
         assert status != "optimal" or program.rank(program.space.at(result.plan)) == max(near)
         seen[status] += 1
@@ -64,7 +64,7 @@ def test_without_bounds_it_agrees_with_enumeration_of_two_boxes():
 def test_the_pivots_that_find_a_start_pass_their_checks():
     rules, outcomes = set(), set()
     for seed in range(60):
-        (turn,), checker = turns([Open(open_model(seed))]), Checker()
+        (turn,), checker = turns([Open(open_model(seed))]), TraceChecker()
         assert [fault for before, event, _ in turn[1:] if (fault := checker.fault(before, event))] == []
         rules |= {moment.event.rule for moment in of_kind(turn, Pivot)}
         outcomes.add(type(turn[-1].event))

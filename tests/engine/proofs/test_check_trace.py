@@ -15,7 +15,7 @@ from paretrail.engine.lp.warm_start import program_of
 from paretrail.engine.problem.model import Constraint, Model, Objective, Plan, Variable
 from paretrail.engine.problem.reductions import Reduction, RowDropped
 from paretrail.engine.problem.requirement import Condition, Requirement, Term
-from paretrail.engine.proofs.check_trace import Checker
+from paretrail.engine.proofs.check_trace import TraceChecker
 from paretrail.engine.solver_state import Basis, Cut
 
 from support.models import feasible_plans, linear, paper_example, random_model
@@ -23,7 +23,7 @@ from support.solves import of_kind, small_knapsack, turns
 
 
 def fault(before, event):
-    return Checker().fault(before, event)
+    return TraceChecker().fault(before, event)
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from paretrail import Model, Session, verify
 from paretrail.api.session import store_of
 from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, CutDropped, NodesExplored
 from paretrail.engine.hints import Hints
-from paretrail.engine.proofs.check_derivation import Grounds
+from paretrail.engine.proofs.check_derivation import CutChecker
 from paretrail.engine.tree import cutoff_search as climb
 from paretrail.engine.tree import lexicographic as stages
 from paretrail.engine.tree import node_record as nodes
@@ -114,7 +114,7 @@ def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(impatient):
                 if isinstance(event, CutDropped):
                     del pool[event.digest]
                 elif isinstance(event, CutAdded):
-                    Grounds(program).check(event, pool)
+                    CutChecker(program).check(event, pool)
                     row, pool[event.cut.digest] = event.cut.row(program), event.cut
                     assert all(row.form.at(plan) >= row.lower for plan in plans), seed
                     found += event.family == "mixed"
