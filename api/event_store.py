@@ -1,9 +1,9 @@
-"""A session's log with its history, always equal to what is on disk. It rebuilds any past state."""
+"""The event store: a session's log and the history folded from it. It rebuilds any past state."""
 
 from bisect import bisect_right
 from collections import OrderedDict, deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import RLock
 from typing import Self
@@ -20,13 +20,22 @@ from paretrail.engine.state import State
 from paretrail.storage.collector import without_collecting
 from paretrail.storage.session.batches import (
     SNAPSHOT_VERSION,
+    read_back,
     read_batch,
     read_outline,
     read_snapshot,
     write_batch,
     write_snapshot,
 )
-from paretrail.storage.session.trail_file import RECOVER, START, Snapshot, TrailFile
+from paretrail.storage.session.trail_file import (
+    RECOVER,
+    START,
+    OvertakenError,
+    ReplacedError,
+    Snapshot,
+    TrailFile,
+    write_session,
+)
 
 MISFITS = (ValueError, LookupError, ArithmeticError, AssertionError, ParetrailError)
 """What reading or folding raises at an event that no session could have held."""
@@ -40,13 +49,19 @@ def cause_of(misfit: Exception) -> str:
 
 
 class EventStore:
-    """One thread may append while others read."""
+    """Holds every batch that it has read or committed, so nothing that later befalls the file can take one away.
+
+    Any thread may read while another appends.
+    """
 
     def __init__(self, file: TrailFile) -> None:
         self.file = file
         self.history = History()
         self.hashes = [START]
         """The chain: batch n follows `hashes[n]`."""
+        self.bodies: list[bytes] = []
+        self.snapshots: dict[int, Snapshot] = {}
+        self._commanding, self._busy = RLock(), False
         self._warm: OrderedDict[int, State] = OrderedDict()
         self._lock = RLock()
         with without_collecting():
@@ -81,7 +96,7 @@ class EventStore:
         return self.hashes[turn.batches.stop].hex()
 
     def step(self, which: int | str) -> Step:
-        """By its number, or by the name of a branch or a kept step."""
+        """Find a step by its number, or by the name of a branch or a kept step."""
         history = self.history
         number = which if isinstance(which, int) else step_number(str(which))
         if number is None:
@@ -91,20 +106,53 @@ class EventStore:
             raise CommandError(f"there is no step {number}", self.file.place, hint)
         return history.steps[number]
 
+    @contextmanager
+    def one_command(self) -> Iterator[None]:
+        """Hold off other threads' commands, so that this one is recorded at the position where it was decided."""
+        with self._commanding:
+            if self._busy:
+                raise CommandError("another command is still under way", hint="Give this one after it has ended.")
+            try:
+                self._busy = True
+                yield
+            finally:
+                self._busy = False
+
     def append(self, stamp: Stamp, events: Sequence[Event], reached: State | None = None) -> None:
-        """Commit one batch, and only then fold it. `reached` is the state of the step that it makes, if any."""
-        body = write_batch(stamp, events)
+        """Check one batch as a reader would, commit it, and only then add it to the history.
+
+        `reached` is the state of the step that it makes, if any. Raises CommandError at a batch that would not open.
+        """
         with self._lock:
             history, steps = self.history, len(self.history.steps)
-            snapshot = None
-            if reached is not None and self._snapshot_is_due(events):
-                snapshot = Snapshot(SNAPSHOT_VERSION, write_snapshot(reached.solver_state))
+            try:
+                body = write_batch(stamp, events)
+                stamp, stored = read_back(body)
+                if stored != list(events):  # text that is not Unicode is stored with escapes
+                    events, reached = stored, None
+                checked = history.check_batch(events)
+                snapshot = None
+                if reached is not None:
+                    _check_fit(reached)
+                    if self._snapshot_is_due(events):
+                        snapshot = Snapshot(SNAPSHOT_VERSION, write_snapshot(reached.solver_state))
+            except (ValueError, LookupError, ArithmeticError, TypeError) as error:
+                hint = "Nothing of it was written, and the session stands where it did."
+                raise CommandError(f"this cannot be kept in a session: {error}", hint=hint) from error
             try:
                 head = self.file.append(history.batches, self.hashes[-1], body, snapshot)
-                history.add(stamp, events)
+                if snapshot:
+                    self.snapshots[history.batches] = snapshot
+                self.bodies.append(body)
                 self.hashes.append(head)
+                history.add_checked(stamp, checked)
+            except ReplacedError:
+                raise
+            except OvertakenError:
+                self._catch_up()
+                raise
             except SessionFileError:
-                with suppress(SessionFileError):
+                with suppress(SessionFileError):  # a commit can fail after it has reached the disk
                     self._catch_up()
                 raise
             except BaseException:  # an interrupt may have left the fold half done
@@ -114,19 +162,26 @@ class EventStore:
                 self._keep_warm(steps, reached)
 
     def reload(self) -> None:
-        """Fold the history again from the file."""
-        fresh = EventStore(self.file)
-        self.history, self.hashes = fresh.history, fresh.hashes
+        """Fold the history again from the batches, and take in any that the file has gained."""
+        with self._lock:
+            del self.bodies[len(self.hashes) - 1 :]
+            history = History()
+            for body in self.bodies:
+                history.add(*read_outline(body))
+            self.history = history
+            with suppress(SessionFileError):
+                self._catch_up()
 
     def save_as(self, path: Path) -> None:
-        """Copy the log to a new file, and go on there."""
+        """Write the log to a new file, and go on there. The old file is not read, so it may be locked or gone."""
         with self._lock:
-            self.file.copy(path)
+            self.file.check_open()
+            write_session(path, self.bodies, self.snapshots)
             old, self.file = self.file, TrailFile.open(path, read_only=False)
             old.close()
 
     def state_of(self, number: int) -> State:
-        """A step's whole state, with the solvers' work: from the nearest snapshot, and the events since."""
+        """Give a step's whole state, with the solver state: from the nearest snapshot, and the events since."""
         with self._lock:
             trail: list[Step] = []
             step: Step | None = self.step(number)
@@ -145,7 +200,7 @@ class EventStore:
         return None if turn.before is None else self.state_of(turn.before)
 
     def turn_of(self, index: int) -> Turn:
-        """The turn that holds an event."""
+        """Find the turn that holds an event."""
         if not 0 <= index < self.history.events:
             hint = f"Its events are 0 to {self.history.events - 1}."
             raise CommandError(f"there is no event {index}", self.file.place, hint)
@@ -153,26 +208,25 @@ class EventStore:
         return turns[bisect_right(turns, index, key=lambda turn: turn.events.start) - 1]
 
     def state_after(self, index: int) -> State:
-        """The state after any event. Once a move is made, or an action ends without a step, it is the position's."""
+        """Give the state after any event. After a move, or an action that made no step, it is the position's."""
         turn = self.turn_of(index)
         if index == turn.events[-1] and not turn.interrupted:
             return self.state_of(turn.after)
         return next(state for at, _, state in self.replay(turn, self.state_before(turn)) if at == index)
 
     def events(self, turn: Turn) -> Iterator[tuple[int, Event]]:
-        """A turn's events, each with its index in the log."""
+        """Yield a turn's events, each with its index in the log."""
         index = turn.events.start
         for number in turn.batches:
-            body = self.file.body(number, self.hashes[number], self.hashes[number + 1])
             try:
-                for event in read_batch(body)[1]:
+                for event in read_batch(self.bodies[number])[1]:
                     yield index, event
                     index += 1
             except MISFITS as error:
                 raise self._damage(index, error) from None
 
     def replay(self, turn: Turn, state: State | None) -> Iterator[tuple[int, Event, State]]:
-        """A turn's events, each with the state after it, from the state before the turn."""
+        """Yield a turn's events, each with the state after it, from the state before the turn."""
         for index, event in self.events(turn):
             try:
                 state = evolve(state, event)
@@ -183,19 +237,29 @@ class EventStore:
             yield index, event, state
 
     def _catch_up(self) -> None:
-        for body, head in self.file.batches(self.history.batches, self.hashes[-1]):
+        """Take in whatever the file holds beyond the head."""
+        first = len(self.bodies)
+        for body, head in self.file.batches(first, self.hashes[-1]):
             try:
                 self.history.add(*read_outline(body))
             except MISFITS as error:
                 raise self._damage(self.history.events, error) from None
+            self.bodies.append(body)
             self.hashes.append(head)
+        with suppress(SessionFileError):  # snapshots are only a cache
+            for batch in self.file.snapshot_batches():
+                if not first <= batch < len(self.bodies):
+                    continue
+                with suppress(ValueError):
+                    if found := self.file.snapshot(batch, self.hashes[batch + 1]):
+                        self.snapshots[batch] = found
 
     def _damage(self, index: int, error: Exception) -> SessionFileError:
         cause = f"the event is not valid: {cause_of(error)}"
         return SessionFileError(cause, f"{self.file.place}, event {index}", RECOVER)
 
     def _snapshot_is_due(self, events: Sequence[Event]) -> bool:
-        """When the path to the new step passes a multiple of the interval."""
+        """Say whether the path to the new step passes a multiple of the interval."""
         history = self.history
         before = history.here.path_events if history.steps else 0
         earlier = 0 if isinstance(events[0], Action) else len(history.turns[-1].events)
@@ -205,7 +269,7 @@ class EventStore:
         """A snapshot is only a cache, so one that cannot be used is passed over."""
         last = step.turn.batches[-1]
         with suppress(ValueError):
-            snapshot = self.file.snapshot(last, self.hashes[last + 1])
+            snapshot = self.snapshots.get(last)
             if snapshot and snapshot.version == SNAPSHOT_VERSION:
                 # A copy of the problem, so that the history does not hold on to what a solver derives from it.
                 state = changed(

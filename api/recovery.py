@@ -1,7 +1,7 @@
 """Copies the sound start of a damaged session to a new file."""
 
 from collections import deque
-from contextlib import closing, suppress
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -10,13 +10,16 @@ from attrs import frozen
 from paretrail.api.event_store import MISFITS, EventStore
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.history import History
-from paretrail.storage.session.batches import read_batch, read_outline
+from paretrail.storage.session.batches import read_back
+from paretrail.storage.session.database import NewerFormatError
 from paretrail.storage.session.salvage import sound_batches
-from paretrail.storage.session.trail_file import START, NewerFormatError, TrailFile, check_unused
+from paretrail.storage.session.trail_file import START, check_unused, link, write_session
 
 
 @frozen
 class Recovery:
+    """What `recover` saved, and why it stopped."""
+
     steps: int
     """How many the new file holds, step 0 among them."""
     events: int
@@ -44,14 +47,14 @@ def recover(path: str | PathLike[str], new: str | PathLike[str]) -> Recovery:
     except OSError as error:
         raise SessionFileError(f"it cannot be read: {error.strerror}", str(path), "Try a copy of it.") from None
     history, head, steps, events = History(), START, 0, 0
-    with closing(TrailFile.in_memory()) as file:
-        with suppress(*MISFITS):
-            for number, body in enumerate(sound_batches(data)):
-                deque(read_batch(body)[1], maxlen=0)
-                history.add(*read_outline(body))
-                head, steps, events = file.append(number, head, body), len(history.steps), history.events
-        if not steps:
-            cause = "nothing can be recovered: the first batch, which holds the model, is not there whole"
-            raise SessionFileError(cause, str(path), "Look for a copy of the file, or start again from the model.")
-        file.copy(new)
+    bodies = []
+    with suppress(*MISFITS):
+        for body in sound_batches(data):
+            history.add(*read_back(body))
+            bodies.append(body)
+            head, steps, events = link(head, body), len(history.steps), history.events
+    if not steps:
+        cause = "nothing can be recovered: the first batch, which holds the model, is not there whole"
+        raise SessionFileError(cause, str(path), "Look for a copy of the file, or start again from the model.")
+    write_session(new, bodies)
     return Recovery(steps, events, head.hex(), damage)

@@ -38,7 +38,7 @@ OnProgress = Callable[[SolveProgress], None]
 class Session:
     """Make one with `create` or `open`. Every command is saved before its answer is given.
 
-    One thread at a time may give commands. Another may stop a solve, through its `cancel` event.
+    Several threads' commands are carried out one at a time. Any thread may stop a solve, through its `cancel` event.
     """
 
     def __init__(self, driver: Driver, *, read_only: bool = False) -> None:
@@ -169,12 +169,13 @@ class Session:
         self, command: str, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
     ) -> Answer:
         """Carry out one command. Raises CommandError, and changes nothing, if it makes no sense here."""
-        history = self._store.history
         try:
-            event = parse_command(command, history)
-            if event is None:
-                return Answer(command, "nowhere", history.position, self.head, history.here.state)
-            return self._record(event, command, _watch(cancel, on_progress))
+            with self._store.one_command():
+                history = self._store.history
+                event = parse_command(command, history)
+                if event is None:
+                    return Answer(command, "nowhere", history.position, self.head, history.here.state)
+                return self._record(event, command, _watch(cancel, on_progress))
         except CommandError as error:
             raise CommandError(error.cause, error.place or f"`{command.strip()[:80]}`", error.hint) from None
 
@@ -195,7 +196,8 @@ class Session:
     ) -> Answer:
         """Go on with another version of the model, as `revise FILE` does."""
         action = Revise(engine_model(model))
-        return self._record(action, spell_command(action), _watch(cancel, on_progress))
+        with self._store.one_command():
+            return self._record(action, spell_command(action), _watch(cancel, on_progress))
 
     def anticipate(self, *commands: str) -> None:
         """Solve these `aim` or `improve` commands in the background, so that one then answers at once.

@@ -22,6 +22,7 @@ from benchmarks.steps import peak_megabytes
 from paretrail import Model, Session
 from paretrail.api.session import store_of
 from paretrail.api.solving.compiling import load_kernels
+from paretrail.storage.session.trail_file import write_session
 
 MODEL = knapsack(12, 3, seed=2)
 SAMPLES = 200
@@ -49,7 +50,7 @@ def grow(folder: Path, lengths: list[int]) -> None:
         for length in sorted(lengths):
             while len(store.history.steps) <= length:
                 session.do(_command(rng, session))
-            store.file.copy(folder / f"{length}.trail")
+            write_session(folder / f"{length}.trail", store.bodies, store.snapshots)
 
 
 def _milliseconds(act: Callable[[], object]) -> float:

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from paretrail.cli import commands
-from paretrail.cli.terminal import complain, complain_of
+from paretrail.cli.terminal import complain, complain_of, show_usage_error
 from paretrail.engine.errors import InfeasibleError, ParetrailError, StoppedError, UnboundedError, suggestion
 from paretrail.engine.release import VERSION
 
@@ -41,7 +41,7 @@ class _Subcommands(click.Group):
         return super().parse_args(ctx, ["ui", *args])
 
     def invoke(self, ctx: click.Context) -> Any:
-        """click's own handling of these two would write to a terminal that may be gone, or exit with 1."""
+        """Handle an interrupt and a closed pipe here, as click would write to a lost terminal, or exit with 1."""
         try:
             result = super().invoke(ctx)
             sys.stdout.flush()
@@ -86,7 +86,7 @@ def _status() -> Any:
     try:
         return paretrail.main(prog_name="paretrail", standalone_mode=False)
     except click.ClickException as error:
-        error.show()
+        show_usage_error(error)
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         complain("interrupted; whatever was shown is saved")

@@ -4,13 +4,15 @@ from pathlib import Path
 
 import click
 
+from paretrail.engine.methods import METHODS
+
 FILE = click.Path(path_type=Path, readable=False)
 """Whoever opens it says what is wrong with it."""
 
 SERVED_ARGUMENTS = "PARETRAIL_SERVED"
 """The environment variable in which `serve` hands its arguments to the process behind each browser tab."""
 
-METHOD = click.Choice(["auto", "cuts", "tree", "highs"])
+METHOD = click.Choice(METHODS)
 
 scale_option = click.option(
     "--scale", metavar="auto|none|W1,W2,...", help="How a new session evens out the objectives' units. [default: auto]"

@@ -1,18 +1,30 @@
 """What the commands say on standard error."""
 
+import io
 import sys
 from contextlib import suppress
+
+import click
 
 from paretrail.engine.errors import ParetrailError
 
 
 def complain(message: str, hint: str = "") -> None:
-    """An error or a warning. Either may quote a stranger's file."""
+    """Print an error or a warning. Either may quote a stranger's file."""
     from paretrail.api.text.wording import printable
 
     lines = [f"paretrail: {printable(message)}", *(f"  {printable(line)}" for line in hint.splitlines())]
     with suppress(OSError):  # the terminal may be gone
         print(*lines, sep="\n", file=sys.stderr, flush=True)
+
+
+def show_usage_error(error: click.ClickException) -> None:
+    """Print one of click's errors, which may quote a stranger's file name."""
+    from paretrail.api.text.wording import printable
+
+    error.show(text := io.StringIO())
+    with suppress(OSError):
+        print(*map(printable, text.getvalue().removesuffix("\n").split("\n")), sep="\n", file=sys.stderr)
 
 
 def complain_of(error: ParetrailError) -> None:

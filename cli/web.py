@@ -31,7 +31,7 @@ _POLICY = (
 
 
 def serve(arguments: Sequence[str], port: int | None, browse: bool) -> None:
-    """Each browser tab gets its own `paretrail ui` with these arguments."""
+    """Serve until interrupted. Each browser tab gets its own `paretrail ui` with these arguments."""
     os.environ[SERVED_ARGUMENTS] = json.dumps(list(arguments))
     with _listen(port) as listener:
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
@@ -86,7 +86,7 @@ async def _application() -> web.Application:
 
 @web.middleware
 async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Any site can make a browser call a loopback port, or point a name of its own at it. The headers tell."""
+    """Refuse other sites, which can make a browser call a loopback port or point a name of their own at it."""
     name, _, port = request.headers.get("Host", "").partition(":")
     if name not in _LOCAL_NAMES or (port and not port.isdecimal()):
         raise web.HTTPForbidden(text=f"paretrail answers only to {' and '.join(_LOCAL_NAMES)}.")
@@ -97,7 +97,7 @@ async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
 
 
 async def _page(request: web.Request) -> web.Response:
-    """Our own, as textual-serve's fetches a font from the internet."""
+    """Give our own page, as textual-serve's fetches a font from the internet."""
     size, nonce = request.query.get("fontsize", ""), secrets.token_hex()
     template = Template(files("paretrail.cli").joinpath("page.jinja").read_text("utf-8"), autoescape=True)
     page = template.render(host=request.host, nonce=nonce, font_size=size if size.isdecimal() else 16)

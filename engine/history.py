@@ -1,7 +1,8 @@
 """The fold of the whole log into a tree of steps. Undo moves the position; nothing is ever rewritten."""
 
 from collections.abc import Iterable
-from typing import assert_never
+from copy import copy
+from typing import NamedTuple, assert_never
 
 from attrs import frozen
 
@@ -86,6 +87,18 @@ class Step:
     """How many events its whole state is the fold of."""
 
 
+class CheckedBatch(NamedTuple):
+    """What a valid batch comes to, before the history takes it in."""
+
+    events: range
+    opening: Action | Mark | None
+    outcome: Outcome | None
+    state: State | None
+    """The state at the outcome, if there is one."""
+    solving: State | None
+    unfinished: dict[int, Request]
+
+
 class History:
     """The tree of steps, the position in it, and every mark. It is the fold of the log, and grows by `add` alone.
 
@@ -158,7 +171,17 @@ class History:
 
     def add(self, stamp: Stamp, events: Iterable[Event | Unread]) -> None:
         """Fold one batch: a mark, or an action with its events, or more events of the action under way."""
-        first, opening, outcome = self.events, None, None
+        self.add_checked(stamp, self._fold(events))
+
+    def check_batch(self, events: Iterable[Event | Unread]) -> CheckedBatch:
+        """Raise whatever `add` would, but change nothing. The result is for `add_checked`, before any other batch."""
+        trial = copy(self)
+        trial.unfinished = dict(self.unfinished)
+        return trial._fold(events)
+
+    def _fold(self, events: Iterable[Event | Unread]) -> CheckedBatch:
+        """Do the part of `add` that can fail. It changes only `events`, `unfinished` and `_solving`."""
+        first, opening, outcome, state = self.events, None, None, None
         for event in events:
             if isinstance(event, _TRACE):
                 self._under_way()
@@ -176,6 +199,12 @@ class History:
             self.events += event.count if isinstance(event, Unread) else 1
         if self.events == first:
             raise ValueError("the batch is empty")
+        return CheckedBatch(range(first, self.events), opening, outcome, state, self._solving, self.unfinished)
+
+    def add_checked(self, stamp: Stamp, checked: CheckedBatch) -> None:
+        """Do the part of `add` that cannot fail."""
+        events, opening, outcome, state, self._solving, self.unfinished = checked
+        first, self.events = events.start, events.stop
         self.batches += 1
         if opening is None:
             last = self.turns.pop()
@@ -192,6 +221,7 @@ class History:
         elif outcome is not None and (grows or not isinstance(outcome, Stopped)):
             self.unfinished.pop(self.position, None)
             if grows:
+                assert state is not None
                 self._grow(turn, state)
 
     def look_at(self, move: Moved) -> None:

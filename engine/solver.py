@@ -7,11 +7,10 @@ from attrs import frozen
 
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.hints import Hints
+from paretrail.engine.methods import Method as Method
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program
 from paretrail.engine.state import State
-
-Method = Literal["cuts", "tree", "highs"]
 
 
 @frozen

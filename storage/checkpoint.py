@@ -11,7 +11,7 @@ from attrs import astuple
 from paretrail.engine.errors import CommandError, ModelError
 from paretrail.engine.front.search_state import SearchState
 from paretrail.engine.front.sweep import SearchZone
-from paretrail.engine.problem.model import Model, Plan
+from paretrail.engine.problem.model import Linear, Model, Plan
 from paretrail.storage.files import save
 
 _KIND = b"paretrail front "
@@ -27,7 +27,7 @@ class Checkpoint:
         self._identity = _identity(model)
 
     def read(self) -> SearchState | None:
-        """None if there is no file yet, or an empty one."""
+        """Give the saved search, or None if there is no file yet, or an empty one."""
         try:
             data = self.path.read_bytes()
         except FileNotFoundError:
@@ -40,6 +40,7 @@ class Checkpoint:
             raise CommandError("the checkpoint is damaged", str(self.path), _AFRESH) from None
 
     def write(self, state: SearchState) -> None:
+        """Save the search in place of what the file held."""
         content = {
             "model": self._identity,
             "proof": self.proof,
@@ -82,11 +83,29 @@ class Checkpoint:
 
 
 def _identity(model: Model) -> str:
-    """Of the mathematics alone, so that the file may be renamed or saved in another format."""
+    """Hash the mathematics alone, so that the model's file may be renamed or saved in another format.
+
+    Saved checkpoints hold this hash, so the text is spelled here and owes nothing to the classes' own `repr`. A new
+    field that changes the mathematics joins it only where it is not at its default.
+    """
     bounds = [(variable.lower, variable.upper) for variable in model.variables]
-    goals = [(objective.sense, objective.expression) for objective in model.objectives]
-    rows = [(row.lower, row.expression, row.upper) for row in model.constraints]
-    return sha256(repr((bounds, goals, rows)).encode()).hexdigest()
+    goals = [(objective.sense, _Spelled(objective.expression)) for objective in model.objectives]
+    rows = [(row.lower, _Spelled(row.expression), row.upper) for row in model.constraints]
+    text = repr((bounds, goals, rows))
+    if kinds := [(j, variable.kind) for j, variable in enumerate(model.variables) if variable.kind != "integer"]:
+        text += repr(kinds)
+    return sha256(text.encode()).hexdigest()
+
+
+class _Spelled:
+    """An expression whose `repr` is the text that checkpoints hash."""
+
+    def __init__(self, expression: Linear) -> None:
+        self._expression = expression
+
+    def __repr__(self) -> str:
+        e = self._expression
+        return f"Linear(variables={e.variables!r}, coefficients={e.coefficients!r}, constant={e.constant!r})"
 
 
 def _zone(parts: Any, size: int) -> SearchZone:

@@ -11,6 +11,7 @@ from paretrail.engine.errors import ModelError, suggestion
 from paretrail.storage.limits import MAX_BYTES, MAX_LINES, too_large
 
 ZIP = b"PK\x03\x04"
+SQLITE = b"SQLite format 3\0"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,6 +24,7 @@ _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byt
 
 
 def load(path: Path) -> bytes:
+    """Read a whole file, up to the limit on its size. Raises ModelError."""
     try:
         with path.open("rb") as file:
             data = b"" if (large := os.fstat(file.fileno()).st_size > MAX_BYTES) else file.read(MAX_BYTES + 1)
@@ -40,13 +42,15 @@ def load(path: Path) -> bytes:
 
 
 def save(path: Path, data: bytes) -> None:
-    """Whole or not at all, so that a failure leaves what was there."""
+    """Write a file whole or not at all, so that a failure leaves what was there. It never replaces a session."""
     target = Path(os.path.realpath(path))
     scratch = target.parent / f".paretrail-{os.urandom(6).hex()}.tmp"
     try:
         if target.exists() and not target.is_file():
             target.write_bytes(data)
             return
+        if _holds_session(target, data):
+            raise ModelError("this file is a session, which is never replaced", str(path), "Choose another name.")
         try:
             with scratch.open("xb") as file:
                 file.write(data)
@@ -62,8 +66,21 @@ def save(path: Path, data: bytes) -> None:
         raise ModelError(f"the file cannot be written: {error.strerror}", str(path), hint) from None
 
 
+def _holds_session(target: Path, data: bytes) -> bool:
+    """Say whether a file is a session, under any name, or a damaged one under a session's name."""
+    named_so = target.suffix.lower() == ".trail"
+    try:
+        with target.open("rb") as file:
+            start = file.read(len(SQLITE))
+    except FileNotFoundError:
+        return False
+    except PermissionError:
+        return named_so
+    return start == SQLITE or (named_so and not data.startswith(start))
+
+
 def unpack(data: bytes, place: str) -> bytes:
-    """The content of a gzipped file, or else the same bytes."""
+    """Give the content of a gzipped file, or else the same bytes."""
     if not data.startswith(b"\x1f\x8b"):
         return data
     import gzip
@@ -78,7 +95,7 @@ def unpack(data: bytes, place: str) -> bytes:
 
 
 def decode(data: bytes, place: str) -> tuple[str, list[str]]:
-    """The text, with `\\n` ending each line, and the guesses made."""
+    """Give the text, with `\\n` ending each line, and the guesses made."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = "this is an old .xls workbook, or one that has a password"
         raise ModelError(cause, place, "Save it as xlsx, without a password, or as CSV.")

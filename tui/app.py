@@ -122,7 +122,9 @@ class ParetrailApp(TypeaheadApp):
 def run_app(start: Start) -> Path | None:
     """Run it until the user leaves. Gives the session file that was last open."""
     app = ParetrailApp(start)
-    run_in_terminal(app, app.closers)
+    ended_well = run_in_terminal(app, app.closers)
     if app.failure is not None:
         raise app.failure
+    if not ended_well:
+        raise RuntimeError("the terminal UI crashed")
     return app.last_saved

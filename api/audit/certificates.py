@@ -21,6 +21,7 @@ from paretrail.engine.proofs.claims import Claim, ClaimExtractor, listing
 from paretrail.engine.proofs.obligations import CertificateRow, Obligation, obligations
 from paretrail.engine.proofs.prover import UndecidedError, prove
 from paretrail.storage.files import save
+from paretrail.storage.paths import check_not_source
 
 _Content = tuple[object, ...]
 
@@ -72,6 +73,7 @@ def certificates(store: EventStore, folder: Path, step: int | str | None, limit:
     try:
         for claim, obligation in _stated(store, only):
             path = folder / f"{obligation.name}.vipr"
+            check_not_source(path, store.history, store.file.path)
             yield Certificate(path, obligation.statement, _write(path, claim, obligation, store.head, limit))
     except FalseClaimError as error:
         yield Certificate(Path(store.file.place), "the session's plans are as it says", ": ".join(error.args))

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from paretrail.api.audit.evidence import Fault
 from paretrail.api.audit.examination import Placed
+from paretrail.api.solving.compiling import KernelError
 from paretrail.api.solving.executors import capacity, failure
 from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.errors import CommandError
@@ -58,6 +59,11 @@ def _refutation(claim: Claim) -> str | None:
 
 
 def _solved(method: Method, program: Program, claim: Claim) -> Result:
-    search = ready_solver(method).search(program, None, Hints(() if claim.plan is None else (claim.plan,)))
+    try:
+        solver = ready_solver(method)
+    except KernelError as error:
+        hint = "Verify on another computer, or use `paretrail certify` and `check-proof`, which need no compiled code."
+        raise KernelError(error.cause, hint=hint) from error
+    search = solver.search(program, None, Hints(() if claim.plan is None else (claim.plan,)))
     with closing(search):
         return drain(search)

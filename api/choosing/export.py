@@ -1,8 +1,6 @@
 """Plans for a spreadsheet: a column for each plan, and a row for each objective, decision and total."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 
 from paretrail.api.choosing.compare import Candidate, Comparison, compare
@@ -15,14 +13,14 @@ from paretrail.engine.history import History
 from paretrail.engine.problem.model import Constraint
 from paretrail.storage.baseline import EXPORT_HEADING
 from paretrail.storage.formats.tables.write import write_book, write_csv
-from paretrail.storage.limits import MAX_BYTES
+from paretrail.storage.paths import check_not_source
 
 Row = list[str | Number | None]
 
 
 def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
     """The current step's plan, or those named, or the shortlist with the baselines. Gives what was written."""
-    check_target(store.history, path)
+    check_target(store.history, path, store.file.path)
     named = list(plans)
     if named and shortlist:
         raise CommandError("either name the plans or ask for the shortlist, not both")
@@ -40,16 +38,11 @@ def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, sh
     return comparison
 
 
-def check_target(history: History, path: Path) -> None:
+def check_target(history: History, path: Path, session: Path | None) -> None:
     """Models are kept as CSV and xlsx too, and a slip must not replace one."""
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise CommandError("plans are exported as CSV or xlsx", str(path), "End the name with .csv or .xlsx.")
-    origins = {history.steps[number].state.model.origin for number in {step.model_step for step in history.steps[:]}}
-    with suppress(OSError, ValueError):
-        if path.is_file() and path.stat().st_size <= MAX_BYTES:
-            digest = sha256(path.read_bytes()).hexdigest()
-            if any(digest == origin.sha256 or path.name == Path(origin.file).name for origin in origins):
-                raise CommandError("this file is the session's model", str(path), "Choose another name.")
+    check_not_source(path, history, session)
 
 
 def _objectives(comparison: Comparison) -> list[Row]:

@@ -15,7 +15,7 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Action, Continue, Require
 from paretrail.engine.events.marks import Mark, Moved
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.conditions import unquoted
+from paretrail.engine.problem.conditions import check_length, unquoted
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs
@@ -120,6 +120,7 @@ def command_in(line: str) -> Command[Any] | None:
 
 def parse_command(line: str, history: History) -> Action | Mark | None:
     """Return what a line asks for at the history's position, or None for a move with nowhere to go."""
+    check_length(line)
     word, rest = [*line.split(None, 1), "", ""][:2]
     command, rest = COMMANDS.get(word.lower()), rest.strip()
     if command is None:

@@ -21,6 +21,7 @@ from paretrail.api.text.wording import counted, listed, printable
 from paretrail.engine.errors import CommandError
 from paretrail.engine.release import VERSION
 from paretrail.storage.files import save
+from paretrail.storage.paths import check_not_source
 
 _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".markdown": "md"}
 _PRICE_SECONDS = 10.0
@@ -50,6 +51,8 @@ def write_report(
         verification = judge(evidence_in(store.file)) if verify else None
         sections = [*account.sections(verification), *handouts]
         files = _chart_files(sections, path) if kind == "md" else {}
+        for target in (path, *files.values()):
+            check_not_source(target, store.history, store.file.path)
         entries, history = account.entries, store.history
         days = list(dict.fromkeys(entry.when[:10] for entry in (entries[0], entries[-1])))
         facts = [listed(dict.fromkeys(entry.author for entry in entries)), " to ".join(days)]

@@ -5,6 +5,7 @@ those share it. It is put in place whole, with a checksum, so racing writers and
 """
 
 import os
+import signal
 import sys
 import threading
 from contextlib import suppress
@@ -13,6 +14,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from paretrail.engine.errors import CommandError
 from paretrail.engine.tree.native import loader
 
 if TYPE_CHECKING:
@@ -28,8 +30,12 @@ _loading = threading.Lock()
 _children: "list[subprocess.Popen[bytes]]" = []
 
 
+class KernelError(CommandError):
+    """The tree search's compiled code cannot be built or loaded on this system."""
+
+
 def cache_folder() -> Path:
-    """PARETRAIL_CACHE, if that is set."""
+    """Give the folder for compiled code, which is PARETRAIL_CACHE if that is set."""
     if chosen := os.environ.get("PARETRAIL_CACHE"):
         return Path(chosen)
     from platformdirs import user_cache_path
@@ -51,13 +57,13 @@ def _file_name() -> str:
 def _cached() -> bytes | None:
     try:
         content = (cache_folder() / _file_name()).read_bytes()
-    except OSError:
+    except (OSError, ImportError):  # if LLVM is what fails, `load_kernels` says so
         return None
     return content[32:] if sha256(content[32:]).digest() == content[:32] else None
 
 
 def _keep(code: bytes) -> None:
-    """If the folder cannot be written, the next process compiles again."""
+    """Save the code for other processes. If the folder cannot be written, the next process compiles again."""
     folder = cache_folder()
     part = folder / f"{_file_name()}.{os.getpid()}.part"
     with suppress(OSError):
@@ -72,6 +78,7 @@ def _keep(code: bytes) -> None:
 
 
 def _compile() -> bytes:
+    loader.check_executable_memory()
     from paretrail.engine.tree.native.build import build
 
     _keep(code := build())
@@ -79,7 +86,7 @@ def _compile() -> bytes:
 
 
 def is_compiled() -> bool:
-    """Whether `load_kernels` would return at once."""
+    """Say whether `load_kernels` would return at once."""
     return loader.is_loaded() or _cached() is not None
 
 
@@ -97,29 +104,53 @@ def start_compiling() -> "subprocess.Popen[bytes]":
 
 
 def can_keep() -> bool:
-    """Whether a compiled kernel can be left for other processes."""
+    """Say whether a compiled kernel can be left for other processes."""
     with suppress(OSError):
         cache_folder().mkdir(parents=True, exist_ok=True)
     return cache_folder().is_dir() and os.access(cache_folder(), os.W_OK)
 
 
 def load_kernels() -> None:
-    """Make the tree search ready in this process, compiling it first if need be."""
+    """Make the tree search ready in this process, compiling it first if need be. Raises KernelError."""
     if loader.is_loaded():
         return
     with _loading:
         if loader.is_loaded():
             return
-        if (code := _cached()) is None and not _children:
-            import logging
+        try:
+            loader.check_executable_memory()
+            loader.load(_cached() or _compile_apart() or _compile())
+        except Exception as error:  # numba and LLVM raise errors of every kind
+            why = next(iter(str(error).strip().splitlines()), type(error).__name__)
+            cause = f"the exact solver's compiled code cannot be built or loaded here: {why}"
+            hint = "To solve without it, numerically rather than exactly, use --method highs."
+            raise KernelError(cause, hint=hint) from error
 
-            logging.getLogger("paretrail").warning("Compiling the solver, once; this takes under a minute.")
-        if code is None and can_keep():
-            with suppress(OSError):
-                start_compiling().wait()
-            code = _cached()
-        loader.load(code or _compile())
 
+def _compile_apart() -> bytes | None:
+    """Compile in a child process, whose crash cannot end this one. Gives None if this process should try itself."""
+    if not _children:
+        import logging
+
+        logging.getLogger("paretrail").warning("Compiling the solver, once; this takes under a minute.")
+    status = 0
+    if can_keep():
+        with suppress(OSError):
+            status = start_compiling().wait()
+    if status < 0:
+        raise RuntimeError(f"the compiler was ended by signal {-status} ({signal.strsignal(-status)})")
+    return _cached()
+
+
+def _after_fork() -> None:
+    """Forget the parent's compilers, and its lock, which a thread that was not copied may hold."""
+    global _loading
+    _loading = threading.Lock()
+    _children.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 if __name__ == "__main__":
     _compile()

@@ -1,4 +1,4 @@
-"""Runs actions against a ledger. The clock, time limits, cancelling and commits are here, so the engine has none."""
+"""Runs actions against an event store. The clock, time limits, cancelling and commits are here, not in the engine."""
 
 import time
 from collections import OrderedDict

@@ -4,12 +4,14 @@ import logging
 import multiprocessing
 import os
 import signal
+import socket
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 from threading import Thread
+from urllib.parse import urlsplit
 
 from paretrail.engine.errors import CommandError
 
@@ -18,7 +20,7 @@ CONNECT_SECONDS = 10
 
 @contextmanager
 def executor_for(jobs: int = 1, cluster: str | None = None) -> Iterator[Executor | None]:
-    """None stands for this process. Leaving the block ends our own workers at once, whatever they are doing."""
+    """Give an executor, or None for this process. Leaving the block ends our own workers at once, even if busy."""
     if cluster is not None and jobs != 1:
         raise CommandError("--jobs and --cluster cannot be used together", hint="A cluster has its own workers.")
     if cluster is not None:
@@ -32,15 +34,19 @@ def executor_for(jobs: int = 1, cluster: str | None = None) -> Iterator[Executor
 
 
 def capacity(executor: Executor) -> int:
-    """How many tasks it runs at once. `Executor` has no way to ask, so this knows the standard ones and Dask's."""
+    """Count the tasks that it runs at once. `Executor` cannot be asked, so this knows the standard ones and Dask's."""
     if client := getattr(executor, "_client", None):
         return max(1, sum(client.nthreads().values()))
     return getattr(executor, "_max_workers", None) or os.cpu_count() or 1
 
 
 def failure(error: BaseException) -> str:
-    """For an exception that came from an executor, and not from the work itself."""
-    return f"the workers failed or were lost ({': '.join([type(error).__name__, *str(error).splitlines()[:1]])})"
+    """Describe an exception that came from an executor, and not from the work itself."""
+    return f"the workers failed or were lost ({_summary(error)})"
+
+
+def _summary(error: BaseException) -> str:
+    return ": ".join([type(error).__name__, *str(error).splitlines()[:1]])
 
 
 @contextmanager
@@ -65,7 +71,7 @@ def _serve(lifeline: Connection) -> None:
 
 @contextmanager
 def _unlogged() -> Iterator[None]:
-    """Dask logs a traceback for each lost connection. What matters of it reaches the caller through the futures."""
+    """Silence the traceback that Dask logs for each lost connection. The futures tell the caller what matters."""
     before = logging.root.manager.disable
     logging.disable(logging.ERROR)
     try:
@@ -86,7 +92,21 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise CommandError("the cluster's address is empty", hint=hint)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+    except Exception as error:  # another version's replies can fail anywhere in Dask
+        if _is_listening(address):
+            cause = f"the scheduler answers, but Dask {distributed.__version__} cannot talk to it ({_summary(error)})"
+            hint = "Install the same versions of Python and Dask here and on the cluster, and check the port."
+            raise CommandError(cause, address, hint) from None
         raise CommandError(f"no Dask scheduler answers ({error})", address, hint) from None
     with client:
         yield client.get_executor(pure=False)
+
+
+def _is_listening(address: str) -> bool:
+    """Say whether anything accepts a connection at a scheduler's address."""
+    with suppress(OSError, ValueError):
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        if parts.hostname and parts.port:
+            socket.create_connection((parts.hostname, parts.port), timeout=1).close()
+            return True
+    return False

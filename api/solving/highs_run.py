@@ -13,7 +13,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from paretrail.api.solving.methods import FINEST, fineness
+from paretrail.api.solving.tolerance import FINEST, fineness
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Row
 

@@ -1,10 +1,12 @@
 """Solves the likely next commands while the user thinks. Nothing reaches the log unless it is then asked for."""
 
+import os
 import time
 from collections import OrderedDict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from threading import Condition, Thread
+from threading import Condition, Thread, current_thread
+from weakref import WeakSet
 
 from attrs import define
 
@@ -39,8 +41,11 @@ class Lookahead:
         self._ready: OrderedDict[_Wish, Solve] = OrderedDict()
         self._changed = Condition()
         self._paused = self._advancing = self._closed = False
-        self._thread = Thread(target=self._work, name="look-ahead", daemon=True)
-        self._thread.start()
+        self._forks = 0
+        """How many threads are about to fork."""
+        self._thread: Thread | None = None
+        self._orphans: list[_Guess] = []
+        _OPEN.add(self)
         driver.ahead = self._take
 
     def expect(self, commands: Iterable[str]) -> None:
@@ -52,6 +57,9 @@ class Lookahead:
             wishes.append((history.position, action, self._driver.method))
         with self._changed:
             self._wishes, self._paused = deque(wishes), False
+            if self._thread is None:
+                self._thread = Thread(target=self._work, name="look-ahead", daemon=True)
+                self._thread.start()
             self._changed.notify_all()
 
     def pause(self) -> None:
@@ -61,7 +69,7 @@ class Lookahead:
             self._changed.notify_all()
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Whether, within this time, it has come to have nothing to do."""
+        """Say whether, within this time, it has come to have nothing to do."""
         with self._changed:
             return self._changed.wait_for(lambda: not (self._advancing or self._has_work()), seconds)
 
@@ -69,9 +77,31 @@ class Lookahead:
         with self._changed:
             self._closed = True
             self._changed.notify_all()
-        self._thread.join()
+        if self._thread is not None:
+            self._thread.join()
+        _OPEN.discard(self)
         self._drop_guess()
         self._driver.ahead = None
+
+    def hold_for_fork(self) -> None:
+        """Bring the thread to rest, so that the child is not left with a lock that nobody will release."""
+        with self._changed:
+            self._forks += 1
+            if current_thread() is not self._thread:
+                self._changed.wait_for(lambda: not self._advancing)
+
+    def resume_after_fork(self) -> None:
+        """Let the parent's thread go on."""
+        with self._changed:
+            self._forks = max(0, self._forks - 1)
+            self._changed.notify_all()
+
+    def reset_in_child(self) -> None:
+        """Start afresh, as a fork copies no other thread. The next `expect` starts a new one."""
+        if self._guess is not None:
+            self._orphans.append(self._guess)  # closing it could wait for a solver's thread that was not copied
+        self._changed, self._thread, self._guess, self._wishes = Condition(), None, None, deque()
+        self._advancing, self._forks = False, 0
 
     def _take(self, step: int, action: Action) -> Solve | None:
         """A real solve is about to start: hand over what was done for it, and stop all else."""
@@ -93,7 +123,7 @@ class Lookahead:
             with self._changed:
                 self._advancing = False
                 self._changed.notify_all()
-                self._changed.wait_for(lambda: self._closed or self._has_work())
+                self._changed.wait_for(lambda: self._closed or (self._has_work() and not self._forks))
                 if self._closed:
                     return
                 self._advancing, wishes = True, self._wishes
@@ -107,7 +137,7 @@ class Lookahead:
                     wishes.popleft()
 
     def _advance(self, wishes: deque[_Wish]) -> bool:
-        """A bounded amount of work on the first wish. Gives whether there is more to do for it."""
+        """Do a bounded amount of work on the first wish. Gives whether there is more to do for it."""
         if not wishes or wishes[0] in self._ready:
             return False
         if self._guess is None or self._guess.wish != wishes[0]:
@@ -131,8 +161,24 @@ class Lookahead:
             self._guess = None
 
 
+_OPEN: WeakSet[Lookahead] = WeakSet()
+
+
+def _tell_all(method: Callable[[Lookahead], None]) -> None:
+    for lookahead in list(_OPEN):
+        method(lookahead)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=lambda: _tell_all(Lookahead.hold_for_fork),
+        after_in_parent=lambda: _tell_all(Lookahead.resume_after_fork),
+        after_in_child=lambda: _tell_all(Lookahead.reset_in_child),
+    )
+
+
 def _is_ready(method: Method) -> bool:
-    """A guess is not worth waiting for the compiler."""
+    """Say whether the method can start at once, as a guess is not worth waiting for the compiler."""
     if method != "highs":
         if not is_compiled():
             return False

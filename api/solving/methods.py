@@ -1,30 +1,19 @@
 """Which solver a model gets, and why."""
 
-from collections.abc import Sequence
-from importlib import import_module
-from math import gcd
-from typing import cast
+from typing import assert_never, cast
 
+from paretrail.api.solving.tolerance import FINEST, fineness
 from paretrail.engine.errors import CommandError, suggestion
+from paretrail.engine.methods import METHODS
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
 from paretrail.engine.problem.program import Form
 from paretrail.engine.solver import Method, Solver
-
-_HOMES = {
-    "cuts": ("engine.cuts.search", "CUTS"),
-    "tree": ("engine.tree.search", "TREE"),
-    "highs": ("api.solving.highs", "HIGHS"),
-}
-METHODS = ("auto", *_HOMES)
 
 CUTS_VARIABLES, CUTS_ROWS = 5, 12
 """The most that `auto` gives to the paper's method."""
 
 TREE_CELLS = 8_000_000
 """The most variables × rows that `auto` gives to the tree, whose simplex tableau is dense."""
-
-FINEST = 10**6
-"""HiGHS takes a variable as whole within 1/FINEST, so it cannot see one unit of a row with larger coefficients."""
 
 _FARTHEST = 10**9  # beyond this a double cannot tell within 1/FINEST whether a variable is whole
 
@@ -36,7 +25,7 @@ _NUMERICAL = "each plan is checked exactly, but that none is better is numerical
 
 
 def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
-    """The method to use, and a sentence for the user that says why, with any warning."""
+    """Give the method to use, and a sentence for the user that says why, with any warning."""
     if wanted not in METHODS:
         raise CommandError(f"no method is named {wanted!r}", hint=suggestion(wanted, METHODS))
     if wanted == "highs":
@@ -53,24 +42,31 @@ def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
 
 
 def solver_for(method: Method) -> Solver:
-    """Imports only the solver that is asked for, and compiles nothing."""
-    module, name = _HOMES[method]
-    solver: Solver = getattr(import_module(f"paretrail.{module}"), name)
-    return solver
+    """Import only the solver that is asked for, and compile nothing."""
+    match method:
+        case "cuts":
+            from paretrail.engine.cuts.search import CUTS
+
+            return CUTS
+        case "tree":
+            from paretrail.engine.tree.search import TREE
+
+            return TREE
+        case "highs":
+            from paretrail.api.solving.highs import HIGHS
+
+            return HIGHS
+        case _:
+            assert_never(method)
 
 
 def ready_solver(method: Method) -> Solver:
-    """With the compiled code that it may need, which on first use means waiting for the compiler."""
+    """Give the solver with the compiled code that it may need, which on first use means waiting for the compiler."""
     if method != "highs":
         from paretrail.api.solving.compiling import load_kernels
 
         load_kernels()
     return solver_for(method)
-
-
-def fineness(coefficients: Sequence[int]) -> int:
-    """The largest coefficient, in units of the least amount by which their total can change."""
-    return max(map(abs, coefficients), default=0) // (gcd(*coefficients) or 1)
 
 
 def _limited(model: Model) -> list[Constraint]:

@@ -1,7 +1,6 @@
 """A recorded session as it stood at any of its moves, with all that came later hidden. The file is only read."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 
 from attrs import frozen
@@ -16,7 +15,7 @@ from paretrail.engine.events.marks import Noted
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.session.batches import read_outline
-from paretrail.storage.session.trail_file import START, TrailFile
+from paretrail.storage.session.trail_file import write_session
 
 
 @frozen
@@ -35,14 +34,11 @@ class Scene:
 
 
 class _Beginning(EventStore):
-    """The first batches of another ledger."""
+    """The first batches of another event store."""
 
     def __init__(self, whole: EventStore, end: int) -> None:
         self._whole, self.end = whole, end
         super().__init__(whole.file)
-
-    def body(self, number: int) -> bytes:
-        return self.file.body(number, *self._whole.hashes[number : number + 2])
 
     # A thread may still be reading a solve when the recording is wound back past it, so these ask the whole.
 
@@ -63,7 +59,7 @@ class _Beginning(EventStore):
     def _catch_up(self) -> None:
         history = self.history if self.history.batches <= self.end else History()  # a history only grows
         for number in range(history.batches, self.end):
-            history.add(*read_outline(self.body(number)))
+            history.add(*read_outline(self._whole.bodies[number]))
         self.history, self.hashes = history, self._whole.hashes[: self.end + 1]
 
 
@@ -104,11 +100,7 @@ class Replay:
 
     def take_over(self, path: Path, author: str | None = None) -> Session:
         """A new session that holds the recording up to here, on the same chain of hashes."""
-        with closing(TrailFile.in_memory()) as copy:
-            head = START
-            for number in range(self._store.end):
-                head = copy.append(number, head, self._store.body(number))
-            copy.copy(path)
+        write_session(path, self.whole.bodies[: self._store.end])
         return Session.open(path, time_limit=self.driver.time_limit, author=author)
 
     def _end(self, at: int) -> int:

@@ -32,8 +32,10 @@ def command(files: tuple[Path, ...], session: Path | None) -> int:
     if session is not None and (missing := list(examiner.missing)):
         print(f"These leave {counted(len(missing), 'claim')} of the session uncertified, from {missing[0]} on.")
     elif session is not None and not status:
-        but = f", but for {counted(examiner.unstated, 'unbounded model')}, which VIPR cannot state"
-        print(f"Every claim of the session is certified{but * bool(examiner.unstated)}.")
+        but = ""
+        if examiner.unstated:
+            but = f", but for {counted(examiner.unstated, 'unbounded model')}, which VIPR cannot state"
+        print(f"Every claim of the session is certified{but}.")
     return status
 
 

@@ -20,6 +20,7 @@ def command() -> None:
     from paretrail.engine.errors import CommandError
 
     if compiling.is_compiled():
+        compiling.load_kernels()  # or a system that cannot run it would be told that all is well
         click.echo("The solver is compiled.")
         return
     if not compiling.can_keep():

@@ -7,6 +7,7 @@ import click
 
 from paretrail.cli.model_options import model_options
 from paretrail.cli.options import FILE
+from paretrail.engine.errors import CommandError
 
 if TYPE_CHECKING:
     from paretrail.storage.formats import ReadOptions
@@ -29,14 +30,16 @@ def command(model: Path, out: Path, reading: "ReadOptions") -> None:
     from paretrail.api.text.wording import printable
     from paretrail.cli.terminal import complain
     from paretrail.storage.formats import read, write
+    from paretrail.storage.paths import check_not_source
     from paretrail.storage.session.trail_file import is_session
 
     if out.exists() and model.exists() and out.samefile(model):
-        raise click.UsageError("OUT is MODEL itself, and its layout would be lost. Give another name.")
+        raise CommandError("OUT is MODEL itself, and its layout would be lost", str(out), "Give another name.")
     if is_session(model):
         if reading != type(reading)():
             raise click.UsageError("MODEL is a session, so it takes no option for reading a model.")
         with EventStore.open(model) as store:
+            check_not_source(out, store.history, model)
             found = store.history.here.state.model
     else:
         found = read(model, reading)

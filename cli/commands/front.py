@@ -69,7 +69,7 @@ def command(
             cancel=cancel,
         )
     variables = model.variables if solutions else ()
-    print(csv_line([*found.objectives, *variables]))
+    print(csv_line([_heading(name) for name in (*found.objectives, *variables)]))
     for point, plan in zip(found.points, found.solutions, strict=True):
         print(csv_line([*point, *(plan.get(name, 0) for name in variables)]))
     sys.stdout.flush()
@@ -82,9 +82,16 @@ def command(
     return _INCOMPLETE
 
 
+def _heading(name: str) -> str:
+    """Spell out a name's control characters. Tabs and line feeds stay, as CSV can hold them."""
+    from paretrail.api.text.wording import printable
+
+    return "".join(character if character in "\t\n" else printable(character) for character in name)
+
+
 @contextmanager
 def _interruptible() -> Iterator[Event]:
-    """The first Ctrl+C or termination only asks the search to stop, so that its points are not lost."""
+    """Make the first Ctrl+C or termination only ask the search to stop, so that its points are not lost."""
     cancel = Event()
     before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
 
@@ -105,7 +112,7 @@ def _interruptible() -> Iterator[Event]:
 
 @contextmanager
 def _progress_line() -> Iterator[Callable[[int, int], None] | None]:
-    """One line that is written over, on a terminal only, and wiped at the end."""
+    """Show one line that is written over, on a terminal only, and wiped at the end."""
     start, width = time.monotonic(), 0
 
     def show(points: int, boxes: int) -> None:

@@ -78,13 +78,20 @@ def command(
 
 
 def _lines(script: io.BufferedReader) -> Iterator[tuple[str, str]]:
-    """Each command with its place, as soon as its line has come."""
+    """Yield each command with its place, as soon as its line has come."""
+    from paretrail.engine.problem.conditions import MAX_COMMAND_LENGTH
+
+    name = "standard input" if script.name == "<stdin>" else script.name
     wide = script.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
     lines = io.TextIOWrapper(script, "utf-16" if wide else "utf-8-sig", "replace" if wide else "surrogateescape")
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(iter(lambda: lines.readline(MAX_COMMAND_LENGTH + 1), ""), 1):
+        place = f"{name}, line {number}"
+        if len(line.removesuffix("\n")) > MAX_COMMAND_LENGTH:
+            cause = f"the line is longer than the limit of {MAX_COMMAND_LENGTH:,} characters"
+            raise CommandError(cause, place, "Check that this is a script, with one command on each line.")
         try:
             line.encode()
         except UnicodeEncodeError:  # not UTF-8, so saved by an older Windows editor
             line = line.encode(errors="surrogateescape").decode("cp1252", "replace")
         if (text := line.strip()) and not text.startswith("#"):
-            yield f"{'standard input' if script.name == '<stdin>' else script.name}, line {number}", text
+            yield place, text

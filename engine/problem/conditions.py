@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from paretrail.engine.errors import CommandError
@@ -9,10 +10,14 @@ from paretrail.engine.exact import Number, parse, plain, spell
 from paretrail.engine.problem.model import Model, Relation
 from paretrail.engine.problem.requirement import Condition, Term, kind_of
 
+MAX_COMMAND_LENGTH = 100_000
+"""The most characters in one command, and so in a note, a name or a condition."""
+
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
 _LETTER = r"""[^\s<>=≤≥"']"""
 _WORD = re.compile(rf"""\s*(?:({_QUOTED})|([<>=≤≥]+)|({_LETTER}(?:{_LETTER}|(?<![-+*])["'])*))""")
-_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"(?:\d++\.?\d*+|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NAME_END = re.compile(r"[-+*]|$")
 _PLAIN = re.compile(r"[^\W\d][\w.\[\](),#]*")
 _RELATIONS: dict[str, Relation] = {"<=": "<=", "=<": "<=", "≤": "<=", ">=": ">=", "=>": ">=", "≥": ">="}
 _RELATIONS |= {"=": "=", "==": "="}
@@ -27,6 +32,13 @@ class Word(NamedTuple):
     @property
     def is_relation(self) -> bool:
         return not self.quoted and self.text[0] in "<>=≤≥"
+
+
+def check_length(command: str) -> None:
+    """Raise CommandError at a command that is over the limit."""
+    if len(command) > MAX_COMMAND_LENGTH:
+        cause = f"the command is longer than the limit of {MAX_COMMAND_LENGTH:,} characters"
+        raise CommandError(cause, hint="Split a long note in several, and put a long condition in the model.")
 
 
 def words(text: str) -> list[Word]:
@@ -128,17 +140,22 @@ def _signed_groups(tokens: list[Word]) -> Iterator[tuple[int, list[Word]]]:
 def _tokens(text: str, model: Model) -> Iterator[Word]:
     """Signs, numbers and names (as quoted words). A name may hold a sign, so the longest known one wins."""
     names = (model.objective_at, model.variable_at, model.constraint_at)
-    while text:
-        ends = [sign.start() for sign in re.finditer(r"[-+*]|$", text)][:8]
-        known = [end for end in ends if any(text[:end] in kind for kind in names) and not _NUMBER.fullmatch(text[:end])]
-        digits = _NUMBER.match(text)
+    start = 0
+    while start < len(text):
+        ends = [sign.start() for sign in islice(_NAME_END.finditer(text, start), 8)]
+        known = [
+            end
+            for end in ends
+            if (name := text[start:end]) and any(name in kind for kind in names) and not _NUMBER.fullmatch(name)
+        ]
+        digits = _NUMBER.match(text, start)
         if known:
             end, is_name = known[-1], True
-        elif text[0] in "+-*":
-            end, is_name = 1, False
+        elif text[start] in "+-*":
+            end, is_name = start + 1, False
         elif digits:
-            end, is_name = ends[0] if text[digits.end() :][:1] in (",", "%", ".") else digits.end(), False
+            end, is_name = ends[0] if text.startswith((",", "%", "."), digits.end()) else digits.end(), False
         else:
             end, is_name = ends[0], True
-        yield Word(text[:end], is_name)
-        text = text[end:]
+        yield Word(text[start:end], is_name)
+        start = end

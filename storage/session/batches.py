@@ -32,25 +32,31 @@ def write_batch(stamp: Stamp, events: Sequence[Event]) -> bytes:
 
 
 def read_outline(body: bytes) -> tuple[Stamp, Iterator[Event | Unread]]:
-    """The stamp, and the events with each run of trace events as a count. Raises ValueError, as they are reached."""
+    """Give the stamp and the events, each run of trace events as a count. Raises ValueError as they are reached."""
     stamp, items = _split(body)
     read = reader(_OUTLINE)
     return stamp, (Unread(_run(item)[0]) if _is_run(item) else read(item) for item in items)
 
 
 def read_batch(body: bytes) -> tuple[Stamp, Iterator[Event]]:
-    """The stamp and every event. Raises ValueError, as they are reached."""
+    """Give the stamp and every event. Raises ValueError as they are reached."""
     stamp, items = _split(body)
     return stamp, (event for item in items for event in _events(item))
 
 
-def write_snapshot(work: SolverState) -> bytes:
-    return pack(work)
+def read_back(body: bytes) -> tuple[Stamp, list[Event]]:
+    """Read a whole batch at once, as a writer does before it commits. Raises ValueError."""
+    stamp, events = read_batch(body)
+    return stamp, list(events)
+
+
+def write_snapshot(solver_state: SolverState) -> bytes:
+    return pack(solver_state)
 
 
 def read_snapshot(body: bytes) -> SolverState:
-    work: SolverState = reader(SolverState)(unpack(body))
-    return work
+    solver_state: SolverState = reader(SolverState)(unpack(body))
+    return solver_state
 
 
 def _split(body: bytes) -> tuple[Stamp, tuple[object, ...]]:

@@ -30,7 +30,7 @@ def pack(value: object) -> bytes:
 
 
 def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
-    """Plain tuples and scalars. Raises ValueError."""
+    """Decode bytes to plain tuples and scalars. Raises ValueError."""
     try:
         if len(data) > _SMALL:
             # Arrays are allocated at the length that they claim, so first see that they are all there.
@@ -92,14 +92,18 @@ def _stored_fields(cls: type) -> list["attrs.Attribute[Any]"]:
 def _writer(cls: type) -> Callable[[Any], object]:
     if issubclass(cls, int | Fraction):
         return _as_extension
-    names = ["tag"] * hasattr(cls, "tag") + [field.name for field in _stored_fields(cls)]
+    if not attrs.has(cls):
+        raise TypeError(f"a value of type {cls.__name__} cannot be stored")
+    names = [field.name for field in _stored_fields(cls)]
+    if hasattr(cls, "tag"):
+        names.insert(0, "tag")
     getter = attrgetter(*names)
     return getter if len(names) > 1 else lambda value: (getter(value),)
 
 
 @cache
 def reader(kind: Any) -> Reader:
-    """A function from what `unpack` gives to a value of this type. It raises ValueError at anything else."""
+    """Make a function from what `unpack` gives to a value of this type. It raises ValueError at anything else."""
     origin, parts = get_origin(kind), get_args(kind)
     if scalars := _scalars(kind):
         return _scalar_reader(scalars)
@@ -113,7 +117,7 @@ def reader(kind: Any) -> Reader:
 
 
 def _scalars(kind: Any) -> frozenset[type]:
-    """The types that this one allows, if they are all scalars."""
+    """Give the types that this one allows, if they are all scalars."""
     parts = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
     return frozenset(parts if all(part in _SCALARS for part in parts) else ())
 
@@ -170,7 +174,7 @@ def _record_reader(parts: tuple[Any, ...]) -> Reader:
 
 
 def _union_reader(parts: tuple[Any, ...]) -> Reader:
-    """Either one type or None, or a closed table of tagged classes."""
+    """Make the reader of one type or None, or of a closed table of tagged classes."""
     if NoneType in parts:
         read_other = _union_reader(tuple(part for part in parts if part is not NoneType))
         return lambda value: None if value is None else read_other(value)

@@ -16,7 +16,7 @@ _EFFORT = 4  # times the file's size may be read, however its pages point at eac
 
 
 def sound_batches(data: bytes) -> Iterator[bytes]:
-    """The bodies of batches 0, 1, 2, … for as long as the chain holds."""
+    """Yield the bodies of batches 0, 1, 2, … for as long as the chain holds."""
     stated = int.from_bytes(data[16:18])
     size = 65536 if stated == 1 else stated if stated >= 512 and stated.bit_count() == 1 else _PAGE_SIZE
     cells = _cells(data, size)
@@ -38,7 +38,7 @@ def sound_batches(data: bytes) -> Iterator[bytes]:
 
 
 def _cells(data: bytes, size: int) -> dict[int, list[tuple[int, int]]]:
-    """For each row number, where the payloads that claim it start, and their lengths."""
+    """Find, for each row number, where the payloads that claim it start, and their lengths."""
     cells: dict[int, list[tuple[int, int]]] = {}
     for page in range(size, len(data), size):
         if data[page] != _TABLE_LEAF:

@@ -4,32 +4,25 @@ import os
 import secrets
 import sqlite3
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from paretrail.engine.errors import SessionFileError
+from paretrail.storage.files import SQLITE
+from paretrail.storage.session import database
+from paretrail.storage.session.database import RECOVER as RECOVER
+from paretrail.storage.session.database import UnsoundError, explained
 
-APPLICATION_ID = int.from_bytes(b"PTRL")
-FORMAT_VERSION = 1
 START = bytes(32)
 """The hash that the first batch follows."""
 
-_SCHEMA = (
-    "CREATE TABLE batches (number INTEGER PRIMARY KEY, body BLOB NOT NULL, hash BLOB NOT NULL)",
-    "CREATE TABLE snapshots (batch INTEGER PRIMARY KEY, version INTEGER NOT NULL, body BLOB NOT NULL,"
-    " hash BLOB NOT NULL)",
-)
-_APPEND = (
-    "INSERT INTO batches SELECT ?, ?, ?"
-    " WHERE ? = ifnull((SELECT hash FROM batches ORDER BY number DESC LIMIT 1), zeroblob(32))"
-)
-_PATIENCE = 5.0  # seconds to wait for another process's lock
 _CHUNK = 256  # batches read under one lock, so that a reader never holds up the writer for long
-RECOVER = "`paretrail recover` copies the sound part of it to a new file."
-_SAVE_ELSEWHERE = "Nothing saved is lost. Mend that and repeat the command, or save a copy elsewhere."
+_ADD_BATCH = "INSERT INTO batches VALUES (?, ?, ?)"
+_ADD_SNAPSHOT = "INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?, ?)"
 
 
 class Snapshot(NamedTuple):
@@ -41,8 +34,8 @@ class OvertakenError(SessionFileError):
     """Another writer added to the file first."""
 
 
-class NewerFormatError(SessionFileError):
-    """A later release wrote the file."""
+class ReplacedError(SessionFileError):
+    """The session's name now stands for a file other than the one that was being written."""
 
 
 def link(previous: bytes, body: bytes) -> bytes:
@@ -50,88 +43,96 @@ def link(previous: bytes, body: bytes) -> bytes:
 
 
 def is_session(path: Path) -> bool:
-    """Whether a file is meant as a session rather than a model. Ask before opening it: this drops SQLite's locks."""
+    """Say whether a file is meant as a session rather than a model. Do not ask during a commit: it drops the locks."""
     if path.suffix.lower() == ".trail":
         return True
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                return file.read(16) == b"SQLite format 3\0"
+                return file.read(len(SQLITE)) == SQLITE
     return False
 
 
 def check_unused(path: Path) -> None:
+    """Raise SessionFileError unless a new session can have this name."""
     if os.path.lexists(path):
         raise SessionFileError("the file already exists", str(path), "Open it to go on with it, or choose a new name.")
-    if not path.parent.is_dir():
+    if database.is_too_long(path) or database.is_too_long(_draft_beside(path)):
+        raise SessionFileError(f"the session cannot be saved: {database.TOO_LONG}", str(path), database.SHORTEN)
+    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path's own raises where a folder may not be entered)
         raise SessionFileError("its folder does not exist", str(path), "Make the folder, or choose another place.")
 
 
-class TrailFile:
-    """Any thread may use it."""
+def write_session(path: Path, bodies: Iterable[bytes], snapshots: Mapping[int, Snapshot] | None = None) -> None:
+    """Write these batches as a new file, which appears whole or not at all, and never in place of another."""
+    check_unused(path)
+    draft = _draft_beside(path)
+    try:
+        with explained(str(path), "saved"):
+            with closing(database.connect(draft, "rwc")) as target:
+                target.execute("PRAGMA journal_mode = OFF")  # a draft that fails is thrown away
+                target.execute("BEGIN")
+                database.create_schema(target)
+                head = START
+                for number, body in enumerate(bodies):
+                    head = _insert(target, number, head, body, snapshots.get(number) if snapshots else None)
+                target.execute("COMMIT")
+            _publish(draft, path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
-    def __init__(self, connection: sqlite3.Connection, path: Path | None) -> None:
+
+class TrailFile:
+    """An open session file. Any thread may use it."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path | None, *, read_only: bool = False) -> None:
         self.path = path
         self.place = str(path or "the session")
-        self._connection = connection
+        self._connection, self._read_only = connection, read_only
         self._lock = threading.RLock()
+        self._location = None if path is None else path.resolve()  # which a change of working folder does not move
+        self._seen = None if self._location is None else self._location.stat()
+        """The file's status when it was opened or last written."""
 
     @classmethod
     def in_memory(cls) -> Self:
         connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
-        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-        for table in _SCHEMA:
-            connection.execute(table)
+        database.create_schema(connection)
         return cls(connection, None)
 
     @classmethod
     def open(cls, path: Path, *, read_only: bool) -> Self:
-        if not path.is_file():
-            raise SessionFileError("it is a folder" if path.is_dir() else "no such file", str(path), "Check the name.")
-        with _explained(str(path), "read"):
-            try:
-                # A stranger's file is first looked at through a connection that cannot change it.
-                with closing(_connect(path, "ro")) as connection:
-                    _check_format(connection, path)
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorname != "SQLITE_READONLY_ROLLBACK":
-                    raise
-            connection = _connect(path, "rw")  # which undoes a commit that a crash cut short
-            try:
-                _check_format(connection, path)
-                connection.execute(f"PRAGMA query_only = {read_only}")
-            except BaseException:
-                connection.close()
-                raise
-        return cls(connection, path)
+        with explained(str(path), "read"):
+            if not path.is_file():
+                cause = "it is a folder" if path.is_dir() else "no such file"
+                raise SessionFileError(cause, str(path), "Check the name.")
+            return cls(database.connect_to_session(path, read_only=read_only), path, read_only=read_only)
 
     def close(self) -> None:
         with self._lock:
             self._connection.close()
 
+    def check_open(self) -> None:
+        """Raise SessionFileError if the file was closed."""
+        with self._lock, explained(self.place, "read"):
+            self._connection.cursor().close()
+
     def batches(self, first: int = 0, previous: bytes = START) -> Iterator[tuple[bytes, bytes]]:
-        """Each body with its hash, from batch `first` on. Raises where the chain breaks."""
+        """Yield each body with its hash, from batch `first` on. Raises where the chain breaks."""
         expected, query = first, "SELECT number, body, hash FROM batches WHERE number >= ? ORDER BY number LIMIT ?"
         while rows := self._rows(query, expected or -(2**63), _CHUNK):
             for number, body, stored in rows:
                 if number != expected:
-                    raise SessionFileError("the batch is missing", f"{self.place}, batch {expected}", RECOVER)
+                    raise UnsoundError("the batch is missing", f"{self.place}, batch {expected}", RECOVER)
                 if type(body) is not bytes or (previous := link(previous, body)) != stored:
                     cause = "the hash chain is broken: the batch was changed, moved or damaged"
-                    raise SessionFileError(cause, f"{self.place}, batch {number}", RECOVER)
+                    raise UnsoundError(cause, f"{self.place}, batch {number}", RECOVER)
                 yield body, previous
                 expected += 1
 
-    def body(self, number: int, previous: bytes, expected: bytes) -> bytes:
-        """One batch again, which must still be the one that was read before."""
-        for (body,) in self._rows("SELECT body FROM batches WHERE number = ?", number):
-            if type(body) is bytes and link(previous, body) == expected:
-                return body
-        raise SessionFileError("the batch has changed since it was opened", f"{self.place}, batch {number}", RECOVER)
-
     def snapshot(self, batch: int, follows: bytes) -> Snapshot | None:
-        """Raises ValueError if it is not tied to the hash that it follows."""
+        """Give the snapshot after a batch, if any. Raises ValueError if it is not tied to the hash that it follows."""
         for version, body, stored in self._rows("SELECT version, body, hash FROM snapshots WHERE batch = ?", batch):
             if type(body) is not bytes or link(follows, body) != stored:
                 raise ValueError("the snapshot does not belong to its batch")
@@ -139,86 +140,100 @@ class TrailFile:
         return None
 
     def snapshot_batches(self) -> list[int]:
+        """List the batches that have a snapshot."""
         return [batch for (batch,) in self._rows("SELECT batch FROM snapshots ORDER BY batch")]
 
     def append(self, number: int, previous: bytes, body: bytes, snapshot: Snapshot | None = None) -> bytes:
-        """Commit batch `number`, if the file still ends at `previous`. Gives the new head."""
-        head, run = link(previous, body), self._connection.execute
-        with self._lock, _explained(self.place, "saved"):
+        """Commit batch `number`, if this is still the same file and it still ends at `previous`. Gives the new head."""
+        with self._lock:
             try:
-                run("BEGIN IMMEDIATE")
-                if not run(_APPEND, (number, body, head, previous)).rowcount:
-                    hint = "This one has caught up with it. See where it stands now, then repeat the command."
-                    raise OvertakenError("another process has added to the session", self.place, hint)
-                if snapshot:
-                    row = (number, *snapshot, link(head, snapshot.body))
-                    run("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?, ?)", row)
-                run("COMMIT")
-            except BaseException:
+                with explained(self.place, "saved"):
+                    touched = self._begin()
+                    self._check_end(number, previous)
+                    if touched:  # something has written to the file and yet added nothing, so it may be damaged
+                        deque(self.batches(), maxlen=0)
+                    database.raise_format(self._connection)
+                    head = _insert(self._connection, number, previous, body, snapshot)
+                    self._connection.execute("COMMIT")
+                    self._seen = self._status()
+            except BaseException as error:
                 with suppress(sqlite3.Error):
                     self._connection.rollback()
+                if isinstance(error, UnsoundError):
+                    raise self._replaced("overwritten or damaged") from None
                 raise
         return head
 
-    def copy(self, path: Path) -> None:
-        """Write a new file, which appears whole or not at all, and never in place of another."""
-        check_unused(path)
-        draft = path.with_name(f".{secrets.token_hex(6)}.draft")
+    def _begin(self) -> bool:
+        """Start a transaction on what the file holds now, and say whether another has written to it.
+
+        SQLite trusts its cache while the file's count of commits is the same, as it is in a copy that has gone another
+        way for as many commits. Only a new connection is sure to see such a file as it is.
+        """
+        if self._location is None or self._seen is None or self._read_only:
+            self._connection.execute("BEGIN IMMEDIATE")
+            return False
+        self.check_open()
+        status = self._status()
+        assert status is not None
+        touched = (status.st_size, status.st_mtime_ns) != (self._seen.st_size, self._seen.st_mtime_ns)
+        if touched:
+            fresh = database.connect_to_session(self._location, read_only=False)
+        else:
+            fresh = database.connect(self._location, "rw")
+        self._connection.close()
+        self._connection = fresh
+        fresh.execute("BEGIN IMMEDIATE")
+        return touched
+
+    def _check_end(self, number: int, previous: bytes) -> None:
+        """Raise unless the file holds just the `number` batches that end at the hash `previous`."""
+        rows = self._rows("SELECT hash FROM batches WHERE number >= ? ORDER BY number LIMIT 2", number - 1)
+        hashes = [stored for (stored,) in rows] if number else [START, *rows]
+        if hashes[:1] != [previous]:
+            raise self._replaced("replaced by another version")
+        if len(hashes) > 1:
+            hint = "This one has caught up with it. See where it stands now, then repeat the command."
+            raise OvertakenError("another process has added to the session", self.place, hint)
+
+    def _status(self) -> os.stat_result | None:
+        """Give the file's status, or None in memory. Raises ReplacedError if its name is no longer its own."""
+        if self._location is None or self._seen is None:
+            return None
         try:
-            with self._lock, _explained(str(path), "saved"):
-                with closing(_connect(draft, "rwc")) as target:
-                    target.execute("PRAGMA journal_mode = OFF")  # a draft that fails is thrown away
-                    self._connection.backup(target)
-                _publish(draft, path)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+            status = self._location.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            raise self._replaced("moved or deleted") from None
+        if not os.path.samestat(status, self._seen):
+            raise self._replaced("replaced by another file")
+        return status
+
+    def _replaced(self, how: str) -> ReplacedError:
+        hint = "That file is left as it is. Every step of this session is still in memory: save a copy elsewhere."
+        return ReplacedError(f"the session cannot be saved: its file was {how} while it was open", self.place, hint)
 
     def _rows(self, query: str, *values: object) -> list[Any]:
-        with self._lock, _explained(self.place, "read"):
+        with self._lock, explained(self.place, "read"):
             return self._connection.execute(query, values).fetchall()
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    uri = f"{_without_host(path.absolute().as_uri())}?mode={mode}"
-    connection = sqlite3.connect(uri, timeout=_PATIENCE, uri=True, isolation_level=None, check_same_thread=False)
-    connection.text_factory = bytes
-    try:
-        for setting in ("trusted_schema = OFF", "cell_size_check = ON", "synchronous = EXTRA", "fullfsync = ON"):
-            connection.execute(f"PRAGMA {setting}")
-    except BaseException:
-        connection.close()
-        raise
-    return connection
+def _insert(
+    connection: sqlite3.Connection, number: int, previous: bytes, body: bytes, snapshot: Snapshot | None
+) -> bytes:
+    """Add a batch and its snapshot to the transaction under way, and give the batch's hash."""
+    head = link(previous, body)
+    connection.execute(_ADD_BATCH, (number, body, head))
+    if snapshot:
+        connection.execute(_ADD_SNAPSHOT, (number, *snapshot, link(head, snapshot.body)))
+    return head
 
 
-def _without_host(uri: str) -> str:
-    """SQLite refuses file://server/share, which is how a Windows share is written. It takes file:////server/share."""
-    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
-
-
-def _check_format(connection: sqlite3.Connection, path: Path) -> None:
-    def setting(name: str) -> Any:
-        return connection.execute(f"PRAGMA {name}").fetchall()[0][0]
-
-    if setting("application_id") != APPLICATION_ID:
-        cause = "it is another program's database" if setting("page_count") else "the file is empty"
-        raise SessionFileError(f"not a paretrail session: {cause}", str(path), "Check that this is the right file.")
-    if (version := setting("user_version")) > FORMAT_VERSION:
-        cause = f"the session is of format {version}, newer than this paretrail's {FORMAT_VERSION}"
-        raise NewerFormatError(cause, str(path), "Upgrade paretrail to open it.")
-    if version != FORMAT_VERSION:
-        raise SessionFileError(f"the session claims format {version}, which never existed", str(path), RECOVER)
-    for kind, name, sql in connection.execute("SELECT type, name, sql FROM sqlite_master LIMIT 3").fetchall():
-        if sql not in (table.encode() for table in _SCHEMA):
-            found = " ".join(part[:40].decode(errors="replace") for part in (kind, name) if type(part) is bytes)
-            raise SessionFileError(f"the schema is not a session's: it has the foreign {found}", str(path), RECOVER)
-    if setting("journal_mode") != b"delete":
-        hint = "Set it back with: sqlite3 FILE 'PRAGMA journal_mode=DELETE'"
-        raise SessionFileError("another program has put the file in WAL mode", str(path), hint)
+def _draft_beside(path: Path) -> Path:
+    return path.parent / f".{secrets.token_hex(6)}.draft"
 
 
 def _publish(draft: Path, path: Path) -> None:
+    """Give the draft its name, unless that was taken meanwhile."""
     try:
         os.link(draft, path)
     except OSError:  # the name is taken, or this file system has no links
@@ -230,28 +245,3 @@ def _publish(draft: Path, path: Path) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
-
-
-@contextmanager
-def _explained(place: str, verb: str) -> Iterator[None]:
-    """Turn SQLite's and the system's errors into ours."""
-    try:
-        yield
-    except sqlite3.ProgrammingError:
-        raise SessionFileError("the session is closed", place, "Open it again.") from None
-    except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
-        code = getattr(error, "sqlite_errorname", "")
-        if code == "SQLITE_NOTADB":
-            raise SessionFileError("not a paretrail session", place, f"If it once was one, {RECOVER}") from None
-        if code.startswith("SQLITE_CORRUPT") or code == "SQLITE_ERROR" or isinstance(error, UnicodeDecodeError):
-            raise SessionFileError(f"the file is damaged or truncated ({error})", place, RECOVER) from None
-        causes = {
-            "BUSY": "another process holds it locked",
-            "FULL": "the disk is full",
-            "READONLY": "the file or its folder is read-only, or it was moved",
-            "CANTOPEN": "the file or its folder cannot be opened; it may be read-only",
-            "IOERR": "the disk reported an I/O error",
-        }
-        cause = causes.get([*code.split("_"), ""][1], getattr(error, "strerror", None) or str(error))
-        hint = _SAVE_ELSEWHERE if verb == "saved" else "Mend that and try again, or open a copy of the file."
-        raise SessionFileError(f"the session cannot be {verb}: {cause}", place, hint) from None

@@ -1,8 +1,10 @@
 """The installed program in a real terminal."""
 
+import os
 import re
 import shutil
 import signal
+import sys
 
 import pytest
 
@@ -100,6 +102,22 @@ def test_a_bad_file_is_explained_after_the_screen_is_given_back(model):
     with Terminal([*PROGRAM, model]) as terminal:
         assert terminal.wait() == 2
         assert b"portfolio.lp, line" in terminal.output.partition(_SCREEN_GIVEN_BACK)[2]
+
+
+def test_bytes_that_are_not_utf_8_are_read_as_latin_1(model):
+    with Terminal([*PROGRAM, model], SMALL) as terminal:
+        terminal.wait_for("A first compromise")
+        old_mouse_report = b"\x1b[M#\x90!"
+        os.write(terminal.master, old_mouse_report + b"ncaf\xe9 au lait\r")
+        terminal.wait_for("“café au lait”")
+        leave(terminal)
+
+
+def test_a_crash_gives_a_status_that_is_not_zero():
+    crash = "from textual._xterm_parser import XTermParser; XTermParser.tick = None"
+    with Terminal([sys.executable, "-c", f"{crash}; from paretrail.cli.main import main; main()"]) as terminal:
+        assert terminal.wait() == 70
+        assert "the terminal UI crashed" in terminal.text
 
 
 def test_without_a_terminal_it_says_what_to_use_instead(model):

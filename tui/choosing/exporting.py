@@ -18,7 +18,7 @@ async def ask_and_export(view: View, plans: list[int | str], what: str) -> None:
             f"Export the {what}",
             f"For a spreadsheet. End the name with .xlsx or .csv.\nThe folder is {Path.cwd()}",
             value=f"{printable(stem)}-{what}.xlsx",
-            check=lambda words: check_target(view.history, typed_path(words)),
+            check=lambda words: check_target(view.history, typed_path(words), view.session.path),
         )
     )
     if words is None:

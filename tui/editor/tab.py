@@ -93,4 +93,4 @@ class ModelTab(RoomTab):
         if self.editor.sheet.faults:
             self.editor.action_edit("save")
         else:
-            ask_where_to_save(self.app, self.editor.sheet.model(), written)
+            ask_where_to_save(self.app, self.editor.sheet.model(), written, store=self.store)

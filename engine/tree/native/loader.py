@@ -11,7 +11,7 @@ _loaded: list[tuple[Callable[[int], int], object]] = []
 
 
 def processor() -> tuple[str, str, str]:
-    """What the code is compiled for: system, processor and its features."""
+    """Name what the code is compiled for: the system, the processor and its features."""
     from llvmlite import binding
 
     try:
@@ -22,7 +22,7 @@ def processor() -> tuple[str, str, str]:
 
 
 def target_machine() -> Any:
-    """With the settings of numba's own just-in-time compiler."""
+    """Make LLVM's target, with the settings of numba's own just-in-time compiler."""
     from llvmlite import binding
 
     binding.initialize_native_target()
@@ -37,18 +37,31 @@ def is_loaded() -> bool:
     return bool(_loaded)
 
 
-def load(code: bytes) -> None:
-    """`code` is what `kernel.build.build` gave."""
+def check_executable_memory() -> None:
+    """Raise PermissionError where the system forbids running code made at run time. LLVM would crash instead."""
     from llvmlite import binding
 
+    try:
+        binding.check_jit_execution()
+    except OSError:
+        raise PermissionError("this system forbids executable memory") from None
+
+
+def load(code: bytes) -> None:
+    """Make the machine code that `build` gave ready to be called."""
+    from llvmlite import binding
+
+    check_executable_memory()
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    _loaded.append((ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(engine.get_function_address(ENTRY)), engine))
+    if not (address := engine.get_function_address(ENTRY)):
+        raise RuntimeError("the compiled code has no entry point")
+    _loaded.append((ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(address), engine))
 
 
 def entry() -> Callable[[int], int]:
-    """`advance`, given a workspace's address. It releases the GIL. If none was loaded, it is compiled here and now."""
+    """Give `advance`, which takes a workspace's address and releases the GIL. If none is loaded, compile it now."""
     if not _loaded:
         from paretrail.engine.tree.native.build import build
 

@@ -50,7 +50,7 @@ HARMS = {
     "text": (lambda path: path.write_text("minutes of the meeting\n" * 99), "not a paretrail session"),
     "truncated": (lambda path: path.write_bytes(path.read_bytes()[:30_000]), "damaged or truncated"),
     "foreign": (with_sql("PRAGMA application_id = 7"), "another program's database"),
-    "newer": (with_sql("PRAGMA user_version = 2"), "format 2, newer"),
+    "newer": (with_sql("PRAGMA user_version = 3"), "format 3, newer"),
     "wal": (with_sql("PRAGMA journal_mode = WAL"), "WAL mode"),
     "view": (with_sql("DROP TABLE batches", f"CREATE VIEW batches AS {ENDLESS}"), "foreign view batches"),
     "trigger": (with_sql("CREATE TRIGGER t AFTER INSERT ON batches BEGIN DELETE FROM batches; END"), "foreign trigger"),
