@@ -47,7 +47,7 @@ def check(lp, lower, upper, objective, vertex):
     return value
 
 
-def draw(rng, n, m, density=0.6, size=3, loose=0.1):
+def draw(rng, n, m, density=0.6, size=3, loose=0.2):
     """Draw a program around a point at which many bounds are tight, so that most are degenerate."""
     patterns = [[j for j in range(n) if rng.random() < density] for _ in range(m)]
     rows = [(pattern, [rng.randint(-size, size) for _ in pattern]) for pattern in patterns]
@@ -55,8 +55,8 @@ def draw(rng, n, m, density=0.6, size=3, loose=0.1):
     lower, upper = [], []
     for value in with_rows(lp, [rng.choice([0, 0, 1, -2, Fraction(1, 3)]) for _ in range(n)]):
         value += rng.randint(-3, 3) if rng.random() < loose else 0
-        lower.append(None if rng.random() < 0.35 else value - rng.choice([0, 0, 1, 4]))
-        upper.append(None if rng.random() < 0.35 else value + rng.choice([0, 0, Fraction(1, 2), 4]))
+        lower.append(None if rng.random() < 0.45 else value - rng.choice([0, 0, 1, 4]))
+        upper.append(None if rng.random() < 0.45 else value + rng.choice([0, 0, Fraction(1, 2), 4]))
     return lp, lower, upper, {j: rng.choice([0, 1, -1, 5, Fraction(-2, 7)]) for j in range(n)}
 
 
