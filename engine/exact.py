@@ -23,6 +23,11 @@ def plain(value: Number) -> Number:
     return value.numerator if value.denominator == 1 else value
 
 
+def magnitude(value: Number) -> Number:
+    """Return `abs(value)`, whose type mypy cannot tell for a Number."""
+    return -value if value < 0 else value
+
+
 def is_recordable(*values: Number) -> bool:
     """Return whether every value is short enough to be saved, printed and read back."""
     return all(max(v.numerator.bit_length(), v.denominator.bit_length()) <= MAX_RECORDED_BITS for v in values)

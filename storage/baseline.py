@@ -125,7 +125,7 @@ class _Table:
     def __init__(self, grid: CellGrid, names: _Names) -> None:
         self._grid, self._names, self._amounts = grid, names, Amounts(grid)
         self._lines = [row for row, cells in enumerate(grid.rows) if any(cell != "" for cell in cells)]
-        self._fields = list(range(max(map(len, grid.rows), default=0)))
+        self._fields = grid.used_columns(self._lines)
         self._turned = False
         first = grid.rows[self._lines[0]] if self._lines else []
         self._exported = tuple(first[: len(EXPORT_HEADING)]) == EXPORT_HEADING

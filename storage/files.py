@@ -27,7 +27,11 @@ def load(path: Path) -> bytes:
     """Read a whole file, up to the limit on its size. Raises ModelError."""
     try:
         with path.open("rb") as file:
-            data = b"" if (large := os.fstat(file.fileno()).st_size > MAX_BYTES) else file.read(MAX_BYTES + 1)
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > MAX_BYTES else file.read(size + 1)
+            # A read sets aside all the memory that it is asked for, so only a pipe or a growing file gets the limit.
+            if len(data) > size:
+                data += file.read(MAX_BYTES - size)
     except FileNotFoundError:
         beside = [other.name for other in path.parent.glob("*.*")]
         close = suggestion(path.name, beside)
@@ -36,7 +40,7 @@ def load(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         cause = f"the file cannot be read: {getattr(error, 'strerror', error)}"
         raise ModelError(cause, str(path), "Name a file that you may read.") from None
-    if large or len(data) > MAX_BYTES:
+    if max(size, len(data)) > MAX_BYTES:
         raise too_large("the file", str(path))
     return data
 

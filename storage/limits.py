@@ -7,6 +7,13 @@ MAX_BYTES = 128 * 2**20
 MAX_LINES = 10_000_000
 MAX_NESTING = 50
 MAX_CELLS = 20_000_000
+MAX_CELL_LENGTH = 131_072
+"""A workbook's cell may hold as many characters as Python's csv module allows."""
+MAX_PACKING = 100
+"""A workbook may unpack to this many times its size, and a MiB more. Real ones stay under a third of that."""
+MAX_REPEATED = 4_000_000
+FREE_REPEAT = 200
+"""Where a text is stated once and used again, only its characters beyond these count towards `MAX_REPEATED`."""
 MAX_FILL = 5_000_000
 """Coefficients that substituting continuous variables out may add."""
 
@@ -19,3 +26,17 @@ def too_large(what: str, place: str) -> ModelError:
 def too_many_cells(place: str) -> ModelError:
     cause = f"the table has more than the limit of {MAX_CELLS:,} cells"
     return ModelError(cause, place, "A large model with few nonzeros fits in an LP or MPS file.")
+
+
+class RepeatedText:
+    """Keeps a small file from filling the memory with copies of one long text."""
+
+    def __init__(self, place: str) -> None:
+        self._place, self._characters = place, 0
+
+    def add(self, text: str, copies: int = 1) -> None:
+        """Count further uses of a text. Raises ModelError once there are too many."""
+        self._characters += max(len(text) - FREE_REPEAT, 0) * copies
+        if self._characters > MAX_REPEATED:
+            cause = f"long text is repeated beyond the limit of {MAX_REPEATED:,} characters"
+            raise ModelError(cause, self._place, f"Shorten the text that starts {text[:40]!r}.")

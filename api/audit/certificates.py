@@ -195,25 +195,31 @@ def _vector(terms: vipr.Vector) -> str:
 
 
 def _word(name: str) -> str:
-    """The format's names have no spaces, so those are written as in a URL."""
+    """Spell a name without spaces, as in a URL. VIPR's own checker takes a leading % for a comment, so it gets a _."""
     plain = (c if c.isprintable() and not c.isspace() and c != "%" else quote(c, errors="replace") for c in name)
-    return "".join(plain)
+    word = "".join(plain)
+    return f"_{word}" if word.lstrip("_").startswith("%") else word
+
+
+def _bare(word: str) -> str:
+    """Drop the underscores before a %, since certificates of release 1.0 have one fewer."""
+    return word.lstrip("_") if word.lstrip("_").startswith("%") else word
 
 
 def _content_of(obligation: Obligation) -> _Content:
     lines = [line._replace(name=_word(line.name)) for line in (*obligation.bounds, *obligation.rows)]
-    return tuple(map(_word, obligation.variables)), _frozen(lines), obligation.feasible
+    return tuple(_bare(_word(name)) for name in obligation.variables), _frozen(lines), obligation.feasible
 
 
 def _content_in(proven: vipr.Proven) -> _Content:
     """Empty unless every variable is whole, and it shows either that there is no point or that there is one."""
     if len(proven.integers) < len(proven.variables) or not (proven.infeasible or proven.solutions):
         return ()
-    return tuple(proven.variables), _frozen(proven.constraints), not proven.infeasible
+    return tuple(map(_bare, proven.variables)), _frozen(proven.constraints), not proven.infeasible
 
 
 def _frozen(lines: Iterable[CertificateRow | vipr.Constraint]) -> _Content:
-    return tuple((name, sense, limit, frozenset(terms.items())) for name, sense, limit, terms in lines)
+    return tuple((_bare(name), sense, limit, frozenset(terms.items())) for name, sense, limit, terms in lines)
 
 
 def _gist(proven: vipr.Proven) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import get_args
@@ -11,20 +11,16 @@ from attrs import field, frozen
 
 from paretrail.api.audit.evidence import Evidence, Fault, gather
 from paretrail.api.audit.examination import Examination
+from paretrail.api.audit.original import Original, other_model
 from paretrail.api.audit.reproof import first_false, result_of
-from paretrail.api.model import Model, engine_model
+from paretrail.api.model import Model
 from paretrail.api.solving.executors import capacity
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, listed, printable
 from paretrail.api.views.story import story
 from paretrail.engine.errors import ParetrailError
 from paretrail.engine.history import History
-from paretrail.engine.problem import model as engine
 from paretrail.engine.problem.reductions import Reduction
-from paretrail.storage.formats import ReadOptions, read
-
-Original = Model | Path | None
-"""What a session should have begun from."""
 
 _MOST_LISTED = 12
 
@@ -103,7 +99,7 @@ def judge(
     examination, last = Examination(evidence), evidence.hashes[-1] if evidence.hashes else None
     history, head = examination.history, None if head is None else head.strip().lower()
     fault = (
-        _other_model(examination.model, original)
+        other_model(examination.model, original)
         or first_false(examination.claims, executor)
         or examination.fault
         or _missing(head, evidence)
@@ -139,22 +135,6 @@ def _missing(head: str | None, evidence: Evidence) -> Fault | None:
     why = "it was cut short or rewritten, or is another" if len(head) == 64 else "a hash has 64 digits"
     place = f"batch {len(evidence.hashes) - 1}, the last"
     return Fault(f"the hash {head[:64]} is not on the session's chain: {why}", place)
-
-
-def _other_model(own: engine.Model | None, original: Original) -> Fault | None:
-    if original is None or own is None:
-        return None
-    other = engine_model(original) if isinstance(original, Model) else read(original, ReadOptions.of(own.origin))
-    difference = next(_differences(own, other), None)
-    name = other.origin.file or "that model"
-    return None if difference is None else Fault(f"the session did not begin from {name}: {difference}", "event 0", 0)
-
-
-def _differences(own: engine.Model, other: engine.Model) -> Iterator[str]:
-    for kind in ("variable", "objective", "constraint"):
-        for ours, theirs in zip_longest(getattr(own, f"{kind}s"), getattr(other, f"{kind}s")):
-            if ours != theirs:
-                yield f"they differ in the {kind} {(ours or theirs).name!r}"
 
 
 def _checked(examination: Examination) -> Iterator[str]:

@@ -16,11 +16,11 @@ from attrs import field, frozen
 
 from paretrail.api.front.search import drive, search_here, search_on, spread
 from paretrail.api.model import Model, engine_model
+from paretrail.api.solving.infeasibility import explain_infeasible
 from paretrail.api.solving.methods import choose, ready_solver
 from paretrail.engine.errors import (
     CommandError,
     StoppedError,
-    infeasible_model,
     unbounded_model,
 )
 from paretrail.engine.events.outcomes import Infeasible, Unbounded
@@ -152,7 +152,7 @@ class FrontSearch:
     def _opening(self) -> SearchState:
         outcome, place = drive(survey(self.model, self.solver), self._over), self.model.origin.file
         if isinstance(outcome, Infeasible):
-            raise infeasible_model(place)
+            raise explain_infeasible(self.model, self.solver, self._over)
         if isinstance(outcome, Unbounded):
             raise unbounded_model(place, outcome.objective)
         return outcome

@@ -11,10 +11,11 @@ from attrs import frozen
 
 from paretrail.api.event_store import EventStore
 from paretrail.api.solving.compiling import can_keep, is_compiled, load_kernels, start_compiling
+from paretrail.api.solving.infeasibility import explain_infeasible
 from paretrail.api.solving.methods import solver_for
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.decide import decide_mark, stop
-from paretrail.engine.errors import StoppedError, infeasible_model, unbounded_model
+from paretrail.engine.errors import StoppedError, unbounded_model
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Open, request_of
 from paretrail.engine.events.marks import Mark
@@ -68,7 +69,7 @@ class Driver:
             reason = self._run(solve, limit, watch)
         match solve.events[-1]:
             case Infeasible():
-                raise infeasible_model(place)
+                raise explain_infeasible(action.model, solver_for(self.method), (watch.cancel or Signal()).is_set)
             case Unbounded(name):
                 raise unbounded_model(place, name)
         if reason is not None:

@@ -17,10 +17,16 @@ if TYPE_CHECKING:
 @click.argument("model", type=FILE)
 @click.argument("out", type=FILE)
 @model_options
-def command(model: Path, out: Path, reading: "ReadOptions") -> None:
+@click.option(
+    "--single-objective",
+    is_flag=True,
+    help="Write LP or MPS for HiGHS, SCIP, GLPK or CBC, with objectives as variables.",
+)
+def command(model: Path, out: Path, reading: "ReadOptions", single_objective: bool) -> None:
     """Write a model as .lp, .mps, .csv or .xlsx, by OUT's extension, with .gz to compress it.
 
     OUT reads back as the same model, without options. If MODEL is a session, its current model is written.
+    LP and MPS are for Gurobi and CPLEX. Solvers that know only one objective need --single-objective.
 
     \b
     Example:
@@ -30,6 +36,8 @@ def command(model: Path, out: Path, reading: "ReadOptions") -> None:
     from paretrail.api.text.wording import printable
     from paretrail.cli.terminal import complain
     from paretrail.storage.formats import read, write
+    from paretrail.storage.formats.common.draft import listed
+    from paretrail.storage.formats.writing import rounded_by_solvers
     from paretrail.storage.paths import check_not_source
     from paretrail.storage.session.trail_file import is_session
 
@@ -45,5 +53,7 @@ def command(model: Path, out: Path, reading: "ReadOptions") -> None:
         found = read(model, reading)
         for guess in found.origin.guesses:
             complain(f"{model}: {guess}")
-    write(found, out)
+    write(found, out, single_objective)
+    if rounded := rounded_by_solvers(found, out):
+        complain(f"{out}: Other solvers will round the numbers of {listed(rounded)}, or take them for infinity.")
     print(printable(f"Wrote {out}"))

@@ -60,7 +60,7 @@ def draft_of(data: bytes, file: str, options: ReadOptions) -> ModelDraft:
     from paretrail.storage.formats.tables.grids import grids_of
     from paretrail.storage.formats.tables.table import read_table
 
-    return read_table(grids_of(data, file), options)
+    return read_table(grids_of(data, file, options.keep_noise), options)
 
 
 def _solver_draft(kind: str, text: str, draft: ModelDraft, options: ReadOptions) -> ModelDraft:

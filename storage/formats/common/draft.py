@@ -10,6 +10,8 @@ from paretrail.engine.problem.model import Sense
 
 Terms = dict[int, Number]
 
+_MAX_GUESSES = 200
+
 UNSUPPORTED = {
     "quadratic": ("quadratic terms", "A product of yes/no variables can be written with one more variable."),
     "sos": ("SOS constraints", "Say the same with yes/no variables and linear rows."),
@@ -33,6 +35,14 @@ def listed(names: Iterable[str | int]) -> str:
     return ", ".join(repr(name[:60] if isinstance(name, str) else name) for name in names[:4]) + rest
 
 
+def add_guess(guesses: list[str], text: str) -> None:
+    """Add a guess once. A file that gives cause for thousands is not allowed to bury the first ones."""
+    if len(guesses) < _MAX_GUESSES and text not in guesses:
+        guesses.append(text)
+    elif len(guesses) == _MAX_GUESSES and text not in guesses:
+        guesses.append(f"Only the first {_MAX_GUESSES} warnings are listed.")
+
+
 def unused_name(name: str, taken: set[str]) -> str:
     """`name`, numbered if need be. The result is added to `taken`."""
     fresh, count = name, 1
@@ -46,12 +56,16 @@ def unused_name(name: str, taken: set[str]) -> str:
 
 @define
 class DraftColumn:
+    """A variable as its file states it. It may be continuous, and its bounds need not be whole."""
+
     name: str
     lower: Number | None = 0
     upper: Number | None = None
     integer: bool = False
     description: str = ""
     line: int = 0
+    auxiliary: bool = False
+    """A writer added it only to state the model, so it may vanish without a word."""
 
 
 @define
@@ -65,6 +79,8 @@ class DraftRow:
     upper: Number | None = None
     sense: Sense | None = None
     line: int = 0
+    exact: bool = False
+    """Its source vouches for every digit, so none is taken for floating-point noise."""
 
     @property
     def is_equation(self) -> bool:
@@ -77,6 +93,8 @@ class DraftRow:
 
 @define
 class ModelDraft:
+    """What a reader has found so far. The terms of its rows refer to `columns` by position."""
+
     file: str = ""
     columns: list[DraftColumn] = Factory(list)
     objectives: list[DraftRow] = Factory(list)
@@ -84,14 +102,15 @@ class ModelDraft:
     guesses: list[str] = Factory(list)
     sheet: str = ""
     presumed: str = ""
-    """A guess about the objectives, which is moot if the user names them."""
+    """This guess about the objectives is announced only if the user does not name them."""
+    exact: bool = False
+    """The file vouches for every digit, as those that we write do."""
 
     def place(self, line: int = 0) -> str:
         return f"{self.file}, line {line}" if line else self.file
 
     def guess(self, text: str) -> None:
-        if text not in self.guesses:
-            self.guesses.append(text)
+        add_guess(self.guesses, text)
 
     def keep_binary(self, columns: Iterable[DraftColumn]) -> None:
         """Their bounds may fix them, but not widen them."""

@@ -10,12 +10,17 @@ from attrs import evolve
 from paretrail.engine.errors import CommandError, ModelError, suggestion
 from paretrail.engine.exact import plain
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Sense, Variable
+from paretrail.storage.formats.common.denoise import Denoiser
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unused_name
 from paretrail.storage.formats.common.options import ReadOptions
 from paretrail.storage.formats.common.substitute import substitute
 
 
 def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str = "") -> Model:
+    """Apply the user's options to a draft, which is used up, and make its model. `file` and `sha256` are its origin."""
+    denoiser, denoising = Denoiser(), not (draft.exact or options.keep_noise)
+    if denoising:
+        denoiser.shorten_draft(draft)
     _name_rows(draft)
     _choose_objectives(draft, options.objectives)
     if len(draft.objectives) < 2:
@@ -24,6 +29,16 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
         _take_as_integer(draft, pattern)
     substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(options.subject_to))))
     _name_rows(draft)
+    _announce_empty_domains(draft)
+    model = _model(draft, options, Origin(file, sha256, draft.sheet, (), options.recorded()))
+    for text in options.subject_to:
+        model = _subject_to(model, text, None if options.keep_noise else denoiser)
+    if denoising:
+        model = denoiser.clear_fractions(model, {row.name for row in draft.rows if row.exact})
+    return evolve(model, origin=evolve(model.origin, guesses=(*draft.guesses, *denoiser.guesses())))
+
+
+def _model(draft: ModelDraft, options: ReadOptions, origin: Origin) -> Model:
     position = {j: k for k, j in enumerate(j for j, column in enumerate(draft.columns) if column.integer)}
 
     def linear(row: DraftRow) -> Linear:
@@ -35,15 +50,23 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
     # A total that the user made an objective is not listed twice.
     same = {objective.name: objective.expression for objective in objectives if options.objectives}
     constraints = (Constraint(row.name, linear(row), row.lower, row.upper) for row in draft.rows)
-    model = Model(
+    return Model(
         tuple(_variable(column) for column in draft.columns if column.integer),
         objectives,
         tuple(row for row in constraints if (row.lower, row.upper, row.expression) != (None, None, same.get(row.name))),
-        Origin(file, sha256, draft.sheet, tuple(draft.guesses), options.recorded()),
+        origin,
     )
-    for text in options.subject_to:
-        model = _subject_to(model, text)
-    return model
+
+
+def _announce_empty_domains(draft: ModelDraft) -> None:
+    empty = [
+        column.name
+        for column in draft.columns
+        if column.integer and column.lower is not None and column.upper is not None
+        if ceil(column.lower) > floor(column.upper)
+    ]
+    if empty:
+        draft.guess(f"No whole number lies between the bounds of {listed(empty)}, so the model is infeasible.")
 
 
 def _variable(column: DraftColumn) -> Variable:
@@ -132,7 +155,7 @@ def _take_as_integer(draft: ModelDraft, pattern: str) -> None:
         draft.guess(f"Taken as whole numbers, as you asked: {listed(column.name for column in changed)}.")
 
 
-def _subject_to(model: Model, text: str) -> Model:
+def _subject_to(model: Model, text: str, denoiser: Denoiser | None) -> Model:
     from paretrail.engine.problem.conditions import parse_condition
 
     try:
@@ -141,6 +164,10 @@ def _subject_to(model: Model, text: str) -> Model:
         raise ModelError(error.cause, f'--subject-to "{text}"', error.hint) from None
     rows = list(model.constraints)
     added = condition.constraint(model, unused_name("subject_to", set(model.constraint_at)))
+    if denoiser:
+        # Only the limits were typed. The coefficients may come from rows whose digits are all meant.
+        limits = denoiser.shorten_row(evolve(added, expression=Linear()))
+        added = evolve(limits, expression=added.expression)
     for i, row in enumerate(rows):
         # A limit on a total goes on the total itself, so that `limit cost <= ...` can change it later.
         free = (row.lower is None or added.lower is None) and (row.upper is None or added.upper is None)

@@ -29,11 +29,11 @@ def decimal(text: str) -> Number:
 class Numerals(dict[str, Number]):
     """Reads each spelling once: `numerals["9.1"]`. Raises ValueError with the cause.
 
-    With `literal`, for files that we wrote, every digit counts and no number stands for infinity.
+    In an exact draft, every digit counts and no number stands for infinity.
     """
 
-    def __init__(self, draft: ModelDraft, literal: bool = False) -> None:
-        self._draft, self._literal, self._shortened = draft, literal, False
+    def __init__(self, draft: ModelDraft) -> None:
+        self._draft, self._literal, self._shortened = draft, draft.exact, False
 
     def __missing__(self, text: str) -> Number:
         value = decimal(text)

@@ -21,6 +21,8 @@ class ReadOptions:
     """A table's column and what its cell in the goal row would say."""
     decimal: str = ""
     """The decimal mark of a table's numbers, where the table itself leaves it open."""
+    keep_noise: bool = False
+    """Take computed numbers as they are printed. Sessions of the first release hold them so. It is never recorded."""
 
     def recorded(self) -> tuple[tuple[str, str], ...]:
         """As `Origin.options` keeps them."""

@@ -35,6 +35,8 @@ class _Substitution:
         self.touched = [i for i, columns in enumerate(self.left) if columns]
         self.defined: list[str] = []
         self.slacks: list[str] = []
+        self.spent: set[int] = set()
+        """These are the identities of the equations that did nothing but define an auxiliary column."""
 
     def run(self) -> None:
         columns = self.draft.columns
@@ -49,6 +51,7 @@ class _Substitution:
                 pending += self._eliminate(self.left[i].pop(), i)
         if stuck := [columns[j] for j, rows in self.uses.items() if rows]:
             raise self._refusal(stuck)
+        self.draft.rows = [row for row in self.draft.rows if id(row) not in self.spent]
         for i in self.touched:
             self._make_decimal(self.rows[i])
         for column in (columns[j] for j in unused):
@@ -76,7 +79,10 @@ class _Substitution:
         row.terms = {k: ratio(-value, factor) for k, value in row.terms.items() if value}
         row.name, row.constant = column.name, ratio(side - row.constant, factor)
         row.lower, row.upper = column.lower, column.upper
-        self.defined.append(column.name)
+        if column.auxiliary and row.is_total:
+            self.spent.add(id(row))
+        else:
+            self.defined.append(column.name)
         if any(_bits(value) > _MAX_BITS for value in (row.constant, *row.terms.values())):
             raise self._refusal([column])
         return self._replace(j, row)

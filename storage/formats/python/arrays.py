@@ -69,7 +69,13 @@ def _matrix(given: Any, place: str) -> tuple[list[DraftRow], set[int]]:
         values = _items(values, f"{place}[{i}]")
         widths.add(len(values))
         rows.append(DraftRow("", {j: exact(v, f"{place}[{i}, {j}]") for j, v in enumerate(values) if not _is_zero(v)}))
+        rows[-1].exact = not any(map(_is_float, values)) and any(type(v) is not int for v in rows[-1].terms.values())
     return rows, widths
+
+
+def _is_float(value: Any) -> bool:
+    """Only a float can carry noise. A Decimal, a Fraction or a string means every digit."""
+    return isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
 
 
 def _is_zero(value: Any) -> bool:
@@ -98,6 +104,8 @@ def _set_limits(targets: Sequence[DraftColumn | DraftRow], lows: Placed, highs: 
     for target, (low, low_place), (high, high_place) in zip(targets, lows, highs, strict=True):
         target.lower = exact_limit(low, -1, low_place, infinite)
         target.upper = exact_limit(high, 1, high_place, infinite)
+        if isinstance(target, DraftRow) and any(_is_float(end) and abs(end) != inf for end in (low, high)):
+            target.exact = False
 
 
 def read_arrays(given: Mapping[str, Any]) -> ModelDraft:

@@ -1,5 +1,7 @@
 """Reads LP files: the multi-objective ones of Gurobi, CPLEX and moip_aira, and anyone's with a single objective."""
 
+import re
+
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Relation, Sense
@@ -13,16 +15,38 @@ _DIGITS = frozenset("0123456789.")
 _NOT_NAMES = frozenset("+-<>=≤≥:*^[];/,") | _DIGITS
 _ATTRIBUTES = ("priority", "weight", "abstol", "reltol")
 _MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
+_GLPK_CONSTANT = re.compile(r"^[ \t]*+\\\* constant term = (\S+) \*\\", re.MULTILINE)
+# lp_solve has the comments of C, and starts with an objective such as `max: 3 x + 2 y;`.
+_LP_SOLVE = re.compile(r"\s*+(?:/[*/]|(?:max|min)\w*+\s*+:[^;]*+;)", re.IGNORECASE)
+_HAS_ROWS_HEADING = re.compile(r"^[ \t]*+(?:subject to|such that|s\.?t\.?)[ \t]*+$", re.IGNORECASE | re.MULTILINE)
 
 
 def read_lp(text: str, draft: ModelDraft, objectives_named: bool = False) -> None:
     remarks = Remarks(text, "\\", draft)
-    reader = _Reader(text, draft, Numerals(draft, remarks.ours))
+    reader = _Reader(text, draft, Numerals(draft))
     try:
         reader.read(objectives_named)
     except ValueError as error:
         raise reader.error(str(error), "Correct the number.") from None
+    except ModelError:
+        if not _LP_SOLVE.match(text) or _HAS_ROWS_HEADING.search(text):
+            raise
+        hint = "Have it write MPS, which can be read: lp_solve -S1 -parse_only model.lp -wfmps model.mps"
+        raise ModelError("this is lp_solve's own LP format, which is not read", draft.file, hint) from None
+    _add_glpk_constant(text, draft)
     remarks.restore(list(reader.bounded))
+
+
+def _add_glpk_constant(text: str, draft: ModelDraft) -> None:
+    """GLPK writes the objective's constant only as a comment."""
+    found = _GLPK_CONSTANT.search(text) if "constant term" in text else None
+    if found and len(draft.objectives) == 1:
+        try:
+            draft.objectives[0].constant += Numerals(draft)[found[1]]
+        except ValueError as error:
+            place = draft.place(text.count("\n", 0, found.start()) + 1)
+            raise ModelError(str(error), place, "Correct the number.") from None
+        draft.guess(f"The objective's constant, {found[1]}, is read from GLPK's comment.")
 
 
 class _Reader:
@@ -72,6 +96,8 @@ class _Reader:
         if self.words[self.at] != END:
             raise self.error("there is more after 'End'", "Move End to the last line, or delete what follows it.")
         by_convention = not objectives_named and self._objectives_from_last_rows(sense)
+        if self.tokens.guessed:
+            self.draft.guess(f"Words that start with a digit are read as names: {listed(self.tokens.guessed)}.")
         self._apply_declarations(self.by_cplex or by_convention)
 
     def _body(self, section: str) -> None:
@@ -97,7 +123,8 @@ class _Reader:
     def _objectives(self, sense: Sense) -> None:
         heading = "".join(self.words[self.at : self.at + 3]).lower()
         several = heading in ("multi-objectives", "multi-objective")
-        self.at += 3 * several
+        if several:
+            self.at += 3
         while not self._section():
             row = self._label()
             if self.draft.objectives and not row.name:
@@ -186,8 +213,15 @@ class _Reader:
             raise self._unexpected("a number", "Variables go on the left, and a single number on the right.")
         return sign + word
 
+    def _after_signs(self) -> int:
+        """Some writers put a plus before every number, even a negative one."""
+        at = self.at
+        while self.words[at] in ("+", "-"):
+            at += 1
+        return at
+
     def _number_comes_first(self) -> bool:
-        at = self.at + (self.words[self.at] in ("+", "-"))
+        at = self._after_signs()
         word = self.words[at]
         infinite = is_infinity(word) and (at > self.at or word not in self.columns)
         return self.words[at + 1] in RELATIONS and (word[:1] in _DIGITS or infinite)
@@ -221,7 +255,7 @@ class _Reader:
         return row
 
     def _is_last_number(self) -> bool:
-        at = self.at + (self.words[self.at] in ("+", "-"))
+        at = self._after_signs()
         return (self.words[at][:1] in _DIGITS or is_infinity(self.words[at])) and self.tokens.starts_line(at + 1)
 
     def _bound(self) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Container
 
 from paretrail.storage.formats.common.relations import RELATIONS
@@ -39,13 +40,18 @@ _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|{_OPERATOR}|\S")
 # Gurobi parts its words by spaces alone, so its names may hold signs: site-a.
 _GUROBI_TOKEN = re.compile(rf"(?!(?i:multi-obj))[^\W\d][^\s<>=:*^+]*+(?=\s|$)|{_TOKEN.pattern}")
 _LABEL = re.compile(r"\s*([^\s:<>=+\[][^\s:<>=+]*+)\s*:(?=\s|$|[^\])]*+(?:[\[(]|$))")
+# PuLP leaves colons and relations in the names of rows, as in `Crew:_week_1: 2 x <= 9`.
+_SPACED_LABEL = re.compile(r"\s*+(\S+):(?=\s|$)")
+_PULP_OPENING = re.compile(r"\s*+\\\* [^\n]* \*\\\n")
+_NUMBER_FIRST = re.compile(rf"(?<!\S)(?>{_NUMBER})([^\s+\-<>=≤≥*^\[\\][^\s+\-<>=≤≥\\]*+)(?<!:)(?!\S)")
+_BOUNDS = re.compile(r"\n[ \t]*bounds?[ \t]*\n", re.IGNORECASE)
 _LEVEL = re.compile(r"^([ \t]*(?:lazy constraints|user cuts))[ \t]+-?[0-3][ \t]*$", re.IGNORECASE | re.MULTILINE)
 _DECLARATIONS = re.compile(r"\n[ \t]*(?:gen|generals?|bin|binary|binaries|int|integers?)[ \t]*\n", re.IGNORECASE)
 _BLOCK_COMMENT = re.compile(r"^[ \t]*\\\*(?:[^\n\\]*+\n)[^\\]*+(?<=\*)\\", re.MULTILINE)
 
 
 def _split(text: str, token: re.Pattern[str]) -> list[str]:
-    if ":" in text and (label := _LABEL.match(text)):
+    if ":" in text and (label := _SPACED_LABEL.match(text) or _LABEL.match(text)):
         return [label[1], ":", *token.findall(text[label.end() :])]
     return token.findall(text)
 
@@ -63,6 +69,26 @@ def _odd_names(text: str) -> set[str]:
     return odd
 
 
+def _names_that_start_with_digits(text: str) -> list[str]:
+    """Find continuous variables such as `2026_cost`, which no list of integers shows to be one word.
+
+    Such a word is a number times a variable unless it has a bound or PuLP wrote the file, and its tail is no name.
+    """
+    bounds = _BOUNDS.search(text)
+    start = 0 if _PULP_OPENING.match(text) else bounds.end() if bounds else len(text)
+    found = list(_NUMBER_FIRST.finditer(text, start))
+    if not found:
+        return []
+    plain = re.sub(r"\\.*", "", text)
+    words, tails = set(re.split(r"[\s+\-<>=≤≥]+", plain)), {word[0]: word[1] for word in found}
+    uses = Counter({word[0]: word[1] for word in _NUMBER_FIRST.finditer(plain)}.values())
+    return [
+        word
+        for word, tail in tails.items()
+        if word in words and tail not in words and tail[0] not in ",:" and (tail[0] == "_" or uses[tail] == 1)
+    ]
+
+
 class Tokens:
     """`words` ends with several END, so that looking ahead needs no check."""
 
@@ -74,6 +100,9 @@ class Tokens:
         self._starts: list[int] = []
         token = _GUROBI_TOKEN if "\\ LP format - for model browsing" in text[:1000] else _TOKEN
         words, start, odd = self.words, self._starts.append, _odd_names(text)
+        self.guessed = [name for name in _names_that_start_with_digits(text) if name not in odd]
+        """These words are read as names, though they could be a number times a variable."""
+        odd.update(self.guessed)
         for line in self.lines:
             start(len(words))
             if "\\" in line:

@@ -9,7 +9,7 @@ from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, unsupported
 from paretrail.storage.formats.common.numerals import Numerals, finite
-from paretrail.storage.limits import MAX_NESTING
+from paretrail.storage.limits import MAX_NESTING, RepeatedText
 
 _SCALAR_SETS = {
     "LessThan": (None, "upper"),
@@ -20,7 +20,7 @@ _SCALAR_SETS = {
 }
 _VECTOR_SETS = {"Zeros": (0, 0), "Nonnegatives": (0, None), "Nonpositives": (None, 0), "Reals": (None, None)}
 _REFUSED = {"SOS": "sos", "Indicator": "indicator", "Semi": "semi", "Quadratic": "quadratic", "Nonlinear": "nonlinear"}
-_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a number or text"}
 _BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
 _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 _AGAIN = "Write the file again with JuMP's write_to_file."
@@ -76,7 +76,7 @@ def _get(node: object, key: str, kind: type, default: object = None) -> Any:
             )
         return default
     if not isinstance(value, kind):
-        raise ValueError(f"{key!r} should be {'a number or ' * (kind is str)}{_KINDS[kind]}")
+        raise ValueError(f"{key!r} should be {_KINDS[kind]}")
     return value
 
 
@@ -88,6 +88,7 @@ class _Reader:
     def __init__(self, draft: ModelDraft) -> None:
         self.draft, self.numerals, self.place = draft, Numerals(draft), draft.file
         self.columns: dict[str, int] = {}
+        self.repeated = RepeatedText(draft.file)
 
     def read(self, root: object) -> None:
         if not isinstance(root, dict) or not {"variables", "objective"} & {key.strip().casefold() for key in root}:
@@ -153,6 +154,7 @@ class _Reader:
     def _constraint(self, node: object) -> None:
         region, function, name = _get(node, "set", dict), _get(node, "function", dict), _name(node, "")
         kind, rows = self._kind(region), self._function(function)
+        self.repeated.add(name, len(rows) - 1)
         on_variables = "Affine" not in function["type"]
         if kind in ("Integer", "ZeroOne") and (not on_variables or len(rows) != 1):
             raise ValueError(f"only a single variable can be {kind}", "Give the expression a variable of its own.")

@@ -10,6 +10,7 @@ from paretrail.engine.exact import Number, plain
 from paretrail.engine.problem.model import Sense
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unsupported
 from paretrail.storage.formats.common.numerals import Numerals, finite
+from paretrail.storage.formats.solvers.mps_dialects import Dialect, apply_dialect, dialect_of
 from paretrail.storage.formats.solvers.remarks import Remarks, weighted
 
 _REFUSED = {
@@ -33,6 +34,10 @@ _SECTIONS = (
     "BOUNDS",
 )
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_ADVICE = ("IMPORTANCES", "PRIORITIES", "PRIORITY", "BRANCH", "ORDER")
+"""These sections only guide a solver's search, and some writers put them after ENDATA."""
+_FORTRAN = re.compile(r"([+-]?[0-9.]+)[dD]([+-]?[0-9]+)")
+_STARRED = re.compile(r"\*\w+\*")
 _WITH_VALUE, _WITHOUT_VALUE = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
 
 
@@ -40,21 +45,35 @@ class _Misshapen(ValueError):
     """A line that may yet make sense if its names have spaces."""
 
 
+class _MpsNumerals(Numerals):
+    """Also reads Fortran's exponents, such as 6.0D0."""
+
+    def __missing__(self, text: str) -> Number:
+        fortran = _FORTRAN.fullmatch(text)
+        return self[f"{fortran[1]}e{fortran[2]}"] if fortran else super().__missing__(text)
+
+    def bound(self, text: str) -> Number | float:
+        return super().bound(_FORTRAN.sub(r"\1e\2", text) if "D" in text or "d" in text else text)
+
+    def limit(self, text: str) -> Number | float:
+        return super().limit(_FORTRAN.sub(r"\1e\2", text) if "D" in text or "d" in text else text)
+
+
 def read_mps(text: str, draft: ModelDraft, bare_objectives: bool = False) -> None:
     """`bare_objectives` is for .mop files, where it is no guess that each N row is an objective."""
-    if not re.search(r"^\s*?ENDATA\b", text[-100_000:], re.MULTILINE | re.IGNORECASE):
+    if not re.search(r"^[ \t]*+ENDATA\b", text[max(text.rfind("\nENDATA"), 0) :], re.MULTILINE | re.IGNORECASE):
         cause = "the file stops without ENDATA, so it is cut short"
         raise ModelError(cause, draft.place(text.rstrip().count("\n") + 1), "Save the model again.")
     remarks = Remarks(text, "*", draft)
-    reader = _Reader(draft, Numerals(draft, remarks.ours))
+    reader = _Reader(draft, _MpsNumerals(draft), dialect_of(text))
     reader.read(text)
-    reader.finish(bare_objectives or remarks.ours, remarks.ours)
+    reader.finish(bare_objectives or draft.exact)
     remarks.restore()
 
 
 class _Reader:
-    def __init__(self, draft: ModelDraft, numerals: Numerals) -> None:
-        self.draft, self.numerals = draft, numerals
+    def __init__(self, draft: ModelDraft, numerals: Numerals, dialect: Dialect) -> None:
+        self.draft, self.numerals, self.dialect = draft, numerals, dialect
         self.line, self.section = 0, ""
         self.sense: Sense | None = None
         self.rows: dict[str, DraftRow] = {}
@@ -62,7 +81,7 @@ class _Reader:
         self.weights: dict[str, Number] = {}
         self.cuts: set[str] = set()
         self.columns: dict[str, int] = {}
-        self.marked = self.by_cplex = False
+        self.marked = self.ended = False
         self.sides: dict[str, dict[str, Number | float]] = {"RHS": {}, "RANGES": {}}
         self.vectors: dict[str, str] = {}
         self.bounded: dict[int, set[str]] = {}
@@ -71,21 +90,20 @@ class _Reader:
         return ModelError(cause, self.draft.place(self.line), hint)
 
     def read(self, text: str) -> None:
-        self.by_cplex = text.startswith("* ENCODING=")
         handlers: dict[str, Callable[[list[str]], None]] = {
             **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS"), self._row),
             **dict.fromkeys(("OBJSENSE", "OBJSEN"), self._sense),
-            **dict.fromkeys(("NAME", "OBJNAME"), lambda _: None),
+            **dict.fromkeys(("NAME", "OBJNAME", *_ADVICE), lambda _: None),
             **dict.fromkeys(("RHS", "RANGES"), self._side),
             "COLUMNS": self._entry,
             "BOUNDS": self._bound,
         }
         for self.line, line in enumerate(text.split("\n"), 1):
             fields = line.split()
-            if not fields or (fields[0][0] == "*" and (line[0] == "*" or self.section != "COLUMNS")):
+            if not fields or (fields[0][0] == "*" and not self._is_starred_name(line, fields)):
                 if said := re.fullmatch(r"\*SENSE:(Max|Min)imize\s*", line):
                     self._sense([said[1]])
-            elif self.section == "ENDATA":
+            elif self.ended and not self._is_advice(fields):
                 refused = re.search(rf"^({'|'.join(_REFUSED)})\b", text, re.MULTILINE)
                 if refused:
                     raise unsupported(_REFUSED[refused[1]], self.draft.place(self.line))
@@ -96,6 +114,22 @@ class _Reader:
                 if not self.section or (self.section == "NAME" and len(fields) > 1):
                     raise self.error(f"expected NAME or ROWS, but found {fields[0][:40]!r}", "Check that this is MPS.")
                 self._handle(handlers[self.section], line, fields)
+
+    def _is_starred_name(self, line: str, fields: list[str]) -> bool:
+        """Tell a line that starts with one of Xpress's names, such as *RHS*, from a comment."""
+        if line[0] == "*" and not _STARRED.fullmatch(fields[0]):
+            return False
+        if self.section == "COLUMNS":
+            return line[0] != "*" or (len(fields) in (3, 5) and fields[1] in self.rows)
+        if self.section not in self.sides or fields[0] == "*" or not 2 <= len(fields) <= 5:
+            return False
+        return all(name in self.rows for name in fields[len(fields) % 2 :: 2])
+
+    def _is_advice(self, fields: list[str]) -> bool:
+        word = fields[0].upper()
+        if len(fields) == 1 and word in (*_ADVICE, "ENDATA"):
+            return True
+        return self.section in _ADVICE and not (len(fields) <= 2 and word in (*_SECTIONS, *_REFUSED))
 
     def _handle(self, handler: Callable[[list[str]], None], line: str, fields: list[str]) -> None:
         try:
@@ -122,6 +156,8 @@ class _Reader:
         word = fields[0].upper()
         if word in ("OBJSENSE", "OBJSEN") and fields[1:]:
             self._handle(self._sense, "", fields[1:])
+        elif word in _ADVICE and len(fields) == 1:
+            self.draft.guess(f"The section {word} is left out: it only helps a solver, and removes no plan.")
         elif word not in (*_SECTIONS, *_REFUSED, "ENDATA"):
             if len(fields) == 1 and self.section in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"):
                 raise self.error(f"{fields[0][:40]!r} is not a section that can be read", suggestion(word, _SECTIONS))
@@ -129,6 +165,7 @@ class _Reader:
         elif len(fields) > 2 and word != "NAME":
             return False
         self.section = word
+        self.ended |= word == "ENDATA"
         return True
 
     def _sense(self, fields: list[str]) -> None:
@@ -191,7 +228,7 @@ class _Reader:
     def _side(self, fields: list[str]) -> None:
         named = len(fields) % 2
         self._check_pairs(fields[named:])
-        self._one_vector(fields[0] * named)
+        self._one_vector(fields[0] if named else "")
         values = self.sides[self.section]
         for name, text in zip(fields[named::2], fields[named + 1 :: 2], strict=True):
             if name in values:
@@ -213,7 +250,7 @@ class _Reader:
             raise _Misshapen("a bound is its kind, a set's name, a column and a number", "Correct the line.")
         if names[-1] not in self.columns:
             raise _Misshapen(f"no column is named {names[-1][:40]!r}", "List it under COLUMNS, or correct its name.")
-        self._one_vector(names[0] * (len(names) - 1))
+        self._one_vector(names[0] if names[1:] else "")
         j = self.columns[names[-1]]
         value = self.numerals.bound(fields[-1]) if kind in _WITH_VALUE else 0
         lower = {"LO": value, "LI": value, "FX": value, "FR": -inf, "MI": -inf}.get(kind)
@@ -226,7 +263,8 @@ class _Reader:
         column.lower = column.lower if lower is None else finite(lower, -1)
         column.upper = column.upper if upper is None else finite(upper, 1)
 
-    def finish(self, sure: bool, ours: bool) -> None:
+    def finish(self, sure: bool) -> None:
+        """Make rows and objectives of what was read. If `sure`, it is no guess that each N row is an objective."""
         self._default_bounds()
         draft = self.draft
         free = [row for name, row in self.rows.items() if self.kinds[name] == "N"]
@@ -241,18 +279,14 @@ class _Reader:
                 self._set_limits(row)
             except ValueError as error:
                 raise self.error(f"row {name!r}: {error}", "Correct its right side.") from None
-            if not row.sense and name not in self.cuts and (ours or name != "NoObj"):
+            if not row.sense and name not in self.cuts and (draft.exact or name != "NoObj"):
                 draft.rows.append(row)
         if self.cuts:
             draft.guess("User cuts are left out: they only help a solver, and remove no plan.")
         if len(chosen) > 1 and not self.weights and not sure:
             draft.presumed = f"Each N row is read as an objective, all to be {chosen[0].sense}imised."
-        if self.weights and self.sense is None and self.by_cplex:
-            senses = ", ".join(f"{row.sense} {row.name}" for row in chosen)
-            draft.presumed = (
-                f"There is no OBJSENSE, which gives: {senses}. "
-                "If you saved a maximising model from CPLEX, the file is wrong: save it as LP instead."
-            )
+        if chosen:
+            apply_dialect(self.dialect, draft, has_sense=self.sense is not None, has_weights=bool(self.weights))
 
     def _default_bounds(self) -> None:
         binary, negative = [], []

@@ -6,13 +6,20 @@ Other programs skip the comments and see the same model under plainer names.
 import json
 import re
 from collections.abc import Sequence
+from typing import Literal, get_args
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Sense
-from paretrail.storage.formats.common.draft import ModelDraft
+from paretrail.storage.formats.common.draft import DraftRow, ModelDraft
 
 BANNER = "Written by paretrail: every number is exact."
+NO_LOWER_LIMIT = -(10**30)
+"""Solvers take this for minus infinity. Some refuse a row whose limit is spelled so, or that has none."""
+
+RemarkKind = Literal["variable", "objective", "constraint", "description", "total", "sense"]
+
+_PIECE = 60
 
 
 def weighted(sense: Sense, weight: Number, name: str, draft: ModelDraft) -> Sense:
@@ -24,31 +31,40 @@ def weighted(sense: Sense, weight: Number, name: str, draft: ModelDraft) -> Sens
     return "min" if sense == "max" else "max"
 
 
-def remark(kind: str, written: str, text: str) -> str:
-    return f"paretrail {kind} {written} {json.dumps(text)}"
+def remarks_for(kind: RemarkKind, written: str, text: str) -> list[str]:
+    """Spell what is said of one written name. A long text takes several lines, since SCIP cannot read a long one."""
+    pieces = [text[at : at + _PIECE] for at in range(0, len(text), _PIECE)] or [""]
+    return [f"paretrail {kind} {written} {json.dumps(piece)}" for piece in pieces]
 
 
 class Remarks:
+    """Reads the comments of a file that we wrote, and marks its draft as exact."""
+
     def __init__(self, text: str, mark: str, draft: ModelDraft) -> None:
         self._draft = draft
-        self.ours = f"{mark} {BANNER}" in text[:2000]
-        self._said: dict[tuple[str, str], str] = {}
-        pattern = rf'^{re.escape(mark)} paretrail (variable|objective|constraint|description) (\S+) (".*)$'
-        for found in re.finditer(pattern, text if self.ours else "", re.MULTILINE):
+        draft.exact = f"{mark} {BANNER}" in text[:2000]
+        pieces: dict[tuple[str, str], list[str]] = {}
+        pattern = rf'^{re.escape(mark)} paretrail ({"|".join(get_args(RemarkKind))}) (\S+) (".*)$'
+        for found in re.finditer(pattern, text if draft.exact else "", re.MULTILINE):
             try:
-                self._said[found[1], found[2]] = json.loads(found[3]).encode().decode()
+                pieces.setdefault((found[1], found[2]), []).append(json.loads(found[3]).encode().decode())
             except ValueError:
                 place = draft.place(text.count("\n", 0, found.start()) + 1)
                 raise ModelError("the comment that holds a name is damaged", place, "Delete the line.") from None
+        self._said = {key: "".join(parts) for key, parts in pieces.items()}
 
     def restore(self, order: Sequence[int] = ()) -> None:
-        """Give back the names and descriptions, and put the columns of `order` first."""
-        if not self.ours:
-            return
+        """Give back the objectives, totals, names and descriptions, and put the columns of `order` first."""
         draft, said = self._draft, self._said
+        if not draft.exact:
+            return
+        self._restore_objectives()
         for column in draft.columns:
             column.description = said.get(("description", column.name), "")
             column.name = said.get(("variable", column.name), column.name)
+        for row in draft.rows:
+            if ("total", row.name) in said and row.lower == NO_LOWER_LIMIT:
+                row.lower = None
         for kind, rows in (("objective", draft.objectives), ("constraint", draft.rows)):
             for row in rows:
                 row.name = said.get((kind, row.name), row.name)
@@ -56,3 +72,14 @@ class Remarks:
         draft.columns = [draft.columns[j] for j in position]
         for row in (*draft.objectives, *draft.rows):
             row.terms = {position[j]: value for j, value in row.terms.items()}
+
+    def _restore_objectives(self) -> None:
+        """A file for solvers with a single objective holds each of ours as a variable."""
+        draft = self._draft
+        columns = {column.name: j for j, column in enumerate(draft.columns)}
+        objectives = []
+        for (kind, name), sense in self._said.items():
+            if kind == "sense" and name in columns:
+                draft.columns[columns[name]].auxiliary = True
+                objectives.append(DraftRow(name, {columns[name]: 1}, sense="max" if sense == "max" else "min"))
+        draft.objectives = objectives or draft.objectives

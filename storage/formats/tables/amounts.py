@@ -9,7 +9,7 @@ from typing import NamedTuple
 from paretrail.engine.exact import MAX_DIGITS, Number, parse, ratio, spell
 from paretrail.storage.formats.common.numerals import decimal
 from paretrail.storage.formats.common.options import AmbiguousNumberError
-from paretrail.storage.formats.tables.cells import Cell, CellGrid, Uncomputed, fold, is_broken, letters
+from paretrail.storage.formats.tables.cells import Cell, CellGrid, Uncomputed, capitalized, fold, is_broken
 
 MARKS = {
     **dict.fromkeys(("yes", "y", "x", "true", "✓", "✔", "ja", "oui", "sí", "wahr", "vrai"), 1),
@@ -143,10 +143,8 @@ class Amounts:
             raise error
         (mark,) = marks
         if mark == "," or "," in text or not (own or self._grid.decimal):
-            other = _NAMES["," if mark == "." else "."]
-            self._grid.guess(
-                f"Column {letters(column)} is read with a decimal {_NAMES[mark]}; a {other} groups thousands."
-            )
+            other, where = _NAMES["," if mark == "." else "."], capitalized(self._grid.column_name(column))
+            self._grid.guess(f"{where} is read with a decimal {_NAMES[mark]}; a {other} groups thousands.")
         return mark
 
     def _evidence(self, cells: Iterable[Cell]) -> set[str]:

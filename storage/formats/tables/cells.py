@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from attrs import Factory, define
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, spell
+from paretrail.storage.formats.common.draft import add_guess
+from paretrail.storage.limits import MAX_CELLS, too_many_cells
 
 Cell = str | Number
 
@@ -77,6 +80,11 @@ def cell_of(text: str) -> str:
     return Verbatim(text[1:]) if text[:1] == "'" and needs_apostrophe(text) else tidy(text)
 
 
+def capitalized(words: str) -> str:
+    """Start a sentence with these words, leaving their other letters as they are."""
+    return words[:1].upper() + words[1:]
+
+
 def letters(column: int) -> str:
     """A spreadsheet's name for a column: A for 0, AA for 26."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
@@ -84,6 +92,8 @@ def letters(column: int) -> str:
 
 @define
 class CellGrid:
+    """The cells of one sheet, CSV file or data frame, and what is known of how they were saved."""
+
     file: str
     rows: list[list[Cell]]
     """Of any lengths. An empty cell is ""."""
@@ -98,6 +108,30 @@ class CellGrid:
     percents: set[tuple[int, int]] = Factory(set)
     """The rows and columns of the numbers that a workbook shows as percentages."""
 
+    formulas: dict[tuple[int, int], str] = Factory(dict)
+    """A workbook's formulas stand here by row and column, without their `=`."""
+    turned: bool = False
+    """The file's columns are this grid's rows. Places are still given as the file has them."""
+
+    def used_columns(self, rows: Sequence[int]) -> list[int]:
+        """List the columns in which any of these rows has something. Raises ModelError if they span too many cells."""
+        used = {i for row in rows for i, cell in enumerate(self.rows[row]) if cell != ""}
+        if len(used) * len(rows) > MAX_CELLS:
+            raise too_many_cells(self.whole)
+        return sorted(used)
+
+    def row_name(self, row: int) -> str:
+        """Say where a row stands in the file, such as `row 3`."""
+        return f"column {letters(row)}" if self.turned else f"row {row + 1}"
+
+    def column_name(self, column: int) -> str:
+        """Say where a column stands in the file, such as `column C`."""
+        return f"row {column + 1}" if self.turned else f"column {letters(column)}"
+
+    def address(self, row: int, column: int) -> str:
+        """Say where a cell stands in the file, such as `C3`."""
+        return f"{letters(row)}{column + 1}" if self.turned else f"{letters(column)}{row + 1}"
+
     def at(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
         return cells[column] if column < len(cells) else ""
@@ -108,12 +142,12 @@ class CellGrid:
 
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
-            return f"{self.whole}, row {row + 1}"
-        return f"{self.whole}, cell {letters(column)}{row + 1}" + f" (row {row + 1})" * bool(self.delimiter)
+            return f"{self.whole}, {self.row_name(row)}"
+        place = f"{self.whole}, cell {self.address(row, column)}"
+        return f"{place} (row {(column if self.turned else row) + 1})" if self.delimiter else place
 
     def error(self, row: int, column: int | None, cause: str, hint: str) -> ModelError:
         return ModelError(cause, self.place(row, column), hint)
 
     def guess(self, text: str) -> None:
-        if text not in self.guesses:
-            self.guesses.append(text)
+        add_guess(self.guesses, text)

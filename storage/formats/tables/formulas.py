@@ -10,6 +10,7 @@ from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Decimal
 
 from paretrail.engine.exact import Number
+from paretrail.storage.formats.common.noise import is_long, short_decimal
 from paretrail.storage.formats.common.numerals import decimal
 from paretrail.storage.formats.tables.cells import Cell, CellGrid, Uncomputed
 from paretrail.storage.limits import MAX_NESTING
@@ -34,9 +35,14 @@ def position(address: str) -> tuple[int, int]:
     return int(found[2]) - 1, sum((ord(letter) - 64) * 26**i for i, letter in enumerate(found[1][::-1])) - 1
 
 
-def shown(value: float) -> Number:
-    """A spreadsheet shows and exports 15 digits, so that 0.1 + 0.2 is 0.3."""
-    return decimal(f"{value:.15g}")
+def shown(value: float, grid: CellGrid, keep_noise: bool) -> Number:
+    """Round a double to the 15 digits that a spreadsheet shows, or further if what remains of it is noise."""
+    rounded = decimal(f"{value:.15g}")
+    if keep_noise or not is_long(rounded) or (short := short_decimal(decimal(repr(value)))) is None:
+        return rounded
+    if short != rounded:
+        grid.guess("Floating-point noise in computed cells is dropped, so that 100.1 - 100 is 0.1.")
+    return short
 
 
 def _round(numbers: list[float]) -> float:
@@ -55,8 +61,9 @@ _FUNCTIONS: dict[str, Callable[[list[float]], float]] = {
 }
 
 
-def compute(grids: list[CellGrid]) -> None:
-    book = _Calculator(grids)
+def compute(grids: list[CellGrid], keep_noise: bool) -> None:
+    """Give each formula without a value the one that it computes to, where it can be computed."""
+    book = _Calculator(grids, keep_noise)
     for grid in grids:
         for row, cells in enumerate(grid.rows):
             if Uncomputed in map(type, cells):
@@ -65,7 +72,8 @@ def compute(grids: list[CellGrid]) -> None:
 
 
 class _Calculator:
-    def __init__(self, grids: list[CellGrid]) -> None:
+    def __init__(self, grids: list[CellGrid], keep_noise: bool) -> None:
+        self.keep_noise = keep_noise
         self.sheets = {grid.sheet.casefold(): grid for grid in grids}
         self.doubles: dict[tuple[str, int, int], float | None] = {}
         self.depth = self.references = 0
@@ -76,7 +84,7 @@ class _Calculator:
             self.doubles[key], depth = None, self.depth
             try:
                 value = _Formula(self, grid, cell).value()
-                grid.rows[row][column] = value if isinstance(value, str) else shown(value)
+                grid.rows[row][column] = value if isinstance(value, str) else shown(value, grid, self.keep_noise)
             except (ValueError, ArithmeticError, LookupError, TypeError):
                 return cell
             finally:

@@ -30,6 +30,8 @@ class ColumnGoal:
     sense: Sense | None = None
     limits: tuple[tuple[Relation, str], ...] = ()
     constant: str = ""
+    exact: bool = False
+    """Every digit in the column is meant, so none is taken for floating-point noise."""
 
 
 def parse_goal(cell: Cell) -> ColumnGoal:
@@ -44,6 +46,8 @@ def parse_goal(cell: Cell) -> ColumnGoal:
             goal.sense = _SENSES[word]
         elif word in _ROLES:
             role = _ROLES[word]
+        elif word == "exact":
+            goal.exact = True
         elif word.startswith("constant ") and not goal.constant:
             goal.constant = clause[len("constant ") :]
         elif limit := _LIMIT.fullmatch(word):
@@ -66,3 +70,11 @@ def is_goal(cell: Cell) -> bool:
         return bool(parse_goal(cell).role)
     except ValueError:
         return False
+
+
+def says_goals(cells: list[Cell]) -> bool:
+    """Tell whether a row has two objectives, and nothing but goals after its name."""
+    said = [cell for cell in cells if cell != ""]
+    if not all(map(is_goal, said[1:])):
+        return False
+    return sum(parse_goal(cell).sense is not None for cell in said if is_goal(cell)) >= 2

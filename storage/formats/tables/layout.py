@@ -6,25 +6,34 @@ from collections import Counter
 from attrs import define
 
 from paretrail.engine.errors import ModelError
-from paretrail.storage.formats.tables.amounts import Amounts
+from paretrail.storage.formats.tables.amounts import MARKS, Amounts
 from paretrail.storage.formats.tables.cells import (
     GOAL,
     Cell,
     CellGrid,
     Uncomputed,
     Verbatim,
+    capitalized,
     fold,
     letters,
     text_of,
 )
-from paretrail.storage.formats.tables.goal_row import is_goal, parse_goal
+from paretrail.storage.formats.tables.goal_row import is_goal, parse_goal, says_goals
+from paretrail.storage.limits import FREE_REPEAT
 
 _SAMPLE = 200
+_YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d(?:[-/–]\d\d(?:\d\d)?)?")
+_PERIODS = frozenset({
+    "year", "years", "yr", "fy", "fiscal year", "financial year", "budget year", "base year", "period", "jahr", "année",
+    "annee", "año", "ano", "anno", "jaar", "år", "rok", "год", "年", "年度",
+})  # fmt: skip
 _EXAMPLE = "A table has a header, a row for each decision with its name first, and a column for each quantity."
 
 
 @define
 class Layout:
+    """Says which rows of a grid are its header, its goal row and its body."""
+
     header: int
     names: int
     """The column of the decisions' names."""
@@ -47,14 +56,17 @@ def goal_cells(grid: CellGrid) -> list[tuple[int, int]]:
 def find_layout(grid: CellGrid, amounts: Amounts) -> Layout:
     goals = goal_cells(grid)
     if len(goals) > 1:
-        raise grid.error(*goals[1], f"there is a second goal row, after row {goals[0][0] + 1}", "Keep one of them.")
+        raise grid.error(
+            *goals[1], f"there is a second goal row, after {grid.row_name(goals[0][0])}", "Keep one of them."
+        )
     goal_row = goals[0][0] if goals else None
     filled = [row for row, cells in enumerate(grid.rows) if row != goal_row and not _is_blank(cells)]
-    if not goals and (goal_row := next((row for row in filled[1:] if _says_goals(grid.rows[row])), None)) is not None:
+    if not goals and (goal_row := next((row for row in filled[1:] if says_goals(grid.rows[row])), None)) is not None:
         filled.remove(goal_row)
-        grid.guess(f"Row {goal_row + 1} is read as the goal row, though it is not named goal.")
+        grid.guess(f"{capitalized(grid.row_name(goal_row))} is read as the goal row, though it is not named goal.")
     if not filled:
         raise ModelError("the table is empty", grid.whole, _EXAMPLE)
+    grid.used_columns(filled)
     said = [i for i, cell in enumerate(grid.rows[goal_row]) if is_goal(cell)] if goal_row is not None else []
     numeric = [i for i in said if parse_goal(grid.at(goal_row or 0, i)).role == "number"]
     numeric = numeric or _numeric_columns(grid, amounts, filled[:_SAMPLE])
@@ -62,11 +74,18 @@ def find_layout(grid: CellGrid, amounts: Amounts) -> Layout:
     header = 0 if grid.framed else _header(grid, amounts, filled[:_SAMPLE], numeric, wanted)
     body = [row for row in filled if row > header and grid.rows[row] != grid.rows[header]]
     names = goals[0][1] if goals else _name_column(grid, amounts, header, body)
+    names = _beside_choices(grid, amounts, header, body, names, said)
     if goal_row is not None and names in said:
         cause = "the first column has a goal, so no column names the decisions"
         raise grid.error(goal_row, names, cause, "Put their names in a column before it, with goal in this row.")
-    if body and _is_units(grid, amounts, body[0], names, numeric):
-        grid.guess(f"Row {body.pop(0) + 1} is read as units, and left out.")
+    for _ in body[:2]:
+        if _is_years(grid, body[0], names, numeric):
+            _add_years_to_titles(grid, header, body[0], numeric)
+            grid.guess(f"{capitalized(grid.row_name(body.pop(0)))} is read as the years of the columns, and left out.")
+        elif _is_units(grid, amounts, body[0], names, numeric):
+            grid.guess(f"{capitalized(grid.row_name(body.pop(0)))} is read as units, and left out.")
+        else:
+            break
     if not body:
         raise grid.error(header, None, "there are no rows below the header", "Add a row for each decision.")
     if goal_row is None:
@@ -75,14 +94,6 @@ def find_layout(grid: CellGrid, amounts: Amounts) -> Layout:
     layout = Layout(header, names, goal_row, body)
     _check_widths(grid, layout, numeric)
     return layout
-
-
-def _says_goals(cells: list[Cell]) -> bool:
-    """Two objectives, and nothing but goals after its name."""
-    said = [cell for cell in cells if cell != ""]
-    if not all(map(is_goal, said[1:])):
-        return False
-    return sum(parse_goal(cell).sense is not None for cell in said if is_goal(cell)) >= 2
 
 
 def _is_keyword(cell: Cell, words: tuple[str, ...] | frozenset[str]) -> bool:
@@ -123,6 +134,8 @@ def _header(grid: CellGrid, amounts: Amounts, rows: list[int], numeric: list[int
 
     def is_data(row: int) -> bool:
         cells = [grid.at(row, i) for i in numeric]
+        if _is_years(grid, row, 0, numeric):
+            return False
         return sum(map(amounts.is_number, cells)) >= 2 and not any(_is_text(amounts, cell) for cell in cells)
 
     candidates = []
@@ -142,8 +155,9 @@ def _header(grid: CellGrid, amounts: Amounts, rows: list[int], numeric: list[int
         if 2 * named(row) > named(header) and any(amounts.is_number(grid.at(header, i)) for i in numeric):
             return row
     if above:
-        span = f"Rows {above[0] + 1} to {above[-1] + 1} are" if above[1:] else f"Row {above[0] + 1} is"
-        grid.guess(f"{span} read as a title, and row {header + 1} as the header.")
+        (kind, first), last = grid.row_name(above[0]).split(), grid.row_name(above[-1]).split()[1]
+        span = f"{kind}s {first} to {last} are" if above[1:] else f"{kind} {first} is"
+        grid.guess(f"{capitalized(span)} read as a title, and {grid.row_name(header)} as the header.")
     return header
 
 
@@ -156,6 +170,54 @@ def _name_column(grid: CellGrid, amounts: Amounts, header: int, body: list[int])
     return used[0]
 
 
+def _beside_choices(grid: CellGrid, amounts: Amounts, header: int, body: list[int], first: int, said: list[int]) -> int:
+    """Give the column of names, which is not `first` if that holds the choices of a Solver sheet, such as 0 and 1."""
+    texts = [i for i in range(first + 1, len(grid.rows[header])) if i not in said][:_SAMPLE]
+    sample = [row for row in body[:_SAMPLE] if sum(map(amounts.is_number, grid.rows[row][first + 1 :])) > 1]
+    choices = [grid.at(row, first) for row in sample]
+    if len(set(choices)) == len(choices) and "" not in choices:
+        return first
+    if (
+        sum(cell != "" and not amounts.is_number(cell) and fold(cell) not in MARKS for cell in choices)
+        > len(sample) // 4
+    ):
+        return first
+    for column in texts:
+        names = [cell for row in sample if _is_text(amounts, cell := grid.at(row, column))]
+        if len(set(names)) == len(names) and 4 * len(names) >= 3 * len(sample):
+            where, other = grid.column_name(column), grid.column_name(first)
+            grid.guess(f"The decisions' names are read from {where}, since {other} does not tell them apart.")
+            return column
+    return first
+
+
+def _is_years(grid: CellGrid, row: int, names: int, numeric: list[int]) -> bool:
+    """Tell whether a row is the part of a header that dates its columns."""
+    name = grid.at(row, names)
+    if isinstance(name, Verbatim) or (name != "" and fold(name).strip("()[]") not in _PERIODS):
+        return False
+    cells = [cell for i in numeric if i != names and (cell := grid.at(row, i)) not in ("", "-")]
+    return bool(cells) and all(map(is_year, cells))
+
+
+def is_year(cell: Cell) -> bool:
+    """Tell whether a cell could be a year, such as 2026, FY2026 or 2026/27."""
+    return _YEAR.fullmatch(fold(cell)) is not None
+
+
+def _add_years_to_titles(grid: CellGrid, header: int, years: int, numeric: list[int]) -> None:
+    """Tell apart the columns that share a title, or stand under one: Cost 2026 and Cost 2027."""
+    dated = [i for i in numeric if is_year(grid.at(years, i))]
+    titles = {i: text_of(grid.at(header, i)) for i in dated}
+    for i in dated:
+        titles[i] = titles[i] or titles.get(i - 1, "")
+    uses, cells = Counter(titles.values()), grid.rows[header]
+    for i in dated:
+        if uses[titles[i]] > 1 or not titles[i]:
+            cells += [""] * (i + 1 - len(cells))
+            cells[i] = f"{titles[i][:FREE_REPEAT]} {text_of(grid.at(years, i))}".strip()
+
+
 def _is_units(grid: CellGrid, amounts: Amounts, row: int, names: int, numeric: list[int]) -> bool:
     name, cells = grid.at(row, names), [grid.at(row, i) for i in numeric]
     unnamed = fold(name).strip("()[]") in ("", "-", "unit", "units") and not isinstance(name, Verbatim)
@@ -165,7 +227,7 @@ def _is_units(grid: CellGrid, amounts: Amounts, row: int, names: int, numeric: l
 
 def _check_widths(grid: CellGrid, layout: Layout, numeric: list[int]) -> None:
     """In a CSV file, one separator too many or too few moves every later cell into the wrong column."""
-    if not grid.delimiter or not layout.body:
+    if not grid.delimiter or grid.turned or not layout.body:
         return
     width = len(grid.rows[layout.header])
     usual = max(width, min(len(grid.rows[row]) for row in layout.body))

@@ -7,6 +7,7 @@ from paretrail.engine.errors import suggestion
 from paretrail.engine.exact import Number
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow
 from paretrail.storage.formats.tables.cells import CellGrid, fold, is_broken, text_of
+from paretrail.storage.limits import RepeatedText
 
 _NOTHING = ("", "-", "–", "—", "none", "n/a")
 
@@ -16,6 +17,7 @@ class Links:
         self._grid, self._body, self._columns = grid, body, columns
         self._exact = {column.name: j for j, column in enumerate(columns)}
         self._alike: dict[str, list[int]] = {}
+        self._repeated = RepeatedText(grid.whole)
 
     def _find(self, name: str) -> int | None:
         if name in self._exact:
@@ -49,6 +51,7 @@ class Links:
                         f"{decision.name!r} needs {other.name!r}, which takes an upper bound and no negative amounts"
                     )
                     raise self._grid.error(row, column, cause, "Give both rows bounds of 0 or more.")
+                self._repeated.add(decision.name)
                 yield DraftRow(
                     f"{decision.name} needs {other.name}", {j: 1, k: -max(floor(decision.upper), 1)}, upper=0
                 )
@@ -56,6 +59,7 @@ class Links:
     def groups(self, column: int, title: str, lower: Number | None, upper: Number | None) -> list[DraftRow]:
         groups: dict[str, DraftRow] = {}
         spellings: dict[str, str] = {}
+        heading = title[:60]
         for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
             name = text_of(self._grid.at(row, column))
             key = fold(name)
@@ -64,13 +68,16 @@ class Links:
                 raise self._grid.error(row, column, cause, "Mend it in a spreadsheet, or clear the cell, and save.")
             if key in _NOTHING:
                 if key.isascii() and key[1:]:
-                    self._grid.guess(f"In {title!r}, {name!r} is read as no group.")
+                    self._grid.guess(f"In {heading!r}, {name!r} is read as no group.")
                 continue
             if spellings.setdefault(key, name) != name:
-                self._grid.guess(f"In {title!r}, {name!r} is read as the group {spellings[key]!r}.")
+                self._grid.guess(f"In {heading!r}, {name!r} is read as the group {spellings[key]!r}.")
             if ";" in name:
-                self._grid.guess(f"In {title!r}, {name!r} is read as the name of one group.")
+                self._grid.guess(f"In {heading!r}, {name!r} is read as the name of one group.")
             if decision.upper is None or decision.upper > 1:
-                self._grid.guess(f"The limit on each {title!r} counts units, where a decision is more than yes/no.")
-            groups.setdefault(key, DraftRow(f"{title} {name}", lower=lower, upper=upper)).terms[j] = 1
+                self._grid.guess(f"The limit on each {heading!r} counts units, where a decision is more than yes/no.")
+            if key not in groups:
+                self._repeated.add(title)
+                groups[key] = DraftRow(f"{title} {name}", lower=lower, upper=upper)
+            groups[key].terms[j] = 1
         return list(groups.values())

@@ -1,5 +1,6 @@
 """Tells a table's totals and averages from its decisions. A name alone never decides it: the numbers must agree."""
 
+import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
@@ -8,15 +9,26 @@ from operator import add, sub
 from paretrail.engine.exact import Number
 from paretrail.storage.formats.common.draft import listed
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts
-from paretrail.storage.formats.tables.cells import MEANS, SUMS, CellGrid, Verbatim, fold, sounds_like_summary, text_of
-from paretrail.storage.formats.tables.layout import Layout
+from paretrail.storage.formats.tables.cells import (
+    MEANS,
+    SUMS,
+    CellGrid,
+    Verbatim,
+    fold,
+    letters,
+    sounds_like_summary,
+    text_of,
+)
+from paretrail.storage.formats.tables.layout import Layout, is_year
 
 _SAMPLE = 5  # columns that are enough to tell a total
 _ROUNDING = 1000  # a total as it is shown may be off by one part in this
 _UNIT = 10**9  # whole numbers add many times faster than fractions
-_NO_DECISIONS = frozenset({
+_SETTINGS = frozenset({
     "budget", "limit", "limits", "capacity", "available", "rhs", "target", "weight", "weights", "max", "min", "maximum",
-    "minimum", "median", "count",
+    "minimum", "median", "count", "remaining", "left", "slack", "spent", "used", "ceiling", "cap", "allowed", "year",
+    "funds", "funding", "constraint", "constraints", "threshold", "quota", "number", "selected", "chosen", "required",
+    "verfügbar", "obergrenze", "disponible", "presupuesto", "plafond", "limite", "límite", "resources", "availability",
 })  # fmt: skip
 
 
@@ -55,7 +67,7 @@ class _Sums:
 
 def without_summaries(grid: CellGrid, amounts: Amounts, layout: Layout, numeric: list[int]) -> list[int]:
     kept: list[int] = []
-    above, section, left_out, doubtful = _Sums(grid, amounts, kept), 0, [], []
+    above, section, left_out, doubtful = _Sums(grid, amounts, kept), 0, list[str | int](), []
     for row in layout.body:
         name = grid.at(row, layout.names)
         word = "" if isinstance(name, Verbatim) else fold(name)
@@ -69,7 +81,7 @@ def without_summaries(grid: CellGrid, amounts: Amounts, layout: Layout, numeric:
             matched = _Sums(grid, amounts, layout.body[1:]).matches(row, filled, 0, mean)
         # Nothing but its numbers speaks for a row without a name, or for "Total refit".
         if matched and (certain or (matched == len(filled) and (name != "" or len(kept) > 1))):
-            left_out.append(row + 1)
+            left_out.append(letters(row) if grid.turned else row + 1)
             section = len(kept)
         elif certain or (name != "" and len(kept) > 1 and 2 * matched >= len(filled)):
             cause = f"{name!r} is named like a summary, but its numbers are not those of the other rows"
@@ -98,8 +110,27 @@ def question_rows(grid: CellGrid, amounts: Amounts, layout: Layout, numeric: lis
     if alike := dict.fromkeys(names[row] for row, _ in sums if row in names):
         grid.guess(f"Rows that equal the sum of others are read as decisions: {listed(alike)}.")
     apart = _set_apart(grid, body, numeric)
-    if odd := [names[row] for row in body if row in names and (row in apart or fold(names[row]) in _NO_DECISIONS)]:
+    if odd := [
+        names[row] for row in body if row in names and (row in apart or _is_setting(grid, row, names[row], numeric))
+    ]:
         grid.guess(f"Rows that look like settings are read as decisions: {listed(odd)}. Limits go in the goal row.")
+    dated = body[0] in names and _has_only_years(grid, body[0], numeric)
+    if dated and not all(_has_only_years(grid, row, numeric) for row in body[1:]):
+        grid.guess(f"{names[body[0]]!r} is read as a decision, though all its numbers could be years.")
+
+
+def _has_only_years(grid: CellGrid, row: int, numeric: list[int]) -> bool:
+    cells = [cell for i in numeric if (cell := grid.at(row, i)) != ""]
+    return len(cells) > 1 and all(map(is_year, cells))
+
+
+def _is_setting(grid: CellGrid, row: int, name: str, numeric: list[int]) -> bool:
+    """Tell whether a row is named like a limit. "Budget hotel" passes for a decision if it has all its numbers."""
+    words = re.findall(r"[^\W\d_]+", fold(name))
+    if _SETTINGS.isdisjoint(words):
+        return False
+    others = set(words) - _SETTINGS - SUMS - {"of", "per", "the", "annual", "upper", "lower", "amount"}
+    return not others or any(grid.at(row, i) in ("", "-", "0", 0) for i in numeric)
 
 
 def _in_units(value: Number) -> int:

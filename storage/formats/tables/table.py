@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from math import inf
 
 from paretrail.engine.errors import ModelError, suggestion
@@ -9,35 +10,21 @@ from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Relation, limits
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, Terms, listed
 from paretrail.storage.formats.common.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
-from paretrail.storage.formats.tables.amounts import MARKS, Amounts
-from paretrail.storage.formats.tables.cells import Cell, CellGrid, fold, letters, text_of
+from paretrail.storage.formats.tables.amounts import Amounts
+from paretrail.storage.formats.tables.cells import GOAL, CellGrid, fold, text_of
 from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, ColumnGoal, parse_goal
 from paretrail.storage.formats.tables.layout import find_layout, goal_cells
 from paretrail.storage.formats.tables.links import Links
+from paretrail.storage.formats.tables.orientation import has_goal_column, upright
 from paretrail.storage.formats.tables.summaries import question_rows, without_summaries
-
-_SIGN_OF = {
-    "EUR": "€",
-    "USD": "$",
-    "US$": "$",
-    "GBP": "£",
-    "JPY": "¥",
-    "円": "¥",
-    "INR": "₹",
-    "Rs": "₹",
-    "Rs.": "₹",
-    "Fr.": "CHF",
-    "kr.": "kr",
-    "PLN": "zł",
-    "CZK": "Kč",
-}
+from paretrail.storage.formats.tables.tallies import question_tallies, without_tallies
+from paretrail.storage.formats.tables.units import check_ticks, check_units
 
 
 def read_table(grids: Sequence[CellGrid], options: ReadOptions) -> ModelDraft:
     if options.decimal not in ("", ".", ","):
         raise ModelError(f"{options.decimal!r} is no decimal mark", grids[0].file, "Use '.' or ','.")
-    grid = _choose_sheet(grids, options)
-    return _Table(grid, options).draft()
+    return _Table(upright(_choose_sheet(grids, options), options), options).draft()
 
 
 def _choose_sheet(grids: Sequence[CellGrid], options: ReadOptions) -> CellGrid:
@@ -51,7 +38,7 @@ def _choose_sheet(grids: Sequence[CellGrid], options: ReadOptions) -> CellGrid:
         return named[0]
     wanted = {fold(name) for _, name in options.objectives}
     found = [grid for grid in grids if grid.rows] or [grids[0]]
-    found = [grid for grid in found if goal_cells(grid)] or found
+    found = [grid for grid in found if goal_cells(grid)] or [grid for grid in found if has_goal_column(grid)] or found
     found = [grid for grid in found if wanted <= {fold(cell) for row in grid.rows[:50] for cell in row}] or found
     found = [grid for grid in found if sum(len(row) > 2 for row in grid.rows) > 1] or found
     found = [grid for grid in found if not grid.hidden] or found
@@ -70,9 +57,10 @@ class _Table:
         self.grid, self.options, self.amounts = grid, options, Amounts(grid, options.decimal)
         self.layout = layout = find_layout(grid, self.amounts)
         self.goal_row = layout.header if layout.goals is None else layout.goals
-        width = max(len(grid.rows[row]) for row in (layout.header, self.goal_row, *layout.body))
-        self.titles = {i: text_of(grid.at(layout.header, i)) for i in range(width) if i != layout.names}
+        used = grid.used_columns([layout.header, self.goal_row, *layout.body])
+        self.titles = {i: text_of(grid.at(layout.header, i)) for i in used if i != layout.names}
         self.said = {i: "" if layout.goals is None else text_of(grid.at(layout.goals, i)) for i in self.titles}
+        self.said = {i: "" if fold(goal) in GOAL else goal for i, goal in self.said.items()}
         self.told = {self._column_named(name): goal for name, goal in options.columns}
         self.said |= self.told
         self.goals = {i: self._goal(i) for i in self.titles}
@@ -91,8 +79,10 @@ class _Table:
         try:
             return parse_goal(self.said[column])
         except ValueError as error:
-            place = f"column {self.titles[column]!r}" if column in self.told else self.grid.place(self.goal_row, column)
-            raise ModelError(str(error), place, HINT) from None
+            raise ModelError(str(error), self._goal_place(column), HINT) from None
+
+    def _goal_place(self, column: int) -> str:
+        return f"column {self.titles[column]!r}" if column in self.told else self.grid.place(self.goal_row, column)
 
     def _having(self, *roles: str) -> list[int]:
         return [i for i, goal in self.goals.items() if goal.role in roles]
@@ -110,13 +100,14 @@ class _Table:
         mostly = [i for i in open_columns if 2 * len(self._texts(i)) < len(self._filled(i))]
         amounts.rows, amounts.columns = layout.body, [*self._having("number", "lower", "upper"), *mostly]
         amounts.others = [text for goal in self.goals.values() for _, text in goal.limits]
+        layout.body = without_tallies(grid, amounts, layout, self._having("number") or mostly, list(self.titles))
         layout.body = without_summaries(grid, amounts, layout, self._having("number") or mostly)
         for i in open_columns:
             texts = self._texts(i)
             numeric = self.titles[i] and not texts and self._filled(i)
             self.goals[i].role = "number" if numeric else "text" if self.titles[i] or texts else "ignore"
             if texts and i in mostly:
-                cell = f"{letters(i)}{texts[0] + 1}"
+                cell = grid.address(texts[0], i)
                 grid.guess(f"Column {self.titles[i]!r} is read as a description, since {cell} is not a number.")
         for i in self._having("number", "each"):
             if not self.titles[i]:
@@ -143,10 +134,11 @@ class _Table:
             elif goal.role == "needs":
                 draft.rows += links.prerequisites(i)
             elif goal.role == "each":
-                draft.rows += links.groups(i, self.titles[i], *self._limits(i))
+                draft.rows += links.groups(i, self.titles[i], *self._group_limits(i))
         # Whoever gives a row an upper bound means it as a decision.
         if doubtful := [row for row in layout.body if not self._states_upper(row)]:
             question_rows(grid, self.amounts, layout, self._having("number"), set(doubtful))
+            question_tallies(grid, self.amounts, layout, self._having("number"), list(self.titles), set(doubtful))
         if layout.goals is not None and layout.body[0] < layout.goals < layout.body[-1]:
             below = (column.name for row, column in zip(layout.body, draft.columns, strict=True) if row > layout.goals)
             grid.guess(f"The rows below the goal row are read as decisions too: {listed(below)}.")
@@ -201,7 +193,7 @@ class _Table:
             if not name:
                 raise grid.error(row, layout.names, "the row has no name", "Name the decision, or delete the row.")
             if first.setdefault(name, row) != row:
-                cause = f"{name!r} is already the name of row {first[name] + 1}"
+                cause = f"{name!r} is already the name of {grid.row_name(first[name])}"
                 raise grid.error(row, layout.names, cause, "Give each decision its own name.")
             description = "; ".join(filter(None, (text_of(grid.at(row, i)) for i in texts)))
             if (other := alike.setdefault(name.casefold(), name)) != name:
@@ -225,6 +217,8 @@ class _Table:
             grid.guess(f"An empty cell in {self.titles[i]!r} is read as at most {empty}.")
         if upper and any(grid.at(row, i) in ("-", "–", "—") for row in values):
             grid.guess(f"A dash in {self.titles[i]!r} is read as at most 0. For no limit, write inf.")
+        if broken := [text_of(grid.at(row, i)) for row, value in values.items() if isinstance(value, Fraction)]:
+            grid.guess(f"Decisions are whole numbers, so bounds in {self.titles[i]!r} are rounded: {listed(broken)}.")
         for row, column in zip(body, columns, strict=True):
             value = values.get(row, empty)
             bound = None if isinstance(value, float) else value
@@ -250,16 +244,25 @@ class _Table:
         }
         return limits("=", sides["="]) if "=" in sides else (sides.get(">="), sides.get("<="))
 
+    def _group_limits(self, column: int) -> tuple[Number | None, Number | None]:
+        for _, text in self.goals[column].limits:
+            if self.amounts.unit(text) or 0 < self.amounts.of(text, self.goal_row, column) < 1:
+                cause = f"a limit on each group counts the decisions chosen in it, so it cannot be {text}"
+                hint = "Write a count, as in each >= 1. For a share or an amount, give each group a column and a limit."
+                raise ModelError(cause, self._goal_place(column), hint)
+        return self._limits(column)
+
     def _add_quantity(self, draft: ModelDraft, i: int, seen: set[tuple[bool, str]]) -> None:
         goal, title, read = self.goals[i], self.titles[i], self.amounts.of
         cells = [(row, self.grid.at(row, i)) for row in self.layout.body]
         terms: Terms = {j: read(cell, row, i) for j, (row, cell) in enumerate(cells) if cell}
-        self._check_ticks(i, cells, terms)
-        self._check_units(i, [*cells, *((self.goal_row, text) for _, text in goal.limits)])
+        check_ticks(self.grid, title, i, cells, terms)
+        check_units(self.grid, self.amounts, title, i, [*cells, *((self.goal_row, text) for _, text in goal.limits)])
         constant = read(goal.constant, self.goal_row, i)
         rows = [DraftRow(title, terms, constant, sense=goal.sense)] if goal.sense else []
         rows += [DraftRow(title, terms, constant, *self._limits(i))] if goal.limits or not goal.sense else []
         for row in rows:
+            row.exact = goal.exact
             if (bool(row.sense), title) in seen and self.said[i]:
                 cause = f"another column is named {title!r} too"
                 raise self.grid.error(self.layout.header, i, cause, "Give each its own name.")
@@ -267,26 +270,3 @@ class _Table:
                 self._column_named(title)
             seen.add((bool(row.sense), title))
             (draft.objectives if row.sense else draft.rows).append(row)
-
-    def _check_ticks(self, column: int, cells: Sequence[tuple[int, Cell]], terms: Terms) -> None:
-        """Among amounts, an x is more likely a missing number than a 1."""
-        ones = (cells[j] for j, value in terms.items() if type(value) is int and value == 1)
-        tick = next(((row, cell) for row, cell in ones if cell != "1" and fold(cell) in MARKS), None)
-        if tick and any(value not in (0, 1) for value in terms.values()):
-            cause = f"{tick[1]!r} is a tick, but the rest of {self.titles[column]!r} holds amounts"
-            raise self.grid.error(tick[0], column, cause, "Write its number, or leave the cell empty for 0.")
-
-    def _check_units(self, column: int, cells: Sequence[tuple[int, Cell]]) -> None:
-        """Dollars among euros, or 7 among percentages, cannot simply be added up."""
-        shown = self.grid.percents
-        units = ["%" if shown and (row, column) in shown else self.amounts.unit(cell) for row, cell in cells]
-        first = next(filter(None, units), "")
-        if not first:
-            return
-        for (row, cell), unit in zip(cells, units, strict=True):
-            bare = not unit and first == "%" and not -1 <= self.amounts.of(cell, row, column) <= 1
-            if bare or (unit and _SIGN_OF.get(unit, unit) != _SIGN_OF.get(first, first)):
-                cause = f"{text_of(cell)!r} is not in {first}, as the rest of {self.titles[column]!r} is"
-                raise self.grid.error(row, column, cause, "Use one unit in the whole column, and in its limit.")
-        if first == "%":
-            self.grid.guess(f"Percentages in {self.titles[column]!r} are read as fractions: 5% is 0.05.")

@@ -12,12 +12,14 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Constraint, Model, Objective
 from paretrail.storage import files
+from paretrail.storage.formats.common.denoise import looks_noisy
 from paretrail.storage.formats.tables.cells import is_formula, needs_apostrophe
 
 Value = str | Number | Decimal | None
 Rows = Iterable[Sequence[Value]]
 
-_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x(?:00[0-9A-Fa-f]{2}|FFF[EF])_)")
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}[_\x00-\x08\x0b-\x1f\ufffe\uffff])")
+_MAX_TEXT = 32_767  # A spreadsheet's cell holds this many UTF-16 units.
 
 
 class Escaped(str):
@@ -60,7 +62,7 @@ def _digits(value: Number | Decimal) -> str:
 def unambiguous(value: Number | Decimal) -> str:
     """For a number inside text, where 1.125 could be taken for 1125."""
     digits = _digits(value)
-    return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits))
+    return digits + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits) else digits
 
 
 def book_bytes(sheets: Mapping[str, Rows], place: str) -> bytes:
@@ -72,6 +74,10 @@ def book_bytes(sheets: Mapping[str, Rows], place: str) -> bytes:
     tables = {title: [[_stored(value) for value in row] for row in rows] for title, rows in sheets.items()}
     if any(len(rows) > 2**20 or max(map(len, rows), default=0) > 2**14 for rows in tables.values()):
         raise ModelError("a sheet holds only 1,048,576 rows and 16,384 columns", place, "Write another format.")
+    for text in (value for rows in tables.values() for row in rows for value in row if isinstance(value, str)):
+        if 2 * len(text) > _MAX_TEXT and len(text.encode("utf-16-le")) > 2 * _MAX_TEXT:
+            cause = f"a cell holds only {_MAX_TEXT:,} characters, and the text that starts {text[:40]!r} is longer"
+            raise ModelError(cause, place, "Write CSV instead.")
     book, bold, saved = Workbook(write_only=True), Font(bold=True), io.BytesIO()
     for title, rows in tables.items():
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]\x00-\x1f]", " ", title)[:31] or "Sheet")
@@ -124,6 +130,8 @@ def table_rows(model: Model) -> Iterator[list[Value]]:
         )
         yield [_text(variable.name), *numbers, *bounds, *([_text(variable.description)] if described else [])]
     goals = [*map(goal_text, model.objectives), *map(goal_text, model.constraints)]
+    quantities = [*(Constraint(o.name, o.expression) for o in model.objectives), *model.constraints]
+    goals = [f"{goal}; exact" if looks_noisy(row) else goal for goal, row in zip(goals, quantities, strict=True)]
     yield ["goal", *goals, "lower", "upper", *(["text"] if described else [])]
 
 

@@ -17,39 +17,53 @@ from xml.parsers import expat
 from paretrail.engine.errors import ModelError
 from paretrail.storage.formats.common.draft import listed
 from paretrail.storage.formats.common.numerals import decimal
-from paretrail.storage.formats.tables.cells import GOAL, Cell, CellGrid, Uncomputed, cell_of, fold
+from paretrail.storage.formats.tables.cells import GOAL, Cell, CellGrid, Uncomputed, cell_of, fold, text_of
 from paretrail.storage.formats.tables.formulas import compute, position, shown
 from paretrail.storage.formats.tables.goal_row import is_goal
-from paretrail.storage.limits import MAX_BYTES, MAX_CELLS, MAX_NESTING, too_large, too_many_cells
+from paretrail.storage.limits import (
+    FREE_REPEAT,
+    MAX_BYTES,
+    MAX_CELL_LENGTH,
+    MAX_CELLS,
+    MAX_NESTING,
+    MAX_PACKING,
+    RepeatedText,
+    too_large,
+    too_many_cells,
+)
 
 Attributes = dict[str, str]
 _FORMATS = {
     **{str(number): "date" for number in (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))},
     **dict.fromkeys(("9", "10"), "percent"),
 }
+_ZERO = re.compile(r"\s*+[+-]?0*+\.?0*+(?<=[0.])(?:[eE][+-]?\d+)?\s*")
+_MAX_FORMULA = 8192  # Excel allows no more characters.
 _REMEMBERED = 20_000  # spellings of numbers; beyond that, looking one up is slower than reading it
 _DAMAGE = (zipfile.BadZipFile, expat.ExpatError, zlib.error, EOFError, LookupError, ValueError, RuntimeError, OSError)
 
 
-def read_workbook(data: bytes, file: str) -> list[CellGrid]:
+def read_workbook(data: bytes, file: str, keep_noise: bool = False) -> list[CellGrid]:
+    """Give a grid for each sheet. See `ReadOptions` for `keep_noise`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            grids = _WorkbookReader(archive, file).grids()
+            grids = _WorkbookReader(archive, file, len(data), keep_noise).grids()
     except _DAMAGE:
         raise ModelError("the workbook is damaged or cut short", file, "Save it again, as xlsx or CSV.") from None
-    compute(grids)
+    compute(grids, keep_noise)
     return grids
 
 
 class _WorkbookReader:
-    def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
-        self.archive, self.file, self.cells = archive, file, 0
+    def __init__(self, archive: zipfile.ZipFile, file: str, size: int, keep_noise: bool) -> None:
+        self.archive, self.file, self.keep_noise, self.cells = archive, file, keep_noise, 0
+        self.repeated, self.used_strings = RepeatedText(file), set[int]()
         if sum(part.file_size for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))) > MAX_BYTES:
             raise too_large("the unpacked workbook", file)
         names = archive.namelist()
         if "xl/workbook.xml" not in names:
             raise ModelError("this archive is not an xlsx workbook", file, "Unpack it, or save it as xlsx or CSV.")
-        self.unread = MAX_BYTES
+        self.unpacked, self.most_unpacked = 0, MAX_PACKING * size + 2**20
         links = self._elements("xl/_rels/workbook.xml.rels")["Relationship"]
         self.parts = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in links}
         kinds = {link["Type"].rpartition("/")[2]: self.parts[link["Id"]] for link in links}
@@ -60,9 +74,12 @@ class _WorkbookReader:
 
     def scan(self, part: str, start: Callable[[str, Attributes], None], end: Callable[[str, str], None]) -> None:
         """Calls `start` with each element's name and attributes, and `end` with its name and text."""
-        self.unread -= self.archive.getinfo(part).file_size
-        if self.unread < 0:
+        self.unpacked += self.archive.getinfo(part).file_size
+        if self.unpacked > MAX_BYTES:
             raise too_large("the unpacked workbook", self.file)
+        if self.unpacked > self.most_unpacked:
+            cause = f"the workbook unpacks to more than the limit of {MAX_PACKING} times its size"
+            raise ModelError(cause, self.file, "Save it again in a spreadsheet, or as CSV.")
         pieces: list[str] = []
         depth = 0
 
@@ -78,6 +95,7 @@ class _WorkbookReader:
             nonlocal depth
             depth -= 1
             end(_local(name) if ":" in name else name, "".join(pieces))
+            pieces.clear()
 
         def refuse(*_: object) -> None:
             raise ValueError("no workbook declares entities")
@@ -86,7 +104,28 @@ class _WorkbookReader:
         parser.buffer_text, parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = True, refuse, pieces.append
         parser.StartElementHandler, parser.EndElementHandler = opened, closed
         with self.archive.open(part) as stream:
-            parser.ParseFile(stream)
+            # Large pieces keep the parser from reading a long tag again for each small one.
+            while piece := stream.read(2**22):
+                parser.Parse(piece)
+            parser.Parse(b"", True)
+
+    def text(self, raw: str, place: Callable[[], str]) -> str:
+        """Read the text of a cell, in which `_x000D_` stands for the character with that code."""
+        if len(raw) > MAX_CELL_LENGTH:
+            cause = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters"
+            raise ModelError(cause, place(), f"Shorten the text that starts {raw[:40]!r}.")
+        if "_x" in raw:
+            units = re.sub(r"_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), raw)
+            raw = units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        return cell_of(raw)
+
+    def shared_string(self, index: int) -> str:
+        text = self.strings[index]
+        if len(text) > FREE_REPEAT:
+            if index in self.used_strings:
+                self.repeated.add(text)
+            self.used_strings.add(index)
+        return text
 
     def _elements(self, part: str) -> dict[str, list[Attributes]]:
         found: dict[str, list[Attributes]] = {}
@@ -109,7 +148,7 @@ class _WorkbookReader:
             elif name == "rPh":
                 runs.pop()  # a guide to pronunciation, not part of the text
             elif name == "si":
-                strings.append(_text("".join(runs)))
+                strings.append(self.text("".join(runs), lambda: self.file))
                 runs.clear()
 
         self.scan(part, lambda *_: None, end)
@@ -145,6 +184,8 @@ class _SheetReader:
         self.attributes: Attributes = {}
         self.value: str | None = None
         self.formula: str | None = None
+        self.shared_index = ""
+        self.shared: dict[tuple[int, str], str] = {}
         self.hidden: list[int] = []
         self.numbers: dict[str, Cell] = {}
         self.equations: dict[tuple[int, int], str] = {}
@@ -158,6 +199,8 @@ class _SheetReader:
             self.row, self.column = position(f"A{attributes.get('r', self.row + 2)}")[0], -1
             if attributes.get("hidden") in ("1", "true"):
                 self.hidden.append(self.row)
+        elif name == "f":
+            self.shared_index = attributes.get("si", "")
         elif name == "mergeCell":
             self._merge(*map(position, attributes["ref"].split(":")))
 
@@ -167,16 +210,23 @@ class _SheetReader:
         elif name == "c":
             self._put(self.row, self.column, self._cell())
         elif name == "t":
-            self.value = (self.value or "") + text
+            self.value = ((self.value or "") + text)[: MAX_CELL_LENGTH + 1]
         elif name == "f":
-            self.formula = text
+            self.formula = text[:_MAX_FORMULA]
+            self._keep_formula(self.formula)
+
+    def _keep_formula(self, text: str) -> None:
+        """A formula that was filled across a row is saved only once. Its copies refer to the same rows."""
+        if text and self.shared_index:
+            self.shared[self.row, self.shared_index] = text
+        self.grid.formulas[self.row, self.column] = text or self.shared.get((self.row, self.shared_index), "")
 
     def _cell(self) -> Cell:
         kind, value = self.attributes.get("t", "n"), self.value
         if self.formula and re.fullmatch(r" *-?[0-9.]+%? *", self.formula):
             self.equations[self.row, self.column] = self.formula
         # XlsxWriter, and pandas through it, stores 0 for each formula and leaves the computing to the spreadsheet.
-        if not value or (value == "0" and self.formula is not None and self.book.unopened):
+        if not value or (self.formula is not None and self.book.unopened and _ZERO.fullmatch(value)):
             computed = self.formula is None or (kind == "str" and value is not None)
             return "" if computed else Uncomputed(f"={self.formula}")
         if kind == "n":
@@ -187,16 +237,16 @@ class _SheetReader:
                 self.grid.guess("Cells that are shown in thousands or millions count in full, so write limits in full.")
             return _date(value) if style == "date" else self._number(value)
         if kind == "s":
-            return self.book.strings[int(value)]
+            return self.book.shared_string(int(value))
         if kind == "b":
             return "FALSE" if value in ("0", "false") else "TRUE"
-        return _text(value)
+        return self.book.text(value, lambda: self.grid.place(self.row, self.column))
 
     def _number(self, text: str) -> Cell:
         if (number := self.numbers.get(text)) is None:
             exact = len(text) < 16 or text.isdigit()
             try:
-                number = decimal(text) if exact else shown(float(text))
+                number = decimal(text) if exact else shown(float(text), self.grid, self.book.keep_noise)
             except ValueError:
                 return text
             if not exact and float(f"{float(text):.15g}") != float(text):
@@ -233,6 +283,7 @@ class _SheetReader:
             self.spans.append((top, range(column + 1, last[1] + 1)))
         if top < bottom:
             self._count(bottom - top)
+            self.book.repeated.add(text_of(self.grid.at(top, column)), bottom - top)
             self.grid.guess("A cell that is merged over several rows counts in each of them.")
             for row in range(top + 1, bottom + 1):
                 self._put(row, column, self.grid.at(top, column))
@@ -247,6 +298,7 @@ class _SheetReader:
         for row, columns in self.spans:
             if row in goal_rows and is_goal(goal := grid.at(row, columns[0] - 1)):
                 self._count(len(columns))
+                self.book.repeated.add(text_of(goal), len(columns))
                 grid.guess("A goal that is merged over several columns holds for each of them.")
                 for column in columns:
                     self._put(row, column, goal)
@@ -259,12 +311,6 @@ def _local(name: str) -> str:
 @cache
 def _column(name: str) -> int:
     return position(f"{name}1")[1]
-
-
-def _text(raw: str) -> str:
-    if "_x" in raw:
-        raw = re.sub(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_", lambda found: chr(int(found[1], 16)), raw)
-    return cell_of(raw)
 
 
 def _date(serial: str) -> str:

@@ -211,7 +211,12 @@ def test_free_variables_equations_and_awkward_names(tmp_path):
         for command in ("aim ideal", "improve OBJ", "improve OBJ", "require 2 太陽 = 1"):
             session.do(command)
     all_hold(tmp_path / "a.trail", tmp_path / "proofs")
-    assert "Solar%20roof %25%20{x}%0A 太陽" in (tmp_path / "proofs/step-1-answer-sum.vipr").read_text("utf-8")
+    proof = tmp_path / "proofs/step-1-answer-sum.vipr"
+    text = proof.read_text("utf-8")
+    assert "Solar%20roof _%25%20{x}%0A 太陽" in text
+    assert not [word for word in text.partition("VER 1.0")[2].split() if word.startswith("%")]
+    proof.write_text(text.replace("_%25", "%25"), "utf-8")  # This is how release 1.0 spelled it.
+    assert check_proof(proof, session=tmp_path / "a.trail")
 
 
 def test_a_time_limit_leaves_a_claim_undecided(certified, tmp_path):

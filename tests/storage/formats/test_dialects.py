@@ -12,7 +12,7 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.problem.model import Plan, within
 from paretrail.storage.formats import ReadOptions, read
 
-from support.reading import DIALECTS, content, read_text, warned
+from support.reading import DIALECTS, content, read_text, rows, warned
 
 EXPECTED = json.loads((DIALECTS / "expected.json").read_text())
 
@@ -81,10 +81,26 @@ def test_saved_another_way(name, tmp_path):
         ("edge_fixed_spaces.mps", "Each N row is read as an objective"),
         ("highs_objvars.lp", "9.0999999999999996 as 9.1"),
         ("gurobi.lp", "Rgcrew"),
+        ("glpk_constant.lp", "100, is read from GLPK's comment"),
+        ("glpk_constant.mps", "is added to it as a constant"),
+        ("pulp_digit_name.lp", "read as names: '2026_cost'"),
+        ("old_mps.mps", "IMPORTANCES is left out"),
     ],
 )
 def test_guesses_are_announced(name, words):
     assert warned(read(DIALECTS / name, options_for(name)), words)
+
+
+def test_lp_solve_negates_a_maximised_objective_but_not_its_constant():
+    model = read(DIALECTS / "lpsolve_negated.mps", ReadOptions((("min", "y"),)))
+    assert rows(model)["R0"] == "max 3 x + 7 y + 100"
+    assert warned(model, "lp_solve negated 'R0'")
+
+
+def test_a_comment_is_not_taken_for_one_of_the_starred_names_of_xpress(tmp_path):
+    text = (DIALECTS / "xpress_rhs.mps").read_text()
+    remarked = text.replace("RHS\n", "RHS\n* crew 9\n*RHS crew 9\n    * note\n", 1)
+    assert content(read_text(tmp_path, "m.mps", remarked)) == content(read(DIALECTS / "xpress_rhs.mps"))
 
 
 def test_origin_reads_the_file_again_the_same_way():

@@ -28,12 +28,16 @@ def test_the_lp_file(tmp_path):
 
 
 def test_the_limits():
+    assert csv.field_size_limit() == limits.MAX_CELL_LENGTH
     table = text_of(PAGE).partition("## Limits on size")[2]
     assert [int(figure.replace(",", "")) for figure in re.findall(r"\d[\d,]*", table)] == [
         limits.MAX_BYTES // 2**20,
         limits.MAX_LINES,
         limits.MAX_CELLS,
         csv.field_size_limit(),
+        limits.MAX_PACKING,
+        limits.FREE_REPEAT,
+        limits.MAX_REPEATED,
         limits.MAX_NESTING,
         exact.MAX_DIGITS,
         exact.MAX_EXPONENT,

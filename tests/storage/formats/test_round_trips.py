@@ -2,11 +2,8 @@
 
 import gzip
 import io
-import json
 import random
 import re
-import subprocess
-import sys
 import zipfile
 from fractions import Fraction
 
@@ -96,6 +93,13 @@ def test_round_trip(suffix, tmp_path):
             assert content(read(tmp_path / f"m{suffix}")) == content(model), seed
 
 
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_round_trip_with_a_single_objective(suffix, tmp_path):
+    for seed in range(30):
+        write(awkward_model(seed), tmp_path / f"m{suffix}", single_objective=True)
+        assert content(read(tmp_path / f"m{suffix}")) == content(awkward_model(seed)), seed
+
+
 def test_a_name_is_never_written_as_a_formula(tmp_path):
     model = paper_example()
     model = evolve(model, variables=tuple(evolve(v, name=f"={v.name}", description="@a") for v in model.variables))
@@ -114,17 +118,6 @@ def test_what_cannot_be_written_leaves_the_file_alone(tmp_path):
         with pytest.raises(ModelError, match=words):
             write(model, tmp_path / name)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("m.csv", "before")]
-
-
-def test_highs_reads_our_mps(tmp_path):
-    write(read(DIALECTS / "gurobi.lp"), tmp_path / "m.mps")
-    text = re.sub(r"(?m)^( N  \S+) .*", r"\1", (tmp_path / "m.mps").read_text())  # it knows only one objective
-    (tmp_path / "m.mps").write_text(text)
-    script = "import highspy, sys; h = highspy.Highs(); h.silent(); h.readModel(sys.argv[1]); h.minimize()"
-    script += "; print(h.getObjectiveValue())"
-    front = json.loads((DIALECTS / "expected.json").read_text())["gurobi.lp"]["front"]
-    best = subprocess.check_output([sys.executable, "-c", script, tmp_path / "m.mps"], text=True)
-    assert float(best) == pytest.approx(min(float(point[0]) for point in front))
 
 
 SCRAPS = [

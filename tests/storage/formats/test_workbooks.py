@@ -2,12 +2,15 @@
 
 import datetime
 import io
+import re
+import tracemalloc
 import zipfile
 from fractions import Fraction
 
 import openpyxl
 import pytest
 
+from paretrail.engine.errors import ModelError
 from paretrail.storage.formats import SheetNeededError, read
 from paretrail.storage.formats.tables.write import csv_line, write_book
 
@@ -145,3 +148,67 @@ def test_written_text_is_no_formula_and_numbers_are_exact(tmp_path):
     cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active[1]
     assert [cell.value for cell in cells] == ["=1+1", "@x", "#N/A", -2, 0.1, "100000000000000001", None, 'a,"b"']
     assert {cell.data_type for cell in cells[:3]} == {"s"}
+
+
+def test_a_stored_zero_in_any_spelling_is_no_value(clean, tmp_path):
+    for zero in (b"0.0", b"0.0E0", b"-0"):
+        unopened = rewritten(with_cells(C2="=C3-18"), b"</f><v />", b"</f><v>%s</v>" % zero)
+        assert content(read_text(tmp_path, "t.xlsx", unopened)) == clean
+
+
+def test_text_that_looks_like_an_escape_is_escaped(tmp_path):
+    texts = ["_x0041_", "a\x01b", "_x0041\x01", "a\rb"]
+    write_book(tmp_path / "t.xlsx", {"Plan": [texts]})
+    with zipfile.ZipFile(tmp_path / "t.xlsx") as book:
+        saved = b"".join(map(book.read, book.namelist())).decode()
+    assert re.findall("<t>(.*?)</t>", saved) == ["_x005F_x0041_", "a_x0001_b", "_x005F_x0041_x0001_", "a_x000D_b"]
+
+
+def test_text_is_never_cut_to_fit_a_cell(tmp_path):
+    write_book(tmp_path / "t.xlsx", {"Plan": [["a" * 32_767]]})
+    assert len(openpyxl.load_workbook(tmp_path / "t.xlsx").active["A1"].value) == 32_767
+    for text in ("a" * 32_768, "😀" * 16_384, "\x01" * 5000):
+        with pytest.raises(ModelError, match="a cell holds only 32,767 characters"):
+            write_book(tmp_path / "t.xlsx", {"Plan": [[text]]})
+
+
+def sharing(text, uses):
+    """Make a workbook in which `uses` rows are described by one shared string."""
+    links = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    row = '<row><c><v>{}</v></c><c><v>1</v></c><c><v>2</v></c><c t="s"><v>0</v></c></row>'
+    header = "".join(f'<c t="str"><v>{title}</v></c>' for title in "nabt")
+    parts = {
+        "xl/workbook.xml": '<workbook><sheet name="Plan" id="1"/></workbook>',
+        "xl/_rels/workbook.xml.rels": f'<r><Relationship Id="1" Type="{links}/worksheet" Target="sheet.xml"/>'
+        f'<Relationship Id="2" Type="{links}/sharedStrings" Target="strings.xml"/></r>',
+        "xl/strings.xml": f"<sst><si><t>{text}</t></si></sst>",
+        "xl/sheet.xml": f"<sheetData><row>{header}</row>{''.join(map(row.format, range(uses)))}</sheetData>",
+    }
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as book:
+        for name, part in parts.items():
+            book.writestr(name, part)
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("length", "uses", "words"),
+    [
+        (100_000, 5000, "repeated beyond the limit of 4,000,000 characters"),
+        (200_000, 5, "longer than the limit of 131,072 characters"),
+        (10_000_000, 100, "more than the limit of 100 times its size"),
+    ],
+)
+def test_a_small_workbook_cannot_fill_the_memory_with_one_string(length, uses, words, tmp_path):
+    data = sharing("a" * length, uses)
+    tracemalloc.start()
+    try:
+        assert words in refusal(tmp_path, "t.xlsx", data, objectives=(("max", "a"), ("min", "b")))
+        assert len(data) < 30_000 and tracemalloc.get_traced_memory()[1] < 20 * 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_paragraph_may_describe_many_rows(tmp_path):
+    model = read_text(tmp_path, "t.xlsx", sharing("a" * 1000, 1000), objectives=(("max", "a"), ("min", "b")))
+    assert [variable.description for variable in model.variables] == ["a" * 1000] * 1000
