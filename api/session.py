@@ -2,13 +2,13 @@
 
 import getpass
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from math import isfinite
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from attrs import evolve
 
@@ -31,6 +31,9 @@ from paretrail.engine.exact import spell
 from paretrail.engine.problem.conditions import number, quoted
 from paretrail.engine.solver import Method
 from paretrail.storage.session.trail_file import TrailFile, check_unused
+
+if TYPE_CHECKING:  # They are loaded only when asked for, with the exact simplex.
+    from paretrail.api.inspecting.public import Event, SolverState
 
 OnProgress = Callable[[SolveProgress], None]
 
@@ -231,6 +234,20 @@ class Session:
     def records(self) -> list[dict[str, Any]]:
         """The history, a flat record for each move, as a data frame takes it."""
         return records(self._store)
+
+    def events(self, step: int | str | None = None) -> Iterator["Event"]:
+        """Iterate over every event of the log so far, or over those of the solve that made one step."""
+        from paretrail.api.inspecting.public import events_of
+
+        turns = self._store.history.turns[:] if step is None else [self._store.step(step).turn]
+        return events_of(self._store, turns)
+
+    def solver_state(self, event: int | None = None) -> "SolverState":
+        """Return the tableau, the cut pool and the reference bounds after an event, or else at the current step."""
+        from paretrail.api.inspecting.public import solver_state_of
+
+        store = self._store
+        return solver_state_of(store.state_of(store.history.position) if event is None else store.state_after(event))
 
     def save_as(self, path: str | PathLike[str]) -> None:
         """Copy the whole session to a new file, and go on there, from this step. A read-only one becomes writable."""

@@ -65,6 +65,16 @@ class Turn:
         return request_of(self.event)
 
     @property
+    def is_action(self) -> bool:
+        """Whether it went to a solver, as a mark does not."""
+        return isinstance(self.event, Action)
+
+    @property
+    def note(self) -> str | None:
+        """The text, if the turn is a note."""
+        return self.event.text if isinstance(self.event, Noted) else None
+
+    @property
     def interrupted(self) -> bool:
         return self.outcome is None and isinstance(self.event, Action)
 

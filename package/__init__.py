@@ -21,6 +21,12 @@ if _TYPE_CHECKING:
     from paretrail.api.choosing.verdict import Verdict as Verdict
     from paretrail.api.front.enumeration import Front as Front
     from paretrail.api.front.enumeration import front as front
+    from paretrail.api.inspecting.public import Cut as Cut
+    from paretrail.api.inspecting.public import Event as Event
+    from paretrail.api.inspecting.public import ReferenceBounds as ReferenceBounds
+    from paretrail.api.inspecting.public import SolverState as SolverState
+    from paretrail.api.inspecting.public import Tableau as Tableau
+    from paretrail.api.inspecting.public import TableauRow as TableauRow
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
     from paretrail.api.recovery import Recovery as Recovery
@@ -46,17 +52,23 @@ _HOMES = {
     "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
     "Comparison": "api.choosing.compare",
+    "Cut": "api.inspecting.public",
+    "Event": "api.inspecting.public",
     "Front": "api.front.enumeration",
     "InfeasibleError": "engine.errors",
     "Model": "api.model",
     "ModelError": "engine.errors",
     "ParetrailError": "engine.errors",
     "Recovery": "api.recovery",
+    "ReferenceBounds": "api.inspecting.public",
     "Rerun": "api.audit.rerun",
     "Session": "api.session",
     "SessionFileError": "engine.errors",
     "SolveProgress": "api.solving.progress",
+    "SolverState": "api.inspecting.public",
     "StoppedError": "engine.errors",
+    "Tableau": "api.inspecting.public",
+    "TableauRow": "api.inspecting.public",
     "Training": "api.teaching.training",
     "UnboundedError": "engine.errors",
     "Verdict": "api.choosing.verdict",

@@ -11,7 +11,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
 from paretrail.api.solving.compiling import can_keep, is_compiled, start_compiling
-from paretrail.storage.preferences import prefers_light, remember_light
+from paretrail.api.workspace.files import prefers_light, remember_light
 from paretrail.tui.terminal import run_in_terminal
 from paretrail.tui.theme import DARK, LIGHT
 from paretrail.tui.typeahead import TypeaheadApp

@@ -14,11 +14,9 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Static
 
+from paretrail.api.workspace.files import ReadOptions, is_in_data_folder, recent_sessions
 from paretrail.sessions.examples import EXAMPLES
 from paretrail.sessions.lessons import LESSONS, Lesson
-from paretrail.storage.formats import ReadOptions
-from paretrail.storage.paths import data_folder
-from paretrail.storage.preferences import recent_sessions
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.opening import Cancelled, Opening, Settings
 from paretrail.tui.room.progress import COMPILING
@@ -156,7 +154,7 @@ class Home(Screen[None]):
     def _sections(self) -> dict[str, list[_Entry]]:
         recent = []
         for each in recent_sessions()[: max(3, self.app.size.height - _ROWS_FOR_THE_REST)]:
-            where = "" if each.path.is_relative_to(data_folder()) else f" · {_short(each.path.parent)}"
+            where = "" if is_in_data_folder(each.path) else f" · {_short(each.path.parent)}"
             recent.append(_Entry(each.path.stem, each.summary + where, partial(self.open, each.path)))
         return {
             "Recent": recent,

@@ -12,14 +12,23 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.widgets import Static
 
+from paretrail import CommandError, ModelError, SessionFileError, StoppedError
 from paretrail.api.model import Model, engine_model
-from paretrail.api.session import Session, store_of
+from paretrail.api.session import Session
 from paretrail.api.solving.methods import choose
 from paretrail.api.text.wording import counted
-from paretrail.engine.errors import CommandError, ModelError, SessionFileError, StoppedError
-from paretrail.storage import paths
-from paretrail.storage.formats import ReadOptions, read
-from paretrail.storage.session.trail_file import is_session
+from paretrail.api.workspace.files import (
+    ReadOptions,
+    has_changed,
+    is_session,
+    is_where_expected,
+    new_session,
+    options_to_read_again,
+    read_with,
+    saved_session,
+    spare_session,
+)
+from paretrail.api.workspace.live import Workspace
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.editor.questions import question_for
 from paretrail.tui.room.progress import COMPILING, way_out, working
@@ -107,7 +116,7 @@ class Opening:
                 cause = "this is a session, so it takes no --scale and no option for reading a model"
                 raise CommandError(cause, str(file), "Use the commands `scale`, `require` and `revise` instead.")
             return Opened(await self._resume(file))
-        saved = paths.saved_session(file) if file.name else None
+        saved = saved_session(file) if file.name else None
         if settings.read_only:
             if saved is None:
                 raise CommandError("this model has no session to browse yet", str(file), "Leave out --read-only.")
@@ -129,17 +138,15 @@ class Opening:
         return opened
 
     async def _resume_or_start(self, session: Session, saved: Path) -> Opened:
-        history, settings = store_of(session).history, self._settings
+        history, settings = Workspace(session).history, self._settings
         resumed = Opened(session, first=[f"scale {settings.scale}"] if settings.scale else [])
         there = f"It has a session of {counted(len(history.steps) - 1, 'step')}, {saved.name}."
-        origin = paths.last_read(history).origin
-        as_before = settings.reading == ReadOptions() and origin.file == self._file.name
         try:
-            model = await self._read(ReadOptions.of(origin) if as_before else settings.reading)
+            model = await self._read(options_to_read_again(history, self._file, settings.reading))
         except ModelError as error:
             await self._ask(explained(error) + "\n\n" + text(f"{there} That holds the model as it was."), _RESUME)
             return resumed
-        if paths.has_changed(history, engine_model(model)):
+        if has_changed(history, model):
             words = f"{there} The model has changed since.\n\nWhichever you take, no step is lost."
             answer = await self._ask(words, _REVISE, "Resume as it was", _AFRESH)
         else:
@@ -160,7 +167,7 @@ class Opening:
     async def _read(self, reading: ReadOptions) -> Model:
         """What a table leaves open is asked, for as long as an answer can mend it."""
         try:
-            return await self._wait("Reading the model", lambda _: Model(read(self._file, reading)))
+            return await self._wait("Reading the model", lambda _: read_with(self._file, reading))
         except ModelError as error:
             if (question := question_for(self._file, reading, error)) is None:
                 raise
@@ -191,15 +198,15 @@ class Opening:
 
     def _give_a_file(self, session: Session) -> list[str]:
         with suppress(SessionFileError, OSError):
-            session.save_as(paths.new_session(self._file))
+            session.save_as(new_session(self._file))
         try:
             if session.path is None:
-                session.save_as(paths.spare_session(self._file))
+                session.save_as(spare_session(self._file))
         except BaseException:
             session.close()
             raise
         assert session.path is not None
-        expected = session.path.parent == self._file.parent or paths.is_shipped(self._file)
+        expected = is_where_expected(session.path, self._file)
         return [] if expected else [f"The model's folder cannot be written, so the session is saved as {session.path}."]
 
     async def _ask(self, words: str | Content, *labels: str) -> str:

@@ -14,7 +14,7 @@ from typing import Any
 
 from textual.app import App
 
-from paretrail.engine.errors import CommandError
+from paretrail import CommandError
 
 _GRACE = 3.0  # seconds in which the application may end by itself
 _HUNG_UP = 129

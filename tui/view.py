@@ -7,11 +7,11 @@ from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 
-from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model
-from paretrail.api.session import Session, store_of
+from paretrail.api.session import Session
 from paretrail.api.text.wording import printable
-from paretrail.engine.history import History, Step
+from paretrail.api.workspace.live import Workspace
+from paretrail.api.workspace.values import History, Step
 
 
 class Do(Message):
@@ -31,19 +31,15 @@ class View(Widget):
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(**options)
-        self.session = session
+        self.session, self.workspace = session, Workspace(session)
         self.exact = False
         """Whether the user has asked for numbers in full."""
         self._stale = True
 
     @property
-    def store(self) -> EventStore:
-        return store_of(self.session)
-
-    @property
     def history(self) -> History:
         """Never keep it: after a failed save it is another object."""
-        return self.store.history
+        return self.workspace.history
 
     @property
     def step(self) -> Step:

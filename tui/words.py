@@ -7,7 +7,7 @@ from textual.content import Content
 from textual.style import Style
 
 from paretrail.api.text.numbers import figure
-from paretrail.engine.exact import Number
+from paretrail.api.workspace.values import Number
 from paretrail.tui.view import text
 
 _SHORTEST_TO_PART = 12  # cells

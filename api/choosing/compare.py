@@ -48,6 +48,42 @@ class Candidate:
         return [spell_condition(r.condition) for r in self.step.state.problem.requirements] if self.step else []
 
 
+@frozen(eq=False)
+class PlanTable:
+    """Several plans in exact numbers, by objective and by decision. An entry is None where a model lacks the name."""
+
+    plans: tuple[Candidate, ...]
+
+    @cached_property
+    def models(self) -> list[Model]:
+        return list({id(plan.model): plan.model for plan in self.plans}.values())
+
+    @cached_property
+    def objectives(self) -> tuple[NamedObjective, ...]:
+        senses = {objective.name: objective.sense for model in self.models for objective in model.objectives}
+        return tuple(NamedObjective(*pair) for pair in senses.items())
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """For each decision, the number of plans that do not leave it at zero."""
+        counts = {name: 0 for model in self.models for name in model.variable_at}
+        for plan in self.plans:
+            for name in plan.decisions:
+                counts[name] = counts.get(name, 0) + 1
+        return counts
+
+    @cached_property
+    def differing(self) -> list[str]:
+        used = (name for name, count in self.counts.items() if count)
+        return [name for name in used if len({plan.decisions.get(name, 0) for plan in self.plans}) > 1]
+
+    def values(self, objective: str) -> list[Number | None]:
+        return [plan.values.get(objective) for plan in self.plans]
+
+    def amounts(self, decision: str) -> list[Number | None]:
+        return [plan.amount(decision) for plan in self.plans]
+
+
 @frozen(eq=False, repr=False)
 class Comparison:
     """Each row has an entry for each plan, in the order of `names`: None where that plan's model lacks the row."""
@@ -73,33 +109,32 @@ class Comparison:
         """The conditions in force at each plan's step, as `require` takes them."""
         return tuple(tuple(plan.requirements) for plan in self._plans)
 
-    @cached_property
+    @property
     def objectives(self) -> tuple[NamedObjective, ...]:
-        senses = {objective.name: objective.sense for model in self._models for objective in model.objectives}
-        return tuple(NamedObjective(*pair) for pair in senses.items())
+        return self._table.objectives
 
     @property
     def values(self) -> dict[str, tuple[Decimal | None, ...]]:
         """A row for each objective."""
-        return {name: _decimals(self._values(name)) for name, _ in self.objectives}
+        return {name: _decimals(self._table.values(name)) for name, _ in self.objectives}
 
     @property
     def differences(self) -> dict[str, tuple[Decimal | None, ...]]:
         """A row for each decision on which the plans disagree."""
-        return {name: _decimals(self._amounts(name)) for name in self._differing}
+        return {name: _decimals(self._table.amounts(name)) for name in self._table.differing}
 
     @property
     def in_all(self) -> tuple[str, ...]:
         """The decisions that no plan leaves at zero."""
-        return tuple(name for name, count in self._counts.items() if count == len(self._plans))
+        return tuple(name for name, count in self._table.counts.items() if count == len(self._plans))
 
     @property
     def in_some(self) -> tuple[str, ...]:
-        return tuple(name for name, count in self._counts.items() if 0 < count < len(self._plans))
+        return tuple(name for name, count in self._table.counts.items() if 0 < count < len(self._plans))
 
     @property
     def in_none(self) -> tuple[str, ...]:
-        return tuple(name for name, count in self._counts.items() if not count)
+        return tuple(name for name, count in self._table.counts.items() if not count)
 
     def to_json(self) -> str:
         fields = {name: getattr(self, name) for name in ("names", "steps", "proofs", "requirements")}
@@ -118,28 +153,8 @@ class Comparison:
         return html_table(self._rows(), notes=self._remarks(), left=2)
 
     @cached_property
-    def _models(self) -> list[Model]:
-        return list({id(plan.model): plan.model for plan in self._plans}.values())
-
-    @cached_property
-    def _counts(self) -> dict[str, int]:
-        """In how many plans each decision is."""
-        counts = {name: 0 for model in self._models for name in model.variable_at}
-        for plan in self._plans:
-            for name in plan.decisions:
-                counts[name] = counts.get(name, 0) + 1
-        return counts
-
-    @cached_property
-    def _differing(self) -> list[str]:
-        used = (name for name, count in self._counts.items() if count)
-        return [name for name in used if len({plan.decisions.get(name, 0) for plan in self._plans}) > 1]
-
-    def _values(self, objective: str) -> list[Number | None]:
-        return [plan.values.get(objective) for plan in self._plans]
-
-    def _amounts(self, decision: str) -> list[Number | None]:
-        return [plan.amount(decision) for plan in self._plans]
+    def _table(self) -> PlanTable:
+        return PlanTable(self._plans)
 
     def _rows(self) -> list[list[str]]:
         two = len(self._plans) == 2
@@ -150,18 +165,18 @@ class Comparison:
 
         blank = [""] * two
         rows = [["", "", *self.names, *["change"] * two], ["", "", *(plan.standing for plan in self._plans), *blank]]
-        rows += (row(name, sense, self._values(name)) for name, sense in self.objectives)
-        if self._differing:
+        rows += (row(name, sense, self._table.values(name)) for name, sense in self.objectives)
+        if self._table.differing:
             rows.append([""] * len(rows[0]))
-        return rows + [row(name, "", self._amounts(name)) for name in self._differing]
+        return rows + [row(name, "", self._table.amounts(name)) for name in self._table.differing]
 
     def _remarks(self) -> list[str]:
-        lines = [f"They differ in {counted(len(self._differing), 'decision')}."] * (len(self._plans) > 1)
+        lines = [f"They differ in {counted(len(self._table.differing), 'decision')}."] * (len(self._plans) > 1)
         for title, names in (("In all", self.in_all), ("In some", self.in_some), ("In none", self.in_none)):
             shown = ", ".join([*map(quoted, names[:_NAMES_SHOWN]), *["..."] * (len(names) > _NAMES_SHOWN)])
             lines += [f"{title} ({len(names):,}): {shown}"] * bool(names)
         lines += (f"{plan.name} requires: {'; '.join(plan.requirements)}" for plan in self._plans if plan.requirements)
-        return lines + ["They come from different versions of the model."] * (len(self._models) > 1)
+        return lines + ["They come from different versions of the model."] * (len(self._table.models) > 1)
 
 
 def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:

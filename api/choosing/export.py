@@ -15,7 +15,7 @@ from paretrail.storage.baseline import EXPORT_HEADING
 from paretrail.storage.formats.tables.write import write_book, write_csv
 from paretrail.storage.paths import check_not_source
 
-Row = list[str | Number | None]
+ExportRow = list[str | Number | None]
 
 
 def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
@@ -25,7 +25,7 @@ def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, sh
     if named and shortlist:
         raise CommandError("either name the plans or ask for the shortlist, not both")
     comparison = compare(store, named or ([] if shortlist else [store.history.position]))
-    heading: Row = [*EXPORT_HEADING, *comparison.names]
+    heading: ExportRow = [*EXPORT_HEADING, *comparison.names]
     sheets = {
         "Summary": [*_objectives(comparison), *_record(store, comparison._plans)],
         "Decisions": _decisions(comparison),
@@ -45,20 +45,20 @@ def check_target(history: History, path: Path, session: Path | None) -> None:
     check_not_source(path, history, session)
 
 
-def _objectives(comparison: Comparison) -> list[Row]:
-    return [["objective", name, sense, *comparison._values(name)] for name, sense in comparison.objectives]
+def _objectives(comparison: Comparison) -> list[ExportRow]:
+    return [["objective", name, sense, *comparison._table.values(name)] for name, sense in comparison.objectives]
 
 
-def _decisions(comparison: Comparison) -> list[Row]:
+def _decisions(comparison: Comparison) -> list[ExportRow]:
     """Also those at zero, so that the sheet can be edited and brought back as a baseline."""
-    about = {variable.name: variable.description for model in comparison._models for variable in model.variables}
-    return [["decision", name, about.get(name), *comparison._amounts(name)] for name in comparison._counts]
+    about = {variable.name: variable.description for model in comparison._table.models for variable in model.variables}
+    return [["decision", name, about.get(name), *comparison._table.amounts(name)] for name in comparison._table.counts]
 
 
-def _totals(comparison: Comparison) -> list[Row]:
+def _totals(comparison: Comparison) -> list[ExportRow]:
     """A limit that differs between versions of the model has a row for each."""
     plans = comparison._plans
-    rows: dict[tuple[str, str], Row] = {}
+    rows: dict[tuple[str, str], ExportRow] = {}
     for column, plan in enumerate(plans):
         for constraint in plan.model.constraints:
             key = constraint.name, _limits(constraint)
@@ -75,7 +75,7 @@ def _limits(constraint: Constraint) -> str:
     return ", ".join(f"{words} {spell(limit)}" for words, limit in sides if limit is not None)
 
 
-def _record(store: EventStore, plans: Sequence[Candidate]) -> list[Row]:
+def _record(store: EventStore, plans: Sequence[Candidate]) -> list[ExportRow]:
     """Where each plan came from, and what was said of it."""
     history, choice = store.history, store.history.choice
     steps = [plan.step.number if plan.step else None for plan in plans]
@@ -88,5 +88,5 @@ def _record(store: EventStore, plans: Sequence[Candidate]) -> list[Row]:
         "notes": ["; ".join(note.text for note in some if isinstance(note, Noted)) for some in notes],
         "chosen because": [reason if choice and choice.after == step else "" for step in steps],
     }
-    rows: list[Row] = [["record", name, None, *cells] for name, cells in facts.items() if any(cells)]
+    rows: list[ExportRow] = [["record", name, None, *cells] for name, cells in facts.items() if any(cells)]
     return [*rows, ["record", "session hash", store.head, *[None] * len(plans)]]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from operator import ge
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, assert_never
 
 from attrs import evolve, frozen
 
@@ -84,8 +84,9 @@ class Verdict:
         return rows
 
 
-def headline(verdict: Verdict) -> str:
-    name = verdict.name
+def headline(verdict: Verdict, brief: bool = False) -> str:
+    """Sum up a verdict in a sentence. A brief one says "It" for the baseline's name."""
+    name = "It" if brief else verdict.name
     match verdict.status:
         case "infeasible":
             return f"{name} is not allowed: it breaks {counted(len(verdict.violations), 'rule')}."
@@ -93,9 +94,13 @@ def headline(verdict: Verdict) -> str:
             return f"{name} is allowed, but another plan is as good in every objective and better in some."
         case "unknown":
             return f"{name} is allowed. The search for a plan that beats it was stopped, so there may be one."
-    if verdict.proof == "exact":
-        return f"Proven: {name} is allowed, and no allowed plan beats it."
-    return f"Not proven exactly: {name} is allowed, and within its tolerances HiGHS finds no plan that beats it."
+        case "nondominated":
+            if verdict.proof == "exact":
+                return f"Proven: {name} is allowed, and no allowed plan beats it."
+            by_highs = "within its tolerances HiGHS finds no plan that beats it"
+            return f"Not proven exactly: {name} is allowed, and {by_highs}."
+        case _:
+            assert_never(verdict.status)
 
 
 def _first_violations(verdict: Verdict) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable
 from attrs import evolve as changed
 from attrs import frozen
 
-from paretrail.api.inspecting.inspection import Sheet, sheet_of
+from paretrail.api.inspecting.inspection import LabelledTableau, labelled_tableau
 from paretrail.api.text.numbers import equals
 from paretrail.api.text.wording import listed
 from paretrail.engine.events.trace import NodesExplored
@@ -68,7 +68,7 @@ class Forest:
 @frozen
 class Relaxation:
     words: str
-    sheet: Sheet | None
+    labelled: LabelledTableau | None
 
 
 def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, None, Relaxation]:
@@ -84,7 +84,7 @@ def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, No
     tableau = yield from started(program, state.solver_state)
     status = yield from optimise(tableau, full_order(tableau))
     read = _read(tableau, state.model) if status == "optimal" else f"is {status}"
-    return Relaxation(f"{start} Its relaxation {read}.", sheet_of(tableau, state.model))
+    return Relaxation(f"{start} Its relaxation {read}.", labelled_tableau(tableau, state.model))
 
 
 def _read(tableau: Tableau, model: Model) -> str:

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Set
 from textwrap import fill
-from typing import Any
+from typing import Literal
 
 from attrs import frozen
 
 from paretrail.api.event_store import MISFITS
-from paretrail.api.inspecting.event_fields import digest_text
 from paretrail.api.inspecting.notation import cut_name, inequality, objective_name, symbol
 from paretrail.api.text.numbers import equals, fraction, grouped, narrow_fraction, point
 from paretrail.api.text.tables import text_table
@@ -25,12 +24,15 @@ from paretrail.storage.session.trail_file import RECOVER
 
 READING = "Each row reads: its name = its value + Σ entry × column. Columns are 0 at the vertex; s[row] is a slack."
 
+CutStanding = Literal["tight", "slack", "broken", "idle"]
+"""How the vertex stands to a cut. An `idle` one does not apply to the program under way."""
+
 _KINDS = ("alpha", "variable", "objective", "floor", "constraint", "requirement", "cut")
 _TEXT_WIDTH = 100
 
 
 @frozen
-class Line:
+class LabelledRow:
     quantity: Quantity
     name: str
     value: Number
@@ -40,15 +42,15 @@ class Line:
 
 
 @frozen
-class Sheet:
+class LabelledTableau:
     """A tableau as the paper writes one: rows by their slacks, and columns by their distance from a limit."""
 
     columns: tuple[Quantity, ...]
     headings: tuple[str, ...]
-    lines: tuple[Line, ...]
+    lines: tuple[LabelledRow, ...]
     denominator: int
 
-    def entries(self, line: Line) -> list[Number]:
+    def entries(self, line: LabelledRow) -> list[Number]:
         return [ratio(numerator, self.denominator) for numerator in line.numerators]
 
 
@@ -56,8 +58,7 @@ class Sheet:
 class PooledCut:
     cut: Cut
     shift: int
-    standing: str
-    """`tight` at the vertex, `slack`, `broken` by it, or `idle`: it does not apply to this program."""
+    standing: CutStanding
 
 
 @frozen
@@ -65,7 +66,7 @@ class Inspection:
     state: State
     tableau: Tableau | None
     """None if no basis is recorded, or the tableau is too large to derive."""
-    sheet: Sheet | None
+    labelled: LabelledTableau | None
     cuts: tuple[PooledCut, ...]
 
     @property
@@ -92,12 +93,12 @@ def inspect(state: State) -> Inspection:
         broken = {quantity for _, quantity, _ in violations(tableau)} if tableau else set()
         tight = {key for key, _ in work.basis.tight} if work.basis else set()
         cuts = (PooledCut(c, c.shift(program.reference) or 0, _standing(c, program, tight, broken)) for c in work.cuts)
-        return Inspection(state, tableau, sheet_of(tableau, model) if tableau else None, tuple(cuts))
+        return Inspection(state, tableau, labelled_tableau(tableau, model) if tableau else None, tuple(cuts))
     except MISFITS as error:
         raise SessionFileError(f"the solver's state is not valid: {error}", hint=RECOVER) from None
 
 
-def _standing(cut: Cut, program: Program, tight: Set[Quantity], broken: Set[Quantity]) -> str:
+def _standing(cut: Cut, program: Program, tight: Set[Quantity], broken: Set[Quantity]) -> CutStanding:
     if cut.row(program) is None:
         return "idle"
     if ("cut", cut.digest) in tight:
@@ -105,7 +106,7 @@ def _standing(cut: Cut, program: Program, tight: Set[Quantity], broken: Set[Quan
     return "broken" if ("cut", cut.digest) in broken else "slack"
 
 
-def sheet_of(tableau: Tableau, model: Model) -> Sheet:
+def labelled_tableau(tableau: Tableau, model: Model) -> LabelledTableau:
     def place(quantity: Quantity) -> tuple[int, int]:
         return _KINDS.index(quantity[0]), list(tableau.forms).index(quantity) if quantity[0] == "cut" else quantity[1]
 
@@ -115,8 +116,10 @@ def sheet_of(tableau: Tableau, model: Model) -> Sheet:
     for quantity in sorted(tableau.rows, key=place):
         name, sign, offset = _measure(tableau, quantity, model)
         row, value = tableau.rows[quantity], sign * tableau.value(quantity) + offset
-        lines.append(Line(quantity, name, value, tuple([sign * way * row[c] for c, way in moves]), quantity in broken))
-    return Sheet(
+        lines.append(
+            LabelledRow(quantity, name, value, tuple([sign * way * row[c] for c, way in moves]), quantity in broken)
+        )
+    return LabelledTableau(
         tuple(columns), tuple(_heading(tableau, c, model) for c, _ in moves), tuple(lines), tableau.denominator
     )
 
@@ -169,46 +172,8 @@ def grounds(pooled: PooledCut) -> str:
     return ", ".join(words + [f"needs requirement {step}" for step in cut.requirements])
 
 
-def solver_view(state: State) -> dict[str, Any]:
-    """For JSON, with every number exact."""
-    found, bounds = inspect(state), state.solver_state.bounds
-    sheet = found.sheet
-    return {
-        "tableau": sheet
-        and {
-            "columns": sheet.headings,
-            "rows": [{"name": line.name, "value": line.value, "entries": sheet.entries(line)} for line in sheet.lines],
-            "as_recorded": not found.caveat,
-        },
-        "cuts": [_cut_view(pooled, state.model) for pooled in found.cuts],
-        "reference_bounds": {
-            "reference": state.reference if state.problem.surveyed else None,
-            "alpha_lower": bounds.alpha_lower,
-            "alpha_upper": bounds.alpha_upper,
-            "theta": bounds.theta,
-            "surplus": bounds.surplus,
-            "relaxed": bounds.relaxed,
-            "rate": bounds.rate,
-        },
-    }
-
-
-def _cut_view(pooled: PooledCut, model: Model) -> dict[str, Any]:
-    cut = pooled.cut
-    return {
-        "digest": digest_text(cut.digest),
-        "terms": {model.variables[j].name: a for j, a in zip(cut.variables, cut.coefficients, strict=True)},
-        "alpha": cut.alpha,
-        "lower": cut.lower,
-        "shift": pooled.shift,
-        "standing": pooled.standing,
-        "requirements": cut.requirements,
-        "passing": cut.passing,
-    }
-
-
 def solver_text(state: State) -> str:
-    """The same for a person."""
+    """Return the reference bounds, the cut pool and the tableau as lines for a person."""
     found = inspect(state)
     bounds = [f"  {printable(words)}" for words in ("; ".join(bounds_words(state)), units_words(state)) if words]
     parts = [
@@ -219,9 +184,9 @@ def solver_text(state: State) -> str:
         *(list(_cut_lines(found)) or ["  Empty."]),
     ]
     parts += ["", "Tableau", *([f"  {found.caveat}"] if found.caveat else [])]
-    if found.sheet:
+    if found.labelled:
         parts += [
-            *_sheet_lines(found.sheet),
+            *_tableau_lines(found.labelled),
             fill(READING + " ! is beyond a limit.", _TEXT_WIDTH, initial_indent="  ", subsequent_indent="  "),
         ]
     return "\n".join(parts)
@@ -242,10 +207,10 @@ def _cut_lines(found: Inspection) -> Iterator[str]:
         )
 
 
-def _sheet_lines(sheet: Sheet) -> Iterator[str]:
+def _tableau_lines(labelled: LabelledTableau) -> Iterator[str]:
     """A wide tableau comes in blocks of columns, each with the rows' names."""
-    labels = [["", "value"], *([line.name, "! " * line.broken + fraction(line.value)] for line in sheet.lines)]
-    cells = [sheet.headings, *(list(map(narrow_fraction, sheet.entries(line))) for line in sheet.lines)]
+    labels = [["", "value"], *([line.name, "! " * line.broken + fraction(line.value)] for line in labelled.lines)]
+    cells = [labelled.headings, *(list(map(narrow_fraction, labelled.entries(line))) for line in labelled.lines)]
     widths = [2 + max(map(len, column)) for column in zip(*cells, strict=True)]
     room, start = _TEXT_WIDTH - max(map(len, text_table(labels))), 0
     while start < len(widths):

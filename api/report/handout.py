@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from paretrail.api.event_store import EventStore
-from paretrail.api.inspecting.inspection import READING, Sheet, bounds_words, inspect
+from paretrail.api.inspecting.inspection import READING, LabelledTableau, bounds_words, inspect
 from paretrail.api.inspecting.sentences import sentence
 from paretrail.api.report.blocks import Block, Cell, Heading, Paragraph, Section, Table
 from paretrail.api.text.numbers import fraction
@@ -37,17 +37,17 @@ def _solve(store: EventStore, turn: Turn) -> Iterator[Block]:
                 yield Paragraph(f"The rest is left out: paretrail show --event {index} gives the next.", "quiet")
                 return
             found = inspect(state)
-            yield from _tables(found.sheet) if found.sheet else ()
+            yield from _tables(found.labelled) if found.labelled else ()
             yield Paragraph(" ".join(["; ".join(bounds_words(state)), found.caveat]), "quiet")
 
 
-def _tables(sheet: Sheet) -> Iterator[Table]:
+def _tables(labelled: LabelledTableau) -> Iterator[Table]:
     """A wide tableau comes in parts that fit a page."""
-    entries = [list(map(fraction, sheet.entries(line))) for line in sheet.lines]
-    for start in range(0, len(sheet.headings), _COLUMNS_A_PAGE):
+    entries = [list(map(fraction, labelled.entries(line))) for line in labelled.lines]
+    for start in range(0, len(labelled.headings), _COLUMNS_A_PAGE):
         part = slice(start, start + _COLUMNS_A_PAGE)
         rows = [
             [Cell(line.name), Cell("! " * line.broken + fraction(line.value)), *map(Cell, row[part])]
-            for line, row in zip(sheet.lines, entries, strict=True)
+            for line, row in zip(labelled.lines, entries, strict=True)
         ]
-        yield Table(["", "value", *sheet.headings[part]], rows, range(1, len(rows[0])), "tableau")
+        yield Table(["", "value", *labelled.headings[part]], rows, range(1, len(rows[0])), "tableau")

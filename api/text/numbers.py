@@ -24,6 +24,11 @@ def grouped(value: Number) -> str:
     return f"{'-' if value < 0 else ''}{int(whole):,}{mark}{rest}"
 
 
+def ungrouped(value: Number) -> str:
+    """Write a number exactly, with no separator that could be taken for a decimal mark."""
+    return spell(value)
+
+
 def signed(change: Number) -> str:
     """Write a change exactly, as in "+1,200". No change is the empty text."""
     if not change:
@@ -84,7 +89,7 @@ def equals(value: Number, exact: bool = False) -> str:
 
 def point(values: Point) -> str:
     """Write a point exactly, in brackets. Its commas part the values, so thousands are not separated."""
-    return f"({', '.join(map(spell, values))})"
+    return f"({', '.join(map(ungrouped, values))})"
 
 
 def range_words(low: Number, high: Number) -> str:

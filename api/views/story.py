@@ -12,6 +12,7 @@ from paretrail.api.commands.table import command_for
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
+from paretrail.engine.events.marks import Chose
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.model import Model
@@ -91,3 +92,11 @@ def gist(history: History) -> str:
     if history.choice:
         parts.append(f"chose step {history.choice.after}")
     return ", ".join(parts)
+
+
+def remarks(history: History, step: int) -> list[str]:
+    """Return a step's notes, and last the reason if it was chosen."""
+    said = [turn.note or "" for turn in history.notes.get(step, ())]
+    if (choice := history.choice) and choice.after == step and isinstance(choice.event, Chose):
+        said.append(choice.event.reason)
+    return said

@@ -40,7 +40,8 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
 
 def _solver_state(store: "EventStore", index: int, as_json: bool) -> str:
     from paretrail.api.inspecting.event_fields import event_fields
-    from paretrail.api.inspecting.inspection import solver_text, solver_view
+    from paretrail.api.inspecting.inspection import solver_text
+    from paretrail.api.inspecting.public import solver_view
     from paretrail.api.inspecting.sentences import narration
     from paretrail.api.text.json_text import dumps
     from paretrail.api.text.wording import printable

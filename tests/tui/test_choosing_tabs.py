@@ -106,7 +106,7 @@ async def test_aiming_at_a_blank_spot_grows_the_map_and_a_patch_leads_to_its_ste
         tab = tab_of(pilot, MapTab)
 
         def cells(test):
-            rows = enumerate(tab.survey.painted)
+            rows = enumerate(tab.reference_map.painted)
             return [(x, tab.area.line(row)) for row, boxes in rows for x, box in enumerate(boxes) if test(box)]
 
         blank = cells(lambda box: box is None)
@@ -133,7 +133,7 @@ async def test_what_the_map_paints_is_what_aiming_there_gives(objectives):
         for keys in (["shift+left"] * 2, ["shift+right"] * 4, ["x", "minus", *["shift+up"] * 2], ["plus", "left"]):
             send(pilot, *keys)
             await press(pilot, "enter")
-            rows, plane = enumerate(tab.survey.painted), tab.survey.plane
+            rows, plane = enumerate(tab.reference_map.painted), tab.reference_map.plane
             painted += [(plane.reference(x, y), box) for y, boxes in rows for x, box in enumerate(boxes) if box]
         scaling = tab.step.state.problem.scaling
         assert painted and session.current.step > 1
@@ -143,19 +143,19 @@ async def test_what_the_map_paints_is_what_aiming_there_gives(objectives):
 
 @piloted
 async def test_the_map_zooms_pans_and_is_painted_in_portions(monkeypatch):
-    monkeypatch.setattr("paretrail.tui.choosing.survey._BOXES_AT_ONCE", 1)
+    monkeypatch.setattr("paretrail.api.choosing.reference_map._BOXES_AT_ONCE", 1)
     async with room(table_1(), MapTab, SMALL) as pilot:
         tab = tab_of(pilot, MapTab)
-        await until(pilot, lambda: len({box.values for row in tab.survey.painted for box in row if box}) == 4)
-        whole, column = tab.survey.plane.columns, tab.cursor[0]
+        await until(pilot, lambda: len({box.values for row in tab.reference_map.painted for box in row if box}) == 4)
+        whole, column = tab.reference_map.plane.columns, tab.cursor[0]
         await press(pilot, "plus")
-        closer = tab.survey.plane.columns
+        closer = tab.reference_map.plane.columns
         assert abs(closer[column] - whole[column]) <= 1 and whole[0] < closer[0] < closer[-1] < whole[-1]
         send(pilot, *["shift+left"] * 12)
         await settle(pilot)
-        assert tab.survey.plane.columns[0] < closer[0]
+        assert tab.reference_map.plane.columns[0] < closer[0]
         await press(pilot, "f")
-        assert tab.survey.plane.columns == whole
+        assert tab.reference_map.plane.columns == whole
 
 
 @piloted

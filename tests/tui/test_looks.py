@@ -93,7 +93,9 @@ async def test_the_question_about_a_changed_model(size, tmp_path):
 async def test_the_dialogs_of_a_failed_save(size, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     spare = "/home/planner/.local/share/paretrail/sessions/3f2a9c1e/plants.trail"
-    monkeypatch.setattr("paretrail.tui.room.desk.spare_session", lambda _: spare)  # the real one differs in each run
+    monkeypatch.setattr(
+        "paretrail.tui.room.controller.spare_session", lambda _: spare
+    )  # the real one differs in each run
     with faulty_disk() as disk:
         async with room(session_on("paper-example", "aim 6 10", path="plants.trail"), PlanTab, size) as pilot:
             disk.until_fault, disk.code, disk.lasting = 0, DISK_FULL, True

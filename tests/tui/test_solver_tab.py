@@ -5,7 +5,10 @@ from fractions import Fraction
 
 import pytest
 
-from paretrail.tui.solver import grid
+from paretrail import Session
+from paretrail.api.session import store_of
+from paretrail.storage.session.codec import pack, unpack
+from paretrail.tui.solver import tableau
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.tab import SolverTab
 from paretrail.tui.widgets.tab_panel import reveal
@@ -27,7 +30,7 @@ from support.screens import (
     shown,
     until,
 )
-from support.sessions import bodies, paper_session, sql
+from support.sessions import bodies, paper_session, rechain
 
 TO_THE_CUTS = ("home", *["pagedown"] * 6)
 
@@ -41,7 +44,7 @@ def tab_of(pilot):
 
 
 def tag(tab):
-    return tab.film.events[tab.index - tab.film.turn.events.start].tag
+    return tab.frames.events[tab.index - tab.frames.turn.events.start].tag
 
 
 def words(pilot):
@@ -86,7 +89,7 @@ async def test_it_follows_the_session_and_shows_a_solve_that_made_no_step():
         await press(pilot, "left")
         assert "π = 1" in shown(pilot) and tab.frame.now.state.reference == (13, 10)
         await press(pilot, "u")
-        assert tab.film.turn.after == 1
+        assert tab.frames.turn.after == 1
         seen = []
         for key in ",,....":
             await press(pilot, key)
@@ -98,7 +101,7 @@ async def test_it_follows_the_session_and_shows_a_solve_that_made_no_step():
 async def test_the_mouse_scrubs_and_picks_a_pane():
     async with room(example(), SolverTab, SMALL) as pilot:
         tab = tab_of(pilot)
-        line = tab.query_one("#scrubber")
+        line = tab.query_one("#timeline")
         await pilot.click(line, offset=(line.render_line(0).text.index("+"), 0))
         await settle(pilot)
         assert why(tab).startswith("α is not whole") and "143/42" in shown(pilot)
@@ -127,9 +130,9 @@ async def test_every_column_of_a_wide_tableau_can_be_reached(size):
         tab, seen = tab_of(pilot), set()
         await press(pilot, *TO_THE_CUTS, "e")
         for _ in range(14):
-            seen.update(re.findall(r"s\[.*?]|\S+", tab.query_one(grid.Grid).render_line(0).text))
+            seen.update(re.findall(r"s\[.*?]|\S+", tab.query_one(tableau.TableauView).render_line(0).text))
             await press(pilot, "plus")
-        assert seen >= {"value", *tab.frame.now.sheet.headings} and "≈" not in shown(pilot)
+        assert seen >= {"value", *tab.frame.now.labelled.headings} and "≈" not in shown(pilot)
 
 
 @piloted
@@ -142,7 +145,9 @@ async def test_a_node_of_the_tree_shows_its_own_relaxation():
             node = tree.cursor_node.data
             assert why(tab).startswith(f"Node {node.index}, at depth {node.depth}, was ")
             if "has α" in why(tab):
-                alphas[node] = Fraction(tab.query_one(grid.Grid).cells.values.cells[1][0].strip("≈").replace(",", ""))
+                alphas[node] = Fraction(
+                    tab.query_one(tableau.TableauView).cells.values.cells[1][0].strip("≈").replace(",", "")
+                )
         roots = [alpha for node, alpha in alphas.items() if node.parent is None]
         assert roots and min(alphas.values()) == min(roots) < max(alphas.values())
         assert min(roots) <= tab.frame.now.state.solver_state.bounds.alpha_upper
@@ -152,12 +157,12 @@ async def test_a_node_of_the_tree_shows_its_own_relaxation():
 
 @piloted
 async def test_thousands_of_columns_are_not_written_and_names_stay_text(monkeypatch):
-    written, entry = [], grid.entry
-    monkeypatch.setattr(grid, "entry", lambda *given: written.append(given) or entry(*given))
+    written, entry = [], tableau.narrow_fraction
+    monkeypatch.setattr(tableau, "narrow_fraction", lambda *given: written.append(given) or entry(*given))
     async with room(session_on(knapsack(EIGHT, 2500, long_name), "aim ideal"), SolverTab) as pilot:
         tab = tab_of(pilot)
         await press(pilot, "v")
-        assert len(tab.frame.now.sheet.headings) == 2501 > len(written) > 0
+        assert len(tab.frame.now.labelled.headings) == 2501 > len(written) > 0
         assert "z[[b]雇用[/b]]" in shown(pilot) and "\x1b" not in shown(pilot)
         assert f"α = {tab.frame.now.state.solver_state.bounds.alpha_upper:,} " in shown(pilot)
 
@@ -183,15 +188,21 @@ async def test_a_hand_over_is_marked_and_explained(monkeypatch):
 
 
 @piloted
-async def test_a_file_damaged_while_it_is_open_is_reported(tmp_path):
-    session = paper_session(path := tmp_path / "a.trail", "aim 6 10", "improve z1")
-    async with room(session, SolverTab) as pilot:
+async def test_a_damaged_trace_is_reported(tmp_path):
+    with paper_session(path := tmp_path / "a.trail", "aim 6 10", "improve z1", "goto 1") as session:
+        batch = store_of(session).step(2).turn.batches[-1]
+    saved = bodies(path)
+    # A run of trace events is a count and its bytes, which opening a session does not read.
+    items = [
+        (item[0], item[1][:-1]) if isinstance(item[0], int) and isinstance(item[1], bytes) else item
+        for item in unpack(saved[batch])
+    ]
+    rechain(path, [*saved[:batch], pack(items), *saved[batch + 1 :]])
+    async with room(Session.open(path), SolverTab) as pilot:
         tab = tab_of(pilot)
-        batch = tab.history.steps[1].turn.batches[-1]
-        sql(path, "UPDATE batches SET body = ? WHERE number = ?", bodies(path)[batch][:-1], batch)
-        await press(pilot, ",")
-        assert tab.frame is None and "recover" in why(tab)
         await press(pilot, ".")
+        assert tab.frame is None and "recover" in why(tab)
+        await press(pilot, ",")
         assert tag(tab) == "proved"
 
 

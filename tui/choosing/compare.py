@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Hashable
+from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar
 
@@ -11,16 +12,15 @@ from textual.content import Content
 from textual.message import Message
 
 from paretrail.api.choosing.compare import Candidate, of_step, shortlist
-from paretrail.api.choosing.verdict import Verdict, headline, judge
-from paretrail.api.session import Session, driver_of
-from paretrail.api.solving.driver import Watch
-from paretrail.engine.events.marks import BaselineAdded
-from paretrail.engine.problem.conditions import quoted
-from paretrail.storage.baseline import read_baseline
+from paretrail.api.choosing.verdict import Verdict, headline
+from paretrail.api.session import Session
+from paretrail.api.workspace.files import check_baseline
+from paretrail.api.workspace.lines import aim_at, command_on
+from paretrail.api.workspace.values import BaselineAdded
+from paretrail.tui.choosing.comparison_view import ComparisonView, PlanColumn
 from paretrail.tui.choosing.exporting import ask_and_export
 from paretrail.tui.choosing.found import MARKS, Kind, rules_of
-from paretrail.tui.choosing.pictured import ChoosingTab, aim_at
-from paretrail.tui.choosing.sheet import Column, Sheet
+from paretrail.tui.choosing.pictured import ChoosingTab
 from paretrail.tui.view import text
 from paretrail.tui.widgets.canvas import Pointed
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained, paragraphs
@@ -66,21 +66,21 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
-        self.sheet = Sheet(self.number, self.ink)
+        self.comparison = ComparisonView(self.number, self.ink)
         self._verdicts: dict[Case, Verdict | Exception] = {}
         self._judging: tuple[Case, threading.Event] | None = None
         self._seen: tuple[int, list[BaselineAdded]] = (-1, [])
 
     def compose(self) -> ComposeResult:
-        yield from (self.sheet, self.caption)
+        yield from (self.comparison, self.caption)
 
     def show_step(self) -> None:
         history, state, here = self.history, self.step.state, self.step.number
-        was = self.sheet.columns[self.sheet.picked].plan.name if self.sheet.columns else ""
+        was = self.comparison.columns[self.comparison.picked].plan.name if self.comparison.columns else ""
         plans = shortlist(history)
         if state.plan is not None and here not in history.kept:
             plans.insert(len(history.kept), of_step(history, self.step))
-        self.sheet.show(
+        self.comparison.show(
             list(map(self._column, plans)), dict(zip(state.model.objective_at, state.values or (), strict=False))
         )
         (position, known), self._seen = self._seen, (here, list(history.baselines.values()))
@@ -89,7 +89,7 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
             wanted = [plan.step is self.step for plan in plans]
         else:
             wanted = [plan.name == (new[-1] if new else was) for plan in plans]
-        self.action_pick(wanted.index(True) - self.sheet.picked if any(wanted) else 0)
+        self.action_pick(wanted.index(True) - self.comparison.picked if any(wanted) else 0)
         self._judge_next()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -98,21 +98,21 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         return action != "baseline" or not self.session.read_only
 
     def action_pick(self, by: int) -> None:
-        self.sheet.pick(self.sheet.picked + by)
+        self.comparison.pick(self.comparison.picked + by)
         self.say(*self._caption())
 
     def action_scroll(self, way: str) -> None:
-        getattr(self.sheet, f"scroll_{way}")(animate=False)
+        getattr(self.comparison, f"scroll_{way}")(animate=False)
 
     def action_open(self) -> None:
-        if not self.sheet.columns:
+        if not self.comparison.columns:
             return
-        plan = self.sheet.columns[self.sheet.picked].plan
+        plan = self.comparison.columns[self.comparison.picked].plan
         if plan.step is not None:
             if plan.step is not self.step:
                 self.do(f"goto {plan.step.number}")
         elif isinstance(verdict := self._verdict(plan), Verdict):
-            command = aim_at(verdict._values)
+            command = aim_at(tuple(map(Fraction, verdict.values)))
             dialog = Choice(
                 plan.name, paragraphs(str(verdict)), (_GO, "Close") if verdict.status == "beaten" else ("OK",)
             )
@@ -127,18 +127,18 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def action_baseline(self) -> None:
         def add(words: str | None) -> None:
             if words is not None:
-                self.do(f"baseline {quoted(str(typed_path(words)))}")
+                self.do(command_on("baseline", str(typed_path(words))))
 
         def check(words: str) -> None:
-            read_baseline(typed_path(words), self.step.state.model)
+            check_baseline(typed_path(words), self.step.state.model)
 
         explanation = "A text file, CSV or xlsx that lists its decisions, one a line, with any values beside them."
         self.app.push_screen(Prompt("A plan of your own", explanation, placeholder="last-year.csv", check=check), add)
 
     def on_pointed(self, event: Pointed) -> None:
         event.stop()
-        if (column := self.sheet.column_at(event.cell)) is not None:
-            self.action_pick(column - self.sheet.picked)
+        if (column := self.comparison.column_at(event.cell)) is not None:
+            self.action_pick(column - self.comparison.picked)
             if event.clicked:
                 self.action_open()
 
@@ -173,13 +173,13 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
             self.run_worker(partial(self._judge, *self._judging, self.step.number), thread=True)
 
     def _judge(self, case: Case, cancel: threading.Event, step: int) -> None:
-        def stop_if_hidden(_: object) -> None:
+        def stop_if_hidden() -> None:
             if not self.display:
                 cancel.set()
 
         result: Verdict | Exception
         try:
-            result = judge(driver_of(self.session), case[0].name, step, Watch(cancel, stop_if_hidden))
+            result = self.workspace.verdict(case[0].name, step, cancel, stop_if_hidden)
         except Exception as error:  # shown in the verdict's place
             result = error
         self.post_message(Judged(case, None if cancel.is_set() else result))
@@ -188,25 +188,25 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         if self._judging is not None:
             self._judging[1].set()
 
-    def _column(self, plan: Candidate) -> Column:
+    def _column(self, plan: Candidate) -> PlanColumn:
         if plan.step is None:
             verdict = self._verdict(plan)
             standing = (
                 _STANDINGS[verdict.status] if isinstance(verdict, Verdict) else "error" if verdict else "checking"
             )
-            return Column(plan, *MARKS["baseline"], standing)
+            return PlanColumn(plan, *MARKS["baseline"], standing)
         choice = self.history.choice
         kind: Kind = "chosen" if choice and choice.after == plan.step.number else "kept"
-        return Column(plan, *MARKS["here" if plan.step is self.step else kind], plan.standing)
+        return PlanColumn(plan, *MARKS["here" if plan.step is self.step else kind], plan.standing)
 
     def _caption(self) -> list[Content]:
-        columns = self.sheet.columns
+        columns = self.comparison.columns
         if not columns or not self._has_shortlist:
             return [
                 text("Nothing to compare yet.", "bold"),
                 prose("`k` keeps a plan; `i` imports one of your own.", "$quiet"),
             ]
-        plan = columns[self.sheet.picked].plan
+        plan = columns[self.comparison.picked].plan
         if plan.step is not None:
             hint = "* is best" if plan.step is self.step else "Enter goes there"
             rules = f"requires {'; '.join(plan.requirements)}" if plan.requirements else "no requirements"
@@ -216,8 +216,6 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         verdict = self._verdict(plan)
         if not isinstance(verdict, Verdict):
             return [explained(verdict) if verdict else text("Looking for a plan that beats it…", "$quiet")]
-        detail = (
-            verdict.violations[0] if verdict.violations else headline(verdict).replace(f"{plan.name} is", "It is", 1)
-        )
+        detail = verdict.violations[0] if verdict.violations else headline(verdict, brief=True)
         heading = self.heading(text(plan.name, "bold"), _STANDINGS[verdict.status], "Enter tells more")
         return [heading, text(detail, "$worse" if verdict.violations else "$quiet")]

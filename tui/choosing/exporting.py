@@ -4,7 +4,7 @@ from functools import partial
 from os.path import lexists
 from pathlib import Path
 
-from paretrail.api.choosing.export import check_target, export
+from paretrail.api.choosing.export import check_target
 from paretrail.api.text.wording import printable
 from paretrail.tui.view import View
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
@@ -35,7 +35,7 @@ async def ask_and_export(view: View, plans: list[int | str], what: str) -> None:
 
 def _write(view: View, path: Path, plans: list[int | str]) -> Exception | None:
     try:
-        export(view.store, path, plans, shortlist=not plans)
+        view.workspace.export(path, plans)
     except Exception as error:  # whatever it is, the user hears of it and keeps the screen
         return error
     return None

@@ -6,8 +6,7 @@ from typing import Literal
 from attrs import evolve, frozen
 
 from paretrail.api.choosing.compare import of_baseline
-from paretrail.engine.exact import Number, Point
-from paretrail.engine.history import History, Step
+from paretrail.api.workspace.values import History, Number, Point, Step
 
 Kind = Literal["other", "unproven", "found", "baseline", "kept", "chosen", "here"]
 

@@ -10,16 +10,14 @@ from textual.content import Content
 from textual.events import MouseScrollDown, MouseScrollUp
 from textual.timer import Timer
 
+from paretrail.api.choosing.reference_map import Cell, ReferenceMap, Window, origin_for, own_region, place_of
 from paretrail.api.choosing.regions import regions_at
 from paretrail.api.session import Session
 from paretrail.api.text.numbers import short
-from paretrail.engine.exact import Point, plain
-from paretrail.engine.problem.scale import ScaledPoint
-from paretrail.engine.regions.indifference import Box, box_of
-from paretrail.engine.regions.plane import position
+from paretrail.api.workspace.lines import aim_at
+from paretrail.api.workspace.values import Box, Point, ScaledPoint
 from paretrail.tui.choosing.map_picture import Layout, MapPicture
-from paretrail.tui.choosing.pictured import PicturedTab, aim_at
-from paretrail.tui.choosing.survey import Cell, Survey, Window, origin_for
+from paretrail.tui.choosing.pictured import PicturedTab
 from paretrail.tui.view import text
 from paretrail.tui.widgets.canvas import Canvas, Pointed, fitted
 
@@ -54,7 +52,7 @@ had other aims for them."""
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
-        self.survey: Survey | None = None
+        self.reference_map: ReferenceMap | None = None
         self.cursor: Cell | None = None
         """None until the next drawing puts it on the current step's reference."""
         self.area = Layout(0, 0, 0, True)
@@ -86,17 +84,17 @@ had other aims for them."""
         axes, regions = self.axes, regions_at(self.history, self.step.number)
         area = Layout.of(canvas, flat=len(axes) == 2)
         plane = self._window.plane(origin_for(self.step, axes), axes, area.width, area.height)
-        if self.survey is None or self.survey.regions is not regions or self.survey.plane != plane:
-            self.survey = Survey(regions, plane)
-        if not self.survey.catch_up() and self._painting is None:
+        if self.reference_map is None or self.reference_map.regions is not regions or self.reference_map.plane != plane:
+            self.reference_map = ReferenceMap(regions, plane)
+        if not self.reference_map.catch_up() and self._painting is None:
             self._painting = self.set_timer(0.001, self._paint_on)
-        here = self.survey.cell_of(self._reference)
+        here = self.reference_map.cell_of(self._reference)
         if self.cursor is None or area != self.area:
             self.area, self.cursor = area, here or (len(plane.columns) // 2, len(plane.rows) // 2)
-        picture = MapPicture(canvas, area, self.survey, self.app.theme_variables)
+        picture = MapPicture(canvas, area, self.reference_map, self.app.theme_variables)
         picture.regions()
         picture.marks(here if self.step.state.plan else None, self.cursor)
-        box = self._box_at(self.survey, self.cursor)
+        box = self._box_at(self.reference_map, self.cursor)
         names = [self.step.state.model.objectives[i].name for i in axes]
         self._corners = picture.corners(names, _AXIS_KEYS if len(self.order) > 3 else "")
         picture.key(box, "" if area.flat else _legend_line("step", names), self._describe)
@@ -116,17 +114,17 @@ had other aims for them."""
         self.drawing.redraw()
 
     def action_zoom(self, closer: bool) -> None:
-        if self.survey is not None and self.cursor is not None:
-            plane, (column, row) = self.survey.plane, self.cursor
+        if self.reference_map is not None and self.cursor is not None:
+            plane, (column, row) = self.reference_map.plane, self.cursor
             factor = Fraction(1, 2) if closer else Fraction(2)
             self._window = self._window.zoomed(factor, (plane.columns[column], plane.rows[row]))
             self.drawing.redraw()
 
     def action_move(self, across: int, up: int) -> None:
         """At the edge, the map moves instead."""
-        if self.survey is None or self.cursor is None:
+        if self.reference_map is None or self.cursor is None:
             return
-        plane = self.survey.plane
+        plane = self.reference_map.plane
         column = max(0, min(len(plane.columns) - 1, self.cursor[0] + across))
         row = max(0, min(len(plane.rows) - 1, self.cursor[1] + up))
         if (column, row) == self.cursor and (across or not self.area.flat):
@@ -135,9 +133,9 @@ had other aims for them."""
         self.drawing.redraw()
 
     def action_go(self) -> None:
-        if self.survey is not None and self.cursor is not None:
-            if (box := self._box_at(self.survey, self.cursor)) is None:
-                self.do(aim_at(self._aim(self.survey, self.cursor)))
+        if self.reference_map is not None and self.cursor is not None:
+            if (box := self._box_at(self.reference_map, self.cursor)) is None:
+                self.do(aim_at(self._aim(self.reference_map, self.cursor)))
             else:
                 self._visit(box)
 
@@ -169,26 +167,26 @@ had other aims for them."""
         return self.step.state.problem.scaling.coordinates(self.step.state.reference)
 
     def _place(self, reference: ScaledPoint) -> tuple[int, int]:
-        return position(origin_for(self.step, self.axes), self.axes, reference)
+        return place_of(self.step, self.axes, reference)
 
-    def _box_at(self, survey: Survey, cell: Cell) -> Box | None:
-        return (cell == survey.cell_of(self._reference) and box_of(self.step)) or survey.at(cell)
+    def _box_at(self, reference_map: ReferenceMap, cell: Cell) -> Box | None:
+        return (cell == reference_map.cell_of(self._reference) and own_region(self.step)) or reference_map.at(cell)
 
     def _is_current(self, box: Box) -> bool:
-        return (own := box_of(self.step)) is not None and own.values == box.values
+        return (own := own_region(self.step)) is not None and own.values == box.values
 
     def _visit(self, box: Box) -> None:
-        if not self._is_current(box) and self.survey is not None:
-            self.do(f"goto {self.survey.regions.by_values[box.values][0].step}")
+        if not self._is_current(box) and self.reference_map is not None:
+            self.do(f"goto {self.reference_map.regions.by_values[box.values][0].step}")
 
-    def _aim(self, survey: Survey, cell: Cell) -> Point:
+    def _aim(self, reference_map: ReferenceMap, cell: Cell) -> Point:
         """The cell's reference, in numbers as round as they can be without leaving the cell."""
-        scaling, plane = self.step.state.problem.scaling, survey.plane
+        scaling, plane = self.step.state.problem.scaling, reference_map.plane
         aim = list(scaling.values(plane.reference(*cell)))
         room = Fraction(min(self._window.reach), 2 * max(len(plane.columns), len(plane.rows)))
         for i in plane.axes if room > 1 else ():
             unit = Fraction(10) ** floor(log10(room / max(scaling.factors[i], -scaling.factors[i])))
-            aim[i] = plain(round(aim[i] / unit) * unit)
+            aim[i] = round(aim[i] / unit) * unit
         return tuple(aim)
 
     def _describe(self, box: Box) -> str:
@@ -202,14 +200,14 @@ had other aims for them."""
         )
 
     def _caption(self, box: Box | None) -> tuple[Content, Content]:
-        assert self.survey is not None and self.cursor is not None
+        assert self.reference_map is not None and self.cursor is not None
         if box is None:
             heading = text("Not explored.", "bold") + text(" Enter or a click aims at:", "$quiet")
-            return heading, self.point_words(self._aim(self.survey, self.cursor))
-        first = self.survey.regions.by_values[box.values][0].step
+            return heading, self.point_words(self._aim(self.reference_map, self.cursor))
+        first = self.reference_map.regions.by_values[box.values][0].step
         leads = "Proven to lead" if box.exact else "By HiGHS, leads"
-        behind = self.survey.is_slice and self.survey.painted[self.cursor[1]][self.cursor[0]] is None
-        if behind and self.cursor != self.survey.cell_of(self._reference):
+        behind = self.reference_map.is_slice and self.reference_map.painted[self.cursor[1]][self.cursor[0]] is None
+        if behind and self.cursor != self.reference_map.cell_of(self._reference):
             heading = text(f"Step {first}, given other aims off the map.", "bold")
         elif self._is_current(box):
             heading = text(f"{leads} to this plan.", "bold") + text(" Try a blank spot.", "$quiet")

@@ -1,4 +1,4 @@
-"""Draws a survey: each region in its own hatching and colour, with its step's number, and a legend."""
+"""Draws a map of references: each region in its own hatching and colour, with its step's number, and a legend."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -8,9 +8,8 @@ from attrs import frozen
 from rich.style import Style
 from textual.color import Color
 
-from paretrail.engine.problem.scale import ScaledPoint
-from paretrail.engine.regions.indifference import Box
-from paretrail.tui.choosing.survey import Cell, Survey
+from paretrail.api.choosing.reference_map import Cell, ReferenceMap
+from paretrail.api.workspace.values import Box, ScaledPoint
 from paretrail.tui.theme import SERIES
 from paretrail.tui.widgets.canvas import Align, Canvas, fitted
 
@@ -47,22 +46,22 @@ class Layout:
 
 
 class MapPicture:
-    def __init__(self, canvas: Canvas, layout: Layout, survey: Survey, colours: dict[str, str]) -> None:
-        self._canvas, self._layout, self._survey = canvas, layout, survey
+    def __init__(self, canvas: Canvas, layout: Layout, reference_map: ReferenceMap, colours: dict[str, str]) -> None:
+        self._canvas, self._layout, self._map = canvas, layout, reference_map
         self._ink = {name: Style(color=colours[name]) for name in ("plain", "quiet", "frame", "here")}
         ground = Color.parse(colours["background"])
         series = [Color.parse(colours[f"series-{i}"]) for i in range(SERIES)]
         self._fills = [Style(color=ground.blend(c, 0.7).hex6, bgcolor=ground.blend(c, 0.22).hex6) for c in series]
         self._pins = [Style(color=colour.hex6) for colour in series]
-        self._pin = "▫" if survey.is_slice else "▪"
+        self._pin = "▫" if reference_map.is_slice else "▪"
         self._areas: Counter[ScaledPoint] = Counter()
         self.legend: dict[tuple[int, int], Box] = {}
         """The region that each cell of the legend stands for."""
 
     def regions(self) -> None:
-        canvas, layout, survey = self._canvas, self._layout, self._survey
+        canvas, layout, reference_map = self._canvas, self._layout, self._map
         runs: dict[ScaledPoint, list[tuple[int, range]]] = {}
-        for row, boxes in enumerate(survey.painted):
+        for row, boxes in enumerate(reference_map.painted):
             x = 0
             for values, run in groupby(boxes, key=lambda box: box.values if box else None):
                 columns = range(x, x := x + len(list(run)))
@@ -74,8 +73,8 @@ class MapPicture:
                 if values is not None:
                     runs.setdefault(values, []).append((row, columns))
                     self._areas[values] += len(columns)
-        for (x, row), box in survey.pins.items():
-            if survey.painted[row][x] is None:
+        for (x, row), box in reference_map.pins.items():
+            if reference_map.painted[row][x] is None:
                 canvas.put(x, layout.line(row), self._pin, self._pins[self._first(box.values).step % SERIES])
                 if not self._areas.setdefault(box.values, 0):
                     runs.setdefault(box.values, []).append((row, range(x, x + 1)))
@@ -132,7 +131,7 @@ class MapPicture:
             canvas.write(x, y, note, self._ink["quiet"], canvas.width - x)
 
     def _first(self, values: ScaledPoint) -> Box:
-        return self._survey.regions.by_values[values][0]
+        return self._map.regions.by_values[values][0]
 
     def _fill(self, values: ScaledPoint) -> tuple[str, Style]:
         step = self._first(values).step

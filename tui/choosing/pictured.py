@@ -9,8 +9,7 @@ from textual.widgets import Static
 
 from paretrail.api.session import Session
 from paretrail.api.text.numbers import figure
-from paretrail.engine.exact import Number, Point, spell
-from paretrail.engine.history import Step
+from paretrail.api.workspace.values import Number, Point, Step
 from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.canvas import Canvas, Drawing, fitted
 from paretrail.tui.words import shift, spread
@@ -97,7 +96,3 @@ class PicturedTab(ChoosingTab):
             self.draw(canvas)
         else:
             canvas.write(0, 0, "Too small: z zooms.", self.ink("quiet"))
-
-
-def aim_at(point: Point) -> str:
-    return " ".join(["aim", *map(spell, point)])

@@ -9,7 +9,7 @@ from rich.style import Style
 
 from paretrail.api.choosing.axis import Axis
 from paretrail.api.text.numbers import short
-from paretrail.engine.exact import Number
+from paretrail.api.workspace.values import Number
 from paretrail.tui.choosing.found import MARKS, Spot
 from paretrail.tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas, fitted
 

@@ -12,8 +12,9 @@ from textual.widgets import Static
 from paretrail.api.choosing.axis import Axis, axis_over
 from paretrail.api.session import Session
 from paretrail.api.text.wording import counted
+from paretrail.api.workspace.lines import aim_at
 from paretrail.tui.choosing.found import MARKS, Found, Kind, Spot
-from paretrail.tui.choosing.pictured import PicturedTab, aim_at
+from paretrail.tui.choosing.pictured import PicturedTab
 from paretrail.tui.choosing.plots import LINES_DRAWN, Cells, Plot, parallel, scatter
 from paretrail.tui.view import text
 from paretrail.tui.widgets.canvas import Canvas, Pointed, fitted

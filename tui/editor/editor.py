@@ -11,16 +11,15 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Static
 
+from paretrail import ModelError
+from paretrail.api.editing.model_table import FIRST, GOAL, TITLE, ModelTable, Place
+from paretrail.api.editing.pasting import one_line, paste
 from paretrail.api.text.wording import counted
-from paretrail.engine.errors import CommandError, ModelError
-from paretrail.engine.problem.model import Model
-from paretrail.storage.formats import AmbiguousNumberError, ReadOptions
-from paretrail.storage.formats.tables.cells import fold, text_of, tidy
+from paretrail.api.workspace.files import AmbiguousNumberError, ReadOptions
+from paretrail.api.workspace.values import StatedModel
 from paretrail.tui.editor.entry import Entry
-from paretrail.tui.editor.grid import SheetGrid, spelled
-from paretrail.tui.editor.pasting import paste
+from paretrail.tui.editor.grid import ModelGrid, spelled
 from paretrail.tui.editor.questions import DecimalQuestion
-from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Place, Sheet
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 from paretrail.tui.widgets.keys import hint, in_a_row
@@ -79,34 +78,34 @@ class Editor(Widget):
     ALLOW_SELECT: ClassVar[bool] = False
 
     class Saved(Message):
-        def __init__(self, model: Model) -> None:
+        def __init__(self, model: StatedModel) -> None:
             super().__init__()
             self.model = model
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, table: ModelTable) -> None:
         super().__init__()
-        self.grid = SheetGrid(sheet)
+        self.grid = ModelGrid(table)
         self._about, self._tools = Static(id="about"), _Tools(id="tools")
         self._sought = ""
 
     @property
-    def sheet(self) -> Sheet:
-        return self.grid.sheet
+    def table(self) -> ModelTable:
+        return self.grid.table
 
     @property
     def unsaved(self) -> bool:
-        return bool(self.sheet.edits or self.grid.entry)
+        return bool(self.table.edits or self.grid.entry)
 
     def compose(self) -> ComposeResult:
         yield from (self.grid, self._about, self._tools)
 
-    def show(self, sheet: Sheet, at: Place | None = None) -> None:
-        self.grid.show(sheet, at)
+    def show(self, table: ModelTable, at: Place | None = None) -> None:
+        self.grid.show(table, at)
         self.refresh_bindings()
 
     def applies(self, deed: str) -> bool:
-        sheet = self.sheet
-        needs = {"undo": sheet.edits, "discard": sheet.edits, "redo": sheet.can_redo, "jump": sheet.faults}
+        table = self.table
+        needs = {"undo": table.edits, "discard": table.edits, "redo": table.can_redo, "jump": table.faults}
         return bool(needs.get(deed, True))
 
     def action_edit(self, deed: str) -> None:
@@ -129,11 +128,11 @@ class Editor(Widget):
     def _starts_typing(self, letter: str) -> bool:
         """Small letters are commands, here and in the room. A capital can begin a name, and m begins max or min."""
         row, column = self.grid.cursor
-        is_text = row < FIRST or self.sheet.columns[column].kind in ("name", "description")
+        is_text = row < FIRST or self.table.columns[column].kind in ("name", "description")
         capital = (
             letter.isalpha()
             and not (letter.isascii() and letter.islower())
-            and (letter, self.sheet.can_redo) != ("U", True)
+            and (letter, self.table.can_redo) != ("U", True)
         )
         return letter in _STARTS_TYPING or (is_text and capital) or (letter, row) == ("m", GOAL)
 
@@ -144,7 +143,7 @@ class Editor(Widget):
             self._finish_typing()
             if event.key == "ctrl+s":
                 self._save()
-            elif event.key != "enter" or self.grid.cursor not in self.sheet.faults:
+            elif event.key != "enter" or self.grid.cursor not in self.table.faults:
                 self.grid.move(_ENDS_TYPING.get(event.key, event.key))
         elif event.is_printable:
             entry.insert(event.character or "")
@@ -154,15 +153,15 @@ class Editor(Widget):
         self._describe()
 
     def _open(self, entry: Entry | None = None) -> None:
-        if not self.sheet.is_fixed(*self.grid.cursor):
-            now = text_of(self.sheet.at(*self.grid.cursor))
+        if not self.table.is_fixed(*self.grid.cursor):
+            now = self.table.text_at(*self.grid.cursor)
             self.grid.entry = entry or Entry(now, len(now), selected=True)
             self.grid.go_to(*self.grid.cursor)
 
     def _finish_typing(self) -> None:
         if entry := self.grid.entry:
             self._cancel()
-            if entry.text != text_of(self.sheet.at(*self.grid.cursor)):
+            if entry.text != self.table.text_at(*self.grid.cursor):
                 self._put(self.grid.cursor, entry.text)
 
     def _cancel(self) -> None:
@@ -170,15 +169,15 @@ class Editor(Widget):
         self.grid.go_to(*self.grid.cursor)
 
     def _put(self, place: Place, typed: str) -> None:
-        with self.sheet.editing(place):
-            self.sheet.put(*place, typed)
+        with self.table.editing(place):
+            self.table.put(*place, typed)
         self.grid.widen(*place)
-        self.show(self.sheet)
+        self.show(self.table)
 
     def on_descendant_blur(self) -> None:
         self._finish_typing()
 
-    def on_sheet_grid_picked(self, message: SheetGrid.Picked) -> None:
+    def on_model_grid_picked(self, message: ModelGrid.Picked) -> None:
         self._finish_typing()
         self.grid.go_to(*message.place)
         if message.twice:
@@ -189,62 +188,62 @@ class Editor(Widget):
 
     def _flip(self) -> None:
         place = (GOAL, self.grid.cursor[1])
-        goal = text_of(self.sheet.at(*place))
+        goal = self.table.text_at(*place)
         word = next((word for word in _FLIPS if goal.lower().startswith(word)), "")
         if word:
             self._put(place, _FLIPS[word] + goal[len(word) :])
 
     def _add_variable(self) -> None:
         row = max(self.grid.cursor[0] + 1, FIRST)
-        with self.sheet.editing(self.grid.cursor):
-            self.sheet.add_variables(row)
-        self.show(self.sheet, (row, 0))
+        with self.table.editing(self.grid.cursor):
+            self.table.add_variables(row)
+        self.show(self.table, (row, 0))
         self._open()
 
     def _add_objective(self) -> None:
-        last = max((i for i in self.sheet.quantities if self.sheet.goal(i).sense), default=0)
+        last = max((i for i in self.table.quantities if self.table.goal(i).sense), default=0)
         self._add_quantity(last + 1, "objective", "max")
 
     def _add_constraint(self) -> None:
-        self._add_quantity(self.sheet.quantities.stop, "limit", "<= 0")
+        self._add_quantity(self.table.quantities.stop, "limit", "<= 0")
 
     def _add_quantity(self, column: int, stem: str, goal: str) -> None:
-        with self.sheet.editing(self.grid.cursor):
-            self.sheet.add_quantity(column, stem, goal)
-        self.show(self.sheet, (TITLE, column))
+        with self.table.editing(self.grid.cursor):
+            self.table.add_quantity(column, stem, goal)
+        self.show(self.table, (TITLE, column))
         self._open()
 
     def _delete(self) -> None:
-        sheet, (row, column) = self.sheet, self.grid.cursor
-        with sheet.editing((row, column)):
+        table, (row, column) = self.table, self.grid.cursor
+        with table.editing((row, column)):
             if row >= FIRST:
-                del sheet.rows[row]
-            elif column in sheet.quantities:
-                del sheet.columns[column]
-        self.show(sheet)
+                del table.rows[row]
+            elif column in table.quantities:
+                del table.columns[column]
+        self.show(table)
 
     def _undo(self) -> None:
-        self.show(self.sheet, self.sheet.undo())
+        self.show(self.table, self.table.undo())
 
     def _redo(self) -> None:
-        self.show(self.sheet, self.sheet.redo())
+        self.show(self.table, self.table.redo())
 
     def _discard(self) -> None:
         """They can still be redone."""
-        while self.sheet.edits:
-            self.sheet.undo()
-        self.show(self.sheet)
+        while self.table.edits:
+            self.table.undo()
+        self.show(self.table)
 
     def _jump(self) -> None:
-        places = list(self.sheet.faults)
+        places = list(self.table.faults)
         self.grid.go_to(*next((place for place in places if place > self.grid.cursor), places[0]))
 
     def _save(self) -> None:
-        if not self.sheet.faults:
-            self.post_message(self.Saved(self.sheet.model()))
+        if not self.table.faults:
+            self.post_message(self.Saved(self.table.model()))
             return
-        self.notify(f"Not saved: {counted(len(self.sheet.faults), 'cell')} to mend first.", severity="warning")
-        if self.grid.cursor not in self.sheet.faults:
+        self.notify(f"Not saved: {counted(len(self.table.faults), 'cell')} to mend first.", severity="warning")
+        if self.grid.cursor not in self.table.faults:
             self._jump()
 
     def _find(self) -> None:
@@ -263,20 +262,12 @@ class Editor(Widget):
         self.app.push_screen(asking, go)
 
     def _next_named(self, words: str) -> Place:
-        """The whole name if there is one; otherwise the next that holds the words."""
-        sheet, (row, column), wanted = self.sheet, self.grid.cursor, fold(words)
-        names = [((r, column), fold(sheet.at(r, 0))) for r in range(FIRST, len(sheet.rows))]
-        names += [((row, c), fold(sheet.at(TITLE, c))) for c in range(1, len(sheet.columns))]
-        start = next((i + 1 for i, (place, name) in enumerate(names) if place == (row, column) and wanted in name), 0)
-        found = [(name != wanted, place) for place, name in names[start:] + names[:start] if wanted in name]
-        if not found:
-            raise CommandError(f"no variable or column has {words!r} in its name")
-        return min(found, key=lambda pair: pair[0])[1]
+        return self.table.find(words, self.grid.cursor)
 
     def on_paste(self, event: Paste) -> None:
         event.stop()
         if self.grid.entry and not any(mark in event.text.strip() for mark in "\t\r\n"):
-            self.grid.entry.insert(tidy(event.text))
+            self.grid.entry.insert(one_line(event.text))
             self.grid.refresh()
         elif event.text:
             self.grid.entry = None
@@ -288,59 +279,59 @@ class Editor(Widget):
                 self._paste(block, options.decimal)
 
         try:
-            told = paste(self.sheet, self.grid.cursor, block, decimal)
+            told = paste(self.table, self.grid.cursor, block, decimal)
         except AmbiguousNumberError as error:
             self.app.push_screen(DecimalQuestion(ReadOptions(), error), again)
         except ModelError as error:
             self.app.push_screen(Choice("Not pasted", explained(error)))
         else:
             self.grid.forget_widths()
-            self.show(self.sheet)
+            self.show(self.table)
             if told:
                 self.notify("\n".join(text(line).plain for line in told), markup=False)
 
-    def on_sheet_grid_moved(self) -> None:
+    def on_model_grid_moved(self) -> None:
         self._describe()
 
     def _describe(self) -> None:
-        sheet, place = self.sheet, self.grid.cursor
-        fault = None if self.grid.entry else sheet.faults.get(place)
-        about = _about(sheet, *place, bool(self.grid.entry), self.size.width)
+        table, place = self.table, self.grid.cursor
+        fault = None if self.grid.entry else table.faults.get(place)
+        about = _about(table, *place, bool(self.grid.entry), self.size.width)
         self._about.update(text(f"✗ {fault}", "$worse") if fault else about)
         self._tools.update(in_a_row(self._hints(), self.size.width))
 
     def _hints(self) -> list[Content]:
-        sheet, (row, column) = self.sheet, self.grid.cursor
+        table, (row, column) = self.table, self.grid.cursor
         if self.grid.entry:
             return [
                 hint("enter", "done", "edit('finish_typing')"),
                 hint("esc", "cancel", "edit('cancel')"),
             ]
         offers = [
-            ("j", f"{len(sheet.faults):,} to mend", "jump"),
-            *[("w", f"save {counted(sheet.edits, 'edit')}", "save")] * bool(sheet.edits and not sheet.faults),
+            ("j", f"{len(table.faults):,} to mend", "jump"),
+            *[("w", f"save {counted(table.edits, 'edit')}", "save")] * bool(table.edits and not table.faults),
             ("u", "undo", "undo"),
             ("v", "+variable", "add_variable"),
             ("o", "+objective", "add_objective"),
             ("l", "+limit", "add_constraint"),
-            *[("d", f"delete {'row' if row >= FIRST else 'column'}", "delete")] * (not sheet.is_fixed(row, column)),
+            *[("d", f"delete {'row' if row >= FIRST else 'column'}", "delete")] * (not table.is_fixed(row, column)),
             ("f", "find", "find"),
             ("x", "discard", "discard"),
         ]
         return [hint(key, meaning, f"edit('{deed}')") for key, meaning, deed in offers if self.applies(deed)]
 
 
-def _about(sheet: Sheet, row: int, column: int, typing: bool, width: int) -> Content:
+def _about(table: ModelTable, row: int, column: int, typing: bool, width: int) -> Content:
     """On one line, so that the grid keeps its height. Names give way to what is said of them."""
-    name, title, cell = (spelled(sheet.at(*place), place[0]) for place in ((row, 0), (TITLE, column), (row, column)))
-    if sheet.is_fixed(row, column):
-        return Content(f"{counted(len(sheet.rows) - FIRST, 'variable')}, {counted(len(sheet.quantities), 'column')}")
+    name, title, cell = (spelled(table.at(*place), place[0]) for place in ((row, 0), (TITLE, column), (row, column)))
+    if table.is_fixed(row, column):
+        return Content(f"{counted(len(table.rows) - FIRST, 'variable')}, {counted(len(table.quantities), 'column')}")
     if row == GOAL:
         names, said = Content(title), Content.assemble(": ", (cell, "$plain"), _SEPARATOR, "max, min, <= 56, total")
     elif row == TITLE or column == 0:
         names, said = text(cell, "$plain"), Content(_SEPARATOR + ("type its name" if typing else "enter renames it"))
     else:
-        empty = "0" if sheet.columns[column].kind == "quantity" else "none"
+        empty = "0" if table.columns[column].kind == "quantity" else "none"
         said = Content.assemble(": ", (cell or empty, "$plain"))
         room = width - said.cell_length - len(_SEPARATOR)
         names = Content(name).truncate(max(room - cell_len(title), room // 3, 8), ellipsis=True) + _SEPARATOR + title

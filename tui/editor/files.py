@@ -8,27 +8,33 @@ from typing import Any
 
 from textual.app import App
 
-from paretrail.api.event_store import EventStore
-from paretrail.engine.errors import ModelError
-from paretrail.engine.problem.model import Model
-from paretrail.storage.formats import write
-from paretrail.storage.paths import check_not_source
+from paretrail import ModelError
+from paretrail.api.model import Model
+from paretrail.api.workspace.live import Workspace
+from paretrail.api.workspace.values import StatedModel
 from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
 from paretrail.tui.widgets.files import typed_path
 
 
 def ask_where_to_save(
-    app: App[Any], model: Model, then: Callable[[Path], object], name: str = "", store: EventStore | None = None
+    app: App[Any],
+    model: StatedModel,
+    then: Callable[[Path], object],
+    name: str = "",
+    workspace: Workspace | None = None,
 ) -> None:
-    """Calls `then` once it is written. No file is replaced without asking, and the model of `store` not at all."""
+    """Ask for a file, write the model to it, and call `then`.
+
+    No file is replaced without asking, and one that the workspace's session was read from is never replaced.
+    """
 
     def check(typed: str) -> None:
         path = _with_extension(typed)
-        if store is not None:
-            check_not_source(path, store.history, store.file.path)
+        if workspace is not None:
+            workspace.check_not_source(path)
 
     def again(typed: str) -> None:
-        ask_where_to_save(app, model, then, typed, store)
+        ask_where_to_save(app, model, then, typed, workspace)
 
     def named(typed: str | None) -> None:
         if not typed:
@@ -51,7 +57,7 @@ def ask_where_to_save(
 
     def written(path: Path, typed: str) -> None:
         try:
-            write(model, path)
+            Model(model).write(path)
         except ModelError as error:
             app.call_from_thread(failed, error, typed)
         else:

@@ -1,4 +1,4 @@
-"""Draws a sheet, with its names and goals pinned. Only the cells in view are ever looked at."""
+"""Draws a table, with its names and goals pinned. Only the cells in view are ever looked at."""
 
 import re
 from bisect import bisect_left
@@ -15,11 +15,11 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
+from paretrail.api.editing.model_table import FIRST, GOAL, TITLE, ModelColumn, ModelTable, Place
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import printable
-from paretrail.storage.formats.tables.cells import Cell
+from paretrail.api.workspace.values import Number
 from paretrail.tui.editor.entry import Entry
-from paretrail.tui.editor.sheet import FIRST, GOAL, TITLE, Column, Place, Sheet
 
 _FAR = 10**9
 _SAMPLE = 100
@@ -39,9 +39,9 @@ _MOVES = {
 }
 
 
-class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
+class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
     DEFAULT_CSS = """
-    SheetGrid {
+    ModelGrid {
         height: 1fr;
         scrollbar-size-horizontal: 0;
         & > .grid--title { text-style: bold; }
@@ -70,33 +70,33 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
             super().__init__()
             self.place, self.twice = place, twice
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, table: ModelTable) -> None:
         super().__init__()
-        self.sheet, self.cursor = sheet, (FIRST, 1)
+        self.table, self.cursor = table, (FIRST, 1)
         self.entry: Entry | None = None
-        self._widths: dict[Column, int] = {}
+        self._widths: dict[ModelColumn, int] = {}
         self._starts = [0, 0]
         """Of each column after the names, and of the end."""
 
-    def show(self, sheet: Sheet, at: Place | None = None) -> None:
-        """Call after any change to the sheet."""
-        if sheet is not self.sheet:
-            self.sheet, self._widths = sheet, {}
+    def show(self, table: ModelTable, at: Place | None = None) -> None:
+        """Call after any change to the table."""
+        if table is not self.table:
+            self.table, self._widths = table, {}
         self._measure()
         self.go_to(*at or self.cursor)
 
     def widen(self, row: int, column: int) -> None:
         """Make room for what was just put in this cell."""
         self._width(column)
-        key = self.sheet.columns[column]
-        needed = _needed(row, self.sheet.at(row, column)) + 2 * ((row, column) in self.sheet.faults)
+        key = self.table.columns[column]
+        needed = _needed(row, self.table.at(row, column)) + 2 * ((row, column) in self.table.faults)
         self._widths[key] = max(self._widths[key], needed)
 
     def forget_widths(self) -> None:
         self._widths = {}
 
     def _width(self, column: int) -> int:
-        key = self.sheet.columns[column]
+        key = self.table.columns[column]
         if key not in self._widths:
             rows = {TITLE, GOAL, *islice(key.cells, _SAMPLE)}
             self._widths[key] = max(_needed(row, key.cells.get(row, "")) for row in rows)
@@ -109,23 +109,23 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
         return self.size.width - self.styles.scrollbar_size_vertical - self._width(0) - 1
 
     def _measure(self) -> None:
-        self._starts = [0, *accumulate(map(self._width, range(1, len(self.sheet.columns))))]
+        self._starts = [0, *accumulate(map(self._width, range(1, len(self.table.columns))))]
         # Scrolling goes by whole columns, so that no number is ever shown without its first digits.
-        furthest = self._starts[self._leftmost_showing(len(self.sheet.columns) - 1)]
+        furthest = self._starts[self._leftmost_showing(len(self.table.columns) - 1)]
         width = furthest + self.size.width - self.styles.scrollbar_size_vertical
-        self.virtual_size = Size(width if furthest else 0, len(self.sheet.rows))
+        self.virtual_size = Size(width if furthest else 0, len(self.table.rows))
 
     def _leftmost_showing(self, column: int) -> int:
         return min(bisect_left(self._starts, self._starts[column] - self._room), column - 1)
 
     def on_resize(self) -> None:
-        self.show(self.sheet)
+        self.show(self.table)
 
     def _columns_in_view(self) -> Iterator[tuple[int, int, int]]:
         """Each with its place across and its width."""
         yield 0, 0, self._width(0)
         first = min(bisect_left(self._starts, round(self.scroll_x)), len(self._starts) - 2)
-        for i in range(first, min(len(self._starts), len(self.sheet.columns)) - 1):
+        for i in range(first, min(len(self._starts), len(self.table.columns)) - 1):
             if i > first and self._starts[i + 1] - self._starts[first] > self._room:
                 break
             yield i + 1, self._width(0) + self._starts[i] - self._starts[first], self._width(i + 1)
@@ -134,7 +134,7 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
         return y if y < FIRST else y + round(self.scroll_y)
 
     def go_to(self, row: int, column: int) -> None:
-        row, column = max(min(row, len(self.sheet.rows) - 1), 0), max(min(column, len(self.sheet.columns) - 1), 0)
+        row, column = max(min(row, len(self.table.rows) - 1), 0), max(min(column, len(self.table.columns) - 1), 0)
         self.cursor = row, column
         self._reveal()
         self.call_after_refresh(self._reveal)  # by then the scroll bars have come or gone
@@ -163,18 +163,18 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
         if (row, event.x) == (TITLE, columns[0][2] - 1):  # where the arrow to the left stands
             column = columns[1][0] - 1
         in_view = any(i == column for i, _, _ in columns)
-        if row < len(self.sheet.rows):
+        if row < len(self.table.rows):
             self.post_message(self.Picked((row, column), event.chain == 2 and in_view))
 
     def render_line(self, y: int) -> Strip:
         row, width, base = self._row_at(y), self.scrollable_content_region.width, self.rich_style
-        if row >= len(self.sheet.rows):
+        if row >= len(self.table.rows):
             return Strip.blank(width, base)
         base += self._style("head") if row < FIRST else Style()
         columns = list(self._columns_in_view())
         strip = Strip([segment for i, _, size in columns for segment in self._cell(row, i, size, base)])
         left = "‹" if row == TITLE and columns[1][0] > 1 else ""
-        right = "›" if row == TITLE and columns[-1][0] < len(self.sheet.columns) - 1 else " "
+        right = "›" if row == TITLE and columns[-1][0] < len(self.table.columns) - 1 else " "
         strip = Strip.join([strip.crop_extend(0, width - 1, base), Strip([Segment(right, base)])])
         if left:
             strip = _overlaid(strip, columns[0][2] - 1, Strip([Segment(left, base)]))
@@ -201,14 +201,14 @@ class SheetGrid(ScrollView, can_focus=True, inherit_bindings=False):
         return self.get_component_rich_style(f"grid--{name}", partial=True)
 
     def _cell(self, row: int, column: int, width: int, base: Style) -> Iterator[Segment]:
-        sheet, kind = self.sheet, self.sheet.columns[column].kind
-        words, wrong = spelled(sheet.at(row, column), row), (row, column) in sheet.faults
+        table, kind = self.table, self.table.columns[column].kind
+        words, wrong = spelled(table.at(row, column), row), (row, column) in table.faults
         looks = {
             "title": row == TITLE,
             "goal": row == GOAL,
-            "objective": row < FIRST and kind == "quantity" and sheet.goal(column).sense is not None,
-            "quiet": sheet.is_fixed(row, column) or kind == "description" or not words,
-            "changed": sheet.is_changed(row, column),
+            "objective": row < FIRST and kind == "quantity" and table.goal(column).sense is not None,
+            "quiet": table.is_fixed(row, column) or kind == "description" or not words,
+            "changed": table.is_changed(row, column),
             "fault": wrong,
         }
         style = sum((self._style(name) for name, applies in looks.items() if applies), base)
@@ -226,13 +226,13 @@ def _overlaid(strip: Strip, x: int, patch: Strip) -> Strip:
     return Strip.join([strip.crop(0, x), patch, strip.crop(x + patch.cell_length)])
 
 
-def spelled(cell: Cell, row: int = FIRST) -> str:
+def spelled(cell: str | Number, row: int = FIRST) -> str:
     """With thousands separated, in a goal's limits too."""
     if not isinstance(cell, str):
         return grouped(cell)
     return printable(_LONG_LIMIT.sub(lambda digits: grouped(int(digits[0])), cell) if row == GOAL else cell)
 
 
-def _needed(row: int, cell: Cell) -> int:
+def _needed(row: int, cell: str | Number) -> int:
     width = max(cell_len(spelled(cell, row)) + 2, 7)
     return min(width, _TITLE_WIDTH) if row == TITLE else width

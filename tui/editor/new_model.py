@@ -11,9 +11,9 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Static
 
+from paretrail.api.editing.model_table import ModelTable
 from paretrail.tui.editor.editor import HELP, KEYS, Editor
 from paretrail.tui.editor.files import ask_where_to_save
-from paretrail.tui.editor.sheet import Sheet
 from paretrail.tui.widgets.dialogs import Choice
 from paretrail.tui.widgets.edges import Edge
 from paretrail.tui.widgets.keys import hint, in_a_row
@@ -35,7 +35,7 @@ class NewModelScreen(Screen[Path | None]):
 
     def __init__(self) -> None:
         super().__init__()
-        self.editor = Editor(Sheet.blank())
+        self.editor = Editor(ModelTable.blank())
 
     @property
     def unsaved(self) -> bool:

@@ -14,11 +14,17 @@ from textual.content import Content
 from textual.widgets import Button, Input, OptionList, Static
 from textual.worker import WorkerFailed
 
+from paretrail import ModelError
+from paretrail.api.editing.model_table import is_objective
+from paretrail.api.text.numbers import ungrouped
 from paretrail.api.text.wording import printable
-from paretrail.engine.errors import ModelError
-from paretrail.engine.exact import spell
-from paretrail.storage.formats import AmbiguousNumberError, GoalsMissingError, ReadOptions, SheetNeededError, read
-from paretrail.storage.formats.tables.goal_row import HINT, parse_goal
+from paretrail.api.workspace.files import (
+    AmbiguousNumberError,
+    GoalsMissingError,
+    ReadOptions,
+    SheetNeededError,
+    read_with,
+)
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
 from paretrail.tui.widgets.keys import hint
@@ -54,7 +60,7 @@ class DecimalQuestion(_Pick):
     def __init__(self, options: ReadOptions, error: AmbiguousNumberError) -> None:
         marks = zip(".,", ("point", "comma"), error.readings, strict=True)
         answers = {
-            f"{spell(value)}: the decimal mark is a {word}": evolve(options, decimal=mark)
+            f"{ungrouped(value)}: the decimal mark is a {word}": evolve(options, decimal=mark)
             for mark, word, value in marks
         }
         super().__init__("Which number is it?", f"{error.place}: {error.cause}.", answers)
@@ -159,10 +165,10 @@ class ColumnsQuestion(Dialog[ReadOptions]):
         objectives = 0
         for column, field in zip(self._columns, self._inputs, strict=True):
             try:
-                objectives += parse_goal(field.value).sense is not None
-            except ValueError as error:
+                objectives += is_objective(column.name, field.value)
+            except ModelError as error:
                 self.set_focus(field)
-                return ModelError(str(error), column.name, HINT)
+                return error
         return (
             ModelError("a trade-off needs two objectives", hint="Write max or min beside each.")
             if objectives < 2
@@ -175,7 +181,7 @@ class ColumnsQuestion(Dialog[ReadOptions]):
         said = {column.name: field.value.strip() for column, field in pairs if field.value.strip() != column.goal}
         options = evolve(self._options, objectives=(), columns=tuple((dict(self._options.columns) | said).items()))
         try:
-            await self.run_worker(partial(read, self._path, options), thread=True, exit_on_error=False).wait()
+            await self.run_worker(partial(read_with, self._path, options), thread=True, exit_on_error=False).wait()
         except WorkerFailed as failure:
             if not isinstance(failure.error, AmbiguousNumberError) and isinstance(failure.error, Exception):
                 self.query_one(".fault", Static).update(explained(failure.error))

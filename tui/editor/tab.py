@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from paretrail.api.editing.model_table import ModelTable
 from paretrail.api.model import Model
 from paretrail.api.session import Session
 from paretrail.api.text.wording import printable
-from paretrail.engine.problem import model as engine
+from paretrail.api.workspace.values import StatedModel
 from paretrail.tui.editor.editor import HELP, KEYS, Editor
 from paretrail.tui.editor.files import ask_where_to_save
-from paretrail.tui.editor.sheet import Sheet
 from paretrail.tui.view import RoomTab
 from paretrail.tui.widgets.dialogs import Choice
 
@@ -29,10 +29,10 @@ class ModelTab(RoomTab):
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
-        self.editor = Editor(Sheet.blank())
-        self._base: engine.Model | None = None
-        """The model that the sheet was made from."""
-        self._sent: engine.Model | None = None
+        self.editor = Editor(ModelTable.blank())
+        self._base: StatedModel | None = None
+        """The model that the table was made from."""
+        self._sent: StatedModel | None = None
 
     @property
     def unsaved(self) -> bool:
@@ -52,12 +52,12 @@ class ModelTab(RoomTab):
         model, editor = self.step.state.model, self.editor
         if model is self._base:
             return
-        saved = model is self._sent and not editor.sheet.faults and Model(editor.sheet.model()) == Model(model)
+        saved = model is self._sent and not editor.table.faults and Model(editor.table.model()) == Model(model)
         if model is self._sent and not saved:
             self._base = model
         if saved or not self.unsaved:
             self._base, self._sent = model, None
-            editor.show(Sheet.of(model))
+            editor.show(ModelTable.of(model))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "edit" or self.editor.applies(str(parameters[0]))
@@ -65,9 +65,9 @@ class ModelTab(RoomTab):
     def action_edit(self, deed: str) -> None:
         self.editor.action_edit(deed)
 
-    def on_sheet_grid_moved(self) -> None:
+    def on_model_grid_moved(self) -> None:
         if self._base is not None and not self.unsaved:
-            self.redraw()  # the session may have moved on while edits held the sheet
+            self.redraw()  # the session may have moved on while edits held the table
 
     def on_editor_saved(self, message: Editor.Saved) -> None:
         def save(answer: str | None = "Save") -> None:
@@ -79,18 +79,18 @@ class ModelTab(RoomTab):
         if Model(message.model) == Model(current):
             self.notify("Nothing to save: this is the model as it stands.")
             self._base = current
-            self.editor.show(Sheet.of(current))
+            self.editor.show(ModelTable.of(current))
         elif current is self._base:
             save()
         else:
-            words = "This step's model is not the one that you began to edit. The sheet, as it is, will replace it."
+            words = "This step's model is not the one that you began to edit. The table, as it is, will replace it."
             self.app.push_screen(Choice("Save over another version?", words, ("Save", "Cancel")), save)
 
     def action_write(self) -> None:
         def written(path: Path) -> None:
             self.notify(printable(f"Wrote {path}"), markup=False)
 
-        if self.editor.sheet.faults:
+        if self.editor.table.faults:
             self.editor.action_edit("save")
         else:
-            ask_where_to_save(self.app, self.editor.sheet.model(), written, store=self.store)
+            ask_where_to_save(self.app, self.editor.table.model(), written, workspace=self.workspace)

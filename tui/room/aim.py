@@ -9,11 +9,10 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup
 from textual.widgets import Button, Input, Static
 
+from paretrail import CommandError
 from paretrail.api.choosing.bars import Bar
-from paretrail.api.text.numbers import figure, typed_number
-from paretrail.engine.errors import CommandError
-from paretrail.engine.exact import spell
-from paretrail.engine.problem.conditions import quoted
+from paretrail.api.text.numbers import figure
+from paretrail.api.workspace.lines import aim_for, aspiration
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
 from paretrail.tui.words import fit, widest
@@ -58,17 +57,16 @@ class AimDialog(Dialog[str]):
     @on(Input.Submitted)
     @on(Button.Pressed, "#aim")
     def _submit(self) -> None:
-        wishes = []
+        wishes = {}
         for bar, field in zip(self._bars, self._fields, strict=True):
             try:
                 if typed := field.value.strip():
-                    value = spell(bar.best) if typed.lower() == "best" else typed_number(typed)
-                    wishes.append(f"{quoted(bar.objective.name)}={value}")
+                    wishes[bar.objective.name] = aspiration(typed, bar.best)
             except CommandError as error:
                 self.query_one(".fault", Static).update(explained(error))
                 field.focus()
                 return
         if wishes or self._bars[0].value is None:
-            self.dismiss(f"aim {' '.join(wishes) or 'ideal'}")
+            self.dismiss(aim_for(wishes))
         else:
             self.query_one(".fault", Static).update(text("Give a value for at least one objective.", "$worse"))

@@ -10,11 +10,12 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Input, Static
 
+from paretrail import ParetrailError
 from paretrail.api.commands.completion import Completions, complete
 from paretrail.api.commands.table import command_in
-from paretrail.api.session import Session, store_of
+from paretrail.api.session import Session
 from paretrail.api.text.wording import printable
-from paretrail.engine.errors import ParetrailError
+from paretrail.api.workspace.live import Workspace
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import explained
 from paretrail.tui.widgets.keys import in_a_row
@@ -86,7 +87,7 @@ class CommandLine(VerticalGroup):
     def action_recall(self, by: int) -> None:
         """Earlier commands that begin as the line does: those typed here, then the rest of the session's."""
         if not self._recalled:
-            begun, turns = self._field.value, store_of(self._session).history.turns[1:][-_RECALLED:]
+            begun, turns = self._field.value, Workspace(self._session).history.turns[1:][-_RECALLED:]
             earlier = [*reversed(self._typed), *(printable(turn.stamp.command) for turn in reversed(turns))]
             self._recalled = list(dict.fromkeys([begun, *(line for line in earlier if line.startswith(begun))]))
         self._back, self._cycle = max(0, min(self._back + by, len(self._recalled) - 1)), None
@@ -110,7 +111,7 @@ class CommandLine(VerticalGroup):
         self._field.cursor_position = len(line)
 
     def _completions(self) -> Completions:
-        return complete(self._field.value, store_of(self._session).history)
+        return complete(self._field.value, Workspace(self._session).history)
 
     def _advise(self) -> None:
         found, at = self._cycle or (self._completions(), -1)

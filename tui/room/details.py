@@ -4,12 +4,12 @@ from textual.app import ComposeResult
 
 from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.regions import aspiration_ranges
-from paretrail.api.session import Session, store_of
+from paretrail.api.session import Session
 from paretrail.api.text.numbers import grouped, range_words
 from paretrail.api.text.wording import counted
 from paretrail.api.views.outcomes import moment, standing
-from paretrail.api.views.story import deed
-from paretrail.tui.room.trail_rows import remarks
+from paretrail.api.views.story import deed, remarks
+from paretrail.api.workspace.live import Workspace
 from paretrail.tui.view import text
 from paretrail.tui.widgets.flow import Flow, pairs
 from paretrail.tui.widgets.help import Page, heading
@@ -22,7 +22,7 @@ class Details(Page):
         self._session, self._method = session, method
 
     def body(self) -> ComposeResult:
-        history = store_of(self._session).history
+        history = Workspace(self._session).history
         step, state, model = history.here, history.here.state, history.here.state.model
         sizes = counted(len(model.variables), "variable"), counted(len(model.constraints), "constraint")
         yield heading("Session")

@@ -14,7 +14,7 @@ from paretrail.api.session import Session
 from paretrail.api.text.numbers import figure, range_words
 from paretrail.api.views.outcomes import standing
 from paretrail.api.views.story import spelled
-from paretrail.engine.events.actions import Aim
+from paretrail.api.workspace.feedback import has_typed_aspirations
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.flow import Flow
 from paretrail.tui.words import fit, flush_right, link, prose, shift, widest
@@ -109,8 +109,7 @@ class Objectives(View):
     @property
     def _tells_ranges(self) -> bool:
         """Unasked, only of a reference that the user typed: the one that `improve` leaves would mean little."""
-        request = self.step.turn.request
-        return self.exact or (isinstance(request, Aim) and bool(request.aspirations))
+        return self.exact or has_typed_aspirations(self.step)
 
 
 class Graph(Flow):

@@ -11,9 +11,9 @@ from textual.widgets import Static
 from paretrail.api.choosing.plan import Decision, Usage, decisions, usages
 from paretrail.api.session import Session
 from paretrail.api.text.numbers import figure, typed_number
-from paretrail.engine.events.actions import Release, Require
-from paretrail.engine.problem.conditions import quoted
-from paretrail.tui.room.plan_sheet import PlanSheet
+from paretrail.api.workspace.feedback import changed_requirements
+from paretrail.api.workspace.lines import command_on
+from paretrail.tui.room.plan_columns import PlanColumns
 from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.dialogs import Prompt
 from paretrail.tui.widgets.lines import Lines
@@ -47,7 +47,7 @@ class PlanTab(RoomTab):
         super().__init__(session, **options)
         self._decisions: Sequence[Decision] = ()
         self._usages: Sequence[Usage] = ()
-        self._sheet = PlanSheet(self.step.state.model, self.exact)
+        self._columns = PlanColumns(self.step.state.model, self.exact)
         self._drawn: int | None = None
         self._ruled: str | None = None
         self._upper = Lines(self._draw_decision, clicks=2, id="decisions")
@@ -59,8 +59,8 @@ class PlanTab(RoomTab):
 
     def redraw(self) -> None:
         model = self.step.state.model
-        if model is not self._sheet.model or self.exact != self._sheet.exact:
-            self._sheet = PlanSheet(model, self.exact)
+        if model is not self._columns.model or self.exact != self._columns.exact:
+            self._columns = PlanColumns(model, self.exact)
         limit = self._usages[self._lower.cursor].constraint.name if self._lower.cursor is not None else None
         follow = self._to_follow()
         self._drawn, self._decisions, self._usages = (
@@ -79,7 +79,7 @@ class PlanTab(RoomTab):
         """The cursor stays with a decision that was just ruled on; any other step shows its changes, at the top."""
         if self.step.number == self._drawn and self._upper.cursor is not None:
             return self._decisions[self._upper.cursor].variable.name
-        if not isinstance(self.step.turn.request, Require | Release):
+        if not changed_requirements(self.step):
             self._ruled = None
         return self._ruled
 
@@ -113,7 +113,7 @@ class PlanTab(RoomTab):
         elif len(limited) == 1:
             self._ask_limit(limited[0])
         else:
-            picker = Picker("What if…", "Which limit?", lambda q: matching(q, limited, _name), self._sheet.line)
+            picker = Picker("What if…", "Which limit?", lambda q: matching(q, limited, _name), self._columns.line)
             self.app.push_screen(picker, self._ask_limit)
 
     def action_look_up(self) -> None:
@@ -126,7 +126,7 @@ class PlanTab(RoomTab):
                 lines.focus()
 
         self.app.push_screen(
-            Picker("Look up", "A decision or a limit", lambda q: matching(q, items, _name), self._sheet.line), go
+            Picker("Look up", "A decision or a limit", lambda q: matching(q, items, _name), self._columns.line), go
         )
 
     @property
@@ -139,7 +139,7 @@ class PlanTab(RoomTab):
         if decision.ruled_at is not None:
             self.do(f"release {decision.ruled_at}")
         if decision.rule != rule:
-            self.do(f"require {quoted(decision.variable.name)} {condition}")
+            self.do(command_on("require", decision.variable.name, condition))
 
     def _ask_limit(self, usage: Usage | None) -> None:
         if usage is None:
@@ -155,20 +155,20 @@ class PlanTab(RoomTab):
             f"What if {name} were {_WORDS[relation]}…", stated + now, placeholder="a number", check=typed_number
         )
         self.app.push_screen(
-            prompt, lambda v: self.do(f"{verb} {quoted(name)} {relation} {typed_number(v)}") if v else None
+            prompt, lambda v: self.do(command_on(verb, name, relation, typed_number(v))) if v else None
         )
 
     def _draw_titles(self) -> None:
         width = self.size.width - 1  # less the scrollbar
-        self._titles[0].update(self._sheet.heading(self._decisions, width), layout=False)
+        self._titles[0].update(self._columns.heading(self._decisions, width), layout=False)
         tight = sum(usage.slack == 0 for usage in self._usages)
         self._titles[1].update(text(f"Limits, {tight:,} with no room left" if tight else "Limits"), layout=False)
 
     def _draw_decision(self, index: int, width: int) -> Content:
-        return self._sheet.line(self._decisions[index], width)
+        return self._columns.line(self._decisions[index], width)
 
     def _draw_usage(self, index: int, width: int) -> Content:
-        return self._sheet.line(self._usages[index], width)
+        return self._columns.line(self._usages[index], width)
 
 
 def _name(item: Decision | Usage) -> str:

@@ -3,9 +3,8 @@
 from textual.suggester import Suggester
 
 from paretrail.api.commands.completion import complete
-from paretrail.engine.exact import spell
-from paretrail.engine.history import History
-from paretrail.engine.problem.conditions import parse_condition, quoted
+from paretrail.api.workspace.lines import check_condition, example_conditions
+from paretrail.api.workspace.values import History
 from paretrail.tui.widgets.dialogs import Prompt
 
 
@@ -23,15 +22,12 @@ class _Names(Suggester):
 
 def require_prompt(history: History) -> Prompt:
     state = history.here.state
-    model, first = state.model, state.model.objectives[0]
-    value = (state.values or state.problem.payoff.ideal)[0]
-    examples = [f"{quoted(first.name)} {'>=' if first.sense == 'max' else '<='} {spell(round(value))}"]
-    examples.append(f"{' + '.join(quoted(variable.name) for variable in model.variables[:2])} <= 1")
+    examples = example_conditions(state)
     explanation = "A condition that every plan must meet from now on, such as\n  " + "\n  ".join(examples)
     return Prompt(
         "Require",
         explanation,
         placeholder="tab completes a name",
-        check=lambda typed: parse_condition(typed, model),
+        check=lambda typed: check_condition(typed, state),
         suggester=_Names(history),
     )

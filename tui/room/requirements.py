@@ -7,8 +7,8 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 
 from paretrail.api.session import Session
-from paretrail.engine.problem.conditions import spell_condition
-from paretrail.engine.problem.requirement import Requirement
+from paretrail.api.workspace.lines import condition_of
+from paretrail.api.workspace.values import Requirement
 from paretrail.tui.room.remarks import losses
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.keys import edge_hints
@@ -65,5 +65,5 @@ class Requirements(View):
         requirement, price = self._rows[index]
         if price is not None:
             return price.pad_left(len(str(requirement.step)) + 1)
-        condition = text(f"{requirement.step} ", "$quiet") + text(spell_condition(requirement.condition))
+        condition = text(f"{requirement.step} ", "$quiet") + text(condition_of(requirement))
         return spread(condition, link(text("✕", "$quiet"), f"screen.do('release {requirement.step}')"), width)

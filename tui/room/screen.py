@@ -10,19 +10,16 @@ from textual.containers import Container, Vertical
 from textual.content import Content
 from textual.events import Resize
 
+from paretrail import CommandError
 from paretrail.api.choosing.bars import bars
-from paretrail.api.commands.table import COMMANDS, USAGE, command_in, parse_command, spell_command
+from paretrail.api.commands.table import COMMANDS, USAGE
 from paretrail.api.session import Session
 from paretrail.api.text.wording import listed
-from paretrail.engine.decide import decide_mark
-from paretrail.engine.errors import CommandError
-from paretrail.engine.events.actions import Improve
-from paretrail.engine.events.marks import Mark
-from paretrail.engine.problem.conditions import quoted
+from paretrail.api.workspace.lines import command_on, improve_by
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.aim import AimDialog
 from paretrail.tui.room.command_line import CommandLine
-from paretrail.tui.room.desk import Desk
+from paretrail.tui.room.controller import Controller
 from paretrail.tui.room.details import Details
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.room.plan import PlanTab
@@ -46,7 +43,7 @@ _METHODS = {"tree": "the exact tree search", "cuts": "the paper's cutting planes
 _WRITING = ("improve", "hold", "stride", "aim", "require", "keep", "write", "go_on", "method")
 
 
-class Room(Desk):
+class Room(Controller):
     HELP, COMMAND_HELP = room_help.HELP, USAGE
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -212,7 +209,7 @@ class Room(Desk):
 
     def action_write(self, verb: str) -> None:
         def command(typed: str) -> str:
-            return f"{verb} {quoted(typed)}"
+            return command_on(verb, typed)
 
         def check(typed: str) -> None:
             if not typed:
@@ -275,7 +272,7 @@ class Room(Desk):
 
     def _improve(self, name: str) -> str:
         held = tuple(other for other in self._names if other in self.held and other != name)
-        return spell_command(Improve(name, self.stride, bool(self.stride), held))
+        return improve_by(name, self.stride, held)
 
     def _pick(self, index: int, hold: bool) -> None:
         name = self._names[index]
@@ -303,10 +300,8 @@ class Room(Desk):
 
     def _check(self, command: str) -> None:
         """Only what is sure and quick: while commands wait, it is not known where this one will start."""
-        row = command_in(command)
-        quick = self.runner.job is None and (row is None or row.argument != "file")
-        if quick and isinstance(event := parse_command(command, self.history), Mark):
-            decide_mark(self.history, event)
+        if self.runner.job is None:
+            self.workspace.check(command)
 
     def _heading(self, width: int) -> tuple[Content, Content]:
         history, session = self.history, self.session

@@ -8,8 +8,9 @@ from textual.content import Content
 
 from paretrail.api.session import Session
 from paretrail.api.text.numbers import figure
-from paretrail.engine.history import History
-from paretrail.tui.room.trail_rows import Row, caption, draw, extend, is_step, lay_out, remarks
+from paretrail.api.views.story import remarks
+from paretrail.api.workspace.values import History
+from paretrail.tui.room.trail_rows import TrailRow, caption, draw, extend, is_step, lay_out
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.lines import Lines
 from paretrail.tui.widgets.picker import Picker, matching
@@ -28,7 +29,7 @@ class Trail(View):
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
         self.border_title = self.TITLE
-        self._rows: list[Row] = []
+        self._rows: list[TrailRow] = []
         self._row_of: list[int] = []
         self._shape: object = None
         self._lines = Lines(lambda i, width: draw(self.history, self._rows[i], width), lambda i: is_step(self._rows[i]))

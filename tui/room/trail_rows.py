@@ -5,24 +5,22 @@ from typing import Literal
 from textual.content import Content
 
 from paretrail.api.commands.table import spell_command
-from paretrail.engine.events.marks import Chose, Noted
-from paretrail.engine.history import History
+from paretrail.api.views.story import remarks
+from paretrail.api.workspace.values import History
 from paretrail.tui.view import text
 
 Kind = Literal["step", "fork", "note", "choice", "unfinished"]
 """A fork is a step that starts a lane."""
 
-Row = tuple[int, int, Kind, int]
+TrailRow = tuple[int, int, Kind, int]
 """The step, its lane, the kind, and which note. Plain tuples, as thousands are made for one key."""
 
-_SAID = Noted | Chose
 
-
-def is_step(row: Row) -> bool:
+def is_step(row: TrailRow) -> bool:
     return row[2] in ("step", "fork")
 
 
-def lay_out(history: History) -> tuple[list[Row], list[int]]:
+def lay_out(history: History) -> tuple[list[TrailRow], list[int]]:
     """The rows, and for each step which is its own."""
     count = len(history.steps)  # the worker may be adding one
     children, newest = history.children, list(range(count))
@@ -31,8 +29,8 @@ def lay_out(history: History) -> tuple[list[Row], list[int]]:
             if child < count and newest[child] > newest[step]:
                 newest[step] = newest[child]
     annotated = {*history.notes, *history.unfinished, history.choice and history.choice.after}
-    rows: list[Row] = []
-    pending: list[Row] = [(0, 0, "step", 0)]
+    rows: list[TrailRow] = []
+    pending: list[TrailRow] = [(0, 0, "step", 0)]
     row_of = [0] * count
     while pending:
         step, lane, _, _ = row = pending.pop()
@@ -51,7 +49,7 @@ def lay_out(history: History) -> tuple[list[Row], list[int]]:
     return rows, row_of
 
 
-def extend(rows: list[Row], row_of: list[int], parent: int) -> bool:
+def extend(rows: list[TrailRow], row_of: list[int], parent: int) -> bool:
     """Add the newest step in place, if it comes off the straight way, as most do. Gives whether it could."""
     at = row_of[parent]
     if rows[at][1]:
@@ -64,8 +62,8 @@ def extend(rows: list[Row], row_of: list[int], parent: int) -> bool:
     return True
 
 
-def _annotations(history: History, step: int, lane: int) -> list[Row]:
-    rows: list[Row] = [(step, lane, "note", i) for i in range(len(history.notes.get(step, ())))]
+def _annotations(history: History, step: int, lane: int) -> list[TrailRow]:
+    rows: list[TrailRow] = [(step, lane, "note", i) for i in range(len(history.notes.get(step, ())))]
     if history.choice is not None and history.choice.after == step:
         rows.append((step, lane, "choice", 0))
     if step in history.unfinished:
@@ -73,7 +71,7 @@ def _annotations(history: History, step: int, lane: int) -> list[Row]:
     return rows
 
 
-def draw(history: History, row: Row, width: int) -> Content:
+def draw(history: History, row: TrailRow, width: int) -> Content:
     """Lanes that there is no room for are counted."""
     (step, lane, kind, note), most = row, max(2, width // 8)
     lanes = "│ " * lane if lane <= most else f"{min(lane - most + 1, 99):<2}" + "│ " * (most - 1)
@@ -93,12 +91,6 @@ def caption(history: History, step: int) -> Content:
     verb, _, rest = spell_command(history.steps[step].turn.request).partition(" ")
     said = text(f"{verb} ", "$quiet") + text(rest) if rest else text(verb)
     return Content(" ").join([*parts, said.stylize("bold") if here else said])
-
-
-def remarks(history: History, step: int) -> list[str]:
-    """Its notes, and the reason if it was chosen."""
-    turns = [*history.notes.get(step, ()), *[turn for turn in [history.choice] if turn and turn.after == step]]
-    return [t.event.text if isinstance(t.event, Noted) else t.event.reason for t in turns if isinstance(t.event, _SAID)]
 
 
 def _mark(history: History, step: int) -> tuple[str, str]:

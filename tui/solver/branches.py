@@ -6,7 +6,7 @@ from textual.widgets.tree import TreeNode
 
 from paretrail.api.inspecting.branching import Forest
 from paretrail.api.text.wording import counted
-from paretrail.engine.tree.node_record import Node
+from paretrail.api.workspace.values import Node
 from paretrail.tui.widgets.canvas import fitted
 
 _OPEN_AT_FIRST = 24  # nodes

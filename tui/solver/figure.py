@@ -1,14 +1,15 @@
 """Draws the polygon with its cuts beside the criterion space."""
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from math import ceil, floor
 
 from rich.style import Style
 
+from paretrail.api.inspecting.frames import Frame
 from paretrail.api.inspecting.plane import Plane, Spot
 from paretrail.api.text.numbers import short
-from paretrail.engine.exact import Number, ratio
-from paretrail.tui.solver.film import Frame
+from paretrail.api.workspace.values import Number
 from paretrail.tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 
 LEGEND = "◆ vertex  ● efficient  · feasible  ✚ reference"
@@ -95,10 +96,10 @@ def _place(value: Number, low: Number, high: Number, cells: int, dots: int) -> i
     first, last = ceil(low), floor(high)
     unit = cells // (high - low)
     if first < last and 3 * unit * (high - low) >= 2 * cells:
-        start = floor(ratio(cells - unit * (high - low), 2) + (first - low) * unit)
+        start = floor(Fraction(cells - unit * (high - low), 2) + (first - low) * unit)
         place = (start + (value - first) * unit) * dots + dots // 2
     else:
-        place = ratio((value - low) * (cells * dots - 1), high - low)
+        place = Fraction((value - low) * (cells * dots - 1), high - low)
     return min(cells * dots - 1, max(0, round(place)))
 
 
@@ -108,5 +109,5 @@ def _ticks(low: Number, high: Number) -> list[Number]:
     while step * 10 * 2 <= high - low:
         step *= 10
     while step * 2 > high - low:
-        step = ratio(step, 10)
-    return [ceil(ratio(low, step)) * step, floor(ratio(high, step)) * step]
+        step = Fraction(step, 10)
+    return [ceil(Fraction(low, step)) * step, floor(Fraction(high, step)) * step]

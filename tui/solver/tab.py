@@ -11,19 +11,17 @@ from textual.content import Content
 from textual.widgets import Static, Tree
 from textual.worker import Worker, get_current_worker
 
+from paretrail import ParetrailError
 from paretrail.api.inspecting.branching import Forest, relaxation
+from paretrail.api.inspecting.frames import Frame, Frames
 from paretrail.api.inspecting.inspection import READING, bounds_words, units_words
 from paretrail.api.session import Session
-from paretrail.engine.errors import ParetrailError
-from paretrail.engine.events.actions import Action
-from paretrail.engine.history import Turn
-from paretrail.engine.tree.node_record import Node
+from paretrail.api.workspace.values import Node, Turn
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.figure import LEGEND, draw_figure
-from paretrail.tui.solver.film import Film, Frame
-from paretrail.tui.solver.grid import COLUMN, Cells, Grid
 from paretrail.tui.solver.pool import Pool, pool_lines
-from paretrail.tui.solver.scrubber import draw_scrubber, event_under
+from paretrail.tui.solver.tableau import COLUMN, Cells, TableauView
+from paretrail.tui.solver.timeline import draw_timeline, event_under
 from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.canvas import Canvas, Drawing, Pointed
 
@@ -97,7 +95,7 @@ class SolverTab(RoomTab, can_focus=True):
     ]
     DEFAULT_CSS = """
     SolverTab {
-        #top, #place, #bounds, #scrubber { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
+        #top, #place, #bounds, #timeline { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
         #place { width: 1fr; }
         #panes {
             width: auto;
@@ -108,7 +106,7 @@ class SolverTab(RoomTab, can_focus=True):
         }
         #why { height: 3; text-overflow: ellipsis; }
         #upper, #lower { height: 1fr; }
-        Grid, #caveat { width: 3fr; }
+        TableauView, #caveat { width: 3fr; }
         Branches, #pool { width: 2fr; }
         #caveat { color: $quiet; }
         &.cramped #why { height: 1; text-wrap: nowrap; }
@@ -120,7 +118,7 @@ class SolverTab(RoomTab, can_focus=True):
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
-        self.film: Film | None = None
+        self.frames: Frames | None = None
         self.frame: Frame | None = None
         self.pane = "all"
         self.index = 0
@@ -128,20 +126,20 @@ class SolverTab(RoomTab, can_focus=True):
         self._known: tuple[int, int] | None = None
         self._busy = False
         self._deriving: Worker[None] | None = None
-        self._scrubber, self._figure = Drawing(self._draw_scrubber), Drawing(self._draw_figure)
-        self._grid, self._branches, self._pool = Grid(self.ink), Branches(), Pool()
-        self._scrubber.id = "scrubber"
+        self._timeline, self._figure = Drawing(self._draw_timeline), Drawing(self._draw_figure)
+        self._tableau, self._branches, self._pool = TableauView(self.ink), Branches(), Pool()
+        self._timeline.id = "timeline"
 
     def compose(self) -> ComposeResult:
         yield Horizontal(Static(id="place"), _Panes(id="panes"), id="top")
-        yield self._scrubber
+        yield self._timeline
         yield Static(id="why")
         yield Static(id="bounds")
         with Horizontal(self._figure, id="upper") as upper:
             upper.border_title = f" {LEGEND} "
         with Horizontal(id="lower"):
             yield self._branches
-            yield self._grid
+            yield self._tableau
             yield Static(id="caveat")
             yield VerticalScroll(self._pool, id="pool", can_focus=False)
 
@@ -150,7 +148,7 @@ class SolverTab(RoomTab, can_focus=True):
         history = self.history
         if self._known != (known := (history.position, history.events)):
             last = history.turns[-1]
-            fruitless = isinstance(last.event, Action) and last.after == last.before == history.position
+            fruitless = last.is_action and last.after == last.before == history.position
             self._known, self.index = known, (last if fruitless else self.step.turn).events[-1]
         self._load()
 
@@ -161,20 +159,20 @@ class SolverTab(RoomTab, can_focus=True):
             self._load()
 
     def action_scrub(self, by: int) -> None:
-        events = self.store.turn_of(self.index).events
+        events = self.workspace.turn_of(self.index).events
         self.show_event(min(events[-1], max(events[0], self.index + by)))
 
     def action_end(self, way: int) -> None:
         self.action_scrub(way * self.history.events)
 
     def action_skip(self, way: int) -> None:
-        if (at := self._at()) is not None and self.film:
-            events = self.film.events
+        if (at := self._at()) is not None and self.frames:
+            events = self.frames.events
             ahead = range(at + way, len(events) if way > 0 else -1, way)
             self.action_scrub(next((i for i in ahead if events[i].tag != events[at].tag), at) - at)
 
     def action_other(self, way: int) -> None:
-        solves = [turn.events for turn in self.history.turns[::way] if isinstance(turn.event, Action)]
+        solves = [turn.events for turn in self.history.turns[::way] if turn.is_action]
         further = (events for events in solves if self.index not in events and (events[0] - self.index) * way > 0)
         if events := next(further, None):
             self.show_event(events[-1])
@@ -188,7 +186,7 @@ class SolverTab(RoomTab, can_focus=True):
         self._arrange()
 
     def action_pan(self, across: int, down: int) -> None:
-        pane = self._grid if self._grid.display else self.query_one("#pool")
+        pane = self._tableau if self._tableau.display else self.query_one("#pool")
         pane.scroll_relative(across * COLUMN, down, animate=False, immediate=True)
 
     def on_resize(self) -> None:
@@ -196,9 +194,9 @@ class SolverTab(RoomTab, can_focus=True):
 
     def on_pointed(self, event: Pointed) -> None:
         event.stop()
-        if event.clicked and self.film and self._scrubber.is_mouse_over:
+        if event.clicked and self.frames and self._timeline.is_mouse_over:
             self.show_event(
-                self.film.turn.events[event_under(event.cell.x, len(self.film.events), self._scrubber.size.width)]
+                self.frames.turn.events[event_under(event.cell.x, len(self.frames.events), self._timeline.size.width)]
             )
 
     def on_tree_node_highlighted(self, event: Tree.NodeHighlighted[Node]) -> None:
@@ -208,8 +206,12 @@ class SolverTab(RoomTab, can_focus=True):
             self._deriving = self.run_worker(derive, group="node", exclusive=True, thread=True)
 
     def _at(self) -> int | None:
-        """Where the wanted event is in the film, if that is the right one."""
-        return self.index - self.film.turn.events.start if self.film and self.index in self.film.turn.events else None
+        """Where the wanted event is in the frames, if that is the right one."""
+        return (
+            self.index - self.frames.turn.events.start
+            if self.frames and self.index in self.frames.turn.events
+            else None
+        )
 
     def _load(self) -> None:
         """One frame is built at a time, so a key held down skips those that it outruns."""
@@ -223,11 +225,11 @@ class SolverTab(RoomTab, can_focus=True):
     def _build(self, index: int, exact: bool) -> None:
         then: Callable[[], None]
         try:
-            turn = self.store.turn_of(index)
-            film = self.film if self.film and self.film.turn is turn else Film(self.store, turn)
-            frame = film.frame(index - turn.events.start)
-            cells = Cells(frame.now.sheet, frame.before.sheet, exact) if frame.now.sheet else None
-            then = partial(self._show, film, frame, cells)
+            turn = self.workspace.turn_of(index)
+            frames = self.frames if self.frames and self.frames.turn is turn else self.workspace.frames(turn)
+            frame = frames.frame(index - turn.events.start)
+            cells = Cells(frame.now.labelled, frame.before.labelled, exact) if frame.now.labelled else None
+            then = partial(self._show, frames, frame, cells)
         except ParetrailError as error:
             then = partial(self._show_failure, str(error))
         self.call_later(self._built, (index, exact), then)
@@ -244,19 +246,19 @@ class SolverTab(RoomTab, can_focus=True):
             while not worker.is_cancelled:
                 next(steps)
         except StopIteration as end:
-            cells = Cells(end.value.sheet, None, self.exact) if end.value.sheet else None
+            cells = Cells(end.value.labelled, None, self.exact) if end.value.labelled else None
             self.call_later(self._show_node, worker, end.value.words, cells)
 
     def _show_node(self, asker: Worker[None], words: str, cells: Cells | None) -> None:
         if asker is self._deriving:
             self._say("#why", text(words))
-            self._grid.show(cells)
+            self._tableau.show(cells)
             self._arrange()
 
-    def _show(self, film: Film, frame: Frame, cells: Cells | None) -> None:
-        self.film, self.frame = film, frame
+    def _show(self, frames: Frames, frame: Frame, cells: Cells | None) -> None:
+        self.frames, self.frame = frames, frame
         self._show_place()
-        self._grid.show(cells)
+        self._tableau.show(cells)
         self._branches.show(frame.forest)
         self._pool.show(pool_lines(frame.now, frame.before, self.exact))
         self._say("#caveat", text(frame.now.caveat))
@@ -268,18 +270,18 @@ class SolverTab(RoomTab, can_focus=True):
         self._arrange()
 
     def _show_failure(self, words: str) -> None:
-        self.film = self.frame = None
-        self._grid.show(None)
+        self.frames = self.frame = None
+        self._tableau.show(None)
         self._pool.show([])
         for where in ("#place", "#bounds", "#caveat"):
             self._say(where, Content())
         self._say("#why", text(words.replace("\n", " "), "$worse"))
-        self._scrubber.redraw()
+        self._timeline.redraw()
         self._arrange()
 
     def _show_place(self) -> None:
-        if self.film and (at := self._at()) is not None:
-            turn = self.film.turn
+        if self.frames and (at := self._at()) is not None:
+            turn = self.frames.turn
             place = f" · {_whose(turn)} · {turn.stamp.method} · event {self.index:,}"
             self._say(
                 "#place",
@@ -287,8 +289,8 @@ class SolverTab(RoomTab, can_focus=True):
                     (f"{at + 1:,}/{len(turn.events):,} ", "$here"), text(turn.stamp.command, "bold"), (place, "$quiet")
                 ),
             )
-            self._say("#why", text(self.film.words(at)))
-            self._scrubber.redraw()
+            self._say("#why", text(self.frames.words(at)))
+            self._timeline.redraw()
 
     def _say(self, where: str, content: Content) -> None:
         self.query_one(where, Static).update(content)
@@ -313,8 +315,8 @@ class SolverTab(RoomTab, can_focus=True):
             "#upper": "picture" in names and (every or pane == "picture"),
             "#lower": pane != "picture",
             "Branches": tree,
-            "Grid": tableau and self._grid.cells is not None,
-            "#caveat": tableau and self._grid.cells is None,
+            "TableauView": tableau and self._tableau.cells is not None,
+            "#caveat": tableau and self._tableau.cells is None,
             "#pool": pane == "cuts" or (every and not tree),
         }
         focused = self.has_focus_within
@@ -333,9 +335,9 @@ class SolverTab(RoomTab, can_focus=True):
         ]
         self._say("#panes", Content("  ").join(links))
 
-    def _draw_scrubber(self, canvas: Canvas) -> None:
-        if self.film and (at := self._at()) is not None:
-            draw_scrubber(canvas, self.film.events, at, self.ink)
+    def _draw_timeline(self, canvas: Canvas) -> None:
+        if self.frames and (at := self._at()) is not None:
+            draw_timeline(canvas, self.frames.events, at, self.ink)
 
     def _draw_figure(self, canvas: Canvas) -> None:
         if self.frame:

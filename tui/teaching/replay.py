@@ -11,13 +11,12 @@ from textual.timer import Timer
 from textual.widgets import Input, Static
 
 from paretrail.api.teaching.replay import Replay
-from paretrail.engine.events.actions import Action
-from paretrail.engine.history import step_number
+from paretrail.api.workspace.lines import goto_target
 from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.solver.tab import SolverTab
-from paretrail.tui.teaching.stage import TALL, Stage, narration
+from paretrail.tui.teaching.recording import TALL, RecordingScreen, narration
 from paretrail.tui.view import Do, text
 from paretrail.tui.widgets.tab_panel import TabPanel
 
@@ -26,7 +25,7 @@ _QUICKEST, _SLOWEST = 0.125, 32.0
 _WORDS_A_PACE = 7
 
 
-class ReplayScreen(Stage):
+class ReplayScreen(RecordingScreen):
     HELP = """This is a recording, shown as it stood at each move, with its notes as narration. Nothing that you do
     here changes it. After `e`, or with the Solver tab shown, the arrows and the timer go through every event of
     each solve.
@@ -46,7 +45,7 @@ class ReplayScreen(Stage):
         Binding("right_square_bracket", "turn(1)", tooltip="View: Next tab"),
         Binding("left_square_bracket", "turn(-1)", tooltip="View: Previous tab"),
         Binding("z", "zoom", tooltip="View: Zoom the tab to the whole screen, or back"),
-        Stage.TAKE_OVER,
+        RecordingScreen.TAKE_OVER,
         Binding("escape,ctrl+o", "dismiss", tooltip="Session: Leave the replay"),
         Binding("q", "app.quit"),
     ]
@@ -54,8 +53,8 @@ class ReplayScreen(Stage):
     ReplayScreen {
         #narration { height: auto; min-height: 7; max-height: 9; }
         &.events #narration { min-height: 5; }
-        &.events #stage > Objectives, &.events #stage > Trail { display: none; }
-        &.zoomed #narration, &.zoomed #stage > Objectives, &.zoomed #stage > Trail { display: none; }
+        &.events #panels > Objectives, &.events #panels > Trail { display: none; }
+        &.zoomed #narration, &.zoomed #panels > Objectives, &.zoomed #panels > Trail { display: none; }
     }
     """
 
@@ -77,7 +76,7 @@ class ReplayScreen(Stage):
 
     def compose(self) -> ComposeResult:
         yield self.top
-        yield Container(self.objectives, self.tabs, self.trail, id="stage")
+        yield Container(self.objectives, self.tabs, self.trail, id="panels")
         yield from (self._narration, self.bottom)
 
     def on_mount(self) -> None:
@@ -95,8 +94,7 @@ class ReplayScreen(Stage):
         self._schedule()
 
     def on_do(self, message: Do) -> None:
-        verb, _, rest = str(message.command).partition(" ")
-        if verb == "goto" and (step := step_number(rest)) is not None:
+        if (step := goto_target(str(message.command))) is not None:
             self._show(self.replay.scene_of(step))
         else:
             self.notify("This is a recording. Press t to take over, in a copy.")
@@ -175,7 +173,7 @@ class ReplayScreen(Stage):
     def _show(self, at: int, from_its_start: bool = False) -> None:
         self.replay.seek(at)
         turn = self.replay.scene.turn
-        solve = turn if isinstance(turn.event, Action) else self.solver.step.turn
+        solve = turn if turn.is_action else self.solver.step.turn
         self.solver.show_event(solve.events[0 if from_its_start and solve is turn else -1])
         self.redraw()
         self._schedule()

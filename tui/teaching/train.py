@@ -16,12 +16,12 @@ from paretrail.api.commands.table import USAGE
 from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
 from paretrail.api.text.numbers import figure
 from paretrail.api.views.records import named_values
-from paretrail.engine.problem.conditions import quoted
-from paretrail.engine.state import State
+from paretrail.api.workspace.lines import command_on
+from paretrail.api.workspace.values import State
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
 from paretrail.tui.room.command_line import CommandLine
 from paretrail.tui.room.objectives import Objectives
-from paretrail.tui.teaching.stage import TALL, Stage, narration, quotation
+from paretrail.tui.teaching.recording import TALL, RecordingScreen, narration, quotation
 from paretrail.tui.view import Do, text
 from paretrail.tui.widgets.dialogs import explained
 from paretrail.tui.widgets.edges import Status
@@ -39,7 +39,7 @@ _PHASES = {"improve": ["asking"], "begin": ["asking"], "go_on": ["comparing"]}
 """In which an action applies, if not in all but `solving`."""
 
 
-class TrainScreen(Stage):
+class TrainScreen(RecordingScreen):
     HELP = """Someone has been through this decision before you. At each move, say what you would do: a key begins a
     command, which you can change before `enter` carries it out. Then you see their move, its result and their note
     beside yours, and go on from theirs.
@@ -57,7 +57,7 @@ class TrainScreen(Stage):
         Binding("colon", "begin('')", tooltip="Move: Type any command"),
         Binding("space", "reveal", tooltip="Training: Show the expert's move, or go on"),
         Binding("enter", "go_on"),
-        Stage.TAKE_OVER,
+        RecordingScreen.TAKE_OVER,
         Binding("escape", "escape", tooltip="Session: Stop the solve under way, or leave the training"),
         Binding("q", "app.quit"),
     ]
@@ -67,8 +67,8 @@ class TrainScreen(Stage):
         #seen { display: none; height: 1fr; }
         &.tall #seen { display: block; }
         &.tall.summed #seen { display: none; }
-        &.reading #stage > Trail, &.summed #stage > Objectives { display: none; }
-        &.reading.wide #stage > Trail, &.summed.wide #stage > Objectives { display: block; }
+        &.reading #panels > Trail, &.summed #panels > Objectives { display: none; }
+        &.reading.wide #panels > Trail, &.summed.wide #panels > Objectives { display: block; }
     }
     """
 
@@ -87,7 +87,7 @@ class TrainScreen(Stage):
         yield self.top
         seen = Container(TradeoffsTab(self.replay.session), id="seen", classes="panel")
         seen.border_title = TradeoffsTab.TITLE
-        yield Container(self.objectives, self._card, seen, self.trail, id="stage")
+        yield Container(self.objectives, self._card, seen, self.trail, id="panels")
         yield from (self.status, self.bottom, self.command_line)
 
     def on_mount(self) -> None:
@@ -149,7 +149,7 @@ class TrainScreen(Stage):
 
     def action_improve(self, index: int) -> None:
         for name in list(self._before.model.objective_at)[index : index + 1]:
-            self.action_begin(f"improve {quoted(name)} ")
+            self.action_begin(command_on("improve", name) + " ")
 
     def action_reveal(self) -> None:
         if self.phase == "asking":

@@ -13,7 +13,7 @@ from textual.screen import ModalScreen
 from textual.suggester import Suggester
 from textual.widgets import Button, Input, Static
 
-from paretrail.engine.errors import ParetrailError
+from paretrail import ParetrailError
 from paretrail.tui.view import text
 
 T = TypeVar("T")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from textual.content import Content
 
+from paretrail import CommandError
 from paretrail.api.commands.completion import entries
-from paretrail.engine.errors import CommandError
-from paretrail.storage.formats import SUFFIXES
+from paretrail.api.workspace.files import kind_of_file
 from paretrail.tui.view import text
 from paretrail.tui.widgets.picker import Picker, matching
 from paretrail.tui.words import spread
@@ -44,19 +44,16 @@ class FilePicker(Picker[_Entry]):
 def _search(typed: str) -> list[_Entry]:
     """Files of other kinds are listed only once some of their name is typed."""
     folder, begun = os.path.split(typed.strip().strip("\"'"))  # a file dropped on a terminal comes in quotes
-    listed = [entry for entry in entries(folder, begun) if begun or entry[1] or _kind(entry[0])]
+    listed = [entry for entry in entries(folder, begun) if begun or entry[1] or kind_of_file(entry[0])]
     found = matching(begun, sorted(listed, key=lambda entry: entry[1]), lambda entry: entry[0].name)
     up = [(Path(folder, ".."), True)] if "..".startswith(begun) else []
     return [*sorted(found, key=lambda entry: entry[0].name != begun), *up]
 
 
-def _kind(path: Path) -> str:
-    suffix = path.suffix.lower()
-    return "session" if suffix == ".trail" else "model" if suffix in SUFFIXES else ""
-
-
 def _draw(entry: _Entry, width: int) -> Content:
     path, is_folder = entry
     return (
-        text(path.name + os.sep, "$here") if is_folder else spread(text(path.name), text(_kind(path), "$quiet"), width)
+        text(path.name + os.sep, "$here")
+        if is_folder
+        else spread(text(path.name), text(kind_of_file(path), "$quiet"), width)
     )

@@ -4,12 +4,12 @@ from contextlib import closing
 import pytest
 
 from paretrail import CommandError, Session, StoppedError, verify
+from paretrail.api.inspecting.frames import Frames
 from paretrail.api.session import store_of
 from paretrail.api.teaching.replay import Replay
 from paretrail.api.teaching.training import Training
 from paretrail.sessions.lessons import LESSONS
 from paretrail.tui.room.screen import Room
-from paretrail.tui.solver.film import Film
 from paretrail.tui.teaching.replay import ReplayScreen
 from paretrail.tui.teaching.train import TrainScreen
 
@@ -64,7 +64,7 @@ def test_a_solve_that_is_being_drawn_outlasts_a_rewind():
         replay.seek(2)
         store, turn = store_of(replay.session), replay.scene.turn
         replay.seek(0)
-        assert Film(store, store.turn_of(turn.events[-1])).states[-1].values == (4, 4)
+        assert Frames(store, store.turn_of(turn.events[-1])).states[-1].values == (4, 4)
 
 
 def test_a_learner_is_compared_with_the_expert_move_by_move(tmp_path):

@@ -5,11 +5,11 @@ from textual.events import Paste
 from textual.screen import Screen
 
 from paretrail import Model, read_model
+from paretrail.api.editing.model_table import ModelTable
 from paretrail.engine.errors import ModelError
 from paretrail.storage.formats import ReadOptions, read
 from paretrail.tui.editor.new_model import NewModelScreen
 from paretrail.tui.editor.questions import question_for
-from paretrail.tui.editor.sheet import Sheet
 from paretrail.tui.editor.tab import ModelTab
 
 from support.models import CASES, paper_example
@@ -121,7 +121,7 @@ async def test_pasting_asks_about_a_doubtful_number():
         await pasted(pilot, "1,250\t2\r3\t4\r")
         assert "Which number is it?" in shown(pilot)
         await press(pilot, "enter")
-        assert rows(tab_of(pilot).editor.sheet.model())["z1"] == "max 1250 x1 + 3 x2"
+        assert rows(tab_of(pilot).editor.table.model())["z1"] == "max 1250 x1 + 3 x2"
 
 
 @piloted
@@ -131,12 +131,12 @@ async def test_a_large_model_draws_only_what_is_in_view(monkeypatch):
     model = Model.from_arrays([range(size), range(size, 0, -1)], "max", constraints=limits, at_most=1, upper=1)
     screen = NewModelScreen()
     async with running(lambda: screen, SMALL) as pilot:
-        screen.editor.show(Sheet.of(model._model))
+        screen.editor.show(ModelTable.of(model._model))
         await press(pilot, "ctrl+end")
         assert "x2500" in shown(pilot)
         assert "upper" in shown(pilot)
-        looks, at = [], Sheet.at
-        monkeypatch.setattr(Sheet, "at", lambda *place: looks.append(place) or at(*place))
+        looks, at = [], ModelTable.at
+        monkeypatch.setattr(ModelTable, "at", lambda *place: looks.append(place) or at(*place))
         await press(pilot, "pageup")
         assert 0 < len(looks) < size
         assert "c95" not in shown(pilot)
@@ -159,7 +159,7 @@ async def test_long_names_leave_room_for_the_numbers():
     )
     screen = NewModelScreen()
     async with running(lambda: screen, SMALL) as pilot:
-        screen.editor.show(Sheet.of(model._model))
+        screen.editor.show(ModelTable.of(model._model))
         await settle(pilot)
         assert "1,058,757" in shown(pilot)
         assert "<= 9,000,000" in shown(pilot)

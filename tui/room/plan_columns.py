@@ -9,8 +9,7 @@ from textual.content import Content
 
 from paretrail.api.choosing.plan import Decision, Usage
 from paretrail.api.text.numbers import figure
-from paretrail.engine.exact import Number
-from paretrail.engine.problem.model import Model, Objective
+from paretrail.api.workspace.values import Number, Objective, StatedModel
 from paretrail.tui.view import text
 from paretrail.tui.words import fit_name, flush_right, spread, widest
 
@@ -21,8 +20,8 @@ _SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
 @frozen
-class PlanSheet:
-    model: Model
+class PlanColumns:
+    model: StatedModel
     exact: bool
     _lines: LRUCache[tuple[Decision, int], Content] = field(factory=lambda: LRUCache(400), init=False, eq=False)
 

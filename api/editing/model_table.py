@@ -7,12 +7,13 @@ from typing import Literal, Self
 
 from attrs import Factory, define, evolve
 
+from paretrail.engine.errors import CommandError, ModelError
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Variable, limits
 from paretrail.storage.formats.common.draft import unused_name
 from paretrail.storage.formats.tables.amounts import MARKS, amount, not_a_number
 from paretrail.storage.formats.tables.cells import Cell, fold, text_of, tidy
-from paretrail.storage.formats.tables.goal_row import NO_BOUND, ColumnGoal, parse_goal
+from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, ColumnGoal, parse_goal
 from paretrail.storage.formats.tables.write import goal_text
 
 Kind = Literal["name", "quantity", "lower", "upper", "description"]
@@ -27,7 +28,7 @@ _GOAL_HINT = "Write max, min, a limit such as <= 56, or total."
 
 
 @define(eq=False)
-class Column:
+class ModelColumn:
     kind: Kind
     cells: dict[int, Cell] = Factory(dict)
     """By the row's key, which stays the same when rows come and go. An empty cell is not listed."""
@@ -40,27 +41,29 @@ class _Edit:
     """What to put back. Applying it turns it into its own inverse."""
 
     rows: list[int]
-    columns: list[Column]
+    columns: list[ModelColumn]
     at: Place
-    cells: list[tuple[Column, int, Cell]] = Factory(list)
+    cells: list[tuple[ModelColumn, int, Cell]] = Factory(list)
 
 
-class Sheet:
-    def __init__(self, columns: list[Column], size: int, origin: Origin = Origin()) -> None:
+class ModelTable:
+    def __init__(self, columns: list[ModelColumn], size: int, origin: Origin = Origin()) -> None:
         self.rows, self.columns, self._origin = list(range(FIRST + size)), columns, origin
         self._fresh = len(self.rows)
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
-        self._before: dict[tuple[Column, int], Cell] = {}
+        self._before: dict[tuple[ModelColumn, int], Cell] = {}
 
     @classmethod
     def of(cls, model: Model) -> Self:
-        def column(kind: Kind, title: str, cells: list[Cell]) -> Column:
-            return Column(kind, {TITLE: title} | {key: cell for key, cell in enumerate(cells, FIRST) if cell != ""})
+        def column(kind: Kind, title: str, cells: list[Cell]) -> ModelColumn:
+            return ModelColumn(
+                kind, {TITLE: title} | {key: cell for key, cell in enumerate(cells, FIRST) if cell != ""}
+            )
 
-        def quantity(row: Objective | Constraint) -> Column:
+        def quantity(row: Objective | Constraint) -> ModelColumn:
             cells: dict[int, Cell] = {j + FIRST: value for j, value in row.expression.terms.items()}
-            return Column("quantity", cells | {TITLE: row.name, GOAL: goal_text(row)})
+            return ModelColumn("quantity", cells | {TITLE: row.name, GOAL: goal_text(row)})
 
         variables = model.variables
         columns = [
@@ -83,8 +86,23 @@ class Sheet:
     def at(self, row: int, column: int) -> Cell:
         return self.columns[column].cells.get(self.rows[row], "")
 
+    def text_at(self, row: int, column: int) -> str:
+        """Return a cell as it would be typed."""
+        return text_of(self.at(row, column))
+
+    def find(self, words: str, after: Place) -> Place:
+        """Find the variable or column of this name, or else the next whose name holds the words."""
+        (row, column), wanted = after, fold(words)
+        names = [((r, column), fold(self.at(r, 0))) for r in range(FIRST, len(self.rows))]
+        names += [((row, c), fold(self.at(TITLE, c))) for c in range(1, len(self.columns))]
+        start = next((i + 1 for i, (place, name) in enumerate(names) if place == after and wanted in name), 0)
+        found = [(name != wanted, place) for place, name in names[start:] + names[:start] if wanted in name]
+        if not found:
+            raise CommandError(f"no variable or column has {words!r} in its name")
+        return min(found, key=lambda pair: pair[0])[1]
+
     def is_fixed(self, row: int, column: int) -> bool:
-        """A label of the sheet itself."""
+        """A label of the table itself."""
         return row < FIRST and self.columns[column].kind != "quantity"
 
     def is_changed(self, row: int, column: int) -> bool:
@@ -151,12 +169,12 @@ class Sheet:
 
     def add_quantity(self, column: int, stem: str, goal: str) -> None:
         taken = {text_of(other.cells.get(TITLE, "")) for other in self.columns}
-        self.columns.insert(column, Column("quantity"))
+        self.columns.insert(column, ModelColumn("quantity"))
         self.put(TITLE, column, unused_name(stem, taken))
         self.put(GOAL, column, goal)
 
     def replace(self, model: Model) -> None:
-        other = Sheet.of(model)
+        other = ModelTable.of(model)
         self.rows, self.columns, self._fresh = other.rows, other.columns, max(self._fresh, other._fresh)
 
     def goal(self, column: int) -> ColumnGoal:
@@ -226,8 +244,16 @@ class Sheet:
         return Variable(text_of(name), lower, upper, description=text_of(description))
 
 
+def is_objective(column: str, goal: str) -> bool:
+    """Say whether the goal typed for a column is max or min. Raises ModelError if it is no goal at all."""
+    try:
+        return parse_goal(goal).sense is not None
+    except ValueError as error:
+        raise ModelError(str(error), column, HINT) from None
+
+
 def _number(text: str) -> Number:
-    """As typed. The sheet shows a decimal point, so 1,250 is a thousand and more; 1,5 can only be one and a half."""
+    """As typed. The table shows a decimal point, so 1,250 is a thousand and more; 1,5 can only be one and a half."""
     if fold(text) in MARKS:
         return MARKS[fold(text)]
     found = amount(text)
@@ -260,7 +286,7 @@ def _understood(kind: Kind, key: int, typed: Cell) -> Cell:
     return text
 
 
-def _store(column: Column, key: int, cell: Cell) -> Cell:
+def _store(column: ModelColumn, key: int, cell: Cell) -> Cell:
     """Returns what was there."""
     old = column.cells.pop(key, "")
     column.wrong.pop(key, None)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from rich.style import Style
 
-from paretrail.engine.events import Event
+from paretrail.api.workspace.values import Event
 from paretrail.tui.widgets.canvas import Canvas
 
 MARKS = {
@@ -32,7 +32,7 @@ def event_under(x: int, count: int, width: int) -> int:
     return min(range(count), key=lambda at: abs(column_of(at, count, width) - x))
 
 
-def draw_scrubber(canvas: Canvas, events: Sequence[Event], at: int, ink: Callable[[str], Style]) -> None:
+def draw_timeline(canvas: Canvas, events: Sequence[Event], at: int, ink: Callable[[str], Style]) -> None:
     cells: dict[int, set[str]] = {}
     for i, event in enumerate(events):
         cells.setdefault(column_of(i, len(events), canvas.width), set()).add(event.tag)

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from paretrail.engine.history import Step
 from paretrail.engine.problem.scale import ScaledPoint
-from paretrail.engine.regions.indifference import Box, Regions
+from paretrail.engine.regions.indifference import Box, Regions, box_of
 from paretrail.engine.regions.plane import Plane, position
 
 Cell = tuple[int, int]
@@ -69,7 +69,17 @@ def origin_for(step: Step, axes: tuple[int, ...]) -> ScaledPoint:
     return tuple(best + shift if i in axes else reference[i] for i, best in enumerate(ideal))
 
 
-class Survey:
+def place_of(step: Step, axes: tuple[int, ...], reference: ScaledPoint) -> tuple[int, int]:
+    """Return how far across and up a reference lies on the plane that is drawn for a step."""
+    return position(origin_for(step, axes), axes, reference)
+
+
+def own_region(step: Step) -> Box | None:
+    """Return the references that a step's own answer is known to cover, or None if nothing proves it."""
+    return box_of(step)
+
+
+class ReferenceMap:
     """One plane, painted. Each box is painted once, however often the picture is drawn."""
 
     def __init__(self, regions: Regions, plane: Plane) -> None:

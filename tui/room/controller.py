@@ -4,25 +4,19 @@ import gc
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from attrs import evolve as changed
 from textual.content import Content
 from textual.screen import Screen
 
-from paretrail.api.answer import Answer
-from paretrail.api.session import Session, store_of
+from paretrail import CommandError, ParetrailError, SessionFileError
+from paretrail.api.answer import Answer, turn_of
+from paretrail.api.session import Session
 from paretrail.api.solving.methods import choose
-from paretrail.api.text.numbers import grouped
-from paretrail.api.text.wording import counted, listed
+from paretrail.api.text.wording import counted
 from paretrail.api.views.story import gist
-from paretrail.engine.errors import CommandError, ParetrailError, SessionFileError
-from paretrail.engine.events.actions import Require
-from paretrail.engine.events.marks import Chose
-from paretrail.engine.events.outcomes import Infeasible, Stopped
-from paretrail.engine.history import History
-from paretrail.engine.problem.conditions import spell_condition
-from paretrail.storage.paths import spare_session
-from paretrail.storage.preferences import remember_session
-from paretrail.storage.session.trail_file import OvertakenError, check_unused
+from paretrail.api.workspace.feedback import Refusal, kind_of_turn, refusal, was_stopped
+from paretrail.api.workspace.files import OvertakenError, check_unused, remember_session, spare_session
+from paretrail.api.workspace.live import Workspace
+from paretrail.api.workspace.values import History
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.room.progress import COMPILING, elapsed, way_out, working
 from paretrail.tui.room.remarks import remark
@@ -40,7 +34,7 @@ _COLLECT_AFTER = 8  # collections of the middle generation; after ten, Python st
 _REMEDIES = "Try again", "Save elsewhere", "Leave it"
 
 
-class Desk(Screen[None]):
+class Controller(Screen[None]):
     """It closes the session when it is left."""
 
     app: ParetrailApp
@@ -49,6 +43,7 @@ class Desk(Screen[None]):
         """`method` says why the solver was chosen. `news` is shown until the first command after the first answer."""
         super().__init__()
         self.session, self.runner, self.status = session, Runner(session, self), Status()
+        self.workspace = Workspace(session)
         model = self.history.here.state.model
         usual, reason = choose(model, "auto")
         self.method = method or (reason if usual == session.method else choose(model, session.method)[1])
@@ -57,7 +52,7 @@ class Desk(Screen[None]):
 
     @property
     def history(self) -> History:
-        return store_of(self.session).history
+        return self.workspace.history
 
     def likely_commands(self) -> list[str]:
         raise NotImplementedError
@@ -108,7 +103,7 @@ class Desk(Screen[None]):
             self.session.method, self.method = choose(self.history.here.state.model, method)
             self.status.say(text(self.method, "$quiet"))
             self.redraw()
-            return "continue" if job is not None and isinstance(self.history.turns[-1].outcome, Stopped) else None
+            return "continue" if job is not None and was_stopped(self.history.turns[-1]) else None
 
         if job is None:
             self.do(switch)
@@ -147,10 +142,10 @@ class Desk(Screen[None]):
     def _answered(self, answer: Answer) -> None:
         dropped = f" Dropped {counted(self._dropped, 'command')} that waited." if self._dropped else ""
         self.greet(remark(answer, self.history) + text(dropped, "$kept"))
-        turn = answer._turn
-        if turn is not None and isinstance(turn.outcome, Infeasible):
-            self._explain_conflict(turn.request, turn.outcome)
-        elif turn is not None and isinstance(turn.event, Chose):
+        turn = turn_of(answer)
+        if turn is not None and (refused := refusal(self.history, turn)):
+            self._explain(refused)
+        elif turn is not None and kind_of_turn(turn) == "chose":
             words = f"Step {answer.step} is the choice. Keep this receipt somewhere else: with it, paretrail verify"
             words += f" shows that nothing was changed since.\n\n{answer.head}"
             self._ask(Choice("Chosen", words, ["Done", "Copy the receipt"]), self._copy(answer.head))
@@ -169,23 +164,9 @@ class Desk(Screen[None]):
 
         return answered
 
-    def _explain_conflict(self, request: object, outcome: Infeasible) -> None:
-        in_force = {r.step: spell_condition(r.condition) for r in self.history.here.state.problem.requirements}
-        clash = listed(f"“{in_force[step]}” (step {step})" for step in outcome.conflict)
-        ways: dict[str, list[Command]] = {}
-        if not isinstance(request, Require):
-            words = "No plan fits the changed model" + f" together with {clash}" * bool(clash) + "."
-        else:
-            condition = request.requirement.condition
-            words = f"No plan has “{spell_condition(condition)}”"
-            words += f" together with {clash}." if clash else ", whatever else is given up."
-            if outcome.nearest is not None:
-                words += f"\n\nThe nearest value that works is {grouped(outcome.nearest)}."
-                nearest = spell_condition(changed(condition, value=outcome.nearest))
-                ways[f"Use {grouped(outcome.nearest)}"[:28]] = [f"require {nearest}"]
-            for step in outcome.conflict[-2 if len(outcome.conflict) <= 2 else -1 :]:
-                ways[f"Release step {step}"] = [f"release {step}", f"require {spell_condition(condition)}"]
-        dialog = Choice("That cannot be had", f"{words}\n\nNothing has changed.", [*ways, "Leave it"])
+    def _explain(self, refused: Refusal) -> None:
+        ways = refused.ways_out
+        dialog = Choice("That cannot be had", f"{refused.words}\n\nNothing has changed.", [*ways, "Leave it"])
         self._ask(dialog, lambda label: self._go_on(*ways.get(label or "", ())))
 
     def _failed(self, job: Job, error: Exception) -> None:

@@ -1,6 +1,7 @@
 """A tableau, which scrolls under its headings and the row of α, and beside its rows' names and values."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import cache
 
 from attrs import frozen
@@ -11,9 +12,8 @@ from textual.geometry import Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from paretrail.api.inspecting.inspection import Line, Sheet
+from paretrail.api.inspecting.inspection import LabelledRow, LabelledTableau
 from paretrail.api.text.numbers import fraction, narrow_fraction
-from paretrail.engine.exact import ratio
 from paretrail.tui.widgets.canvas import fitted
 
 COLUMN = 8
@@ -30,13 +30,13 @@ Cell = tuple[str, str]
 
 
 @frozen
-class Column:
+class TextColumn:
     cells: list[Cell]
     width: int
 
 
-def _column(cells: list[Cell]) -> Column:
-    return Column(cells, max(cell_len(text) for text, _ in cells))
+def _column(cells: list[Cell]) -> TextColumn:
+    return TextColumn(cells, max(cell_len(text) for text, _ in cells))
 
 
 class Cells:
@@ -45,12 +45,12 @@ class Cells:
     Most columns are written only when they come into sight, as there may be thousands.
     """
 
-    def __init__(self, sheet: Sheet, before: Sheet | None, exact: bool) -> None:
-        self._sheet, self._before, self._exact = sheet, before or sheet, exact
+    def __init__(self, labelled: LabelledTableau, before: LabelledTableau | None, exact: bool) -> None:
+        self._sheet, self._before, self._exact = labelled, before or labelled, exact
         old = {line.quantity: line for line in self._before.lines}
-        self._pairs = [(line, old.get(line.quantity)) for line in sheet.lines]
+        self._pairs = [(line, old.get(line.quantity)) for line in labelled.lines]
         self._places = {heading: c for c, heading in enumerate(self._before.headings)}
-        self.count = len(sheet.headings)
+        self.count = len(labelled.headings)
         self.focus = next((i for i, (_, earlier) in enumerate(self._pairs, 1) if not earlier), None)
         """A row that is new in the basis."""
         self.names = _column([("", "quiet"), *(_name(*pair) for pair in self._pairs)])
@@ -60,7 +60,7 @@ class Cells:
             self.column(c)
             self.column(self.count - 1 - c)
 
-    def fitting(self, columns: Iterable[int], room: int) -> list[Column]:
+    def fitting(self, columns: Iterable[int], room: int) -> list[TextColumn]:
         """As many as fit, and only whole ones, since part of a number would mislead."""
         found = []
         for column in map(self.column, columns):
@@ -69,11 +69,11 @@ class Cells:
             found.append(column)
         return found
 
-    def _value(self, line: Line, earlier: Line | None) -> Cell:
+    def _value(self, line: LabelledRow, earlier: LabelledRow | None) -> Cell:
         look = "worse" if line.broken else "plain" if earlier and earlier.value == line.value else "changed"
         return "! " * line.broken + fraction(line.value, self._exact), look
 
-    def _written(self, c: int) -> Column:
+    def _written(self, c: int) -> TextColumn:
         heading, whole = self._sheet.headings[c], self._sheet.denominator
         was, name = self._places.get(heading), fitted(heading, _LONGEST_NAME)
         cells = [(f"▾{name}", "new") if was is None else (name, "quiet")]
@@ -81,18 +81,18 @@ class Cells:
             top = line.numerators[c]
             same = earlier and was is not None and earlier.numerators[was] * whole == top * self._before.denominator
             cells.append(
-                (narrow_fraction(ratio(top, whole), self._exact), "plain" if same else "changed") if top else _ZERO
+                (narrow_fraction(Fraction(top, whole), self._exact), "plain" if same else "changed") if top else _ZERO
             )
         return _column(cells)
 
 
-def _name(line: Line, earlier: Line | None) -> Cell:
+def _name(line: LabelledRow, earlier: LabelledRow | None) -> Cell:
     name = fitted(line.name, _LONGEST_NAME)
     return (f" {name}", "plain") if earlier else (f"▸{name}", "new")
 
 
-class Grid(ScrollView, can_focus=False):
-    DEFAULT_CSS = "Grid { overflow: auto auto; scrollbar-size-horizontal: 1; scrollbar-gutter: stable; }"
+class TableauView(ScrollView, can_focus=False):
+    DEFAULT_CSS = "TableauView { overflow: auto auto; scrollbar-size-horizontal: 1; scrollbar-gutter: stable; }"
 
     def __init__(self, ink: Callable[[str], Style]) -> None:
         super().__init__()
@@ -133,7 +133,7 @@ class Grid(ScrollView, can_focus=False):
     def _is_cramped(self, cells: Cells) -> bool:
         return not cells.fitting([0], self._room(cells))
 
-    def _in_sight(self, cells: Cells) -> list[Column]:
+    def _in_sight(self, cells: Cells) -> list[TextColumn]:
         """The values give way to a column that does not fit beside them. If that is the first, they come before it."""
         first = round(self.scroll_x / COLUMN) - self._is_cramped(cells)
         if first < 0:

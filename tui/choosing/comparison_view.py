@@ -10,62 +10,67 @@ from textual.geometry import Offset, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from paretrail.api.choosing.compare import Candidate, Comparison
-from paretrail.engine.exact import Number
+from paretrail.api.choosing.compare import Candidate, PlanTable
+from paretrail.api.workspace.values import Number
 from paretrail.tui.widgets.canvas import Canvas, Pointed
 
 _BOLD = Style(bold=True)
 _GAP, _NARROWEST, _WIDEST_TITLE = 2, 8, 16
 
 
-class Line(NamedTuple):
+class ComparisonLine(NamedTuple):
     kind: Literal["titles", "standing", "objective", "section", "decision"]
     name: str = ""
 
 
-class Column(NamedTuple):
+class PlanColumn(NamedTuple):
     plan: Candidate
     sign: str
     colour: str
     standing: str
 
 
-class Sheet(ScrollView, can_focus=False):
+class ComparisonView(ScrollView, can_focus=False):
     """Its first line, with the plans' names, and its first column stay in view."""
 
-    DEFAULT_CSS = "Sheet { height: 1fr; overflow-x: hidden; overflow-y: auto; }"
+    DEFAULT_CSS = "ComparisonView { height: 1fr; overflow-x: hidden; overflow-y: auto; }"
     ALLOW_SELECT = False
 
     def __init__(self, number: Callable[[Number], str], ink: Callable[[str], Style]) -> None:
         super().__init__()
         self._number, self._ink = number, ink
-        self.columns: list[Column] = []
+        self.columns: list[PlanColumn] = []
         self.picked = 0
-        self._comparison = Comparison(())
+        self._comparison = PlanTable(())
         self._against: Mapping[str, Number] = {}
-        self._lines: list[Line] = []
+        self._lines: list[ComparisonLine] = []
         self._first, self._brief = 0, False
         self._label_width = self._value_width = self._change_width = self._shown = 0
 
-    def show(self, columns: list[Column], against: Mapping[str, Number]) -> None:
+    def show(self, columns: list[PlanColumn], against: Mapping[str, Number]) -> None:
         """Changes are from the values `against`."""
         self.columns, self._against = columns, against
-        self._comparison = comparison = Comparison(tuple(column.plan for column in columns))
-        differing = set(comparison._differing)
-        same = [name for name in comparison.in_all if name not in differing]
+        self._comparison = comparison = PlanTable(tuple(column.plan for column in columns))
+        differing = set(comparison.differing)
+        same = [name for name, count in comparison.counts.items() if count == len(columns) and name not in differing]
         sections = {
-            "They differ in": sorted(comparison._differing, key=lambda name: -comparison._counts[name]),
+            "They differ in": sorted(comparison.differing, key=lambda name: -comparison.counts[name]),
             "In all" if len(columns) > 1 else "In this plan": same,
-            "In none" if len(columns) > 1 else "Left out": comparison.in_none,
+            "In none" if len(columns) > 1 else "Left out": [
+                name for name, count in comparison.counts.items() if not count
+            ],
         }
         self._lines = [
-            Line("titles"),
-            Line("standing"),
-            *(Line("objective", name) for name, _ in comparison.objectives),
+            ComparisonLine("titles"),
+            ComparisonLine("standing"),
+            *(ComparisonLine("objective", name) for name, _ in comparison.objectives),
         ]
         for title, names in sections.items():
             if names:
-                self._lines += [Line("section", f"{title}: {len(names):,}"), *(Line("decision", n) for n in names)]
+                self._lines += [
+                    ComparisonLine("section", f"{title}: {len(names):,}"),
+                    *(ComparisonLine("decision", n) for n in names),
+                ]
         self._lines *= bool(columns)
         self.virtual_size = Size(0, len(self._lines))
         self.pick(self.picked)
@@ -119,7 +124,7 @@ class Sheet(ScrollView, can_focus=False):
 
     def _share(self, room: int) -> None:
         comparison = self._comparison
-        cells = [(name, v) for name, _ in comparison.objectives for v in comparison._values(name) if v is not None]
+        cells = [(name, v) for name, _ in comparison.objectives for v in comparison.values(name) if v is not None]
         amounts = {value for column in self.columns for value in column.plan.decisions.values()}
         numbers = [len(self._number(value)) for value in (*(value for _, value in cells), *amounts)]
         titles = [min(_WIDEST_TITLE, cell_len(column.plan.name) + 2) for column in self.columns]
@@ -138,7 +143,7 @@ class Sheet(ScrollView, can_focus=False):
         change = value - self._against.get(objective, value)
         return f"{'▲' if change > 0 else '▼'}{self._number(max(change, -change))}" if change else ""
 
-    def _draw(self, canvas: Canvas, line: Line) -> None:
+    def _draw(self, canvas: Canvas, line: ComparisonLine) -> None:
         quiet, end = self._ink("quiet"), self._label_width + self._shown * self._stride
         if line.kind == "section":
             canvas.write(0, 0, "─" * (end + self._tally_width), self._ink("frame"))
@@ -149,13 +154,13 @@ class Sheet(ScrollView, can_focus=False):
             right = self._label_width + place * self._stride + _GAP + self._value_width - 1
             self._draw_cell(canvas, line, column, right)
         if line.kind == "decision" and len(self.columns) > 1:
-            canvas.write(end + 2, 0, self._tally(self._comparison._counts[line.name]), quiet)
+            canvas.write(end + 2, 0, self._tally(self._comparison.counts[line.name]), quiet)
         if line.kind == "titles" and self._first:
             canvas.write(0, 0, f"‹ {self._first} more", quiet, self._label_width)
         if line.kind == "titles" and (later := len(self.columns) - self._first - self._shown):
             canvas.write(end + 2, 0, f"{later} ›", quiet)
 
-    def _draw_cell(self, canvas: Canvas, line: Line, column: Column, right: int) -> None:
+    def _draw_cell(self, canvas: Canvas, line: ComparisonLine, column: PlanColumn, right: int) -> None:
         plan, width = column.plan, self._value_width
         if line.kind == "titles":
             picked = Style(reverse=column is self.columns[self.picked])
@@ -176,7 +181,7 @@ class Sheet(ScrollView, can_focus=False):
 
     def _draw_value(self, canvas: Canvas, objective: str, value: Number, right: int) -> None:
         sign = 1 if dict(self._comparison.objectives)[objective] == "max" else -1
-        rivals = {sign * other for other in self._comparison._values(objective) if other is not None}
+        rivals = {sign * other for other in self._comparison.values(objective) if other is not None}
         best = len(rivals) > 1 and sign * value == max(rivals)
         style = self._ink("better") + _BOLD if best else self._ink("plain")
         canvas.write(right, 0, self._number(value), style, align="right")

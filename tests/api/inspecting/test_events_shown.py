@@ -7,7 +7,8 @@ from typing import get_args
 import pytest
 
 from paretrail.api.inspecting.event_log import event_lines, event_records
-from paretrail.api.inspecting.inspection import solver_text, solver_view
+from paretrail.api.inspecting.inspection import solver_text
+from paretrail.api.inspecting.public import solver_view
 from paretrail.api.session import store_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import narrow_fraction

@@ -1,29 +1,29 @@
-"""The editor's sheet, without a screen."""
+"""The editor's table, without a screen."""
 
 import random
 
 import pytest
 
+from paretrail.api.editing.model_table import ModelTable
+from paretrail.api.editing.pasting import paste
 from paretrail.engine.errors import ModelError
 from paretrail.storage.formats import AmbiguousNumberError
-from paretrail.tui.editor.pasting import paste
-from paretrail.tui.editor.sheet import Sheet
 
 from support.models import paper_example, random_model
 from support.reading import bounds, content, rows
 
 
 def edited(*changes):
-    sheet = Sheet.of(paper_example())
-    with sheet.editing((0, 0)):
+    table = ModelTable.of(paper_example())
+    with table.editing((0, 0)):
         for row, column, typed in changes:
-            sheet.put(row, column, typed)
-    return sheet
+            table.put(row, column, typed)
+    return table
 
 
 def test_a_sheet_holds_its_model():
     for seed in range(50):
-        assert content(Sheet.of(random_model(seed)).model()) == content(random_model(seed))
+        assert content(ModelTable.of(random_model(seed)).model()) == content(random_model(seed))
 
 
 def test_what_typing_means():
@@ -62,15 +62,15 @@ def test_what_typing_means():
     ],
 )
 def test_a_fault_is_at_its_cell(change, place, words):
-    sheet = edited(change)
-    assert list(sheet.faults) == [place]
-    assert words in sheet.faults[place]
-    sheet.undo()
-    assert not sheet.faults
+    table = edited(change)
+    assert list(table.faults) == [place]
+    assert words in table.faults[place]
+    table.undo()
+    assert not table.faults
 
 
-def cells(sheet):
-    return [[sheet.at(row, column) for column in range(len(sheet.columns))] for row in range(len(sheet.rows))]
+def cells(table):
+    return [[table.at(row, column) for column in range(len(table.columns))] for row in range(len(table.rows))]
 
 
 def test_any_edits_undo_and_redo_and_a_sheet_without_faults_is_a_model():
@@ -87,44 +87,44 @@ def test_any_edits_undo_and_redo_and_a_sheet_without_faults_is_a_model():
         "n,a,b\np,1,2\ngoal,max,min",
     ]
     for seed in range(60):
-        rng, sheet = random.Random(seed), Sheet.of(random_model(seed))
-        states = [cells(sheet)]
+        rng, table = random.Random(seed), ModelTable.of(random_model(seed))
+        states = [cells(table)]
         for _ in range(8):
-            at, deed = (rng.randrange(len(sheet.rows)), rng.randrange(len(sheet.columns))), rng.random()
+            at, deed = (rng.randrange(len(table.rows)), rng.randrange(len(table.columns))), rng.random()
             if deed < 0.2:
-                with sheet.editing(at):
-                    del sheet.rows[max(at[0], 2) : at[0] + 1]
-            elif at[1] < len(sheet.columns) - 1:
-                paste(sheet, at, rng.choice(typed))
-            states[sheet.edits :] = [cells(sheet)]
-            if not sheet.faults:
-                assert len(sheet.model().variables) == len(sheet.rows) - 2
+                with table.editing(at):
+                    del table.rows[max(at[0], 2) : at[0] + 1]
+            elif at[1] < len(table.columns) - 1:
+                paste(table, at, rng.choice(typed))
+            states[table.edits :] = [cells(table)]
+            if not table.faults:
+                assert len(table.model().variables) == len(table.rows) - 2
         for state in states[-2::-1]:
-            sheet.undo()
-            assert cells(sheet) == state
+            table.undo()
+            assert cells(table) == state
         for state in states[1:]:
-            sheet.redo()
-            assert cells(sheet) == state
+            table.redo()
+            assert cells(table) == state
 
 
 def test_a_block_with_a_header_skips_the_goal_row_and_the_sheet_grows():
-    sheet = Sheet.blank()
+    table = ModelTable.blank()
     paste(
-        sheet,
+        table,
         (0, 0),
         "project\tnpv\tco2\tcost\tstaff\r" + "".join(f"p{j}\t1.{j}00,5 €\t{j}\t2.000\t\r" for j in range(4)),
     )
-    assert cells(sheet)[1] == ["goal", "max", "min", "<= 100", "total", "", "", ""]
-    assert rows(sheet.model())["cost"] == "2000 p0 + 2000 p1 + 2000 p2 + 2000 p3 <= 100"
-    assert sheet.edits == 1
+    assert cells(table)[1] == ["goal", "max", "min", "<= 100", "total", "", "", ""]
+    assert rows(table.model())["cost"] == "2000 p0 + 2000 p1 + 2000 p2 + 2000 p3 <= 100"
+    assert table.edits == 1
 
 
 def test_one_column_keeps_its_commas_and_doubt_changes_nothing():
-    sheet = Sheet.of(paper_example())
+    table = ModelTable.of(paper_example())
     with pytest.raises(AmbiguousNumberError):
-        paste(sheet, (2, 1), "1,250\n3,500\n")
+        paste(table, (2, 1), "1,250\n3,500\n")
     with pytest.raises(ModelError, match="too wide"):
-        paste(sheet, (2, 6), "1\t2\t3")
-    assert not sheet.edits
-    paste(sheet, (2, 1), "1,250\n3,500\n", ".")
-    assert rows(sheet.model())["z1"] == "max 1250 x1 + 3500 x2"
+        paste(table, (2, 6), "1\t2\t3")
+    assert not table.edits
+    paste(table, (2, 1), "1,250\n3,500\n", ".")
+    assert rows(table.model())["z1"] == "max 1250 x1 + 3500 x2"

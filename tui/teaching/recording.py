@@ -9,11 +9,9 @@ from textual.content import Content
 from textual.events import Resize
 from textual.screen import Screen
 
+from paretrail import ParetrailError
 from paretrail.api.teaching.replay import Replay, Scene
-from paretrail.engine.errors import ParetrailError
-from paretrail.engine.events.marks import Noted
-from paretrail.storage.paths import new_session
-from paretrail.storage.session.trail_file import check_unused
+from paretrail.api.workspace.files import check_unused, new_session
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.room.trail import Trail
@@ -28,18 +26,18 @@ TALL = 34
 """From this height on there is room for a chart."""
 
 
-class Stage(Screen[None]):
+class RecordingScreen(Screen[None]):
     """It closes the recording when it is left."""
 
     AUTO_FOCUS = ""
     TAKE_OVER: ClassVar[BindingType] = Binding("t", "take_over", tooltip="Session: Take over from here, in a copy")
     DEFAULT_CSS = """
-    Stage {
+    RecordingScreen {
         layers: below above;
-        #stage > Objectives { split: top; }
-        #stage > Trail { split: right; width: 26; }
-        &.wide #stage > Objectives { split: none; }
-        &.wide #stage > Trail { width: 40; }
+        #panels > Objectives { split: top; }
+        #panels > Trail { split: right; width: 26; }
+        &.wide #panels > Objectives { split: none; }
+        &.wide #panels > Trail { width: 40; }
     }
     """
     app: ParetrailApp
@@ -114,7 +112,7 @@ def narration(scene: Scene) -> Iterator[Content]:
     if first.result and not first.turn.made_step:
         yield text(first.result, "$kept")
     for entry in rest:
-        yield quotation(entry.turn.event.text) if isinstance(entry.turn.event, Noted) else text(entry.deed, "$quiet")
+        yield text(entry.deed, "$quiet") if entry.turn.note is None else quotation(entry.turn.note)
 
 
 def quotation(note: str) -> Content:

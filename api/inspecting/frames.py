@@ -24,7 +24,7 @@ class Frame:
     forest: Forest | None
 
 
-class Film:
+class Frames:
     """Raises SessionFileError where the log is damaged."""
 
     def __init__(self, store: EventStore, turn: Turn) -> None:

@@ -1,0 +1,119 @@
+"""What a screen makes of a turn: its kind, the trade that it made, and the ways out of a refusal."""
+
+from typing import Literal, assert_never
+
+from attrs import evolve as changed
+from attrs import frozen
+
+from paretrail.api.choosing.bars import changes, same_as
+from paretrail.api.text.numbers import figure, grouped
+from paretrail.api.text.wording import listed
+from paretrail.engine.events.actions import Aim, Improve, Release, Require
+from paretrail.engine.events.marks import Chose, Kept, Mark, Moved
+from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Proved, Ready, Stopped, Unbounded
+from paretrail.engine.exact import Number, ratio
+from paretrail.engine.history import History, Step, Turn
+from paretrail.engine.problem.conditions import spell_condition
+
+TurnKind = Literal["moved", "kept", "chose", "marked", "answered", "unproven", "unfinished", "held_back", "setback"]
+"""A turn is `unproven` if it was stopped with a plan and `unfinished` if without, and `held_back` if an objective is
+at its best only while others are held."""
+
+_NAMED = 3  # objectives, beyond which a sentence only counts them
+_LONGEST_LABEL = 28
+
+
+@frozen
+class Refusal:
+    """Why no plan meets a command, in users' own text."""
+
+    words: str
+    ways_out: dict[str, list[str]]
+    """A short label for each remedy, with the commands that carry it out."""
+
+
+def kind_of_turn(turn: Turn) -> TurnKind:
+    """Sort a turn by what a screen should say of it."""
+    request = turn.request
+    if isinstance(request, Mark):
+        kinds: dict[type[Mark], TurnKind] = {Moved: "moved", Kept: "kept", Chose: "chose"}
+        return kinds.get(type(request), "marked")  # Any mark can be told by its command's own sentence.
+    match turn.outcome:
+        case Proved() | Ready():
+            return "answered"
+        case Stopped() | None:
+            return "unproven" if turn.made_step else "unfinished"
+        case AlreadyBest():
+            return "held_back" if isinstance(request, Improve) and request.holding else "setback"
+        case Infeasible() | Unbounded():
+            return "setback"
+        case _:
+            assert_never(turn.outcome)
+
+
+def was_stopped(turn: Turn) -> bool:
+    return isinstance(turn.outcome, Stopped)
+
+
+def has_typed_aspirations(step: Step) -> bool:
+    """Say whether the step answers values that the user gave, rather than a reference that a command worked out."""
+    request = step.turn.request
+    return isinstance(request, Aim) and bool(request.aspirations)
+
+
+def changed_requirements(step: Step) -> bool:
+    return isinstance(step.turn.request, Require | Release)
+
+
+def went_in_a_circle(history: History, step: Step) -> bool:
+    """Say whether an `improve` with nothing held has led back to a plan that was seen before."""
+    request = step.turn.request
+    return isinstance(request, Improve) and not request.holding and same_as(history, step) is not None
+
+
+def trade_words(history: History, step: Step) -> str:
+    """Say what a step gained and lost against its parent."""
+    request, objectives = step.turn.request, step.state.model.objectives
+    gains = {o.name: change * o.sign for o, change in zip(objectives, changes(history, step), strict=True)}
+    if not any(gains.values()):
+        return (
+            "That costs nothing: no objective has changed." if isinstance(request, Require) else "No objective moved."
+        )
+    if not isinstance(request, Improve):
+        return _gains_and_losses(gains)
+    size = step.state.problem.payoff.ranges[step.state.model.objective_at[request.objective]]
+    stride = ratio(request.by * size, 100) if request.percent else request.by
+    if gains[request.objective] >= stride:
+        return _gains_and_losses(gains)
+    held = f" with {listed(request.holding)} held" if request.holding else ""
+    return f"{_gains_and_losses(gains)} That is as far as {request.objective} goes{held}."
+
+
+def refusal(history: History, turn: Turn) -> Refusal | None:
+    """Explain a turn that found no plan, or return None for any other."""
+    request, outcome = turn.request, turn.outcome
+    if not isinstance(outcome, Infeasible):
+        return None
+    in_force = {r.step: spell_condition(r.condition) for r in history.steps[turn.after].state.problem.requirements}
+    clash = listed(f"“{in_force[step]}” (step {step})" for step in outcome.conflict)
+    together = f" together with {clash}" if clash else ""
+    if not isinstance(request, Require):
+        return Refusal(f"No plan fits the changed model{together}.", {})
+    condition, ways = request.requirement.condition, {}
+    words = f"No plan has “{spell_condition(condition)}”{together or ', whatever else is given up'}."
+    if outcome.nearest is not None:
+        words += f"\n\nThe nearest value that works is {grouped(outcome.nearest)}."
+        nearest = spell_condition(changed(condition, value=outcome.nearest))
+        ways[f"Use {grouped(outcome.nearest)}"[:_LONGEST_LABEL]] = [f"require {nearest}"]
+    for step in outcome.conflict if len(outcome.conflict) <= 2 else outcome.conflict[-1:]:
+        ways[f"Release step {step}"] = [f"release {step}", f"require {spell_condition(condition)}"]
+    return Refusal(words, ways)
+
+
+def _gains_and_losses(gains: dict[str, Number]) -> str:
+    sides = []
+    for word, way in (("better", 1), ("worse", -1)):
+        if moved := [f"{name} by {figure(way * gain)}" for name, gain in gains.items() if way * gain > 0]:
+            sides.append(f"{word} in {listed(moved) if len(moved) <= _NAMED else f'{len(moved)} objectives'}")
+    sentence = "; ".join(sides) + "."
+    return sentence[0].upper() + sentence[1:]

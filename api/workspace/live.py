@@ -1,0 +1,56 @@
+"""A session as a screen reads it, while another thread may be giving it commands."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from threading import Event
+
+from paretrail.api.choosing.export import export
+from paretrail.api.choosing.verdict import Verdict, judge
+from paretrail.api.commands.table import command_in, parse_command
+from paretrail.api.inspecting.frames import Frames
+from paretrail.api.session import Session, driver_of, store_of
+from paretrail.api.solving.driver import Watch
+from paretrail.engine.decide import decide_mark
+from paretrail.engine.events.marks import Mark
+from paretrail.engine.history import History, Turn
+from paretrail.storage.paths import check_not_source
+
+
+class Workspace:
+    """Everything that a screen learns of a session. Nothing here adds to the log: only the `Session` does that."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    @property
+    def history(self) -> History:
+        """The steps and marks so far. Never keep it: after a failed save it is another object."""
+        return store_of(self._session).history
+
+    def turn_of(self, event: int) -> Turn:
+        """Return the turn that holds the event with this index."""
+        return store_of(self._session).turn_of(event)
+
+    def frames(self, turn: Turn) -> Frames:
+        """Replay a turn, to be shown event by event. It reads the file, so call it in a worker."""
+        return Frames(store_of(self._session), turn)
+
+    def check(self, line: str) -> None:
+        """Raise CommandError for those faults of a line that can be found at once, without a solve or a file."""
+        command = command_in(line)
+        if command is not None and command.argument == "file":
+            return
+        if isinstance(event := parse_command(line, self.history), Mark):
+            decide_mark(self.history, event)
+
+    def check_not_source(self, path: Path) -> None:
+        """Raise CommandError if writing to the path would replace a file that the session's model was read from."""
+        check_not_source(path, self.history, self._session.path)
+
+    def verdict(self, baseline: str, step: int, cancel: Event, on_pause: Callable[[], None]) -> Verdict:
+        """Judge a baseline under any step's rules. It solves, so call it in a worker."""
+        return judge(driver_of(self._session), baseline, step, Watch(cancel, lambda _: on_pause()))
+
+    def export(self, path: Path, plans: Sequence[int | str]) -> None:
+        """Write these plans for a spreadsheet, or the shortlist if none is named."""
+        export(store_of(self._session), path, plans, shortlist=not plans)
