@@ -16,7 +16,7 @@ from paretrail.api.views.outcomes import OutcomeName, outcome_name, setback
 from paretrail.api.views.step_text import PLAN_SHOWN, step_text
 from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.events.outcomes import Infeasible
-from paretrail.engine.exact import Point, to_decimal
+from paretrail.engine.exact import Number, Point, to_decimal
 from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.scale import Proof
 from paretrail.engine.state import State
@@ -49,7 +49,7 @@ class Answer:
         return None if self._state.values is None else _decimals(self._state.values)
 
     @property
-    def solution(self) -> Mapping[str, int] | None:
+    def solution(self) -> Mapping[str, Number] | None:
         """The variables that are not zero."""
         plan = self._state.plan
         return None if plan is None else MappingProxyType(self._state.model.named(plan))

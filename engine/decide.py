@@ -42,7 +42,7 @@ from paretrail.engine.problem.model import Linear, Plan
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.problem.requirement import Condition
-from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor, spans
+from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor
 from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver import Progress, Result, Solver
 from paretrail.engine.state import State
@@ -116,7 +116,7 @@ class _Decision:
         if failure := (yield from self._solve_payoff_table()):
             return failure
         problem = self.state.problem
-        factors = auto_scale(problem.model, problem.payoff) if action.rule == "auto" else action.factors
+        factors = auto_scale(problem.spans) if action.rule == "auto" else action.factors
         yield self._record(Scaled(factors or problem.scale))
         return Ready()
 
@@ -179,7 +179,7 @@ class _Decision:
         best = yield from self._search(Subproblem("stride", _only(p, target, self.size), floors))
         if best.plan is None:
             return AlreadyBest()
-        yield self._record(StrideShortened(problem.model.objectives[p].expression.at(best.plan)))
+        yield self._record(StrideShortened(problem.values(best.plan)[p]))
         assert self.state.direction is not None
         return (yield from self._answer(self.state.direction.subproblem)) or AlreadyBest()
 
@@ -207,7 +207,8 @@ class _Decision:
             if result.plan is None:
                 return Unbounded((yield from self._unbounded(p)))
             plans.append(result.plan)
-        yield self._record(Surveyed(Payoff(tuple(map(model.values, plans)), tuple(plans), self.solver.proof)))
+        rows = tuple(map(self.state.problem.values, plans))
+        yield self._record(Surveyed(Payoff(rows, tuple(plans), self.solver.proof)))
         return None
 
     def _unbounded(self, first: int) -> Solving[str]:
@@ -263,7 +264,7 @@ def extended_scale(problem: Problem, new: list[bool]) -> Point:
     """Factors stay through a revision. Under `auto`, a new objective's evens its range with the widest."""
     if problem.rule != "auto":
         return problem.scale
-    sizes = spans(problem.model, problem.payoff)
+    sizes = problem.spans
     widest = max(factor * size for factor, size in zip(problem.scale, sizes, strict=True))
     parts = zip(problem.scale, sizes, new, strict=True)
     return tuple(round_factor(ratio(widest, size)) if is_new else factor for factor, size, is_new in parts)

@@ -136,7 +136,7 @@ def _factors(problem: Problem, rescale: Rescale) -> Point:
     if rescale.rule == "given":
         check_factors(problem.model, rescale.factors)
         return rescale.factors
-    return auto_scale(problem.model, problem.payoff) if rescale.rule == "auto" else (1,) * len(problem.scale)
+    return auto_scale(problem.spans) if rescale.rule == "auto" else (1,) * len(problem.scale)
 
 
 def _limited(model: Model, limit: Limit) -> Model:
@@ -163,7 +163,7 @@ def _revised(state: State, model: Model) -> State:
 def _found(state: State, finding: Finding) -> State:
     problem = state.problem
     if isinstance(finding, Reduction):
-        reduced = ReducedModel(problem.model, (*problem.reduced.reductions, finding))
+        reduced = ReducedModel(problem.model, (*problem.reduced.reductions, finding), problem.reduced.defaults)
         return changed(state, problem=changed(problem, reduced=reduced))
     match finding:
         case Surveyed(payoff):

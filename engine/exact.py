@@ -1,4 +1,4 @@
-"""Exact numbers. Everything that a user types or sees is a finite decimal."""
+"""Exact numbers. What a user types, and every objective's value, is a finite decimal; a plan may hold any fraction."""
 
 import re
 from decimal import Decimal
@@ -36,6 +36,11 @@ def is_recordable(*values: Number) -> bool:
 def ratio(top: Number, bottom: Number) -> Number:
     whole, rest = divmod(top, bottom)
     return Fraction(top, bottom) if rest else whole
+
+
+def rounded_down(value: Number, unit: Number) -> Number:
+    """Return the multiple of `unit` next below the value, or next above it if the unit is negative."""
+    return plain(value // unit * unit)
 
 
 def parse(text: str) -> Number:

@@ -13,7 +13,9 @@ from paretrail.engine.problem.program import Form, Levels, Program, Row, RowKey
 
 Side = Literal["lower", "upper"]
 
-Quantity = tuple[Literal["variable", "alpha", "constraint", "requirement", "objective", "floor", "cut"], int]
+Quantity = tuple[
+    Literal["variable", "alpha", "constraint", "requirement", "objective", "floor", "cut", "measure", "bound"], int
+]
 """Whatever can be in a basis: a variable by its position in the model, α, or the left side of a row."""
 
 ALPHA: Quantity = ("alpha", 0)

@@ -130,6 +130,9 @@ def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Obliga
             if not turn.made_step:
                 name, where = f"{name}-move-{move}", f"At step {turn.after}, `{turn.stamp.command.strip()}`"
             for claim in _claims(store, turn):
+                if claim.problem.space.is_mixed:
+                    cause = "no certificate can be written yet for continuous variables or measured objectives"
+                    raise CommandError(cause, store.file.place, "`paretrail verify` proves each answer afresh.")
                 for obligation in obligations(claim):
                     statement = f"{where}: {obligation.statement}"
                     yield claim, changed(obligation, name=f"{name}-{obligation.name}", statement=statement)

@@ -55,7 +55,7 @@ def _refutation(claim: Claim) -> str | None:
         return f"{false}: plans get better without end" if claim.exact and result.status == "unbounded" else None
     if claim.plan and program.rank(program.space.at(result.plan)) <= program.rank(program.space.at(claim.plan)):
         return None
-    return f"{false}: there is a plan with the values {listing(claim.problem.model.values(result.plan))}"
+    return f"{false}: there is a plan with the values {listing(claim.problem.values(result.plan))}"
 
 
 def _solved(method: Method, program: Program, claim: Claim) -> Result:

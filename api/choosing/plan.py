@@ -13,8 +13,8 @@ Rule = Literal["", "forced", "forbidden"]
 
 class Decision(NamedTuple):
     variable: Variable
-    value: int
-    before: int
+    value: Number
+    before: Number
     """At the parent step; the same as `value` if that has no plan."""
     rule: Rule = ""
     ruled_at: int | None = None
@@ -22,7 +22,7 @@ class Decision(NamedTuple):
 
     @property
     def is_yes_no(self) -> bool:
-        return self.variable.lower in (0, 1) and self.variable.upper in (0, 1)
+        return self.variable.kind == "integer" and self.variable.lower in (0, 1) and self.variable.upper in (0, 1)
 
     @property
     def forcing(self) -> str:

@@ -54,7 +54,7 @@ class Verdict:
         return None if self._better is None else tuple(map(to_decimal, self._model.values(self._better)))
 
     @property
-    def better_solution(self) -> Mapping[str, int] | None:
+    def better_solution(self) -> Mapping[str, Number] | None:
         return None if self._better is None else MappingProxyType(self._model.named(self._better))
 
     def to_json(self) -> str:

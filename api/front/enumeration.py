@@ -24,7 +24,7 @@ from paretrail.engine.errors import (
     unbounded_model,
 )
 from paretrail.engine.events.outcomes import Infeasible, Unbounded
-from paretrail.engine.exact import to_decimal
+from paretrail.engine.exact import Number, to_decimal
 from paretrail.engine.front.search_state import SearchState, space_for, survey
 from paretrail.engine.problem import model as engine
 from paretrail.engine.solver import Solver
@@ -41,7 +41,7 @@ class Front:
 
     objectives: tuple[str, ...]
     points: tuple[tuple[Decimal, ...], ...] = field(repr=lambda points: f"<{len(points):,} points>")
-    solutions: tuple[dict[str, int], ...] = field(repr=False, hash=False)
+    solutions: tuple[dict[str, Number], ...] = field(repr=False, hash=False)
     """A plan for each point: the variables that are not zero."""
     complete: bool
     """If not, there may be more points, but each of these is still nondominated."""
@@ -88,7 +88,7 @@ def front(
 
 def _rows(
     model: engine.Model, state: SearchState | None, solver: Solver
-) -> list[tuple[tuple[Decimal, ...], dict[str, int]]]:
+) -> list[tuple[tuple[Decimal, ...], dict[str, Number]]]:
     plans = [] if state is None else state.plans.values() if solver.proof == "exact" else state.undominated()
     signs = [objective.sign for objective in model.objectives]
     valued = sorted(((model.values(p), p) for p in plans), key=lambda pair: [*map(mul, signs, pair[0])], reverse=True)

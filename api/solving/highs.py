@@ -91,11 +91,11 @@ def _without(feasible_set: FeasibleSet, plan: Plan) -> list[FeasibleSet]:
         way = 1 if (coefficient > 0) == rise else -1
         behind, ahead = (feasible_set.lower[j], feasible_set.upper[j])[::way]
         if dense[j] not in (behind, ahead):
-            return _split(feasible_set, j, dense[j] if way > 0 else dense[j] - 1)
+            return _split(feasible_set, j, int(dense[j] if way > 0 else dense[j] - 1))
         if dense[j] != ahead:
             ways[j] = way
     moved = Form(tuple(ways), tuple(ways.values()))
-    return [feasible_set.plus([_at_least(moved, moved.over(dense) + 1)])] if ways else []
+    return [feasible_set.plus([_at_least(moved, int(moved.over(dense)) + 1)])] if ways else []
 
 
 def _split(feasible_set: FeasibleSet, j: int, last: int) -> list[FeasibleSet]:
@@ -147,7 +147,7 @@ class _Stages:
 
     def _value(self, objective: MaxMinObjective) -> int:
         assert self.incumbent is not None
-        return min(form.at(self.incumbent) for form in objective)
+        return int(min(form.at(self.incumbent) for form in objective))
 
     def _unbounded(self) -> _Steps[Status]:
         """A relaxation without a best value means a model without one, if it has any plan at all."""

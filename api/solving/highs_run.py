@@ -14,6 +14,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from paretrail.api.solving.tolerance import FINEST, fineness
+from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Row
 
@@ -64,7 +65,7 @@ class FloatMatrix:
 def is_clipped(feasible_set: FeasibleSet) -> bool:
     """Return whether the set has a limit so far off that HiGHS may take it for none."""
     limits = chain(feasible_set.lower, feasible_set.upper, *((row.lower, row.upper) for row in feasible_set.rows))
-    return any(limit is not None and abs(limit) >= _INFINITE for limit in limits)
+    return any(limit is not None and not -_INFINITE < limit < _INFINITE for limit in limits)
 
 
 def _unit(forms: Sequence[Form]) -> int:
@@ -73,9 +74,9 @@ def _unit(forms: Sequence[Form]) -> int:
     return (gcd(*coefficients) or 1) << (max(fineness(coefficients) - 1, 0) // FINEST).bit_length()
 
 
-def _float(value: int | None, unit: int, missing: float) -> float:
+def _float(value: Number | None, unit: int, missing: float) -> float:
     """A limit beyond HiGHS's range is left out: the exact check still holds every plan to it."""
-    return missing if value is None or abs(value) >= _INFINITE * unit else value / unit
+    return missing if value is None or not -_INFINITE * unit < value < _INFINITE * unit else float(value / unit)
 
 
 def _scaled(form: Form, unit: int) -> Floats:
@@ -118,7 +119,7 @@ class Run:
         for name, value in {**_OPTIONS, "mip_abs_gap": self._gap, "presolve": "choose" if presolve else "off"}.items():
             highs.setOptionValue(name, value)
         self._load(feasible_set, [*shared.rows, *map(_float_row, feasible_set.rows[len(shared.rows) :])], objective)
-        if start is not None and all(abs(value) < _INFINITE for value in start.values):
+        if start is not None and all(-_INFINITE < value < _INFINITE for value in start.values):
             self._suggest(start, objective)
         highs.cbMipInterrupt.subscribe(self._on_pause)
         highs.cbMipImprovingSolution.subscribe(lambda event: self._found.append(np.array(event.data_out.mip_solution)))

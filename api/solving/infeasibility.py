@@ -41,7 +41,7 @@ def explain_infeasible(model: Model, solver: Solver, over: Callable[[], bool]) -
 def _missed_by_noise(model: Model, solver: Solver, over: Callable[[], bool]) -> list[str]:
     """Name the rows that some plan misses by less than their noise, while it meets all the others."""
     sizes = [
-        _FARTHEST if v.lower is None or v.upper is None else min(max(abs(v.lower), abs(v.upper)), _FARTHEST)
+        _FARTHEST if v.lower is None or v.upper is None else min(max(-v.lower, v.upper), _FARTHEST)
         for v in model.variables
     ]
     loose = tuple(_loosened(row, sizes) for row in model.constraints)
@@ -52,7 +52,7 @@ def _missed_by_noise(model: Model, solver: Solver, over: Callable[[], bool]) -> 
     if plan is None:
         return []
     # The search allowed for the largest values, so the noise is measured again at the plan's own.
-    sizes = [abs(value) for value in plan.dense(len(sizes))]
+    sizes = [magnitude(value) for value in plan.dense(len(sizes))]
     broken = [row for row in model.violated(plan) if isinstance(row, Constraint)]
     nearly = (_loosened(row, sizes) for row in broken)
     met = all(within(row.lower, row.expression.at(plan), row.upper) for row in nearly)

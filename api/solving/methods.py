@@ -75,7 +75,7 @@ def _limited(model: Model) -> list[Constraint]:
 
 def _warning(model: Model) -> str:
     parts: list[Objective | Constraint] = [*model.objectives, *_limited(model)]
-    far = (v.name for v in model.variables if max(abs(v.lower or 0), abs(v.upper or 0)) >= _FARTHEST)
+    far = (v.name for v in model.variables if not all(-_FARTHEST < (b or 0) < _FARTHEST for b in (v.lower, v.upper)))
     name = next((part.name for part in parts if _too_fine(part.expression)), None) or next(far, None)
     if name is None:
         return ""

@@ -7,7 +7,6 @@ from attrs import frozen
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.decide import stop
 from paretrail.engine.exact import to_decimal
-from paretrail.engine.problem.scale import spans
 
 
 @frozen
@@ -26,6 +25,6 @@ def progress_of(solve: Solve) -> SolveProgress:
         return SolveProgress(nodes, None, None)
     gap = None
     if pause.alpha_lower is not None and pause.alpha_upper is not None:
-        widest = max(map(abs, state.problem.scaling.coordinates(spans(state.model, state.problem.payoff))))
+        widest = max(map(abs, state.problem.scaling.coordinates(state.problem.spans)))
         gap = min(widest, max(0, pause.alpha_upper - pause.alpha_lower)) / widest
     return SolveProgress(nodes, tuple(map(to_decimal, best.values)), gap)

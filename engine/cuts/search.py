@@ -18,7 +18,7 @@ from paretrail.engine.state import Direction, State
 def search(program: Program, state: State | None, hints: Hints) -> Search:
     """Solve a program by cutting planes, and hand it to the tree search if they give up."""
     rounds = Rounds(state.solver_state if state else SolverState())
-    if not rounds.solver_state.handed_over:
+    if not rounds.solver_state.handed_over and not program.space.is_mixed:
         try:
             if state and (direction := plain_direction(program, state)):
                 plan = yield from _improve(rounds, program, state, direction)

@@ -35,7 +35,7 @@ class SearchState:
     def opening(cls, model: Model, payoff: Payoff) -> "SearchState":
         """Return the state in which only the payoff table's plans are known."""
         forms = [_form(objective) for objective in model.objectives]
-        columns = [[form.at(plan) for plan in payoff.plans] for form in forms]
+        columns = [[int(form.at(plan)) for plan in payoff.plans] for form in forms]
         order = tuple(sorted(range(len(forms)), key=lambda i: min(columns[i]) - max(columns[i])))
         plans = dict(zip(zip(*(columns[i] for i in order), strict=True), payoff.plans, strict=True))
         return cls(order, plans, (SearchZone.whole(tuple(max(columns[i]) for i in order), plans),))

@@ -64,7 +64,7 @@ class Tableau:
         self.columns: list[Quantity] = [*self.variables, ALPHA]
         self.position = {quantity: c for c, quantity in enumerate(self.columns)}
         self.limits: dict[Quantity, Limits] = dict(
-            zip(self.variables, zip(feasible_set.lower, feasible_set.upper, strict=True), strict=True)
+            zip(self.variables, zip(*feasible_set.whole_bounds, strict=True), strict=True)
         )
         self.limits[ALPHA] = (None, None)
         self.sides = [self.first_side(quantity) for quantity in self.columns]

@@ -1,11 +1,13 @@
 """Rows as one-sided inequalities, and the activity (the value of the left side) that the bounds allow them."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from paretrail.engine.exact import Number
 from paretrail.engine.problem.program import FeasibleSet, Row, RowKey
 
-Bounds = Sequence[int | None]
+N = TypeVar("N", int, Number)
+Bounds = Sequence[N | None]
 Terms = list[tuple[int, int]]
 """Pairs of a variable's index and its coefficient."""
 
@@ -25,9 +27,9 @@ def one_sided_rows(row: Row) -> list[tuple[Terms, int]]:
     return found if row.lower is None else [*found, ([(j, -a) for j, a in terms], -row.lower)]
 
 
-def minimum_activity(terms: Terms, lower: Bounds, upper: Bounds) -> int | None:
+def minimum_activity(terms: Terms, lower: Bounds[N], upper: Bounds[N]) -> N | None:
     """Return the least value of a sum within the bounds, or None if it has none."""
-    total = 0
+    total: N = 0
     for j, a in terms:
         bound = lower[j] if a > 0 else upper[j]
         if bound is None:
@@ -36,7 +38,7 @@ def minimum_activity(terms: Terms, lower: Bounds, upper: Bounds) -> int | None:
     return total
 
 
-def maximum_activity(terms: Terms, lower: Bounds, upper: Bounds) -> int | None:
+def maximum_activity(terms: Terms, lower: Bounds[N], upper: Bounds[N]) -> N | None:
     """Return the greatest value of a sum within the bounds, or None if it has none."""
     return minimum_activity(terms, upper, lower)
 
@@ -46,10 +48,11 @@ def knapsacks(feasible_set: FeasibleSet) -> Iterator[Knapsack]:
 
     Requirements are left out, so that the cuts from these rows outlive them.
     """
-    lower, upper = feasible_set.lower, feasible_set.upper
+    lower, upper = feasible_set.whole_bounds
     for row in feasible_set.rows:
         unfixed = {j for j in row.form.variables if lower[j] is None or lower[j] != upper[j]}
-        if row.key[0] == "constraint" and all((lower[j], upper[j]) == (0, 1) for j in unfixed):
+        binary = feasible_set.is_whole(row.form) and all((lower[j], upper[j]) == (0, 1) for j in unfixed)
+        if row.key[0] == "constraint" and binary:
             for terms, limit in one_sided_rows(row):
                 capacity = limit - (minimum_activity(terms, lower, upper) or 0)
                 yield Knapsack(row.key, [term for term in terms if term[0] in unfixed], capacity)

@@ -2,12 +2,15 @@
 
 Every reduction follows from one row and the variables' bounds. None argues from an objective or a requirement, so
 they hold at every step on the model. A row that cannot be met is left for the solver to report.
+
+A continuous variable's bounds change only where they replace a row. Passing them on would lengthen their fractions.
 """
 
 from collections.abc import Iterator
 from itertools import islice
+from math import ceil, floor
 
-from paretrail.engine.exact import is_recordable
+from paretrail.engine.exact import Number, is_recordable, ratio
 from paretrail.engine.mip.activity import Terms, maximum_activity, one_sided_rows
 from paretrail.engine.mip.propagation import ROW_OVERHEAD, TERMS_PER_PAUSE, implied_bounds
 from paretrail.engine.problem.model import Model
@@ -69,7 +72,7 @@ def _reductions(presolved: PresolveState, i: int) -> Iterator[Reduction]:
     if all(excess is not None and excess <= 0 for excess in excesses):
         yield RowDropped(i)
     elif len(sides) == 1 and excesses[0] is not None:
-        yield from _smaller_coefficients(presolved, i, excesses[0])
+        yield from _smaller_coefficients(presolved, i, ceil(excesses[0]))
 
 
 def _as_bounds(presolved: PresolveState, i: int, sides: list[tuple[Terms, int]]) -> RowMadeBounds | None:
@@ -82,7 +85,7 @@ def _as_bounds(presolved: PresolveState, i: int, sides: list[tuple[Terms, int]])
     low, high = lower[j], upper[j]
     for terms, limit in sides:
         slack = limit - sum([a * (lower[k] or 0) for k, a in terms if k != j])
-        low, high = _narrowed(low, high, dict(terms)[j], slack)
+        low, high = _narrowed(low, high, dict(terms)[j], slack, j not in presolved.model.continuous)
     if (low, high) == (lower[j], upper[j]) or _crossed(low, high) or not is_recordable(low or 0, high or 0):
         return None
     return RowMadeBounds(i, j, low, high)
@@ -93,7 +96,7 @@ def _tightenings(
 ) -> Iterator[BoundTightened | VariableFixed]:
     """Yield the bounds that one side of a row implies, except those that would cross."""
     lower, upper = presolved.lower, presolved.upper
-    for j, side, value in implied_bounds(terms, limit, lower, upper):
+    for j, side, value in implied_bounds(terms, limit, lower, upper, presolved.model.continuous):
         low, high = (lower[j], value) if side == "upper" else (value, upper[j])
         if low == high:
             yield VariableFixed(j, value, i)
@@ -101,14 +104,19 @@ def _tightenings(
             yield BoundTightened(j, side, value, i)
 
 
-def _narrowed(low: int | None, high: int | None, a: int, slack: int) -> tuple[int | None, int | None]:
-    """Return the bounds of a whole number x for which also a·x <= slack."""
+def _narrowed(
+    low: Number | None, high: Number | None, a: int, slack: Number, whole: bool
+) -> tuple[Number | None, Number | None]:
+    """Return the bounds of a variable x for which also a·x <= slack."""
+    bound = ratio(slack, a)
+    if whole:
+        bound = floor(bound) if a > 0 else ceil(bound)
     if a > 0:
-        return low, slack // a if high is None else min(high, slack // a)
-    return -(slack // -a) if low is None else max(low, -(slack // -a)), high
+        return low, bound if high is None else min(high, bound)
+    return bound if low is None else max(low, bound), high
 
 
-def _crossed(low: int | None, high: int | None) -> bool:
+def _crossed(low: Number | None, high: Number | None) -> bool:
     return low is not None and high is not None and low > high
 
 
@@ -116,7 +124,7 @@ def _smaller_coefficients(presolved: PresolveState, i: int, excess: int) -> Iter
     """Reduce 0-1 coefficients to `excess`: a variable that takes so much off the row already satisfies it."""
     row = presolved.row(i)
     ((terms, limit),) = one_sided_rows(row)
-    heavy = [(j, a) for j, a in terms if abs(a) > excess and presolved.lower[j] == 0 and presolved.upper[j] == 1]
+    heavy = [(j, a) for j, a in terms if abs(a) > excess and presolved.is_binary(j)]
     if heavy:
         sign = -1 if row.upper is None else 1
         limit -= sum([a - excess for _, a in heavy if a > 0])

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator
 from heapq import heappop, heappush
 
-from paretrail.engine.exact import is_recordable
+from paretrail.engine.exact import Number, is_recordable
 from paretrail.engine.mip.activity import Bounds, Terms, one_sided_rows
 from paretrail.engine.problem.program import FeasibleSet
 from paretrail.engine.solver import Progress
@@ -17,8 +17,10 @@ ROW_OVERHEAD = 10
 """What visiting a row costs, counted in terms."""
 
 
-def implied_bounds(terms: Terms, limit: int, lower: Bounds, upper: Bounds) -> Iterator[tuple[int, Side, int]]:
-    """Yield each bound that Σ terms <= limit makes tighter, as a variable, a side and a value.
+def implied_bounds(
+    terms: Terms, limit: int, lower: Bounds[Number], upper: Bounds[Number], continuous: frozenset[int]
+) -> Iterator[tuple[int, Side, int]]:
+    """Yield each bound of a whole variable that Σ terms <= limit makes tighter, as a variable, a side and a value.
 
     The caller may apply each one at once. A bound may cross the opposite one, which shows that the row cannot be met.
     """
@@ -28,7 +30,7 @@ def implied_bounds(terms: Terms, limit: int, lower: Bounds, upper: Bounds) -> It
         return
     slack = limit - sum(filter(None, least))
     for (j, a), own in zip(terms, least, strict=True):
-        if infinite and own is not None:
+        if (infinite and own is not None) or j in continuous:
             continue
         most = (slack + (own or 0)) // abs(a)
         if a > 0:
@@ -58,7 +60,7 @@ def propagated(feasible_set: FeasibleSet) -> Generator[Progress, None, FeasibleS
         length, generation, i = heappop(queue)
         queued.remove(i)
         for terms, limit in one_sided_rows(rows[i]):
-            for j, side, value in implied_bounds(terms, limit, lower, upper):
+            for j, side, value in implied_bounds(terms, limit, lower, upper, feasible_set.continuous):
                 (upper if side == "upper" else lower)[j] = value
                 tightenings[j, side] += 1
                 if tightenings[j, side] <= MAX_TIGHTENINGS:
@@ -69,4 +71,4 @@ def propagated(feasible_set: FeasibleSet) -> Generator[Progress, None, FeasibleS
         if read > TERMS_PER_PAUSE:
             read = 0
             yield Progress()
-    return FeasibleSet(tuple(lower), tuple(upper), rows)
+    return FeasibleSet(tuple(lower), tuple(upper), rows, feasible_set.continuous)

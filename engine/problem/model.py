@@ -1,4 +1,4 @@
-"""A multi-objective integer program, exactly as its author stated it."""
+"""A multi-objective mixed-integer program, exactly as its author stated it."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import cached_property
 from math import lcm
 from operator import lt, mul
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from attrs import frozen
 
 from paretrail.engine.errors import CommandError, ModelError, suggestion
-from paretrail.engine.exact import Number, Point, places, plain
+from paretrail.engine.exact import Number, Point, places, plain, ratio, spell
 
 Sense = Literal["max", "min"]
 Relation = Literal["<=", ">=", "="]
@@ -25,23 +25,38 @@ def check_sparse(variables: Sequence[int], values: Sequence[Number]) -> None:
 
 @frozen
 class Plan:
-    """A whole number for each variable. Only those that are not zero are listed, by position in the model."""
+    """A value for each variable, an `int` where it is whole. Those that are not zero are listed, by position."""
 
+    holds_fractions: ClassVar[bool] = True
     variables: tuple[int, ...]
-    values: tuple[int, ...]
+    values: tuple[Number, ...]
 
     def __attrs_post_init__(self) -> None:
         check_sparse(self.variables, self.values)
 
     @classmethod
-    def of(cls, dense: Sequence[int]) -> Self:
+    def of(cls, dense: Sequence[Number]) -> Self:
         return cls(tuple(j for j, value in enumerate(dense) if value), tuple(filter(None, dense)))
 
-    def dense(self, size: int) -> list[int]:
-        values = [0] * size
+    def dense(self, size: int) -> list[Number]:
+        values: list[Number] = [0] * size
         for j, value in zip(self.variables, self.values, strict=True):
             values[j] = value
         return values
+
+    def cleared(self) -> tuple["Plan", int]:
+        """Return the plan's numerators over their least common denominator. They add up far faster than fractions."""
+        denominator = lcm(*{value.denominator for value in self.values})
+        if denominator == 1:
+            return self, 1
+        numerators = tuple([value.numerator * (denominator // value.denominator) for value in self.values])
+        return Plan(self.variables, numerators), denominator
+
+    def fractional(self) -> list[int]:
+        """Return the positions whose values are not whole."""
+        if Fraction not in map(type, self.values):
+            return []
+        return [j for j, value in zip(self.variables, self.values, strict=True) if value.denominator > 1]
 
 
 @frozen
@@ -80,9 +95,10 @@ class Linear:
         """The least multiplier that makes every coefficient and the constant whole."""
         return lcm(self.constant.denominator, *{coefficient.denominator for coefficient in self.coefficients})
 
-    def over(self, dense: Sequence[int]) -> Number:
-        """Quicker than `at` where there are many expressions and few terms in each."""
-        return plain(sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant))
+    def over(self, dense: Sequence[Number], denominator: int = 1) -> Number:
+        """Return the value at `dense / denominator`. It is quicker than `at` for many expressions of few terms."""
+        total = sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)))
+        return plain(self.constant + (total if denominator == 1 else ratio(total, denominator)))
 
     def at(self, plan: Plan) -> Number:
         terms = self.terms
@@ -92,10 +108,12 @@ class Linear:
 
 @frozen
 class Variable:
+    """A decision. Only a continuous one may have bounds that are not `int`."""
+
     name: str
-    lower: int | None = 0
-    upper: int | None = None
-    kind: Literal["integer"] = "integer"
+    lower: Number | None = 0
+    upper: Number | None = None
+    kind: Literal["integer", "continuous"] = "integer"
     description: str = ""
 
 
@@ -104,6 +122,8 @@ class Objective:
     name: str
     sense: Sense
     expression: Linear
+    resolution: Number | None = None
+    """The step to which the user asked for its values to be measured. A default one belongs to the problem."""
 
     @property
     def sign(self) -> int:
@@ -121,6 +141,14 @@ class Constraint:
 
 
 @frozen
+class Derived:
+    """A variable of the author's that a reader substituted out, in terms of those that are left."""
+
+    name: str
+    expression: Linear
+
+
+@frozen
 class Origin:
     """Where a model came from, with every guess that its reader made."""
 
@@ -134,10 +162,12 @@ class Origin:
 
 @frozen
 class Model:
+    holds_fractions: ClassVar[bool] = True
     variables: tuple[Variable, ...]
     objectives: tuple[Objective, ...]
     constraints: tuple[Constraint, ...] = ()
     origin: Origin = Origin()
+    derived: tuple[Derived, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         place = self.origin.file
@@ -149,18 +179,27 @@ class Model:
         _check_names("variable", [variable.name for variable in self.variables], place)
         _check_names("objective", [objective.name for objective in self.objectives], place)
         _check_names("constraint", [constraint.name for constraint in self.constraints], place)
+        _check_names("derived variable", [derived.name for derived in self.derived], place)
+        parts: list[Objective | Constraint | Derived] = [*self.objectives, *self.constraints, *self.derived]
+        for part in parts:
+            if not self.fits(part.expression):
+                raise ModelError(f"{part.name!r} uses a variable that the model lacks", place)
+        for variable in self.variables:
+            if variable.kind == "integer" and Fraction in (type(variable.lower), type(variable.upper)):
+                raise ModelError(f"the whole-number variable {variable.name!r} has a fraction as a bound", place)
         for objective in self.objectives:
-            self._check_expression(objective.name, objective.expression)
-        for constraint in self.constraints:
-            self._check_expression(constraint.name, constraint.expression, constraint.lower, constraint.upper)
+            _check_resolution(objective, place)
 
-    def _check_expression(self, name: str, expression: Linear, *limits: Number | None) -> None:
-        if not self.fits(expression):
-            raise ModelError(f"{name!r} uses a variable that the model lacks", self.origin.file)
-        denominator = lcm(expression.denominator, *(limit.denominator for limit in limits if limit is not None))
-        if denominator > 1 and places(Fraction(1, denominator)) is None:
-            cause = f"{name!r} has a number that is no finite decimal"
-            raise ModelError(cause, self.origin.file, "Round it, or multiply the whole row to clear the fraction.")
+    @cached_property
+    def continuous(self) -> frozenset[int]:
+        """The positions of the variables that need not be whole."""
+        return frozenset(j for j, variable in enumerate(self.variables) if variable.kind == "continuous")
+
+    def is_on_a_step(self, expression: Linear) -> bool:
+        """Return whether all of an expression's values are multiples of one finite decimal."""
+        return self.continuous.isdisjoint(expression.variables) and (
+            places(Fraction(1, expression.denominator)) is not None
+        )
 
     @cached_property
     def variable_at(self) -> Mapping[str, int]:
@@ -189,19 +228,22 @@ class Model:
         return not vector.variables or vector.variables[-1] < len(self.variables)
 
     def values(self, plan: Plan) -> Point:
+        """Return the objectives' true values. `Problem.values` gives them as they are measured and shown."""
         return tuple(objective.expression.at(plan) for objective in self.objectives)
 
-    def named(self, plan: Plan) -> dict[str, int]:
+    def named(self, plan: Plan) -> dict[str, Number]:
         """The variables that are not zero."""
         return {self.variables[j].name: value for j, value in zip(plan.variables, plan.values, strict=True)}
 
     def violated(self, plan: Plan) -> list[Variable | Constraint]:
-        """The bounds and constraints that a plan breaks."""
-        dense = plan.dense(len(self.variables))
-        pairs = zip(self.variables, dense, strict=True)
+        """Return the variables that a plan puts out of bounds or wrongly splits, and the constraints that it breaks."""
+        size, split = len(self.variables), set(plan.fractional()) - self.continuous
+        pairs = enumerate(zip(self.variables, plan.dense(size), strict=True))
+        numerators, denominator = plan.cleared()
+        dense = numerators.dense(size)
         return [
-            *(variable for variable, value in pairs if not within(variable.lower, value, variable.upper)),
-            *(row for row in self.constraints if not within(row.lower, row.expression.over(dense), row.upper)),
+            *(v for j, (v, value) in pairs if j in split or not within(v.lower, value, v.upper)),
+            *(r for r in self.constraints if not within(r.lower, r.expression.over(dense, denominator), r.upper)),
         ]
 
 
@@ -212,6 +254,13 @@ def within(lower: Number | None, value: Number, upper: Number | None) -> bool:
 def limits(relation: Relation, value: Number) -> tuple[Number | None, Number | None]:
     """The lower and upper limit that `relation value` states."""
     return None if relation == "<=" else value, None if relation == ">=" else value
+
+
+def _check_resolution(objective: Objective, place: str) -> None:
+    resolution = objective.resolution
+    if resolution is not None and (resolution <= 0 or places(resolution) is None):
+        cause = f"the resolution of {objective.name!r} must be a positive decimal, not {spell(resolution)}"
+        raise ModelError(cause, place, "Give the smallest difference that matters, such as 0.01 or 100.")
 
 
 def _check_names(kind: str, names: list[str], place: str) -> None:

@@ -1,16 +1,18 @@
 """A model as it stands at one step: with its scale, its requirements and what is known of it."""
 
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
+from attrs import evolve as changed
 from attrs import field, frozen
 
-from paretrail.engine.exact import Point
-from paretrail.engine.problem.model import Linear, Model
-from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Program, Row, Space, Ties
+from paretrail.engine.exact import Number, Point, plain, ratio, rounded_down
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Plan
+from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Measure, Program, Row, Space, Ties
 from paretrail.engine.problem.reductions import Reduction, reduced_set
-from paretrail.engine.problem.requirement import Requirement
-from paretrail.engine.problem.scale import Payoff, ScaleRule, Scaling
+from paretrail.engine.problem.requirement import Condition, Requirement
+from paretrail.engine.problem.scale import Payoff, Resolutions, ScaleRule, Scaling, last_place
 
 Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest"]
 
@@ -28,19 +30,32 @@ class Subproblem:
     """The steps whose requirements are left out."""
     total: Linear | None = None
     """If given, the one thing to maximise, in place of the objectives."""
+    resolution: Number | None = None
+    """The step to which the total is measured. With None that is 1 if it has a continuous variable, or else exact."""
 
 
 @frozen
 class ReducedModel:
-    """A model with its reductions. Steps that differ only in scale or requirements share one."""
+    """A model with its resolutions and reductions. Steps that differ only in scale or requirements share one."""
 
     model: Model
     reductions: tuple[Reduction, ...] = ()
+    defaults: tuple[tuple[str, Number], ...] = ()
+    """By name, the resolutions of the objectives that need one and were given none."""
     _scalings: dict[Point, Scaling] = field(factory=dict, init=False, repr=False, eq=False)
+
+    @cached_property
+    def resolutions(self) -> Resolutions:
+        """An objective that needs one has 1 until its default is set, which is before the payoff table is."""
+        model, defaults = self.model, dict(self.defaults)
+        return tuple(
+            o.resolution or (None if model.is_on_a_step(o.expression) else defaults.get(o.name, 1))
+            for o in model.objectives
+        )
 
     def scaling(self, scale: Point) -> Scaling:
         if scale not in self._scalings:
-            self._scalings[scale] = Scaling.of(self.model, scale)
+            self._scalings[scale] = Scaling.of(self.model, scale, self.resolutions)
         return self._scalings[scale]
 
     @cached_property
@@ -62,9 +77,19 @@ class Problem:
         return self.reduced.model
 
     @property
+    def resolutions(self) -> Resolutions:
+        return self.reduced.resolutions
+
+    @property
     def payoff(self) -> Payoff:
         assert self.surveyed is not None, "every step has a payoff table"
         return self.surveyed
+
+    @property
+    def spans(self) -> Point:
+        """The ranges, where a zero one counts as a unit of the objective's last decimal place."""
+        parts = zip(self.model.objectives, self.payoff.ranges, self.resolutions, strict=True)
+        return tuple(size or last_place(step or Fraction(1, o.expression.denominator)) for o, size, step in parts)
 
     @cached_property
     def scaling(self) -> Scaling:
@@ -73,17 +98,71 @@ class Problem:
     @cached_property
     def space(self) -> Space:
         """With every requirement in force."""
-        pairs = zip(self.model.objectives, self.scaling.factors, strict=True)
-        rows = (Row.of(("requirement", r.step), r.condition.constraint(self.model)) for r in self.requirements)
-        return Space(self.reduced.feasible_set.plus(rows), tuple(Form.of(o.expression, factor) for o, factor in pairs))
+        model = self.model
+        rows = (
+            Row.of(("requirement", r.step), self.constraint(r.condition), model.continuous) for r in self.requirements
+        )
+        parts = zip(model.objectives, self.scaling.factors, self.resolutions, strict=True)
+        forms, measures = zip(*(coordinate(o.expression, factor, step) for o, factor, step in parts), strict=True)
+        return Space(self.reduced.feasible_set.plus(rows), forms, measures)
+
+    def values(self, plan: Plan) -> Point:
+        """Return the objectives' values as they are measured and shown."""
+        return measured_values(self.model, self.resolutions, plan)
+
+    def constraint(self, condition: Condition) -> Constraint:
+        """Return a condition as it holds on the model's variables.
+
+        One that asks a measured objective to be good enough holds on the measured value, so its limit is rounded.
+        """
+        row, demand = condition.constraint(self.model), self.demand(condition)
+        if demand is None:
+            return row
+        unit = demand[1] * demand[0].sign
+        limit = rounded_down(condition.value - condition.constant, -unit * _weight(condition)) + condition.constant
+        return changed(row, lower=limit) if condition.relation == ">=" else changed(row, upper=limit)
+
+    def demand(self, condition: Condition) -> tuple[Objective, Number] | None:
+        """If a condition only asks one measured objective to be good enough, return that and its resolution."""
+        named = {(term.kind, term.name) for term in condition.terms}
+        if condition.relation == "=" or len(named) != 1 or condition.terms[0].kind != "objective":
+            return None
+        i = self.model.objective_named(condition.terms[0].name)
+        objective, resolution = self.model.objectives[i], self.resolutions[i]
+        wants_more = _weight(condition) * (1 if condition.relation == ">=" else -1)
+        return (objective, resolution) if resolution and wants_more * objective.sign > 0 else None
 
     def program(self, question: Subproblem) -> Program:
         space = self.space
         if question.waived or question.total is not None:
             feasible_set, total = space.feasible_set, question.total
             waived = {("requirement", step) for step in question.waived}
-            kept = FeasibleSet(
-                feasible_set.lower, feasible_set.upper, tuple(row for row in feasible_set.rows if row.key not in waived)
-            )
-            space = Space(kept, space.objectives if total is None else (Form.of(total, total.denominator),))
+            kept = changed(feasible_set, rows=tuple(row for row in feasible_set.rows if row.key not in waived))
+            if total is None:
+                space = Space(kept, space.objectives, space.measures)
+            else:
+                step = question.resolution or (None if kept.continuous.isdisjoint(total.variables) else 1)
+                form, measure = coordinate(total, total.denominator if step is None else ratio(1, step), step)
+                space = Space(kept, (form,), (measure,))
         return Program(space, question.reference, question.floors, _TIES.get(question.purpose, "none"))
+
+
+def coordinate(expression: Linear, factor: Number, resolution: Number | None) -> tuple[Form, Measure | None]:
+    """Return the form and measure of `factor` times an expression's value, which is rounded to make that less.
+
+    The factor must make the resolution whole, or with none the expression. A measured form depends on its sign alone.
+    """
+    if resolution is None:
+        return Form.of(expression, factor), None
+    steps = Linear.combine([(ratio(1 if factor > 0 else -1, resolution), expression)])
+    return Form.of(steps, steps.denominator), Measure(steps.denominator, abs(int(factor * resolution)))
+
+
+def measured_values(model: Model, resolutions: Resolutions, plan: Plan) -> Point:
+    """Return the objectives' values, each rounded towards worse to a multiple of its resolution, if it has one."""
+    parts = zip(model.objectives, resolutions, model.values(plan), strict=True)
+    return tuple(value if step is None else rounded_down(value, o.sign * step) for o, step, value in parts)
+
+
+def _weight(condition: Condition) -> Number:
+    return plain(sum(term.coefficient for term in condition.terms))

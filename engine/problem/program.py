@@ -1,24 +1,25 @@
-"""What a solver is asked: one lexicographic program, in whole numbers throughout."""
+"""What a solver is asked: one lexicographic program, whose rows and objectives are in whole numbers."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from math import ceil, floor
+from math import ceil, floor, lcm
 from operator import mul
 from typing import Any, Literal, Self, TypeVar, cast
 
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 
 from paretrail.engine.errors import CommandError
-from paretrail.engine.exact import Number, is_recordable
+from paretrail.engine.exact import Number, is_recordable, ratio
 from paretrail.engine.problem.model import Constraint, Linear, Plan, within
 from paretrail.engine.problem.scale import ScaledPoint
 
 T = TypeVar("T")
 
-RowKey = tuple[Literal["constraint", "requirement", "objective", "floor", "cut"], int]
+RowKey = tuple[Literal["constraint", "requirement", "objective", "floor", "cut", "measure", "bound"], int]
 """A row's lasting name: a constraint's or objective's position in the model, a requirement's step, a cut's digest.
 
-("objective", i) is z_i + α >= reference_i, and ("floor", i) is z_i >= floors_i.
+("objective", i) is z_i + α >= reference_i, and ("floor", i) is z_i >= floors_i. The last two kinds are the rows that
+`engine.problem.lifting` adds for a measured objective and for a variable's fractional bounds.
 """
 
 Levels = tuple[int | None, ...]
@@ -53,11 +54,12 @@ class Form:
     def terms(self) -> dict[int, int]:
         return dict(zip(self.variables, self.coefficients, strict=True))
 
-    def over(self, dense: Sequence[int]) -> int:
+    def over(self, dense: Sequence[Number]) -> Number:
         """Quicker than `at` where there are many forms and few terms in each."""
-        return sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant)
+        total: Number = sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant)
+        return total
 
-    def at(self, plan: Plan) -> int:
+    def at(self, plan: Plan) -> Number:
         terms = self.terms
         pairs = zip(plan.variables, plan.values, strict=True)
         return self.constant + sum([terms[j] * value for j, value in pairs if j in terms])
@@ -73,9 +75,14 @@ class Row:
     upper: int | None
 
     @classmethod
-    def of(cls, key: RowKey, constraint: Constraint) -> Self:
-        """Clears denominators but keeps common factors, so the relaxation is the one that the user wrote."""
+    def of(cls, key: RowKey, constraint: Constraint, continuous: frozenset[int] = frozenset()) -> Self:
+        """Clear denominators but keep common factors, so that the relaxation is the one that the user wrote.
+
+        Limits are rounded inwards. A row with a continuous variable is multiplied until they need no rounding.
+        """
         factor = constraint.expression.denominator
+        if continuous and not continuous.isdisjoint(constraint.expression.variables):
+            factor = lcm(factor, (constraint.lower or 0).denominator, (constraint.upper or 0).denominator)
         form = Form.of(constraint.expression, factor)
         lower = None if constraint.lower is None else ceil(constraint.lower * factor) - form.constant
         upper = None if constraint.upper is None else floor(constraint.upper * factor) - form.constant
@@ -84,14 +91,24 @@ class Row:
 
 @frozen(eq=False)
 class FeasibleSet:
-    """The whole-number points within bounds and rows."""
+    """The points within bounds and rows. A variable that is not continuous is whole, and its bounds are `int`."""
 
-    lower: tuple[int | None, ...]
-    upper: tuple[int | None, ...]
+    lower: tuple[Number | None, ...]
+    upper: tuple[Number | None, ...]
     rows: tuple[Row, ...]
+    continuous: frozenset[int] = frozenset()
+
+    def is_whole(self, form: Form) -> bool:
+        """Return whether a form has whole variables only, and so takes whole values."""
+        return self.continuous.isdisjoint(form.variables)
+
+    @property
+    def whole_bounds(self) -> tuple[Levels, Levels]:
+        """The lower and upper bounds of a set that is known to have no fractional one."""
+        return cast("tuple[Levels, Levels]", (self.lower, self.upper))
 
     def plus(self, rows: Iterable[Row]) -> "FeasibleSet":
-        return FeasibleSet(self.lower, self.upper, (*self.rows, *rows))
+        return FeasibleSet(self.lower, self.upper, (*self.rows, *rows), self.continuous)
 
     def renumbered(self) -> "FeasibleSet":
         """Return the same set with its rows keyed as constraints 0, 1, 2 and so on.
@@ -99,29 +116,69 @@ class FeasibleSet:
         A solver that builds a program of its own calls this, so that no row clashes with the program's objective rows.
         """
         rows = tuple(Row(("constraint", k), row.form, row.lower, row.upper) for k, row in enumerate(self.rows))
-        return FeasibleSet(self.lower, self.upper, rows)
+        return FeasibleSet(self.lower, self.upper, rows, self.continuous)
 
     def is_like(self, other: "FeasibleSet") -> bool:
         """Quick where the two share their rows and bounds."""
-        return (self.rows, self.lower, self.upper) == (other.rows, other.lower, other.upper)
+        mine = self.rows, self.lower, self.upper, self.continuous
+        return mine == (other.rows, other.lower, other.upper, other.continuous)
 
     def admits(self, plan: Plan) -> bool:
+        """Return whether the plan is one of the set's points, exactly."""
         dense = plan.dense(len(self.lower))
-        return all(map(within, self.lower, dense, self.upper)) and all(
-            within(row.lower, row.form.over(dense), row.upper) for row in self.rows
+        if not all(map(within, self.lower, dense, self.upper)):
+            return False
+        if not (fractional := plan.fractional()):
+            return all(within(row.lower, row.form.over(dense), row.upper) for row in self.rows)
+        numerators, unit = plan.cleared()
+        dense = numerators.dense(len(self.lower))
+        return self.continuous.issuperset(fractional) and all(
+            within(row.lower and row.lower * unit, row.form.over(dense), row.upper and row.upper * unit)
+            for row in self.rows
         )
+
+
+@frozen
+class Measure:
+    """Makes a whole-number coordinate of a form's value v: step · floor(v / divisor). Both numbers are positive."""
+
+    divisor: int
+    step: int
+
+    def coordinate(self, value: Number) -> int:
+        return self.step * (value // self.divisor)
+
+    def least(self, level: int) -> int:
+        """Return the least value of the form at which the coordinate is at least this level."""
+        return -(-level // self.step) * self.divisor
 
 
 @frozen(eq=False)
 class Space:
-    """A region with the objectives z, each to be maximised. Many programs share one."""
+    """A region with the objectives z, each whole and to be maximised. Many programs share one.
+
+    An objective with a measure is the coordinate of its form. Any other is its form, which has whole variables only.
+    """
 
     feasible_set: FeasibleSet
     objectives: tuple[Form, ...]
+    measures: tuple[Measure | None, ...] = field(
+        default=Factory(lambda self: (None,) * len(self.objectives), takes_self=True)
+    )
+    is_mixed: bool = field(
+        default=Factory(lambda self: bool(self.feasible_set.continuous) or any(self.measures), takes_self=True),
+        init=False,
+    )
+    """Whether it has a continuous variable or a measure."""
     _derived: dict[Callable[..., Any], Any] = field(factory=dict, init=False, repr=False)
 
     def at(self, plan: Plan) -> ScaledPoint:
-        return tuple([objective.at(plan) for objective in self.objectives])
+        """Return the plan's z."""
+        if not self.is_mixed:
+            return cast("ScaledPoint", tuple([objective.at(plan) for objective in self.objectives]))
+        numerators, unit = plan.cleared()
+        values = [ratio(z.at(numerators) - z.constant, unit) + z.constant for z in self.objectives]
+        return tuple([m.coordinate(v) if m else floor(v) for m, v in zip(self.measures, values, strict=True)])
 
     def derived(self, build: Callable[..., T], *aids: object) -> T:
         """`build(self)`, worked out once. For a solver's own read-only view: `aids` may only make it quicker."""
@@ -130,7 +187,7 @@ class Space:
         return cast(T, self._derived[build])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Space, (self.feasible_set, self.objectives)
+        return Space, (self.feasible_set, self.objectives, self.measures)
 
 
 Ties = Literal["sum", "order", "none"]

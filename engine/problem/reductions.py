@@ -8,6 +8,7 @@ from typing import ClassVar, Literal, assert_never
 
 from attrs import frozen
 
+from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Model, check_sparse
 from paretrail.engine.problem.program import FeasibleSet, Form, Row
 
@@ -25,10 +26,11 @@ class RowMadeBounds:
     """All of the row's variables but one are fixed, so that one's bounds take its place."""
 
     tag: ClassVar[str] = "row_made_bounds"
+    holds_fractions: ClassVar[bool] = True
     constraint: int
     variable: int
-    lower: int | None
-    upper: int | None
+    lower: Number | None
+    upper: Number | None
 
 
 @frozen
@@ -81,14 +83,20 @@ class PresolveState:
         if i not in self.live:
             raise ValueError("a reduction names a row that the model lacks")
         if i not in self._rows:
-            self._rows[i] = Row.of(("constraint", i), self.model.constraints[i])
+            self._rows[i] = Row.of(("constraint", i), self.model.constraints[i], self.model.continuous)
         return self._rows[i]
+
+    def is_binary(self, j: int) -> bool:
+        """Return whether a variable can now be only 0 or 1."""
+        return self.lower[j] == 0 and self.upper[j] == 1 and j not in self.model.continuous
 
     def apply(self, reduction: Reduction) -> None:
         match reduction:
             case RowDropped(i):
                 self.live.discard(i)
             case RowMadeBounds(i, j, lower, upper):
+                if j not in self.model.continuous and not all(type(bound or 0) is int for bound in (lower, upper)):
+                    raise ValueError("a reduction gives a whole variable a fraction as a bound")
                 self.live.discard(i)
                 self.lower[self._known(j)], self.upper[j] = lower, upper
             case BoundTightened(j, side, value):
@@ -115,6 +123,5 @@ def reduced_set(model: Model, reductions: Iterable[Reduction] = ()) -> FeasibleS
     presolved = PresolveState(model)
     for reduction in reductions:
         presolved.apply(reduction)
-    return FeasibleSet(
-        tuple(presolved.lower), tuple(presolved.upper), tuple(map(presolved.row, sorted(presolved.live)))
-    )
+    rows = tuple(map(presolved.row, sorted(presolved.live)))
+    return FeasibleSet(tuple(presolved.lower), tuple(presolved.upper), rows, model.continuous)

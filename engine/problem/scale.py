@@ -15,6 +15,9 @@ ScaledPoint = tuple[int, ...]
 """A point in whole-number coordinates, where more is always better."""
 
 Proof = Literal["exact", "numerical", "none"]
+Resolutions = tuple[Number | None, ...]
+"""For each objective, the step to which it is measured, or None if its values are exact."""
+
 ScaleRule = Literal["auto", "none", "given"]
 
 
@@ -42,10 +45,11 @@ class Scaling:
     factors: Point
 
     @classmethod
-    def of(cls, model: Model, scale: Point) -> Self:
+    def of(cls, model: Model, scale: Point, resolutions: Resolutions) -> Self:
         denominator = 1
-        for objective, weight in zip(model.objectives, scale, strict=True):
-            numbers = {*objective.expression.coefficients, objective.expression.constant}
+        for objective, weight, resolution in zip(model.objectives, scale, resolutions, strict=True):
+            expression = objective.expression
+            numbers = {resolution} if resolution else {*expression.coefficients, expression.constant}
             denominator = lcm(denominator, *((weight * number).denominator for number in numbers))
         power = _power_of_ten(denominator)
         return cls(tuple(plain(o.sign * power * weight) for o, weight in zip(model.objectives, scale, strict=True)))
@@ -61,14 +65,13 @@ class Scaling:
         return self.values(self.coordinates(point))
 
 
-def spans(model: Model, payoff: Payoff) -> Point:
-    """The ranges, where a zero one counts as a unit of the objective's last decimal place."""
-    pairs = zip(model.objectives, payoff.ranges, strict=True)
-    return tuple(size or ratio(1, _power_of_ten(objective.expression.denominator)) for objective, size in pairs)
+def last_place(number: Number) -> Number:
+    """Return a unit of a finite decimal's last place, or 1 if it is whole."""
+    return ratio(1, _power_of_ten(number.denominator))
 
 
-def auto_scale(model: Model, payoff: Payoff) -> Point:
-    sizes = spans(model, payoff)
+def auto_scale(sizes: Point) -> Point:
+    """Return the factors that even out these spans."""
     return tuple(round_factor(ratio(max(sizes), size)) for size in sizes)
 
 
@@ -94,5 +97,5 @@ def check_factors(model: Model, factors: Point) -> None:
 
 def _power_of_ten(denominator: int) -> int:
     count = places(Fraction(1, denominator))
-    assert count is not None, "models and scales hold finite decimals only"
+    assert count is not None, "an objective is measured unless its numbers are finite decimals"
     return int(10**count)

@@ -7,8 +7,10 @@ from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from math import ceil
+from typing import TypeVar
 
 from paretrail.engine.events.trace import CutAdded
+from paretrail.engine.exact import Number
 from paretrail.engine.lp.tableau import program_rows
 from paretrail.engine.problem.program import Levels, Program, Row
 from paretrail.engine.problem.reductions import (
@@ -25,7 +27,8 @@ from paretrail.engine.solver_state import Cut, Quantity
 _MAX_COVER_STEPS = 5_000_000
 """The limit on the dynamic program, which only a cover that no solver made can need."""
 
-Bounds = Sequence[int | None]
+N = TypeVar("N", int, Number)
+Bounds = Sequence[N | None]
 Terms = list[tuple[int, int]]
 Item = tuple[int, int, int]
 """What each step of a variable counts against a cover cut, what it weighs in the row, and how many steps it has."""
@@ -62,14 +65,14 @@ def check_reduction(presolved: PresolveState, reduction: Reduction) -> None:
             _check_coefficients(presolved, row, reduction)
 
 
-def _is_redundant(row: Row, lower: list[int | None], upper: list[int | None]) -> bool:
+def _is_redundant(row: Row, lower: Bounds[Number], upper: Bounds[Number]) -> bool:
     return all(
         (most := _minimum(terms, upper, lower)) is not None and most <= limit for terms, limit in _one_sided(row)
     )
 
 
-def _check_bounds(presolved: PresolveState, row: Row, j: int, low: int | None, high: int | None) -> None:
-    """A bound may only move inwards, and one step beyond it the row must fail however the others are set."""
+def _check_bounds(presolved: PresolveState, row: Row, j: int, low: Number | None, high: Number | None) -> None:
+    """A bound may only move inwards, and at any value beyond it the row must fail however the others are set."""
     require(j in row.form.terms, "the row does not hold that variable")
     for new, old, outwards in ((low, presolved.lower[j], -1), (high, presolved.upper[j], 1)):
         if new == old:
@@ -82,7 +85,9 @@ def _check_bounds(presolved: PresolveState, row: Row, j: int, low: int | None, h
                 dict(terms)[j],
                 _minimum([term for term in terms if term[0] != j], presolved.lower, presolved.upper),
             )
-            excluded |= a * outwards > 0 and others is not None and others + a * (new + outwards) > limit
+            if a * outwards > 0 and others is not None:
+                whole = j not in presolved.model.continuous
+                excluded |= others + a * (new + outwards) > limit if whole else others + a * new >= limit
         require(excluded, "the row does not imply that bound")
 
 
@@ -94,7 +99,7 @@ def _check_coefficients(presolved: PresolveState, row: Row, reduction: Coefficie
     for j, coefficient in zip(reduction.variables, reduction.coefficients, strict=True):
         a, new = old.get(j, 0), sign * coefficient
         require(
-            a * new > 0 and (presolved.lower[j], presolved.upper[j]) == (0, 1),
+            a * new > 0 and (presolved.lower[j], presolved.upper[j]) == (0, 1) and j not in presolved.model.continuous,
             "a reduced coefficient is no 0-1 variable's",
         )
         require(0 < excess <= min(abs(a), abs(new)), "a coefficient is reduced too far")
@@ -107,13 +112,14 @@ class CutChecker:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        feasible_set = program.space.feasible_set
-        self.lower, self.upper = (*feasible_set.lower, None), (*feasible_set.upper, None)
+        lower, upper = program.space.feasible_set.whole_bounds
+        self.lower, self.upper = (*lower, None), (*upper, None)
         self._rows: dict[Quantity, Row] = {row.key: row for row in program_rows(program)}
 
     def check(self, event: CutAdded, pool: Mapping[int, Cut]) -> None:
         """Raise Unsound unless the cut follows from the program and the cuts in the pool."""
         cut = event.cut
+        require(not self.program.space.is_mixed, "no solver records a cut of a mixed program")
         require(all(j < len(self.lower) - 1 for j in cut.variables), "the cut names a variable that the model lacks")
         require(cut.digest not in pool, "the cut is already in the pool")
         rows = [self._row(key, pool) for key in event.rows]
@@ -173,7 +179,7 @@ class CutChecker:
         """Check that every point that violates the cut violates one of these inequalities, always the same one."""
         knapsacks = list(filter(None, (self._knapsack(cut, terms, limit) for terms, limit in sides)))
         holds = any(_is_lifted_cover(*one) for one in knapsacks) or any(_overfills(*one) for one in knapsacks)
-        require(holds, "the row allows a point that the cover cut reitems")
+        require(holds, "the row allows a point that the cover cut rules out")
 
     def _knapsack(self, cut: Cut, terms: Terms, limit: int) -> tuple[list[Item], int, int] | None:
         """Restate the cut and Σ terms <= limit from the corner where the cut's left side is greatest.
@@ -253,7 +259,7 @@ def _one_sided(row: Row) -> list[tuple[Terms, int]]:
     return [([(j, sign * a) for j, a in terms], sign * limit) for sign, limit in sides if limit is not None]
 
 
-def _minimum(terms: Terms, lower: Bounds, upper: Bounds) -> int | None:
+def _minimum(terms: Terms, lower: Bounds[N], upper: Bounds[N]) -> N | None:
     """Return the least value of a sum within the bounds, if it has one. With the bounds exchanged, the greatest."""
     corner = [(a, lower[j] if a > 0 else upper[j]) for j, a in terms]
     products = [a * bound for a, bound in corner if bound is not None]

@@ -174,7 +174,7 @@ class ClaimExtractor:
     def _check_scale(self, factors: Point) -> None:
         problem, request = self._state.problem, self._request
         if isinstance(request, Open):
-            by_rule = {"auto": auto_scale(problem.model, problem.payoff), "none": (1,) * len(problem.scale)}
+            by_rule = {"auto": auto_scale(problem.spans), "none": (1,) * len(problem.scale)}
             due = by_rule.get(request.rule, request.factors)
         elif Scaled in self._seen and factors is problem.scale:
             return  # checked when it was set
@@ -296,11 +296,11 @@ def check_plan(problem: Problem, plan: Plan, values: Point | None = None, waived
     for broken in model.violated(plan):
         raise FalseEventError(f"the plan breaks the limits of {broken.name}")
     for requirement in problem.requirements:
-        row = requirement.condition.constraint(model)
+        row = problem.constraint(requirement.condition)
         if requirement.step not in waived and not within(row.lower, row.expression.at(plan), row.upper):
             raise FalseEventError(f"the plan breaks the requirement from step {requirement.step}")
-    if values is not None and values != model.values(plan):
-        raise FalseEventError(f"the plan's values are {listing(model.values(plan))}, not {listing(values)}")
+    if values is not None and values != problem.values(plan):
+        raise FalseEventError(f"the plan's values are {listing(problem.values(plan))}, not {listing(values)}")
 
 
 def _check_reference(reference: Point, due: Point) -> None:

@@ -7,6 +7,10 @@ from paretrail.engine.state import State
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
+    if program.space.is_mixed:
+        from paretrail.engine.tree import rational
+
+        return rational.search(program, None if state is None else state.solver_state, hints)
     from paretrail.engine.tree.lexicographic import LexicographicSearch
 
     return LexicographicSearch(program, None if state is None else state.solver_state, hints).search()

@@ -34,7 +34,7 @@ def write_batch(stamp: Stamp, events: Sequence[Event]) -> bytes:
 def read_outline(body: bytes) -> tuple[Stamp, Iterator[Event | Unread]]:
     """Give the stamp and the events, each run of trace events as a count. Raises ValueError as they are reached."""
     stamp, items = _split(body)
-    read = reader(_OUTLINE)
+    read = reader(_OUTLINE, True)
     return stamp, (Unread(_run(item)[0]) if _is_run(item) else read(item) for item in items)
 
 
@@ -60,7 +60,7 @@ def read_snapshot(body: bytes) -> SolverState:
 
 
 def _split(body: bytes) -> tuple[Stamp, tuple[object, ...]]:
-    items = unpack(body, decimals_only=True)
+    items = unpack(body)
     if type(items) is not tuple or not items:
         raise ValueError("the batch has no stamp")
     return reader(Stamp)(items[0]), items[1:]
@@ -80,7 +80,7 @@ def _run(item: object) -> tuple[int, bytes]:
 
 def _events(item: object) -> Iterator[Event]:
     if not _is_run(item):
-        return iter([reader(_OUTLINE)(item)])
+        return iter([reader(_OUTLINE, True)(item)])
     count, data = _run(item)
     run = unpack(data)
     if type(run) is not tuple or len(run) != count:

@@ -29,7 +29,7 @@ def pack(value: object) -> bytes:
     return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace", **_BUFFER)
 
 
-def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
+def unpack(data: bytes) -> Any:
     """Decode bytes to plain tuples and scalars. Raises ValueError."""
     try:
         if len(data) > _SMALL:
@@ -37,7 +37,7 @@ def unpack(data: bytes, *, decimals_only: bool = False) -> Any:
             scout = msgpack.Unpacker(max_buffer_size=len(data))
             scout.feed(data)
             scout.skip()
-        return msgpack.unpackb(data, use_list=False, max_map_len=0, ext_hook=_decimal if decimals_only else _number)
+        return msgpack.unpackb(data, use_list=False, max_map_len=0, ext_hook=_number)
     except msgpack.StackError:
         raise ValueError("its values are nested too deeply") from None
     except (msgpack.UnpackException, ValueError) as error:
@@ -77,13 +77,6 @@ def _number(code: int, data: bytes) -> int | Fraction:
     return Fraction(_integer(data[2:split]), bottom)
 
 
-def _decimal(code: int, data: bytes) -> int | Fraction:
-    value = _number(code, data)
-    if places(value) is None:
-        raise ValueError("a number is no finite decimal")
-    return value
-
-
 def _stored_fields(cls: type) -> list["attrs.Attribute[Any]"]:
     return [field for field in attrs.fields(cls) if field.init]
 
@@ -102,18 +95,23 @@ def _writer(cls: type) -> Callable[[Any], object]:
 
 
 @cache
-def reader(kind: Any) -> Reader:
-    """Make a function from what `unpack` gives to a value of this type. It raises ValueError at anything else."""
+def reader(kind: Any, decimals_only: bool = False) -> Reader:
+    """Make a function from what `unpack` gives to a value of this type. It raises ValueError at anything else.
+
+    With `decimals_only`, a fraction must be a finite decimal, except within a class that says it `holds_fractions`.
+    """
     origin, parts = get_origin(kind), get_args(kind)
     if scalars := _scalars(kind):
-        return _scalar_reader(scalars)
+        return _decimal_reader(scalars) if decimals_only and Fraction in scalars else _scalar_reader(scalars)
     if origin is Literal:
         return _literal_reader(parts)
     if origin is tuple:
-        return _sequence_reader(parts[0]) if parts[1:] == (...,) else _record_reader(parts)
+        if parts[1:] == (...,):
+            return _sequence_reader(parts[0], decimals_only)
+        return _record_reader(parts, decimals_only)
     if origin in (Union, UnionType):
-        return _union_reader(parts)
-    return _class_reader(kind)
+        return _union_reader(parts, decimals_only)
+    return _class_reader(kind, decimals_only and not hasattr(kind, "holds_fractions"))
 
 
 def _scalars(kind: Any) -> frozenset[type]:
@@ -140,6 +138,17 @@ def _scalar_reader(types: frozenset[type]) -> Reader:
     return read
 
 
+def _decimal_reader(types: frozenset[type]) -> Reader:
+    def read(value: Any) -> Any:
+        if type(value) not in types:
+            raise _misfit(_spell_types(types), value)
+        if type(value) is Fraction and places(value) is None:
+            raise ValueError("a number is no finite decimal")
+        return value
+
+    return read
+
+
 def _literal_reader(choices: tuple[Any, ...]) -> Reader:
     types = {type(choice) for choice in choices}
 
@@ -151,8 +160,10 @@ def _literal_reader(choices: tuple[Any, ...]) -> Reader:
     return read
 
 
-def _sequence_reader(item: Any) -> Reader:
-    types, read_item = _scalars(item), reader(item)
+def _sequence_reader(item: Any, decimals_only: bool) -> Reader:
+    types, read_item = _scalars(item), reader(item, decimals_only)
+    if decimals_only:
+        types -= {Fraction}
 
     def read(value: Any) -> Any:
         if type(value) is not tuple:
@@ -162,8 +173,8 @@ def _sequence_reader(item: Any) -> Reader:
     return read
 
 
-def _record_reader(parts: tuple[Any, ...]) -> Reader:
-    readers = [reader(part) for part in parts]
+def _record_reader(parts: tuple[Any, ...], decimals_only: bool) -> Reader:
+    readers = [reader(part, decimals_only) for part in parts]
 
     def read(value: Any) -> Any:
         if type(value) is not tuple or len(value) != len(readers):
@@ -173,14 +184,14 @@ def _record_reader(parts: tuple[Any, ...]) -> Reader:
     return read
 
 
-def _union_reader(parts: tuple[Any, ...]) -> Reader:
+def _union_reader(parts: tuple[Any, ...], decimals_only: bool) -> Reader:
     """Make the reader of one type or None, or of a closed table of tagged classes."""
     if NoneType in parts:
-        read_other = _union_reader(tuple(part for part in parts if part is not NoneType))
+        read_other = _union_reader(tuple(part for part in parts if part is not NoneType), decimals_only)
         return lambda value: None if value is None else read_other(value)
     if len(parts) == 1:
-        return reader(parts[0])
-    table = {part.tag: reader(part) for part in parts}
+        return reader(parts[0], decimals_only)
+    table = {part.tag: reader(part, decimals_only) for part in parts}
     assert len(table) == len(parts), "no two classes may share a tag"
 
     def read(value: Any) -> Any:
@@ -193,9 +204,9 @@ def _union_reader(parts: tuple[Any, ...]) -> Reader:
     return read
 
 
-def _class_reader(cls: type) -> Reader:
+def _class_reader(cls: type, decimals_only: bool) -> Reader:
     fields, hints = _stored_fields(cls), get_type_hints(cls)
-    readers = [reader(hints[field.name]) for field in fields]
+    readers = [reader(hints[field.name], decimals_only) for field in fields]
     least = sum(field.default is attrs.NOTHING for field in fields)
     tag = (cls.tag,) if hasattr(cls, "tag") else ()
     skip, name = len(tag), tag[0] if tag else cls.__name__.lower()

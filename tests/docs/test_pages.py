@@ -9,7 +9,7 @@ import paretrail
 from paretrail.api.event_store import EventStore
 from paretrail.engine.events import Event
 from paretrail.engine.history import Stamp
-from paretrail.storage.session.codec import pack, unpack
+from paretrail.storage.session.codec import pack, reader, unpack
 
 from support.manual import ROOT, blocks, text_of
 from support.stored import FORMAT_1, stored_classes
@@ -41,11 +41,9 @@ def test_the_format_page_gives_every_stored_field_in_order():
 
 
 def test_the_reader_on_the_format_page_reads_what_we_do():
-    def as_lists(value):
-        return [as_lists(part) for part in value] if isinstance(value, tuple) else value
-
     theirs = {}
     exec(blocks("docs/session-file.md", "python")[0], theirs)
     with EventStore.open(FORMAT_1) as store:
-        ours = [as_lists(unpack(pack(event))) for turn in store.history.turns for _, event in store.events(turn)]
-    assert list(theirs["events"](FORMAT_1)) == ours
+        ours = [event for turn in store.history.turns for _, event in store.events(turn)]
+    # An old event lacks the fields that were added since, so the two are compared as events and not as lists.
+    assert [reader(Event)(unpack(pack(fields))) for fields in theirs["events"](FORMAT_1)] == ours

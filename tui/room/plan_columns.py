@@ -125,7 +125,7 @@ class PlanColumns:
         return max([len(figure(limit, self.exact)) for limit in limits] + [3])
 
 
-def _mark(value: int, before: int) -> Content:
+def _mark(value: Number, before: Number) -> Content:
     if value != before:
         return text("+ ", "bold $better") if value > before else text("− ", "bold $worse")
     return text("● ", "$here") if value else text("· ", "$quiet")

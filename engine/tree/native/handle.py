@@ -161,7 +161,7 @@ class KernelHandle:
         parts = zip(matrix.totals[:-1], matrix.sharp, w.point_totals[: w.totals], strict=False)
         z: ScaledPoint = tuple(
             [
-                line.value(int(y * line.scale)) if plan is None or sharp else line.form.at(plan)
+                line.value(int(y * line.scale)) if plan is None or sharp else int(line.form.at(plan))
                 for line, sharp, y in parts
             ]
         )

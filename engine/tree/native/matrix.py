@@ -167,7 +167,7 @@ def matrix_of(space: Space, earlier: Space | None = None) -> Matrix | None:
     if earlier is not None and (earlier.feasible_set.lower, earlier.feasible_set.upper) == (region.lower, region.upper):
         old = earlier.derived(matrix_of)
         return old and Matrix(old.box, space.derived(totals_of), region.rows, {line.form: line for line in old.lines})
-    if not fits(region.lower, region.upper, NEAR):
+    if not fits(*region.whole_bounds, NEAR):
         return None
     return Matrix(Box(region.lower, region.upper), space.derived(totals_of), region.rows)
 

@@ -48,7 +48,7 @@ def relaxed_bounds(feasible_set: FeasibleSet, incumbent: Incumbent) -> Steps[Fea
     for j, variable in enumerate(tableau.variables):
         for way in (1, -1):
             bound = feasible_set.upper[j] if way > 0 else feasible_set.lower[j]
-            if bound is None or abs(bound) > NEAR:
+            if bound is None or not -NEAR <= bound <= NEAR:
                 status = yield from relax(tableau, [(way, (variable,))], incumbent)
                 if status != "optimal":
                     return None if status == "infeasible" else feasible_set

@@ -36,16 +36,16 @@ class UnboundedSearch:
     def solve(self) -> Steps[bool]:
         """Make the stage's optimum, if there is one, the incumbent. Return whether its ties are settled too."""
         feasible_set = yield from self.incumbent.quietly(propagated(self._at_least_as_good()))
-        if not fits(feasible_set.lower, feasible_set.upper, NEAR) and not bounding.is_plainly_empty(feasible_set):
+        if not fits(*feasible_set.whole_bounds, NEAR) and not bounding.is_plainly_empty(feasible_set):
             yield from self._try_near_zero(feasible_set)
             feasible_set = yield from self.incumbent.quietly(propagated(self._at_least_as_good()))
-        if not fits(feasible_set.lower, feasible_set.upper, NEAR) and not bounding.is_plainly_empty(feasible_set):
+        if not fits(*feasible_set.whole_bounds, NEAR) and not bounding.is_plainly_empty(feasible_set):
             if (relaxed := (yield from bounding.relaxed_bounds(feasible_set, self.incumbent))) is None:
                 return True
             feasible_set = relaxed
         if bounding.is_plainly_empty(feasible_set):
             return True
-        if fits(feasible_set.lower, feasible_set.upper):
+        if fits(*feasible_set.whole_bounds):
             return (
                 yield from self.solve_bounded(self._matrix(feasible_set.lower, feasible_set.upper), self.stage, None)
             )
@@ -70,7 +70,7 @@ class UnboundedSearch:
     def _try_near_zero(self, feasible_set: FeasibleSet) -> Steps[None]:
         """Look for a good plan in small boxes. Its cutoff will most likely bound the rest."""
         for width in TRIAL_WIDTHS:
-            box = [_near_zero(*bounds, width) for bounds in zip(feasible_set.lower, feasible_set.upper, strict=True)]
+            box = [_near_zero(*bounds, width) for bounds in zip(*feasible_set.whole_bounds, strict=True)]
             lower, upper = zip(*box, strict=True)
             before = self.incumbent.plan
             if fits(lower, upper):
@@ -78,7 +78,7 @@ class UnboundedSearch:
             plan = self.incumbent.plan
             # A new plan on the edge of the box may be better still beyond it. An old one that stays there is not.
             inside = width if plan is before else width - 1
-            if plan is not None and max(map(abs, plan.values), default=0) <= inside:
+            if plan is not None and all(-inside <= value <= inside for value in plan.values):
                 return
 
     def _solve_along_ray(self) -> Steps[None]:

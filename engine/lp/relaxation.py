@@ -1,0 +1,63 @@
+"""A feasible set's linear relaxation, solved exactly, and with that the best continuous part of a plan."""
+
+from collections.abc import Generator, Mapping, Sequence
+
+from paretrail.engine.exact import Number, ratio
+from paretrail.engine.generators import Draining
+from paretrail.engine.lp.revised import SparseLp, Vertex, maximise
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.program import FeasibleSet, Form, Space
+from paretrail.engine.solver import Progress
+
+Limits = Mapping[int, tuple[Number | None, Number | None]]
+"""Limits by index: the variables come first, then the feasible set's rows, then the relaxation's own forms."""
+
+
+class Relaxation:
+    """The rows of a feasible set and some more forms, which have no limits until a solve gives them some."""
+
+    def __init__(self, feasible_set: FeasibleSet, forms: Sequence[Form]) -> None:
+        rows, free = feasible_set.rows, [None] * len(forms)
+        self.feasible_set = feasible_set
+        self.first_form = len(feasible_set.lower) + len(rows)
+        """The index of the first form. A form's limits apply to its terms, without its constant."""
+        self.lower = [*feasible_set.lower, *(row.lower for row in rows), *free]
+        self.upper = [*feasible_set.upper, *(row.upper for row in rows), *free]
+        lines = [(form.variables, form.coefficients) for form in (*(row.form for row in rows), *forms)]
+        self._lp = SparseLp(len(feasible_set.lower), lines)
+
+    def maximise(
+        self, objective: Mapping[int, Number], limits: Limits, basis: bytes | None = None
+    ) -> Generator[Progress, None, Vertex]:
+        """Solve it with some limits in place of its own, from a basis if one is known to be near."""
+        lower, upper = list(self.lower), list(self.upper)
+        for k, (low, high) in limits.items():
+            lower[k], upper[k] = low, high
+        for _ in (run := Draining(maximise(self._lp, lower, upper, objective, basis))):
+            yield Progress()
+        return run.result
+
+    def fixed_at(self, plan: Plan) -> Limits:
+        """Return the limits that hold every whole variable at its value in a plan."""
+        continuous, dense = self.feasible_set.continuous, plan.dense(len(self.feasible_set.lower))
+        return {j: (value, value) for j, value in enumerate(dense) if j not in continuous}
+
+
+def relaxation_of(space: Space) -> Relaxation:
+    """Return a space's relaxation, with its objectives as the forms. It is meant for `Space.derived`."""
+    return Relaxation(space.feasible_set, space.objectives)
+
+
+def polished(space: Space, plan: Plan, basis: bytes | None = None) -> Generator[Progress, None, Plan]:
+    """Return a plan with the same whole decisions and no worse a z, whose continuous part cannot be bettered."""
+    relaxation = space.derived(relaxation_of)
+    limits, total = dict(relaxation.fixed_at(plan)), dict[int, Number]()
+    for i, (form, measure, z) in enumerate(zip(space.objectives, space.measures, space.at(plan), strict=True)):
+        if measure and not space.feasible_set.is_whole(form):
+            limits[relaxation.first_form + i] = measure.least(z) - form.constant, None
+            for j, a in form.terms.items():
+                total[j] = total.get(j, 0) + ratio(a * measure.step, measure.divisor)
+    if not total:
+        return plan
+    best = yield from relaxation.maximise(total, limits, basis)
+    return Plan.of(best.values) if best.status == "optimal" else plan
