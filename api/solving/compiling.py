@@ -1,6 +1,6 @@
-"""Compiles the tree search's kernel once, and keeps its machine code in the user's cache folder.
+"""Compiles the tree search's kernels once, and keeps their machine code in the user's cache folder.
 
-The file is named for the content of the kernel's sources, the compiler and the processor, so installs that agree on
+The file is named for the content of the kernels' sources, the compiler and the processor, so installs that agree on
 those share it. It is put in place whole, with a checksum, so racing writers and damaged files do no harm.
 """
 
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 KEPT = 8
 """Kernels of other releases or processors that stay in the folder."""
 
-_COMPILED = ("build.py", "jit.py", "loader.py", "workspace.py")
-"""The files beside the kernel's own that decide its machine code."""
+_SOURCES = ("native/*.py", "*/workspace.py", "*/kernel/**/*.py")
+"""The files in engine/tree that decide the machine code."""
 
 _loading = threading.Lock()
 _children: "list[subprocess.Popen[bytes]]" = []
@@ -49,7 +49,7 @@ def _file_name() -> str:
 
     tree = Path(loader.__file__).parent.parent
     digest = sha256(repr((llvmlite.__version__, loader.processor())).encode())
-    for source in (*(tree / "native" / name for name in _COMPILED), *sorted((tree / "kernel").rglob("*.py"))):
+    for source in sorted(file for pattern in _SOURCES for file in tree.glob(pattern)):
         digest.update(source.read_bytes())
     return f"kernel-{digest.hexdigest()[:24]}.bin"
 

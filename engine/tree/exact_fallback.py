@@ -9,8 +9,8 @@ from paretrail.engine.lp.warm_start import started
 from paretrail.engine.mip.activity import minimum_activity
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Program, Space
 from paretrail.engine.solver_state import ALPHA, Quantity, SolverState
+from paretrail.engine.tree.dense.matrix import total_forms
 from paretrail.engine.tree.incumbent import Incumbent, Steps
-from paretrail.engine.tree.native.matrix import total_forms
 from paretrail.engine.tree.stage import Stage
 
 Node = dict[Quantity, tuple[int, int]]

@@ -37,12 +37,12 @@ class Incumbent:
         return self.program.rank(z) > self.rank and self.program.meets(z)
 
     def accept(self, plan: Plan, z: ScaledPoint) -> None:
-        """The plan must be in the region, and better."""
+        """Take a plan that is known to be feasible and better."""
         self.plan, self.totals, self.rank = plan, (*z, sum(z)), self.program.rank(z)
         self.seen.append((plan, z))
 
     def offer(self, plan: Plan) -> None:
-        """Any plan at all."""
+        """Take a plan if it is feasible and better."""
         if self.program.improves(plan, self.plan):
             self.accept(plan, self.program.space.at(plan))
 

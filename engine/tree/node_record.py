@@ -15,7 +15,7 @@ from attrs import frozen
 from paretrail.engine.events.trace import NodesExplored
 from paretrail.engine.exact import MAX_RECORDED_BITS
 from paretrail.engine.problem.program import Levels
-from paretrail.engine.tree.native.workspace import (
+from paretrail.engine.tree.dense.workspace import (
     CUT_OFF,
     DOWN_FIRST,
     INFEASIBLE,
@@ -55,7 +55,7 @@ class Node:
     """The branching that made it."""
     outcome: Outcome
     cutoff: int | None
-    """If its tree was a trial: the greatest α that it looked for."""
+    """If its tree had a tentative cutoff: the greatest α that it looked for."""
     box: Levels | None = None
     """If it was recalled: the floors on the objectives that the earlier search showed no plan to meet."""
 

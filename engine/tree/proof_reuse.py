@@ -9,34 +9,36 @@ from operator import ge
 
 from paretrail.engine.hints import Proven
 from paretrail.engine.problem.program import Levels, Program
+from paretrail.engine.tree.dense.matrix import ScaledForm
 from paretrail.engine.tree.incumbent import Incumbent
-from paretrail.engine.tree.native.matrix import Line
 from paretrail.engine.tree.stage import Stage
 
 KEPT = 32
 
 
-def _corner(lines: list[Line], floors: Levels) -> tuple[float, ...]:
+def _corner(forms: list[ScaledForm], floors: Levels) -> tuple[float, ...]:
     """Rounded up to values that the objectives can take, so that boxes with the same points compare as equal."""
-    pairs = zip(lines, floors[:-1], strict=False)
-    return tuple([-inf if floor is None else floor + (line.constant - floor) % line.divisor for line, floor in pairs])
+    pairs = zip(forms, floors[:-1], strict=False)
+    return tuple(
+        [-inf if floor is None else floor + (scaled.constant - floor) % scaled.divisor for scaled, floor in pairs]
+    )
 
 
-def proven_by(lines: list[Line], stage: Stage, incumbent: Incumbent) -> Proven:
+def proven_by(forms: list[ScaledForm], stage: Stage, incumbent: Incumbent) -> Proven:
     """What a finished search has shown."""
     if incumbent.plan is None:
-        return Proven(_corner(lines, stage.floors), (), (), incumbent.program.ties)
+        return Proven(_corner(forms, stage.floors), (), (), incumbent.program.ties)
     alpha = -incumbent.rank[0]
-    empty, tied = _corner(lines, stage.floors_within(alpha - 1)), _corner(lines, stage.floors_within(alpha))
+    empty, tied = _corner(forms, stage.floors_within(alpha - 1)), _corner(forms, stage.floors_within(alpha))
     return Proven(empty, incumbent.totals, tied, incumbent.program.ties)
 
 
-def recalled(proofs: tuple[Proven, ...], lines: list[Line], stage: Stage, incumbent: Incumbent) -> Levels | None:
-    """The corner of an empty box that shows the tally's plan, or its lack of one, to be the answer."""
+def recalled(proofs: tuple[Proven, ...], forms: list[ScaledForm], stage: Stage, incumbent: Incumbent) -> Levels | None:
+    """Return the corner of an empty box that shows the incumbent, or the lack of one, to be the answer."""
     own = [proof for proof in proofs if proof.totals == incumbent.totals]
     if not own:
         return None
-    claim = proven_by(lines, stage, incumbent)
+    claim = proven_by(forms, stage, incumbent)
     if incumbent.plan is not None and not any(_settles_ties(proof, claim, incumbent.program) for proof in own):
         return None
     box = next((proof.empty for proof in proofs if all(map(ge, claim.empty, proof.empty))), None)

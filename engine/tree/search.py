@@ -11,7 +11,7 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
         from paretrail.engine.tree import rational
 
         return rational.search(program, None if state is None else state.solver_state, hints)
-    from paretrail.engine.tree.lexicographic import LexicographicSearch
+    from paretrail.engine.tree.dense.lexicographic import LexicographicSearch
 
     return LexicographicSearch(program, None if state is None else state.solver_state, hints).search()
 

@@ -1,25 +1,43 @@
-"""Compiles the kernel to an object file that stands alone."""
+"""Compiles the kernels to an object file that stands alone."""
+
+import re
+from importlib import import_module
 
 from llvmlite import binding
-from numba import cfunc, types
+from numba import cfunc
 
-from paretrail.engine.tree.kernel.search import advance
-from paretrail.engine.tree.native.jit import workspace_at
-from paretrail.engine.tree.native.loader import ENTRY, target_machine
+from paretrail.engine.tree.native.jit import FUNCTIONS, signature_of
+from paretrail.engine.tree.native.loader import KERNELS, entry_symbol, target_machine
 
 
-def _entry(address: int) -> int:
-    return advance(workspace_at(address))
+def _translated(symbol: str) -> str:
+    """Return one function in LLVM's assembly, under its symbol."""
+    function = FUNCTIONS[symbol]
+    compiled = cfunc(signature_of(function), error_model="numpy")(function)
+    return re.sub(rf'@"?{re.escape(compiled.native_name)}"?', f'@"{symbol}"', compiled.inspect_llvm())
+
+
+def _linked(entries: list[str]) -> binding.ModuleRef:
+    """Return the entry functions together with all that they call."""
+    for symbol in FUNCTIONS:
+        binding.add_symbol(symbol, 1)  # numba loads each function that it compiles, but none is called from there
+    module, missing = binding.parse_assembly(_translated(entries[0])), entries[1:]
+    while True:
+        for symbol in missing:
+            module.link_in(binding.parse_assembly(_translated(symbol)))
+        if not (missing := [f.name for f in module.functions if f.is_declaration and f.name in FUNCTIONS]):
+            return module
 
 
 def build() -> bytes:
-    compiled = cfunc(types.int64(types.int64), error_model="numpy")(_entry)
-    module = binding.parse_assembly(compiled.inspect_llvm())
+    """Return the machine code of every kernel."""
+    entries = list(map(entry_symbol, KERNELS))
+    for entry in entries:
+        import_module(entry.rpartition(".")[0])
+    module = _linked(entries)
     # With all else private, the optimiser sees that nothing raises, and drops every call into numba and Python.
     for symbol in (*module.functions, *module.global_variables):
-        if symbol.name == compiled.native_name:
-            symbol.name = ENTRY
-        elif not symbol.is_declaration:
+        if symbol.name not in entries and not symbol.is_declaration:
             symbol.linkage = "internal"
     machine = target_machine()
     options = binding.create_pipeline_tuning_options(speed_level=3)
@@ -28,5 +46,5 @@ def build() -> bytes:
     passes.getModulePassManager().run(module, passes)
     foreign = [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")]
     if foreign:
-        raise RuntimeError(f"the kernel must stand alone, but calls {', '.join(foreign)}")
+        raise RuntimeError(f"the kernels must stand alone, but call {', '.join(foreign)}")
     return bytes(machine.emit_object(module))

@@ -1,157 +1,190 @@
-"""What the kernel needs beyond plain numba: structures by address, and vectors of eight floats.
+"""Teaches numba the language of the kernels: annotated functions, shared structures and bare arrays.
 
-The kernel allocates nothing, raises nothing and calls no library, so its machine code runs without numba.
+A kernel allocates nothing, raises nothing and calls no library, so its machine code runs without numba. Each function
+is compiled by itself, for the types in its annotations, and `build` links them.
 """
 
 import ctypes
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from functools import cache
+from typing import Any, TypeVar
 
-import numpy
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.typing.templates import AttributeTemplate, ConcreteTemplate, infer_global
+from numba.extending import (
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
 
-from paretrail.engine.tree.native.workspace import LANES, Frame, Workspace
+from paretrail.engine.tree.native.structs import LANES, Bytes, Indices, Ints, Reals, Struct, element_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_REALS, _INTS = types.CPointer(types.float64), types.CPointer(types.int64)
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+FUNCTIONS: dict[str, Callable[..., Any]] = {}
+"""Every kernel function that has been imported, by its symbol."""
+
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_BYTE, _WORD = ir.IntType(8), ir.IntType(64)
+_ELEMENTS = {
+    ctypes.c_double: ir.DoubleType(),
+    ctypes.c_int64: _WORD,
+    ctypes.c_int32: ir.IntType(32),
+    ctypes.c_uint8: _BYTE,
+}
 
 
-def kernel(function: F) -> F:
-    """No fastmath: the proofs count on IEEE arithmetic."""
-    return cast(F, njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+class Lanes:
+    """Stands in annotations for a vector of floats."""
+
+    __add__: Callable[["Lanes", "Lanes"], "Lanes"]
+    __sub__: Callable[["Lanes", "Lanes"], "Lanes"]
+    __mul__: Callable[["Lanes", "Lanes"], "Lanes"]
 
 
-def _primitive(signature: Any, emit: Callable[..., Any]) -> Any:
-    """A function of one to three arguments whose code is `emit(builder, *arguments)`."""
+class _Native(types.Type):  # type: ignore[misc]
+    """The numba type of an annotation that is not a number."""
 
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return emit(builder, *arguments)
-
-    typers = (
-        lambda context, a: (signature, generate),
-        lambda context, a, b: (signature, generate),
-        lambda context, a, b, c: (signature, generate),
-    )
-    return intrinsic(typers[len(signature.args) - 1])
+    def __init__(self, kind: Any, name: str, value: Any) -> None:
+        self.kind, self.value = kind, value
+        super().__init__(name)
 
 
-def _pointer(kind: Any) -> Any:
-    def at(context: Any, address: Any) -> Any:
-        def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-            return builder.inttoptr(arguments[0], context.get_value_type(kind))
-
-        return kind(types.int64), generate
-
-    return intrinsic(at)
-
-
-class _Struct(types.Record):  # type: ignore[misc]
-    """A record that may hold pointers, for which numpy has no type."""
-
-    @property
-    def dtype(self) -> Any:
-        return numpy.dtype((numpy.void, self.size))
-
-
-register_model(_Struct)(models.RecordModel)
-
-
-def _record(struct: Any) -> Any:
-    kinds = {
-        ctypes.c_int64: types.int64,
-        ctypes.c_double: types.float64,
-        ctypes.POINTER(ctypes.c_double): _REALS,
-        ctypes.POINTER(ctypes.c_int64): _INTS,
-    }
-    fields = [(name, {"type": kinds[kind], "offset": getattr(struct, name).offset}) for name, kind in struct._fields_]
-    return _Struct(fields, ctypes.sizeof(struct), aligned=True)
-
-
-workspace_at: Callable[[int], Workspace] = _pointer(_record(Workspace))
-frame_at: Callable[[int], Frame] = _pointer(_record(Frame))
-reals_at = _pointer(_REALS)
-ints_at = _pointer(_INTS)
-shifted = _primitive(_REALS(_REALS, types.int64), lambda builder, pointer, by: builder.gep(pointer, [by]))
-
-
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Structure(_Native):
     pass
 
 
-_LANES = _Lanes("lanes")
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+for _family in (_Native, _Structure):
+    register_model(_family)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.value))
 
 
-def _vector_at(builder: Any, pointer: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(pointer, [index]), _VECTOR.as_pointer())
+@cache
+def type_of(kind: Any) -> Any:
+    """Return the numba type that an annotation stands for."""
+    if element := element_of(kind):
+        return _Native(kind, f"array_{element.__name__}", _ELEMENTS[element].as_pointer())
+    if kind is Lanes:
+        return _Native(kind, "lanes", VECTOR)
+    if isinstance(kind, type) and issubclass(kind, Struct):
+        return _Structure(kind, f"{kind.__module__}.{kind.__name__}", _BYTE.as_pointer())
+    return {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}[kind]
 
 
-def _store(builder: Any, pointer: Any, index: Any, lanes: Any) -> Any:
-    builder.store(lanes, _vector_at(builder, pointer, index), align=8)
-    return index
+def signature_of(function: Callable[..., Any]) -> Any:
+    *arguments, result = map(type_of, function.__annotations__.values())
+    return result(*arguments)
 
 
-def _shuffled(builder: Any, lanes: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(lanes, lanes, ir.Constant(ir.VectorType(ir.IntType(32), LANES), order))
+def _define(function: Any, signature: Any, lower: Callable[..., Any]) -> None:
+    typing = type("Typing", (ConcreteTemplate,), {"key": function, "cases": [signature]})
+    infer_global(function, types.Function(typing))
+    lower_builtin(function, *signature.args)(lower)
 
 
-def _splat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), value, ir.IntType(32)(0))
-    return _shuffled(builder, first, [0] * LANES)
+def kernel(function: F) -> F:
+    """Mark a function as part of a kernel. Its arithmetic is plain IEEE, on which the proofs count."""
+    symbol = f"{function.__module__}.{function.__name__}"
+    FUNCTIONS[symbol] = function
+
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result, *parameters = map(context.get_value_type, (signature.return_type, *signature.args))
+        callee = cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, parameters), symbol)
+        return builder.call(callee, arguments)
+
+    _define(function, signature_of(function), call)
+    return function
 
 
-def _larger(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+def primitive(result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any], function: Any = None) -> Any:
+    """Define a function, or an operator, whose code is `emit(builder, *arguments)`."""
+
+    def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        value = emit(builder, *arguments)
+        return context.get_dummy_value() if result is None else value
+
+    function = function or (lambda *arguments: NotImplemented)
+    _define(function, type_of(result)(*map(type_of, kinds)), lower)
+    return function
 
 
-def _folded(combine: Callable[..., Any]) -> Any:
-    def emit(builder: Any, lanes: Any) -> Any:
-        for half in (4, 2, 1):
-            lanes = combine(builder, lanes, _shuffled(builder, lanes, [i ^ half for i in range(LANES)]))
-        return builder.extract_element(lanes, ir.IntType(32)(0))
-
-    return _primitive(types.float64(_LANES), emit)
+def pointer_to(kind: Any) -> Any:
+    """Define a function that takes an address for a structure or an array of this kind."""
+    return primitive(kind, (int,), lambda builder, address: builder.inttoptr(address, type_of(kind).value))
 
 
-def _above(builder: Any, a: Any, b: Any) -> Any:
-    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(LANES)), ir.IntType(64))
+def _tagged(instruction: Any, region: str) -> Any:
+    """Tell LLVM that memory in different regions never overlaps, so that it may keep fields in registers."""
+    module = instruction.module
+    node = module.add_metadata([region, module.add_metadata(["paretrail"]), _WORD(0)])
+    instruction.set_metadata("tbaa", module.add_metadata([node, node, _WORD(0)]))
+    return instruction
 
 
-def _store_byte(builder: Any, pointer: Any, index: Any, value: Any) -> Any:
-    byte = ir.IntType(8)
-    builder.store(builder.trunc(value, byte), builder.gep(builder.bitcast(pointer, byte.as_pointer()), [index]))
-    return index
+def _field(builder: Any, struct: type[Struct], pointer: Any, name: str, value: Any) -> tuple[Any, str]:
+    """Return a field's address and its region."""
+    address = builder.gep(pointer, [_WORD(8 * list(struct.kinds).index(name))])
+    return builder.bitcast(address, value.as_pointer()), "8" if struct.overlaid else f"{struct.__name__}.{name}"
 
 
-def _floor(builder: Any, value: Any) -> Any:
-    signature = ir.FunctionType(value.type, [value.type])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.floor.f64"), [value])
+@infer_getattr
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Structure
+
+    def generic_resolve(self, struct: _Structure, name: str) -> Any:
+        return type_of(struct.kind.kinds[name]) if name in struct.kind.kinds else None
 
 
-load = _primitive(_LANES(_REALS, types.int64), lambda b, pointer, i: b.load(_vector_at(b, pointer, i), align=8))
-store = _primitive(types.int64(_REALS, types.int64, _LANES), _store)
-splat = _primitive(_LANES(types.float64), _splat)
-larger = _primitive(_LANES(_LANES, _LANES), _larger)
-above = _primitive(types.int64(_LANES, _LANES), _above)  # a bit for each lane
-lane_sum = _folded(ir.IRBuilder.fadd)
-lane_max = _folded(_larger)
-lowest_bit = _primitive(types.int64(types.int64), lambda b, bits: b.cttz(bits, ir.IntType(1)(1)))
-store_byte = _primitive(types.int64(_INTS, types.int64, types.int64), _store_byte)
-floor = _primitive(types.float64(types.float64), _floor)
+def _get_field(context: Any, builder: Any, struct: _Structure, pointer: Any, name: str) -> Any:
+    value = context.get_value_type(type_of(struct.kind.kinds[name]))
+    address, region = _field(builder, struct.kind, pointer, name, value)
+    return _tagged(builder.load(address), region)
 
 
-def _arithmetic(symbol: Any, emit: Callable[..., Any]) -> None:
-    operation = _primitive(_LANES(_LANES, _LANES), emit)
-    overload(symbol)(lambda a, b: (lambda a, b: operation(a, b)) if a == b == _LANES else None)
+def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    struct, given = signature.args
+    value = context.cast(builder, arguments[1], given, type_of(struct.kind.kinds[name]))
+    address, region = _field(builder, struct.kind, arguments[0], name, value.type)
+    _tagged(builder.store(value, address), region)
 
 
-_arithmetic(operator.add, ir.IRBuilder.fadd)
-_arithmetic(operator.sub, ir.IRBuilder.fsub)
-_arithmetic(operator.mul, ir.IRBuilder.fmul)
-_arithmetic(operator.truediv, ir.IRBuilder.fdiv)
+lower_getattr_generic(_Structure)(_get_field)
+lower_setattr_generic(_Structure)(_set_field)
+
+
+def entry_at(builder: Any, array: Any, index: Any) -> Any:
+    return builder.gep(array, [index], inbounds=True)
+
+
+def load_entry(builder: Any, address: Any, width: int) -> Any:
+    """Read from an array. Arrays whose entries have the same width may overlap, so the width names the region."""
+    return _tagged(builder.load(address, align=width), str(width))
+
+
+def store_entry(builder: Any, address: Any, width: int, value: Any) -> None:
+    _tagged(builder.store(value, address, align=width), str(width))
+
+
+def _define_indexing(array: Any) -> None:
+    element, width = _ELEMENTS[element_of(array)], ctypes.sizeof(element_of(array))
+
+    def get(builder: Any, pointer: Any, index: Any) -> Any:
+        value = load_entry(builder, entry_at(builder, pointer, index), width)
+        return value if width == 8 else builder.sext(value, _WORD) if width == 4 else builder.zext(value, _WORD)
+
+    def put(builder: Any, pointer: Any, index: Any, value: Any) -> None:
+        narrowed = value if width == 8 else builder.trunc(value, element)
+        store_entry(builder, entry_at(builder, pointer, index), width, narrowed)
+
+    number = float if array is Reals else int
+    primitive(number, (array, int), get, operator.getitem)
+    primitive(None, (array, int, number), put, operator.setitem)
+
+
+for _array in (Reals, Ints, Indices, Bytes):
+    _define_indexing(_array)

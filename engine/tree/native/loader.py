@@ -1,13 +1,21 @@
-"""The kernel's machine code, in this process. Loading it takes LLVM, but not numba."""
+"""The kernels' machine code, in this process. Loading it takes LLVM, but not numba."""
 
 import ctypes
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, get_args
 
-ENTRY = "paretrail_advance"
+Kernel = Literal["dense"]
+KERNELS: tuple[Kernel, ...] = get_args(Kernel)
 
-_loaded: list[tuple[Callable[[int], int], object]] = []
-"""The entry point, with the engine that owns its memory. Like an import, it is set once and changes no result."""
+Entry = Callable[[int, int], int]
+"""Takes the address of a kernel's workspace and the number of an operation, and releases the GIL while it runs."""
+
+_loaded: list[tuple[dict[Kernel, Entry], object]] = []
+"""The entry points, with the engine that owns their memory. Like an import, it is set once and changes no result."""
+
+
+def entry_symbol(kernel: Kernel) -> str:
+    return f"paretrail.engine.tree.{kernel}.kernel.entry.run"
 
 
 def processor() -> tuple[str, str, str]:
@@ -55,15 +63,17 @@ def load(code: bytes) -> None:
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    if not (address := engine.get_function_address(ENTRY)):
-        raise RuntimeError("the compiled code has no entry point")
-    _loaded.append((ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(address), engine))
+    addresses = {kernel: engine.get_function_address(entry_symbol(kernel)) for kernel in KERNELS}
+    if not all(addresses.values()):
+        raise RuntimeError("the compiled code lacks an entry point")
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
+    _loaded.append(({kernel: prototype(address) for kernel, address in addresses.items()}, engine))
 
 
-def entry() -> Callable[[int], int]:
-    """Give `advance`, which takes a workspace's address and releases the GIL. If none is loaded, compile it now."""
+def entry(kernel: Kernel) -> Entry:
+    """Give a kernel's entry point. If the kernels are not loaded, compile them now."""
     if not _loaded:
         from paretrail.engine.tree.native.build import build
 
         load(build())
-    return _loaded[0][0]
+    return _loaded[0][0][kernel]

@@ -1,10 +1,16 @@
 """The stack of nodes. Each has a tableau of its own, over only the variables and rows that still matter there."""
 
-from paretrail.engine.tree.native.jit import frame_at, ints_at, kernel, load, reals_at, shifted, store
-from paretrail.engine.tree.native.workspace import LANES, Frame, Reals, Workspace
+from collections.abc import Callable
 
-HEAD = -(-len(Frame._fields_) // LANES) * LANES
+from paretrail.engine.tree.dense.workspace import Frame, Workspace
+from paretrail.engine.tree.native.jit import kernel, pointer_to
+from paretrail.engine.tree.native.primitives import bytes_at, ints_at, load, reals_at, shifted, store
+from paretrail.engine.tree.native.structs import LANES, Reals
+
+HEAD = -(-len(Frame.kinds) // LANES) * LANES
 TRACE_WORDS = 4096
+
+frame_at: Callable[[int], Frame] = pointer_to(Frame)
 
 
 @kernel
@@ -27,7 +33,7 @@ def _take(w: Workspace, words: int) -> int:
 @kernel
 def bind_scratch(w: Workspace) -> None:
     """Lay out the fixed arrays below the stack. Done at every entry, since the memory moves when it grows."""
-    n, height = w.variables, w.goals + w.constraints
+    n, height = w.variables, w.objective_rows + w.constraints
     w.height, w.bottom = height, 0
     w.point = reals_at(_take(w, n))
     w.point_totals = reals_at(_take(w, w.totals))
@@ -35,24 +41,32 @@ def bind_scratch(w: Workspace) -> None:
     w.support = ints_at(_take(w, n))
     w.amounts = ints_at(_take(w, n))
     w.basis = ints_at(_take(w, n + height))
-    w.trace = ints_at(_take(w, TRACE_WORDS + LANES))
+    w.trace = bytes_at(_take(w, TRACE_WORDS + LANES))
     w.column_starts = ints_at(_take(w, n + 2))
-    w.column_rows = ints_at(_take(w, w.entries + w.goals * n))
-    w.column_values = reals_at(_take(w, w.entries + w.goals * n))
+    w.column_rows = ints_at(_take(w, w.entries + w.objective_rows * n))
+    w.column_values = reals_at(_take(w, w.entries + w.objective_rows * n))
     w.floors = reals_at(_take(w, height))
     w.ceilings = reals_at(_take(w, height))
     w.row_sizes = reals_at(_take(w, height))
     w.assigned = reals_at(_take(w, n))
-    w.standing = ints_at(_take(w, n + height))
-    w.member_lower = reals_at(_take(w, n + height))
-    w.member_upper = reals_at(_take(w, n + height))
+    w.basis_status = ints_at(_take(w, n + height))
+    w.box_lower = reals_at(_take(w, n + height))
+    w.box_upper = reals_at(_take(w, n + height))
     w.multipliers = reals_at(_take(w, height))
     w.reduced = reals_at(_take(w, n + height + 1) + 8 * (height + 1))
     w.rising = reals_at(_take(w, height))
     w.falling = reals_at(_take(w, height))
+    w.swing = reals_at(_take(w, height))
+    w.weighted_rows = ints_at(_take(w, height))
+    w.activities = reals_at(_take(w, height))
+    w.saved_settled = reals_at(_take(w, height))
+    w.tableau_rows = ints_at(_take(w, height))
+    w.root_sides = ints_at(_take(w, n))
+    w.holes = ints_at(_take(w, n + 1))
+    w.fillers = ints_at(_take(w, n + 1))
     w.candidates = ints_at(_take(w, n + height + 1))
     w.scores = reals_at(_take(w, height + 1))
-    w.keys = reals_at(_take(w, n + height + 1))
+    w.ratios = reals_at(_take(w, n + height + 1))
 
 
 @kernel
@@ -61,7 +75,7 @@ def _vector_words(w: Workspace, rows: int, columns: int) -> int:
 
 
 @kernel
-def has_room(w: Workspace) -> bool:
+def has_capacity(w: Workspace) -> bool:
     """Whether one more frame of any size fits."""
     whole = _vector_words(w, w.height + 1, w.variables + 1) + (w.height + 1) * padded(w.variables + 1)
     w.needed = max(w.top, w.bottom) + whole
@@ -71,14 +85,14 @@ def has_room(w: Workspace) -> bool:
 @kernel
 def bind_frame(w: Workspace) -> None:
     frame = head(w, w.frame)
-    span = 8 * (frame.row_room + frame.column_room)
-    middle = w.memory + 8 * (w.frame + HEAD + frame.row_room)
-    w.members = ints_at(middle)
+    span = 8 * (frame.row_capacity + frame.column_capacity)
+    middle = w.memory + 8 * (w.frame + HEAD + frame.row_capacity)
+    w.variable_at = ints_at(middle)
     w.lower = reals_at(middle + span)
     w.upper = reals_at(middle + 2 * span)
     w.values = reals_at(middle + 3 * span)
-    w.sides = shifted(w.values, frame.column_room)
-    w.settled = shifted(w.sides, frame.column_room)
+    w.sides = shifted(w.values, frame.column_capacity)
+    w.settled = shifted(w.sides, frame.column_capacity)
     w.tableau = reals_at(w.memory + 8 * frame.tableau)
     w.stride, w.top = frame.stride, frame.end
 
@@ -87,7 +101,7 @@ def bind_frame(w: Workspace) -> None:
 def shape_frame(w: Workspace, rows: int, columns: int) -> None:
     """Make the frame at `w.frame` an empty node of this size. It keeps a borrowed tableau that is large enough."""
     frame = head(w, w.frame)
-    frame.row_room, frame.column_room, frame.stride = padded(rows), padded(columns), padded(columns)
+    frame.row_capacity, frame.column_capacity, frame.stride = padded(rows), padded(columns), padded(columns)
     frame.end = w.frame + _vector_words(w, rows, columns)
     if frame.tableau >= w.frame or frame.area < rows * frame.stride:
         frame.tableau, frame.area = frame.end, rows * frame.stride
@@ -109,21 +123,21 @@ def push(w: Workspace) -> None:
     """Go on in a copy of the current node."""
     parent, offset = head(w, w.frame), w.frame
     parent.rows, parent.columns = w.rows, w.columns
-    members = reals_at(w.memory + 8 * (offset + HEAD + parent.row_room))
+    variable_at = reals_at(w.memory + 8 * (offset + HEAD + parent.row_capacity))
     lower, upper, values, sides, settled, tableau = w.lower, w.upper, w.values, w.sides, w.settled, w.tableau
     w.frame = w.top
     w.depth += 1
     child = head(w, w.frame)
     child.parent, child.version, child.tableau = offset, parent.version, w.frame
     shape_frame(w, w.rows, w.columns)
-    first, last = -child.row_room, child.column_room
-    copy(reals_at(w.memory + 8 * (w.frame + HEAD - first)), members, first, last)
+    first, last = -child.row_capacity, child.column_capacity
+    copy(reals_at(w.memory + 8 * (w.frame + HEAD - first)), variable_at, first, last)
     copy(w.lower, lower, first, last)
     copy(w.upper, upper, first, last)
     copy(w.values, values, first, last)
     copy(w.sides, sides, 0, last)
     copy(w.settled, settled, 0, w.height)
-    if child.end > w.thrift and w.depth > 1:
+    if child.end > w.sharing_threshold and w.depth > 1:
         child.end, parent.lent = child.tableau, 1
         child.tableau, child.area, child.stride = parent.tableau, parent.area, parent.stride
         bind_frame(w)
@@ -143,9 +157,9 @@ def pop(w: Workspace) -> None:
 
 
 @kernel
-def _settle(w: Workspace, place: int) -> None:
+def _settle(w: Workspace, position: int) -> None:
     """A fixed variable leaves the node, and its share of each row becomes a constant."""
-    j, value = w.members[place], w.lower[place]
+    j, value = w.variable_at[position], w.lower[position]
     if j < w.variables:
         w.assigned[j] = value
         if value != 0.0:
@@ -155,9 +169,9 @@ def _settle(w: Workspace, place: int) -> None:
 
 
 @kernel
-def _replace(w: Workspace, place: int, by: int) -> None:
-    w.members[place], w.lower[place] = w.members[by], w.lower[by]
-    w.upper[place], w.values[place] = w.upper[by], w.values[by]
+def _replace(w: Workspace, position: int, by: int) -> None:
+    w.variable_at[position], w.lower[position] = w.variable_at[by], w.lower[by]
+    w.upper[position], w.values[position] = w.upper[by], w.values[by]
 
 
 @kernel
@@ -188,18 +202,18 @@ def drop_row(w: Workspace, i: int) -> None:
 @kernel
 def drop_fixed(w: Workspace) -> None:
     """Fixed slacks stay: their columns hold the multipliers that proofs need."""
-    members, sides, n = w.members, w.sides, w.variables
-    holes, fillers, count, width = w.candidates, w.standing, 0, w.columns
+    variable_at, sides, n = w.variable_at, w.sides, w.variables
+    holes, fillers, count, width = w.holes, w.fillers, 0, w.columns
     for j in range(width):
         holes[count] = j
-        count += (sides[j] == 0.0) & (members[j] < n)
+        count += (sides[j] == 0.0) & (variable_at[j] < n)
     if count == 0:
         return
     for c in range(count):
         _settle(w, holes[c])
     kept, moves = width - count, 0
     for j in range(kept, width):
-        if sides[j] != 0.0 or members[j] >= n:
+        if sides[j] != 0.0 or variable_at[j] >= n:
             fillers[moves] = j
             _replace(w, holes[moves], j)
             sides[holes[moves]] = sides[j]

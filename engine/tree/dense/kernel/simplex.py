@@ -1,15 +1,17 @@
 """A dual simplex on a condensed tableau in which every column has two finite bounds. It only steers.
 
-Row i reads: the change in its member = Σ tableau[i, j] · the change in column j's member.
+Row i reads: the change in its variable = Σ tableau[i, j] · the change in column j's variable.
 """
 
-from paretrail.engine.tree.native.jit import above, kernel, lane_sum, load, lowest_bit, shifted, splat, store
-from paretrail.engine.tree.native.workspace import LANES, Workspace
+from paretrail.engine.tree.dense.workspace import Workspace
+from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.native.primitives import above, lane_sum, load, lowest_bit, shifted, splat, store
+from paretrail.engine.tree.native.structs import LANES
 
 FEASIBLE = 1e-9
 PIVOT = 1e-9
 NOISE = 1e-13
-TILT = 1e-12
+TIE_BREAKER = 1e-12
 """Added to every reduced cost in the ratio test, so that of equal ratios the largest pivot wins."""
 
 
@@ -26,20 +28,20 @@ def move(w: Workspace, j: int, value: float) -> None:
 
 
 @kernel
-def restrict(w: Workspace, place: int, lower: float, upper: float) -> None:
-    """Give a member new bounds. A column stays on its side."""
-    w.lower[place], w.upper[place] = lower, upper
-    if place >= 0:
-        side = w.sides[place]
+def restrict(w: Workspace, position: int, lower: float, upper: float) -> None:
+    """Give a variable new bounds. A column stays on its side."""
+    w.lower[position], w.upper[position] = lower, upper
+    if position >= 0:
+        side = w.sides[position]
         if side == 0.0:
-            side = -1.0 if w.tableau[place] > 0.0 else 1.0
-        w.sides[place] = side if lower < upper else 0.0
-        move(w, place, lower if side > 0.0 else upper)
+            side = -1.0 if w.tableau[position] > 0.0 else 1.0
+        w.sides[position] = side if lower < upper else 0.0
+        move(w, position, lower if side > 0.0 else upper)
 
 
 @kernel
 def pivot(w: Workspace, i: int, j: int) -> None:
-    """Row i's member and column j's change places. No value changes."""
+    """Exchange row i's variable with column j's. No value changes."""
     tableau, stride, width = w.tableau, w.stride, w.columns
     row = shifted(tableau, i * stride)
     inverse = 1.0 / row[j]
@@ -59,11 +61,11 @@ def pivot(w: Workspace, i: int, j: int) -> None:
             target[j] = entry * inverse
             touched += 1
     row[j] = inverse
-    place = -1 - i
-    w.members[place], w.members[j] = w.members[j], w.members[place]
-    w.lower[place], w.lower[j] = w.lower[j], w.lower[place]
-    w.upper[place], w.upper[j] = w.upper[j], w.upper[place]
-    w.values[place], w.values[j] = w.values[j], w.values[place]
+    position = -1 - i
+    w.variable_at[position], w.variable_at[j] = w.variable_at[j], w.variable_at[position]
+    w.lower[position], w.lower[j] = w.lower[j], w.lower[position]
+    w.upper[position], w.upper[j] = w.upper[j], w.upper[position]
+    w.values[position], w.values[j] = w.values[j], w.values[position]
     w.effort += touched * (width + 16) // 4 + 2 * w.rows + 2 * width + 100
 
 
@@ -97,14 +99,14 @@ def leaving_row(w: Workspace) -> int:
 @kernel
 def _swap(w: Workspace, a: int, b: int) -> None:
     w.candidates[a], w.candidates[b] = w.candidates[b], w.candidates[a]
-    w.keys[a], w.keys[b] = w.keys[b], w.keys[a]
+    w.ratios[a], w.ratios[b] = w.ratios[b], w.ratios[a]
 
 
 @kernel
 def _list_candidates(w: Workspace, i: int, direction: float) -> int:
     """The columns that can move row i this way, each with the margin that it loses by a unit of that."""
     row, costs, sides = shifted(w.tableau, i * w.stride), w.tableau, w.sides
-    candidates, keys = w.candidates, w.keys
+    candidates, ratios = w.candidates, w.ratios
     count, k = 0, 0
     while k < w.columns:
         bits = above(load(row, k) * load(sides, k) * splat(direction), splat(PIVOT))
@@ -112,7 +114,7 @@ def _list_candidates(w: Workspace, i: int, direction: float) -> int:
             j = k + lowest_bit(bits)
             bits &= bits - 1
             candidates[count] = j
-            keys[count] = (max(-costs[j] * sides[j], 0.0) + TILT) / abs(row[j])
+            ratios[count] = (max(-costs[j] * sides[j], 0.0) + TIE_BREAKER) / abs(row[j])
             count += 1
         k += LANES
     w.effort += 8 * count + w.columns // 4
@@ -126,27 +128,27 @@ def entering_column(w: Workspace, i: int, direction: float, excess: float) -> in
     The first `w.flips` candidates are to cross to their other bound; `w.loss` is the margin that it all costs.
     """
     row, lower, upper = shifted(w.tableau, i * w.stride), w.lower, w.upper
-    candidates, keys = w.candidates, w.keys
+    candidates, ratios = w.candidates, w.ratios
     first, end, loss = 0, _list_candidates(w, i, direction), 0.0
     while first < end:
         if first >= 3 and end - first > 16:  # a long way to go: halve, as quickselect does
             _swap(w, (first + end) // 2, end - 1)
-            split, middle, reach, cost = keys[end - 1], first, 0.0, 0.0
+            split, middle, reach, cost = ratios[end - 1], first, 0.0, 0.0
             for c in range(first, end):
-                if keys[c] < split or c == end - 1:
+                if ratios[c] < split or c == end - 1:
                     j = candidates[c]
                     gain = abs(row[j]) * (upper[j] - lower[j])
-                    reach, cost = reach + gain, cost + gain * keys[c]
+                    reach, cost = reach + gain, cost + gain * ratios[c]
                     _swap(w, c, middle)
                     middle += 1
             if reach < excess - FEASIBLE:
                 first, excess, loss = middle, excess - reach, loss + cost
                 continue
             end = middle
-        best, least = first, keys[first]
+        best, least = first, ratios[first]
         for c in range(first + 1, end):
-            if keys[c] < least:
-                best, least = c, keys[c]
+            if ratios[c] < least:
+                best, least = c, ratios[c]
         j = candidates[best]
         reach = abs(row[j]) * (upper[j] - lower[j])
         if reach >= excess - FEASIBLE:

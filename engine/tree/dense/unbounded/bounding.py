@@ -12,9 +12,9 @@ from paretrail.engine.lp.tableau import Tableau
 from paretrail.engine.mip.propagation import propagated
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Program, Row, Space
+from paretrail.engine.tree.dense.matrix import NEAR
 from paretrail.engine.tree.exact_fallback import fresh_tableau, relax
 from paretrail.engine.tree.incumbent import Incumbent, Steps
-from paretrail.engine.tree.native.matrix import NEAR
 
 
 def floor_rows(totals: Sequence[Form], floors: Levels) -> list[Row]:

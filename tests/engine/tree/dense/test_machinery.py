@@ -10,10 +10,8 @@ from paretrail.api.session import store_of
 from paretrail.engine.events.trace import BoundsNarrowed, CutAdded, CutDropped, NodesExplored
 from paretrail.engine.hints import Hints
 from paretrail.engine.proofs.check_derivation import CutChecker
-from paretrail.engine.tree import cutoff_search as climb
-from paretrail.engine.tree import lexicographic as stages
-from paretrail.engine.tree import node_record as nodes
-from paretrail.engine.tree.native import handle as machine
+from paretrail.engine.tree import node_record
+from paretrail.engine.tree.dense import cutoff_search, handle, lexicographic
 
 from support.programs import aim, best_rank, finish, plans_within, random_program, random_space, rank_of, space_of
 
@@ -34,21 +32,21 @@ WALK = ["aim ideal", "improve z1", "improve z2 by 10%", "require x0 + x1 + x2 <=
 @pytest.fixture
 def restless(monkeypatch):
     """A pause after every step of the kernel."""
-    monkeypatch.setattr(climb, "SLICE", 1)
-    monkeypatch.setattr(machine, "SLICE", 1)
+    monkeypatch.setattr(cutoff_search, "SLICE", 1)
+    monkeypatch.setattr(handle, "SLICE", 1)
 
 
 @pytest.fixture
 def cutting(monkeypatch):
-    monkeypatch.setattr(stages, "WORTH_CUTTING", -1)
-    monkeypatch.setattr(stages, "CLOSING", 10**9)
+    monkeypatch.setattr(lexicographic, "WORTH_CUTTING", -1)
+    monkeypatch.setattr(lexicographic, "GAP_SHARE", 10**9)
 
 
 @pytest.fixture
 def impatient(monkeypatch, restless):
     """Gomory's cuts are tried in every search, and kept if they do anything."""
-    monkeypatch.setattr(stages, "FIRST_PATIENCE", 0)
-    monkeypatch.setattr(climb.CutoffSearch, "reach", 0)
+    monkeypatch.setattr(lexicographic, "FIRST_PATIENCE", 0)
+    monkeypatch.setattr(cutoff_search.CutoffSearch, "reach", 0)
 
 
 def walk(model, method, path=None):
@@ -79,7 +77,7 @@ def test_cuts_and_shared_tableaus_give_the_answers_of_highs(family, cutting, mon
     model = FAMILIES[family](SIZES[family], 2, 1)
     expected, _ = walk(model, "highs")
     assert walk(model, "tree")[0] == expected
-    monkeypatch.setattr(machine, "THRIFT", 0)
+    monkeypatch.setattr(handle, "SHARING_THRESHOLD", 0)
     assert walk(model, "tree")[0] == expected
 
 
@@ -141,7 +139,7 @@ def test_every_search_leaves_a_record_that_can_be_read(impatient):
         space = random_space(rng)
         _, steps = finish(random_program(rng, space, list(map(space.at, plans_within(space)))))
         events = [step for step in steps if isinstance(step, NodesExplored)]
-        assert len(list(nodes.decode(events))) == sum(event.count for event in events), seed
+        assert len(list(node_record.decode(events))) == sum(event.count for event in events), seed
 
 
 def test_the_record_is_a_whole_tree_with_every_node_counted():
@@ -150,7 +148,7 @@ def test_the_record_is_a_whole_tree_with_every_node_counted():
     space = space_of([(0, 1)] * 30, [(None, rows[0], 700)], rows[1:])
     _, steps = finish(aim(space, 2000, 2000, 2000))
     events = [step for step in steps if isinstance(step, NodesExplored)]
-    recorded = list(nodes.decode(events))
+    recorded = list(node_record.decode(events))
     assert len(recorded) == sum(event.count for event in events) > 20
     for node in recorded:
         halves = sorted((child.bound.side, child.bound.value) for child in recorded if child.parent == node.index)

@@ -10,7 +10,7 @@ from paretrail.engine.exact import Number, ratio
 from paretrail.engine.mip.gomory import Distance, Inequality, SourceRow
 from paretrail.engine.problem.program import FeasibleSet, Row, RowKey
 from paretrail.engine.solver_state import Cut, Quantity
-from paretrail.engine.tree.native.handle import Multipliers
+from paretrail.engine.tree.dense.handle import Multipliers
 
 MAX_COEFFICIENT = 2**20
 """A cut with a larger coefficient would blur the tableau more than it helps."""

@@ -1,48 +1,23 @@
-"""The memory that Python and the kernel share. Both read its layout from these classes."""
+"""The memory that Python and the dense kernel share."""
 
-from __future__ import annotations
-
-import ctypes
-from typing import Any, TypeVar
-
-Reals = Any
-"""A bare pointer to floats."""
-Ints = Any
-"""A bare pointer to 64-bit integers."""
+from paretrail.engine.tree.native.structs import Bytes, Ints, Reals, Struct, laid_out
 
 # What the kernel does next. Python sets START, DESCEND and CLOSE.
 START, FACTOR, SOLVE, BRANCH, DESCEND, CLOSE = range(6)
 
 # Why it came back.
-RUNNING, PAUSED, FULL, RELAXED, FOUND, CROWDED, EXHAUSTED = range(7)
+RUNNING, PAUSED, FULL, RELAXED, FOUND, STALLED, EXHAUSTED = range(7)
 
 # The low three bits of a node's record.
 CUT_OFF, INFEASIBLE, SETTLED, DOWN_FIRST, UP_FIRST, NEW_TREE, RECALLED = range(7)
 
-LANES = 8
-"""A tableau's rows are padded with zeros to a multiple of this."""
 
-_KINDS: dict[str, Any] = {
-    "int": ctypes.c_int64,
-    "float": ctypes.c_double,
-    "Reals": ctypes.POINTER(ctypes.c_double),
-    "Ints": ctypes.POINTER(ctypes.c_int64),
-}
-
-S = TypeVar("S", bound=ctypes.Structure)
-
-
-def _laid_out(struct: type[S]) -> type[S]:
-    struct._fields_ = [(name, _KINDS[kind]) for name, kind in struct.__annotations__.items()]
-    return struct
-
-
-@_laid_out
-class Workspace(ctypes.Structure):
+@laid_out
+class Workspace(Struct):
     """One search for whole points x within bounds and rows, steered by the margin t by which x clears its targets.
 
-    A *member* is a variable (0 to n - 1) or a row's slack (n + row), and stands at a *place* of the current node:
-    place j >= 0 is column j of the tableau, and place -1 - i is its row i. Row 0 is t.
+    Variables 0 to n - 1 are the model's, and n + row is that row's slack. Each has a *position* in the current node:
+    position j >= 0 is column j of the tableau, and position -1 - i is its row i. Row 0 is t.
     """
 
     # The matrix, by rows: the totals (each objective, then their sum), then the constraints. Never written.
@@ -61,17 +36,18 @@ class Workspace(ctypes.Structure):
     highest: Reals
     gamma: float  # bounds the relative rounding error of any sum that a proof forms
 
-    # The search's rows are its goals, then the constraints. A goal is: total - pull · t >= limit.
-    goals: int
-    goal_totals: Ints
+    # The search's rows are its objective rows, then the constraints. An objective row is
+    # total - pull · t >= limit.
+    objective_rows: int
+    row_totals: Ints
     pulls: Reals
     limits: Reals
     steps: Reals  # how much higher each limit would be if ties did not count
     version: int  # of the limits
-    jitter: float  # tilts each variable's cost, against cycling
+    perturbation: float  # tilts each variable's cost, against cycling
     drift: float  # how far that and rounding may move t
-    blurred: int  # whether floats are too coarse to tell a target's neighbouring values apart
-    warm: Ints  # the members that change sides in the basis to start from
+    inexact: int  # whether floats are too coarse to tell a target's neighbouring values apart
+    warm: Ints  # the variables that change sides in the basis to start from
     warm_count: int
     pseudocosts: Reals  # for each variable: loss and count downwards, loss and count upwards
 
@@ -86,22 +62,25 @@ class Workspace(ctypes.Structure):
     memory: int  # an address
     capacity: int
     needed: int
-    thrift: int  # past this much memory, a child takes over its parent's tableau
+    sharing_threshold: int  # past this much memory, a child takes over its parent's tableau
 
     # Reports.
     margin: float
     spread: float  # a loss of margin at which few columns are still worth moving
     point: Reals
     point_totals: Reals
+    activities: Reals  # of the rows, at the point
+    offered: int  # whether Python has seen the point
     relaxed_point: Reals
     support: Ints  # the variables that are not zero in the point, and their values
     amounts: Ints
     support_count: int
     basis: Ints  # the basic variables, then those at their upper bound, then 2 · row + side for each tight row
+    root_sides: Ints  # for each variable: 0 at its lower bound, 1 basic, 2 at its upper
     basic_count: int
     raised_count: int
     tight_count: int
-    trace: Ints
+    trace: Bytes
     traced: int  # bytes
     tracing: int
 
@@ -124,7 +103,7 @@ class Workspace(ctypes.Structure):
     columns: int
     stride: int
     tableau: Reals
-    members: Ints
+    variable_at: Ints
     lower: Reals
     upper: Reals
     values: Reals
@@ -133,41 +112,57 @@ class Workspace(ctypes.Structure):
     pivots: int
     rebuilt: int
     cursor: int
-    room: float  # by how much the last proof failed
-    error: float
 
     # What the last branching expects to learn.
     branched: int  # an index into the pseudocosts, or -1
     distance: float
     parent_margin: float
 
-    # Scratch.
+    # The safe dual bound. Its input is the multipliers, so it needs to know nothing of the simplex.
+    multipliers: Reals  # by row
+    weighted_rows: Ints  # the rows whose multiplier is not zero
+    weighted_count: int
+    reduced: Reals  # by position: the reduced costs that follow from the multipliers
+    slack: float  # by how much the bound failed to prune
+    error: float  # the part of the slack that allows for rounding
+
+    # Propagation, by row.
+    rising: Reals  # how far it can rise above its lower limit
+    falling: Reals  # how far it can fall below its upper limit
+    swing: Reals  # its greatest activity less its least
+
+    # Building and shrinking the tableau.
     assigned: Reals  # the value of each variable that has left the node
-    offered: int
-    standing: Ints  # for each member: absent, basic or not
-    member_lower: Reals
-    member_upper: Reals
-    multipliers: Reals
-    reduced: Reals
-    rising: Reals
-    falling: Reals
+    saved_settled: Reals  # `settled`, while the frame is laid out again
+    tableau_rows: Ints  # for each of the search's rows, its row of the tableau
+    holes: Ints  # the columns that are dropped
+    fillers: Ints  # the columns that move into them
+    basis_status: Ints  # for each variable: absent, basic or not
+    box_lower: Reals  # the node's bounds, by variable
+    box_upper: Reals
+
+    # The ratio test.
     candidates: Ints
-    keys: Reals
+    ratios: Reals
     flips: int
     step: float
     loss: float
-    doomed: int  # the chosen split's first child looks empty
-    scores: Reals
+
+    # Branching.
+    looks_infeasible: int  # the chosen split's first child looks empty
+    scores: Reals  # by row of the tableau
 
 
-@_laid_out
-class Frame(ctypes.Structure):
+@laid_out
+class Frame(Struct):
     """The head of a node on the stack. Its vectors follow it, and then, unless it has borrowed one, its tableau."""
+
+    overlaid = True
 
     parent: int
     end: int
-    row_room: int
-    column_room: int
+    row_capacity: int
+    column_capacity: int
     rows: int
     columns: int
     stride: int
@@ -176,6 +171,6 @@ class Frame(ctypes.Structure):
     version: int
     lent: int  # its tableau went to a child, and must be built again
     descent: int
-    place: int  # the branching whose second child is still to come
+    position: int  # the branching whose second child is still to come
     split: float
     upwards: int

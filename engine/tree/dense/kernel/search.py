@@ -1,25 +1,31 @@
 """The depth-first search, as a machine that can stop between any two steps."""
 
-from paretrail.engine.tree.kernel.branching import choose_any, choose_fractional, learn
-from paretrail.engine.tree.kernel.build_tableau import factor_step, rebuild, retire_slack_cuts, start
-from paretrail.engine.tree.kernel.node_stack import (
+from paretrail.engine.tree.dense.kernel.branching import choose_any, choose_fractional, update_pseudocost
+from paretrail.engine.tree.dense.kernel.build_tableau import factor_step, rebuild, retire_slack_cuts, start
+from paretrail.engine.tree.dense.kernel.node_stack import (
     TRACE_WORDS,
     bind_frame,
     bind_scratch,
     drop_column,
-    has_room,
+    has_capacity,
     head,
     pop,
     push,
 )
-from paretrail.engine.tree.kernel.report import offer, record_leaf, record_split, report_box, report_root
-from paretrail.engine.tree.kernel.safe_bounds import EMPTY, NARROWED, fix_by_cost, propagate, refutes
-from paretrail.engine.tree.kernel.simplex import entering_column, exchange, leaving_row, restrict
-from paretrail.engine.tree.native.jit import kernel
-from paretrail.engine.tree.native.workspace import (
+from paretrail.engine.tree.dense.kernel.report import offer, record_leaf, record_split, report_box, report_root
+from paretrail.engine.tree.dense.kernel.safe_bounds import (
+    EMPTY,
+    NARROWED,
+    clear_multipliers,
+    fix_by_reduced_cost,
+    propagate,
+    safe_dual_bound_prunes,
+    set_multiplier,
+)
+from paretrail.engine.tree.dense.kernel.simplex import entering_column, exchange, leaving_row, restrict
+from paretrail.engine.tree.dense.workspace import (
     BRANCH,
     CLOSE,
-    CROWDED,
     CUT_OFF,
     DESCEND,
     DOWN_FIRST,
@@ -33,9 +39,12 @@ from paretrail.engine.tree.native.workspace import (
     RUNNING,
     SETTLED,
     SOLVE,
+    STALLED,
     START,
     Workspace,
 )
+from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.native.primitives import shifted
 
 MANY_ROWS = 32
 """With fewer, the simplex finds what propagation would, and sooner."""
@@ -52,12 +61,12 @@ def advance(w: Workspace) -> int:
     while status == RUNNING:
         if w.effort >= w.budget or w.nodes >= w.node_limit or w.traced > 8 * TRACE_WORDS:
             status = PAUSED
-        elif not has_room(w):
+        elif not has_capacity(w):
             status = FULL
         elif w.phase == SOLVE:
             status = _solve(w)
         elif w.phase == BRANCH:
-            status = _branch_blindly(w)
+            status = _branch_without_lp(w)
         elif w.phase == FACTOR:
             factor_step(w)
         elif w.phase == DESCEND:
@@ -71,19 +80,19 @@ def advance(w: Workspace) -> int:
 
 @kernel
 def _take_limits(w: Workspace) -> None:
-    """Bring the current node up to date with the goals' limits."""
+    """Bring the current node up to date with the objective rows' limits."""
     frame = head(w, w.frame)
-    for row in range(w.goals):
+    for row in range(w.objective_rows):
         w.floors[row] = w.limits[row]
     if frame.version != w.version:
         frame.version, w.branched = w.version, -1
-        for place in range(-w.rows, w.columns):
-            row = w.members[place] - w.variables
-            if 0 <= row < w.goals:
+        for position in range(-w.rows, w.columns):
+            row = w.variable_at[position] - w.variables
+            if 0 <= row < w.objective_rows:
                 if frame.lent:
-                    w.lower[place] = w.floors[row]
+                    w.lower[position] = w.floors[row]
                 else:
-                    restrict(w, place, w.floors[row], w.upper[place])
+                    restrict(w, position, w.floors[row], w.upper[position])
         if w.phase == BRANCH:
             w.phase = SOLVE
 
@@ -103,52 +112,65 @@ def _close(w: Workspace, outcome: int) -> int:
     """The node is done with. Its parent becomes the sibling."""
     record_leaf(w, outcome)
     if w.pivots:
-        learn(w, min(w.values[-1] - w.loss, 0.0) if outcome == CUT_OFF else 0.0)
+        update_pseudocost(w, min(w.values[-1] - w.loss, 0.0) if outcome == CUT_OFF else 0.0)
     if w.depth <= 1:
         return EXHAUSTED
     pop(w)
     frame = head(w, w.frame)
     w.descent = frame.descent
     _take_limits(w)
-    _enter_child(w, frame.place, frame.split, 1 - frame.upwards)
+    _enter_child(w, frame.position, frame.split, 1 - frame.upwards)
     return RUNNING
 
 
 @kernel
-def _enter_child(w: Workspace, place: int, split: float, upwards: int) -> None:
-    lower, upper = (split + 1.0, w.upper[place]) if upwards else (w.lower[place], split)
-    w.distance, w.parent_margin = max(lower - w.values[place], w.values[place] - upper), w.values[-1]
-    w.branched = 4 * w.members[place] + 2 * upwards if w.distance > 1e-3 else -1
+def _enter_child(w: Workspace, position: int, split: float, upwards: int) -> None:
+    lower, upper = (split + 1.0, w.upper[position]) if upwards else (w.lower[position], split)
+    w.distance, w.parent_margin = max(lower - w.values[position], w.values[position] - upper), w.values[-1]
+    w.branched = 4 * w.variable_at[position] + 2 * upwards if w.distance > 1e-3 else -1
     w.phase, w.pivots, w.rebuilt = SOLVE, 0, 0
     if head(w, w.frame).lent:
-        w.lower[place], w.upper[place] = lower, upper
+        w.lower[position], w.upper[position] = lower, upper
         rebuild(w)
     else:
-        restrict(w, place, lower, upper)
+        restrict(w, position, lower, upper)
 
 
 @kernel
 def _split(w: Workspace) -> int:
     frame = head(w, w.frame)
     frame.descent = w.descent = w.descent + 1
-    record_split(w, DOWN_FIRST + frame.upwards, w.members[frame.place], frame.split)
-    if w.doomed and _refutes_child(w, frame.place, frame.split, frame.upwards):
-        _enter_child(w, frame.place, frame.split, 1 - frame.upwards)
+    record_split(w, DOWN_FIRST + frame.upwards, w.variable_at[frame.position], frame.split)
+    if w.looks_infeasible and _prunes_child(w, frame.position, frame.split, frame.upwards):
+        _enter_child(w, frame.position, frame.split, 1 - frame.upwards)
     else:
         push(w)
-        _enter_child(w, frame.place, frame.split, frame.upwards)
+        _enter_child(w, frame.position, frame.split, frame.upwards)
     return RUNNING
 
 
 @kernel
-def _refutes_child(w: Workspace, place: int, split: float, upwards: int) -> bool:
+def _prunes(w: Workspace, weight: float, i: int, step: float) -> bool:
+    """Read multipliers from the tableau, as `weight` times row 0 plus `step` times row i, and try them as a proof."""
+    n, row = w.variables, shifted(w.tableau, i * w.stride)
+    clear_multipliers(w)
+    for j in range(w.columns):
+        if w.variable_at[j] >= n:
+            set_multiplier(w, w.variable_at[j] - n, -weight * w.tableau[j] - step * row[j])
+    if i and w.variable_at[-1 - i] >= n:
+        set_multiplier(w, w.variable_at[-1 - i] - n, step)
+    return safe_dual_bound_prunes(w)
+
+
+@kernel
+def _prunes_child(w: Workspace, position: int, split: float, upwards: int) -> bool:
     """Close a child by one step of the simplex, without making a copy for it."""
-    lower, upper, direction = w.lower[place], w.upper[place], 2.0 * upwards - 1.0
-    distance = abs(split + upwards - w.values[place])
-    stuck = entering_column(w, -1 - place, direction, distance) < 0
-    w.lower[place], w.upper[place] = (split + 1.0, upper) if upwards else (lower, split)
-    closed = refutes(w, 0.0 if stuck else 1.0, -1 - place, direction * (1.0 if stuck else w.step))
-    w.lower[place], w.upper[place] = lower, upper
+    lower, upper, direction = w.lower[position], w.upper[position], 2.0 * upwards - 1.0
+    distance = abs(split + upwards - w.values[position])
+    stuck = entering_column(w, -1 - position, direction, distance) < 0
+    w.lower[position], w.upper[position] = (split + 1.0, upper) if upwards else (lower, split)
+    closed = _prunes(w, 0.0 if stuck else 1.0, -1 - position, direction * (1.0 if stuck else w.step))
+    w.lower[position], w.upper[position] = lower, upper
     if closed:
         record_leaf(w, INFEASIBLE if stuck else CUT_OFF)
     return closed
@@ -161,19 +183,19 @@ def _solve(w: Workspace) -> int:
     if i == 0:
         return _solved(w)
     if w.pivots > 20 * (w.rows + w.columns) + 200:
-        return _doubt(w)
+        return _recover_numerically(w)
     value = w.values[-1 - i]
     direction = 1.0 if value < w.lower[-1 - i] else -1.0
     excess = max(w.lower[-1 - i] - value, value - w.upper[-1 - i])
     j = entering_column(w, i, direction, excess)
     if j < 0:
-        return _close(w, INFEASIBLE) if refutes(w, 0.0, i, direction) else _doubt(w)
+        return _close(w, INFEASIBLE) if _prunes(w, 0.0, i, direction) else _recover_numerically(w)
     if w.pivots == 0:
         w.parent_margin = w.values[-1] - w.loss
-    if w.loss > w.values[-1] and refutes(w, 1.0, i, direction * w.step):
+    if w.loss > w.values[-1] and _prunes(w, 1.0, i, direction * w.step):
         return _close(w, CUT_OFF)
     exchange(w, i, j, direction)
-    if w.sides[j] == 0.0 and w.members[j] < w.variables:
+    if w.sides[j] == 0.0 and w.variable_at[j] < w.variables:
         drop_column(w, j)
     return RUNNING
 
@@ -181,18 +203,18 @@ def _solve(w: Workspace) -> int:
 @kernel
 def _solved(w: Workspace) -> int:
     w.loss = 0.0
-    if refutes(w, 1.0, 0, 0.0):
+    if _prunes(w, 1.0, 0, 0.0):
         return _close(w, CUT_OFF)
-    if w.values[-1] < -w.drift - 4.0 * w.error or not w.room < w.values[-1] + 1.0 + 4.0 * w.error:
-        return _doubt(w)
-    learn(w, w.values[-1])
+    if w.values[-1] < -w.drift - 4.0 * w.error or not w.slack < w.values[-1] + 1.0 + 4.0 * w.error:
+        return _recover_numerically(w)
+    update_pseudocost(w, w.values[-1])
     if w.depth == 0:
         report_root(w)
-        fix_by_cost(w)
+        fix_by_reduced_cost(w)
         retire_slack_cuts(w)
         return RELAXED
     tied = _is_tied(w)
-    if fix_by_cost(w):
+    if fix_by_reduced_cost(w):
         return RUNNING
     if w.rows > MANY_ROWS:
         outcome = propagate(w)
@@ -203,16 +225,16 @@ def _solved(w: Workspace) -> int:
     if not choose_fractional(w):
         w.phase = BRANCH
         return FOUND if offer(w) else RUNNING
-    return CROWDED if tied and _stall(w) else _split(w)
+    return STALLED if tied and _stall(w) else _split(w)
 
 
 @kernel
 def _is_tied(w: Workspace) -> bool:
     """Whether the last proof would have closed the node, but for ties or for its error term."""
-    room = w.room - 3.0 * w.error * w.blurred
-    for row in range(w.goals):
-        room -= max(w.multipliers[row], 0.0) * w.steps[row]
-    return room < 0.0
+    slack = w.slack - 3.0 * w.error * w.inexact
+    for row in range(w.objective_rows):
+        slack -= max(w.multipliers[row], 0.0) * w.steps[row]
+    return slack < 0.0
 
 
 @kernel
@@ -226,7 +248,7 @@ def _stall(w: Workspace) -> bool:
 
 
 @kernel
-def _doubt(w: Workspace) -> int:
+def _recover_numerically(w: Workspace) -> int:
     """The tableau and the proof disagree. Build it afresh; if that does not help, split without it."""
     if not w.rebuilt:
         rebuild(w)
@@ -240,7 +262,7 @@ def _doubt(w: Workspace) -> int:
 
 
 @kernel
-def _branch_blindly(w: Workspace) -> int:
+def _branch_without_lp(w: Workspace) -> int:
     """The node's own point has been offered, but others may be as good."""
     outcome = propagate(w)
     if outcome == EMPTY:
@@ -250,4 +272,4 @@ def _branch_blindly(w: Workspace) -> int:
         return RUNNING
     if not choose_any(w):
         return FOUND if offer(w) else _close(w, SETTLED)
-    return CROWDED if _stall(w) else _split(w)
+    return STALLED if _stall(w) else _split(w)

@@ -1,16 +1,17 @@
 """What the kernel tells Python: points, the root's basis, and the record of the nodes."""
 
-from paretrail.engine.tree.native.jit import floor, kernel, store_byte
-from paretrail.engine.tree.native.workspace import Workspace
+from paretrail.engine.tree.dense.workspace import Workspace
+from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.native.primitives import floor
 
 
 @kernel
 def _write(w: Workspace, number: int) -> None:
     while number > 127:
-        store_byte(w.trace, w.traced, number & 127 | 128)
+        w.trace[w.traced] = number & 127 | 128
         w.traced += 1
         number >>= 7
-    store_byte(w.trace, w.traced, number)
+    w.trace[w.traced] = number
     w.traced += 1
 
 
@@ -23,7 +24,7 @@ def record_leaf(w: Workspace, outcome: int) -> None:
 
 @kernel
 def record_split(w: Workspace, kind: int, variable: int, split: float) -> None:
-    """The packing is read by `nodes.decode`."""
+    """The packing is read by `node_record.decode`."""
     record_leaf(w, variable << 3 | kind)
     if w.tracing:
         _write(w, int(split) << 1 ^ int(split) >> 63)
@@ -40,10 +41,12 @@ def _activity(w: Workspace, row: int) -> float:
 @kernel
 def offer(w: Workspace) -> bool:
     """Round the node's point. Whether it is new, and may meet every row: only a sure breach turns it down."""
-    for place in range(-w.rows, w.columns):
-        if w.members[place] < w.variables:
-            value = floor(w.values[place] + 0.5)
-            w.assigned[w.members[place]] = min(value, w.upper[place]) if value > w.lower[place] else w.lower[place]
+    for position in range(-w.rows, w.columns):
+        if w.variable_at[position] < w.variables:
+            value = floor(w.values[position] + 0.5)
+            w.assigned[w.variable_at[position]] = (
+                min(value, w.upper[position]) if value > w.lower[position] else w.lower[position]
+            )
     fresh, count = w.offered == 0, 0
     for j in range(w.variables):
         value = w.assigned[j]
@@ -57,7 +60,7 @@ def offer(w: Workspace) -> bool:
     w.offered = 0
     for row in range(w.totals - 1):
         w.point_totals[row] = _activity(w, row)
-    values = w.rising
+    values = w.activities
     for row in range(w.height):
         values[row] = 0.0
     for k in range(count):
@@ -76,14 +79,14 @@ def offer(w: Workspace) -> bool:
 @kernel
 def report_root(w: Workspace) -> None:
     """The relaxation's margin, point and basis."""
-    n, marks, count = w.variables, w.standing, 0
+    n, marks, count = w.variables, w.root_sides, 0
     for j in range(n):
         marks[j], w.relaxed_point[j] = 0, w.assigned[j]
-    for place in range(-w.rows, w.columns):
-        j = w.members[place]
+    for position in range(-w.rows, w.columns):
+        j = w.variable_at[position]
         if j < n:
-            w.relaxed_point[j] = w.values[place]
-            marks[j] = 1 if place < 0 else 2 * (w.sides[place] < 0.0)
+            w.relaxed_point[j] = w.values[position]
+            marks[j] = 1 if position < 0 else 2 * (w.sides[position] < 0.0)
     for j in range(n):
         w.basis[count] = j
         count += marks[j] == 1
@@ -93,8 +96,8 @@ def report_root(w: Workspace) -> None:
         count += marks[j] == 2
     w.raised_count, w.tight_count = count - w.basic_count, 0
     for j in range(w.columns):
-        if w.members[j] >= n:
-            w.basis[count + w.tight_count] = 2 * (w.members[j] - n) + (w.sides[j] < 0.0)
+        if w.variable_at[j] >= n:
+            w.basis[count + w.tight_count] = 2 * (w.variable_at[j] - n) + (w.sides[j] < 0.0)
             w.tight_count += 1
     w.margin, w.spread = w.values[-1], _spread(w)
 
@@ -107,7 +110,7 @@ def _spread(w: Workspace) -> float:
         following = 1e30
         for j in range(w.columns):
             cost = abs(w.tableau[j])
-            if w.members[j] < w.variables and least < cost < following:
+            if w.variable_at[j] < w.variables and least < cost < following:
                 following = cost
         if following == 1e30:
             break
@@ -117,10 +120,10 @@ def _spread(w: Workspace) -> float:
 
 @kernel
 def report_box(w: Workspace) -> None:
-    """The node's bounds, in `member_lower` and `member_upper`."""
+    """The node's bounds, in `box_lower` and `box_upper`."""
     for j in range(w.variables):
-        w.member_lower[j] = w.member_upper[j] = w.assigned[j]
-    for place in range(-w.rows, w.columns):
-        j = w.members[place]
+        w.box_lower[j] = w.box_upper[j] = w.assigned[j]
+    for position in range(-w.rows, w.columns):
+        j = w.variable_at[position]
         if j < w.variables:
-            w.member_lower[j], w.member_upper[j] = w.lower[place], w.upper[place]
+            w.box_lower[j], w.box_upper[j] = w.lower[position], w.upper[position]

@@ -8,7 +8,7 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from paretrail.engine.problem.program import Form, Row, RowKey, Space
-from paretrail.engine.tree.native.workspace import Workspace
+from paretrail.engine.tree.dense.workspace import Workspace
 
 LARGEST = 2**50
 """Whole numbers up to this, and their sums and halves, are exact in floats."""
@@ -33,7 +33,7 @@ def totals_of(space: Space) -> tuple[Form, ...]:
     return total_forms(space.objectives)
 
 
-class Line(NamedTuple):
+class ScaledForm(NamedTuple):
     """A form is constant + divisor · y, for a whole y from `least` to `most`. The kernel sees y / scale."""
 
     form: Form
@@ -56,7 +56,7 @@ class Line(NamedTuple):
         return self.constant + self.divisor * y
 
 
-Lines = dict[Form, Line]
+ScaledForms = dict[Form, ScaledForm]
 
 
 class Box:
@@ -71,7 +71,7 @@ class Box:
         self.extent = sum(self._sizes)
         self.empty = min(self._widths) < 0
 
-    def line(self, form: Form) -> Line:
+    def scaled(self, form: Form) -> ScaledForm:
         divisor, sizes = gcd(*form.coefficients) or 1, list(map(abs, form.coefficients))
         middle = sum(map(mul, form.coefficients, map(self._sums.__getitem__, form.variables)))
         width = sum(map(mul, sizes, map(self._widths.__getitem__, form.variables)))
@@ -80,16 +80,18 @@ class Box:
         least, most = (middle - width) // (2 * divisor), (middle + width) // (2 * divisor)
         unit = divisor * scale
         terms = array("q", form.variables), array("d", [a / unit for a in form.coefficients])
-        return Line(form, form.constant, divisor, scale, least, most, size // divisor + 1, *terms)
+        return ScaledForm(form, form.constant, divisor, scale, least, most, size // divisor + 1, *terms)
 
 
 class Matrix:
     """Read-only once built, so searches on any thread may share it. The bounds must fit."""
 
-    def __init__(self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row], lines: Lines | None = None) -> None:
-        """`lines` are any that were worked out before in this box."""
-        self.box, self.empty, known = box, box.empty, lines or {}
-        self.totals = [known.get(form) or box.line(form) for form in totals]
+    def __init__(
+        self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row], forms: ScaledForms | None = None
+    ) -> None:
+        """`forms` are any that were worked out before in this box."""
+        self.box, self.empty, known = box, box.empty, forms or {}
+        self.totals = [known.get(form) or box.scaled(form) for form in totals]
         self.keys: list[RowKey] = []
         """Of the rows that can bind."""
         self.units: list[int] = []
@@ -97,18 +99,18 @@ class Matrix:
         self._arrays: dict[str, array[Any]] = {name: array(kind) for name, kind in _ARRAYS.items()}
         self._arrays["starts"].append(0)
         self._arrays["lowest"], self._arrays["highest"] = box.arrays
-        for line in self.totals:
-            self._append(line, line.least, line.most)
-        limited = [known.get(row.form) or box.line(row.form) for row in rows]
-        self.lines = (*self.totals, *limited)
+        for scaled in self.totals:
+            self._append(scaled, scaled.least, scaled.most)
+        limited = [known.get(row.form) or box.scaled(row.form) for row in rows]
+        self.forms = (*self.totals, *limited)
         kept = self._extend(rows, limited)
         self._constraints = len(self.keys)
         self._lay_out()
         # The error term must be well below one unit, and the row's every partial sum a float.
-        sharpest = 2**48 // (self._terms + MOST_CUTS)
-        self.sharp = [line.size < sharpest for line in self.totals]
+        largest_exact = 2**48 // (self._terms + MOST_CUTS)
+        self.exact = [scaled.size < largest_exact for scaled in self.totals]
         """For each total, whether the kernel gets its values exactly."""
-        self.blurred_rows = [row for row, line in kept if line.size >= sharpest]
+        self.inexact_rows = [row for row, scaled in kept if scaled.size >= largest_exact]
         """Those that a point from the kernel may break."""
 
     def with_cuts(self, cuts: Sequence[Row]) -> "Matrix":
@@ -119,31 +121,31 @@ class Matrix:
         twin.keys, twin.units = self.keys.copy(), self.units.copy()
         twin._arrays = {name: held[:] for name, held in self._arrays.items()}
         cuts = cuts[: MOST_CUTS + self._constraints - len(self.keys)]
-        twin._extend(cuts, [self.box.line(cut.form) for cut in cuts])
+        twin._extend(cuts, [self.box.scaled(cut.form) for cut in cuts])
         twin._lay_out()
         return twin
 
-    def _extend(self, rows: Sequence[Row], lines: list[Line]) -> list[tuple[Row, Line]]:
+    def _extend(self, rows: Sequence[Row], forms: list[ScaledForm]) -> list[tuple[Row, ScaledForm]]:
         kept = []
-        for row, line in zip(rows, lines, strict=True):
-            least = line.least if row.lower is None else max(line.least, line.at_least(row.lower))
-            most = line.most if row.upper is None else min(line.most, row.upper // line.divisor)
+        for row, scaled in zip(rows, forms, strict=True):
+            least = scaled.least if row.lower is None else max(scaled.least, scaled.at_least(row.lower))
+            most = scaled.most if row.upper is None else min(scaled.most, row.upper // scaled.divisor)
             self.empty |= least > most
-            if least <= most and (least, most) != (line.least, line.most):
-                self._append(line, least, most)
+            if least <= most and (least, most) != (scaled.least, scaled.most):
+                self._append(scaled, least, most)
                 self.keys.append(row.key)
-                self.units.append(line.divisor * line.scale)
-                kept.append((row, line))
+                self.units.append(scaled.divisor * scaled.scale)
+                kept.append((row, scaled))
         return kept
 
-    def _append(self, line: Line, least: int, most: int) -> None:
+    def _append(self, scaled: ScaledForm, least: int, most: int) -> None:
         arrays = self._arrays
-        arrays["indices"].extend(line.indices)
+        arrays["indices"].extend(scaled.indices)
         arrays["starts"].append(len(arrays["indices"]))
-        arrays["coefficients"].extend(line.coefficients)
-        arrays["least"].append(least / line.scale)
-        arrays["most"].append(most / line.scale)
-        arrays["sizes"].append(max(2 * line.size / line.scale, 1.0))
+        arrays["coefficients"].extend(scaled.coefficients)
+        arrays["least"].append(least / scaled.scale)
+        arrays["most"].append(most / scaled.scale)
+        arrays["sizes"].append(max(2 * scaled.size / scaled.scale, 1.0))
 
     def _lay_out(self) -> None:
         self.position = {key: k for k, key in enumerate(self.keys)}
@@ -163,13 +165,15 @@ class Matrix:
 
 def matrix_of(space: Space, earlier: Space | None = None) -> Matrix | None:
     """None if some bound is missing or far off. A new scale or requirement leaves most of an earlier one as it is."""
-    region = space.feasible_set
-    if earlier is not None and (earlier.feasible_set.lower, earlier.feasible_set.upper) == (region.lower, region.upper):
-        old = earlier.derived(matrix_of)
-        return old and Matrix(old.box, space.derived(totals_of), region.rows, {line.form: line for line in old.lines})
-    if not fits(*region.whole_bounds, NEAR):
+    feasible_set = space.feasible_set
+    if earlier is not None and earlier.feasible_set.whole_bounds == feasible_set.whole_bounds:
+        old = None if earlier.is_mixed else earlier.derived(matrix_of)
+        if old is not None:
+            known = {scaled.form: scaled for scaled in old.forms}
+            return Matrix(old.box, space.derived(totals_of), feasible_set.rows, known)
+    if not fits(*feasible_set.whole_bounds, NEAR):
         return None
-    return Matrix(Box(region.lower, region.upper), space.derived(totals_of), region.rows)
+    return Matrix(Box(feasible_set.lower, feasible_set.upper), space.derived(totals_of), feasible_set.rows)
 
 
 def viewed(held: "array[Any]") -> Any:

@@ -6,7 +6,7 @@ import pytest
 
 from paretrail import Session, read_model
 
-CASES = Path(__file__).parents[2] / "cases" / "numerics"
+CASES = Path(__file__).parents[3] / "cases" / "numerics"
 
 
 @pytest.mark.parametrize("method", ["tree", "cuts"])

@@ -1,9 +1,11 @@
 """Builds a node's tableau from the matrix: at the root, and again where it was lent or has drifted."""
 
-from paretrail.engine.tree.kernel.node_stack import copy, drop_fixed, drop_row, head, shape_frame
-from paretrail.engine.tree.kernel.simplex import pivot, restrict
-from paretrail.engine.tree.native.jit import kernel, load, shifted, splat, store
-from paretrail.engine.tree.native.workspace import FACTOR, LANES, SOLVE, Workspace
+from paretrail.engine.tree.dense.kernel.node_stack import copy, drop_fixed, drop_row, head, shape_frame
+from paretrail.engine.tree.dense.kernel.simplex import pivot, restrict
+from paretrail.engine.tree.dense.workspace import FACTOR, SOLVE, Workspace
+from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.native.primitives import load, shifted, splat, store
+from paretrail.engine.tree.native.structs import LANES
 
 ABSENT, BASIC, NONBASIC = range(3)
 
@@ -11,7 +13,7 @@ ABSENT, BASIC, NONBASIC = range(3)
 @kernel
 def source(w: Workspace, row: int) -> int:
     """Where one of the search's rows is in the matrix."""
-    return int(w.goal_totals[row]) if row < w.goals else row - w.goals + w.totals
+    return int(w.row_totals[row]) if row < w.objective_rows else row - w.objective_rows + w.totals
 
 
 @kernel
@@ -39,7 +41,7 @@ def retire_slack_cuts(w: Workspace) -> None:
     """A cut that does not hold the root's relaxation in place costs more than it brings. It becomes 0 <= 0 <= 0."""
     rows = w.rows
     for i in range(rows - 1, 0, -1):
-        row = w.members[-1 - i] - w.variables
+        row = w.variable_at[-1 - i] - w.variables
         if row >= w.height - w.cuts:
             w.row_sizes[row] = w.floors[row] = w.ceilings[row] = w.settled[row] = 0.0
             drop_row(w, i)
@@ -51,15 +53,15 @@ def retire_slack_cuts(w: Workspace) -> None:
 def start(w: Workspace) -> None:
     n = w.variables
     for j in range(n):
-        w.standing[j], w.member_lower[j], w.member_upper[j] = NONBASIC, w.lowest[j], w.highest[j]
+        w.basis_status[j], w.box_lower[j], w.box_upper[j] = NONBASIC, w.lowest[j], w.highest[j]
     for row in range(w.height):
         at = source(w, row)
-        w.floors[row] = w.limits[row] if row < w.goals else w.least[at]
-        w.ceilings[row], w.row_sizes[row], w.rising[row] = w.most[at], w.sizes[at], 0.0
-        w.standing[n + row] = BASIC
+        w.floors[row] = w.limits[row] if row < w.objective_rows else w.least[at]
+        w.ceilings[row], w.row_sizes[row], w.saved_settled[row] = w.most[at], w.sizes[at], 0.0
+        w.basis_status[n + row] = BASIC
     _transpose(w)
     for k in range(w.warm_count):
-        w.standing[w.warm[k]] = BASIC if w.warm[k] < n else NONBASIC
+        w.basis_status[w.warm[k]] = BASIC if w.warm[k] < n else NONBASIC
     w.frame, w.depth, w.branched, w.offered, w.rebuilt = w.bottom, 0, -1, 0, 0
     head(w, w.frame).tableau = w.frame
     _lay_out(w)
@@ -67,27 +69,27 @@ def start(w: Workspace) -> None:
 
 @kernel
 def rebuild(w: Workspace) -> None:
-    for member in range(w.variables + w.height):
-        w.standing[member] = ABSENT
-    for place in range(-w.rows, w.columns):
-        if place != -1:
-            member = w.members[place]
-            w.standing[member] = BASIC if place < 0 else NONBASIC
-            w.member_lower[member], w.member_upper[member] = w.lower[place], w.upper[place]
-    copy(w.rising, w.settled, 0, w.height)
+    for variable in range(w.variables + w.height):
+        w.basis_status[variable] = ABSENT
+    for position in range(-w.rows, w.columns):
+        if position != -1:
+            variable = w.variable_at[position]
+            w.basis_status[variable] = BASIC if position < 0 else NONBASIC
+            w.box_lower[variable], w.box_upper[variable] = w.lower[position], w.upper[position]
+    copy(w.saved_settled, w.settled, 0, w.height)
     w.rebuilt = 1
     _lay_out(w)
 
 
 @kernel
 def _lay_out(w: Workspace) -> None:
-    """The tableau with every slack basic, from `standing`, the members' bounds, and in `rising` what is settled."""
+    """The tableau with every slack basic, from `basis_status`, the node's box and `saved_settled`."""
     n, rows, columns = w.variables, 0, 1
-    for member in range(n + w.height):
-        if w.standing[member] != ABSENT:
-            rows, columns = rows + (member >= n), columns + (member < n)
+    for variable in range(n + w.height):
+        if w.basis_status[variable] != ABSENT:
+            rows, columns = rows + (variable >= n), columns + (variable < n)
     shape_frame(w, rows + 1, columns)
-    copy(w.settled, w.rising, 0, w.height)
+    copy(w.settled, w.saved_settled, 0, w.height)
     for k in range(0, w.rows * w.stride, LANES):
         store(w.tableau, k, splat(0.0))
     for k in range(0, w.stride, LANES):
@@ -102,29 +104,29 @@ def _lay_out(w: Workspace) -> None:
 @kernel
 def _fill(w: Workspace) -> None:
     """The last column is t, for now."""
-    n, row_of, i, j = w.variables, w.candidates, 1, 0
+    n, row_of, i, j = w.variables, w.tableau_rows, 1, 0
     for row in range(w.height):
         row_of[row] = 0
-        if w.standing[n + row] != ABSENT:
-            row_of[row], place = i, -1 - i
-            w.members[place], w.values[place] = n + row, w.settled[row]
-            w.lower[place], w.upper[place] = w.floors[row], w.ceilings[row]
-            w.tableau[i * w.stride + w.columns - 1] = -w.pulls[row] if row < w.goals else 0.0
+        if w.basis_status[n + row] != ABSENT:
+            row_of[row], position = i, -1 - i
+            w.variable_at[position], w.values[position] = n + row, w.settled[row]
+            w.lower[position], w.upper[position] = w.floors[row], w.ceilings[row]
+            w.tableau[i * w.stride + w.columns - 1] = -w.pulls[row] if row < w.objective_rows else 0.0
             i += 1
-    for member in range(n):
-        if w.standing[member] != ABSENT:
-            lower, upper = w.member_lower[member], w.member_upper[member]
+    for variable in range(n):
+        if w.basis_status[variable] != ABSENT:
+            lower, upper = w.box_lower[variable], w.box_upper[variable]
             value = min(max(0.0, lower), upper)
-            w.members[j], w.lower[j], w.upper[j], w.values[j] = member, lower, upper, value
-            for e in range(w.column_starts[member], w.column_starts[member + 1]):
+            w.variable_at[j], w.lower[j], w.upper[j], w.values[j] = variable, lower, upper, value
+            for e in range(w.column_starts[variable], w.column_starts[variable + 1]):
                 i = row_of[w.column_rows[e]]
                 if i:
                     w.tableau[i * w.stride + j] = w.column_values[e]
                     w.values[-1 - i] += w.column_values[e] * value
-            w.tableau[j] = -w.jitter * (1.0 + (member * 40503 & 1023) / 1024.0)
+            w.tableau[j] = -w.perturbation * (1.0 + (variable * 40503 & 1023) / 1024.0)
             j += 1
-    w.members[j], w.lower[j], w.upper[j], w.values[j], w.tableau[j] = n + w.height, 0.0, 0.0, 0.0, 1.0
-    w.members[-1], w.lower[-1], w.upper[-1], w.values[-1] = n + w.height, 0.0, 0.0, 0.0
+    w.variable_at[j], w.lower[j], w.upper[j], w.values[j], w.tableau[j] = n + w.height, 0.0, 0.0, 0.0, 1.0
+    w.variable_at[-1], w.lower[-1], w.upper[-1], w.values[-1] = n + w.height, 0.0, 0.0, 0.0
 
 
 @kernel
@@ -134,13 +136,13 @@ def _enter_margin(w: Workspace) -> None:
     for i in range(1, w.rows):
         pull = -w.tableau[i * w.stride + last]
         if pull > 0.0:
-            reach = (w.upper[-1 - i] - w.lower[-1 - i]) / pull + 1e30 * (w.standing[w.members[-1 - i]] == BASIC)
+            reach = (w.upper[-1 - i] - w.lower[-1 - i]) / pull + 1e30 * (w.basis_status[w.variable_at[-1 - i]] == BASIC)
             if best == 0 or reach < least:
                 best, least = i, reach
     pivot(w, best, last)
     w.rows -= 1
     here, end = -1 - best, -1 - w.rows
-    w.members[here], w.lower[here] = w.members[end], w.lower[end]
+    w.variable_at[here], w.lower[here] = w.variable_at[end], w.lower[end]
     w.upper[here], w.values[here] = w.upper[end], w.values[end]
     for k in range(0, w.stride, LANES):
         store(shifted(w.tableau, best * w.stride), k, load(shifted(w.tableau, w.rows * w.stride), k))
@@ -152,11 +154,11 @@ def factor_step(w: Workspace) -> None:
     while w.cursor < w.columns:
         j = w.cursor
         w.cursor += 1
-        if w.members[j] < w.variables and w.standing[w.members[j]] == BASIC:
+        if w.variable_at[j] < w.variables and w.basis_status[w.variable_at[j]] == BASIC:
             best, largest = 0, 1e-5
             for i in range(1, w.rows):
                 size = abs(w.tableau[i * w.stride + j])
-                if size > largest and w.standing[w.members[-1 - i]] == NONBASIC:
+                if size > largest and w.basis_status[w.variable_at[-1 - i]] == NONBASIC:
                     best, largest = i, size
             if best:
                 pivot(w, best, j)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from paretrail.engine.events.trace import CutAdded, CutDropped
 from paretrail.engine.problem.program import Form, Row, RowKey
 from paretrail.engine.solver_state import Basis, Cut
-from paretrail.engine.tree.cutting.gomory import MAX_COEFFICIENT
+from paretrail.engine.tree.dense.cutting.gomory import MAX_COEFFICIENT
+from paretrail.engine.tree.dense.matrix import MOST_CUTS
 from paretrail.engine.tree.incumbent import Incumbent
-from paretrail.engine.tree.native.matrix import MOST_CUTS
 
 MAX_SLACK_CUTS = 24
 """How many cuts stay in the pool although they do not hold the relaxation in place."""

@@ -3,12 +3,12 @@
 from itertools import islice
 
 from paretrail.engine.events.trace import CutAdded
-from paretrail.engine.tree.cutoff_search import CutoffSearch
-from paretrail.engine.tree.cutting.gomory import GomorySeparator
-from paretrail.engine.tree.cutting.pool import Pool
-from paretrail.engine.tree.cutting.separation import Separator
+from paretrail.engine.tree.dense.cutoff_search import CutoffSearch
+from paretrail.engine.tree.dense.cutting.gomory import GomorySeparator
+from paretrail.engine.tree.dense.cutting.pool import Pool
+from paretrail.engine.tree.dense.cutting.separation import Separator
+from paretrail.engine.tree.dense.matrix import Matrix
 from paretrail.engine.tree.incumbent import Steps
-from paretrail.engine.tree.native.matrix import Matrix
 
 GOMORY_ROWS = 80
 """How many rows of the tableau are tried in a round."""
@@ -22,7 +22,7 @@ TAILING_OFF_RATIO = 200
 def one_round(search: CutoffSearch, base: Matrix, pool: Pool, *, general: bool) -> Steps[CutoffSearch | None]:
     """Add a round of cuts to the pool, and return the root relaxed again. `general` asks for Gomory's as well."""
     incumbent = search.incumbent
-    program, point = incumbent.program, search.machine.relaxed_point()
+    program, point = incumbent.program, search.handle.relaxed_point()
     events = yield from incumbent.quietly(program.space.derived(Separator).cuts(point))
     if general:
         events += yield from _gomory_cuts(search, GomorySeparator(program.space.feasible_set, pool.lasting(), point))
@@ -42,7 +42,7 @@ def one_round(search: CutoffSearch, base: Matrix, pool: Pool, *, general: bool) 
 def _gomory_cuts(search: CutoffSearch, gomory: GomorySeparator) -> Steps[list[CutAdded]]:
     """Return cuts from the most fractional rows, for as long as a fair share of the rows gives one."""
     events: list[CutAdded] = []
-    for tried, source in enumerate(islice(search.machine.fractional_rows(), GOMORY_ROWS), 1):
+    for tried, source in enumerate(islice(search.handle.fractional_rows(), GOMORY_ROWS), 1):
         events += filter(None, [gomory.cut(*source)])
         if tried > 4 * (len(events) + 1):
             break

@@ -8,14 +8,14 @@ from attrs import frozen
 from paretrail.engine.mip.propagation import propagated
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Program, Space
+from paretrail.engine.tree.dense.matrix import NEAR, Box, Matrix, fits, totals_of
+from paretrail.engine.tree.dense.unbounded import bounding
 from paretrail.engine.tree.exact_fallback import solve_box
 from paretrail.engine.tree.incumbent import Incumbent, Steps
-from paretrail.engine.tree.native.matrix import NEAR, Box, Matrix, fits, totals_of
 from paretrail.engine.tree.stage import Stage
-from paretrail.engine.tree.unbounded import bounding
 
-TRIAL_WIDTHS = (2**6, 2**12, 2**22)
-TRIAL_NODES = 2000
+DIVE_WIDTHS = (2**6, 2**12, 2**22)
+DIVE_NODES = 2000
 
 
 class Unbounded(Exception):
@@ -69,12 +69,12 @@ class UnboundedSearch:
 
     def _try_near_zero(self, feasible_set: FeasibleSet) -> Steps[None]:
         """Look for a good plan in small boxes. Its cutoff will most likely bound the rest."""
-        for width in TRIAL_WIDTHS:
+        for width in DIVE_WIDTHS:
             box = [_near_zero(*bounds, width) for bounds in zip(*feasible_set.whole_bounds, strict=True)]
             lower, upper = zip(*box, strict=True)
             before = self.incumbent.plan
             if fits(lower, upper):
-                yield from self.solve_bounded(self._matrix(lower, upper), self.stage._replace(last=True), TRIAL_NODES)
+                yield from self.solve_bounded(self._matrix(lower, upper), self.stage._replace(last=True), DIVE_NODES)
             plan = self.incumbent.plan
             # A new plan on the edge of the box may be better still beyond it. An old one that stays there is not.
             inside = width if plan is before else width - 1
@@ -99,7 +99,7 @@ class UnboundedSearch:
         folded = Space((yield from bounding.fold(feasible_set, direction, incumbent)), totals)
         program = Program(folded, reference, (None,) * len(totals), "none")
         plan = yield from self.solve_auxiliary(program)
-        assert plan is not None, "the incumbent folds into the region"
+        assert plan is not None, "the incumbent folds into that set"
         floors = stage.floors_within(program.alpha(program.space.at(plan)))
         incumbent.offer(bounding.pushed(plan, direction, space.feasible_set.plus(bounding.floor_rows(totals, floors))))
 

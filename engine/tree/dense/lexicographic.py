@@ -10,18 +10,18 @@ from paretrail.engine.solver import Progress, Result, Search
 from paretrail.engine.solver_state import SolverState
 from paretrail.engine.tree import hints as memory
 from paretrail.engine.tree import proof_reuse
-from paretrail.engine.tree.cutoff_search import CutoffSearch
-from paretrail.engine.tree.cutting.pool import Pool, is_lasting
-from paretrail.engine.tree.cutting.rounds import one_round, strengthened
+from paretrail.engine.tree.dense.cutoff_search import CutoffSearch
+from paretrail.engine.tree.dense.cutting.pool import Pool, is_lasting
+from paretrail.engine.tree.dense.cutting.rounds import one_round, strengthened
+from paretrail.engine.tree.dense.matrix import Matrix, matrix_of
+from paretrail.engine.tree.dense.unbounded.search import Unbounded, UnboundedSearch
 from paretrail.engine.tree.incumbent import Incumbent, Steps
-from paretrail.engine.tree.native.matrix import Matrix, matrix_of
 from paretrail.engine.tree.stage import Stage, tie_breakers
-from paretrail.engine.tree.unbounded.search import Unbounded, UnboundedSearch
 
 WORTH_CUTTING = 6_000_000
 """Where searches take less effort than this, some 3 ms, looking for cuts costs more than it saves."""
 ROUNDS = 4
-CLOSING = 16
+GAP_SHARE = 16
 """A round must close one part in this many of the gap."""
 FIRST_PATIENCE, PATIENCE_GROWTH = 50_000_000, 8
 """The effort after which a search tries Gomory's cuts, and how it grows each time that they fail."""
@@ -45,8 +45,8 @@ class LexicographicSearch:
         self.patience = FIRST_PATIENCE if known.patience is None else known.patience
         self.barren = known.barren
         due = known.effort > WORTH_CUTTING and known.barren.bit_count() <= 1  # after 0, 1, 2, 4, 8, … barren searches
-        surveying = work is not None and program.ties == "order"
-        self.rounds = ROUNDS if due else int(surveying)
+        in_payoff_table = work is not None and program.ties == "order"
+        self.rounds = ROUNDS if due else int(in_payoff_table)
 
     def search(self) -> Search:
         program, incumbent, proofs = self.program, self.incumbent, self.known.proofs
@@ -78,91 +78,93 @@ class LexicographicSearch:
         incumbent = self.incumbent
         while True:
             if base is None:
-                settled = yield from UnboundedSearch(stage, incumbent, self._climb, self._aside).solve()
+                settled = yield from UnboundedSearch(
+                    stage, incumbent, self._solve_bounded, self._solve_auxiliary
+                ).solve()
             else:
-                settled = yield from self._cut_and_climb(base, stage)
+                settled = yield from self._branch_and_cut(base, stage)
             if settled or incumbent.plan is None or not later:
                 return
             incumbent.alpha_lower = -incumbent.rank[0]
             stage = stage.following(later.pop(0), incumbent.totals, not later)
 
-    def _cut_and_climb(self, base: Matrix, stage: Stage) -> Steps[bool]:
-        """Leave the stage's optimum in the tally, if there is one. Whether its ties are settled too."""
+    def _branch_and_cut(self, base: Matrix, stage: Stage) -> Steps[bool]:
+        """Make the stage's optimum, if there is one, the incumbent. Return whether its ties are settled too."""
         self.matrix = self.matrix or base.with_cuts(self.pool.rows())
         if self.matrix.empty:
             return True
-        climb = CutoffSearch(self.matrix, stage, self.incumbent, self.pseudocosts)
-        if not (yield from self._relax(climb)):
-            return climb.keeps_ties
+        search = CutoffSearch(self.matrix, stage, self.incumbent, self.pseudocosts)
+        if not (yield from self._relax(search)):
+            return search.keeps_ties
         self.barren += stage.first
         for _ in range(self.rounds * stage.first):
             pool = Pool(self.pool.cuts, self.incumbent)
-            tighter = yield from one_round(climb, base, pool, general=False)
-            if tighter is None or CLOSING * (tighter.relaxed - climb.relaxed) < (self._usual_gap(stage) or 0):
+            tighter = yield from one_round(search, base, pool, general=False)
+            if tighter is None or GAP_SHARE * (tighter.relaxed - search.relaxed) < (self._usual_gap(stage) or 0):
                 break
-            climb = self._adopt(tighter, pool)
-            self.matrix, self.barren = climb.machine.matrix, 0
-        with closing(self._finish(climb)) as steps:
+            search = self._adopt(tighter, pool)
+            self.matrix, self.barren = search.handle.matrix, 0
+        with closing(self._finish(search)) as steps:
             for step in steps:
                 yield step
-                dragging = stage.first and isinstance(step, Progress) and climb.machine.w.effort > self.patience
-                if dragging and (tighter := (yield from self._strengthen(climb, base))):
+                slow = stage.first and isinstance(step, Progress) and search.handle.w.effort > self.patience
+                if slow and (tighter := (yield from self._strengthen(search, base))):
                     break
             else:
-                return climb.keeps_ties
-        self.effort += climb.machine.w.effort
+                return search.keeps_ties
+        self.effort += search.handle.w.effort
         yield from self._finish(tighter)
         return tighter.keeps_ties
 
-    def _strengthen(self, climb: CutoffSearch, base: Matrix) -> Steps[CutoffSearch | None]:
+    def _strengthen(self, search: CutoffSearch, base: Matrix) -> Steps[CutoffSearch | None]:
         """Start again from stronger cuts, if they do at once a good part of what the trees have done so far."""
-        root, pool = climb.again(), Pool(self.pool.cuts, self.incumbent)
-        self.patience = PATIENCE_GROWTH * max(self.patience, climb.machine.w.effort)
-        if not (yield from root.relax(climb.basis)):
+        root, pool = search.again(), Pool(self.pool.cuts, self.incumbent)
+        self.patience = PATIENCE_GROWTH * max(self.patience, search.handle.w.effort)
+        if not (yield from root.relax(search.basis)):
             return None
-        if (tighter := (yield from strengthened(root, base, pool, climb.reach // 2))) is None:
+        if (tighter := (yield from strengthened(root, base, pool, search.reach // 2))) is None:
             return None
         self.patience = 0
         return self._adopt(tighter, pool)
 
-    def _adopt(self, climb: CutoffSearch, pool: Pool) -> CutoffSearch:
+    def _adopt(self, search: CutoffSearch, pool: Pool) -> CutoffSearch:
         pool.tell()
-        self.pool, self.basis, self.matrix = pool, climb.basis, None
-        return climb
+        self.pool, self.basis, self.matrix = pool, search.basis, None
+        return search
 
     def _usual_gap(self, stage: Stage) -> int | None:
         return self.gaps.get(stage.shape) if stage.first else None
 
-    def _climb(self, matrix: Matrix, stage: Stage, nodes: int | None) -> Steps[bool]:
+    def _solve_bounded(self, matrix: Matrix, stage: Stage, nodes: int | None) -> Steps[bool]:
         """Within bounds that hold for this stage only. With a limit on the nodes, it only looks for a good plan."""
         if matrix.empty:
             return True
-        climb = CutoffSearch(matrix, stage, self.incumbent, self.pseudocosts)
+        search = CutoffSearch(matrix, stage, self.incumbent, self.pseudocosts)
         if nodes is not None:
-            return (yield from climb.relax(self.basis)) and (yield from climb.scout(None, nodes))
-        if (yield from self._relax(climb)):
-            yield from self._finish(climb)
-        return climb.keeps_ties
+            return (yield from search.relax(self.basis)) and (yield from search.dive(None, nodes))
+        if (yield from self._relax(search)):
+            yield from self._finish(search)
+        return search.keeps_ties
 
-    def _relax(self, climb: CutoffSearch) -> Steps[bool]:
-        if not (yield from climb.relax(self.basis)):
-            climb.machine.enter_root()
+    def _relax(self, search: CutoffSearch) -> Steps[bool]:
+        if not (yield from search.relax(self.basis)):
+            search.handle.enter_root()
             return False
-        if climb.stage.first:
-            self.basis = climb.basis
+        if search.stage.first:
+            self.basis = search.basis
         return True
 
-    def _finish(self, climb: CutoffSearch) -> Steps[None]:
-        stage = climb.stage
+    def _finish(self, search: CutoffSearch) -> Steps[None]:
+        stage = search.stage
         usual = self._usual_gap(stage)
-        climb.telling = stage.first
-        yield from climb.finish(usual)
-        self.effort += climb.machine.w.effort
+        search.reports_bound = stage.first
+        yield from search.finish(usual)
+        self.effort += search.handle.w.effort
         if stage.first and self.incumbent.rank:
-            gap = -self.incumbent.rank[0] - climb.relaxed
+            gap = -self.incumbent.rank[0] - search.relaxed
             self.gaps = {**self.gaps, stage.shape: gap if usual is None else (usual + gap) // 2}
 
-    def _aside(self, program: Program) -> Steps[Plan | None]:
+    def _solve_auxiliary(self, program: Program) -> Steps[Plan | None]:
         """Solve a program of our own making. Its plans and nodes mean nothing in the model, so they are not told."""
         return (yield from self.incumbent.quietly(LexicographicSearch(program, None, Hints()).search())).plan
 

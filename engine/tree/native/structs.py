@@ -1,0 +1,115 @@
+"""Structures that Python and a kernel share. Both read the layout from one annotated class."""
+
+import ctypes
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
+
+import numpy
+
+Reals = Annotated[Any, ctypes.c_double]
+"""An array of floats. In a kernel it is a bare pointer, with no length."""
+Ints = Annotated[Any, ctypes.c_int64]
+Indices = Annotated[Any, ctypes.c_int32]
+Bytes = Annotated[Any, ctypes.c_uint8]
+
+LANES = 8
+"""The floats in a vector. An array that is read in vectors is padded with zeros to a multiple of this."""
+
+_ALIGNMENT = 8 * LANES
+
+
+class _Sized(NamedTuple):
+    dimension: str
+
+
+def sized(dimension: str) -> Any:
+    """Declare an array that its structure owns, with as many entries as the named dimension has."""
+    return _Sized(dimension)
+
+
+class Struct(ctypes.Structure):
+    """Numbers, arrays and links to other structures. Python sees an owned array as a numpy array."""
+
+    kinds: ClassVar[dict[str, Any]]
+    """Each field's annotation, in order. Every field takes eight bytes."""
+    owned: ClassVar[dict[str, str]]
+    """Each owned array's dimension."""
+    overlaid: ClassVar[bool] = False
+    """Whether it is laid over memory that also serves as arrays."""
+
+    @classmethod
+    def allocate(cls, dimensions: dict[str, int], **fields: Any) -> Self:
+        """Make one with its arrays zeroed, all in one block. Pages that are never touched cost no memory."""
+        self = cls()
+        for name, value in fields.items():
+            if isinstance(value, Struct):
+                vars(self)[name] = value
+                setattr(self, f"_{name}", ctypes.addressof(value))
+            else:
+                setattr(self, name, value)
+        self._reserve(dimensions)
+        return self
+
+    def resize(self, dimensions: dict[str, int]) -> None:
+        """Move the arrays to a larger block, with their contents."""
+        old = {name: getattr(self, name) for name in self.owned}
+        self._reserve(self.dimensions | dimensions)
+        for name, contents in old.items():
+            del vars(self)[name]
+            getattr(self, name)[: len(contents)] = contents
+
+    def _reserve(self, dimensions: dict[str, int]) -> None:
+        offsets, end = {}, 0
+        for name, dimension, width in _arrays(type(self)):
+            offsets[name] = end
+            # One vector of padding lets a loop run past the end, and keeps arrays off the same cache sets.
+            end += (dimensions[dimension] * width // _ALIGNMENT + 2) * _ALIGNMENT
+        block = numpy.zeros(end + _ALIGNMENT, numpy.uint8)
+        start = -block.ctypes.data % _ALIGNMENT
+        address = block.ctypes.data + start
+        for name, offset in offsets.items():
+            setattr(self, f"_{name}", address + offset)
+        self.dimensions: dict[str, int] = dimensions
+        self._block, self._offsets = block[start:], offsets
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.owned:
+            raise AttributeError(name)
+        length, element = self.dimensions[self.owned[name]], element_of(self.kinds[name])
+        vars(self)[name] = view = numpy.ndarray(length, _dtype(element), self._block, self._offsets[name])
+        return view
+
+
+def element_of(kind: Any) -> Any:
+    """Return the ctypes type of an array's entries, or None if the annotation is not that of an array."""
+    return getattr(kind, "__metadata__", (None,))[0]
+
+
+_dtype = cache(numpy.dtype)
+
+
+@cache
+def _arrays(struct: type[Struct]) -> list[tuple[str, str, int]]:
+    return [(name, size, ctypes.sizeof(element_of(struct.kinds[name]))) for name, size in struct.owned.items()]
+
+
+S = TypeVar("S", bound=Struct)
+
+
+def laid_out(struct: type[S]) -> type[S]:
+    """Give a structure the fields that its annotations name."""
+    struct.kinds = dict(struct.__annotations__)
+    struct.owned = {name: value.dimension for name, value in vars(struct).items() if isinstance(value, _Sized)}
+    fields: list[tuple[str, Any]] = []
+    for name, kind in struct.kinds.items():
+        if name in struct.owned:
+            delattr(struct, name)
+            fields.append((f"_{name}", ctypes.c_void_p))
+        elif element := element_of(kind):
+            fields.append((name, ctypes.POINTER(element)))
+        elif kind in (int, float):
+            fields.append((name, ctypes.c_int64 if kind is int else ctypes.c_double))
+        else:
+            fields.append((f"_{name}", ctypes.c_void_p))
+    struct._fields_ = fields
+    return struct
