@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 SOURCE := package engine storage api tui cli sessions
 
-.PHONY: run setup dev link test lint clean
+.PHONY: run setup dev link test fuzz lint clean
 
 run: setup  ## open the terminal UI; FILE=plans.lp opens that file
 	@$(BIN)/paretrail $(if $(FILE),"$(FILE)")
@@ -14,6 +14,9 @@ setup: link  ## install, and compile the solver (once)
 
 test: dev setup
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+fuzz: dev setup  ## hold the solvers' rare paths against brute force; DURATION=60 is in seconds
+	PYTHONPATH=tests $(BIN)/python -m fuzz --seconds $(or $(DURATION),900)
 
 lint: dev link
 	$(BIN)/ruff check .

@@ -1,0 +1,142 @@
+"""The table of the solvers' rare paths. To fuzz a new one, alone and with each of the others, add a row to PATHS.
+
+All that the fuzzer knows of the solvers' internals stands here.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from fuzz import models
+from paretrail.engine.exact import spell
+
+from support.oracle import random_command
+
+TREE, CUTS = "paretrail.engine.tree", "paretrail.engine.cuts"
+
+
+@dataclass(frozen=True)
+class Path:
+    name: str
+    witness: str
+    """The dotted name of a function whose call shows that the path was taken."""
+    when: Callable = lambda result, *arguments: True
+    """Narrows that down, from the call's result and arguments."""
+    method: str | None = None
+    """The method that a session needs to get there. The cuts reach the tree's paths by handing over."""
+    settings: dict = field(default_factory=dict)
+    """For each dotted name of a constant, the values that force the path. One is drawn for each case."""
+    models: tuple | None = None
+    """The kinds of model that can lead there, or None for any. Two paths are paired if they have one in common."""
+    reshape: Callable = lambda rng, model: model
+    """A change to the model, which brute force sees too."""
+    disguise: Callable = lambda rng, model: model
+    """A change that keeps the model's plans, and that only the solver sees."""
+    command: Callable = random_command
+    """Draws a command that leads there, and carries it out on the oracle. Up to half of the commands come from it."""
+    interrupts: bool = False
+    """Whether each solve is stopped at random pauses and continued."""
+    never_with: tuple[str, ...] = ()
+    """The paths that no single model can take together with this one."""
+
+
+def of_family(family):
+    """Ask for a cut of this family that the search has kept, and not merely tried."""
+    return lambda result, pool: any(getattr(event, "family", None) == family for event in pool.incumbent.events)
+
+
+def aim_nearby(rng, oracle):
+    """Aim at the same reference or just beside it, where an earlier proof may or may not still hold."""
+    names = [goal.name for goal in oracle.here.model.objectives]
+    levels = [level + rng.choice([0, 0, 0, 1, -1]) for level in oracle.here.reference]
+    return f"aim {' '.join(map(spell, levels))}", oracle.aim(**dict(zip(names, levels, strict=True))), None
+
+
+KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
+ROOT_CUTS = {f"{TREE}.lexicographic.WORTH_CUTTING": [-1], f"{TREE}.lexicographic.CLOSING": [10**9]}
+CONSTANT_PAUSES = {f"{TREE}.cutoff_search.SLICE": [1], f"{TREE}.native.handle.SLICE": [1]}
+
+HAND_OVER = Path(
+    "hand-over",
+    f"{CUTS}.rounds.Rounds.record",
+    when=lambda event, *_: event.tag == "handed_over",
+    method="cuts",
+    settings={f"{CUTS}.rounds.MAX_CUTS": [0, 2, 5, 12], f"{CUTS}.rounds.MAX_PIVOTS": [4, 30, 100]},
+)
+
+PATHS = (
+    Path(
+        "unbounded domain",
+        f"{TREE}.unbounded.search.UnboundedSearch.solve",
+        method="tree",
+        disguise=models.with_open_domain,
+    ),
+    Path(
+        "rational fallback",
+        f"{TREE}.cutoff_search.solve_box",
+        method="tree",
+        settings={f"{TREE}.cutoff_search.PATIENCE": [0]},
+        reshape=models.with_blurred_objectives,
+    ),
+    Path(
+        "shared tableaus",
+        f"{TREE}.native.handle.KernelHandle.run",
+        when=lambda status, kernel, *_: kernel.w.thrift == 0 and kernel.w.depth > 1,
+        method="tree",
+        settings={f"{TREE}.native.handle.THRIFT": [0]},
+        models=KNAPSACKS,
+    ),
+    Path(
+        "tree's covers",
+        f"{TREE}.cutting.pool.Pool.tell",
+        when=of_family("cover"),
+        method="tree",
+        settings=ROOT_CUTS,
+        models=(models.binary_knapsack,),
+    ),
+    Path(
+        "tree's cliques",
+        f"{TREE}.cutting.pool.Pool.tell",
+        when=of_family("clique"),
+        method="tree",
+        settings=ROOT_CUTS,
+        models=(models.binary_knapsack,),
+        reshape=models.with_conflicts,
+    ),
+    Path(
+        "tree's mixed-integer cuts",
+        f"{TREE}.cutting.pool.Pool.tell",
+        when=of_family("mixed"),
+        method="tree",
+        settings={
+            **CONSTANT_PAUSES,
+            f"{TREE}.lexicographic.FIRST_PATIENCE": [0],
+            f"{TREE}.cutoff_search.CutoffSearch.reach": [0],
+        },
+        models=KNAPSACKS,
+    ),
+    Path(
+        "recalled boxes",
+        f"{TREE}.incumbent.Incumbent.recall",
+        method="tree",
+        command=aim_nearby,
+        never_with=("unbounded domain",),  # proofs are only kept for spaces with finite bounds
+    ),
+    *(
+        Path(
+            f"paper's {family} cuts",
+            f"{CUTS}.rounds.Rounds.record",
+            when=lambda event, *_, family=family: getattr(event, "family", None) == family,
+            method="cuts",
+            settings={f"{CUTS}.rounds.MAX_CUTS": [12, 25]},
+            models=kinds,
+        )
+        for family, kinds in [("gomory", KNAPSACKS), ("mixed", KNAPSACKS), ("cover", (models.binary_knapsack,))]
+    ),
+    HAND_OVER,
+    Path(
+        "stop and continue",
+        "paretrail.api.solving.solve.Solve.continue_from",
+        settings=CONSTANT_PAUSES,
+        interrupts=True,
+    ),
+)
