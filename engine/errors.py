@@ -1,11 +1,27 @@
 """The faults that a user can mend. Anything else that is raised is ours."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_AS_ARGUMENTS = {
+    r"--max NAME and --min NAME": 'objectives={"NAME": "max", "OTHER": "min"}',
+    r"--(max|min) (.+?)(?=: |$)": r'objectives={"\2": "\1"}',
+    r"--method (\w+)": r'method="\1"',
+    r"--decimal ([.,])": r'decimal="\1"',
+    r"--decimal": "`decimal`",
+    r'--subject-to (?=")': "subject_to=",
+    r'--(sheet|integer) (?=")': r"\1=",
+    r"--integer (\S+)": r'integer="\1"',
+}
+"""How each option that a message names is spelt in Python. The first pattern that fits is taken."""
+
 
 class ParetrailError(Exception):
-    """Says where (`place`), why (`cause`) and what to try (`hint`)."""
+    """Says where (`place`), why (`cause`) and what to try (`hint`).
+
+    Those three name an option as the command line does. The error's text names it as a Python argument.
+    """
 
     def __init__(self, cause: str, place: str = "", hint: str = "") -> None:
         super().__init__(cause, place, hint)
@@ -13,7 +29,10 @@ class ParetrailError(Exception):
 
     def __str__(self) -> str:
         text = f"{self.place}: {self.cause}" if self.place else self.cause
-        return f"{text}\n{self.hint}" if self.hint else text
+        text = f"{text}\n{self.hint}" if self.hint else text
+        for option, argument in _AS_ARGUMENTS.items():
+            text = re.sub(rf"(?<![^\s`]){option}", argument, text)
+        return text
 
 
 class ModelError(ParetrailError):

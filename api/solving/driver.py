@@ -74,7 +74,7 @@ class Driver:
                 raise unbounded_model(place, name)
         if reason is not None:
             cause = "cancelled" if reason == "cancelled" else f"out of time after {limit:g} s"
-            hint = "Allow more time, or try --method highs."
+            hint = "Allow more time." if self.method == "highs" else "Allow more time, or try --method highs."
             raise StoppedError(f"{cause}, before each objective's best value was proven", place, hint)
         return self._finish(solve, self._stamp("open"), 0)
 

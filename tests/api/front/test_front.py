@@ -113,7 +113,7 @@ def resealed(change):
         (lambda data: b"Maximize\n x\nEnd\n", "no checkpoint"),
         (lambda data: data.replace(b"front 1", b"front 2"), "later release"),
         (resealed(lambda content: content.update(model="")), "another model"),
-        (resealed(lambda content: content.update(proof="numerical")), "--method highs"),
+        (resealed(lambda content: content.update(proof="numerical")), 'method="highs"'),
         (resealed(lambda content: content.update(order=[0, 0, 1])), "damaged"),
         (resealed(lambda content: content.update(plans=[[[1, 1, 1], [], []]])), "damaged"),
         (resealed(lambda content: content.update(plans=[[[0, 0, 0], [99], [1]]])), "damaged"),

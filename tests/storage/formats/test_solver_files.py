@@ -131,7 +131,7 @@ def test_a_division_by_three(tmp_path):
 
 def test_continuous_variables_are_taken_as_whole_only_on_request(tmp_path):
     text = lp(" c: x[1] + x[2] <= 4.5")
-    assert '--integer "*"' in refusal(tmp_path, "m.lp", text)
+    assert 'integer="*"' in refusal(tmp_path, "m.lp", text)
     assert "'x[2]' is continuous" in refusal(tmp_path, "m.lp", text, integer=("x[1]",))
     assert "matches no variable" in refusal(tmp_path, "m.lp", text, integer=("q*",))
     model = read_text(tmp_path, "m.lp", text, integer=("x[*]",))
@@ -148,14 +148,14 @@ def test_one_named_objective_joins_and_two_replace(tmp_path):
     assert senses(("min", "c")) == [("max", "f"), ("min", "g"), ("min", "c")]
     assert senses(("min", "f")) == [("min", "f"), ("min", "g")]
     assert senses(("max", "y"), ("min", "C")) == [("max", "y"), ("min", "c")]
-    assert "--max h: no variable" in refusal(tmp_path, "m.lp", text, objectives=(("max", "h"),))
+    assert 'objectives={"h": "max"}: no variable' in refusal(tmp_path, "m.lp", text, objectives=(("max", "h"),))
     assert "twice" in refusal(tmp_path, "m.lp", text, objectives=(("max", "x"), ("min", "x")))
 
 
 def test_subject_to(tmp_path):
     model = read_text(tmp_path, "m.lp", lp(" c: x + y <= 4"), subject_to=("c >= 1", "f - x <= 3", "c <= 9"))
     assert [rows(model)[name] for name in model.constraint_at] == ["1 <= 1 x + 1 y <= 4", "2 y <= 3", "1 x + 1 y <= 9"]
-    assert "--subject-to" in refusal(tmp_path, "m.lp", lp(""), subject_to=("xx <= 1",))
+    assert 'subject_to="xx <= 1"' in refusal(tmp_path, "m.lp", lp(""), subject_to=("xx <= 1",))
 
 
 @pytest.mark.parametrize(
