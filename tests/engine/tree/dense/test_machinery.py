@@ -26,6 +26,8 @@ SIZES = {
     "general": 8,
     "lot-sizing": 5,
 }
+ROOT_CUTS = {"knapsack": {"cover"}, "multi-knapsack": {"cover"}, "packing": {"clique"}, "partitioning": {"clique"}}
+"""The other families' relaxations violate no cover or clique, so they test only the shared tableaus."""
 WALK = ["aim ideal", "improve z1", "improve z2 by 10%", "require x0 + x1 + x2 <= 0", "improve z1", "undo"]
 
 
@@ -56,6 +58,10 @@ def walk(model, method, path=None):
         return answers, [event for turn in store.history.turns for _, event in store.events(turn)]
 
 
+def families_of_cuts(events):
+    return {event.family for event in events if isinstance(event, CutAdded)}
+
+
 def test_pauses_change_no_answer_and_every_bound_told_is_true(restless):
     early = 0
     for seed in range(300):
@@ -76,9 +82,11 @@ def test_pauses_change_no_answer_and_every_bound_told_is_true(restless):
 def test_cuts_and_shared_tableaus_give_the_answers_of_highs(family, cutting, monkeypatch):
     model = FAMILIES[family](SIZES[family], 2, 1)
     expected, _ = walk(model, "highs")
-    assert walk(model, "tree")[0] == expected
-    monkeypatch.setattr(handle, "SHARING_THRESHOLD", 0)
-    assert walk(model, "tree")[0] == expected
+    for threshold in (handle.SHARING_THRESHOLD, 0):
+        monkeypatch.setattr(handle, "SHARING_THRESHOLD", threshold)
+        answers, events = walk(model, "tree")
+        assert answers == expected
+        assert families_of_cuts(events) == ROOT_CUTS.get(family, set())
 
 
 @pytest.mark.parametrize(("family", "kind"), [("knapsack", "cover"), ("packing", "clique")])
@@ -119,10 +127,12 @@ def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(impatient):
     assert found > 30
 
 
-@pytest.mark.parametrize("family", ["lot-sizing", "general", "facility-location"])
+@pytest.mark.parametrize("family", ["lot-sizing", "general", "multi-knapsack"])
 def test_a_walk_with_gomorys_cuts_gives_the_answers_of_highs_and_verifies(family, impatient, tmp_path):
     model = FAMILIES[family](SIZES[family], 2, 2)
-    assert walk(model, "tree", tmp_path / "a.trail")[0] == walk(model, "highs")[0]
+    answers, events = walk(model, "tree", tmp_path / "a.trail")
+    assert "mixed" in families_of_cuts(events)
+    assert answers == walk(model, "highs")[0]
     assert verify(tmp_path / "a.trail").ok
 
 
