@@ -130,6 +130,9 @@ def parse_command(line: str, history: History) -> Action | Mark | None:
         raise command.misused(f"`{command.verb}` takes nothing after it")
     if command.argument in ("required", "file") and not unquoted(rest):
         raise command.misused(f"`{command.verb}` needs something after it")
+    if command.argument != "file":
+        # A session stores stray bytes as escapes, so a name must have that form before it is compared or looked up.
+        rest = rest.encode(errors="backslashreplace").decode()
     event: Action | Mark | None = command.parse(rest, history)
     return event
 

@@ -48,6 +48,7 @@ def test_text_that_is_not_unicode_is_held_as_it_is_stored(tmp_path):
                 session.do(f"branch {name}")
         with Session.open(path) as again:
             assert again.records() == session.records()
+    assert verify(path).ok
 
 
 def test_threads_that_share_a_session_leave_one_that_verifies(tmp_path):
