@@ -12,6 +12,7 @@ from paretrail.engine.exact import spell
 from support.oracle import random_command
 
 TREE, CUTS = "paretrail.engine.tree", "paretrail.engine.cuts"
+DENSE = f"{TREE}.dense"
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ def aim_nearby(rng, oracle):
 
 
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
-ROOT_CUTS = {f"{TREE}.lexicographic.WORTH_CUTTING": [-1], f"{TREE}.lexicographic.CLOSING": [10**9]}
-CONSTANT_PAUSES = {f"{TREE}.cutoff_search.SLICE": [1], f"{TREE}.native.handle.SLICE": [1]}
+ROOT_CUTS = {f"{DENSE}.lexicographic.WORTH_CUTTING": [-1], f"{DENSE}.lexicographic.GAP_SHARE": [10**9]}
+CONSTANT_PAUSES = {f"{DENSE}.cutoff_search.SLICE": [1], f"{DENSE}.handle.SLICE": [1]}
 
 HAND_OVER = Path(
     "hand-over",
@@ -66,28 +67,28 @@ HAND_OVER = Path(
 PATHS = (
     Path(
         "unbounded domain",
-        f"{TREE}.unbounded.search.UnboundedSearch.solve",
+        f"{DENSE}.unbounded.search.UnboundedSearch.solve",
         method="tree",
         disguise=models.with_open_domain,
     ),
     Path(
         "rational fallback",
-        f"{TREE}.cutoff_search.solve_box",
+        f"{DENSE}.cutoff_search.solve_box",
         method="tree",
-        settings={f"{TREE}.cutoff_search.PATIENCE": [0]},
+        settings={f"{DENSE}.cutoff_search.PATIENCE": [0]},
         reshape=models.with_blurred_objectives,
     ),
     Path(
         "shared tableaus",
-        f"{TREE}.native.handle.KernelHandle.run",
-        when=lambda status, kernel, *_: kernel.w.thrift == 0 and kernel.w.depth > 1,
+        f"{DENSE}.handle.KernelHandle.run",
+        when=lambda status, kernel, *_: kernel.w.sharing_threshold == 0 and kernel.w.depth > 1,
         method="tree",
-        settings={f"{TREE}.native.handle.THRIFT": [0]},
+        settings={f"{DENSE}.handle.SHARING_THRESHOLD": [0]},
         models=KNAPSACKS,
     ),
     Path(
         "tree's covers",
-        f"{TREE}.cutting.pool.Pool.tell",
+        f"{DENSE}.cutting.pool.Pool.tell",
         when=of_family("cover"),
         method="tree",
         settings=ROOT_CUTS,
@@ -95,7 +96,7 @@ PATHS = (
     ),
     Path(
         "tree's cliques",
-        f"{TREE}.cutting.pool.Pool.tell",
+        f"{DENSE}.cutting.pool.Pool.tell",
         when=of_family("clique"),
         method="tree",
         settings=ROOT_CUTS,
@@ -104,13 +105,13 @@ PATHS = (
     ),
     Path(
         "tree's mixed-integer cuts",
-        f"{TREE}.cutting.pool.Pool.tell",
+        f"{DENSE}.cutting.pool.Pool.tell",
         when=of_family("mixed"),
         method="tree",
         settings={
             **CONSTANT_PAUSES,
-            f"{TREE}.lexicographic.FIRST_PATIENCE": [0],
-            f"{TREE}.cutoff_search.CutoffSearch.reach": [0],
+            f"{DENSE}.lexicographic.FIRST_PATIENCE": [0],
+            f"{DENSE}.cutoff_search.CutoffSearch.reach": [0],
         },
         models=KNAPSACKS,
     ),
