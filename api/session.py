@@ -192,7 +192,8 @@ class Session:
         """The next better solution in an objective, or one better `by` an amount or a share such as "5%"."""
         stride = [] if by is None else ["by", by if isinstance(by, str) and by.endswith("%") else _typed(by)]
         held = [quoted(name) for name in ([holding] if isinstance(holding, str) else holding)]
-        return self.do(" ".join(["improve", quoted(objective), *stride, *["holding"] * bool(held), *held]))
+        clause = ["holding", *held] if held else []
+        return self.do(" ".join(["improve", quoted(objective), *stride, *clause]))
 
     def revise(
         self, model: Model, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None

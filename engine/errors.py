@@ -69,10 +69,12 @@ def unbounded_model(place: str, objective: str) -> UnboundedError:
     return UnboundedError(cause, place, "Check that objective's sense, or add a missing bound or limit.")
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """A hint for a name that is not among `known`."""
+def suggestion(name: str, known: Iterable[str], otherwise: str | None = None) -> str:
+    """Return a hint for a name that is not among `known`: the closest one, or `otherwise`, or else a list of them."""
     names = list(known)
     close = [other for other in names if other.casefold() == name.casefold()] or get_close_matches(name, names, n=1)
     if close:
         return f"Did you mean {close[0]!r}?"
+    if otherwise is not None:
+        return otherwise
     return f"Choose from: {', '.join(names[:8])}{', ...' if len(names) > 8 else '.'}" if names else ""

@@ -34,8 +34,7 @@ def load(path: Path) -> bytes:
                 data += file.read(MAX_BYTES - size)
     except FileNotFoundError:
         beside = [other.name for other in path.parent.glob("*.*")]
-        close = suggestion(path.name, beside)
-        hint = close if close.startswith("Did") else "Check its name and folder."
+        hint = suggestion(path.name, beside, otherwise="Check its name and folder.")
         raise ModelError("there is no such file", str(path), hint) from None
     except (OSError, ValueError) as error:
         cause = f"the file cannot be read: {getattr(error, 'strerror', error)}"

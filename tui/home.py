@@ -172,7 +172,9 @@ class Home(Screen[None]):
         self._rows = []
         for title, entries in self._sections().items():
             if entries:
-                self._rows += [*[""] * bool(self._rows), title, *entries]
+                if self._rows:
+                    self._rows.append("")
+                self._rows += [title, *entries]
 
     def _draw(self, index: int, width: int) -> Content:
         if isinstance(row := self._rows[index], str):

@@ -92,8 +92,11 @@ class Waiting(Dialog[None]):
 
     def _tick(self) -> None:
         compiling = self._exact and self.app.is_compiling
-        lines = [working(self._job), *[text(COMPILING, "$kept")] * compiling]
-        lines += way_out(self._job, compiling, "screen.highs") * self._exact
+        lines = [working(self._job)]
+        if compiling:
+            lines.append(text(COMPILING, "$kept"))
+        if self._exact:
+            lines += way_out(self._job, compiling, "screen.highs")
         self._words.update(Content("\n\n").join(lines))
 
 
@@ -194,7 +197,8 @@ class Opening:
             if self._method != "highs" or method == "highs":
                 raise
             return await self._start(model)
-        return Opened(session, reason, [*_guesses(model), *[reason] * (method == "highs"), *self._give_a_file(session)])
+        warning = [reason] if method == "highs" else []
+        return Opened(session, reason, [*_guesses(model), *warning, *self._give_a_file(session)])
 
     def _give_a_file(self, session: Session) -> list[str]:
         with suppress(SessionFileError, OSError):
@@ -210,7 +214,7 @@ class Opening:
         return [] if expected else [f"The model's folder cannot be written, so the session is saved as {session.path}."]
 
     async def _ask(self, words: str | Content, *labels: str) -> str:
-        cancel = [_CANCEL] * (len(labels) < 3)
+        cancel = [_CANCEL] if len(labels) < 3 else []
         answer = await self._app.push_screen_wait(Choice(self._file.name, words, [*labels, *cancel]))
         if answer is None or answer == _CANCEL:
             raise Cancelled
@@ -249,4 +253,5 @@ def _discard(task: "asyncio.Future[T]") -> None:
 
 def _guesses(model: Model) -> list[str]:
     said, more = model.warnings[:_GUESSES_SAID], len(model.warnings) - _GUESSES_SAID
-    return [f"Guessed in reading: {guess}" for guess in said] + [f"And {more} more: E shows them all."] * (more > 0)
+    lines = [f"Guessed in reading: {guess}" for guess in said]
+    return [*lines, f"And {more} more: E shows them all."] if more > 0 else lines

@@ -232,6 +232,7 @@ def _gist(proven: vipr.Proven) -> str:
     if lower is not None and lower == upper:
         return f"the best value of its objective is {lower}"
     bounds = [f"at {word} {limit}" for word, limit in (("least", lower), ("most", upper)) if limit is not None]
-    parts = ["its constraints have a solution"] * bool(proven.solutions)
-    parts += [f"the best value of its objective is {' and '.join(bounds)}"] * bool(bounds)
+    parts = ["its constraints have a solution"] if proven.solutions else []
+    if bounds:
+        parts.append(f"the best value of its objective is {' and '.join(bounds)}")
     return "; ".join(parts) or "it claims nothing"

@@ -101,7 +101,8 @@ class Examination:
         if isinstance(event, Outcome):
             if not self._state.solver_state.fits(len(self._state.model.variables), len(self._state.model.objectives)):
                 raise ValueError("the solver's events name what the model lacks")
-            self._states += [self._state] * makes_step(event)
+            if makes_step(event):
+                self._states.append(self._state)
             self._extractor = None
 
     def _check_search(self, state: State, event: Event) -> None:
@@ -115,7 +116,8 @@ class Examination:
             case BoundsNarrowed(bounds, "search"):
                 if bounds.relaxed is None and bounds != ReferenceBounds(bounds.alpha_lower, bounds.alpha_upper):
                     raise FalseEventError("only the sensitivity analysis bounds anything but α")
-                self._bounds += [bounds] * (bounds.theta is None)
+                if bounds.theta is None:
+                    self._bounds.append(bounds)
             case Proved(solution) if question and self._bounds:
                 alpha = state.problem.program(question).alpha(state.problem.scaling.coordinates(solution.values))
                 if not all(within(each.alpha_lower, alpha, each.alpha_upper) for each in self._bounds):
@@ -149,7 +151,7 @@ class Examination:
     def _place(self, index: int, event: Event | None) -> str:
         if event is None or self._stamp is None:
             return f"event {index}"
-        step = f", step {len(self._states)}" * makes_step(event)
+        step = f", step {len(self._states)}" if makes_step(event) else ""
         return f"event {index} ({event.tag}, in `{self._stamp.command.strip()[:60]}`{step})"
 
     def _fault(self, error: Exception, index: int, event: Event | None) -> Fault:

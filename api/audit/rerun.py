@@ -100,7 +100,8 @@ def _verdict(move: Rerun) -> str:
         return "no longer applies"
     if move.outcome != move.old_outcome:
         return f"was {move.old_outcome}, now {move.outcome}".replace("_", " ")
-    return f"step {move.old_step} differs" + f", and is now step {move.step}" * (move.step != move.old_step)
+    renumbered = f", and is now step {move.step}" if move.step != move.old_step else ""
+    return f"step {move.old_step} differs{renumbered}"
 
 
 def _details(move: Rerun) -> Iterator[str]:
@@ -109,7 +110,7 @@ def _details(move: Rerun) -> Iterator[str]:
         return
     old, new = ({n: grouped(Fraction(v)) for n, v in (part or {}).items()} for part in (move.old_values, move.values))
     yield "; ".join(f"{name} {old.get(name, 'new')} -> {v}" for name, v in new.items() if old.get(name) != v)
-    more = [f"{len(move.decisions) - 8:,} more"] * (len(move.decisions) > 8)
+    more = [f"{len(move.decisions) - 8:,} more"] if len(move.decisions) > 8 else []
     yield f"The plan changes in {listed([*move.decisions[:8], *more])}." if move.decisions else "The plan is the same."
 
 

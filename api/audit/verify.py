@@ -54,10 +54,12 @@ class Verification:
 
     def __str__(self) -> str:
         if not self.ok:
-            return printable(f"{self.file}: FAILED{f' at {self.place}' * bool(self.place)}: {self.fault}.")
+            where = f" at {self.place}" if self.place else ""
+            return printable(f"{self.file}: FAILED{where}: {self.fault}.")
         lines = [f"{self.file}: verified.", *(f"  {line}" for line in self.checked), f"  Head: {self.head}"]
         for title, items in (("Done after the given head:", self.after_head), ("Not vouched for:", self.caveats)):
-            lines += [title] * bool(items) + [f"  {item}" for item in items]
+            if items:
+                lines += [title, *(f"  {item}" for item in items)]
         return "\n".join(map(printable, lines))
 
 
@@ -157,7 +159,8 @@ def _anchors(history: History, head: str | None, later: int, original: Original)
         yield f"The given head is on the chain, and {counted(later, 'move') if later else 'nothing'} came after it."
     if original is not None:
         options = [f"{name} {value}" for name, value in history.steps[0].state.model.origin.options]
-        how = f", read with the recorded options: {'; '.join(options)}" * bool(options and isinstance(original, Path))
+        read_again = options and isinstance(original, Path)
+        how = f", read with the recorded options: {'; '.join(options)}" if read_again else ""
         yield f"It began from the given model{how}."
 
 
@@ -179,7 +182,7 @@ def _limits(history: History, head: str | None, later: bool, original: Original)
             " the hashes again. Only a head hash that was kept elsewhere (--head) rules that out."
         )
     else:
-        rest = ", and could have been rewritten after it" * later
+        rest = ", and could have been rewritten after it" if later else ""
         yield f"Names and times are as the computer gave them: they are unchanged up to the given head{rest}."
     if any(first.stamp.time > second.stamp.time for first, second in pairwise(history.turns)):
         yield "The times are not in order, so some clock was wrong."
@@ -190,5 +193,5 @@ def _limits(history: History, head: str | None, later: bool, original: Original)
 
 
 def _steps(numbers: tuple[int, ...]) -> str:
-    more = [f"{len(numbers) - _MOST_LISTED:,} more"] * (len(numbers) > _MOST_LISTED)
-    return f"Step{'s' * (len(numbers) > 1)} {listed([*numbers[:_MOST_LISTED], *more])}"
+    more = [f"{len(numbers) - _MOST_LISTED:,} more"] if len(numbers) > _MOST_LISTED else []
+    return f"{'Steps' if len(numbers) > 1 else 'Step'} {listed([*numbers[:_MOST_LISTED], *more])}"

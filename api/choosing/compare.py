@@ -157,26 +157,33 @@ class Comparison:
         return PlanTable(self._plans)
 
     def _rows(self) -> list[list[str]]:
-        two = len(self._plans) == 2
+        shows_change = len(self._plans) == 2
 
         def row(name: str, kind: str, numbers: list[Number | None]) -> list[str]:
             cells = ["n/a" if number is None else grouped(number) for number in numbers]
-            return [name, kind, *cells, *[_change(*numbers[:2]) for _ in range(two)]]
+            if shows_change:
+                cells.append(_change(*numbers))
+            return [name, kind, *cells]
 
-        blank = [""] * two
-        rows = [["", "", *self.names, *["change"] * two], ["", "", *(plan.standing for plan in self._plans), *blank]]
+        rows = [["", "", *self.names], ["", "", *(plan.standing for plan in self._plans)]]
+        if shows_change:
+            rows[0].append("change")
+            rows[1].append("")
         rows += (row(name, sense, self._table.values(name)) for name, sense in self.objectives)
         if self._table.differing:
             rows.append([""] * len(rows[0]))
         return rows + [row(name, "", self._table.amounts(name)) for name in self._table.differing]
 
     def _remarks(self) -> list[str]:
-        lines = [f"They differ in {counted(len(self._table.differing), 'decision')}."] * (len(self._plans) > 1)
+        lines = [f"They differ in {counted(len(self._table.differing), 'decision')}."] if len(self._plans) > 1 else []
         for title, names in (("In all", self.in_all), ("In some", self.in_some), ("In none", self.in_none)):
-            shown = ", ".join([*map(quoted, names[:_NAMES_SHOWN]), *["..."] * (len(names) > _NAMES_SHOWN)])
-            lines += [f"{title} ({len(names):,}): {shown}"] * bool(names)
+            if names:
+                more = ", ..." if len(names) > _NAMES_SHOWN else ""
+                lines.append(f"{title} ({len(names):,}): {', '.join(map(quoted, names[:_NAMES_SHOWN]))}{more}")
         lines += (f"{plan.name} requires: {'; '.join(plan.requirements)}" for plan in self._plans if plan.requirements)
-        return lines + ["They come from different versions of the model."] * (len(self._table.models) > 1)
+        if len(self._table.models) > 1:
+            lines.append("They come from different versions of the model.")
+        return lines
 
 
 def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:

@@ -104,8 +104,8 @@ def headline(verdict: Verdict, brief: bool = False) -> str:
 
 
 def _first_violations(verdict: Verdict) -> list[str]:
-    more = len(verdict.violations) - _VIOLATIONS_SHOWN
-    return [*verdict.violations[:_VIOLATIONS_SHOWN], *[f"and {more:,} more"] * (more > 0)]
+    shown, more = list(verdict.violations[:_VIOLATIONS_SHOWN]), len(verdict.violations) - _VIOLATIONS_SHOWN
+    return [*shown, f"and {more:,} more"] if more > 0 else shown
 
 
 def baseline_named(history: History, name: str) -> BaselineAdded:

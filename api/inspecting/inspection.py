@@ -40,6 +40,11 @@ class LabelledRow:
     broken: bool
     """It is beyond one of its limits, so the dual simplex has more to do."""
 
+    def value_text(self, exact: bool = False) -> str:
+        """Write the value, after a "!" if it is beyond a limit."""
+        shown = fraction(self.value, exact)
+        return f"! {shown}" if self.broken else shown
+
 
 @frozen
 class LabelledTableau:
@@ -155,7 +160,9 @@ def bounds_words(state: State, exact: bool = False) -> list[str]:
     words += [] if bounds.theta is None else [f"θ ≥ {bounds.theta:,}"]
     named = (("s", bounds.surplus), ("π", bounds.rate))
     words += [f"{name} {equals(value, exact)}" for name, value in named if value is not None]
-    return words + [f"reference {point(state.reference)}"] * bool(state.problem.surveyed)
+    if state.problem.surveyed:
+        words.append(f"reference {point(state.reference)}")
+    return words
 
 
 def units_words(state: State) -> str:
@@ -168,7 +175,9 @@ def units_words(state: State) -> str:
 def grounds(pooled: PooledCut) -> str:
     """How long a cut lasts, and how it has been carried."""
     cut = pooled.cut
-    words = [f"shifted by t = {pooled.shift:,}"] * bool(pooled.shift) + ["this search only"] * cut.passing
+    words = [f"shifted by t = {pooled.shift:,}"] if pooled.shift else []
+    if cut.passing:
+        words.append("this search only")
     return ", ".join(words + [f"needs requirement {step}" for step in cut.requirements])
 
 
@@ -209,7 +218,7 @@ def _cut_lines(found: Inspection) -> Iterator[str]:
 
 def _tableau_lines(labelled: LabelledTableau) -> Iterator[str]:
     """A wide tableau comes in blocks of columns, each with the rows' names."""
-    labels = [["", "value"], *([line.name, "! " * line.broken + fraction(line.value)] for line in labelled.lines)]
+    labels = [["", "value"], *([line.name, line.value_text()] for line in labelled.lines)]
     cells = [labelled.headings, *(list(map(narrow_fraction, labelled.entries(line))) for line in labelled.lines)]
     widths = [2 + max(map(len, column)) for column in zip(*cells, strict=True)]
     room, start = _TEXT_WIDTH - max(map(len, text_table(labels))), 0

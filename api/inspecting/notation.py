@@ -21,8 +21,10 @@ def name_of(quantity: Quantity, model: Model) -> str:
             return model.variables[position].name
         case "constraint":
             return model.constraints[position].name
-        case "objective" | "floor":
-            return objective_name(position, model) + " target" * (kind == "floor")
+        case "objective":
+            return objective_name(position, model)
+        case "floor":
+            return f"{objective_name(position, model)} target"
         case "requirement":
             return f"requirement {position}"
         case "cut":
@@ -42,7 +44,7 @@ def symbol(quantity: Quantity, model: Model) -> str:
 
 def total(terms: Iterable[tuple[str, int]], most: int | None = None) -> str:
     """Such as "2 x1 - x2", or with `most`, that many terms and a count of the rest."""
-    parts = [f"{'-' if a < 0 else '+'} {f'{abs(a)} ' * (abs(a) != 1)}{name}" for name, a in terms]
+    parts = [("- " if a < 0 else "+ ") + (name if abs(a) == 1 else f"{abs(a)} {name}") for name, a in terms]
     if most is not None and len(parts) > most + 1:
         parts[most:] = [f"+ … ({len(parts) - most} more)"]
     text = " ".join(parts) or "0"
@@ -53,5 +55,5 @@ def inequality(cut: Cut, model: Model, shift: int = 0, most: int | None = None) 
     """With the shift of its α moved to the right side, and turned round if that spares the minus signs."""
     sign = -1 if not cut.alpha and 2 * sum(a < 0 for a in cut.coefficients) > len(cut.coefficients) else 1
     terms = [(model.variables[j].name, sign * a) for j, a in zip(cut.variables, cut.coefficients, strict=True)]
-    left = total([("α", cut.alpha)] * bool(cut.alpha) + terms, most)
+    left = total([("α", cut.alpha), *terms] if cut.alpha else terms, most)
     return f"{left} {'≥' if sign > 0 else '≤'} {sign * (cut.lower - cut.alpha * shift)}"

@@ -57,7 +57,8 @@ def narration(turn: Turn, index: int, before: State | None, event: Event, after:
     work = after.solver_state
     counts = (work.pivots, "pivot"), (work.cuts_added, "cut"), (work.nodes, "node")
     effort = listed(counted(*count) for count in counts if count[0])
-    return (setback(turn) or standing(after)) + f" It took {effort}." * bool(effort)
+    result = setback(turn) or standing(after)
+    return f"{result} It took {effort}." if effort else result
 
 
 def sentence(before: State, event: Event) -> str:
@@ -95,7 +96,7 @@ def _of_reduction(model: Model, reduction: Reduction) -> str:
         case RowDropped():
             return f"Drop {row}: nothing within the variables' bounds can break it."
         case RowMadeBounds(_, j, lower, upper):
-            bounds = f"{lower} ≤ " * (lower is not None) + names[j].name + f" ≤ {upper}" * (upper is not None)
+            bounds = " ≤ ".join(str(part) for part in (lower, names[j].name, upper) if part is not None)
             return f"Replace {row} by the bounds {bounds}: it has no other variable that is not fixed."
         case BoundTightened(j, side, value):
             bound = f"{names[j].name} {'≥' if side == 'lower' else '≤'} {value}"

@@ -47,7 +47,7 @@ def _tables(labelled: LabelledTableau) -> Iterator[Table]:
     for start in range(0, len(labelled.headings), _COLUMNS_A_PAGE):
         part = slice(start, start + _COLUMNS_A_PAGE)
         rows = [
-            [Cell(line.name), Cell("! " * line.broken + fraction(line.value)), *map(Cell, row[part])]
+            [Cell(line.name), Cell(line.value_text()), *map(Cell, row[part])]
             for line, row in zip(labelled.lines, entries, strict=True)
         ]
         yield Table(["", "value", *labelled.headings[part]], rows, range(1, len(rows[0])), "tableau")

@@ -64,7 +64,7 @@ class Account:
             yield Paragraph("No plan has been chosen yet.")
         if self._plan is None:
             return
-        meaning = " Any that is better in one objective is worse in another." * (state.proof == "exact")
+        meaning = " Any that is better in one objective is worse in another." if state.proof == "exact" else ""
         known = standing(state, go_on=None)
         yield Paragraph(f"This is the plan of {_title(self._plan)}. {known}{meaning}")
         rows = []
@@ -75,7 +75,7 @@ class Account:
         yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
         yield Paragraph("“Best alone” ignores the other objectives, and the requirements.", "quiet")
         yield Heading("The plan")
-        words = [name + f" = {grouped(value)}" * (value != 1) for name, value in self._plan.decisions.items()]
+        words = [_decision_words(name, value) for name, value in self._plan.decisions.items()]
         yield Items(_capped(words, _MOST_DECISIONS) or ["Every variable is 0."], "chips")
         if in_force := [spell_condition(r.condition) for r in state.problem.requirements]:
             yield Paragraph(f"It meets what was required: {listed(_capped(in_force, _MOST_CHANGES))}.")
@@ -105,7 +105,8 @@ class Account:
         for title, rivals in (("Shortlisted, or at the end of a branch", named), ("Seen on the way", others)):
             if rivals:
                 shown = rivals if rivals is named else rivals[-_MOST_ROWS:]
-                yield Heading(title + f": the last {len(shown)} of {len(rivals):,}" * (len(shown) < len(rivals)))
+                part = f": the last {len(shown)} of {len(rivals):,}" if len(shown) < len(rivals) else ""
+                yield Heading(title + part)
                 yield from self._beside(plan, shown)
 
     def _beside(self, plan: Candidate, rivals: Sequence[Candidate]) -> Iterator[Block]:
@@ -122,10 +123,8 @@ class Account:
             names, *lines = zip(own, *rows[part], strict=True)
             body = [[Cell(objective), *line] for objective, line in zip(plan.values, lines, strict=True)]
             yield Table(["Objective", *(name.text for name in names)], body, range(1, len(names) + 1), "compact")
-            told = zip(names[1:], differences[part], strict=True)
-            yield Items(
-                [name.text + f" ({name.note})" * bool(name.note) + f": {how.text}" for name, how in told], "small"
-            )
+            titles = (f"{name.text} ({name.note})" if name.note else name.text for name in names[1:])
+            yield Items([f"{title}: {how.text}" for title, how in zip(titles, differences[part], strict=True)], "small")
 
     def _name(self, rival: Candidate) -> Cell:
         """With the reason, if there is one, why it could not simply have been taken instead."""
@@ -133,8 +132,9 @@ class Account:
             name, notes = rival.name, ["their own plan"]
         else:
             name = _title(rival).replace("step", "Step", 1)
-            notes = [rival.standing] * (rival.step.state.proof != "exact")
-            notes += ["on another version of the model"] * (rival.step.model_step != self._step.model_step)
+            notes = [rival.standing] if rival.step.state.proof != "exact" else []
+            if rival.step.model_step != self._step.model_step:
+                notes.append("on another version of the model")
         if broken := _broken(self._step.state.problem, rival):
             notes.append(f"breaks {listed(_capped(broken, 3))}")
         return Cell(name, "; ".join(notes))
@@ -170,7 +170,7 @@ class Account:
         if not isinstance(outcome, Proved) or state.values is None:
             return "not found in time"
         changes = _changes(state.model, outcome.solution.values, state.values)
-        return changes + " (by HiGHS)" * (outcome.proof != "exact")
+        return changes if outcome.proof == "exact" else f"{changes} (by HiGHS)"
 
     def _charts(self) -> Iterator[Block]:
         if self._plan is None:
@@ -179,9 +179,9 @@ class Account:
         yield Figure(trade_offs(self._plan, *self._rivals()), f"Better lies up and to the right. {marks}")
         if chart := region_map(self._history, self._step):
             yield Heading("How far other wishes would give the same plan")
-            rest = " The other objectives' aspirations stay as they were." * (len(self._plan.values) > 3)
+            rest = " The other objectives' aspirations stay as they were." if len(self._plan.values) > 3 else ""
             boxes = regions_at(self._history, self._step.number).boxes
-            dashed = " (within HiGHS's tolerances, if its edge is dashed)" * any(not box.exact for box in boxes)
+            dashed = "" if all(box.exact for box in boxes) else " (within HiGHS's tolerances, if its edge is dashed)"
             yield Figure(
                 [chart],
                 "Each plan is the nearest to a reference point: a wish, or aspiration, for every objective. This is the"
@@ -203,12 +203,14 @@ class Account:
     def _model(self) -> Iterator[Block]:
         state = self._step.state
         model, origin, revised = state.model, state.model.origin, self._step.model_step
-        source = (origin.file or "Built in a program") + f", sheet {origin.sheet}" * bool(origin.sheet)
+        source = origin.file or "Built in a program"
+        if origin.sheet:
+            source += f", sheet {origin.sheet}"
         kinds = [domain_words(variable) for variable in model.variables]
         counts = Counter(kinds).items()
         shares = [f"{'all' if count == len(kinds) else f'{count:,} of them'} {kind}" for kind, count in counts]
-        domains = shares[:_MOST_CHANGES] + ["others"] * (len(shares) > _MOST_CHANGES)
-        changed = f", as changed at step {revised}" * bool(revised)
+        domains = [*shares[:_MOST_CHANGES], "others"] if len(shares) > _MOST_CHANGES else shares
+        changed = f", as changed at step {revised}" if revised else ""
         yield Paragraph(f"{source}{changed}. It has {counted(len(kinds), 'whole-number variable')}, {listed(domains)}.")
         goals = zip(model.objectives, state.problem.payoff.ranges, state.problem.scale, strict=True)
         rows = [[o.name, f"{o.sense}imise", size_words(o.expression), *map(grouped, numbers)] for o, *numbers in goals]
@@ -249,7 +251,11 @@ def _verification(found: Verification | None, head: str) -> Iterator[Block]:
 
 def _title(plan: Candidate) -> str:
     step = f"step {plan.step.number}" if plan.step else plan.name
-    return step + f", “{plan.name}”" * (plan.name != step)
+    return step if plan.name == step else f"{step}, “{plan.name}”"
+
+
+def _decision_words(name: str, value: Number) -> str:
+    return name if value == 1 else f"{name} = {grouped(value)}"
 
 
 def _broken(problem: Problem, rival: Candidate) -> list[str]:
@@ -276,7 +282,7 @@ def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:
 def _differences(rival: Candidate, plan: Candidate) -> Cell:
     ours, theirs = plan.decisions, rival.decisions
     groups = {
-        "With": [name + f" = {grouped(value)}" * (value != 1) for name, value in theirs.items() if name not in ours],
+        "With": [_decision_words(name, value) for name, value in theirs.items() if name not in ours],
         "Without": [name for name in ours if name not in theirs],
         "Changes": [f"{name} to {grouped(value)}" for name, value in theirs.items() if ours.get(name, value) != value],
     }

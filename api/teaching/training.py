@@ -115,9 +115,12 @@ class Training:
         tried = len(self._attempts) - counts["skipped"]
         reached, near = counts["same_move"] + counts["same_result"], counts["same_idea"]
         sentences = [f"You tried {tried} of {counted(len(self._attempts), 'move')}."]
-        sentences += [f"In {reached} you came to the expert's result."] * bool(reached)
-        sentences += [f"In {near} you had the same idea, with another result."] * bool(near)
-        sentences += [f"In {counts['different']} you went another way."] * bool(counts["different"])
+        if reached:
+            sentences.append(f"In {reached} you came to the expert's result.")
+        if near:
+            sentences.append(f"In {near} you had the same idea, with another result.")
+        if counts["different"]:
+            sentences.append(f"In {counts['different']} you went another way.")
         return " ".join(sentences)
 
     def _approach(self) -> None:

@@ -31,18 +31,19 @@ def session_html(store: EventStore) -> str:
     shown = sorted(marked | {step.number for step in steps[-_LATEST_STEPS:]})
     names = list(state.model.objective_at)
     rows = [["step", "from", "command", "", *names], *(_step_row(history, history.steps[n], names) for n in shown)]
-    left_out = [f"{counted(len(steps) - len(shown), 'earlier step')} not shown."] * (len(shown) < len(steps))
+    left_out = [f"{counted(len(steps) - len(shown), 'earlier step')} not shown."] if len(shown) < len(steps) else []
     return current + html_table(rows, notes=left_out, left=4)
 
 
 def _step_row(history: History, step: Step, names: list[str]) -> list[str]:
     number, values = step.number, dict(zip(step.state.model.objective_at, step.state.values or (), strict=False))
-    marks = [
-        *["here"] * (number == history.position),
-        *[f"kept {history.kept.get(number)}".strip()] * (number in history.kept),
-        *["chosen"] * (history.choice is not None and history.choice.after == number),
-        *["not proven"] * (step.state.proof == "none"),
-    ]
+    marks = ["here"] if number == history.position else []
+    if number in history.kept:
+        marks.append(f"kept {history.kept[number]}".strip())
+    if history.choice is not None and history.choice.after == number:
+        marks.append("chosen")
+    if step.state.proof == "none":
+        marks.append("not proven")
     numbers = (grouped(values[name]) if name in values else "" for name in names)
     return [str(number), str(step.parent), step.turn.stamp.command.strip(), ", ".join(marks), *numbers]
 

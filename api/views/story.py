@@ -81,7 +81,7 @@ def change_words(change: Number, sign: int) -> str:
 
 def _changes(step: Step, history: History) -> str:
     parts = zip(step.state.model.objectives, step.state.values or (), changes(history, step), strict=True)
-    return ", ".join(f"{o.name} {grouped(v)}" + f" ({change_words(by, o.sign)})" * bool(by) for o, v, by in parts)
+    return ", ".join(f"{o.name} {grouped(v)}" + (f" ({change_words(by, o.sign)})" if by else "") for o, v, by in parts)
 
 
 def gist(history: History) -> str:

@@ -30,7 +30,7 @@ def summary_text(model: Model, everything: bool = False) -> str:
         counted(len(model.objectives), "objective"),
         counted(len(model.variables), "variable"),
         counted(len(model.constraints) - totals, "constraint"),
-        *[counted(totals, "total")] * bool(totals),
+        *([counted(totals, "total")] if totals else []),
         counted(_nonzeros(model), "nonzero"),
     ]
     sheet = f", sheet {origin.sheet!r}" if origin.sheet else ""

@@ -195,9 +195,8 @@ had other aims for them."""
             objectives = self.step.state.model.objectives
             about = "  ".join(f"{objectives[i].name} {self.number(values[i])}" for i in self.axes)
             return f"step {box.step}  {about}  {self.history.kept.get(box.step, '')}".rstrip()
-        return _legend_line(
-            "★" * (box.step in self.history.kept) + str(box.step), [short(values[i]) for i in self.axes]
-        )
+        label = f"★{box.step}" if box.step in self.history.kept else str(box.step)
+        return _legend_line(label, [short(values[i]) for i in self.axes])
 
     def _caption(self, box: Box | None) -> tuple[Content, Content]:
         assert self.reference_map is not None and self.cursor is not None

@@ -93,7 +93,7 @@ class MapPicture:
         ]
         cells: dict[tuple[int, int], int] = {}
         for place, (x, y, words, align) in enumerate(labels[: len(names)]):
-            columns = canvas.write(x, y, "  " * bool(keys) + words, self._ink["plain"], align=align)
+            columns = canvas.write(x, y, f"  {words}" if keys else words, self._ink["plain"], align=align)
             if keys:
                 canvas.put(columns.start, y, keys[place], self._ink["here"] + Style(bold=True))
                 cells |= {(column, y): place for column in columns}
@@ -123,10 +123,10 @@ class MapPicture:
             emphasis = self._ink["here" if first and box.values == first.values else "plain"]
             canvas.write(x + 3, y, describe(box), emphasis, canvas.width - x - 3)
             self.legend |= {(column, y): box for column in range(x, canvas.width)}
-        notes = [f"   and {len(ranked) - len(shown):,} more"] * (len(shown) < len(ranked)) + ["·  not explored"]
-        notes += ["", "Each spot is an aim. All those", "in a patch lead to one plan."] * (
-            len(shown) + len(notes) + 3 <= room
-        )
+        notes = [f"   and {len(ranked) - len(shown):,} more"] if len(shown) < len(ranked) else []
+        notes.append("·  not explored")
+        if len(shown) + len(notes) + 3 <= room:
+            notes += ["", "Each spot is an aim. All those", "in a patch lead to one plan."]
         for y, note in enumerate(notes, top + len(shown)):
             canvas.write(x, y, note, self._ink["quiet"], canvas.width - x)
 

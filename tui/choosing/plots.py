@@ -127,7 +127,7 @@ def _bundles(plot: Plot, picked: int) -> list[tuple[list[int], str]]:
     plain = [n for n, spot in enumerate(plot.spots) if spot.kind in _UNMARKED]
     marked = range(len(plain), len(plot.spots))[-LINES_DRAWN:]
     bundles = [(plain[-LINES_DRAWN:], "frame"), *(([n], MARKS[plot.spots[n].kind][1]) for n in marked)]
-    return bundles + [([picked], "plain")] * (plot.picked.kind != "here")
+    return bundles if plot.picked.kind == "here" else [*bundles, ([picked], "plain")]
 
 
 def _cells_under(line: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -307,14 +307,16 @@ class Editor(Widget):
                 hint("enter", "done", "edit('finish_typing')"),
                 hint("esc", "cancel", "edit('cancel')"),
             ]
+        save = ("w", f"save {counted(table.edits, 'edit')}", "save")
+        delete = ("d", f"delete {'row' if row >= FIRST else 'column'}", "delete")
         offers = [
             ("j", f"{len(table.faults):,} to mend", "jump"),
-            *[("w", f"save {counted(table.edits, 'edit')}", "save")] * bool(table.edits and not table.faults),
+            *([save] if table.edits and not table.faults else []),
             ("u", "undo", "undo"),
             ("v", "+variable", "add_variable"),
             ("o", "+objective", "add_objective"),
             ("l", "+limit", "add_constraint"),
-            *[("d", f"delete {'row' if row >= FIRST else 'column'}", "delete")] * (not table.is_fixed(row, column)),
+            *([] if table.is_fixed(row, column) else [delete]),
             ("f", "find", "find"),
             ("x", "discard", "discard"),
         ]

@@ -212,7 +212,10 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
             "fault": wrong,
         }
         style = sum((self._style(name) for name, applies in looks.items() if applies), base)
-        words = "✗ " * wrong + (words or "·" * (kind == "quantity"))
+        if not words and kind == "quantity":
+            words = "·"
+        if wrong:
+            words = f"✗ {words}"
         if cell_len(words) > width - 2:
             words = set_cell_size(words, width - 3) + "…"
         gap = " " * (width - 2 - cell_len(words))

@@ -101,7 +101,9 @@ class CommandLine(VerticalGroup):
             return
         at = (at + by) % len(found.words)
         word, only = found.words[at], len(found.words) == 1
-        self._put(self._field.value[: found.start] + word + " " * (only and not word.endswith(("=", "/", "\\"))))
+        if only and not word.endswith(("=", "/", "\\")):
+            word += " "
+        self._put(self._field.value[: found.start] + word)
         self._recalled, self._back, self._cycle = [], 0, None if only else (found, at)
         self._advise()
 

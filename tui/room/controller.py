@@ -221,9 +221,13 @@ class Controller(Screen[None]):
             return
         compiling, waiting = exact and self.app.is_compiling, len(self.runner.waiting)
         line = text(COMPILING, "$kept") if compiling else working(job)
-        hints = [hint("esc", "stop", "screen.escape"), *[text(f"{waiting} waiting", "$quiet")] * bool(waiting)]
+        hints = [hint("esc", "stop", "screen.escape")]
+        if waiting:
+            hints.append(text(f"{waiting} waiting", "$quiet"))
+        if exact:
+            hints += way_out(job, compiling, "screen.method('highs')")
         width = self.status.size.width
-        keys = in_a_row(hints + way_out(job, compiling, "screen.method('highs')") * exact, width)
+        keys = in_a_row(hints, width)
         fits = line.cell_length + keys.cell_length + 2 <= width
         self.status.say(spread(line, keys, width) if fits else fit(line, width) + "\n" + keys)
 

@@ -29,7 +29,7 @@ class PlanColumns:
         names, columns = self._measure(width)
         rose, fell = sum(d.value > d.before for d in decisions), sum(d.value < d.before for d in decisions)
         counts = text(f"{sum(bool(d.value) for d in decisions):,} of {len(decisions):,} chosen")
-        moved = text(f"  +{rose:,}" * bool(rose), "$better") + text(f"  −{fell:,}" * bool(fell), "$worse")
+        moved = text(f"  +{rose:,}" if rose else "", "$better") + text(f"  −{fell:,}" if fell else "", "$worse")
         heads = [text(o.name).truncate(size - 2, ellipsis=True) for o, size in columns]
         heads[1:] = [flush_right(head, size) for head, (_, size) in zip(heads[1:], columns[1:], strict=True)]
         if not columns:

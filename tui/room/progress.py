@@ -24,7 +24,7 @@ def elapsed(job: Job) -> float:
 def way_out(job: Job, compiling: bool, action: str) -> list[Content]:
     """The offer of HiGHS, once an exact solve drags."""
     slow = compiling or elapsed(job) > _DRAGS_AFTER
-    return [hint("!", "try HiGHS: often quicker, but not proven exactly", action)] * slow
+    return [hint("!", "try HiGHS: often quicker, but not proven exactly", action)] if slow else []
 
 
 def working(job: Job) -> Content:

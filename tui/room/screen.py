@@ -80,7 +80,7 @@ class Room(Controller):
     ) -> None:
         super().__init__(session, method, news)
         fresh = len(self.history.turns) == 1 and not session.read_only
-        self._first = first or ["aim ideal"] * fresh
+        self._first = first or (["aim ideal"] if fresh else [])
         self.stride = _STRIDES[0]
         self.held: set[str] = set()
         self._picking_hold = False
@@ -313,7 +313,7 @@ class Room(Controller):
         )
         guesses = len(model.origin.guesses)
         saved = "read-only" if session.read_only else "saved" if session.path else "not in a file"
-        right = [text(f"{guesses} {'guess' if guesses == 1 else 'guesses'}", "$kept")] * bool(guesses)
+        right = [text(f"{guesses} {'guess' if guesses == 1 else 'guesses'}", "$kept")] if guesses else []
         right.append(text("HiGHS" if session.method == "highs" else f"exact {session.method}", "$quiet"))
         right.append(text("cannot save", "bold $worse") if self.saving_fails else text(saved, "$quiet"))
         return left, link(text(" · ", "$quiet").join(right), "screen.details")

@@ -62,7 +62,7 @@ def step_finder(history: History) -> Picker[int]:
 
     @cache
     def words(step: int) -> str:
-        return said(step).plain + " kept shortlist" * (step in history.kept)
+        return said(step).plain + (" kept shortlist" if step in history.kept else "")
 
     def search(query: str) -> list[int]:
         found = matching(query, steps, words) if query.strip() else steps

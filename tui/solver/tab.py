@@ -300,8 +300,12 @@ class SolverTab(RoomTab, can_focus=True):
 
     def _pane_names(self) -> list[str]:
         frame = self.frame
-        extra = ["picture"] * bool(frame and frame.planes) + ["tree"] * bool(frame and frame.forest)
-        return ["all"] * self._is_roomy() + ["tableau", "cuts", *extra]
+        names = ["all", "tableau", "cuts"] if self._is_roomy() else ["tableau", "cuts"]
+        if frame and frame.planes:
+            names.append("picture")
+        if frame and frame.forest:
+            names.append("tree")
+        return names
 
     def _pane_shown(self) -> str:
         names = self._pane_names()

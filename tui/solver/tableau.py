@@ -13,7 +13,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from paretrail.api.inspecting.inspection import LabelledRow, LabelledTableau
-from paretrail.api.text.numbers import fraction, narrow_fraction
+from paretrail.api.text.numbers import narrow_fraction
 from paretrail.tui.widgets.canvas import fitted
 
 COLUMN = 8
@@ -71,7 +71,7 @@ class Cells:
 
     def _value(self, line: LabelledRow, earlier: LabelledRow | None) -> Cell:
         look = "worse" if line.broken else "plain" if earlier and earlier.value == line.value else "changed"
-        return "! " * line.broken + fraction(line.value, self._exact), look
+        return line.value_text(self._exact), look
 
     def _written(self, c: int) -> TextColumn:
         heading, whole = self._sheet.headings[c], self._sheet.denominator

@@ -125,7 +125,8 @@ class TrainScreen(RecordingScreen):
         self.set_class(self.phase == "summary", "summed")
         super().redraw()
         self._card.border_title = {"summary": "Summary", "comparing": "Side by side"}.get(self.phase, "Your move")
-        self.objectives.border_title = Objectives.TITLE + ", after the expert's move" * (self.phase == "comparing")
+        when = ", after the expert's move" if self.phase == "comparing" else ""
+        self.objectives.border_title = Objectives.TITLE + when
         self._words.redraw()
         self._card.scroll_home(animate=False)
 
@@ -230,7 +231,7 @@ def _comparison(attempt: Attempt, before: State, width: int) -> Iterator[Content
 def _cells(names: list[str], outcome: str | None, values: Mapping[str, Decimal] | None, before: State) -> list[Content]:
     """A move that made no step has its outcome in place of values."""
     if outcome not in ("done", "stopped") or values is None:
-        return [text((outcome or "").replace("_", " ") * (not i), "$kept") for i in range(len(names))]
+        return [text((outcome or "").replace("_", " "), "$kept"), *(text("", "$kept") for _ in names[1:])]
     old, signs = named_values(before) or {}, {o.name: o.sign for o in before.model.objectives}
     shown = {name: text(figure(Fraction(value))) for name, value in values.items()}
     room = widest(shown.values()) + 2
