@@ -24,7 +24,10 @@ from paretrail.engine.state import State
 
 @frozen(eq=False, repr=False)
 class Answer:
-    """The fields of `paretrail run --json`. Numbers are exact, in the model's own units and order of objectives."""
+    """A command's result, with the fields of `paretrail run --json`.
+
+    Numbers are exact, in the model's own units and order of objectives.
+    """
 
     command: str
     outcome: OutcomeName
@@ -50,7 +53,7 @@ class Answer:
 
     @property
     def solution(self) -> Mapping[str, Number] | None:
-        """The variables that are not zero."""
+        """Return the variables that are not zero."""
         plan = self._state.plan
         return None if plan is None else MappingProxyType(self._state.model.named(plan))
 
@@ -68,13 +71,13 @@ class Answer:
 
     @property
     def conflict(self) -> tuple[int, ...] | None:
-        """When the outcome is `infeasible`: the steps whose requirements clash with the command."""
+        """Return the steps whose requirements clash with the command, if the outcome is `infeasible`."""
         outcome = self._turn and self._turn.outcome
         return outcome.conflict if isinstance(outcome, Infeasible) else None
 
     @property
     def nearest(self) -> Decimal | None:
-        """When an inequality cannot be met: the closest right side that can."""
+        """Return the closest right side that can be met, if the command's inequality cannot."""
         outcome = self._turn and self._turn.outcome
         return to_decimal(outcome.nearest) if isinstance(outcome, Infeasible) and outcome.nearest is not None else None
 

@@ -266,7 +266,10 @@ class EventStore:
         return (before + earlier + len(events)) // _SNAPSHOT_EVERY > before // _SNAPSHOT_EVERY
 
     def _from_snapshot(self, step: Step) -> State | None:
-        """A snapshot is only a cache, so one that cannot be used is passed over."""
+        """Restore a step's state from its snapshot, if it has one.
+
+        A snapshot is only a cache, so one that cannot be used is passed over.
+        """
         last = step.turn.batches[-1]
         with suppress(ValueError):
             snapshot = self.snapshots.get(last)
@@ -287,6 +290,6 @@ class EventStore:
 
 
 def _check_fit(state: State) -> None:
-    """Raises ValueError unless a solver can start from it. Building the region tries each reduction."""
+    """Raise ValueError unless a solver can start from the state. Building the feasible set tries each reduction."""
     if not state.solver_state.fits(len(state.problem.reduced.feasible_set.lower), len(state.model.objectives)):
         raise ValueError("the solver's events name what the model lacks")

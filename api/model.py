@@ -62,7 +62,7 @@ class Model:
         columns: Mapping[str, str] | None = None,
         decimal: str = "",
     ) -> Self:
-        """From a pandas or polars frame, or a dict of columns, laid out like a CSV model. See `read_model`.
+        """Read a pandas or polars frame, or a dict of columns, laid out like a CSV model. See `read_model`.
 
         The decisions' names are the first column, or a pandas frame's index if that has a name or is not numbers.
         """
@@ -81,7 +81,7 @@ class Model:
         subject_to: str | Iterable[str] = (),
         integer: str | Iterable[str] = (),
     ) -> Self:
-        """From a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints."""
+        """Read a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints."""
         from paretrail.storage.formats.python.pyomo_model import read_pyomo
 
         return cls(finish(read_pyomo(model), _options(objectives, subject_to, integer)))
@@ -92,7 +92,7 @@ class Model:
 
     @property
     def objectives(self) -> dict[str, Sense]:
-        """Each objective's name and its sense, "max" or "min", in order."""
+        """Return each objective's name and its sense, "max" or "min", in order."""
         return {objective.name: objective.sense for objective in self._model.objectives}
 
     @property
@@ -101,16 +101,16 @@ class Model:
 
     @property
     def constraints(self) -> tuple[str, ...]:
-        """The names of the constraints and totals."""
+        """Return the names of the constraints and totals."""
         return tuple(self._model.constraint_at)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Every guess that was made in reading it."""
+        """Return every guess that was made in reading the model."""
         return self._model.origin.guesses
 
     def __eq__(self, other: object) -> bool:
-        """The same variables, objectives and constraints, wherever they came from."""
+        """Compare the variables, objectives and constraints, wherever they came from."""
         return isinstance(other, Model) and self._content() == other._content()
 
     def __hash__(self) -> int:
@@ -125,7 +125,7 @@ class Model:
 
 
 def engine_model(model: Model) -> engine.Model:
-    """For the rest of paretrail. Raises ModelError at anything else, such as the name of a file."""
+    """Unwrap a public model for the engine. Raises ModelError at anything else, such as the name of a file."""
     if not isinstance(model, Model):
         hint = "Get one from read_model, or from Model.from_arrays, from_table or from_pyomo."
         raise ModelError(f"expected a paretrail.Model, not {type(model).__name__}", "model", hint)

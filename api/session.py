@@ -39,7 +39,9 @@ OnProgress = Callable[[SolveProgress], None]
 
 
 class Session:
-    """Make one with `create` or `open`. Every command is saved before its answer is given.
+    """One exploration of a model, with its history.
+
+    Make one with `create` or `open`. Every command is saved before its answer is given.
 
     Several threads' commands are carried out one at a time. Any thread may stop a solve, through its `cancel` event.
     """
@@ -129,7 +131,7 @@ class Session:
 
     @property
     def head(self) -> str:
-        """The hash of everything saved so far. Kept elsewhere, it shows later that nothing was changed."""
+        """Return the hash of everything saved so far. Kept elsewhere, it shows later that nothing was changed."""
         return self._store.head
 
     @property
@@ -138,7 +140,7 @@ class Session:
 
     @property
     def method(self) -> Method:
-        """The solver in use. Setting it, also to "auto", holds from the next command."""
+        """Return the solver in use. Setting it, also to "auto", holds from the next command."""
         return self._driver.method
 
     @method.setter
@@ -147,7 +149,7 @@ class Session:
 
     @property
     def time_limit(self) -> float | None:
-        """Seconds for each command."""
+        """Return the seconds allowed for each command, or None for no limit."""
         return self._driver.time_limit
 
     @time_limit.setter
@@ -156,7 +158,7 @@ class Session:
 
     @property
     def model(self) -> Model:
-        """As it stands at the current step."""
+        """Return the model as it stands at the current step."""
         return Model(self._store.history.here.state.model)
 
     @property
@@ -164,7 +166,7 @@ class Session:
         return self.step(self._store.history.position)
 
     def step(self, which: int | str) -> Answer:
-        """Any step, by number or name, with the command that made it."""
+        """Return any step, by number or name, with the command that made it."""
         step = self._store.step(which)
         return answer_to(step.turn, step, self.head)
 
@@ -189,7 +191,7 @@ class Session:
         return self.do(" ".join(["aim", *([reference] if isinstance(reference, str) else map(_typed, reference))]))
 
     def improve(self, objective: str, by: object = None, holding: Iterable[str] = ()) -> Answer:
-        """The next better solution in an objective, or one better `by` an amount or a share such as "5%"."""
+        """Find the next better solution in an objective, or one better `by` an amount or a share such as "5%"."""
         stride = [] if by is None else ["by", by if isinstance(by, str) and by.endswith("%") else _typed(by)]
         held = [quoted(name) for name in ([holding] if isinstance(holding, str) else holding)]
         clause = ["holding", *held] if held else []
@@ -213,11 +215,14 @@ class Session:
             self._lookahead.expect(commands)
 
     def compare(self, *plans: int | str) -> Comparison:
-        """Steps and baselines side by side, by number or name. With none, the shortlist and the baselines."""
+        """Put steps and baselines side by side, by number or name.
+
+        If none is named, it takes the shortlist and the baselines.
+        """
         return compare(self._store, plans)
 
     def verdict(self, baseline: str, *, cancel: threading.Event | None = None) -> Verdict:
-        """How a baseline fares under the current step's model and requirements."""
+        """Say how a baseline fares under the current step's model and requirements."""
         return judge(self._driver, baseline, self._store.history.position, Watch(cancel))
 
     def export(self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False) -> None:
@@ -227,13 +232,13 @@ class Session:
         export(self._store, Path(path), plans, shortlist=shortlist)
 
     def aspiration_ranges(self) -> dict[str, tuple[Decimal, Decimal]]:
-        """For each objective, the aspirations known to give the current plan while the others stay as they are."""
+        """Return each objective's aspirations that are known to give the current plan while the others stay put."""
         from paretrail.api.choosing.regions import named_ranges
 
         return named_ranges(self._store.history, self._store.history.position)
 
     def records(self) -> list[dict[str, Any]]:
-        """The history, a flat record for each move, as a data frame takes it."""
+        """Return the history as a flat record for each move, as a data frame takes it."""
         return records(self._store)
 
     def events(self, step: int | str | None = None) -> Iterator["Event"]:
@@ -284,7 +289,7 @@ class Session:
 
 
 def store_of(session: Session) -> EventStore:
-    """For the rest of paretrail, which reads the history directly."""
+    """Return a session's event store, for the parts of `api` and `cli` that read the history directly."""
     return session._store
 
 
@@ -297,7 +302,7 @@ def _watch(cancel: threading.Event | None, on_progress: OnProgress | None) -> Wa
 
 
 def _typed(value: object) -> str:
-    """A Python number as it would be typed. A float stands for the shortest decimal that gives it."""
+    """Spell a Python number as it would be typed. A float stands for the shortest decimal that gives it."""
     return spell(value) if isinstance(value, Fraction) else spell(number(str(value)))
 
 

@@ -10,7 +10,7 @@ _MOST_JOBS = 61  # what Windows allows in one pool, and beyond which a cluster s
 
 
 def executor_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds --jobs and --cluster, and hands the command `executor`, which is None for this process alone."""
+    """Add --jobs and --cluster, and hand the command `executor`, which is None for this process alone."""
 
     @click.option("--jobs", type=click.IntRange(1, _MOST_JOBS), default=1, metavar="N", help="Work in N processes.")
     @click.option("--cluster", metavar="ADDRESS", help="Work on the Dask cluster whose scheduler is there.")

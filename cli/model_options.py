@@ -10,7 +10,7 @@ _ORDER = "paretrail.objectives"
 
 
 class _ObjectiveOption(click.Option):
-    """click keeps the values of one option in order, but not how --max and --min interleave. Its parser knows."""
+    """Records how --max and --min interleave, which click's parser knows but does not pass on."""
 
     def add_to_parser(self, parser: Any, ctx: click.Context) -> None:
         super().add_to_parser(parser, ctx)
@@ -43,7 +43,7 @@ _OPTIONS = (
 
 
 def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds the options, and hands the command one argument for them all: `reading`, a ReadOptions."""
+    """Add the options for reading a model, and hand the command one argument for them all: `reading`."""
 
     @wraps(command)
     def with_reading(*args: Any, **given: Any) -> Any:

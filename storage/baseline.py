@@ -30,7 +30,7 @@ _EXAMPLE = "Write one decision on each line, with its value after it if that is 
 
 
 def read_baseline(path: Path, model: Model) -> BaselineAdded:
-    """It takes the file's name. Decisions that are not listed are 0. Raises ModelError, with the place."""
+    """Read a plan, which takes the file's name. Decisions that are not listed are 0. Raises ModelError."""
     data, names = files.load(path), _Names(model)
     decisions: dict[str, Number] = {}
     for name, value, place in _entries(data, path, names):
@@ -160,12 +160,12 @@ class _Table:
         return cell != "" and not self._amounts.is_number(cell) and fold(cell) not in MARKS
 
     def _holds_values(self, field: int, lines: list[int]) -> bool:
-        """Mostly, so that one slip is reported and does not turn the values into remarks."""
+        """Say whether a field mostly holds values, so that one slip is reported and does not turn them into remarks."""
         cells = [cell for line in lines if (cell := self._cell(line, field)) != ""]
         return bool(cells) and 2 * sum(map(self._is_word, cells)) <= len(cells)
 
     def _parts(self) -> tuple[int | None, list[int]]:
-        """The heading, if any, and the lines below it. A misspelt decision must not pass for a heading."""
+        """Find the heading, if any, and the lines below it. A misspelt decision must not pass for a heading."""
         for order, line in enumerate(self._lines[:_SAMPLE]):
             cell = self._cell(line, self._named)
             if self._names.get(cell) and not self._exported:
@@ -177,7 +177,10 @@ class _Table:
         return None, self._lines
 
     def _value_field(self, heading: int | None, body: list[int]) -> int | None:
-        """None for a plain list. Columns of the model's own figures, such as each decision's cost, are passed over."""
+        """Find the field of the values, or None for a plain list.
+
+        Columns of the model's own figures, such as each decision's cost, are passed over.
+        """
         titles = {f: "" if heading is None else self._cell(heading, f) for f in self._fields if f != self._named}
         if self._exported:
             fields = self._fields[len(EXPORT_HEADING) :]

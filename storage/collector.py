@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles, and the collector would take up to a third of the time."""
+    """Pause the garbage collector.
+
+    Reading makes millions of objects and no cycles, and the collector would take up to a third of the time.
+    """
     collecting = gc.isenabled()
     gc.disable()
     try:

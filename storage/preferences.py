@@ -22,7 +22,7 @@ class Recent:
 
 
 def recent_sessions() -> list[Recent]:
-    """Those that still exist, the latest first."""
+    """List the recent sessions that still exist, the latest first."""
     found = _recall().get("recent")
     pairs = found.items() if isinstance(found, dict) else ()
     return [Recent(Path(path), str(summary)) for path, summary in pairs if Path(path).name and os.path.lexists(path)]
@@ -36,7 +36,7 @@ def remember_session(path: Path, summary: str) -> None:
 
 
 def prefers_light() -> bool:
-    """As last chosen; before that, as the terminal says of its background, if it does."""
+    """Say whether the light theme was last chosen, or if none was, whether the terminal says that it is light."""
     chosen = _recall().get("light")
     return chosen if isinstance(chosen, bool) else os.environ.get("COLORFGBG", "").endswith((";7", ";15"))
 

@@ -69,7 +69,7 @@ class ParetrailApp(TypeaheadApp):
         self.exit()
 
     def unless_unsaved(self, leave: Callable[[], object]) -> None:
-        """Sessions are always saved, but an editor's draft is not."""
+        """Call `leave`, but ask first if an editor has a draft. Sessions themselves are always saved."""
 
         def answered(label: str | None) -> None:
             if label == "Discard them":
@@ -111,7 +111,7 @@ class ParetrailApp(TypeaheadApp):
                 view.changed()
 
     def _fatal_error(self) -> None:
-        """Textual would print a traceback, with every local variable."""
+        """Keep the failure for the caller, as Textual would print a traceback with every local variable."""
         if os.environ.get("PARETRAIL_DEBUG") or self.is_headless:
             super()._fatal_error()
         else:

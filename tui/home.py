@@ -58,7 +58,7 @@ class Home(Screen[None]):
     app: ParetrailApp
 
     def __init__(self, file: Path | None = None, settings: Settings = Settings()) -> None:
-        """With a file, it opens that at once, and if it cannot, the application ends with the reason."""
+        """Open the file at once, if one is given. If that fails, the application ends with the reason."""
         super().__init__(classes="" if file is None else "passing")
         self._file, self._settings = file, settings
         self._rows: list[_Entry | str] = []
@@ -99,13 +99,19 @@ class Home(Screen[None]):
         self._enter(partial(self._room, file, settings or self._settings_for(file)), to_top=True)
 
     def _enter(self, make: Callable[[], Awaitable[Screen[None]]], to_top: bool = False) -> None:
-        """`to_top` is for a session: once it is left, it is the first of the recent ones."""
+        """Make a screen and show it.
+
+        `to_top` is for a session, which is the first of the recent ones once it is left.
+        """
         if not self.opening:
             self.opening = True
             self.run_worker(self._show(make, to_top), "opening")
 
     def _settings_for(self, file: Path) -> Settings:
-        """Options for reading belong to the file that they came with, and a session has its scale."""
+        """Return the settings for another file.
+
+        Options for reading belong to the file that they came with, and a session has its scale.
+        """
         scale = None if file.suffix == ".trail" else self._settings.scale
         return changed(self._settings, reading=ReadOptions(), scale=scale)
 

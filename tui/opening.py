@@ -44,7 +44,7 @@ _GUESSES_SAID = 3
 
 @frozen
 class Settings:
-    """From the command line."""
+    """The options that came from the command line."""
 
     reading: ReadOptions = ReadOptions()
     scale: str | None = None
@@ -64,7 +64,7 @@ class Opened:
 
 
 class Waiting(Dialog[None]):
-    """Shown while a file is read or surveyed. Leaving it cancels the job."""
+    """The dialog that is shown while a file is read or its payoff table is found. Leaving it cancels the job."""
 
     app: ParetrailApp
     BINDINGS: ClassVar[list[BindingType]] = [Binding("exclamation_mark", "highs", show=False)]
@@ -101,18 +101,18 @@ class Waiting(Dialog[None]):
 
 
 class Cancelled(Exception):
-    """The user thought better of it."""
+    """The user has cancelled the opening."""
 
 
 class Opening:
-    """Its methods run in a worker, as they wait for dialogs."""
+    """Takes a file to an open session, asking what it must. Its methods run in a worker, as they wait for dialogs."""
 
     def __init__(self, app: ParetrailApp, file: Path, settings: Settings) -> None:
         self._app, self._file, self._settings = app, file, settings
         self._method = settings.method
 
     async def open(self) -> Opened:
-        """Raises Cancelled, or whatever is wrong with the file."""
+        """Open the file. Raises Cancelled, or whatever is wrong with it."""
         file, settings = self._file, self._settings
         if is_session(file):
             if settings.scale or settings.reading != ReadOptions():
@@ -168,7 +168,7 @@ class Opening:
         return await self._wait("Reading the session", work)
 
     async def _read(self, reading: ReadOptions) -> Model:
-        """What a table leaves open is asked, for as long as an answer can mend it."""
+        """Read the model, and ask about what a table leaves open for as long as an answer can mend it."""
         try:
             return await self._wait("Reading the model", lambda _: read_with(self._file, reading))
         except ModelError as error:
@@ -221,7 +221,7 @@ class Opening:
         return answer
 
     async def _wait(self, what: str, work: Callable[[Job], T], exact: bool = False) -> T:
-        """The dialog comes only if the work takes a while."""
+        """Do the work in a thread, with a dialog if it takes a while."""
         job, left = Job(what), asyncio.Event()
         dialog = Waiting(self._file.name, job, exact)
         task = asyncio.ensure_future(asyncio.to_thread(work, job))

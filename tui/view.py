@@ -23,7 +23,10 @@ class Do(Message):
 
 
 class View(Widget):
-    """Its BINDINGS that have a tooltip are also listed in the help and in the palette, while they apply."""
+    """A panel that shows a session.
+
+    Its BINDINGS that have a tooltip are also listed in the help and in the palette, while they apply.
+    """
 
     TITLE: ClassVar[str] = ""
     HELP: ClassVar[str] = ""
@@ -38,7 +41,7 @@ class View(Widget):
 
     @property
     def history(self) -> History:
-        """Never keep it: after a failed save it is another object."""
+        """Return the session's history. Never keep it: after a failed save it is another object."""
         return self.workspace.history
 
     @property
@@ -50,7 +53,10 @@ class View(Widget):
         raise NotImplementedError
 
     def changed(self) -> None:
-        """The position, the history, the theme or `exact` has changed. A hidden view waits until it is shown."""
+        """Redraw after a change to the position, the history, the theme or `exact`.
+
+        A hidden view waits until it is shown.
+        """
         self._stale = True
         if self.is_mounted and all(node.display for node in self.ancestors_with_self):
             self.catch_up()
@@ -74,16 +80,19 @@ class View(Widget):
         self.post_message(Do(command).set_sender(self))
 
     def ink(self, colour: str) -> Style:
-        """One of the theme's named colours, for what is drawn with Rich."""
+        """Return one of the theme's named colours, for what is drawn with Rich."""
         return Style(color=self.app.theme_variables[colour])
 
 
 class RoomTab(View):
-    """One of those that share the room's largest panel. Its bindings with `show` stand on the panel's lower edge."""
+    """One of the views that share the room's largest panel.
+
+    Its bindings with `show` stand on the panel's lower edge.
+    """
 
     DEFAULT_CSS = "RoomTab { height: 1fr; }"
 
 
 def text(words: str, style: str = "") -> Content:
-    """Users' text, which stays text: never markup, never an escape sequence."""
+    """Wrap users' text so that it stays text, and is never read as markup or as an escape sequence."""
     return Content.styled(printable(words), style) if style else Content(printable(words))

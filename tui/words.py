@@ -14,7 +14,7 @@ _SHORTEST_TO_PART = 12  # cells
 
 
 def shift(change: Number, sign: int, exact: bool = False) -> Content:
-    """The arrow says which way the number went, and the colour whether that is better."""
+    """Write a change. The arrow says which way the number went, and the colour whether that is better."""
     if not change:
         return Content()
     arrow = "▲" if change > 0 else "▼"
@@ -22,13 +22,13 @@ def shift(change: Number, sign: int, exact: bool = False) -> Content:
 
 
 def prose(sentence: str, style: str = "") -> Content:
-    """What stands between backticks is a key or a command."""
+    """Style a sentence, in which backticks mark a key or a command."""
     parts = re.split(r"`([^`]+)`", sentence)
     return Content().join(text(part, "bold $here" if i % 2 else style) for i, part in enumerate(parts))
 
 
 def link(content: Content, action: str) -> Content:
-    """`action` must hold nothing that a user wrote."""
+    """Make content clickable. `action` must hold nothing that a user wrote."""
     return content.stylize(Style.from_meta({"@click": action}))
 
 
@@ -37,7 +37,7 @@ def fit(content: Content, width: int) -> Content:
 
 
 def fit_name(name: str, width: int, style: str = "") -> Content:
-    """It gives way in the middle, as long names tend to differ at the end."""
+    """Fit a name to a width. It gives way in the middle, as long names tend to differ at the end."""
     whole = text(name, style)
     if whole.cell_length <= width or width < _SHORTEST_TO_PART:
         return fit(whole, width)
@@ -52,7 +52,7 @@ def flush_right(content: Content, width: int) -> Content:
 
 
 def spread(left: Content, right: Content, width: int) -> Content:
-    """One at each end of a line. The left one gives way."""
+    """Put one text at each end of a line. The left one gives way."""
     return fit(left, width - right.cell_length - 1) + " " + right if right else fit(left, width)
 
 

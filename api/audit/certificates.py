@@ -64,7 +64,7 @@ def check_proof(file: str | PathLike[str], *, session: str | PathLike[str] | Non
 
 
 def certificates(store: EventStore, folder: Path, step: int | str | None, limit: float | None) -> Iterator[Certificate]:
-    """Each as soon as it is written."""
+    """Write a session's certificates, and yield each as soon as it is written."""
     only = None if step is None else store.step(step).number
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -123,7 +123,7 @@ class Examiner:
 
 
 def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Obligation]]:
-    """An action that made no step counts to the step at which it was tried."""
+    """Yield each claim with what must be proven. An action that made no step counts to the step where it was tried."""
     for move, turn in enumerate(store.history.turns):
         if only in (None, turn.after):
             name, where = f"step-{turn.after}", f"Step {turn.after}"
@@ -152,7 +152,7 @@ def _claims(store: EventStore, turn: Turn) -> Iterator[Claim]:
 
 
 def _write(path: Path, claim: Claim, obligation: Obligation, head: str, limit: float | None) -> str | None:
-    """Gives the fault, if there is one."""
+    """Prove a claim and write its certificate. Return the fault, if there is one."""
     try:
         proof = prove(obligation, _pause(limit))
     except UndecidedError as error:
@@ -215,7 +215,11 @@ def _content_of(obligation: Obligation) -> _Content:
 
 
 def _content_in(proven: vipr.Proven) -> _Content:
-    """Empty unless every variable is whole, and it shows either that there is no point or that there is one."""
+    """Return what a certificate is about, to match it with a claim.
+
+    It is empty unless every variable is whole and the certificate shows either that there is no point or that there is
+    one.
+    """
     if len(proven.integers) < len(proven.variables) or not (proven.infeasible or proven.solutions):
         return ()
     return tuple(map(_bare, proven.variables)), _frozen(proven.constraints), not proven.infeasible

@@ -28,7 +28,10 @@ class Evidence:
 
 
 def gather(path: Path) -> Evidence:
-    """Damage is a finding. A file that cannot be read, or is no session at all, raises SessionFileError."""
+    """Read what there is to verify in a file.
+
+    Damage is a finding. A file that cannot be read, or is no session at all, raises SessionFileError.
+    """
     try:
         with closing(TrailFile.open(path, read_only=True)) as file:
             return evidence_in(file)

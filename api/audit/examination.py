@@ -32,7 +32,10 @@ class Placed(NamedTuple):
 
 
 class Examination:
-    """It stops at the first fault. `history` and `claims` then hold what came before it."""
+    """A pass over a session's events that checks each.
+
+    It stops at the first fault, and `history` and `claims` then hold what came before it.
+    """
 
     def __init__(self, evidence: Evidence) -> None:
         self.history = History()
@@ -106,7 +109,7 @@ class Examination:
             self._extractor = None
 
     def _check_search(self, state: State, event: Event) -> None:
-        """A tree is not retraced, but what it reports on the way must fit its answer."""
+        """Check that what a tree search reported on the way fits its answer. The tree itself is not retraced."""
         question = state.solver_state.question
         match event:
             case SearchBegan():
@@ -139,7 +142,10 @@ class Examination:
             self._state, self._extractor = evolve(before, event), ClaimExtractor(before, event, stamp.method)
 
     def _says(self, command: str, event: Action | Mark) -> bool:
-        """A command that names a file is never parsed, as that would read a file of the sender's choosing."""
+        """Say whether a command's text gives this event.
+
+        A command that names a file is never parsed, as that would read a file of the sender's choosing.
+        """
         row = command_for(event)
         if command.lower().split()[:1] != [row.verb]:
             return False

@@ -43,7 +43,10 @@ def result_of(future: "Future[T]") -> T:
 
 
 def _refutation(claim: Claim) -> str | None:
-    """A numerical claim goes to HiGHS, but fails only on exact grounds: a better plan, or the tree's own search."""
+    """Solve a claim again, and say why it fails, if it does.
+
+    A numerical claim goes to HiGHS, but fails only on exact grounds: a better plan, or the tree's own search.
+    """
     program = claim.problem.program(claim.subproblem)
     false = f"it is false that {claim.statement}"
     if claim.kind in ("some", "endless"):

@@ -73,7 +73,7 @@ def rerun(
 def reruns(
     old: EventStore, model: Model, path: Path, method: str | None, time_limit: float | None, author: str | None
 ) -> Iterator[Rerun]:
-    """Each as soon as it is saved."""
+    """Make a session's moves again on another model, and yield each as soon as it is saved."""
     check_unused(path)
     method = method or old.history.turns[-1].stamp.method
     scale = _scale(old.history.steps[0].state, model, method, time_limit)
@@ -115,7 +115,10 @@ def _details(move: Rerun) -> Iterator[str]:
 
 
 def _scale(old: State, model: Model, method: str, time_limit: float | None) -> Point:
-    """The factors stay, as through a revision. Only a new objective needs the new model's ranges."""
+    """Choose the new session's scale.
+
+    The factors stay, as through a revision. Only a new objective needs the new model's ranges.
+    """
     factors = dict(zip(old.model.objective_at, old.problem.scale, strict=True))
     names = engine_model(model).objective_at
     scale = tuple(factors.get(name, 1) for name in names)
@@ -127,7 +130,7 @@ def _scale(old: State, model: Model, method: str, time_limit: float | None) -> P
 
 
 class _Follower:
-    """Each move is made from the counterpart of the step that it was made from."""
+    """Repeats an old session in a new one. Each move is made from the counterpart of the step that it was made from."""
 
     def __init__(self, old: History, session: Session) -> None:
         self._old, self._session = old, session

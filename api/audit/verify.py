@@ -27,7 +27,7 @@ _MOST_LISTED = 12
 
 @frozen
 class Verification:
-    """The fields of `paretrail verify --json`. It is true only if the session passed."""
+    """The result of `verify`, with the fields of `paretrail verify --json`. It is true only if the session passed."""
 
     file: str
     ok: bool
@@ -82,7 +82,10 @@ def verify(
 def verify_each(
     sessions: Sequence[Path], head: str | None, model: Path | None, executor: Executor | None
 ) -> Iterator[Verification | ParetrailError]:
-    """In order. Where there are enough sessions for every worker, each gets whole ones."""
+    """Verify sessions, and yield the results in order.
+
+    Where there are enough for every worker, each gets whole ones.
+    """
     whole = executor is not None and model is None and len(sessions) >= max(2, capacity(executor))
     futures = {}
     for path in sessions if whole else ():

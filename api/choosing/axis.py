@@ -25,19 +25,19 @@ class Axis:
 
     @property
     def ends(self) -> tuple[Number, Number]:
-        """The worst and the best, as values without the floats' noise."""
+        """Return the worst and the best, as values without the floats' noise."""
         unit = Fraction(10) ** (floor(log10(self.best - self.worst)) - 9)
         exact = (self.origin + self.objective.sign * Fraction(end) for end in (self.worst, self.best))
         worst, best = (round(value / unit) * unit for value in exact)
         return worst, best
 
     def places(self, gains: list[float], count: int) -> list[int]:
-        """Which of so many places each falls on."""
+        """Spread `count` places along the axis, and return the one that each gain falls on."""
         worst, factor = self.worst, (count - 1) / (self.best - self.worst)
         return [int((gain - worst) * factor + 0.5) for gain in gains]
 
     def ticks(self, count: int, most: int) -> list[tuple[int, str]]:
-        """From two to about `most` round values, each with its place among `count` and a short label."""
+        """Return from two to about `most` round values, each with its place among `count` and a short label."""
         sign = self.objective.sign
         low, high = sorted(self.ends)
         power = Fraction(10) ** floor(log10((high - low) / most))
@@ -52,7 +52,7 @@ class Axis:
 
 
 def axis_over(objective: Objective, origin: Number, gains: Sequence[float], margin: float) -> Axis:
-    """`margin` is the share of its length to add beyond the worst."""
+    """Return an axis that spans the gains. `margin` is the share of its length to add beyond the worst."""
     worst, best = min(gains), max(gains)
     if worst == best:
         room = max(abs(best) / 2, float(ratio(1, objective.expression.denominator)))

@@ -27,7 +27,10 @@ class Bar:
         return self.change * self.objective.sign
 
     def share(self, value: Number) -> float:
-        """0 at the worst seen and 1 at the best; beyond them, beyond those."""
+        """Place a value on the bar, at 0 for the worst seen and 1 for the best.
+
+        One beyond them falls outside that range.
+        """
         if self.best == self.worst:
             beyond = (value - self.best) * self.objective.sign
             return 1.0 + (beyond > 0) - 2 * (beyond < 0)
@@ -65,7 +68,7 @@ def bars(history: History, step: Step) -> list[Bar]:
 
 
 def changes(history: History, step: Step) -> Point:
-    """From the parent step, by name; 0 where either has no value."""
+    """Return each objective's change from the parent step, matched by name. It is 0 where either has no value."""
     state, parent = step.state, history.steps[step.parent or 0].state
     before = dict(zip(parent.model.objective_at, parent.values or (), strict=False))
     now = dict(zip(state.model.objective_at, state.values or (), strict=False))
@@ -73,7 +76,7 @@ def changes(history: History, step: Step) -> Point:
 
 
 def same_as(history: History, step: Step) -> int | None:
-    """The first step with the same values under the same model, if that is another."""
+    """Return the first step with the same values under the same model, if that is another."""
     first = _seen(history).first[step.model_step, step.state.values]
     return None if first == step.number else first
 

@@ -65,7 +65,7 @@ class PlanTable:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        """For each decision, the number of plans that do not leave it at zero."""
+        """Count, for each decision, the plans that do not leave it at zero."""
         counts = {name: 0 for model in self.models for name in model.variable_at}
         for plan in self.plans:
             for name in plan.decisions:
@@ -86,7 +86,10 @@ class PlanTable:
 
 @frozen(eq=False, repr=False)
 class Comparison:
-    """Each row has an entry for each plan, in the order of `names`: None where that plan's model lacks the row."""
+    """Plans side by side.
+
+    Each row has an entry for each plan, in the order of `names`, which is None where that plan's model lacks the row.
+    """
 
     _plans: tuple[Candidate, ...]
 
@@ -96,17 +99,17 @@ class Comparison:
 
     @property
     def steps(self) -> tuple[int | None, ...]:
-        """None for a baseline."""
+        """Return each plan's step, or None for a baseline."""
         return tuple(plan.step.number if plan.step else None for plan in self._plans)
 
     @property
     def proofs(self) -> tuple[Proof | None, ...]:
-        """None for a baseline."""
+        """Return how each plan is proven, or None for a baseline."""
         return tuple(plan.step.state.proof if plan.step else None for plan in self._plans)
 
     @property
     def requirements(self) -> tuple[tuple[str, ...], ...]:
-        """The conditions in force at each plan's step, as `require` takes them."""
+        """Return the conditions in force at each plan's step, as `require` takes them."""
         return tuple(tuple(plan.requirements) for plan in self._plans)
 
     @property
@@ -115,17 +118,17 @@ class Comparison:
 
     @property
     def values(self) -> dict[str, tuple[Decimal | None, ...]]:
-        """A row for each objective."""
+        """Return a row of values for each objective."""
         return {name: _decimals(self._table.values(name)) for name, _ in self.objectives}
 
     @property
     def differences(self) -> dict[str, tuple[Decimal | None, ...]]:
-        """A row for each decision on which the plans disagree."""
+        """Return a row for each decision on which the plans disagree."""
         return {name: _decimals(self._table.amounts(name)) for name in self._table.differing}
 
     @property
     def in_all(self) -> tuple[str, ...]:
-        """The decisions that no plan leaves at zero."""
+        """Return the decisions that no plan leaves at zero."""
         return tuple(name for name, count in self._table.counts.items() if count == len(self._plans))
 
     @property
@@ -187,7 +190,10 @@ class Comparison:
 
 
 def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:
-    """Steps, branches, kept steps and baselines, by number or name. With none, the shortlist and the baselines."""
+    """Compare steps, branches, kept steps and baselines, by number or name.
+
+    If none is named, it takes the shortlist and the baselines.
+    """
     chosen = [_candidate(store, plan) for plan in plans] or shortlist(store.history)
     if not chosen:
         hint = "Put steps on it with `keep`, or name the steps that you mean."
@@ -210,7 +216,7 @@ def of_step(history: History, step: Step, name: str = "") -> Candidate:
 
 
 def of_baseline(history: History, name: str, model: Model | None = None) -> Candidate:
-    """Valued by a model: unless one is given, the current step's."""
+    """Value a baseline by a model, which is the current step's unless one is given."""
     model = model or history.here.state.model
     decisions = {decision: value for decision, value in history.baselines[name].decisions if value}
     values = {objective.name: total(objective.expression, model, decisions) for objective in model.objectives}
@@ -218,7 +224,7 @@ def of_baseline(history: History, name: str, model: Model | None = None) -> Cand
 
 
 def _candidate(store: EventStore, plan: int | str) -> Candidate:
-    """A step wins over a baseline of the same name."""
+    """Find a plan by its number or name. A step wins over a baseline of the same name."""
     history, text = store.history, str(plan)
     number = step_number(text)
     if (named := history.named(text)) is not None:

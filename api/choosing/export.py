@@ -19,7 +19,7 @@ ExportRow = list[str | Number | None]
 
 
 def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
-    """The current step's plan, or those named, or the shortlist with the baselines. Gives what was written."""
+    """Write the current step's plan, or those named, or the shortlist with the baselines. Return what was written."""
     check_target(store.history, path, store.file.path)
     named = list(plans)
     if named and shortlist:
@@ -39,7 +39,10 @@ def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, sh
 
 
 def check_target(history: History, path: Path, session: Path | None) -> None:
-    """Models are kept as CSV and xlsx too, and a slip must not replace one."""
+    """Raise CommandError unless plans may be exported to this path.
+
+    Models are kept as CSV and xlsx too, and a slip must not replace one.
+    """
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise CommandError("plans are exported as CSV or xlsx", str(path), "End the name with .csv or .xlsx.")
     check_not_source(path, history, session)
@@ -50,13 +53,16 @@ def _objectives(comparison: Comparison) -> list[ExportRow]:
 
 
 def _decisions(comparison: Comparison) -> list[ExportRow]:
-    """Also those at zero, so that the sheet can be edited and brought back as a baseline."""
+    """List every decision, even at zero, so that the sheet can be edited and brought back as a baseline."""
     about = {variable.name: variable.description for model in comparison._table.models for variable in model.variables}
     return [["decision", name, about.get(name), *comparison._table.amounts(name)] for name in comparison._table.counts]
 
 
 def _totals(comparison: Comparison) -> list[ExportRow]:
-    """A limit that differs between versions of the model has a row for each."""
+    """List each constraint's total in each plan.
+
+    A limit that differs between versions of the model has a row for each.
+    """
     plans = comparison._plans
     rows: dict[tuple[str, str], ExportRow] = {}
     for column, plan in enumerate(plans):
@@ -76,7 +82,7 @@ def _limits(constraint: Constraint) -> str:
 
 
 def _record(store: EventStore, plans: Sequence[Candidate]) -> list[ExportRow]:
-    """Where each plan came from, and what was said of it."""
+    """List where each plan came from, and what was said of it."""
     history, choice = store.history, store.history.choice
     steps = [plan.step.number if plan.step else None for plan in plans]
     notes = [[turn.event for turn in history.notes.get(step, ())] if step else [] for step in steps]

@@ -26,14 +26,14 @@ class Decision(NamedTuple):
 
     @property
     def forcing(self) -> str:
-        """The rest of a requirement that keeps it in the plan, or brings it in."""
+        """Return the relation and value of a requirement that keeps this decision in the plan, or brings it in."""
         if self.value or self.is_yes_no:
             return f"= {self.value or 1}"
         return ">= 1" if within(None, 1, self.variable.upper) else "<= -1"
 
 
 class Usage(NamedTuple):
-    """Of a constraint, against the nearer of its limits."""
+    """A constraint's value in a plan, against the nearer of its limits."""
 
     constraint: Constraint
     value: Number | None
@@ -43,7 +43,7 @@ class Usage(NamedTuple):
 
 
 def decisions(history: History, step: Step) -> list[Decision]:
-    """What rose, what fell, the rest of the plan, and the others; each in the model's order."""
+    """List what rose, what fell, the rest of the plan, and the other decisions, each in the model's order."""
     state, parent = step.state, history.steps[step.parent or 0].state
     now = {} if state.plan is None else state.model.named(state.plan)
     before = now if parent.plan is None else parent.model.named(parent.plan)
@@ -57,7 +57,9 @@ def decisions(history: History, step: Step) -> list[Decision]:
 
 
 def usages(state: State) -> list[Usage]:
-    """The tightest first, as a share of the limit; then totals that have none, and last what only links decisions.
+    """List the constraints, the tightest first as a share of its limit.
+
+    Totals that have no limit follow, and last come those that only link decisions.
 
     An equation, or a limit of 0 such as "a needs b", is so often tight that it would hide the budget.
     """

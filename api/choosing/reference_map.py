@@ -36,14 +36,14 @@ class Window:
         return all(abs(at - centre) < reach for at, centre, reach in zip(place, self.centre, self.reach, strict=True))
 
     def zoomed(self, factor: Fraction, place: tuple[int, int]) -> Self:
-        """The place stays where it is on the screen."""
+        """Scale the view about a place, which stays where it is on the screen."""
         if factor < 1 and min(self.reach) * factor < _LEAST_REACH:
             return self
         x, y = (at + int((centre - at) * factor) for at, centre in zip(place, self.centre, strict=True))
         return type(self)((x, y), (int(self.reach[0] * factor), int(self.reach[1] * factor)))
 
     def panned(self, across: int, up: int) -> Self:
-        """By quarters of the view."""
+        """Move the view by quarters of its size."""
         return evolve(
             self, centre=(self.centre[0] + across * (self.reach[0] // 2), self.centre[1] + up * (self.reach[1] // 2))
         )
@@ -57,7 +57,10 @@ class Window:
 
 
 def origin_for(step: Step, axes: tuple[int, ...]) -> ScaledPoint:
-    """The ideal point. With objectives off the axes, it is moved so that the plane meets the step's reference."""
+    """Return the map's origin, which is the ideal point.
+
+    With objectives off the axes, it is moved so that the plane meets the step's reference.
+    """
     problem = step.state.problem
     ideal, reference = (
         problem.scaling.coordinates(problem.payoff.ideal),
@@ -80,7 +83,7 @@ def own_region(step: Step) -> Box | None:
 
 
 class ReferenceMap:
-    """One plane, painted. Each box is painted once, however often the picture is drawn."""
+    """A plane of references, with the region in each cell. Each box is painted once, however often the map is drawn."""
 
     def __init__(self, regions: Regions, plane: Plane) -> None:
         self.regions, self.plane = regions, plane
@@ -91,7 +94,7 @@ class ReferenceMap:
 
     @property
     def is_slice(self) -> bool:
-        """Whether there are objectives off the axes, so that most references are not on the plane."""
+        """Say whether there are objectives off the axes, so that most references are not on the plane."""
         return len(self.plane.axes) < len(self.plane.origin)
 
     def catch_up(self) -> bool:
@@ -109,7 +112,7 @@ class ReferenceMap:
         return self._read == len(self.regions.boxes)
 
     def _pin(self, box: Box, area: int) -> None:
-        """Along its longest edge, if it is too thin to have painted an unbroken patch."""
+        """Mark the cells along a box's longest edge, if it is too thin to have painted an unbroken patch."""
         plane = self.plane
         length, i = max((high - low, i) for i, (low, high) in enumerate(zip(box.corner, box.values, strict=True)))
         places = plane.rows if plane.axes[2:] == (i,) else plane.columns
@@ -123,7 +126,7 @@ class ReferenceMap:
         return self.painted[cell[1]][cell[0]] or self.pins.get(cell)
 
     def cell_of(self, reference: ScaledPoint) -> Cell | None:
-        """The nearest, if the reference is in view."""
+        """Return the cell nearest to a reference, or None if that is out of view."""
         plane = self.plane
         across, up = position(plane.origin, plane.axes, reference)
         column, row = _nearest(plane.columns, across), _nearest(plane.rows, up)

@@ -14,13 +14,13 @@ _LOCK = Lock()
 
 
 def regions_at(history: History, step: int) -> Regions:
-    """From every step, on any branch, that has this step's model, scale and requirements."""
+    """Gather the regions of every step, on any branch, that has this step's model, scale and requirements."""
     with _LOCK:
         return _ATLASES.setdefault(history, Atlas()).around(history.steps, step)
 
 
 def aspiration_ranges(history: History, step: int) -> list[tuple[Number, Number]]:
-    """For each objective, the least and greatest aspiration known to give this step's plan.
+    """Return, for each objective, the least and greatest aspiration known to give this step's plan.
 
     Each holds while the others stay as they are in the step's reference. Empty if nothing proves the plan.
     """
@@ -39,7 +39,10 @@ def named_ranges(history: History, step: int) -> dict[str, tuple[Decimal, Decima
 
 
 def ranges_sentence(history: History, step: int) -> str:
-    """In one line, or "" if no aspiration is known to have any room. It holds the users' names as they are."""
+    """Tell the aspiration ranges in one line, or return "" if none has any room.
+
+    The line holds the users' names as they are.
+    """
     pairs = zip(history.steps[step].state.model.objective_at, aspiration_ranges(history, step), strict=False)
     parts = [f"{name} {range_words(low, high)}" for name, (low, high) in pairs if low < high]
     return f"Same plan if one aspiration moves within: {'; '.join(parts)}." if parts else ""

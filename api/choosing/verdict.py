@@ -31,7 +31,7 @@ _VIOLATIONS_SHOWN = 10
 
 @frozen(repr=False)
 class Verdict:
-    """On a baseline, under one step's model and requirements."""
+    """How a baseline fares under one step's model and requirements."""
 
     name: str
     step: int
@@ -50,7 +50,7 @@ class Verdict:
 
     @property
     def better_values(self) -> tuple[Decimal, ...] | None:
-        """Of a plan that is as good in every objective, and better in one."""
+        """Return the values of a plan that is as good in every objective and better in one, if one was found."""
         return None if self._better is None else tuple(map(to_decimal, self._model.values(self._better)))
 
     @property
@@ -116,14 +116,14 @@ def baseline_named(history: History, name: str) -> BaselineAdded:
 
 
 def total(expression: Linear, model: Model, decisions: Mapping[str, Number]) -> Number:
-    """Its value for decisions that go by name, and need be neither whole nor in the model."""
+    """Evaluate an expression at decisions that go by name, and need be neither whole nor in the model."""
     terms, at = expression.terms, model.variable_at
     parts = (terms.get(at[name], 0) * value for name, value in decisions.items() if name in at)
     return plain(sum(parts, expression.constant))
 
 
 def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdict:
-    """Solves under the session's time limit, and records nothing."""
+    """Judge a baseline under a step's rules. It solves under the session's time limit, and records nothing."""
     history, problem = driver.store.history, driver.store.step(step).state.problem
     model, decisions = problem.model, dict(baseline_named(history, name).decisions)
     values = tuple(total(objective.expression, model, decisions) for objective in model.objectives)

@@ -53,7 +53,7 @@ def _files(line: str, start: int) -> Completions:
 
 
 def entries(folder: str, begun: str) -> list[tuple[Path, bool]]:
-    """What is in a folder, each with whether it is one. Hidden files are left out unless a dot is typed."""
+    """List a folder's entries, each with whether it is a folder. Hidden files are left out unless a dot is typed."""
     with suppress(OSError, ValueError, RuntimeError), os.scandir(Path(folder).expanduser()) as scan:
         shown = [entry for entry in scan if begun.startswith(".") or not entry.name.startswith(".")]
         return sorted(((Path(entry.path), entry.is_dir()) for entry in shown), key=lambda pair: pair[0].name.casefold())

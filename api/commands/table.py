@@ -37,7 +37,10 @@ class _Table(Generic[_Listed]):
 
 
 class _ContinueCommand(Command[Continue]):
-    """It stands beside the table because it tells of the request that it carries through that request's own row."""
+    """The command `continue`.
+
+    It stands beside the table because it tells of the request that it carries through that request's own row.
+    """
 
     verb = "continue"
     event = Continue

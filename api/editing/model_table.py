@@ -102,7 +102,7 @@ class ModelTable:
         return min(found, key=lambda pair: pair[0])[1]
 
     def is_fixed(self, row: int, column: int) -> bool:
-        """A label of the table itself."""
+        """Say whether a cell is one of the table's own labels, which cannot be edited."""
         return row < FIRST and self.columns[column].kind != "quantity"
 
     def is_changed(self, row: int, column: int) -> bool:
@@ -123,7 +123,7 @@ class ModelTable:
 
     @contextmanager
     def editing(self, at: Place) -> Iterator[None]:
-        """Every change happens inside this, and all of them together are one step to undo."""
+        """Group the changes made inside into one step to undo. Every change must happen inside this."""
         edit = _Edit(list(self.rows), list(self.columns), at)
         self._done.append(edit)
         try:
@@ -158,7 +158,7 @@ class ModelTable:
             self._before.setdefault((target, key), old)
 
     def add_variables(self, row: int, count: int = 1) -> None:
-        """New yes/no variables, the first of them at `row`."""
+        """Insert new yes/no variables, the first of them at `row`."""
         taken = set(map(text_of, self.columns[0].cells.values()))
         self.rows[row:row] = range(self._fresh, self._fresh + count)
         self._fresh += count
@@ -178,7 +178,7 @@ class ModelTable:
         self.rows, self.columns, self._fresh = other.rows, other.columns, max(self._fresh, other._fresh)
 
     def goal(self, column: int) -> ColumnGoal:
-        """Empty where the cell is at fault."""
+        """Return a column's goal, which is empty if its cell is at fault."""
         with suppress(ValueError):
             return _goal(self.at(GOAL, column))
         return ColumnGoal()
@@ -222,7 +222,7 @@ class ModelTable:
             yield (TITLE, 0), "The model needs a variable. Add one."
 
     def model(self) -> Model:
-        """Only when there are no faults."""
+        """Build the model that the table states. Call it only when there are no faults."""
         position = {key: j for j, key in enumerate(self.rows[FIRST:])}
         objectives, constraints = [], []
         for i in self.quantities:
@@ -253,7 +253,10 @@ def is_objective(column: str, goal: str) -> bool:
 
 
 def _number(text: str) -> Number:
-    """As typed. The table shows a decimal point, so 1,250 is a thousand and more; 1,5 can only be one and a half."""
+    """Read a typed number.
+
+    The table shows a decimal point, so 1,250 is over a thousand, while 1,5 can only be one and a half.
+    """
     if fold(text) in MARKS:
         return MARKS[fold(text)]
     found = amount(text)
@@ -272,7 +275,7 @@ def _goal(cell: Cell) -> ColumnGoal:
 
 
 def _understood(kind: Kind, key: int, typed: Cell) -> Cell:
-    """The number that the text means, where one belongs; otherwise the text."""
+    """Return the number that the text means, where one belongs, and otherwise the text."""
     if key < FIRST or kind in ("name", "description"):
         return tidy(text_of(typed)) or ("total" if key == GOAL else "")
     if not isinstance(typed, str):
@@ -287,7 +290,7 @@ def _understood(kind: Kind, key: int, typed: Cell) -> Cell:
 
 
 def _store(column: ModelColumn, key: int, cell: Cell) -> Cell:
-    """Returns what was there."""
+    """Put a cell in its column, note any fault in it, and return what was there."""
     old = column.cells.pop(key, "")
     column.wrong.pop(key, None)
     if cell != "":

@@ -15,7 +15,7 @@ _SOURCE = "the pasted block"
 
 
 def paste(table: ModelTable, at: Place, text: str, decimal: str = "") -> tuple[str, ...]:
-    """Returns what to tell the user. Raises a ModelError before it changes anything.
+    """Paste text into the table, and return what to tell the user. Raises ModelError before it changes anything.
 
     A whole table, with its goal row, replaces the table. Any other block goes in at `at`, and the table grows.
     """
@@ -45,7 +45,7 @@ def paste(table: ModelTable, at: Place, text: str, decimal: str = "") -> tuple[s
 
 
 def _rows(start: int, block: CellGrid, width: int) -> list[int]:
-    """Where each row of the block goes. One that starts with a header seldom has a goal row under it."""
+    """Say where each row of the block goes. One that starts with a header seldom has a goal row under it."""
     rows = list(range(start, start + len(block.rows)))
     if start == TITLE and rows[1:] and not any(is_goal(block.at(GOAL, i)) for i in range(width)):
         return [TITLE, *(row + 1 for row in rows[1:])]

@@ -60,7 +60,7 @@ def front(
     progress: Callable[[int, int], object] | None = None,
     cancel: Event | None = None,
 ) -> Front:
-    """Every nondominated point of the model, with a plan for each.
+    """Find every nondominated point of the model, with a plan for each.
 
     After `time_limit` seconds, or once `cancel` is set, it returns what it has. `executor` is any from
     `concurrent.futures`, or a Dask client's `get_executor()`. The search is saved to the file `checkpoint` as it goes,
@@ -117,7 +117,7 @@ class FrontSearch:
         self._next_report = self._next_save = 0.0
 
     def run(self, executor: Executor | None = None) -> str:
-        """Returns why the front is incomplete, or nothing if it is whole."""
+        """Search, and return why the front is incomplete, or "" if it is whole."""
         try:
             fault = self._search(executor)
         except StoppedError:
@@ -158,7 +158,7 @@ class FrontSearch:
         return outcome
 
     def _over(self) -> bool:
-        """Asked at every pause, which makes it the place to report from."""
+        """Say whether to stop. It is asked at every pause, so it also reports the progress."""
         now = monotonic()
         if self.progress is not None and now > self._next_report:
             self._next_report = now + _REPORT_EVERY
@@ -166,7 +166,7 @@ class FrontSearch:
         return now >= self._deadline or self._cancel.is_set()
 
     def _save(self) -> None:
-        """Only the first save can fail the run: after it there are points to lose."""
+        """Write the checkpoint. Only the first save can fail the run: after it there are points to lose."""
         if self.file is None or self.state is None or self.state == self._saved:
             return
         start = monotonic()

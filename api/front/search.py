@@ -129,7 +129,7 @@ def _remote_turn(zone: SearchZone, version: str, parcel: bytes, method: Method, 
 
 @lru_cache(maxsize=1)
 def _unpacked(parcel: bytes) -> Space:
-    """The same object for every turn on a worker, so that the solver's own view of it is built once."""
+    """Unpickle a space once on each worker, so that the solver's own view of it is built only once."""
     space: Space = pickle.loads(parcel)
     return space
 
@@ -137,7 +137,7 @@ def _unpacked(parcel: bytes) -> Space:
 def _turn(
     space: Space, zone: SearchZone, solver: Solver, hints: Hints, seconds: float, over: Callable[[], bool]
 ) -> tuple[Turn, Hints]:
-    """No program is begun after `seconds`, but one that has begun goes on until `over`."""
+    """Sweep a zone for a while. No program is begun after `seconds`, but one that has begun goes on until `over`."""
     start = monotonic()
     sweep, found = Sweep(space, zone, solver, hints), {}
     end = start + max(seconds, _TURN_PER_SETUP * (monotonic() - start))

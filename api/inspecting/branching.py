@@ -45,14 +45,14 @@ class Forest:
                 self.sizes[node.parent] += self.sizes[node.index]
 
     def label(self, node: Node) -> tuple[str, str]:
-        """What the node bounds, and how."""
+        """Return what a node bounds, and how, such as "x1" and " ≤ 3"."""
         if node.bound is None:
             return ("root", "") if node.cutoff is None else ("trial: α", f" ≤ {node.cutoff:,}")
         sign = "≥" if node.bound.side == "lower" else "≤"
         return self.model.variables[node.bound.variable].name, f" {sign} {node.bound.value}"
 
     def narrowed(self, program: Program, node: Node) -> Program:
-        """With the branchings that lead to the node."""
+        """Return the program with the branchings that lead to the node."""
         region = program.space.feasible_set
         lower, upper = list(region.lower), list(region.upper)
         while node.parent is not None and node.bound is not None:
@@ -72,7 +72,7 @@ class Relaxation:
 
 
 def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, None, Relaxation]:
-    """Yields between pivots, so that it can be dropped.
+    """Solve a node's relaxation exactly. It yields between pivots, so that it can be dropped.
 
     It has the branchings and the pool. The search also fixes variables by their reduced costs, which is not recorded,
     so its own bound may have been higher.

@@ -12,12 +12,15 @@ _VARIABLES = ("variable", "variables", "basic", "raised")
 
 
 def event_fields(event: Event, model: Model) -> dict[str, Any]:
-    """`model` is the one in force after the event."""
+    """Return an event's fields for JSON, with names in place of positions.
+
+    `model` is the one in force after the event.
+    """
     return {"type": event.tag, **_fields(event, model)}
 
 
 def quantity_name(kind: str, position: int, model: Model) -> str | int:
-    """The model's name for a variable or row. Requirements and cuts go by their step and digest."""
+    """Return the model's name for a variable or row. Requirements and cuts go by their step and digest."""
     if kind == "variable":
         return model.variables[position].name
     if kind == "constraint":
@@ -28,7 +31,7 @@ def quantity_name(kind: str, position: int, model: Model) -> str | int:
 
 
 def digest_text(digest: int) -> str:
-    """As text, since many readers of JSON would round so long a number."""
+    """Write a cut's digest as text, since many readers of JSON would round so long a number."""
     return f"{digest:014x}"
 
 

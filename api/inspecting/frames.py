@@ -25,7 +25,7 @@ class Frame:
 
 
 class Frames:
-    """Raises SessionFileError where the log is damaged."""
+    """One turn's events, with the state after each. It raises SessionFileError where the log is damaged."""
 
     def __init__(self, store: EventStore, turn: Turn) -> None:
         self.turn = turn
@@ -47,7 +47,7 @@ class Frames:
             raise SessionFileError(f"the solver's record is not valid: {error}", hint=RECOVER) from None
 
     def _forest_at(self, at: int) -> Forest | None:
-        """The nodes that the search under way has recorded so far."""
+        """Return the nodes that the search under way has recorded so far."""
         began = next((i for i in range(at, 0, -1) if isinstance(self.events[i], SearchBegan)), 0)
         found = {i: e for i in range(began, at + 1) if isinstance(e := self.events[i], NodesExplored) and e.nodes}
         if not found:

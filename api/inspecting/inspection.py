@@ -76,7 +76,7 @@ class Inspection:
 
     @property
     def caveat(self) -> str:
-        """Why there is no tableau, or why it is not quite the recorded basis's."""
+        """Say why there is no tableau, or why it is not quite the recorded basis's."""
         if self.tableau is None:
             return (
                 "No basis is recorded here."
@@ -88,7 +88,10 @@ class Inspection:
 
 
 def inspect(state: State) -> Inspection:
-    """Raises SessionFileError on a state that no solver could have left."""
+    """Derive the tableau and the standing of each cut.
+
+    Raises SessionFileError on a state that no solver could have left.
+    """
     work, model = state.solver_state, state.model
     try:
         if not work.fits(len(model.variables), len(model.objectives)):
@@ -130,7 +133,7 @@ def labelled_tableau(tableau: Tableau, model: Model) -> LabelledTableau:
 
 
 def _measure(tableau: Tableau, quantity: Quantity, model: Model) -> tuple[str, int, int]:
-    """What is shown for a quantity q: a name for sign · q + offset."""
+    """Return how a quantity q is shown: a name, and the sign and offset for which it names sign · q + offset."""
     (kind, position), (lower, upper) = quantity, tableau.limits[quantity]
     objectives = tableau.program.space.objectives
     name = "s[total]" if kind == "objective" and len(objectives) == 1 else symbol(quantity, model)
@@ -142,14 +145,14 @@ def _measure(tableau: Tableau, quantity: Quantity, model: Model) -> tuple[str, i
 
 
 def _heading(tableau: Tableau, c: int, model: Model) -> str:
-    """The column's distance from its limit, such as "4-x1"."""
+    """Name a column by its distance from its limit, such as "4-x1"."""
     name, sign, offset = _measure(tableau, tableau.columns[c], model)
     at = sign * tableau.level(c) + offset
     return f"{at}-{name}" if sign * tableau.direction(c) < 0 else f"{name}{-at:+}" if at else name
 
 
 def bounds_words(state: State, exact: bool = False) -> list[str]:
-    """What is proven, in short phrases, and then the reference, which may be too long for a line."""
+    """Say what is proven in short phrases, and last the reference, which may be too long for a line."""
     bounds = state.solver_state.bounds
     lower, upper = bounds.alpha_lower, bounds.alpha_upper
     words = []
@@ -166,14 +169,14 @@ def bounds_words(state: State, exact: bool = False) -> list[str]:
 
 
 def units_words(state: State) -> str:
-    """What one unit of α is, where that is not one of every objective."""
+    """Say what one unit of α is, unless it is one unit of every objective."""
     steps = [ratio(1, max(factor, -factor)) for factor in state.problem.scaling.factors]
     each = listed(f"{grouped(step)} of {o.name}" for step, o in zip(steps, state.model.objectives, strict=True))
     return "" if set(steps) == {1} else f"One unit of α, θ or z is {each}."
 
 
 def grounds(pooled: PooledCut) -> str:
-    """How long a cut lasts, and how it has been carried."""
+    """Say how long a cut lasts, and how far it has been shifted."""
     cut = pooled.cut
     words = [f"shifted by t = {pooled.shift:,}"] if pooled.shift else []
     if cut.passing:
@@ -217,7 +220,7 @@ def _cut_lines(found: Inspection) -> Iterator[str]:
 
 
 def _tableau_lines(labelled: LabelledTableau) -> Iterator[str]:
-    """A wide tableau comes in blocks of columns, each with the rows' names."""
+    """Lay a tableau out as text. A wide tableau comes in blocks of columns, each with the rows' names."""
     labels = [["", "value"], *([line.name, line.value_text()] for line in labelled.lines)]
     cells = [labelled.headings, *(list(map(narrow_fraction, labelled.entries(line))) for line in labelled.lines)]
     widths = [2 + max(map(len, column)) for column in zip(*cells, strict=True)]

@@ -14,7 +14,7 @@ def cut_name(digest: int) -> str:
 
 
 def name_of(quantity: Quantity, model: Model) -> str:
-    """A variable or α by its name, and a row by what it is."""
+    """Call a variable or α by its name, and a row by what it is."""
     kind, position = quantity
     match kind:
         case "variable":
@@ -37,13 +37,13 @@ def objective_name(position: int, model: Model) -> str:
 
 
 def symbol(quantity: Quantity, model: Model) -> str:
-    """As it stands in a tableau, where a row goes by its slack."""
+    """Name a quantity as a tableau does, where a row goes by its slack."""
     name = name_of(quantity, model)
     return name if quantity[0] in ("variable", "alpha") else f"s[{name}]"
 
 
 def total(terms: Iterable[tuple[str, int]], most: int | None = None) -> str:
-    """Such as "2 x1 - x2", or with `most`, that many terms and a count of the rest."""
+    """Write a sum such as "2 x1 - x2". With `most`, it has that many terms and a count of the rest."""
     parts = [("- " if a < 0 else "+ ") + (name if abs(a) == 1 else f"{abs(a)} {name}") for name, a in terms]
     if most is not None and len(parts) > most + 1:
         parts[most:] = [f"+ … ({len(parts) - most} more)"]
@@ -52,7 +52,7 @@ def total(terms: Iterable[tuple[str, int]], most: int | None = None) -> str:
 
 
 def inequality(cut: Cut, model: Model, shift: int = 0, most: int | None = None) -> str:
-    """With the shift of its α moved to the right side, and turned round if that spares the minus signs."""
+    """Write a cut, with the shift of its α on the right side, and turned round if that spares the minus signs."""
     sign = -1 if not cut.alpha and 2 * sum(a < 0 for a in cut.coefficients) > len(cut.coefficients) else 1
     terms = [(model.variables[j].name, sign * a) for j, a in zip(cut.variables, cut.coefficients, strict=True)]
     left = total([("α", cut.alpha), *terms] if cut.alpha else terms, most)

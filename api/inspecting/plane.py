@@ -27,7 +27,7 @@ _OPEN_SIDE = 6
 
 @frozen
 class Plane:
-    """Polygons are lists of corners."""
+    """What is drawn of a model in two dimensions. Polygons are lists of corners."""
 
     names: tuple[str, str]
     low: Spot
@@ -47,7 +47,7 @@ class Plane:
 
 
 def planes(found: Inspection) -> tuple[Plane, Plane] | None:
-    """Decision space, and the criterion space of the first two objectives."""
+    """Return decision space and the first two objectives' criterion space, if the model has two variables."""
     if len(found.state.model.variables) != 2:
         return None
     decisions = _decision_space(found)
@@ -99,7 +99,7 @@ def _image(model: Model, spot: Spot) -> Spot:
 
 
 def _box(state: State, region: FeasibleSet) -> list[Spot]:
-    """The variables' bounds. Where one is missing, somewhat beyond the plans that are known."""
+    """Return the box of the variables' bounds. A missing bound is put somewhat beyond the plans that are known."""
     payoff = state.problem.surveyed
     known = [plan.dense(2) for plan in (*(payoff.plans if payoff else ()), state.plan) if plan]
     ends = []

@@ -49,7 +49,7 @@ _HAND_OVERS = {
 
 
 def narration(turn: Turn, index: int, before: State | None, event: Event, after: State) -> str:
-    """For any event of a turn, by its index in the log."""
+    """Explain any event of a turn, given its index in the log."""
     if before is None or index == turn.events.start:
         return f"{turn.stamp.author} gave the command: {turn.stamp.command}"
     if index != turn.events[-1] or turn.outcome is None:
@@ -62,7 +62,7 @@ def narration(turn: Turn, index: int, before: State | None, event: Event, after:
 
 
 def sentence(before: State, event: Event) -> str:
-    """For whatever stands between an action and its outcome; "" for any other event."""
+    """Explain an event that stands between an action and its outcome. Any other gives ""."""
     try:
         if isinstance(event, Trace):
             return _of_trace(before, event)
@@ -176,7 +176,7 @@ def _of_question(before: State, question: Subproblem) -> str:
 
 
 def _symbol(before: State, quantity: Quantity) -> str:
-    """A program on one total has that in the place of its first objective."""
+    """Name a quantity of the program under way. A program on one total has that in the place of its first objective."""
     question = before.solver_state.question
     return (
         "s[total]"

@@ -40,7 +40,7 @@ class _Picture:
         self._taken.append((x, y, half))
 
     def label(self, places: Sequence[tuple[float, float]], words: str, fill: str = _INK) -> None:
-        """At the first of the places where it covers nothing that is reserved; nowhere, if there is none."""
+        """Write a label at the first of the places where it covers nothing reserved, or leave it out."""
         half = 3.4 * text_width(words)
         for x, y in places:
             clear = all(abs(x - a) > half + other or abs(y - b) > 10 for a, b, other in self._taken)
@@ -51,7 +51,7 @@ class _Picture:
 
 
 def trade_offs(chosen: Candidate, shortlisted: Sequence[Candidate], others: Sequence[Candidate]) -> list[Chart]:
-    """A chart for each pair of objectives; with many, for the first against each other."""
+    """Draw a chart for each pair of objectives, or if there are many, for the first against each other."""
     count = len(chosen.model.objectives)
     pairs = list(combinations(range(count), 2))
     groups = [
@@ -101,7 +101,7 @@ def _scatter(groups: list[list[Candidate]], across: int, up: int) -> Chart:
 
 
 def region_map(history: History, step: Step) -> Chart | None:
-    """The plane of references through the step's, along its first three objectives. None if nothing is proven."""
+    """Draw the plane of references through the step's, along its first three objectives, if anything is proven."""
     state, regions = step.state, regions_at(history, step.number)
     if not regions.boxes:
         return None
@@ -143,7 +143,7 @@ def region_map(history: History, step: Step) -> Chart | None:
 
 
 def _view(boxes: Sequence[Box], origin: ScaledPoint, axes: tuple[int, ...]) -> tuple[Spot, Spot]:
-    """The lower left and upper right corner of a view that holds the origin and every box."""
+    """Return the lower left and upper right corner of a view that holds the origin and every box."""
     ends = [(box.corner, box.values) for box in boxes]
     corners = [
         tuple(pair[i in raised][i] for i in axes) for pair in ends for n in (1, 2) for raised in combinations(axes, n)
@@ -156,7 +156,10 @@ def _view(boxes: Sequence[Box], origin: ScaledPoint, axes: tuple[int, ...]) -> t
 
 
 def _sides(box: Box, origin: ScaledPoint) -> Iterator[Half]:
-    """A box covers the references at which no part exceeds another by more than its value exceeds their corner."""
+    """Yield the half-planes whose intersection is a box's region on the map.
+
+    A box covers the references at which no part exceeds another by more than its value exceeds their corner.
+    """
     half, third, size = Fraction(1, 2), Fraction(1, 3), len(origin)
     moves: list[tuple[Number, Number]] = [(-half, -third), (half, -third), (0, 2 * third), *[(0, 0)] * (size - 3)]
     for i, j in permutations(range(size), 2):

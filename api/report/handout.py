@@ -17,7 +17,7 @@ _COLUMNS_A_PAGE = 8
 
 
 def handout(store: EventStore, step: Step) -> Section:
-    """With the actions that were tried from the step and made no other."""
+    """Lay out the solve of a step, and those of the actions that were tried from it and made no other."""
     blocks: list[Block] = [Paragraph(f"{READING} A row marked ! is beyond a limit.", "quiet")]
     for turn in store.history.turns:
         if turn.after == step.number and isinstance(turn.event, Action):
@@ -42,7 +42,7 @@ def _solve(store: EventStore, turn: Turn) -> Iterator[Block]:
 
 
 def _tables(labelled: LabelledTableau) -> Iterator[Table]:
-    """A wide tableau comes in parts that fit a page."""
+    """Lay out a tableau, in as many parts as it takes to fit the page's width."""
     entries = [list(map(fraction, labelled.entries(line))) for line in labelled.lines]
     for start in range(0, len(labelled.headings), _COLUMNS_A_PAGE):
         part = slice(start, start + _COLUMNS_A_PAGE)

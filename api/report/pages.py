@@ -85,7 +85,7 @@ def _verdict(found: Verification | None) -> str:
 
 
 def _environment(kind: str) -> Environment:
-    """Whatever a template prints is escaped, unless it was made as Markup here."""
+    """Set up Jinja so that whatever a template prints is escaped, unless it was made as Markup here."""
     escaped: Callable[[str], str] = _as_html if kind == "html" else _as_markdown
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
@@ -105,7 +105,10 @@ def _bare(text: str) -> Markup:
 
 
 def _as_html(text: str) -> Markup:
-    """Words that run from right to left are set apart, or they would draw the figures after them to their left."""
+    """Escape text for HTML.
+
+    Words that run from right to left are set apart, or they would draw the figures after them to their left.
+    """
     return Markup(_RTL_RUN.sub(r"<bdi>\g<0></bdi>", str(_bare(text))))
 
 
@@ -119,7 +122,7 @@ def _inline(chart: Chart) -> Markup:
 
 
 def _chart_files(sections: list[Section], report: Path) -> dict[Chart, Path]:
-    """Few readers of Markdown show a picture that is written into the text, so each is a file beside it."""
+    """Name a file beside the report for each chart, as few readers of Markdown show a picture that is inline."""
     figures = (block for section in sections for block in section.blocks if isinstance(block, Figure))
     charts = (chart for figure in figures for chart in figure.charts)
     return {chart: report.with_name(f"{report.stem}.chart-{n}.svg") for n, chart in enumerate(charts, 1)}

@@ -30,7 +30,7 @@ _MOST_ACROSS = 4  # columns of figures, on a printed page
 
 
 class Account:
-    """Of the last choice, or else of the step at which the session stands."""
+    """The sections of a report on the last choice, or else on the step at which the session stands."""
 
     def __init__(self, driver: Driver) -> None:
         self._driver, self._history = driver, driver.store.history
@@ -83,7 +83,7 @@ class Account:
             yield Paragraph(f"The session went on after this choice, for {counted(later, 'move')}.", "warning")
 
     def _rivals(self) -> tuple[list[Candidate], list[Candidate]]:
-        """Those that were singled out, and each other point that was seen."""
+        """Return the plans that were singled out, and a plan for each other point that was seen."""
         history = self._history
         named = [plan for plan in shortlist(history) if plan.step and plan.step is not self._step]
         named += (of_baseline(history, name, self._step.state.model) for name in history.baselines)
@@ -110,7 +110,7 @@ class Account:
                 yield from self._beside(plan, shown)
 
     def _beside(self, plan: Candidate, rivals: Sequence[Candidate]) -> Iterator[Block]:
-        """A row for each plan; where the objectives would not fit across a page, a column."""
+        """Set rivals beside the plan, each in a row, or in a column if the objectives would not fit across a page."""
         own = [Cell(words, tone="own") for words in (f"The {self._which} plan", *map(grouped, plan.values.values()))]
         rows = [[self._name(rival), *_against(rival, plan)] for rival in rivals]
         differences = [_differences(rival, plan) for rival in rivals]
@@ -127,7 +127,7 @@ class Account:
             yield Items([f"{title}: {how.text}" for title, how in zip(titles, differences[part], strict=True)], "small")
 
     def _name(self, rival: Candidate) -> Cell:
-        """With the reason, if there is one, why it could not simply have been taken instead."""
+        """Name a rival, with any reason why it could not simply have been taken instead."""
         if rival.step is None:
             name, notes = rival.name, ["their own plan"]
         else:
@@ -165,7 +165,7 @@ class Account:
             yield Paragraph("No requirement was added to the model's constraints.")
 
     def _without(self, requirement: int) -> str:
-        """The one thing in a report that is solved for it."""
+        """Say what releasing a requirement would change. This is the only solve that a report's sections make."""
         outcome, state = self._driver.try_out(self._step.number, Release(requirement)).events[-1], self._step.state
         if not isinstance(outcome, Proved) or state.values is None:
             return "not found in time"

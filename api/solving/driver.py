@@ -45,7 +45,7 @@ class Watch:
 
 
 class Driver:
-    """One thread at a time may act."""
+    """Runs solves against the clock, and commits their events. One thread at a time may act."""
 
     def __init__(self, store: EventStore, author: str, method: Method, time_limit: float | None) -> None:
         self.store, self.author, self.method, self.time_limit = store, author, method, time_limit
@@ -108,7 +108,7 @@ class Driver:
         return solve
 
     def begin(self, step: int, action: Action) -> Solve:
-        """A solve that nothing has recorded."""
+        """Start a solve that nothing has recorded."""
         return Solve(self.store.state_of(step), action, self.hints(step), solver_for(self.method))
 
     def hints(self, step: int) -> Hints:
@@ -169,12 +169,12 @@ class Driver:
         return self.store.history.turns[-1]
 
     def _is_saved(self, stamp: Stamp, count: int) -> bool:
-        """Whether the log holds just this many events of the turn: an interrupt may have come during a commit."""
+        """Say whether the log holds just this many events of the turn: an interrupt may have come during a commit."""
         last = self.store.history.turns[-1]
         return count == (len(last.events) if last.interrupted and last.stamp == stamp else 0)
 
     def _taken_up(self, action: Action) -> Solve | None:
-        """The solve of this action, if it is already under way."""
+        """Return the solve of this action, if it is already under way."""
         position = self.store.history.position
         solve = self.ahead(position, action) if self.ahead else None
         if self._stopped is not None and isinstance(action, Continue):

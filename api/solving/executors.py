@@ -58,7 +58,10 @@ def _processes(jobs: int) -> Iterator[Executor]:
 
 
 def _serve(lifeline: Connection) -> None:
-    """A worker lives until its parent lets go of the line, or is killed. Ctrl+C is for the parent to handle."""
+    """Set a worker up to live until its parent lets go of the line, or is killed.
+
+    Ctrl+C is for the parent to handle.
+    """
 
     def wait() -> None:
         with suppress(EOFError, OSError):

@@ -150,7 +150,10 @@ class _Stages:
         return int(min(form.at(self.incumbent) for form in objective))
 
     def _unbounded(self) -> _Steps[Status]:
-        """A relaxation without a best value means a model without one, if it has any plan at all."""
+        """Settle a program whose relaxation has no best value.
+
+        A relaxation without a best value means a model without one, if it has any plan at all.
+        """
         if is_clipped(self.feasible_set):
             raise ToleranceError
         if self.incumbent is None and (yield from self.settle((Form(),))) == "infeasible":
@@ -158,7 +161,10 @@ class _Stages:
         return "unbounded"
 
     def _trusted_run(self, part: FeasibleSet, objective: MaxMinObjective) -> _Steps[tuple[Run, Plan | None]]:
-        """Presolve is where HiGHS most often goes wrong, so a run that fails or denies a known plan goes again."""
+        """Run HiGHS, and again without presolve if it fails or denies a known plan.
+
+        Presolve is where it most often goes wrong.
+        """
         start = self.incumbent if self.incumbent is not None and part.admits(self.incumbent) else None
         for presolve in (True, False):
             run = Run(part, self.program.space.derived(_matrix), objective, start, presolve)

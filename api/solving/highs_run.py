@@ -75,7 +75,10 @@ def _unit(forms: Sequence[Form]) -> int:
 
 
 def _float(value: Number | None, unit: int, missing: float) -> float:
-    """A limit beyond HiGHS's range is left out: the exact check still holds every plan to it."""
+    """Convert a limit to a float.
+
+    One beyond HiGHS's range is left out, as the exact check still holds every plan to it.
+    """
     return missing if value is None or not -_INFINITE * unit < value < _INFINITE * unit else float(value / unit)
 
 
@@ -182,7 +185,7 @@ class Run:
         self._highs.setSolution(solution)
 
     def _on_pause(self, event: Any) -> None:
-        """A search that is set aside for later must neither use the processor nor keep Python from exiting."""
+        """Hold a search that is set aside, so that it neither uses the processor nor keeps Python from exiting."""
         self.nodes = max(self.nodes, event.data_out.mip_node_count)
         while not self._stopped and monotonic() > self._watched + _UNWATCHED:
             sleep(0.02)

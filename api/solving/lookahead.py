@@ -32,7 +32,10 @@ class _Guess:
 
 
 class Lookahead:
-    """Its thread works on one solve at a time. The methods are for whichever thread gives the commands."""
+    """Solves likely next commands in the background.
+
+    Its thread works on one solve at a time. The methods are for whichever thread gives the commands.
+    """
 
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
@@ -104,7 +107,7 @@ class Lookahead:
         self._advancing, self._forks = False, 0
 
     def _take(self, step: int, action: Action) -> Solve | None:
-        """A real solve is about to start: hand over what was done for it, and stop all else."""
+        """Hand over what was done for a real solve that is about to start, and stop all else."""
         wish = step, action, self._driver.method
         self.pause()
         self.wait()

@@ -14,10 +14,10 @@ from paretrail.engine.state import State
 
 
 class Solve:
-    """One thread at a time may advance it."""
+    """One action's solve, which can be paused. One thread at a time may advance it."""
 
     def __init__(self, start: State | None, action: Action, hints: Hints, solver: Solver) -> None:
-        """Raises CommandError if the action makes no sense in this state."""
+        """Begin the solve. Raises CommandError if the action makes no sense in this state."""
         self._steps = decide(start, action, hints, solver)
         next(self._steps)
         self.events: list[Event] = [action]
@@ -42,7 +42,7 @@ class Solve:
 
     @property
     def state(self) -> State:
-        """After the events so far. Folded on demand, as most solves end before anyone asks."""
+        """Return the state after the events so far. It is folded on demand, as most solves end before anyone asks."""
         state = reduce(evolve, self.events[self._folded :], self._state)
         assert state is not None
         self._state, self._folded = state, len(self.events)

@@ -9,7 +9,7 @@ from paretrail.sessions.lessons import LESSONS, Lesson
 
 
 def record(lesson: Lesson, folder: Path) -> Path:
-    """In place of the one that is there, once the whole script has run."""
+    """Run a lesson's script, and only then replace the recording that is there."""
     model, path = read_model(lesson.path.with_suffix(".lp")), folder / lesson.path.name
     with Session.create(model, method=lesson.method, author="paretrail") as session:
         for line in lesson.path.with_suffix(".txt").read_text("utf-8").splitlines():

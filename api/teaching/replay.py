@@ -89,17 +89,17 @@ class Replay:
         return self.at == len(self.scenes) - 1
 
     def seek(self, at: int) -> None:
-        """To that scene, or the nearest that there is."""
+        """Go to a scene, or to the nearest that there is."""
         at = max(0, min(at, len(self.scenes) - 1))
         self._store.wind_to(self._end(at))
         self.at = at
 
     def scene_of(self, step: int) -> int:
-        """The one that made it."""
+        """Return the scene that made a step."""
         return next(at for at, scene in enumerate(self.scenes) if scene.turn.after == step)
 
     def take_over(self, path: Path, author: str | None = None) -> Session:
-        """A new session that holds the recording up to here, on the same chain of hashes."""
+        """Make a new session that holds the recording up to here, on the same chain of hashes."""
         write_session(path, self.whole.bodies[: self._store.end])
         return Session.open(path, time_limit=self.driver.time_limit, author=author)
 

@@ -50,7 +50,10 @@ class Attempt:
 
 
 class Training:
-    """After each attempt it goes on along the expert's way. Nothing is ever written."""
+    """A recorded session whose moves a learner tries.
+
+    After each attempt it goes on along the expert's way. Nothing is ever written.
+    """
 
     def __init__(self, session: str | PathLike[str], *, time_limit: float | None = None) -> None:
         self._replay = Replay(Path(session), time_limit)
@@ -69,12 +72,12 @@ class Training:
 
     @property
     def current(self) -> Answer:
-        """The position that the next move starts from."""
+        """Return the position that the next move starts from."""
         return self._replay.session.current
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the expert noted on arriving there."""
+        """Return what the expert noted on arriving at the current position."""
         return self._replay.scene.notes
 
     @property
@@ -151,7 +154,10 @@ def replay_of(training: Training) -> Replay:
 
 
 def _can_be_asked(scene: Scene) -> bool:
-    """Nobody could guess a revised model, and a solve that was cut short has no result to show."""
+    """Say whether a learner can be asked for this move.
+
+    Nobody could guess a revised model, and a solve that was cut short has no result to show.
+    """
     turn = scene.turn
     cut_short = turn.interrupted or (isinstance(turn.outcome, Stopped) and not turn.made_step)
     return not cut_short and command_for(turn.event).role == "asked"

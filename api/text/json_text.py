@@ -9,7 +9,7 @@ from paretrail.engine.exact import places, spell
 
 
 def dumps(value: object) -> str:
-    """One line. A decimal is a number, in full; any other fraction is a string such as "55/14"."""
+    """Write JSON on one line. A decimal is a number, in full, and any other fraction is a string such as "55/14"."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{json.dumps(str(key))}: {dumps(part)}" for key, part in value.items()) + "}"
     if isinstance(value, list | tuple):

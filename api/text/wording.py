@@ -7,12 +7,12 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069
 
 
 def printable(text: str) -> str:
-    """Users' text with its control characters spelled out, so that it cannot drive a terminal or forge a line."""
+    """Spell out the control characters in users' text, so that it cannot drive a terminal or forge a line."""
     return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def listed(names: Iterable[object]) -> str:
-    """Such as "a, b and c"."""
+    """Join names as in "a, b and c"."""
     *others, last = [str(name) for name in names] or [""]
     return f"{', '.join(others)} and {last}" if others else last
 

@@ -19,7 +19,7 @@ def state_html(state: State, title: str) -> str:
 
 
 def session_html(store: EventStore) -> str:
-    """The current step, then the latest steps and every marked one."""
+    """Show the current step, then the latest steps and every marked one."""
     history = store.history
     state, name = history.here.state, store.file.path.name if store.file.path else "A session in memory"
     title = f"{name}, at step {history.position}"

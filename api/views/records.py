@@ -15,7 +15,7 @@ from paretrail.engine.state import State
 
 
 def moves(store: EventStore) -> Iterator[Fields]:
-    """The lines of `paretrail log --json`."""
+    """Yield the lines of `paretrail log --json`."""
     steps = store.history.steps
     for number, turn in enumerate(store.history.turns):
         clash = turn.outcome if isinstance(turn.outcome, Infeasible) else None
@@ -37,7 +37,7 @@ def moves(store: EventStore) -> Iterator[Fields]:
 
 
 def records(store: EventStore) -> list[Fields]:
-    """The same moves with one scalar to a field, and the same fields in each, as a data frame takes them."""
+    """Return the moves with one scalar to a field, and the same fields in each, as a data frame takes them."""
     steps = store.history.steps
     names = list(dict.fromkeys(name for step in steps for name in step.state.model.objective_at))
     rows = []

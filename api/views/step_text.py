@@ -31,7 +31,7 @@ def step_text(step: Step, history: History, most: int | None = None) -> str:
 
 
 def plan_words(state: State, most: int | None = None) -> str:
-    """Such as "a, b=2, and 3 more"."""
+    """List a plan's decisions, as in "a, b=2, and 3 more"."""
     named = {} if state.plan is None else state.model.named(state.plan)
     chosen = [printable(quoted(name) if value == 1 else f"{quoted(name)}={value}") for name, value in named.items()]
     more = [f"and {len(chosen) - most:,} more"] if most is not None and len(chosen) > most else []
@@ -39,7 +39,7 @@ def plan_words(state: State, most: int | None = None) -> str:
 
 
 def objective_rows(state: State, parent: State | None = None) -> Iterator[list[str]]:
-    """A header, then a row for each objective."""
+    """Yield a header, then a row for each objective."""
     objectives, payoff = state.model.objectives, state.problem.payoff
     if state.values is None:
         columns = {"ideal": map(grouped, payoff.ideal), "range": map(grouped, payoff.ranges)}

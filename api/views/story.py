@@ -22,7 +22,7 @@ _CAVEATS = {"numerical": " Not proven exactly.", "none": " Stopped early, so not
 
 @frozen
 class Entry:
-    """One turn, told."""
+    """One turn, as the log tells it."""
 
     turn: Turn
     deed: str
@@ -44,7 +44,7 @@ def story(history: History) -> Iterator[Entry]:
 
 
 def story_lines(history: History) -> Iterator[str]:
-    """What `paretrail log` prints."""
+    """Yield the lines that `paretrail log` prints."""
     for entry in story(history):
         yield f"{entry.when}  {printable(entry.author)}: {printable(entry.deed)}"
         if entry.result:
@@ -70,12 +70,12 @@ def result(turn: Turn, history: History) -> str:
 
 
 def spelled(model: Model, point: Point) -> str:
-    """Such as "cost 1,728, jobs 49"."""
+    """Write a point with its objectives' names, as in "cost 1,728, jobs 49"."""
     return ", ".join(f"{name} {grouped(value)}" for name, value in zip(model.objective_at, point, strict=True))
 
 
 def change_words(change: Number, sign: int) -> str:
-    """Such as "33 better", for an objective of this sign."""
+    """Tell a change in an objective of this sign, as in "33 better"."""
     return f"{grouped(max(change, -change))} {'better' if change * sign > 0 else 'worse'}" if change else "no change"
 
 

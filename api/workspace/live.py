@@ -24,7 +24,7 @@ class Workspace:
 
     @property
     def history(self) -> History:
-        """The steps and marks so far. Never keep it: after a failed save it is another object."""
+        """Return the steps and marks so far. Never keep it: after a failed save it is another object."""
         return store_of(self._session).history
 
     def turn_of(self, event: int) -> Turn:

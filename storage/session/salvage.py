@@ -53,7 +53,7 @@ def _cells(data: bytes, size: int) -> dict[int, list[tuple[int, int]]]:
 
 
 def _payload(data: bytes, size: int, start: int, length: int) -> bytes:
-    """A long payload goes on in a chain of overflow pages."""
+    """Read a cell's payload. A long one goes on in a chain of overflow pages."""
     most, least = size - 35, (size - 12) * 32 // 255 - 23
     local = least + (length - least) % (size - 4)
     local = length if length <= most else local if local <= most else least
@@ -65,7 +65,7 @@ def _payload(data: bytes, size: int, start: int, length: int) -> bytes:
 
 
 def _columns(record: bytes) -> tuple[bytes, bytes]:
-    """A batch's record is a header that starts with its own length, then the body, then the hash."""
+    """Split a batch's record into its body and its hash. They follow a header that starts with its own length."""
     return (record[record[0] : -len(START)], record[-len(START) :]) if record else (b"", b"")
 
 

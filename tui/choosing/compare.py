@@ -163,7 +163,7 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         return self._verdicts.get((self.history.baselines[plan.name], rules_of(self.step)))
 
     def _judge_next(self) -> None:
-        """One at a time, and only while it is wanted: on a hard model it is a hard solve."""
+        """Judge one baseline at a time, and only while it is wanted, as each may be a hard solve."""
         cases = [(baseline, rules_of(self.step)) for baseline in self._seen[1]]
         if self._judging is not None:
             if self._judging[0] not in cases:

@@ -31,7 +31,7 @@ class PlanColumn(NamedTuple):
 
 
 class ComparisonView(ScrollView, can_focus=False):
-    """Its first line, with the plans' names, and its first column stay in view."""
+    """Plans side by side. Its first line, with the plans' names, and its first column stay in view."""
 
     DEFAULT_CSS = "ComparisonView { height: 1fr; overflow-x: hidden; overflow-y: auto; }"
     ALLOW_SELECT = False
@@ -48,7 +48,7 @@ class ComparisonView(ScrollView, can_focus=False):
         self._label_width = self._value_width = self._change_width = self._shown = 0
 
     def show(self, columns: list[PlanColumn], against: Mapping[str, Number]) -> None:
-        """Changes are from the values `against`."""
+        """Show these plans, with their changes from the values `against`."""
         self.columns, self._against = columns, against
         self._comparison = comparison = PlanTable(tuple(column.plan for column in columns))
         differing = set(comparison.differing)
@@ -115,7 +115,10 @@ class ComparisonView(ScrollView, can_focus=False):
         return f"{count}{'/' if self._brief else ' of '}{len(self.columns)}"
 
     def _measure(self) -> None:
-        """Changes are shown only if every column fits with them. Where they do not all fit, the tally is brief."""
+        """Share out the width.
+
+        Changes are shown only if every column fits with them. Where they do not all fit, the tally is brief.
+        """
         for brief in (False, True):
             self._brief = brief
             self._share(self.size.width - 1 - self._tally_width)

@@ -33,12 +33,15 @@ class Spot:
 
 
 def rules_of(step: Step) -> Hashable:
-    """Steps with the same rules allow the same plans."""
+    """Return a key that is equal for steps with the same model and requirements, which allow the same plans."""
     return step.model_step, frozenset(requirement.condition for requirement in step.state.problem.requirements)
 
 
 class Found:
-    """Of one history, in the objectives that one step has. Each step is read once, however often it is drawn."""
+    """The points of one history, in the objectives that one step has.
+
+    Each step is read once, however often it is drawn.
+    """
 
     def __init__(self, history: History, step: Step) -> None:
         self._history, self._read = history, 0
@@ -52,7 +55,7 @@ class Found:
         return history is self._history and self._fits(step)
 
     def spots(self, here: Step) -> list[Spot]:
-        """Each point once, and then each marked step and baseline, in the order to draw them."""
+        """List each point once, and then each marked step and baseline, in the order to draw them."""
         history = self._history
         self._catch_up()
         current = self._rules_number(here)

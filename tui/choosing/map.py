@@ -121,7 +121,7 @@ had other aims for them."""
             self.drawing.redraw()
 
     def action_move(self, across: int, up: int) -> None:
-        """At the edge, the map moves instead."""
+        """Move the cursor, or at the edge, the map."""
         if self.reference_map is None or self.cursor is None:
             return
         plane = self.reference_map.plane
@@ -180,7 +180,7 @@ had other aims for them."""
             self.do(f"goto {self.reference_map.regions.by_values[box.values][0].step}")
 
     def _aim(self, reference_map: ReferenceMap, cell: Cell) -> Point:
-        """The cell's reference, in numbers as round as they can be without leaving the cell."""
+        """Return the cell's reference, in numbers as round as they can be without leaving the cell."""
         scaling, plane = self.step.state.problem.scaling, reference_map.plane
         aim = list(scaling.values(plane.reference(*cell)))
         room = Fraction(min(self._window.reach), 2 * max(len(plane.columns), len(plane.rows)))

@@ -82,7 +82,10 @@ class MapPicture:
             self._number(values, parts)
 
     def corners(self, names: list[str], keys: str) -> dict[tuple[int, int], int]:
-        """Towards each, more is asked of that objective. Gives the axis that a click on each cell would turn."""
+        """Label each corner with the objective that more is asked of there.
+
+        Return the axis that a click on each cell would turn.
+        """
         canvas, layout = self._canvas, self._layout
         y, room = 0 if layout.flat else layout.top + layout.height, layout.width // 2 - 10 - 2 * bool(keys)
         left, right = "←→" if layout.flat else "↙↘"
@@ -105,7 +108,7 @@ class MapPicture:
         self._over(cursor, "●" if cursor == here else "+", self._ink["here"] + Style(bold=True, reverse=True))
 
     def key(self, first: Box | None, heading: str, describe: Callable[[Box], str]) -> None:
-        """The regions in view: one of them first, and then the largest."""
+        """Draw the legend of the regions in view, with `first` at the top and then the largest."""
         canvas, layout = self._canvas, self._layout
         x, top = (0, layout.top + layout.height + 1) if layout.flat else (layout.width + 2, 0)
         if x >= canvas.width:
@@ -138,7 +141,7 @@ class MapPicture:
         return _HATCHES[step % len(_HATCHES)], self._fills[step % SERIES]
 
     def _number(self, values: ScaledPoint, runs: list[tuple[int, range]]) -> None:
-        """Inside the region if it fits, or else beside it if that hides no other."""
+        """Write a region's step inside it if that fits, or else beside it if that hides no other."""
         step, canvas = self._first(values).step, self._canvas
         widest = max(len(columns) for _, columns in runs)
         wide = [run for run in runs if 4 * len(run[1]) >= 3 * widest]

@@ -30,7 +30,10 @@ class ChoosingTab(RoomTab, can_focus=True):
 
     @property
     def step(self) -> Step:
-        """As at the last redraw. A solve may end at any moment, and the mouse must not find half of each state."""
+        """Return the step of the last redraw.
+
+        A solve may end at any moment, and the mouse must not find half of each state.
+        """
         return self._drawn or self.history.here
 
     def redraw(self) -> None:
@@ -44,7 +47,7 @@ class ChoosingTab(RoomTab, can_focus=True):
         return figure(value, self.exact)
 
     def heading(self, name: Content, about: str, hint: str) -> Content:
-        """A caption's first line."""
+        """Build a caption's first line."""
         return spread(name + text(f"  {about}", "$quiet"), text(hint, "$quiet"), self.size.width)
 
     def say(self, *lines: Content) -> None:
@@ -65,7 +68,7 @@ class PicturedTab(ChoosingTab):
 
     @property
     def order(self) -> list[int]:
-        """The objectives, those on the axes first. The choice goes by names, so it outlives a revision."""
+        """List the objectives, those on the axes first. The choice goes by names, so it outlives a revision."""
         at = self.step.state.model.objective_at
         return [at[name] for name in dict.fromkeys([*self._order, *at]) if name in at]
 
@@ -79,7 +82,10 @@ class PicturedTab(ChoosingTab):
         self.redraw()
 
     def point_words(self, values: Point, against: Point | None = None) -> Content:
-        """Each objective's value, and how it differs from another point's. Long names give way, then the changes."""
+        """Write each objective's value, and how it differs from another point's.
+
+        Long names give way, then the changes.
+        """
         objectives, width = self.step.state.model.objectives, self.size.width
 
         def part(i: int, other: Point | None, room: int) -> Content:

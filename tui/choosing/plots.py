@@ -84,7 +84,7 @@ def _frame(canvas: Canvas, plot: Plot, rows: list[tuple[int, str]], columns: lis
 
 
 def _label(canvas: Canvas, x: int, y: int, words: str, style: Style, floor: int) -> None:
-    """Beside its mark, where it hides nothing and cannot be taken for another's."""
+    """Write a label beside its mark, where it hides nothing and cannot be taken for another's."""
     width = cell_len(words)
     for start, room in ((x + 2, range(x + 1, x + width + 4)), (x - width - 1, range(x - width - 3, x))):
         if y < floor and canvas.is_blank(room, y):
@@ -123,7 +123,7 @@ def parallel(canvas: Canvas, plot: Plot, active: int) -> Cells:
 
 
 def _bundles(plot: Plot, picked: int) -> list[tuple[list[int], str]]:
-    """The spots that get a line, by colour, in the order to draw them."""
+    """Group the spots that get a line by colour, in the order to draw them."""
     plain = [n for n, spot in enumerate(plot.spots) if spot.kind in _UNMARKED]
     marked = range(len(plain), len(plot.spots))[-LINES_DRAWN:]
     bundles = [(plain[-LINES_DRAWN:], "frame"), *(([n], MARKS[plot.spots[n].kind][1]) for n in marked)]
@@ -139,6 +139,6 @@ def _cells_under(line: list[tuple[int, int]]) -> list[tuple[int, int]]:
 
 
 def _within(plot: Plot, i: int, width: int) -> str:
-    """The picked plan's value, in short if need be: a number with its middle cut out would mislead."""
+    """Write the picked plan's value, in short if need be, since a number with its middle cut out would mislead."""
     value = plot.picked.values[i]
     return next((words for words in (plot.number(value), short(value)) if len(words) <= width), "")

@@ -154,7 +154,7 @@ Point at a plan with the arrows or the mouse to read it. Enter or a click goes t
                 self.action_go()
 
     def _move(self, objective: int, by: int) -> None:
-        """Through the plans in that objective's order, so that each is reached even where marks coincide."""
+        """Step through the plans in that objective's order, so that each is reached even where marks coincide."""
         if self.picked is not None:
             ranked = sorted(self._spots, key=lambda spot: spot.gains[objective])
             place = next(n for n, spot in enumerate(ranked) if spot is self.picked)

@@ -126,7 +126,10 @@ class Editor(Widget):
         event.prevent_default()
 
     def _starts_typing(self, letter: str) -> bool:
-        """Small letters are commands, here and in the room. A capital can begin a name, and m begins max or min."""
+        """Say whether a letter begins a cell's text.
+
+        Small letters are commands, here and in the room. A capital can begin a name, and m begins max or min.
+        """
         row, column = self.grid.cursor
         is_text = row < FIRST or self.table.columns[column].kind in ("name", "description")
         capital = (
@@ -229,7 +232,7 @@ class Editor(Widget):
         self.show(self.table, self.table.redo())
 
     def _discard(self) -> None:
-        """They can still be redone."""
+        """Undo every edit. They can still be redone."""
         while self.table.edits:
             self.table.undo()
         self.show(self.table)
@@ -324,7 +327,7 @@ class Editor(Widget):
 
 
 def _about(table: ModelTable, row: int, column: int, typing: bool, width: int) -> Content:
-    """On one line, so that the grid keeps its height. Names give way to what is said of them."""
+    """Describe a cell on one line, so that the grid keeps its height. Names give way to what is said of them."""
     name, title, cell = (spelled(table.at(*place), place[0]) for place in ((row, 0), (TITLE, column), (row, column)))
     if table.is_fixed(row, column):
         return Content(f"{counted(len(table.rows) - FIRST, 'variable')}, {counted(len(table.quantities), 'column')}")

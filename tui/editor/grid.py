@@ -79,7 +79,7 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
         """Of each column after the names, and of the end."""
 
     def show(self, table: ModelTable, at: Place | None = None) -> None:
-        """Call after any change to the table."""
+        """Show a table. Call it after any change to one."""
         if table is not self.table:
             self.table, self._widths = table, {}
         self._measure()
@@ -105,7 +105,7 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     @property
     def _room(self) -> int:
-        """For the columns that scroll; one cell is kept for the arrow that says there are more."""
+        """Return the width for the columns that scroll. One cell is kept for the arrow that says there are more."""
         return self.size.width - self.styles.scrollbar_size_vertical - self._width(0) - 1
 
     def _measure(self) -> None:
@@ -122,7 +122,7 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
         self.show(self.table)
 
     def _columns_in_view(self) -> Iterator[tuple[int, int, int]]:
-        """Each with its place across and its width."""
+        """Yield each column in view, with its place across and its width."""
         yield 0, 0, self._width(0)
         first = min(bisect_left(self._starts, round(self.scroll_x)), len(self._starts) - 2)
         for i in range(first, min(len(self._starts), len(self.table.columns)) - 1):
@@ -150,7 +150,7 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
         self.scroll_to(x, y, animate=False, immediate=True, force=True)
 
     def move(self, key: str) -> bool:
-        """Whether the key is one that moves the cursor."""
+        """Move the cursor if the key is one that does, and say whether it is."""
         page = max(self.scrollable_content_region.height - FIRST, 1)
         by = (_MOVES | {"pageup": (-page, 0), "pagedown": (page, 0)}).get(key)
         if by:
@@ -185,7 +185,7 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
         return strip
 
     def _typed(self, entry: Entry, least: int, most: int, base: Style) -> Strip:
-        """It may spill over its neighbours, and keeps its caret in view."""
+        """Draw the text that is being typed. It may spill over its neighbours, and keeps its caret in view."""
         style, marked = base + self._style("typed"), base + self._style("caret")
         before, at, after = (
             entry.text[: entry.caret],
@@ -230,7 +230,7 @@ def _overlaid(strip: Strip, x: int, patch: Strip) -> Strip:
 
 
 def spelled(cell: str | Number, row: int = FIRST) -> str:
-    """With thousands separated, in a goal's limits too."""
+    """Write a cell with its thousands separated, in a goal's limits too."""
     if not isinstance(cell, str):
         return grouped(cell)
     return printable(_LONG_LIMIT.sub(lambda digits: grouped(int(digits[0])), cell) if row == GOAL else cell)

@@ -20,7 +20,7 @@ from paretrail.tui.widgets.keys import hint, in_a_row
 
 
 class NewModelScreen(Screen[Path | None]):
-    """Dismisses with the file that the model was saved to, or None."""
+    """The editor for a new model. It is dismissed with the file that the model was saved to, or None."""
 
     HELP = HELP
     DEFAULT_CSS = """

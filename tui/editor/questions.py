@@ -32,7 +32,7 @@ from paretrail.tui.words import fit
 
 
 def question_for(path: Path, options: ReadOptions, error: Exception) -> Dialog[ReadOptions] | None:
-    """The dialog that can mend what reading `path` raised, if there is one."""
+    """Return the dialog that can mend what reading `path` raised, if there is one."""
     if isinstance(error, GoalsMissingError) and error.columns:
         return ColumnsQuestion(path, options, error)
     if isinstance(error, SheetNeededError):
@@ -78,7 +78,7 @@ _BOUNDS = (("mandatory", "lower"), ("most units", "upper"))
 
 
 class ColumnsQuestion(Dialog[ReadOptions]):
-    """One line for each column. Its goal is typed as in a goal row, or picked from buttons."""
+    """Asks for each column's goal, which is typed as in a goal row or picked from buttons."""
 
     DEFAULT_CSS = """
     ColumnsQuestion.dialog #box { width: 78; padding: 0 2; }
@@ -176,7 +176,7 @@ class ColumnsQuestion(Dialog[ReadOptions]):
         )
 
     async def _try(self) -> None:
-        """Reading it here keeps the answers on the screen if one of them does not fit its column."""
+        """Read the table with these answers, which stay on the screen if one of them does not fit its column."""
         pairs = zip(self._columns, self._inputs, strict=True)
         said = {column.name: field.value.strip() for column, field in pairs if field.value.strip() != column.goal}
         options = evolve(self._options, objectives=(), columns=tuple((dict(self._options.columns) | said).items()))

@@ -42,13 +42,13 @@ class ModelTab(RoomTab):
         yield self.editor
 
     def changed(self) -> None:
-        """Even while hidden, so that edits that have become a step no longer count as unsaved."""
+        """Take in a change even while hidden, so that edits that have become a step no longer count as unsaved."""
         if self._sent is not None and self.step.state.model is self._sent:
             self.redraw()
         super().changed()
 
     def redraw(self) -> None:
-        """Edits stay until they are saved or discarded, wherever the session goes meanwhile."""
+        """Show the step's model. Edits stay until they are saved or discarded, wherever the session goes meanwhile."""
         model, editor = self.step.state.model, self.editor
         if model is self._base:
             return

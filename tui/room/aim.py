@@ -24,7 +24,7 @@ _EXPLANATION = (
 
 
 class AimDialog(Dialog[str]):
-    """Gives back the command."""
+    """Asks for aspirations, and gives back the command."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "app.focus_previous", show=False),

@@ -24,7 +24,10 @@ _RECALLED = 1000  # turns of the log
 
 
 class CommandLine(VerticalGroup):
-    """Hidden until it is opened. `check` may raise a ParetrailError, and the line then stays to be mended."""
+    """The line for typed commands, which is hidden until it is opened.
+
+    `check` may raise a ParetrailError, and the line then stays to be mended.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "close", show=False),
@@ -85,7 +88,7 @@ class CommandLine(VerticalGroup):
             self.action_close(command)
 
     def action_recall(self, by: int) -> None:
-        """Earlier commands that begin as the line does: those typed here, then the rest of the session's."""
+        """Recall earlier commands that begin as the line does: those typed here, then the rest of the session's."""
         if not self._recalled:
             begun, turns = self._field.value, Workspace(self._session).history.turns[1:][-_RECALLED:]
             earlier = [*reversed(self._typed), *(printable(turn.stamp.command) for turn in reversed(turns))]
@@ -95,7 +98,7 @@ class CommandLine(VerticalGroup):
         self._advise()
 
     def action_complete(self, by: int) -> None:
-        """The only way to go on is taken; among several, each press gives the next."""
+        """Complete the word. If there are several ways, each press gives the next."""
         found, at = self._cycle or (self._completions(), -1 if by > 0 else 0)
         if not found.words:
             return

@@ -35,12 +35,15 @@ _REMEDIES = "Try again", "Save elsewhere", "Leave it"
 
 
 class Controller(Screen[None]):
-    """It closes the session when it is left."""
+    """Runs the room's commands in turn, and reports on each. It closes the session when it is left."""
 
     app: ParetrailApp
 
     def __init__(self, session: Session, method: str = "", news: Sequence[str] = ()) -> None:
-        """`method` says why the solver was chosen. `news` is shown until the first command after the first answer."""
+        """Take charge of a session.
+
+        `method` says why the solver was chosen. `news` is shown until the first command after the first answer.
+        """
         super().__init__()
         self.session, self.runner, self.status = session, Runner(session, self), Status()
         self.workspace = Workspace(session)
@@ -89,14 +92,14 @@ class Controller(Screen[None]):
         self._news = []
 
     def think_again(self) -> None:
-        """The likely commands have changed."""
+        """Start the look-ahead afresh, as the likely commands have changed."""
         self._set_timers()
 
     def stop(self) -> None:
         self._dropped = self.runner.stop()
 
     def use_method(self, method: str) -> None:
-        """A solve under way is stopped, and goes on with the new method."""
+        """Switch the solver. A solve under way is stopped, and goes on with the new method."""
         job = self.runner.job
 
         def switch() -> str | None:
@@ -192,7 +195,7 @@ class Controller(Screen[None]):
             self._go_on()
 
     def _ask(self, dialog: Choice, then: Callable[[str | None], None]) -> None:
-        """The commands that wait go on waiting until it is answered."""
+        """Show a dialog. The commands that wait go on waiting until it is answered."""
         self.asking = True
         self.app.push_screen(dialog, then)
 

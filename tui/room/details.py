@@ -17,7 +17,7 @@ from paretrail.tui.widgets.help import Page, heading
 
 class Details(Page):
     def __init__(self, session: Session, method: str) -> None:
-        """`method` says which solver is in use, and why."""
+        """Keep what the page shows. `method` says which solver is in use, and why."""
         super().__init__("Details")
         self._session, self._method = session, method
 

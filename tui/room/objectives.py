@@ -108,7 +108,11 @@ class Objectives(View):
 
     @property
     def _tells_ranges(self) -> bool:
-        """Unasked, only of a reference that the user typed: the one that `improve` leaves would mean little."""
+        """Say whether to show aspiration ranges.
+
+        Unless exact numbers are asked for, only a typed reference has them, since the one that `improve` leaves would
+        mean little.
+        """
         return self.exact or has_typed_aspirations(self.step)
 
 
@@ -139,7 +143,7 @@ def _bar(bar: Bar, length: int) -> Content:
 
 
 def _beneath(bar: Bar, known: str, start: int, length: int) -> str:
-    """What is known of the aspiration, and then the values at the ends of the bar, as far as there is room."""
+    """Write what is known of the aspiration, and then the values at the ends of the bar, as far as there is room."""
     worst, best = f"worst {figure(bar.worst)}", f"best {figure(bar.best)}"
     line = known if len(known) <= start + length else ""
     if len(line) < start - 2 and len(worst) + len(best) + 2 <= length:

@@ -76,7 +76,10 @@ class PlanTab(RoomTab):
         self._draw_titles()
 
     def _to_follow(self) -> str | None:
-        """The cursor stays with a decision that was just ruled on; any other step shows its changes, at the top."""
+        """Name the decision that the cursor stays with.
+
+        After any step but a rule on it, the cursor goes to the changes at the top.
+        """
         if self.step.number == self._drawn and self._upper.cursor is not None:
             return self._decisions[self._upper.cursor].variable.name
         if not changed_requirements(self.step):
@@ -134,7 +137,7 @@ class PlanTab(RoomTab):
         return None if self._upper.cursor is None or self._lower.has_focus else self._decisions[self._upper.cursor]
 
     def _rule(self, decision: Decision, rule: str, condition: str) -> None:
-        """A rule takes the place of the one before, and the same rule again takes it away."""
+        """Rule on a decision. A rule takes the place of the one before, and the same rule again takes it away."""
         self._ruled = decision.variable.name
         if decision.ruled_at is not None:
             self.do(f"release {decision.ruled_at}")

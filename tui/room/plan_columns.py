@@ -78,7 +78,7 @@ class PlanColumns:
         return line + (_gauge(usage) if line.cell_length + _GAUGE + size + 11 <= width else "") + room
 
     def _amount(self, objective: Objective, value: Number) -> str:
-        """With zeros added, so that a column of money lines up."""
+        """Write an amount, with zeros added so that a column of money lines up."""
         if not value:
             return ""
         whole, _, decimals = (shown := figure(value, self.exact)).partition(".")
@@ -86,7 +86,7 @@ class PlanColumns:
         return f"{whole}.{decimals:0<2}" if is_money else shown
 
     def _measure(self, width: int) -> tuple[int, list[tuple[Objective, int]]]:
-        """The width of a name, and the objectives that get a column, with its width: all of them, or the first few."""
+        """Return the width of a name, and as many objectives as get a column, each with its width."""
         names = max(6, min(self._name_width, width - 4 - self._state_width, max(width * 2 // 5, 24)))
         left, columns = width - 4 - names - self._state_width, []
         for objective, size in zip(self.model.objectives, self._column_widths, strict=True):
@@ -132,7 +132,7 @@ def _mark(value: Number, before: Number) -> Content:
 
 
 def _gauge(usage: Usage) -> Content:
-    """How much of an upper limit is used."""
+    """Draw how much of an upper limit is used."""
     if usage.relation != "<=" or usage.value is None or usage.limit is None or not 0 <= usage.value <= usage.limit > 0:
         return Content()
     used = round(_GAUGE * usage.value / usage.limit)

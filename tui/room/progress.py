@@ -22,13 +22,13 @@ def elapsed(job: Job) -> float:
 
 
 def way_out(job: Job, compiling: bool, action: str) -> list[Content]:
-    """The offer of HiGHS, once an exact solve drags."""
+    """Offer HiGHS, once an exact solve drags."""
     slow = compiling or elapsed(job) > _DRAGS_AFTER
     return [hint("!", "try HiGHS: often quicker, but not proven exactly", action)] if slow else []
 
 
 def working(job: Job) -> Content:
-    """A spinner, the time taken, the gap and the best so far."""
+    """Show a spinner, the time taken, the gap and the best so far."""
     seconds, progress = elapsed(job), job.progress
     what = job.command if isinstance(job.command, str) else "save" if isinstance(job.command, Path) else "revise"
     parts = [f"{seconds:.1f} s"]

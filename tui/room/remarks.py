@@ -47,7 +47,7 @@ def remark(answer: Answer, history: History) -> Content:
 
 
 def invitation(history: History) -> Content:
-    """On coming into the room."""
+    """Say what the user can do on coming into the room."""
     step = history.here
     if step.number in history.unfinished or step.state.proof == "none":
         return prose("A solve was left unfinished here. `>` goes on with it.", "$kept")
@@ -57,7 +57,7 @@ def invitation(history: History) -> Content:
 
 
 def losses(history: History, step: Step, exact: bool) -> list[Content]:
-    """A line for each objective that is worse than at the step before."""
+    """Write a line for each objective that is worse than at the step before."""
     pairs = zip(step.state.model.objectives, changes(history, step), strict=True)
     lost = [(objective, change) for objective, change in pairs if change * objective.sign < 0]
     return [shift(change, objective.sign, exact) + text(f" {objective.name}", "$quiet") for objective, change in lost]

@@ -34,7 +34,7 @@ class Job:
 
 
 class Finished(Message):
-    """Whoever handles it calls `Runner.go_on`, once the answer is drawn."""
+    """A job has ended. Whoever handles it calls `Runner.go_on`, once the answer is drawn."""
 
     def __init__(self, job: Job, result: Answer | Exception) -> None:
         super().__init__()
@@ -71,7 +71,7 @@ class Runner:
         return dropped
 
     def close(self) -> None:
-        """Blocks until the stop is on record. Any thread may call it."""
+        """Stop, and close the session once the stop is on record. It blocks, and any thread may call it."""
         self.closed = True
         self.stop()
         with self._working:

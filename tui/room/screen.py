@@ -102,7 +102,7 @@ class Room(Controller):
         self.call_later(self._begin)
 
     def on_resize(self, event: Resize) -> None:
-        """Given room, the trail has the whole height; otherwise the objectives have the whole width."""
+        """Give the trail the whole height if there is room, and otherwise the objectives the whole width."""
         self.set_class(event.size.width >= _WIDE, "wide")
 
     def _begin(self) -> None:
@@ -145,7 +145,7 @@ class Room(Controller):
         yield Offer("Session", "Save a copy elsewhere, and go on there", partial(self.ask_for_file, self._do_if))
 
     def applies(self, action: str) -> bool:
-        """For the palette. The keys themselves always answer, if only to say why not."""
+        """Say whether the palette should offer an action. The keys themselves always answer, if only to say why not."""
         name, here = action.partition("(")[0], self.history.here
         only_when = {
             "improve(0)": False,  # each objective has an offer of its own
@@ -299,7 +299,10 @@ class Room(Controller):
         return not self.session.read_only
 
     def _check(self, command: str) -> None:
-        """Only what is sure and quick: while commands wait, it is not known where this one will start."""
+        """Raise at a command's obvious faults.
+
+        While others wait, nothing is checked, as it is not known where this one will start.
+        """
         if self.runner.job is None:
             self.workspace.check(command)
 

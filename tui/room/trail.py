@@ -53,7 +53,7 @@ class Trail(View):
 
 
 def step_finder(history: History) -> Picker[int]:
-    """Named, kept and noted steps come first, and then the newest."""
+    """Build the dialog that finds a step. Named, kept and noted steps come first, and then the newest."""
     marked = {*history.kept, *history.notes, *history.branches.values(), history.choice and history.choice.after}
     steps = sorted(range(len(history.steps)), key=lambda step: (step not in marked, -step))
 

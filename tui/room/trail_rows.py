@@ -21,7 +21,7 @@ def is_step(row: TrailRow) -> bool:
 
 
 def lay_out(history: History) -> tuple[list[TrailRow], list[int]]:
-    """The rows, and for each step which is its own."""
+    """Return the trail's rows, and the index of each step's own row."""
     count = len(history.steps)  # the worker may be adding one
     children, newest = history.children, list(range(count))
     for step in reversed(range(count)):
@@ -72,7 +72,7 @@ def _annotations(history: History, step: int, lane: int) -> list[TrailRow]:
 
 
 def draw(history: History, row: TrailRow, width: int) -> Content:
-    """Lanes that there is no room for are counted."""
+    """Draw one row of the trail. Lanes that there is no room for are counted."""
     (step, lane, kind, note), most = row, max(2, width // 8)
     lanes = "│ " * lane if lane <= most else f"{min(lane - most + 1, 99):<2}" + "│ " * (most - 1)
     if not is_step(row):
@@ -83,7 +83,7 @@ def draw(history: History, row: TrailRow, width: int) -> Content:
 
 
 def caption(history: History, step: int) -> Content:
-    """A step's mark, number, names and command."""
+    """Write a step's mark, number, names and command."""
     here = step == history.position
     parts = [text(*_mark(history, step)), text(str(step), "bold $here" if here else "$quiet")]
     parts += [text(name, "bold $kept") for name in [history.kept.get(step)] if name]
@@ -104,7 +104,7 @@ def _mark(history: History, step: int) -> tuple[str, str]:
 
 
 def _annotation(history: History, step: int, kind: Kind, note: int) -> Content:
-    """The rows may be a moment older than the history."""
+    """Write a note, a choice or an unfinished solve. The rows may be a moment older than the history."""
     if kind == "unfinished":
         request = history.unfinished.get(step)
         return text(f"✕ unfinished: {spell_command(request)}", "$worse") if request else Content()

@@ -14,7 +14,10 @@ _LONGEST_NAME = 16
 
 
 class Branches(Tree[Node]):
-    """A node's children are added when it is first opened, as there may be a hundred thousand in all."""
+    """The search tree.
+
+    A node's children are added when it is first opened, as there may be a hundred thousand in all.
+    """
 
     DEFAULT_CSS = """
     Branches {

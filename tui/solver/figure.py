@@ -73,7 +73,7 @@ class _Plot:
         canvas.write(self.left, 0, f"↑{plane.names[1]}", ink("quiet"), self.width // 2)
 
     def _dot(self, spot: Spot) -> tuple[int, int]:
-        """Shifted and scaled exactly, before anything is rounded."""
+        """Return a spot's place in dots. It is shifted and scaled exactly, before anything is rounded."""
         (left, bottom), (right, top) = self.plane.low, self.plane.high
         x = _place(spot[0], left, right, self.width, DOTS_ACROSS)
         y = _place(spot[1], bottom, top, self.height, DOTS_DOWN)
@@ -89,7 +89,9 @@ class _Plot:
 
 
 def _place(value: Number, low: Number, high: Number, cells: int, dots: int) -> int:
-    """In dots. Where there is room a unit is a whole number of cells, so that whole points are evenly spaced.
+    """Place a value along an axis, in dots.
+
+    Where there is room a unit is a whole number of cells, so that whole points are evenly spaced.
 
     What lies outside is put on the edge.
     """
@@ -104,7 +106,7 @@ def _place(value: Number, low: Number, high: Number, cells: int, dots: int) -> i
 
 
 def _ticks(low: Number, high: Number) -> list[Number]:
-    """The outermost round values."""
+    """Return the outermost round values."""
     step: Number = 1
     while step * 10 * 2 <= high - low:
         step *= 10

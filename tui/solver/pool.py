@@ -13,7 +13,7 @@ _STANDINGS = {"tight": "$better", "broken": "$worse", "slack": "$quiet", "idle":
 
 
 class Pool(Static):
-    """A long cut goes on in indented lines, so that each can be told from the next."""
+    """The cut pool. A long cut goes on in indented lines, so that each can be told from the next."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -29,7 +29,7 @@ class Pool(Static):
 
 
 def pool_lines(now: Inspection, before: Inspection, exact: bool) -> list[Content]:
-    """The newest first, so that what the event added is in sight, under any that it dropped."""
+    """List the cuts that the event dropped, then the pool with the newest first, so that changes are in sight."""
 
     def line(pooled: PooledCut, mark: str, style: str) -> Content:
         words = inequality(

@@ -144,7 +144,7 @@ class SolverTab(RoomTab, can_focus=True):
             yield VerticalScroll(self._pool, id="pool", can_focus=False)
 
     def redraw(self) -> None:
-        """After a move, the step's own solve. After an action that made no step, that one's."""
+        """Show the step's own solve, or that of the last action if it made no step."""
         history = self.history
         if self._known != (known := (history.position, history.events)):
             last = history.turns[-1]
@@ -153,7 +153,7 @@ class SolverTab(RoomTab, can_focus=True):
         self._load()
 
     def show_event(self, index: int) -> None:
-        """Any event of the session, until the position or the log next changes."""
+        """Show any event of the session, until the position or the log next changes."""
         self._known, self.index = (self.history.position, self.history.events), index
         if self.is_mounted:
             self._load()
@@ -206,7 +206,7 @@ class SolverTab(RoomTab, can_focus=True):
             self._deriving = self.run_worker(derive, group="node", exclusive=True, thread=True)
 
     def _at(self) -> int | None:
-        """Where the wanted event is in the frames, if that is the right one."""
+        """Return where the wanted event is among the frames, or None if they are another turn's."""
         return (
             self.index - self.frames.turn.events.start
             if self.frames and self.index in self.frames.turn.events
@@ -214,7 +214,7 @@ class SolverTab(RoomTab, can_focus=True):
         )
 
     def _load(self) -> None:
-        """One frame is built at a time, so a key held down skips those that it outruns."""
+        """Build the wanted frame. Only one is built at a time, so a key held down skips those that it outruns."""
         self._show_place()
         if not self._busy:
             self._busy = True

@@ -61,7 +61,7 @@ class Cells:
             self.column(self.count - 1 - c)
 
     def fitting(self, columns: Iterable[int], room: int) -> list[TextColumn]:
-        """As many as fit, and only whole ones, since part of a number would mislead."""
+        """Return as many columns as fit, and only whole ones, since part of a number would mislead."""
         found = []
         for column in map(self.column, columns):
             if (room := room - column.width - _GAP) < 0:
@@ -105,7 +105,7 @@ class TableauView(ScrollView, can_focus=False):
         self.refresh()
 
     def on_resize(self) -> None:
-        """It scrolls until the last column is in sight, and to the row that is new."""
+        """Let the view scroll until the last column is in sight, and go to the row that is new."""
         if (cells := self.cells) is None or not self.size.area:
             return
         last = cells.fitting(reversed(range(cells.count)), self._room(cells))
@@ -134,7 +134,10 @@ class TableauView(ScrollView, can_focus=False):
         return not cells.fitting([0], self._room(cells))
 
     def _in_sight(self, cells: Cells) -> list[TextColumn]:
-        """The values give way to a column that does not fit beside them. If that is the first, they come before it."""
+        """Return the columns in view.
+
+        The values give way to a column that does not fit beside them. If that is the first, they come before it.
+        """
         first = round(self.scroll_x / COLUMN) - self._is_cramped(cells)
         if first < 0:
             return [cells.names, cells.values]

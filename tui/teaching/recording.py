@@ -27,7 +27,7 @@ TALL = 34
 
 
 class RecordingScreen(Screen[None]):
-    """It closes the recording when it is left."""
+    """What replay and training share. It closes the recording when it is left."""
 
     AUTO_FOCUS = ""
     TAKE_OVER: ClassVar[BindingType] = Binding("t", "take_over", tooltip="Session: Take over from here, in a copy")
@@ -53,7 +53,7 @@ class RecordingScreen(Screen[None]):
         raise NotImplementedError
 
     def keys(self) -> Iterable[tuple[str, str, str]]:
-        """Each with its meaning and action."""
+        """List the keys to show, each with its meaning and action."""
         raise NotImplementedError
 
     def close(self) -> None:
@@ -106,7 +106,7 @@ class RecordingScreen(Screen[None]):
 
 
 def narration(scene: Scene) -> Iterator[Content]:
-    """What was done, and why it failed if it did; then the notes and names."""
+    """Tell what was done, why it failed if it did, and then the notes and names."""
     first, *rest = scene.entries
     yield text(first.deed, "bold")
     if first.result and not first.turn.made_step:

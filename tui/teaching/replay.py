@@ -59,7 +59,7 @@ class ReplayScreen(RecordingScreen):
     """
 
     def __init__(self, replay: Replay, author: str | None = None, pace: float | None = None) -> None:
-        """With a pace, it begins to play at once."""
+        """Begin to play at once, if a pace is given."""
         super().__init__(replay, author)
         self.pace, self.playing = pace or _USUAL_PACE, pace is not None
         self.solver = SolverTab(replay.session)
@@ -89,7 +89,7 @@ class ReplayScreen(RecordingScreen):
         self._arrange()  # a click may have changed the tab
 
     def on_screen_suspend(self) -> None:
-        """A dialog is about the move that is shown."""
+        """Stop playing, since a dialog is about the move that is shown."""
         self.playing = False
         self._schedule()
 
@@ -179,7 +179,7 @@ class ReplayScreen(RecordingScreen):
         self._schedule()
 
     def _schedule(self) -> None:
-        """A move with notes stays for as long as it takes to read them."""
+        """Set the timer for the next move. A move with notes stays for as long as it takes to read them."""
         if self._timer is not None:
             self._timer.stop()
         self.playing = self.playing and not self._is_over()

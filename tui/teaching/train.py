@@ -229,7 +229,7 @@ def _comparison(attempt: Attempt, before: State, width: int) -> Iterator[Content
 
 
 def _cells(names: list[str], outcome: str | None, values: Mapping[str, Decimal] | None, before: State) -> list[Content]:
-    """A move that made no step has its outcome in place of values."""
+    """Write a move's values. A move that made no step has its outcome in place of values."""
     if outcome not in ("done", "stopped") or values is None:
         return [text((outcome or "").replace("_", " "), "$kept"), *(text("", "$kept") for _ in names[1:])]
     old, signs = named_values(before) or {}, {o.name: o.sign for o in before.model.objectives}

@@ -24,7 +24,7 @@ _BRAILLE, _DOT_BITS = 0x2800, ((1, 2, 4, 64), (8, 16, 32, 128))
 
 
 def fitted(words: str, width: int) -> str:
-    """Safe to print, and no wider than this. The end is kept, as long names often differ only there."""
+    """Make text safe to print, and no wider than this. The end is kept, as long names often differ only there."""
     words = printable(words)
     if cell_len(words) <= width:
         return words
@@ -37,14 +37,14 @@ def fitted(words: str, width: int) -> str:
 
 
 class Canvas:
-    """What is drawn outside it is dropped."""
+    """A grid of styled cells. What is drawn outside it is dropped."""
 
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
         self.cells = [[(" ", PLAIN)] * width for _ in range(height)]
 
     def put(self, x: int, y: int, letter: str, style: Style) -> None:
-        """One narrow letter, or "" for the second half of a wide one."""
+        """Put one narrow letter, or "" for the second half of a wide one."""
         if 0 <= x < self.width and 0 <= y < self.height:
             row = self.cells[y]
             if not row[x][0]:
@@ -54,7 +54,10 @@ class Canvas:
             row[x] = letter, style
 
     def write(self, x: int, y: int, words: str, style: Style, room: int | None = None, align: Align = "left") -> range:
-        """Users' text, starting, centred or ending at x, and moved to lie inside. Gives the columns that it took."""
+        """Write users' text starting, centred or ending at x, and moved to lie inside.
+
+        Return the columns that it took.
+        """
         words = fitted(words, self.width if room is None else min(room, self.width))
         spans, width = split_graphemes(words)
         start = max(0, min(self.width - width, x - {"left": 0, "centre": width // 2, "right": width - 1}[align]))
@@ -70,7 +73,7 @@ class Canvas:
         return inside and all(self.cells[y][x][0] == " " for x in columns)
 
     def lines(self, segments: Iterable[tuple[int, int, int, int]], style: Style) -> None:
-        """Thin lines from (x, y) to (x, y), measured in dots."""
+        """Draw thin lines from (x, y) to (x, y), measured in dots."""
         bits: dict[tuple[int, int], int] = {}
         for x0, y0, x1, y1 in segments:
             count = max(abs(x1 - x0), abs(y1 - y0), 1)

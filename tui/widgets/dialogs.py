@@ -132,7 +132,7 @@ def paragraphs(words: str, style: str = "") -> Content:
 
 
 def explained(error: Exception, separator: str = "\n") -> Content:
-    """Where, why and what to try. An error that is neither ours nor the system's is a fault in paretrail."""
+    """Say where, why and what to try. An error that is neither ours nor the system's is a fault in paretrail."""
     if isinstance(error, ParetrailError):
         cause = f"{error.place}: {error.cause}" if error.place else error.cause[:1].upper() + error.cause[1:]
         hint = error.hint

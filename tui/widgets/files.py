@@ -16,7 +16,10 @@ _Entry = tuple[Path, bool]
 
 
 def typed_path(words: str) -> Path:
-    """Dragging a file onto a terminal puts its name in quotes. A ~ that is nobody's home is part of the name."""
+    """Read a typed path.
+
+    Dragging a file onto a terminal puts its name in quotes. A ~ that is nobody's home is part of the name.
+    """
     if not words.strip("\"'") or "\0" in words:
         raise CommandError("that is no file's name")
     path = Path(words[1:-1] if words[0] == words[-1] in "\"'" else words)
@@ -27,7 +30,7 @@ def typed_path(words: str) -> Path:
 
 
 class FilePicker(Picker[_Entry]):
-    """Typing narrows the list, or gives a whole path. Picking a folder goes into it."""
+    """The dialog that finds a file. Typing narrows the list, or gives a whole path. Picking a folder goes into it."""
 
     def __init__(self) -> None:
         super().__init__("Open a table, a model or a session", "Type a name or a path", _search, _draw)
@@ -42,7 +45,7 @@ class FilePicker(Picker[_Entry]):
 
 
 def _search(typed: str) -> list[_Entry]:
-    """Files of other kinds are listed only once some of their name is typed."""
+    """List the entries that match. Files of other kinds are listed only once some of their name is typed."""
     folder, begun = os.path.split(typed.strip().strip("\"'"))  # a file dropped on a terminal comes in quotes
     listed = [entry for entry in entries(folder, begun) if begun or entry[1] or kind_of_file(entry[0])]
     found = matching(begun, sorted(listed, key=lambda entry: entry[1]), lambda entry: entry[0].name)

@@ -20,7 +20,7 @@ class Flow(Widget):
         self.set_reactive(Widget.auto_links, False)
 
     def redraw(self) -> None:
-        """The screen is laid out again only if the height changes."""
+        """Draw the lines again. The screen is laid out again only if the height changes."""
         self._drawn = None
         self.refresh(layout=len(self._lines(self.size.width)) != self.size.height)
 
@@ -38,7 +38,7 @@ class Flow(Widget):
 
 
 def pairs(rows: Iterable[tuple[Content, Content]], least: int = 0) -> Flow:
-    """Two columns, of which the second wraps."""
+    """Lay out two columns, of which the second wraps."""
     kept = list(rows)
     indent = max(widest(left for left, _ in kept), least) + 2
 

@@ -37,7 +37,10 @@ class Page(Dialog[None]):
 
 
 class Help(Page):
-    """A screen may have HELP, as a view does, and COMMAND_HELP: pairs of an example and its meaning."""
+    """The help for a screen.
+
+    A screen may have HELP, as a view does, and COMMAND_HELP: pairs of an example and its meaning.
+    """
 
     def __init__(self, screen: Screen[Any]) -> None:
         super().__init__("Help")

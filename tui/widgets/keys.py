@@ -12,13 +12,16 @@ from paretrail.tui.words import link
 
 
 def offered(widget: Widget, *, now: bool = True) -> list[Binding]:
-    """Its own bindings that have a tooltip; with `now`, only those that apply."""
+    """List a widget's own bindings that have a tooltip, or with `now`, only those that apply."""
     described = [binding for binding in widget.BINDINGS if isinstance(binding, Binding) and binding.tooltip]
     return [binding for binding in described if not now or widget.check_action(*actions.parse(binding.action)[1:])]
 
 
 def topic_of(widget: Widget, binding: Binding) -> tuple[str, str]:
-    """A view's keys come under its title. A screen's tooltips name their own topic, as in "Trail: Go back"."""
+    """Return a binding's topic and meaning.
+
+    A view's keys come under its title. A screen's tooltips name their own topic, as in "Trail: Go back".
+    """
     if isinstance(widget, View):
         return widget.TITLE, binding.tooltip
     topic, colon, deed = binding.tooltip.partition(": ")
@@ -35,7 +38,7 @@ def hint(key: str, meaning: str, action: str) -> Content:
 
 
 def in_a_row(hints: Iterable[Content], width: int) -> Content:
-    """As many as fit."""
+    """Join as many hints as fit."""
     row = Content()
     for each in hints:
         if (longer := row + "  " + each if row else each).cell_length > width:
@@ -45,6 +48,6 @@ def in_a_row(hints: Iterable[Content], width: int) -> Content:
 
 
 def edge_hints(view: Widget, width: int) -> Content:
-    """For the lower edge of a frame, which must have `action_key`."""
+    """Write a view's keys for the lower edge of a frame, which must have `action_key`."""
     shown = [binding for binding in offered(view) if binding.show and binding.description]
     return in_a_row((hint(key_name(view, b), b.description, f"key({b.action!r})") for b in shown), width - 6)

@@ -19,7 +19,10 @@ _MARGIN = 2  # lines kept in sight around the cursor
 
 
 class Lines(ScrollView, can_focus=True):
-    """`draw` is given a line's index and width. The cursor passes over lines that are not `pickable`."""
+    """A list that draws only the lines in view.
+
+    `draw` is given a line's index and width. The cursor passes over lines that are not `pickable`.
+    """
 
     ALLOW_SELECT = False
     DEFAULT_CSS = "Lines { overflow-x: hidden; scrollbar-size-horizontal: 0; }"
@@ -109,7 +112,7 @@ class Lines(ScrollView, can_focus=True):
         return strip
 
     def _go(self, index: int, way: int) -> None:
-        """To the nearest pickable line: first this way, then the other."""
+        """Go to the nearest pickable line, looking first this way and then the other."""
         index = max(0, min(index, self.count - 1))
         runs = [range(index, self.count), range(min(index, self.count - 1), -1, -1)][::way]
         self.cursor = next((i for run in runs for i in run if 0 <= i < self.count and self._pickable(i)), None)

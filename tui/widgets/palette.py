@@ -25,7 +25,10 @@ class Offer:
 
 
 def palette(screen: Screen[Any], begun: str = "") -> Picker[Offer]:
-    """A screen may add to its bindings with a method `offers`, and leave some out with `applies`."""
+    """Build the palette of what can be done.
+
+    A screen may add to its bindings with a method `offers`, and leave some out with `applies`.
+    """
     bound = list(_bound(screen))
     offers = [*getattr(screen, "offers", tuple)(), *bound]
     offers += [offer for view in screen.query(View) for offer in _bound(view)]

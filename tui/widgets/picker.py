@@ -71,7 +71,7 @@ class Picker(Dialog[T], Generic[T]):
 
 
 def matching(query: str, items: Iterable[T], words: Callable[[T], str]) -> list[T]:
-    """Those that have every word of the query; first, those in which it starts a word."""
+    """Return the items that have every word of the query, first those in which it starts a word."""
     parts = query.casefold().split()
     texts = ((f" {words(item)}".casefold(), item) for item in items)
     found = [(said, item) for said, item in texts if all(part in said for part in parts)]
