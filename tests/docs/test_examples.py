@@ -43,6 +43,6 @@ def test_the_commands_and_then_the_python(page):
 
 
 def test_the_tableau_of_the_papers_example():
-    run_commands("docs/method.md")
-    command, output = blocks("docs/method.md", "console")[0].removeprefix("$ ").split("\n", 1)
+    run_commands("docs/paper.md")
+    command, output = blocks("docs/paper.md", "console")[0].removeprefix("$ ").split("\n", 1)
     assert shell(command).startswith(output)

@@ -31,6 +31,23 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_and_folders_that_are_named_exist(page):
+    paths = re.findall(r"`([\w./]+(?:\.py|/)|(?:sessions|tests)/[\w./-]+)`", page.read_text(encoding="utf-8"))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES if f"{page.name})" not in text_of("README.md")] == ["README.md"]
+
+
+def test_the_table_in_the_readme_is_read_without_a_guess(tmp_path):
+    (tmp_path / "plans.csv").write_text(blocks("README.md", "csv")[0], encoding="utf-8")
+    model = paretrail.read_model(tmp_path / "plans.csv")
+    assert model.objectives == {"residents": "max", "jobs": "max", "upkeep": "min"}
+    assert (len(model.variables), len(model.constraints), len(model.warnings)) == (4, 1, 0)
+
+
 def test_the_format_page_gives_every_stored_field_in_order():
     rows = dict(re.findall(r"(?m)^\| `(\w+)` \|([^|]*)\|", text_of("docs/session-file.md")))
     wanted = {
