@@ -9,6 +9,7 @@ from attrs import frozen
 
 from paretrail.api.choosing.verdict import Verdict
 from paretrail.api.model import NamedObjective
+from paretrail.api.text.amounts import as_decimals, fractions_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import printable
 from paretrail.api.views.notebook import state_html
@@ -53,9 +54,21 @@ class Answer:
 
     @property
     def solution(self) -> Mapping[str, Number] | None:
-        """Return the variables that are not zero."""
+        """Return the variables that are not zero. A value that is not whole is a `Fraction`."""
         plan = self._state.plan
         return None if plan is None else MappingProxyType(self._state.model.named(plan))
+
+    @property
+    def derived(self) -> Mapping[str, Number] | None:
+        """Return the variables of the model as it was written that were substituted out, and are not zero."""
+        plan = self._state.plan
+        return None if plan is None else MappingProxyType(self._state.model.derived_values(plan))
+
+    @property
+    def fractions(self) -> Mapping[str, str] | None:
+        """Return the exact text, such as "100/3", of each value in `solution` and `derived` that the JSON rounds."""
+        solution, derived = self.solution, self.derived
+        return None if solution is None or derived is None else fractions_of({**solution, **derived})
 
     @property
     def proof(self) -> Proof | None:
@@ -68,6 +81,21 @@ class Answer:
     @property
     def ideal(self) -> tuple[Decimal, ...]:
         return _decimals(self._state.problem.payoff.ideal)
+
+    @property
+    def ideal_proof(self) -> Proof:
+        """Return what is known of the ideal and the ranges."""
+        return self._state.problem.payoff.proof
+
+    @property
+    def ranges(self) -> tuple[Decimal, ...]:
+        """Return how far apart each objective's values lie in the payoff table."""
+        return _decimals(self._state.problem.payoff.ranges)
+
+    @property
+    def resolution(self) -> tuple[Decimal | None, ...]:
+        """Return the step to which each objective is measured, or None where its values are exact."""
+        return tuple(None if step is None else to_decimal(step) for step in self._state.problem.resolutions)
 
     @property
     def conflict(self) -> tuple[int, ...] | None:
@@ -88,6 +116,8 @@ class Answer:
         names = ("command", "outcome", "step", "reference", "values", "solution", "proof", "scale", "ideal", "head")
         fields = {name: getattr(self, name) for name in names}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
+        fields |= {"solution": as_decimals(self.solution), "derived": as_decimals(self.derived)}
+        fields |= {name: getattr(self, name) for name in ("fractions", "ideal_proof", "ranges", "resolution")}
         extras = {
             "conflict": self.conflict,
             "nearest": self.nearest,
@@ -120,8 +150,8 @@ def turn_of(answer: Answer) -> Turn | None:
     return answer._turn
 
 
-def answer_text(answer: Answer, history: History) -> str:
-    """Return what `paretrail run` prints after a command."""
+def answer_text(answer: Answer, history: History, exact: bool = False) -> str:
+    """Return what `paretrail run` prints after a command. With `exact`, fractions are not rounded."""
     turn, lines = answer._turn, [f"> {printable(answer.command.strip())}"]
     if turn is None and answer.outcome == "nowhere":
         lines.append(f"Nowhere to go. Still at step {answer.step}.")
@@ -134,7 +164,7 @@ def answer_text(answer: Answer, history: History) -> str:
     elif turn is not None and isinstance(turn.event, Mark) and not isinstance(turn.event, Moved):
         lines.append(f"Saved at step {answer.step}.")
     else:
-        lines.append(step_text(history.steps[answer.step], history, PLAN_SHOWN))
+        lines.append(step_text(history.steps[answer.step], history, PLAN_SHOWN, exact))
     return "\n".join(lines)
 
 

@@ -71,10 +71,22 @@ class Session:
             check_unused(Path(path))
         rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(_typed, scale)))
         action = Open(engine_model(model), rescale.rule, rescale.factors)
+        return cls._opened(action, path, method, time_limit, author, _watch(cancel, on_progress))
+
+    @classmethod
+    def _opened(
+        cls,
+        action: Open,
+        path: str | PathLike[str] | None,
+        method: str,
+        time_limit: float | None,
+        author: str | None,
+        watch: Watch,
+    ) -> Self:
         settings = _author(author), choose(action.model, method)[0], _seconds(time_limit)
         driver = Driver(EventStore(TrailFile.in_memory()), *settings)
         try:
-            driver.open(action, _watch(cancel, on_progress))
+            driver.open(action, watch)
             if path is not None:
                 driver.store.save_as(Path(path))
         except BaseException:
@@ -286,6 +298,11 @@ class Session:
         history = self._store.history
         history.look_at(event)
         return Answer(command, "done", history.position, self.head, history.here.state)
+
+
+def opened(action: Open, path: Path | None, method: str, time_limit: float | None, author: str | None) -> Session:
+    """Start a session with an action that `create` cannot state, for the rest of paretrail."""
+    return Session._opened(action, path, method, time_limit, author, Watch())
 
 
 def store_of(session: Session) -> EventStore:

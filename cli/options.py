@@ -27,3 +27,4 @@ time_limit_option = click.option(
 )
 author_option = click.option("--author", metavar="NAME", help="Who is deciding. [default: your login name]")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object a line.")
+exact_option = click.option("--exact", is_flag=True, help="Write fractions such as 100/3 in full, not rounded.")

@@ -21,6 +21,7 @@ from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import (
     AlreadyBest,
     Infeasible,
+    Measured,
     Outcome,
     Proved,
     Ready,
@@ -34,21 +35,27 @@ from paretrail.engine.events.outcomes import (
 )
 from paretrail.engine.events.trace import ReferenceMoved, SearchBegan
 from paretrail.engine.evolve import evolve
-from paretrail.engine.exact import Number, Point, ratio
+from paretrail.engine.exact import Number, Point, magnitude, ratio
+from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.history import History
 from paretrail.engine.mip.presolve import presolve
 from paretrail.engine.problem.model import Linear, Plan
+from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.problem.requirement import Condition
 from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor
+from paretrail.engine.resolution import check_fineness, corrected_resolutions, estimated_resolutions
 from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver import Progress, Result, Solver
 from paretrail.engine.state import State
 
 T = TypeVar("T")
 Solving = Generator[Event | Progress, None, T]
+
+MAX_CORRECTIONS = 3
+"""How often a payoff table may be solved again because it showed a default resolution to be far out."""
 
 
 def decide(state: State | None, action: Action, hints: Hints, solver: Solver) -> Solving[tuple[State, Hints]]:
@@ -195,9 +202,26 @@ class _Decision:
     def _solve_payoff_table(self) -> Solving[Infeasible | Unbounded | None]:
         """Preprocess a new model and solve its payoff table, requirements aside."""
         self.hints = Hints()
-        model = self.state.model
+        model, defaults = self.state.model, dict[str, Number]()
         for reduction in presolve(model):
             yield reduction if isinstance(reduction, Progress) else self._record(reduction)
+        if self.state.problem.reduced.unmeasured:
+            for step in (estimate := Draining(estimated_resolutions(self.state.problem.reduced, self.solver))):
+                yield step if isinstance(step, Progress) else self._record(step)
+            defaults = estimate.result
+        for _ in range(1 + MAX_CORRECTIONS):
+            if defaults:
+                yield self._record(Measured(tuple(defaults.items())))
+            if not isinstance(found := (yield from self._payoff_table()), Payoff):
+                return found
+            payoff, before, defaults = found, defaults, corrected_resolutions(model, defaults, found.rows)
+            if defaults == before:
+                break
+        check_fineness(self.state.problem.reduced, payoff.rows)
+        yield self._record(Surveyed(payoff))
+        return None
+
+    def _payoff_table(self) -> Solving[Payoff | Infeasible | Unbounded]:
         plans = []
         for p in range(self.size):
             subproblem = Subproblem("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
@@ -207,9 +231,7 @@ class _Decision:
             if result.plan is None:
                 return Unbounded((yield from self._unbounded(p)))
             plans.append(result.plan)
-        rows = tuple(map(self.state.problem.values, plans))
-        yield self._record(Surveyed(Payoff(rows, tuple(plans), self.solver.proof)))
-        return None
+        return Payoff(tuple(map(self.state.problem.values, plans)), tuple(plans), self.solver.proof)
 
     def _unbounded(self, first: int) -> Solving[str]:
         """Which objective has no best value: the search may have failed on one that only breaks its ties."""
@@ -233,10 +255,17 @@ class _Decision:
     def _nearest(self, condition: Condition, step: int) -> Solving[Number | None]:
         if condition.relation == "=":
             return None
-        expression = condition.constraint(self.state.model).expression
-        total = Linear.combine([(1 if condition.relation == ">=" else -1, expression)])
-        result = yield from self._search(Subproblem("nearest", (0,), (None,), (step,), total))
-        return None if result.plan is None else expression.at(result.plan)
+        problem = self.state.problem
+        nearest = NearestValue.of(problem, condition, step)
+        # The digits that are needed depend on the answer, so start from a plan's and refine them if they were too few.
+        best = nearest.rounded(max(map(nearest.total.at, problem.payoff.plans), key=magnitude))
+        resolution = nearest.resolution(best)
+        while (plan := (yield from self._search(nearest.subproblem(resolution))).plan) is not None:
+            best = nearest.rounded(nearest.total.at(plan))
+            if resolution is None or (needed := nearest.resolution(best) or resolution) >= resolution:
+                return nearest.right_side(best)
+            resolution = needed
+        return None
 
     def _search(self, subproblem: Subproblem) -> Solving[Result]:
         yield self._record(SearchBegan(subproblem))

@@ -48,7 +48,7 @@ class SessionFileError(ParetrailError):
 
 
 class InfeasibleError(ParetrailError):
-    """No whole-number plan meets the model's constraints."""
+    """No plan meets the model's constraints."""
 
 
 class UnboundedError(ParetrailError):
@@ -59,8 +59,8 @@ class StoppedError(ParetrailError):
     """Time ran out, or the caller cancelled, before there was anything to show."""
 
 
-def infeasible_model(place: str) -> InfeasibleError:
-    cause = "the model is infeasible: no whole-number plan meets all of its constraints"
+def infeasible_model(place: str, whole: bool = True) -> InfeasibleError:
+    cause = f"the model is infeasible: no {'whole-number ' if whole else ''}plan meets all of its constraints"
     return InfeasibleError(cause, place, "Check the limits and bounds, and loosen one that is too tight.")
 
 

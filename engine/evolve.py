@@ -28,6 +28,7 @@ from paretrail.engine.events.outcomes import (
     AlreadyBest,
     Finding,
     Infeasible,
+    Measured,
     Outcome,
     Proved,
     Ready,
@@ -43,8 +44,11 @@ from paretrail.engine.exact import Point, ratio
 from paretrail.engine.problem.model import Model, limits
 from paretrail.engine.problem.problem import Problem, ReducedModel
 from paretrail.engine.problem.reductions import Reduction
-from paretrail.engine.problem.scale import Proof, auto_scale, check_factors
+from paretrail.engine.problem.scale import NamedResolutions, Proof, auto_scale, check_factors
 from paretrail.engine.state import Direction, State
+
+BARE_STRIDE = 1
+"""The percentage of its range by which a bare `improve` moves an objective that has a default resolution."""
 
 
 def evolve(state: State | None, event: Event) -> State:
@@ -72,7 +76,15 @@ def _opened(action: Open) -> State:
     size = len(action.model.objectives)
     if action.rule == "given":
         check_factors(action.model, action.factors)
-    return State(Problem(ReducedModel(action.model), (1,) * size, action.rule), (0,) * size)
+    return State(
+        Problem(ReducedModel(action.model, (), _checked(action.resolutions)), (1,) * size, action.rule), (0,) * size
+    )
+
+
+def _checked(resolutions: NamedResolutions) -> NamedResolutions:
+    if any(step <= 0 for _, step in resolutions):
+        raise ValueError("a resolution is not positive")
+    return resolutions
 
 
 def _acted(state: State, action: Action) -> State:
@@ -125,6 +137,8 @@ def _direction(state: State, improve: Improve) -> Direction:
     if state.values is None:
         raise ValueError("there is no solution to improve")
     stride = ratio(improve.by * problem.payoff.ranges[p], 100) if improve.percent else improve.by
+    if not improve.by and problem.has_default_resolution(p):
+        stride = ratio(BARE_STRIDE * problem.payoff.ranges[p], 100)
     factor = problem.scaling.factors[p] * problem.model.objectives[p].sign
     start = problem.scaling.coordinates(state.values)
     targets = [value if i in held else None for i, value in enumerate(start)]
@@ -157,7 +171,8 @@ def _revised(state: State, model: Model) -> State:
     before = [old.model.objective_at.get(objective.name) for objective in model.objectives]
     scale = tuple(1 if i is None else old.scale[i] for i in before)
     reference = tuple(0 if i is None else state.reference[i] for i in before)
-    return State(Problem(ReducedModel(model), scale, old.rule, old.requirements), reference)
+    reduced = ReducedModel(model, (), old.reduced.lasting_resolutions)
+    return State(Problem(reduced, scale, old.rule, old.requirements), reference)
 
 
 def _found(state: State, finding: Finding) -> State:
@@ -166,6 +181,11 @@ def _found(state: State, finding: Finding) -> State:
         reduced = ReducedModel(problem.model, (*problem.reduced.reductions, finding), problem.reduced.defaults)
         return changed(state, problem=changed(problem, reduced=reduced))
     match finding:
+        case Measured(resolutions):
+            if problem.surveyed is not None:
+                raise ValueError("the payoff table was measured to other resolutions")
+            defaults = tuple((dict(problem.reduced.defaults) | dict(_checked(resolutions))).items())
+            return changed(state, problem=changed(problem, reduced=changed(problem.reduced, defaults=defaults)))
         case Surveyed(payoff):
             size = len(problem.scale)
             sized = {len(payoff.plans), len(payoff.rows), *map(len, payoff.rows)} == {size}

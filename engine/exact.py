@@ -1,7 +1,7 @@
 """Exact numbers. What a user types, and every objective's value, is a finite decimal; a plan may hold any fraction."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 Number = int | Fraction
@@ -9,6 +9,9 @@ Number = int | Fraction
 
 Point = tuple[Number, ...]
 """A value for each objective, in the user's units and senses."""
+
+DIGITS_SHOWN = 15
+"""What a fraction is rounded to in JSON and in spreadsheets, whose numbers hold no more."""
 
 MAX_DIGITS = 100
 MAX_EXPONENT = 100
@@ -41,6 +44,27 @@ def ratio(top: Number, bottom: Number) -> Number:
 def rounded_down(value: Number, unit: Number) -> Number:
     """Return the multiple of `unit` next below the value, or next above it if the unit is negative."""
     return plain(value // unit * unit)
+
+
+def power_below(value: Number) -> Number:
+    """Return the greatest power of ten that is at most a positive number."""
+    power = Fraction(10) ** ((value.numerator.bit_length() - value.denominator.bit_length()) * 3 // 10)
+    while power > value:
+        power /= 10
+    while power * 10 <= value:
+        power *= 10
+    return plain(power)
+
+
+def power_above(value: Number) -> Number:
+    """Return the least power of ten that is at least a positive number."""
+    return ratio(1, power_below(ratio(1, value)))
+
+
+def power_near(value: Number) -> Number:
+    """Return the power of ten that is nearest by ratio to a positive number."""
+    below = power_below(value)
+    return below if value * value <= 10 * below * below else plain(10 * below)
 
 
 def parse(text: str) -> Number:
@@ -78,5 +102,15 @@ def spell(value: Number) -> str:
     return f"{'-' if value < 0 else ''}{digits[:-count]}.{digits[-count:]}"
 
 
+def shortened(value: Number, digits: int = DIGITS_SHOWN) -> Number:
+    """Round a value that is not whole to so many significant digits. A short decimal stays as it is."""
+    if value.denominator == 1:
+        return value
+    return plain(Fraction(Context(prec=digits).divide(value.numerator, value.denominator)))
+
+
 def to_decimal(value: Number) -> Decimal:
-    return Decimal(value if type(value) is int else spell(value))
+    """Return a finite decimal exactly, and any other fraction shortened."""
+    if type(value) is int:
+        return Decimal(value)
+    return Decimal(spell(shortened(value) if places(value) is None else value))

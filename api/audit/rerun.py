@@ -15,7 +15,7 @@ from paretrail.api.commands.command import Counterparts, differing_decisions
 from paretrail.api.commands.table import command_for, spell_command
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
-from paretrail.api.session import Session, driver_of, store_of
+from paretrail.api.session import Session, driver_of, opened, store_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, listed, printable
@@ -23,8 +23,8 @@ from paretrail.api.views.outcomes import setback
 from paretrail.api.views.records import named_values, outcome_of
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
+from paretrail.engine.events.actions import Open
 from paretrail.engine.events.marks import Mark
-from paretrail.engine.exact import Point
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.session.trail_file import check_unused
@@ -76,8 +76,8 @@ def reruns(
     """Make a session's moves again on another model, and yield each as soon as it is saved."""
     check_unused(path)
     method = method or old.history.turns[-1].stamp.method
-    scale = _scale(old.history.steps[0].state, model, method, time_limit)
-    with Session.create(model, path, scale=scale, method=method, time_limit=time_limit, author=author) as session:
+    action = _opening(old.history.steps[0].state, model, method, time_limit)
+    with opened(action, path, method, time_limit, author) as session:
         session.do(f"note A rerun of {Path(old.file.place).name}, whose head is {old.head}.")
         follower = _Follower(old.history, session)
         for move, turn in enumerate(old.history.turns[1:], 1):
@@ -114,19 +114,20 @@ def _details(move: Rerun) -> Iterator[str]:
     yield f"The plan changes in {listed([*move.decisions[:8], *more])}." if move.decisions else "The plan is the same."
 
 
-def _scale(old: State, model: Model, method: str, time_limit: float | None) -> Point:
-    """Choose the new session's scale.
+def _opening(old: State, model: Model, method: str, time_limit: float | None) -> Open:
+    """Return the action that opens the new session.
 
-    The factors stay, as through a revision. Only a new objective needs the new model's ranges.
+    The factors and resolutions stay, as through a revision. Only a new objective needs the new model's ranges.
     """
     factors = dict(zip(old.model.objective_at, old.problem.scale, strict=True))
     names = engine_model(model).objective_at
     scale = tuple(factors.get(name, 1) for name in names)
+    action = Open(engine_model(model), "given", scale, old.problem.reduced.lasting_resolutions)
     if factors.keys() >= names.keys():
-        return scale
-    with Session.create(model, scale=scale, method=method, time_limit=time_limit) as survey:
+        return action
+    with opened(action, None, method, time_limit, None) as survey:
         problem = changed(store_of(survey).history.here.state.problem, rule=old.problem.rule)
-    return extended_scale(problem, [name not in factors for name in names])
+    return changed(action, factors=extended_scale(problem, [name not in factors for name in names]))
 
 
 class _Follower:

@@ -9,7 +9,7 @@ from paretrail.api.views.outcomes import setback, standing
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.marks import Mark
-from paretrail.engine.events.outcomes import Outcome, Scaled, StrideShortened, Surveyed
+from paretrail.engine.events.outcomes import Measured, Outcome, Scaled, StrideShortened, Surveyed
 from paretrail.engine.events.trace import (
     BasisSet,
     BoundsNarrowed,
@@ -24,7 +24,7 @@ from paretrail.engine.events.trace import (
     SearchBegan,
     Trace,
 )
-from paretrail.engine.exact import ratio
+from paretrail.engine.exact import ratio, spell
 from paretrail.engine.history import Turn
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.problem import Subproblem
@@ -75,8 +75,10 @@ def sentence(before: State, event: Event) -> str:
         return "This event does not fit the model. `paretrail verify` says more."
 
 
-def _of_finding(before: State, event: Surveyed | Scaled | StrideShortened) -> str:
+def _of_finding(before: State, event: Measured | Surveyed | Scaled | StrideShortened) -> str:
     match event:
+        case Measured(resolutions):
+            return f"Measure {listed(f'{name} in steps of {grouped(step)}' for name, step in resolutions)}."
         case Surveyed(payoff):
             return f"The payoff table is complete. Its diagonal is the ideal point, {point(payoff.ideal)}."
         case Scaled(factors):
@@ -96,7 +98,11 @@ def _of_reduction(model: Model, reduction: Reduction) -> str:
         case RowDropped():
             return f"Drop {row}: nothing within the variables' bounds can break it."
         case RowMadeBounds(_, j, lower, upper):
-            bounds = " ≤ ".join(str(part) for part in (lower, names[j].name, upper) if part is not None)
+            bounds = " ≤ ".join(
+                part if isinstance(part, str) else spell(part)
+                for part in (lower, names[j].name, upper)
+                if part is not None
+            )
             return f"Replace {row} by the bounds {bounds}: it has no other variable that is not fixed."
         case BoundTightened(j, side, value):
             bound = f"{names[j].name} {'≥' if side == 'lower' else '≤'} {value}"
@@ -111,7 +117,6 @@ def _of_reduction(model: Model, reduction: Reduction) -> str:
 
 
 def _of_trace(before: State, event: Trace) -> str:
-    model = before.model
     match event:
         case SearchBegan(question):
             return _of_question(before, question)
@@ -127,7 +132,7 @@ def _of_trace(before: State, event: Trace) -> str:
         case CutDropped(digest):
             return f"Drop {cut_name(digest)}: it no longer holds the vertex in place."
         case IncumbentFound(plan):
-            return f"The best plan so far in this search gives {point(model.values(plan))}."
+            return f"The best plan so far in this search gives {point(before.problem.values(plan))}."
         case BoundsNarrowed(bounds, "search"):
             read = "" if bounds.relaxed is None else f"The relaxation has α {equals(bounds.relaxed)}. "
             return f"{read}{'So the' if read else 'The'} least α, a whole number, {_between(bounds)}."

@@ -35,7 +35,7 @@ def explain_infeasible(model: Model, solver: Solver, over: Callable[[], bool]) -
         cause = f"the model is infeasible, but only by floating-point noise in the last digits of {listed(rows)}"
         hint = "Round those numbers, multiply the row to clear its fractions, or give its limit a little room."
         return InfeasibleError(cause, place, hint)
-    return infeasible_model(place)
+    return infeasible_model(place, whole=not model.continuous)
 
 
 def _missed_by_noise(model: Model, solver: Solver, over: Callable[[], bool]) -> list[str]:

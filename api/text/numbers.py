@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from decimal import Context, Decimal
+from decimal import Context
 from math import ceil, floor
 
-from paretrail.engine.exact import Number, Point, ratio, spell
+from paretrail.engine.exact import Number, Point, ratio, spell, to_decimal
 from paretrail.engine.problem.conditions import number
 
 _LONGEST_FIGURE = 19  # characters, beyond which a number is given as a power of ten
@@ -48,7 +48,7 @@ def figure(value: Number, exact: bool = False) -> str:
     """Write a number for a screen: in full if asked, and otherwise rounded, with a power of ten if it is long."""
     if exact:
         return grouped(value)
-    return shown if len(shown := rounded(value)) <= _LONGEST_FIGURE else f"{Decimal(spell(value)):.5e}"
+    return shown if len(shown := rounded(value)) <= _LONGEST_FIGURE else f"{to_decimal(value):.5e}"
 
 
 def short(value: Number) -> str:

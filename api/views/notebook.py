@@ -5,6 +5,7 @@ from paretrail.api.text.numbers import grouped
 from paretrail.api.text.tables import html_table
 from paretrail.api.text.wording import counted
 from paretrail.api.views.outcomes import standing
+from paretrail.api.views.resolution import resolution_sentence
 from paretrail.api.views.step_text import PLAN_SHOWN, objective_rows, plan_words
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import spell_condition
@@ -52,4 +53,6 @@ def _notes(state: State) -> list[str]:
     notes = [standing(state)]
     if state.plan is not None:
         notes.append(f"Plan: {plan_words(state, PLAN_SHOWN)}")
+    elif measured := resolution_sentence(state.problem):
+        notes.append(measured)
     return notes + [f"Requires: {spell_condition(r.condition)} (step {r.step})" for r in state.problem.requirements]

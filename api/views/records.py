@@ -6,6 +6,7 @@ from decimal import Decimal
 from paretrail.api.commands.command import Fields
 from paretrail.api.commands.table import command_fields
 from paretrail.api.event_store import EventStore
+from paretrail.api.text.amounts import as_decimals, fractions_of
 from paretrail.api.views.outcomes import moment, outcome_name
 from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import to_decimal
@@ -69,15 +70,18 @@ def outcome_of(turn: Turn) -> str:
 
 def _state(step: Step) -> Fields:
     state, problem = step.state, step.state.problem
+    solution = None if state.plan is None else state.model.named(state.plan)
     return {
         "step": step.number,
         "parent": step.parent,
         "objectives": [{"name": objective.name, "sense": objective.sense} for objective in state.model.objectives],
         "reference": state.reference,
         "values": state.values,
-        "solution": None if state.plan is None else state.model.named(state.plan),
+        "solution": as_decimals(solution),
+        "fractions": None if solution is None else fractions_of(solution),
         "proof": state.proof,
         "scale": problem.scale,
+        "resolution": problem.resolutions,
         "ideal": problem.payoff.ideal,
         "requirements": [{"step": r.step, "condition": spell_condition(r.condition)} for r in problem.requirements],
     }

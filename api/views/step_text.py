@@ -1,12 +1,16 @@
 """A step as plain lines, for a terminal or a log."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping
+from itertools import islice
 from textwrap import fill
 
+from paretrail.api.text.amounts import assignment
 from paretrail.api.text.numbers import grouped, rounded, signed
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import standing
+from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
+from paretrail.engine.exact import Number
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import quoted, spell_condition
 from paretrail.engine.state import State
@@ -15,27 +19,45 @@ PLAN_SHOWN = 40
 """How many variables an answer lists. `paretrail show` lists them all."""
 
 
-def step_text(step: Step, history: History, most: int | None = None) -> str:
+def step_text(step: Step, history: History, most: int | None = None, exact: bool = False) -> str:
     state = step.state
     rows = objective_rows(state, history.steps[step.parent or 0].state)
     lines = [f"Step {step.number}. {standing(state)}", *text_table(list(rows), left=2)]
     if state.plan is not None:
-        text = plan_words(state, most)
-        lines.append(fill(text, 100, initial_indent="  plan: ", subsequent_indent=" " * 8, break_on_hyphens=False))
+        lines.append(_filled("plan", plan_words(state, most, exact)))
+        if derived := state.model.derived_values(state.plan):
+            lines.append(_filled("derived", _assignments(derived, (), most, exact)))
     else:
         sizes = counted(len(state.model.variables), "variable"), counted(len(state.model.constraints), "constraint")
         lines.append(f"  model: {', '.join(sizes)}")
     for requirement in state.problem.requirements:
         lines.append(f"  requires: {printable(spell_condition(requirement.condition))} (step {requirement.step})")
+    if has_new_resolutions(step, history):
+        lines.append(_filled("resolution", printable(resolution_sentence(state.problem))))
     return "\n".join(lines)
 
 
-def plan_words(state: State, most: int | None = None) -> str:
-    """List a plan's decisions, as in "a, b=2, and 3 more"."""
-    named = {} if state.plan is None else state.model.named(state.plan)
-    chosen = [printable(quoted(name) if value == 1 else f"{quoted(name)}={value}") for name, value in named.items()]
-    more = [f"and {len(chosen) - most:,} more"] if most is not None and len(chosen) > most else []
-    return ", ".join(chosen[:most] + more) or "every variable is 0"
+def _filled(label: str, text: str) -> str:
+    start = f"  {label}: "
+    return fill(text, 100, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False)
+
+
+def plan_words(state: State, most: int | None = None, exact: bool = False) -> str:
+    """List a plan's decisions, the whole-number ones first, as in "a, b=2, flow≈33.3333, and 3 more"."""
+    model = state.model
+    named = {} if state.plan is None else model.named(state.plan)
+    whole = {name: value for name, value in named.items() if model.variable_at[name] not in model.continuous}
+    return _assignments(whole | named, whole, most, exact) or "every variable is 0"
+
+
+def _assignments(named: Mapping[str, Number], whole: Container[str], most: int | None, exact: bool) -> str:
+    """List names with their values. A whole-number decision that is 1 goes by its name alone."""
+    shown = [
+        quoted(name) + ("" if value == 1 and name in whole else assignment("", value, exact, "").replace(",", ""))
+        for name, value in islice(named.items(), most)
+    ]
+    more = [f"and {len(named) - len(shown):,} more"] if len(shown) < len(named) else []
+    return printable(", ".join(shown + more))
 
 
 def objective_rows(state: State, parent: State | None = None) -> Iterator[list[str]]:

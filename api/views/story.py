@@ -12,6 +12,7 @@ from paretrail.api.commands.table import command_for
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
+from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
 from paretrail.engine.events.marks import Chose
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
@@ -63,10 +64,11 @@ def result(turn: Turn, history: History) -> str:
         return setback(turn, go_on=None)
     step = history.steps[turn.after]
     state = step.state
+    measured = f" {resolution_sentence(state.problem)}" if has_new_resolutions(step, history) else ""
     if state.values is None:
-        return f"Step 0: the best of each on its own is {spelled(state.model, state.problem.payoff.ideal)}."
+        return f"Step 0: the best of each on its own is {spelled(state.model, state.problem.payoff.ideal)}.{measured}"
     same = "" if (first := same_as(history, step)) is None else f" The same as step {first}."
-    return f"Step {step.number}: {_changes(step, history)}.{same}{_CAVEATS.get(state.proof or '', '')}"
+    return f"Step {step.number}: {_changes(step, history)}.{same}{_CAVEATS.get(state.proof or '', '')}{measured}"
 
 
 def spelled(model: Model, point: Point) -> str:

@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 import click
 
 from paretrail.cli.model_options import model_options
-from paretrail.cli.options import FILE, author_option, json_option, method_option, scale_option, time_limit_option
+from paretrail.cli.options import (
+    FILE,
+    author_option,
+    exact_option,
+    json_option,
+    method_option,
+    scale_option,
+    time_limit_option,
+)
 from paretrail.engine.errors import CommandError
 
 if TYPE_CHECKING:
@@ -32,6 +40,7 @@ class _Run(click.Command):
 @click.option("--script", type=click.File("rb"), metavar="FILE", help="Commands, one a line; - is standard input.")
 @click.option("--session", "saved", type=FILE, help="Save a model's new session here.")
 @json_option
+@exact_option
 @scale_option
 @method_option
 @time_limit_option
@@ -43,6 +52,7 @@ def command(
     script: io.BufferedReader | None,
     saved: Path | None,
     as_json: bool,
+    exact: bool,
     scale: str | None,
     method: str | None,
     time_limit: float | None,
@@ -64,7 +74,7 @@ def command(
     from paretrail.cli.opening import open_session
 
     def show(answer: "Answer") -> None:
-        print(answer.to_json() if as_json else answer_text(answer, store_of(session).history) + "\n", flush=True)
+        print(answer.to_json() if as_json else answer_text(answer, store_of(session).history, exact) + "\n", flush=True)
 
     with open_session(file, saved, reading, scale, method, time_limit, author) as session:
         show(evolve(session.current, command="open", outcome="done", turn=None))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from paretrail.cli.options import FILE, json_option
+from paretrail.cli.options import FILE, exact_option, json_option
 
 if TYPE_CHECKING:
     from paretrail.api.event_store import EventStore
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 @click.option("--step", metavar="N", help="A step's number or name. [default: where the session stands]")
 @click.option("--event", type=int, metavar="N", help="The tableau, cuts and bounds after this event of `log --events`.")
 @json_option
-def command(session: Path, step: str | None, event: int | None, as_json: bool) -> None:
+@exact_option
+def command(session: Path, step: str | None, event: int | None, as_json: bool, exact: bool) -> None:
     """Show one step of a session, or the solver's state after one event.
 
     \b
@@ -35,7 +36,11 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool) -
             print(_solver_state(store, event, as_json))
             return
         shown = store.history.here if step is None else store.step(step)
-        print(answer_to(shown.turn, shown, store.head).to_json() if as_json else step_text(shown, store.history))
+        print(
+            answer_to(shown.turn, shown, store.head).to_json()
+            if as_json
+            else step_text(shown, store.history, exact=exact)
+        )
 
 
 def _solver_state(store: "EventStore", index: int, as_json: bool) -> str:

@@ -7,7 +7,7 @@ from attrs import frozen
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Model, Relation
 from paretrail.engine.problem.requirement import Requirement
-from paretrail.engine.problem.scale import ScaleRule
+from paretrail.engine.problem.scale import NamedResolutions, ScaleRule
 
 
 @frozen
@@ -16,6 +16,8 @@ class Open:
     model: Model
     rule: ScaleRule = "auto"
     factors: Point = ()
+    resolutions: NamedResolutions = ()
+    """The defaults that a rerun inherits."""
 
 
 @frozen

@@ -7,7 +7,15 @@ from attrs import frozen
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.reductions import Reduction
-from paretrail.engine.problem.scale import Payoff
+from paretrail.engine.problem.scale import NamedResolutions, Payoff
+
+
+@frozen
+class Measured:
+    """The default resolutions of a new model's objectives. A payoff table that shows one far out brings another."""
+
+    tag: ClassVar[str] = "measured"
+    resolutions: NamedResolutions
 
 
 @frozen
@@ -32,7 +40,7 @@ class StrideShortened:
     target: Number
 
 
-Finding = Reduction | Surveyed | Scaled | StrideShortened
+Finding = Reduction | Measured | Surveyed | Scaled | StrideShortened
 
 
 @frozen

@@ -235,6 +235,12 @@ class Model:
         """The variables that are not zero."""
         return {self.variables[j].name: value for j, value in zip(plan.variables, plan.values, strict=True)}
 
+    def derived_values(self, plan: Plan) -> dict[str, Number]:
+        """Return the variables that were substituted out and are not zero."""
+        numerators, denominator = plan.cleared()
+        dense = numerators.dense(len(self.variables)) if self.derived else []
+        return {d.name: value for d in self.derived if (value := d.expression.over(dense, denominator))}
+
     def violated(self, plan: Plan) -> list[Variable | Constraint]:
         """Return the variables that a plan puts out of bounds or wrongly splits, and the constraints that it breaks."""
         size, split = len(self.variables), set(plan.fractional()) - self.continuous

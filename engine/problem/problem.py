@@ -7,12 +7,12 @@ from typing import Literal
 from attrs import evolve as changed
 from attrs import field, frozen
 
-from paretrail.engine.exact import Number, Point, plain, ratio, rounded_down
+from paretrail.engine.exact import Number, Point, ratio, rounded_down
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Measure, Program, Row, Space, Ties
 from paretrail.engine.problem.reductions import Reduction, reduced_set
 from paretrail.engine.problem.requirement import Condition, Requirement
-from paretrail.engine.problem.scale import Payoff, Resolutions, ScaleRule, Scaling, last_place
+from paretrail.engine.problem.scale import NamedResolutions, Payoff, Resolutions, ScaleRule, Scaling, last_place
 
 Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest"]
 
@@ -40,7 +40,7 @@ class ReducedModel:
 
     model: Model
     reductions: tuple[Reduction, ...] = ()
-    defaults: tuple[tuple[str, Number], ...] = ()
+    defaults: NamedResolutions = ()
     """By name, the resolutions of the objectives that need one and were given none."""
     _scalings: dict[Point, Scaling] = field(factory=dict, init=False, repr=False, eq=False)
 
@@ -52,6 +52,19 @@ class ReducedModel:
             o.resolution or (None if model.is_on_a_step(o.expression) else defaults.get(o.name, 1))
             for o in model.objectives
         )
+
+    @property
+    def unmeasured(self) -> list[str]:
+        """The objectives whose default resolution is yet to be set."""
+        model, defaults = self.model, dict(self.defaults)
+        lacking = (o for o in model.objectives if o.resolution is None and o.name not in defaults)
+        return [o.name for o in lacking if not model.is_on_a_step(o.expression)]
+
+    @property
+    def lasting_resolutions(self) -> NamedResolutions:
+        """What a revision or a rerun of the model inherits as its defaults."""
+        given = {o.name: o.resolution for o in self.model.objectives if o.resolution}
+        return tuple((dict(self.defaults) | given).items())
 
     def scaling(self, scale: Point) -> Scaling:
         if scale not in self._scalings:
@@ -106,6 +119,10 @@ class Problem:
         forms, measures = zip(*(coordinate(o.expression, factor, step) for o, factor, step in parts), strict=True)
         return Space(self.reduced.feasible_set.plus(rows), forms, measures)
 
+    def has_default_resolution(self, i: int) -> bool:
+        """Return whether an objective is measured to a step that the user did not give."""
+        return self.resolutions[i] is not None and self.model.objectives[i].resolution is None
+
     def values(self, plan: Plan) -> Point:
         """Return the objectives' values as they are measured and shown."""
         return measured_values(self.model, self.resolutions, plan)
@@ -119,7 +136,7 @@ class Problem:
         if demand is None:
             return row
         unit = demand[1] * demand[0].sign
-        limit = rounded_down(condition.value - condition.constant, -unit * _weight(condition)) + condition.constant
+        limit = rounded_down(condition.value - condition.constant, -unit * condition.weight) + condition.constant
         return changed(row, lower=limit) if condition.relation == ">=" else changed(row, upper=limit)
 
     def demand(self, condition: Condition) -> tuple[Objective, Number] | None:
@@ -129,7 +146,7 @@ class Problem:
             return None
         i = self.model.objective_named(condition.terms[0].name)
         objective, resolution = self.model.objectives[i], self.resolutions[i]
-        wants_more = _weight(condition) * (1 if condition.relation == ">=" else -1)
+        wants_more = condition.weight * (1 if condition.relation == ">=" else -1)
         return (objective, resolution) if resolution and wants_more * objective.sign > 0 else None
 
     def program(self, question: Subproblem) -> Program:
@@ -162,7 +179,3 @@ def measured_values(model: Model, resolutions: Resolutions, plan: Plan) -> Point
     """Return the objectives' values, each rounded towards worse to a multiple of its resolution, if it has one."""
     parts = zip(model.objectives, resolutions, model.values(plan), strict=True)
     return tuple(value if step is None else rounded_down(value, o.sign * step) for o, step, value in parts)
-
-
-def _weight(condition: Condition) -> Number:
-    return plain(sum(term.coefficient for term in condition.terms))

@@ -27,6 +27,11 @@ class Condition:
     value: Number
     constant: Number = 0
 
+    @property
+    def weight(self) -> Number:
+        """The sum of the coefficients, which is that of its one name if it has only one."""
+        return sum(term.coefficient for term in self.terms)
+
     def check(self, model: Model) -> None:
         """Raises CommandError if it names something that the model lacks."""
         for term in self.terms:

@@ -17,6 +17,7 @@ ScaledPoint = tuple[int, ...]
 Proof = Literal["exact", "numerical", "none"]
 Resolutions = tuple[Number | None, ...]
 """For each objective, the step to which it is measured, or None if its values are exact."""
+NamedResolutions = tuple[tuple[str, Number], ...]
 
 ScaleRule = Literal["auto", "none", "given"]
 

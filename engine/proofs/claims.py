@@ -29,6 +29,7 @@ from paretrail.engine.events.outcomes import (
     AlreadyBest,
     Finding,
     Infeasible,
+    Measured,
     Outcome,
     Proved,
     Ready,
@@ -41,8 +42,9 @@ from paretrail.engine.events.outcomes import (
 )
 from paretrail.engine.events.trace import ReferenceMoved, SearchBegan, Trace
 from paretrail.engine.evolve import evolve
-from paretrail.engine.exact import Number, Point, spell
+from paretrail.engine.exact import Number, Point, power_below, ratio, spell
 from paretrail.engine.problem.model import Linear, Plan, within
+from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import Payoff, auto_scale
@@ -79,6 +81,7 @@ class ClaimExtractor:
         self._request = request_of(action)
         self._exact = method != "highs"
         self._seen: set[type] = set()
+        self._unmeasured = self._state.problem.reduced.unmeasured if self._state.problem.surveyed is None else []
 
     def claims_of(self, event: Event) -> list[Claim]:
         """Return the claims that the event makes. Raises FalseEventError if arithmetic alone refutes it."""
@@ -125,7 +128,12 @@ class ClaimExtractor:
         if isinstance(event, Reduction):
             return  # no claim leans on one, and `check_trace` holds each against the rows
         match event:
+            case Measured(resolutions):
+                if [name for name, step in resolutions if step == power_below(step)] != self._unmeasured:
+                    raise FalseEventError("a default resolution is a power of ten, for each objective that lacks one")
             case Surveyed(payoff):
+                if self._state.problem.reduced.unmeasured:
+                    raise FalseEventError("an objective that needs a resolution has none")
                 yield from self._payoff(payoff)
             case Scaled(factors):
                 self._check_scale(factors)
@@ -260,13 +268,11 @@ class ClaimExtractor:
             raise FalseEventError("a nearest value belongs to every inequality that cannot be met, and to nothing else")
         if nearest is None or not isinstance(request, Require):
             return
-        condition, waived = request.requirement.condition, (request.requirement.step,)
-        sign = 1 if condition.relation == ">=" else -1
-        total = Linear.combine([(sign, condition.constraint(self._state.model).expression)])
-        level = sign * nearest * total.denominator
-        if level.denominator != 1:
+        search = NearestValue.of(self._state.problem, request.requirement.condition, request.requirement.step)
+        best = ratio(nearest - search.offset, search.weight)
+        if (level := search.level(best)).denominator != 1:
             raise FalseEventError(f"no whole-number plan gives the value {spell(nearest)}")
-        nearer, met = (Subproblem("nearest", (0,), (level.numerator + more,), waived, total) for more in (1, 0))
+        nearer, met = (search.subproblem(search.resolution(best), level.numerator + more) for more in (1, 0))
         yield self._claim("none", "nearest", f"no plan comes nearer to the requirement than {spell(nearest)}", nearer)
         yield self._claim("some", "nearest-is-met", f"some plan reaches {spell(nearest)}", met)
 

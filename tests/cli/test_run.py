@@ -32,9 +32,14 @@ def test_json_has_a_line_for_opening_and_for_each_command():
         "reference": [10, 10],
         "values": [4, 4],
         "solution": {"x1": 4},
+        "derived": {},
+        "fractions": {},
         "proof": "exact",
         "scale": [1, 1],
+        "resolution": [None, None],
         "ideal": [4, 9],
+        "ideal_proof": "exact",
+        "ranges": [4, 5],
         "objectives": [{"name": "z1", "sense": "max"}, {"name": "z2", "sense": "max"}],
     }
     assert (refused["outcome"], refused["conflict"], refused["nearest"]) == ("infeasible", [], 4)
