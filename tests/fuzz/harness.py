@@ -12,7 +12,8 @@ from fuzz.models import ORDINARY
 from fuzz.paths import HAND_OVER, PATHS
 from paretrail import Model, Session, verify
 
-from support.oracle import Oracle, check_answer, random_command
+from support.mixed_oracle import oracle_for
+from support.oracle import check_answer, random_command
 
 SOLVING_VERBS = {"aim", "improve", "require", "release", "scale", "limit"}
 
@@ -44,7 +45,7 @@ def run_case(paths, seed, file, commands):
     for path in paths:
         model = path.reshape(rng, model)
     scale = rng.choice(["auto", "none"])
-    oracle = Oracle(model, scale)
+    plain = model
     for path in paths:
         model = path.disguise(rng, model)
     taken = set()
@@ -55,6 +56,7 @@ def run_case(paths, seed, file, commands):
         for path in paths:
             _watch(patch, path, taken)
         with Session.create(Model(model), file, method=method, scale=scale) as session:
+            oracle = oracle_for(plain, scale, session.current.resolution)
             for _ in range(commands):
                 oracle = _step(rng, session, oracle, paths)
     verification = verify(file)

@@ -1,11 +1,14 @@
 """Small random models, and changes to them that lead a solver down one path or another."""
 
 import itertools
+from fractions import Fraction
 
 from attrs import evolve
 
+from paretrail.engine.exact import ratio
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
 
+from support.mixed import amount, random_mixed_model
 from support.models import linear, random_model
 
 
@@ -36,6 +39,63 @@ def _knapsack(rng, size, top):
         tuple(Objective(f"z{i}", "max", linear(numbers())) for i in range(rng.randint(2, 3))),
         tuple(Constraint(f"c{i}", linear(row), upper=sum(row) * top // 2) for i, row in enumerate(weights)),
     )
+
+
+def awkward_mixed(rng):
+    """Return a mixed model with fractional bounds, thirds and equations, measured coarsely or finely."""
+    return _measured(rng, random_mixed_model(rng.getrandbits(32)))
+
+
+def fixed_charges(rng):
+    """Return sites that must be opened before they can ship, some of them tied by a big M."""
+    size = rng.randint(2, 4)
+    variables = (*(Variable(f"open{j}", 0, 1) for j in range(size)), *(amount(f"flow{j}") for j in range(size)))
+    capacities, rows = [rng.randint(3, 20) for _ in range(size)], []
+    for j, capacity in enumerate(capacities):
+        big = rng.choice([capacity, capacity, 10**4, 10**9])
+        rows.append(Constraint(f"link{j}", Linear((j, size + j), (-big, 1)), upper=0))
+        rows += [Constraint(f"most{j}", Linear((size + j,), (3,)), upper=3 * capacity - 1)] if big > capacity else []
+    yields = [Fraction(rng.randint(7, 10), 10) for _ in range(size)]
+    demand = Fraction(sum(capacities) * rng.randint(2, 5), 10)
+    rows.append(Constraint("demand", linear([0] * size + yields), demand, rng.choice([None, demand])))
+
+    def objective(i):
+        charges, rates = ([rng.randint(0, top) for _ in range(size)] for top in (30, rng.choice([9, 9, 9, 0])))
+        return Objective(f"z{i}", rng.choice(["min", "min", "max"]), linear(charges + rates), 1 if any(rates) else None)
+
+    return _measured(rng, Model(variables, tuple(map(objective, range(rng.randint(2, 3)))), tuple(rows)))
+
+
+MIXED = (awkward_mixed, fixed_charges)
+
+
+def _measured(rng, model):
+    """Make the resolutions finer, by as much as a default one is."""
+    finer = rng.choice([1, 1, 100, 10**5])
+    objectives = (evolve(o, resolution=o.resolution and ratio(o.resolution, finer)) for o in model.objectives)
+    return evolve(model, objectives=tuple(objectives))
+
+
+def without_resolutions(rng, model):
+    """Leave each objective that must be measured to its default."""
+    objectives = (o if model.is_on_a_step(o.expression) else evolve(o, resolution=None) for o in model.objectives)
+    return evolve(model, objectives=tuple(objectives))
+
+
+def with_open_amounts(rng, model):
+    """Add continuous variables without bounds that cost nothing: a surplus, and a pair that cancel in a row."""
+    size = len(model.variables)
+    j, variables = rng.randrange(size), list(model.variables)
+    rows = [
+        Constraint("surplus", linear([*[1] * size, -1]), upper=0),
+        Constraint("cancel", Linear((size + 1, size + 2), (1, -1)), 0, 0),
+    ]
+    if j in model.continuous:
+        limits = variables[j].lower, variables[j].upper
+        rows.append(Constraint("hidden", Linear((j, size + 1, size + 2), (1, 1, -1)), *limits))
+        variables[j] = evolve(variables[j], lower=None, upper=None)
+    variables += [amount("s"), amount("u", None), amount("v", None)]
+    return evolve(model, variables=tuple(variables), constraints=(*model.constraints, *rows))
 
 
 def with_conflicts(rng, model):

@@ -61,6 +61,7 @@ HAND_OVER = Path(
     f"{CUTS}.rounds.Rounds.record",
     when=lambda event, *_: event.tag == "handed_over",
     method="cuts",
+    models=models.ORDINARY,
     settings={f"{CUTS}.rounds.MAX_CUTS": [0, 2, 5, 12], f"{CUTS}.rounds.MAX_PIVOTS": [4, 30, 100]},
 )
 
@@ -69,6 +70,7 @@ PATHS = (
         "unbounded domain",
         f"{DENSE}.unbounded.search.UnboundedSearch.solve",
         method="tree",
+        models=models.ORDINARY,
         disguise=models.with_open_domain,
     ),
     Path(
@@ -76,6 +78,7 @@ PATHS = (
         f"{DENSE}.cutoff_search.solve_box",
         method="tree",
         settings={f"{DENSE}.cutoff_search.PATIENCE": [0]},
+        models=models.ORDINARY,
         reshape=models.with_blurred_objectives,
     ),
     Path(
@@ -119,6 +122,7 @@ PATHS = (
         "recalled boxes",
         f"{TREE}.incumbent.Incumbent.recall",
         method="tree",
+        models=models.ORDINARY,
         command=aim_nearby,
         never_with=("unbounded domain",),  # proofs are only kept for spaces with finite bounds
     ),
@@ -132,6 +136,20 @@ PATHS = (
             models=kinds,
         )
         for family, kinds in [("gomory", KNAPSACKS), ("mixed", KNAPSACKS), ("cover", (models.binary_knapsack,))]
+    ),
+    Path("mixed tree", f"{TREE}.rational.search", method="tree", models=models.MIXED),
+    Path(
+        "default resolutions",
+        "paretrail.engine.decide.estimated_resolutions",
+        models=models.MIXED,
+        reshape=models.without_resolutions,
+    ),
+    Path(
+        "amounts without bounds",
+        "paretrail.engine.decide.presolve",
+        when=lambda result, model: any(model.variables[j].lower is None for j in model.continuous),
+        models=models.MIXED,
+        disguise=models.with_open_amounts,
     ),
     HAND_OVER,
     Path(

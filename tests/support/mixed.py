@@ -84,7 +84,7 @@ def shadows(model, totals, extra=()):
 
         def split(total, choice=choice):
             fixed = sum(total.terms.get(j, 0) * value for j, value in zip(whole, choice, strict=True))
-            return [total.terms.get(j, 0) for j in free], total.constant + fixed
+            return [total.terms.get(j, 0) for j in free], Fraction(total.constant + fixed)
 
         rows = []
         for row in (*model.constraints, *bounds, *extra):

@@ -48,7 +48,8 @@ def unit(numbers):
 
 
 def numbers_in(objective):
-    return (*objective.expression.coefficients, objective.expression.constant)
+    expression = objective.expression
+    return (objective.resolution,) if objective.resolution else (*expression.coefficients, expression.constant)
 
 
 def payoff(place):
@@ -84,7 +85,7 @@ def candidates(place):
 
 class Oracle:
     def __init__(self, model, scale="auto"):
-        place = Place(model, points_of(model), (), ())
+        place = Place(model, self.points_of(model), (), ())
         self.places = [replace(place, scale=scale_by(scale, place), reference=payoff(place)[0])]
         self.visits = [0]
         self.tips, self.kept, self.branch = {}, {}, None
@@ -97,6 +98,31 @@ class Oracle:
     def here(self):
         return self.places[self.step]
 
+    def points_of(self, model):
+        return points_of(model)
+
+    def contenders(self, place, reference):
+        """Points in coordinates, among which is the answer at this reference."""
+        return candidates(place)
+
+    def least_distance(self, place, reference, floors):
+        """The least α over the points that reach the floors, or None. Both map some objectives to a coordinate."""
+        reaching = (y for y in candidates(place) if all(y[i] >= level for i, level in floors.items()))
+        return min((max(level - y[i] for i, level in reference.items()) for y in reaching), default=None)
+
+    def has_plan(self, rules):
+        return bool(obeying(self.here.points, rules))
+
+    def is_plan(self, solution):
+        """Whether these variables are a plan that obeys the rules and has the values at which we stand."""
+        here = self.here
+        goals = {goal.name: value for goal, value in zip(here.model.objectives, here.values, strict=True)}
+        return goals | solution in obeying(here.points, here.rules)
+
+    def is_nearest(self, nearest, terms, relation):
+        reachable = [total(terms, point) for point in obeying(self.here.points, self.here.rules)]
+        return nearest == (min if relation == "<=" else max)(reachable)
+
     def aim(self, **aspirations):
         rest = zip(self.here.model.objectives, self.here.values or payoff(self.here)[0], strict=True)
         return self.settle(reference=tuple(aspirations.get(goal.name, value) for goal, value in rest))
@@ -104,12 +130,12 @@ class Oracle:
     def improve(self, p, by=0, held=()):
         scaled = factors(self.here)
         z, r = whole(self.here.values, scaled), whole(self.here.reference, scaled)
-        better = [y for y in candidates(self.here) if y[p] > z[p] and all(y[q] >= z[q] for q in held)]
-        if not better:
-            return "already_best"
         targets = {q: z[q] for q in held}
-        targets[p] = min(max(y[p] for y in better), z[p] + max(1, math.ceil(by * abs(scaled[p]))))
-        beta = min(max(r[i] - y[i] for i in range(len(r)) if i not in targets) for y in better if y[p] >= targets[p])
+        best = -self.least_distance(self.here, {p: 0}, targets)
+        if best <= z[p]:
+            return "already_best"
+        targets[p] = min(best, z[p] + max(1, math.ceil(by * abs(scaled[p]))))
+        beta = self.least_distance(self.here, {i: level for i, level in enumerate(r) if i not in targets}, targets)
         moved = [targets[i] + beta if i in targets else level for i, level in enumerate(r)]
         return self.settle(reference=tuple(level / factor for level, factor in zip(moved, scaled, strict=True)))
 
@@ -117,14 +143,14 @@ class Oracle:
         rows = list(self.here.model.constraints)
         rows[i] = evolve(rows[i], **{"upper" if sign == "<=" else "lower": side})
         model = evolve(self.here.model, constraints=tuple(rows))
-        return self.settle(model=model, points=points_of(model))
+        return self.settle(model=model, points=self.points_of(model))
 
     def settle(self, **changes):
         place = replace(self.here, parent=self.step, **changes)
-        scaled, points = factors(place), candidates(place)
-        if not points:
-            return "infeasible"
+        scaled = factors(place)
         r = whole(place.reference, scaled)
+        if not (points := self.contenders(place, r)):
+            return "infeasible"
         z = max(points, key=lambda y: (min(a - b for a, b in zip(y, r, strict=True)), sum(y), y))
         reference, values = (tuple(a / b for a, b in zip(point, scaled, strict=True)) for point in (r, z))
         self.places.append(replace(place, reference=reference, values=values))
@@ -211,6 +237,7 @@ def random_command(rng, oracle):
             row = rows[i := rng.choice(limited)]
             sign, side = ("<=", row.upper) if row.upper is not None else (">=", row.lower)
             side += rng.choice([-1, 1]) * rng.choice((1, *row.expression.coefficients))
+            side = side if 10**30 % side.denominator == 0 else round(side, 3)  # only a decimal can be typed
             return f"limit {row.name} {sign} {spell(side)}", oracle.limit(i, sign, side), None
         case "undo":
             return "undo", oracle.move(here.parent), None
@@ -239,13 +266,11 @@ def check_answer(answer, outcome, rule, oracle):
     assert (answer.reference, answer.values) == (here.reference, here.values)
     if here.values is not None:
         plan = {variable.name: answer.solution.get(variable.name, 0) for variable in here.model.variables}
-        goals = {goal.name: value for goal, value in zip(here.model.objectives, here.values, strict=True)}
-        assert goals | plan in obeying(here.points, here.rules)
+        assert oracle.is_plan(plan)
         assert answer.proof == "exact"
     if rule and outcome == "infeasible":
         clash = [other for other in here.rules if other[0] in answer.conflict]
         assert len(clash) == len(answer.conflict)
-        assert not obeying(here.points, [rule, *clash])
-        assert all(obeying(here.points, [rule, *(r for r in clash if r is not spared)]) for spared in clash)
-        reachable = [total(rule[1], point) for point in obeying(here.points, here.rules)]
-        assert answer.nearest == {"<=": min(reachable), ">=": max(reachable), "=": None}[rule[2]]
+        assert not oracle.has_plan([rule, *clash])
+        assert all(oracle.has_plan([rule, *(r for r in clash if r is not spared)]) for spared in clash)
+        assert answer.nearest is None if rule[2] == "=" else oracle.is_nearest(answer.nearest, *rule[1:3])
