@@ -1,14 +1,20 @@
 """The model, as Python users see it."""
 
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from os import PathLike
 from typing import Any, NamedTuple, Self, final
 
 from paretrail.engine.errors import ModelError
+from paretrail.engine.exact import spell
 from paretrail.engine.problem import model as engine
 from paretrail.engine.problem.model import Sense
 from paretrail.storage import formats
 from paretrail.storage.formats.common.finish import finish
+
+Resolutions = Mapping[str, float | Decimal | Fraction | str]
+"""The step to which each named objective is measured."""
 
 
 class NamedObjective(NamedTuple):
@@ -18,7 +24,7 @@ class NamedObjective(NamedTuple):
 
 @final
 class Model:
-    """A multi-objective integer program. It cannot be changed. Get one from `read_model` or a `from_` method."""
+    """A multi-objective mixed-integer program. It cannot be changed. Get one from `read_model` or a `from_` method."""
 
     __slots__ = ("_model",)
 
@@ -40,17 +46,20 @@ class Model:
         variable_names: Iterable[str] | None = None,
         objective_names: Iterable[str] | None = None,
         constraint_names: Iterable[str] | None = None,
+        whole: Any = True,
+        resolution: Resolutions | None = None,
     ) -> Self:
-        """Optimise `objectives @ x + constants` for whole `x`, with `at_least <= constraints @ x <= at_most`.
+        """Optimise `objectives @ x + constants`, with `at_least <= constraints @ x <= at_most`.
 
         The matrices are nested lists, NumPy arrays or SciPy sparse arrays. The limits, the bounds `lower` and `upper`,
-        the senses and the constants are each one value for all, or a sequence. None and infinity are no limit. A
-        float counts as the decimal that it prints as.
+        the senses, the constants and `whole` are each one value for all, or a sequence. A variable is continuous where
+        `whole` is False. None and infinity are no limit. A float counts as the decimal that it prints as, less its
+        noise. See `read_model` for `resolution`.
         """
         given = dict(locals())
         from paretrail.storage.formats.python.arrays import read_arrays
 
-        return cls(finish(read_arrays(given), formats.ReadOptions()))
+        return cls(finish(read_arrays(given), _options(None, (), resolution=resolution)))
 
     @classmethod
     def from_table(
@@ -61,6 +70,7 @@ class Model:
         subject_to: str | Iterable[str] = (),
         columns: Mapping[str, str] | None = None,
         decimal: str = "",
+        resolution: Resolutions | None = None,
     ) -> Self:
         """Read a pandas or polars frame, or a dict of columns, laid out like a CSV model. See `read_model`.
 
@@ -69,7 +79,7 @@ class Model:
         from paretrail.storage.formats.python.arrays import frame_grid
         from paretrail.storage.formats.tables.table import read_table
 
-        options = _options(objectives, subject_to, columns=columns, decimal=decimal)
+        options = _options(objectives, subject_to, columns=columns, decimal=decimal, resolution=resolution)
         return cls(finish(read_table([frame_grid(table)], options), options))
 
     @classmethod
@@ -80,11 +90,12 @@ class Model:
         objectives: Mapping[str, Sense] | None = None,
         subject_to: str | Iterable[str] = (),
         integer: str | Iterable[str] = (),
+        resolution: Resolutions | None = None,
     ) -> Self:
         """Read a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints."""
         from paretrail.storage.formats.python.pyomo_model import read_pyomo
 
-        return cls(finish(read_pyomo(model), _options(objectives, subject_to, integer)))
+        return cls(finish(read_pyomo(model), _options(objectives, subject_to, integer, resolution=resolution)))
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as .lp, .mps, .csv or .xlsx, gzipped if the name ends in .gz. It reads back as an equal model."""
@@ -98,6 +109,16 @@ class Model:
     @property
     def variables(self) -> tuple[str, ...]:
         return tuple(self._model.variable_at)
+
+    @property
+    def continuous(self) -> tuple[str, ...]:
+        """The names of the variables that need not be whole."""
+        return tuple(variable.name for variable in self._model.variables if variable.kind == "continuous")
+
+    @property
+    def derived(self) -> tuple[str, ...]:
+        """The names of the author's variables that were substituted out. Each answer reports them."""
+        return tuple(derived.name for derived in self._model.derived)
 
     @property
     def constraints(self) -> tuple[str, ...]:
@@ -141,15 +162,17 @@ def read_model(
     sheet: str = "",
     columns: Mapping[str, str] | None = None,
     decimal: str = "",
+    resolution: Resolutions | None = None,
 ) -> Model:
     """Read a table (CSV, xlsx) or a solver's file (LP, MPS, MOP, MOF.JSON), gzipped or not.
 
     `objectives`, such as `{"npv": "max", "co2": "min"}`, names variables, rows or columns. `subject_to` adds
     constraints such as `"cost <= 7000000"`. `integer` takes the continuous variables that match a pattern as whole
     numbers. For a table, `columns` says what its goal row would, such as `{"after": "needs"}`, and `decimal` is "."
-    or ",". Raises ModelError, with the place and the cause.
+    or ",". `resolution`, such as `{"cost": 100}`, says to what step an objective is measured. Raises ModelError, with
+    the place and the cause.
     """
-    return Model(formats.read(path, _options(objectives, subject_to, integer, sheet, columns, decimal)))
+    return Model(formats.read(path, _options(objectives, subject_to, integer, sheet, columns, decimal, resolution)))
 
 
 def _options(
@@ -159,10 +182,18 @@ def _options(
     sheet: str = "",
     columns: Mapping[str, str] | None = None,
     decimal: str = "",
+    resolution: Resolutions | None = None,
 ) -> formats.ReadOptions:
     goals = tuple((str(name), str(goal)) for name, goal in (columns or {}).items())
     senses, sheet = _senses(objectives or {}), str(sheet or "")  # a sheet is often named by its year
-    return formats.ReadOptions(senses, _texts(subject_to), _texts(integer), sheet, goals, decimal)
+    return formats.ReadOptions(senses, _texts(subject_to), _texts(integer), sheet, goals, decimal, _steps(resolution))
+
+
+def _steps(resolution: Resolutions | None) -> tuple[tuple[str, str], ...]:
+    if not isinstance(resolution, Mapping | None):
+        raise ModelError("each step must be given with a name", "resolution", 'For example: resolution={"cost": 100}')
+    pairs = (resolution or {}).items()
+    return tuple((str(name), spell(step) if isinstance(step, Fraction) else str(step)) for name, step in pairs)
 
 
 def _texts(given: str | Iterable[str]) -> tuple[str, ...]:

@@ -29,11 +29,27 @@ def _objective(flag: str, text: str) -> Callable[[Callable[..., Any]], Callable[
     return click.option(flag, cls=_ObjectiveOption, multiple=True, expose_value=False, metavar="NAME", help=text)
 
 
+def _resolutions(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> tuple[tuple[str, str], ...]:
+    for text in texts:
+        if "=" not in text:
+            raise click.BadParameter(f"{text!r} is not an objective's name and a step. Write it like cost=100.")
+    return tuple(text.rpartition("=")[::2] for text in texts)
+
+
 _OPTIONS = (
     _objective("--max", "Maximise this variable, row or column. Repeat for each objective, in order."),
     _objective("--min", "Minimise this variable, row or column."),
     click.option("--subject-to", multiple=True, metavar="CONDITION", help='Add a constraint: "cost <= 7000000".'),
     click.option("--integer", multiple=True, metavar="PATTERN", help='Take these variables as whole numbers: "x*".'),
+    click.option(
+        "--resolution",
+        multiple=True,
+        metavar="NAME=STEP",
+        callback=_resolutions,
+        help="Measure this objective to this step: cost=100.",
+    ),
     click.option("--sheet", default="", metavar="NAME", help="The sheet of a workbook that holds the model."),
     click.option(
         "--column", type=(str, str), multiple=True, metavar="NAME GOAL", help="What a table's column is: after needs."
@@ -49,9 +65,15 @@ def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_reading(*args: Any, **given: Any) -> Any:
         from paretrail.storage.formats.common.options import ReadOptions
 
-        objectives = tuple(click.get_current_context().meta.get(_ORDER, ()))
-        rest = [given.pop(name) for name in ("subject_to", "integer", "sheet", "column")]
-        reading = ReadOptions(objectives, rest[0], rest[1], rest[2], rest[3], given.pop("decimal") or "")
+        reading = ReadOptions(
+            objectives=tuple(click.get_current_context().meta.get(_ORDER, ())),
+            subject_to=given.pop("subject_to"),
+            integer=given.pop("integer"),
+            sheet=given.pop("sheet"),
+            columns=given.pop("column"),
+            decimal=given.pop("decimal") or "",
+            resolutions=given.pop("resolution"),
+        )
         return command(*args, reading=reading, **given)
 
     decorated: Callable[..., Any] = with_reading

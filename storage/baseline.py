@@ -8,10 +8,12 @@ from pathlib import Path
 
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.events.marks import BaselineAdded
-from paretrail.engine.exact import Number
+from paretrail.engine.exact import Number, magnitude
 from paretrail.engine.problem.conditions import unquoted
 from paretrail.engine.problem.model import Model
 from paretrail.storage import files
+from paretrail.storage.formats.common import noise
+from paretrail.storage.formats.common.numerals import fraction
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts, amount
 from paretrail.storage.formats.tables.cells import SUMS, Cell, CellGrid, fold, text_of, tidy
 from paretrail.storage.formats.tables.grids import grids_of
@@ -36,27 +38,43 @@ def read_baseline(path: Path, model: Model) -> BaselineAdded:
     for name, value, place in _entries(data, path, names):
         if name in decisions:
             raise ModelError(f"{name!r} is listed twice", place, "List each decision once, with its whole amount.")
-        decisions[name] = value
+        decisions[name] = _as_meant(value)
     if not decisions:
         raise ModelError("the file lists no decisions", str(path), _EXAMPLE)
-    chosen = tuple((name, value) for name, value in decisions.items() if value)
+    chosen = tuple((name, value) for name, value in decisions.items() if value and name in model.variable_at)
     return BaselineAdded(path.stem.encode(errors="replace").decode(), chosen, sha256(data).hexdigest())
+
+
+def _as_meant(value: Number) -> Number:
+    """Undo the rounding of a solver or a spreadsheet, by which a plan would just miss the limits that it meets."""
+    if not noise.is_long(value):
+        return value
+    if magnitude(value) < 1 and noise.is_residue(value, 1):
+        return 0
+    return noise.short_decimal(value) or noise.simple_fraction(value) or value
 
 
 class _Names:
     """A model's decisions as a person would write them: in any case, or by a description, where that is clear."""
 
     def __init__(self, model: Model) -> None:
-        self._exact = model.variable_at
-        spellings = {(fold(tidy(words)), v.name) for v in model.variables for words in (v.name, v.description) if words}
+        # Another solver's plan lists the variables that were substituted out, too.
+        self._exact = dict.fromkeys((*model.variable_at, *(derived.name for derived in model.derived)))
+        spellings = {(fold(tidy(name)), name) for name in self._exact}
+        spellings |= {(fold(tidy(v.description)), v.name) for v in model.variables if v.description}
         uses = Counter(words for words, _ in spellings)
         self._loose = {words: name for words, name in spellings if uses[words] == 1}
+        self._whole = {variable.name for variable in model.variables if variable.kind == "integer"}
         self._others = SUMS | {fold(name) for name in (*model.objective_at, *model.constraint_at)}
 
     def get(self, cell: Cell) -> str | None:
         words = text_of(cell)
         spelled = next((name for name in (words, unquoted(words)) if name in self._exact), None)
         return spelled or self._loose.get(fold(tidy(words)))
+
+    def fraction(self, name: str, cell: Cell) -> Number | None:
+        """Read a value such as 100/3. Beside a whole-number decision, that is more likely a date or a slip."""
+        return fraction(cell) if isinstance(cell, str) and name not in self._whole else None
 
     def count(self, cells: Iterable[Cell]) -> int:
         return len({self.get(cell) for cell in set(cells)} - {None})
@@ -104,6 +122,8 @@ def _entry(words: str, place: str, names: _Names) -> Entry | None:
         return None
     if names.get(valued[2]) and words[valued.end(1) : valued.start(2)].strip() in (",", ";"):
         return None  # two decisions on one line
+    if (exact := names.fraction(name, valued[2])) is not None:
+        return name, exact, place
     try:
         number = amount(valued[2])
     except ValueError as error:
@@ -144,11 +164,15 @@ class _Table:
         for line in body:
             cell, place = self._cell(line, self._named), self._grid.place(*self._at(line, self._named))
             if name := self._names.get(cell):
-                yield name, 1 if valued is None else self._amounts.at(*self._at(line, valued)), place
+                yield name, 1 if valued is None else self._value(name, line, valued), place
             elif cell == "" and valued is not None and self._cell(line, valued) not in ("", "0", 0):
                 raise ModelError("a value has no name beside it", place, "Name its decision, or delete it.")
             elif cell != "" and not self._names.is_total(cell) and not text_of(cell).startswith("#"):
                 raise self._names.unknown(cell, place)
+
+    def _value(self, name: str, line: int, field: int) -> Number:
+        exact = self._names.fraction(name, self._cell(line, field))
+        return self._amounts.at(*self._at(line, field)) if exact is None else exact
 
     def _at(self, line: int, field: int) -> tuple[int, int]:
         return (field, line) if self._turned else (line, field)
@@ -157,7 +181,12 @@ class _Table:
         return self._grid.at(*self._at(line, field))
 
     def _is_word(self, cell: Cell) -> bool:
-        return cell != "" and not self._amounts.is_number(cell) and fold(cell) not in MARKS
+        return (
+            cell != ""
+            and not self._amounts.is_number(cell)
+            and fold(cell) not in MARKS
+            and fraction(text_of(cell)) is None
+        )
 
     def _holds_values(self, field: int, lines: list[int]) -> bool:
         """Say whether a field mostly holds values, so that one slip is reported and does not turn them into remarks."""

@@ -15,7 +15,7 @@ MAX_REPEATED = 4_000_000
 FREE_REPEAT = 200
 """Where a text is stated once and used again, only its characters beyond these count towards `MAX_REPEATED`."""
 MAX_FILL = 5_000_000
-"""Coefficients that substituting continuous variables out may add."""
+"""Substitution adds at most this many coefficients. The continuous variables that would add more stay."""
 
 
 def too_large(what: str, place: str) -> ModelError:

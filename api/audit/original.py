@@ -44,7 +44,11 @@ def other_model(own: engine.Model | None, original: Original) -> Fault | None:
 
 
 def _differences(own: engine.Model, other: engine.Model) -> Iterator[str]:
-    for kind in ("variable", "objective", "constraint"):
-        for ours, theirs in zip_longest(getattr(own, f"{kind}s"), getattr(other, f"{kind}s")):
+    parts = {"variable": "variables", "objective": "objectives", "constraint": "constraints"}
+    # A session of release 1.0, or a file that `convert` wrote, lists no derived variables.
+    if own.derived and other.derived:
+        parts["derived variable"] = "derived"
+    for kind, part in parts.items():
+        for ours, theirs in zip_longest(getattr(own, part), getattr(other, part)):
             if ours != theirs:
                 yield f"they differ in the {kind} {(ours or theirs).name!r}"

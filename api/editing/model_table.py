@@ -2,28 +2,31 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, Self
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define, evolve, frozen
 
 from paretrail.engine.errors import CommandError, ModelError
-from paretrail.engine.exact import Number, spell
-from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Variable, limits
+from paretrail.engine.exact import Number, places, spell
+from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective, Origin, Variable, limits
 from paretrail.storage.formats.common.draft import unused_name
+from paretrail.storage.formats.common.numerals import fraction
 from paretrail.storage.formats.tables.amounts import MARKS, amount, not_a_number
 from paretrail.storage.formats.tables.cells import Cell, fold, text_of, tidy
+from paretrail.storage.formats.tables.decisions import TICKS
 from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, ColumnGoal, parse_goal
 from paretrail.storage.formats.tables.write import goal_text
 
-Kind = Literal["name", "quantity", "lower", "upper", "description"]
+Kind = Literal["name", "quantity", "lower", "upper", "amount", "description"]
 Place = tuple[int, int]
 """A row and a column, as shown."""
 
 TITLE, GOAL, FIRST = 0, 1, 2
 """The two rows at the top, and the first variable's."""
-NONE = "none"
-_AFTER: tuple[Kind, ...] = ("lower", "upper", "description")
+NONE, YES = "none", "yes"
+_AFTER: tuple[Kind, ...] = ("lower", "upper", "amount", "description")
 _GOAL_HINT = "Write max, min, a limit such as <= 56, or total."
 
 
@@ -46,6 +49,17 @@ class _Edit:
     cells: list[tuple[ModelColumn, int, Cell]] = Factory(list)
 
 
+@frozen
+class _Definition:
+    """A variable that was substituted out. It lasts for as long as `column` is in the table.
+
+    If that is a quantity, the variable follows its edits. Otherwise it is the names, and the variable stays as it was.
+    """
+
+    derived: Derived
+    column: ModelColumn
+
+
 class ModelTable:
     def __init__(self, columns: list[ModelColumn], size: int, origin: Origin = Origin()) -> None:
         self.rows, self.columns, self._origin = list(range(FIRST + size)), columns, origin
@@ -53,6 +67,7 @@ class ModelTable:
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
         self._before: dict[tuple[ModelColumn, int], Cell] = {}
+        self._definitions: list[_Definition] = []
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -66,16 +81,21 @@ class ModelTable:
             return ModelColumn("quantity", cells | {TITLE: row.name, GOAL: goal_text(row)})
 
         variables = model.variables
+        quantities: list[Objective | Constraint] = [*model.objectives, *model.constraints]
         columns = [
             column("name", "variable", [v.name for v in variables]),
-            *map(quantity, model.objectives),
-            *map(quantity, model.constraints),
+            *map(quantity, quantities),
             column("lower", "lower", [NONE if v.lower is None else v.lower for v in variables]),
             column("upper", "upper", [NONE if v.upper is None else v.upper for v in variables]),
+            column("amount", "amount", [YES if v.kind == "continuous" else "" for v in variables]),
             column("description", "description", [v.description for v in variables]),
         ]
         columns[0].cells[GOAL] = "goal"
-        return cls(columns, len(variables), model.origin)
+        table = cls(columns, len(variables), model.origin)
+        # Where an objective and a constraint both state a variable, the objective counts.
+        stating = {(row.name, row.expression): i for i, row in reversed(list(enumerate(quantities, 1)))}
+        table._definitions = [_Definition(d, columns[stating.get((d.name, d.expression), 0)]) for d in model.derived]
+        return table
 
     @classmethod
     def blank(cls) -> Self:
@@ -121,6 +141,14 @@ class ModelTable:
     def quantities(self) -> range:
         return range(1, len(self.columns) - len(_AFTER))
 
+    def column_of(self, kind: Kind) -> int:
+        """Return the position of one of the columns after the quantities."""
+        return self.quantities.stop + _AFTER.index(kind)
+
+    def is_amount(self, row: int) -> bool:
+        """Say whether a row's variable need not be whole."""
+        return self.at(row, self.column_of("amount")) == YES
+
     @contextmanager
     def editing(self, at: Place) -> Iterator[None]:
         """Group the changes made inside into one step to undo. Every change must happen inside this."""
@@ -164,8 +192,8 @@ class ModelTable:
         self._fresh += count
         for new in range(row, row + count):
             self.put(new, 0, unused_name(f"x{len(self.rows) - count + new - row - 1}", taken))
-            self.put(new, len(self.columns) - 3, 0)
-            self.put(new, len(self.columns) - 2, 1)
+            self.put(new, self.column_of("lower"), 0)
+            self.put(new, self.column_of("upper"), 1)
 
     def add_quantity(self, column: int, stem: str, goal: str) -> None:
         taken = {text_of(other.cells.get(TITLE, "")) for other in self.columns}
@@ -195,22 +223,25 @@ class ModelTable:
         return dict(sorted((dict(self._bound_faults()) | dict(self._name_faults()) | found).items()))
 
     def _bound_faults(self) -> Iterator[tuple[Place, str]]:
-        column = len(self.columns) - 2
+        columns = self.column_of("lower"), self.column_of("upper")
         for row in range(FIRST, len(self.rows)):
-            lower, upper = self.at(row, column - 1), self.at(row, column)
+            lower, upper = self.at(row, columns[0]), self.at(row, columns[1])
             if not isinstance(lower, str) and not isinstance(upper, str) and lower > upper:
-                yield (row, column), f"The upper bound is below the lower, {spell(lower)}. Change one of them."
+                yield (row, columns[1]), f"The upper bound is below the lower, {spell(lower)}. Change one of them."
+            for column, end in zip(columns, (lower, upper), strict=True):
+                if type(end) is Fraction and not self.is_amount(row):
+                    yield (row, column), "This variable is a whole number. Round its bound, or put yes under amount."
 
     def _name_faults(self) -> Iterator[tuple[Place, str]]:
         goals = {i: self.goal(i) for i in self.quantities}
         objectives = [(TITLE, i) for i, goal in goals.items() if goal.sense]
-        for kind, places in (
+        for kind, cells in (
             ("variable", [(row, 0) for row in range(FIRST, len(self.rows))]),
             ("objective", objectives),
             ("constraint", [(TITLE, i) for i, goal in goals.items() if goal.limits or not goal.sense]),
         ):
             seen: dict[Cell, Place] = {}
-            for place in places:
+            for place in cells:
                 name = self.at(*place)
                 if name == "":
                     yield place, f"The {kind} needs a name."
@@ -224,24 +255,41 @@ class ModelTable:
     def model(self) -> Model:
         """Build the model that the table states. Call it only when there are no faults."""
         position = {key: j for j, key in enumerate(self.rows[FIRST:])}
-        objectives, constraints = [], []
+        objectives, constraints, expressions = [], [], {}
         for i in self.quantities:
             cells, goal, name = self.columns[i].cells, self.goal(i), text_of(self.at(TITLE, i))
             terms = {position[key]: v for key, v in cells.items() if key in position and not isinstance(v, str)}
-            expression = Linear.of(terms, _number(goal.constant or "0"))
+            expression = expressions[self.columns[i]] = Linear.of(terms, _number(goal.constant or "0"))
             sides = [limits(relation, _number(text)) for relation, text in goal.limits]
             lower, upper = (next((pair[k] for pair in sides if pair[k] is not None), None) for k in (0, 1))
             if goal.sense:
-                objectives.append(Objective(name, goal.sense, expression))
+                objectives.append(Objective(name, goal.sense, expression, _resolution(goal)))
             if goal.limits or not goal.sense:
                 constraints.append(Constraint(name, expression, lower, upper))
         origin = evolve(self._origin, sha256="", guesses=())
-        return Model(tuple(map(self._variable, position)), tuple(objectives), tuple(constraints), origin)
+        variables = tuple(map(self._variable, range(FIRST, len(self.rows))))
+        names = {variable.name for variable in variables}
+        derived = tuple(d for d in self._derived(position, expressions) if d.name not in names)
+        return Model(variables, tuple(objectives), tuple(constraints), origin, derived)
 
-    def _variable(self, key: int) -> Variable:
-        name, *ends, description = (column.cells.get(key, "") for column in (self.columns[0], *self.columns[-3:]))
-        lower, upper = (end if isinstance(end, int) else None for end in ends)
-        return Variable(text_of(name), lower, upper, description=text_of(description))
+    def _variable(self, row: int) -> Variable:
+        lower, upper, _, description = (self.at(row, self.column_of(kind)) for kind in _AFTER)
+        return Variable(
+            text_of(self.at(row, 0)),
+            None if isinstance(lower, str) else lower,
+            None if isinstance(upper, str) else upper,
+            "continuous" if self.is_amount(row) else "integer",
+            text_of(description),
+        )
+
+    def _derived(self, position: dict[int, int], expressions: dict[ModelColumn, Linear]) -> Iterator[Derived]:
+        for definition in self._definitions:
+            name, old = definition.derived.name, definition.derived.expression
+            if definition.column in expressions:
+                yield Derived(name, expressions[definition.column])
+            elif definition.column is self.columns[0]:
+                terms = {position[j + FIRST]: value for j, value in old.terms.items() if j + FIRST in position}
+                yield Derived(name, Linear.of(terms, old.constant))
 
 
 def is_objective(column: str, goal: str) -> bool:
@@ -259,6 +307,8 @@ def _number(text: str) -> Number:
     """
     if fold(text) in MARKS:
         return MARKS[fold(text)]
+    if (exact := fraction(text)) is not None:
+        return exact
     found = amount(text)
     if found is None:
         raise ValueError(not_a_number(text)[0])
@@ -271,13 +321,23 @@ def _goal(cell: Cell) -> ColumnGoal:
         raise ValueError(f"{text_of(cell)!r} is for a table in a file")
     for text in (*(text for _, text in goal.limits), goal.constant or "0"):
         _number(text)
+    _resolution(goal)
     return goal
+
+
+def _resolution(goal: ColumnGoal) -> Number | None:
+    step = _number(goal.resolution) if goal.resolution else None
+    if step is not None and (step <= 0 or places(step) is None):
+        raise ValueError(f"a resolution is a positive decimal, such as 0.01 or 100, not {goal.resolution}")
+    return step
 
 
 def _understood(kind: Kind, key: int, typed: Cell) -> Cell:
     """Return the number that the text means, where one belongs, and otherwise the text."""
     if key < FIRST or kind in ("name", "description"):
         return tidy(text_of(typed)) or ("total" if key == GOAL else "")
+    if kind == "amount":
+        return {1: YES, 0: "", None: tidy(text_of(typed))}[TICKS.get(fold(typed))]
     if not isinstance(typed, str):
         return typed
     if not (text := tidy(typed)):
@@ -303,8 +363,10 @@ def _store(column: ModelColumn, key: int, cell: Cell) -> Cell:
 def _fault(kind: Kind, key: int, cell: Cell) -> str:
     if key == TITLE or kind in ("name", "description"):
         return ""
+    if kind == "amount":
+        return "" if cell == YES else f"write {YES} if the variable need not be whole, or else clear the cell."
     if kind != "quantity":
-        return "" if cell == NONE or isinstance(cell, int) else f"a bound is a whole number, or {NONE}."
+        return "" if cell == NONE or not isinstance(cell, str) else f"a bound is a number, or {NONE}."
     try:
         if key == GOAL:
             _goal(cell)

@@ -3,7 +3,8 @@
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import counted, printable
-from paretrail.engine.problem.model import Constraint, Linear, Model, Variable
+from paretrail.engine.exact import to_decimal
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
 
 _SHOWN = 12
 
@@ -15,7 +16,10 @@ def summary_fields(model: Model) -> dict[str, object]:
         "sha256": origin.sha256,
         "sheet": origin.sheet or None,
         "objectives": [{"name": objective.name, "sense": objective.sense} for objective in model.objectives],
+        "resolution": [None if o.resolution is None else to_decimal(o.resolution) for o in model.objectives],
         "variables": len(model.variables),
+        "continuous": len(model.continuous),
+        "derived": len(model.derived),
         "constraints": sum(not _is_total(row) for row in model.constraints),
         "totals": sum(map(_is_total, model.constraints)),
         "nonzeros": _nonzeros(model),
@@ -28,25 +32,33 @@ def summary_text(model: Model, everything: bool = False) -> str:
     totals = sum(map(_is_total, model.constraints))
     sizes = [
         counted(len(model.objectives), "objective"),
-        counted(len(model.variables), "variable"),
+        counted(len(model.variables), "variable")
+        + (f" ({len(model.continuous):,} continuous)" if model.continuous else ""),
         counted(len(model.constraints) - totals, "constraint"),
         *([counted(totals, "total")] if totals else []),
         counted(_nonzeros(model), "nonzero"),
     ]
     sheet = f", sheet {origin.sheet!r}" if origin.sheet else ""
     lines = [printable(f"{origin.file}{sheet}: {', '.join(sizes)}"), "", "Objectives"]
-    lines += text_table([[o.name, o.sense, size_words(o.expression)] for o in model.objectives], 3)
+    lines += text_table([[o.name, o.sense, size_words(o.expression) + _measure(model, o)] for o in model.objectives], 3)
     kinds: dict[str, list[str]] = {}
     for variable in model.variables:
         kinds.setdefault(domain_words(variable), []).append(variable.name)
     lines += _part(
         "Variables", [[kind, f"{len(names):,}", _some(names, everything)] for kind, names in kinds.items()], limit
     )
+    lines += _part("Substituted out", [[d.name, size_words(d.expression)] for d in model.derived], limit)
     rows = [[r.name, limits_words(r) or "total", size_words(r.expression)] for r in model.constraints]
     lines += _part("Constraints", rows, limit)
     if origin.guesses:
         lines += ["", "Warnings", *(f"  {printable(guess)}" for guess in origin.guesses)]
     return "\n".join(lines)
+
+
+def _measure(model: Model, objective: Objective) -> str:
+    if objective.resolution is not None:
+        return f", measured to {grouped(objective.resolution)}"
+    return "" if model.is_on_a_step(objective.expression) else ", measured to a default resolution"
 
 
 def _part(title: str, rows: list[list[str]], limit: int | None) -> list[str]:
@@ -72,6 +84,8 @@ def _some(names: list[str], everything: bool) -> str:
 
 
 def domain_words(variable: Variable) -> str:
+    if variable.kind == "continuous":
+        return f"any amount {limits_words(variable)}".strip()
     if (variable.lower, variable.upper) == (0, 1):
         return "yes/no"
     return limits_words(variable) or "any whole number"

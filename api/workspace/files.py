@@ -46,7 +46,7 @@ def read_with(path: Path, options: ReadOptions) -> Model:
 def options_to_read_again(history: History, file: Path, given: ReadOptions) -> ReadOptions:
     """Return the options that a session last read this file with, unless others are given."""
     origin = paths.last_read(history).origin
-    return ReadOptions.of(origin) if given == ReadOptions() and origin.file == file.name else given
+    return given.or_as(origin) if origin.file == file.name else given
 
 
 def has_changed(history: History, model: Model) -> bool:

@@ -44,11 +44,10 @@ def command(
     from paretrail.api.audit.rerun import rerun_lines, reruns
     from paretrail.api.event_store import EventStore
     from paretrail.api.model import Model
-    from paretrail.storage.formats import ReadOptions, read
+    from paretrail.storage.formats import read
 
     with EventStore.open(session) as old:
-        as_before = ReadOptions.of(old.history.steps[0].state.model.origin)
-        revised = read(model, as_before if reading == ReadOptions() else reading)
+        revised = read(model, reading.or_as(old.history.steps[0].state.model.origin))
         for guess in revised.origin.guesses:
             complain(f"{model}: {guess}")
         moves = reruns(old, Model(revised), new, method, time_limit, author)

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.exact import Number
+from paretrail.engine.exact import Number, places
 from paretrail.engine.problem.model import Model
 from paretrail.storage import files
 from paretrail.storage.formats.common.finish import finish
@@ -52,7 +52,9 @@ def rounded_by_solvers(model: Model, path: str | PathLike[str]) -> list[str]:
 def _is_a_double(value: Number) -> bool:
     if type(value) is int:
         return abs(value) < INFINITE and float(value) == value
-    return -INFINITE < value < INFINITE and (not is_long(value) or Fraction(repr(float(value))) == value)
+    if not -INFINITE < value < INFINITE or places(value) is None:
+        return False
+    return not is_long(value) or Fraction(repr(float(value))) == value
 
 
 def _parts(model: Model) -> tuple[object, ...]:

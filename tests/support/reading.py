@@ -54,3 +54,7 @@ def rows(model):
 
 def warned(model, words):
     return any(words in guess for guess in model.origin.guesses)
+
+
+def continuous(model):
+    return [variable.name for variable in model.variables if variable.kind == "continuous"]

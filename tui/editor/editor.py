@@ -12,7 +12,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from paretrail import ModelError
-from paretrail.api.editing.model_table import FIRST, GOAL, TITLE, ModelTable, Place
+from paretrail.api.editing.model_table import FIRST, GOAL, TITLE, YES, ModelTable, Place
 from paretrail.api.editing.pasting import one_line, paste
 from paretrail.api.text.wording import counted
 from paretrail.api.workspace.files import AmbiguousNumberError, ReadOptions
@@ -26,7 +26,8 @@ from paretrail.tui.widgets.keys import hint, in_a_row
 
 HELP = """\
 The model as a table: a row for each variable, a column for each objective and constraint. Under a column's name is \
-its goal: max, min, a limit such as <= 56 (or >= 2; <= 5), or total. The bounds are the last columns.
+its goal: max, min, a limit such as <= 56 (or >= 2; <= 5), or total. The bounds come after those. A variable is a \
+whole number unless it has yes under amount. A goal such as min; resolution 100 says how finely to measure.
 
 Type a number, or press enter, to change a cell; names are cells too. Paste a block from a spreadsheet at the cursor, \
 or a whole table with its goal row. Changed cells are in italics, and ✗ marks a cell that must be mended."""
@@ -35,7 +36,7 @@ _DEEDS = (
     ("enter,f2", "open", "edit", "Edit the cell"),
     ("w,ctrl+s", "save", "save", "Save the edits"),
     ("delete,backspace", "clear", "", "Clear the cell"),
-    ("space", "flip", "", "Turn this column's max into min, or <= into >="),
+    ("space", "flip", "", "Turn max into min, <= into >=, or an amount on or off"),
     ("v", "add_variable", "", "Add a variable"),
     ("o", "add_objective", "", "Add an objective"),
     ("l", "add_constraint", "", "Add a constraint"),
@@ -131,7 +132,7 @@ class Editor(Widget):
         Small letters are commands, here and in the room. A capital can begin a name, and m begins max or min.
         """
         row, column = self.grid.cursor
-        is_text = row < FIRST or self.table.columns[column].kind in ("name", "description")
+        is_text = row < FIRST or self.table.columns[column].kind in ("name", "amount", "description")
         capital = (
             letter.isalpha()
             and not (letter.isascii() and letter.islower())
@@ -190,7 +191,11 @@ class Editor(Widget):
         self._put(self.grid.cursor, "")
 
     def _flip(self) -> None:
-        place = (GOAL, self.grid.cursor[1])
+        row, column = self.grid.cursor
+        if column == self.table.column_of("amount"):
+            self._put((row, column), "" if self.table.is_amount(row) else YES)
+            return
+        place = (GOAL, column)
         goal = self.table.text_at(*place)
         word = next((word for word in _FLIPS if goal.lower().startswith(word)), "")
         if word:
@@ -335,6 +340,9 @@ def _about(table: ModelTable, row: int, column: int, typing: bool, width: int) -
         names, said = Content(title), Content.assemble(": ", (cell, "$plain"), _SEPARATOR, "max, min, <= 56, total")
     elif row == TITLE or column == 0:
         names, said = text(cell, "$plain"), Content(_SEPARATOR + ("type its name" if typing else "enter renames it"))
+    elif column == table.column_of("amount"):
+        kind = "any amount" if table.is_amount(row) else "a whole number"
+        names, said = Content(name), Content.assemble(": ", (kind, "$plain"), _SEPARATOR, "space changes that")
     else:
         empty = "0" if table.columns[column].kind == "quantity" else "none"
         said = Content.assemble(": ", (cell or empty, "$plain"))

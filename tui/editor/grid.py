@@ -212,7 +212,7 @@ class ModelGrid(ScrollView, can_focus=True, inherit_bindings=False):
             "fault": wrong,
         }
         style = sum((self._style(name) for name, applies in looks.items() if applies), base)
-        if not words and kind == "quantity":
+        if not words and (kind == "quantity" or (kind == "amount" and row >= FIRST)):
             words = "·"
         if wrong:
             words = f"✗ {words}"

@@ -72,9 +72,10 @@ _FOR_NUMBERS = (
     ("at most…", "<= "),
     ("at least…", ">= "),
     ("just show", "total"),
+    ("most units", "upper"),
 )
 _FOR_WORDS = (("needs these rows", "needs"), ("groups, each at most…", "each <= "), ("description", "text"))
-_BOUNDS = (("mandatory", "lower"), ("most units", "upper"))
+_FOR_TICKS = (("mandatory", "lower"), ("need not be whole", "amount"))
 
 
 class ColumnsQuestion(Dialog[ReadOptions]):
@@ -88,7 +89,7 @@ class ColumnsQuestion(Dialog[ReadOptions]):
         #columns Static { width: 1fr; text-wrap: nowrap; text-overflow: ellipsis; }
         #columns Input { width: 20; margin-left: 1; }
         #columns Input:focus { background: $picked; }
-        #choices { margin-top: 1; height: 2; }
+        #choices { margin-top: 1; height: 3; }
         .fault { min-height: 1; }
     }
     """
@@ -129,9 +130,11 @@ class ColumnsQuestion(Dialog[ReadOptions]):
     def on_descendant_focus(self) -> None:
         if isinstance(self.focused, Input):
             self._at = self._inputs.index(self.focused)
-            choices = (*_FOR_NUMBERS, *_BOUNDS) if self._columns[self._at].numeric else (*_FOR_WORDS, _BOUNDS[0])
-            links = (hint(goal.strip(), meaning, f"screen.choose({goal!r})") for meaning, goal in choices)
-            self.query_one("#choices", Static).update(Content("  ").join(links))
+            lines = (
+                Content("  ").join(hint(goal.strip(), meaning, f"screen.choose({goal!r})") for meaning, goal in choices)
+                for choices in (_FOR_NUMBERS if self._columns[self._at].numeric else _FOR_WORDS, _FOR_TICKS)
+            )
+            self.query_one("#choices", Static).update(Content("\n").join(lines))
 
     def action_step(self, by: int) -> None:
         if isinstance(self.focused, Input):

@@ -6,12 +6,12 @@ from math import lcm
 
 from attrs import evolve
 
-from paretrail.engine.exact import Number, plain, spell
+from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Constraint, Linear, Model
 from paretrail.storage.formats.common import noise
-from paretrail.storage.formats.common.draft import ModelDraft, listed, unused_name
+from paretrail.storage.formats.common.draft import DraftColumn, ModelDraft
 
-_MAX_MULTIPLIER = 10**12
+_MAX_DENOMINATOR = 10**12  # Fractions that share no smaller denominator are hardly simple.
 _PATIENCE = 8  # A row is taken for data once this many more of its long numbers fail to be fractions than succeed.
 
 
@@ -22,19 +22,22 @@ class Denoiser:
         self._shortened: dict[str, None] = {}
         self._doubtful: dict[str, None] = {}
         self._fractions: dict[str, None] = {}
-        self._multiplied: list[str] = []
 
     def shorten_draft(self, draft: ModelDraft) -> None:
         """Shorten the decimals in place. This comes first, since bounds are rounded and equations are substituted."""
         for column in draft.columns:
-            if type(column.lower) is Fraction or type(column.upper) is Fraction:
-                lower, upper, _ = self._shorten([column.lower or 0, column.upper or 0, 1])
-                column.lower, column.upper = _limit(column.lower, lower), _limit(column.upper, upper)
-        for row in (*draft.objectives, *draft.rows):
+            if not column.exact and Fraction in (type(column.lower), type(column.upper)):
+                self._shorten_bounds(column)
+        for row in (*draft.objectives, *draft.rows, *draft.derived):
             numbers = [row.lower or 0, row.upper or 0, row.constant, *row.terms.values()]
             if not row.exact and (short := self._shorten(numbers)) is not numbers:
                 row.lower, row.upper, row.constant = _limit(row.lower, short[0]), _limit(row.upper, short[1]), short[2]
                 row.terms = dict(zip(row.terms, short[3:], strict=True))
+
+    def _shorten_bounds(self, column: DraftColumn) -> None:
+        numbers = self._shorten([column.lower or 0, column.upper or 0, 1])
+        lower, upper, _ = numbers if column.integer else self._with_fractions(numbers, True)
+        column.lower, column.upper = _limit(column.lower, lower), _limit(column.upper, upper)
 
     def shorten_row(self, row: Constraint) -> Constraint:
         """Shorten the decimals of a row that is already part of a model."""
@@ -60,24 +63,34 @@ class Denoiser:
                 self._shortened[f"{spell(value)} as {spell(short[k])}"] = None
         return short
 
-    def clear_fractions(self, model: Model, exact: Collection[str] = ()) -> Model:
-        """Multiply out each constraint that holds rounded fractions, except those named in `exact`."""
-        rows, taken = list(model.constraints), set(model.constraint_at)
+    def restore_fractions(self, model: Model, exact: Collection[str] = ()) -> Model:
+        """Make the rounded fractions exact in each constraint, except those named in `exact`.
+
+        This comes last, so that an objective keeps its decimals though an equation defined it.
+        """
+        rows = list(model.constraints)
         for i, row in enumerate(rows):
             if row.name in exact or (row.lower is None and row.upper is None):
                 continue
-            numbers = _numbers(row)
-            fractions = _fractions_among(numbers)
-            multiplier = lcm(*(noise.endless_part(fraction.denominator) for fraction in fractions.values()))
-            # If only a limit is a fraction, no total can equal it, and its last digit decides nothing.
-            if max(fractions, default=0) < 2 or multiplier > _MAX_MULTIPLIER:
-                continue
-            self._fractions |= {f"{spell(numbers[k])} as {fraction}": None for k, fraction in fractions.items()}
-            whole = [plain(fractions.get(k, value) * multiplier) for k, value in enumerate(numbers)]
-            # The row is in other units now, so a later `limit` must not find it under its old name.
-            rows[i] = evolve(_with_numbers(row, whole), name=unused_name(f"{row.name}_times_{multiplier}", taken))
-            self._multiplied.append(rows[i].name)
-        return evolve(model, constraints=tuple(rows)) if self._multiplied else model
+            written = _numbers(row)
+            # Substitution multiplies numbers, and 3 times 0.3333333333333333 is noise anew.
+            numbers = self._shorten(written) if model.derived else written
+            numbers = self._with_fractions(numbers, not model.continuous.isdisjoint(row.expression.variables))
+            if numbers is not written:
+                rows[i] = _with_numbers(row, numbers)
+        return evolve(model, constraints=tuple(rows))
+
+    def _with_fractions(self, numbers: list[Number], continuous: bool) -> list[Number]:
+        """Give the same list back if it holds no rounded fraction. Its first two numbers are limits."""
+        fractions = _fractions_among(numbers)
+        if max(fractions, default=0) < 2:
+            # Whole numbers cannot reach such a limit. For the others it needs a double's digits, as it stands alone.
+            digits = {k: noise.significant_digits(numbers[k]) for k in fractions}
+            fractions = {k: fractions[k] for k in digits if continuous and digits[k] > noise.SPREADSHEET_DIGITS}
+        if not fractions or lcm(*(fraction.denominator for fraction in fractions.values())) > _MAX_DENOMINATOR:
+            return numbers
+        self._fractions |= {f"{spell(numbers[k])} as {fraction}": None for k, fraction in fractions.items()}
+        return [fractions.get(k, value) for k, value in enumerate(numbers)]
 
     def guesses(self) -> list[str]:
         """Say what was changed, and what was left in spite of a doubt."""
@@ -85,10 +98,7 @@ class Denoiser:
         if self._shortened:
             said.append(f"Floating-point noise is dropped, which reads {_some(self._shortened)}.")
         if self._fractions:
-            said.append(
-                f"Rounded fractions in constraints are made exact, which reads {_some(self._fractions)}. "
-                f"Their rows are multiplied to clear them, and called {listed(self._multiplied)}."
-            )
+            said.append(f"Rounded fractions in constraints are made exact, which reads {_some(self._fractions)}.")
         if self._doubtful:
             said.append(f"Numbers of up to 15 digits are read as written, even {_some(self._doubtful)}.")
         return said
@@ -102,14 +112,7 @@ def without_noise(model: Model) -> Model:
         for objective in model.objectives
     ]
     rows = map(denoiser.shorten_row, model.constraints)
-    return denoiser.clear_fractions(evolve(model, objectives=tuple(objectives), constraints=tuple(rows)))
-
-
-def looks_noisy(row: Constraint) -> bool:
-    """Tell whether reading this row's numbers from a file could change any of them."""
-    numbers = _numbers(row)
-    limited = row.lower is not None or row.upper is not None
-    return Denoiser()._shorten(numbers) != numbers or (limited and max(_fractions_among(numbers), default=0) >= 2)
+    return denoiser.restore_fractions(evolve(model, objectives=tuple(objectives), constraints=tuple(rows)))
 
 
 def _fractions_among(numbers: Sequence[Number]) -> dict[int, Fraction]:

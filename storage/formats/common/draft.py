@@ -1,4 +1,4 @@
-"""A model as a reader finds it: it may still have continuous columns, unnamed rows and too few objectives."""
+"""A model as a reader finds it: it may still have needless columns, unnamed rows and too few objectives."""
 
 from collections.abc import Iterable
 
@@ -25,7 +25,7 @@ UNSUPPORTED = {
 
 def unsupported(feature: str, place: str) -> ModelError:
     what, hint = UNSUPPORTED[feature]
-    return ModelError(f"{what} cannot be solved: the model must be linear, in whole numbers", place, hint)
+    return ModelError(f"{what} cannot be solved: the model must be linear", place, hint)
 
 
 def listed(names: Iterable[str | int]) -> str:
@@ -66,6 +66,8 @@ class DraftColumn:
     line: int = 0
     auxiliary: bool = False
     """A writer added it only to state the model, so it may vanish without a word."""
+    exact: bool = False
+    """Its source vouches for every digit of its bounds."""
 
 
 @define
@@ -81,6 +83,7 @@ class DraftRow:
     line: int = 0
     exact: bool = False
     """Its source vouches for every digit, so none is taken for floating-point noise."""
+    resolution: Number | None = None
 
     @property
     def is_equation(self) -> bool:
@@ -105,6 +108,10 @@ class ModelDraft:
     """This guess about the objectives is announced only if the user does not name them."""
     exact: bool = False
     """The file vouches for every digit, as those that we write do."""
+    keeps_continuous: bool = False
+    """Its author means each column as a decision, so only auxiliary ones are substituted out."""
+    derived: list[DraftRow] = Factory(list)
+    """Each of the author's variables that is not among the model's has a row here, which says what it equals."""
 
     def place(self, line: int = 0) -> str:
         return f"{self.file}, line {line}" if line else self.file

@@ -9,52 +9,56 @@ from attrs import evolve
 
 from paretrail.engine.errors import CommandError, ModelError, suggestion
 from paretrail.engine.exact import plain
-from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Origin, Sense, Variable
+from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective, Origin, Sense, Variable
 from paretrail.storage.formats.common.denoise import Denoiser
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unused_name
 from paretrail.storage.formats.common.options import ReadOptions
+from paretrail.storage.formats.common.resolutions import set_resolutions
 from paretrail.storage.formats.common.substitute import substitute
 
 
 def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str = "") -> Model:
     """Apply the user's options to a draft, which is used up, and make its model. `file` and `sha256` are its origin."""
     denoiser, denoising = Denoiser(), not (draft.exact or options.keep_noise)
+    for pattern in options.integer:
+        _take_as_integer(draft, pattern)
     if denoising:
         denoiser.shorten_draft(draft)
     _name_rows(draft)
     _choose_objectives(draft, options.objectives)
     if len(draft.objectives) < 2:
         raise _too_few_objectives(draft)
-    for pattern in options.integer:
-        _take_as_integer(draft, pattern)
-    substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(options.subject_to))))
+    options = evolve(options, resolutions=set_resolutions(draft, options))
+    kept = substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(options.subject_to))))
     _name_rows(draft)
     _announce_empty_domains(draft)
-    model = _model(draft, options, Origin(file, sha256, draft.sheet, (), options.recorded()))
+    model = _model(draft, kept, options, Origin(file, sha256, draft.sheet, (), options.recorded()))
     for text in options.subject_to:
         model = _subject_to(model, text, None if options.keep_noise else denoiser)
     if denoising:
-        model = denoiser.clear_fractions(model, {row.name for row in draft.rows if row.exact})
+        model = denoiser.restore_fractions(model, {row.name for row in draft.rows if row.exact})
     return evolve(model, origin=evolve(model.origin, guesses=(*draft.guesses, *denoiser.guesses())))
 
 
-def _model(draft: ModelDraft, options: ReadOptions, origin: Origin) -> Model:
-    position = {j: k for k, j in enumerate(j for j, column in enumerate(draft.columns) if column.integer)}
+def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Origin) -> Model:
+    """Make the model whose variables are the columns at the positions `kept`."""
+    position = {j: k for k, j in enumerate(kept)}
 
     def linear(row: DraftRow) -> Linear:
-        kept = sorted(compress(row.terms, row.terms.values()))
-        values = tuple([value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, kept)])
-        return Linear(tuple(map(position.__getitem__, kept)), values, plain(row.constant))
+        used = sorted(compress(row.terms, row.terms.values()))
+        values = tuple([value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, used)])
+        return Linear(tuple(map(position.__getitem__, used)), values, plain(row.constant))
 
-    objectives = tuple(Objective(row.name, row.sense or "min", linear(row)) for row in draft.objectives)
+    objectives = tuple(Objective(row.name, row.sense or "min", linear(row), row.resolution) for row in draft.objectives)
     # A total that the user made an objective is not listed twice.
     same = {objective.name: objective.expression for objective in objectives if options.objectives}
     constraints = (Constraint(row.name, linear(row), row.lower, row.upper) for row in draft.rows)
     return Model(
-        tuple(_variable(column) for column in draft.columns if column.integer),
+        tuple(_variable(draft.columns[j]) for j in kept),
         objectives,
         tuple(row for row in constraints if (row.lower, row.upper, row.expression) != (None, None, same.get(row.name))),
         origin,
+        tuple(Derived(row.name, linear(row)) for row in draft.derived),
     )
 
 
@@ -70,6 +74,8 @@ def _announce_empty_domains(draft: ModelDraft) -> None:
 
 
 def _variable(column: DraftColumn) -> Variable:
+    if not column.integer:
+        return Variable(column.name, column.lower, column.upper, "continuous", column.description)
     lower = None if column.lower is None else ceil(column.lower)
     upper = None if column.upper is None else floor(column.upper)
     return Variable(column.name, lower, upper, description=column.description)
@@ -101,7 +107,7 @@ def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]
         row = _named(draft, name, f"--{sense} {name}")
         if row.name in chosen:
             raise ModelError(f"{row.name!r} is named as an objective twice", draft.file, "Name each objective once.")
-        chosen[row.name] = DraftRow(row.name, dict(row.terms), row.constant, sense=sense, line=row.line)
+        chosen[row.name] = evolve(row, terms=dict(row.terms), lower=None, upper=None, sense=sense)
     if len(chosen) == 1:
         draft.objectives = list(({row.name: row for row in draft.objectives} | chosen).values())
         return

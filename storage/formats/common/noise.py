@@ -28,10 +28,10 @@ def significant_digits(value: Number) -> int:
 
 
 def is_long(value: Number) -> bool:
-    """Tell whether a number is not whole, and has so many digits that a program probably rounded it."""
+    """Tell whether a number is a decimal that is not whole, with so many digits that a program probably rounded it."""
     if type(value) is int or (value.denominator < _SHORT and -_SHORT < value.numerator < _SHORT):
         return False
-    return significant_digits(value) >= _FEWEST_ROUNDED_DIGITS
+    return places(value) is not None and significant_digits(value) >= _FEWEST_ROUNDED_DIGITS
 
 
 def relative_error(value: Number) -> Fraction:
@@ -77,7 +77,7 @@ def is_residue(value: Number, scale: Number) -> bool:
     return abs(mantissa - round(mantissa)) <= 1e-14 * abs(mantissa)
 
 
-def endless_part(denominator: int) -> int:
+def _endless_part(denominator: int) -> int:
     """Give the factor of a denominator that keeps its fraction from being a finite decimal."""
     while (shared := gcd(denominator, 10)) > 1:
         denominator //= shared
@@ -97,4 +97,4 @@ def simple_fraction(value: Number) -> Fraction | None:
     fraction = Fraction(value).limit_denominator(max(isqrt(int(chance / least_error)), 1))
     error = abs(fraction - value)
     close = error <= rounding + magnitude(value) / Fraction(10**14) and fraction.denominator**2 * error <= chance
-    return fraction if close and 1 < endless_part(fraction.denominator) <= largest else None
+    return fraction if close and 1 < _endless_part(fraction.denominator) <= largest else None

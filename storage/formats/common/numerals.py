@@ -1,15 +1,17 @@
 """Numbers as solvers print them."""
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from math import inf
 
-from paretrail.engine.exact import Number, parse
+from paretrail.engine.exact import Number, parse, ratio
 from paretrail.storage.formats.common.draft import ModelDraft
 
 INFINITE = 1e20
 _INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
+_FRACTION = re.compile(r"(-?[0-9]{1,3000})/([1-9][0-9]{0,2999})")
 _LARGE = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 
 
@@ -26,13 +28,21 @@ def decimal(text: str) -> Number:
     return Fraction(top, bottom) if top % bottom else int(top // bottom)
 
 
+def fraction(text: str) -> Number | None:
+    """Read a fraction such as 100/3, as `spell` writes it. Give None for any other text."""
+    found = _FRACTION.fullmatch(text) if "/" in text else None
+    return ratio(int(found[1]), int(found[2])) if found else None
+
+
 class Numerals(dict[str, Number]):
     """Reads each spelling once: `numerals["9.1"]`. Raises ValueError with the cause.
 
     In an exact draft, every digit counts and no number stands for infinity.
     """
 
-    def __init__(self, draft: ModelDraft) -> None:
+    def __init__(self, draft: ModelDraft, known: Mapping[str, Number] | None = None) -> None:
+        """`known` gives the spellings that stand for something other than their decimal."""
+        super().__init__(known or {})
         self._draft, self._literal, self._shortened = draft, draft.exact, False
 
     def __missing__(self, text: str) -> Number:

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
@@ -21,6 +21,10 @@ class ReadOptions:
     """A table's column and what its cell in the goal row would say."""
     decimal: str = ""
     """The decimal mark of a table's numbers, where the table itself leaves it open."""
+    resolutions: tuple[tuple[str, str], ...] = ()
+    """Each entry is an objective's name and the step to measure it to, as typed."""
+    recalled: bool = field(default=False, eq=False)
+    """They come from a session, and the file may since have lost an objective that has a resolution."""
     keep_noise: bool = False
     """Take computed numbers as they are printed. Sessions of the first release hold them so. It is never recorded."""
 
@@ -31,8 +35,17 @@ class ReadOptions:
             *(("subject-to", text) for text in self.subject_to),
             *(("integer", pattern) for pattern in self.integer),
             *((f"column {goal}", name) for name, goal in self.columns),
+            *(("resolution", f"{name}={step}") for name, step in self.resolutions),
             *((key, value) for key, value in (("sheet", self.sheet), ("decimal", self.decimal)) if value),
         )
+
+    def or_as(self, origin: Origin) -> Self:
+        """Give these options, or those of an earlier model if these say nothing but resolutions."""
+        if evolve(self, resolutions=()) != type(self)():
+            return self
+        earlier, named = self.of(origin), {name.strip().casefold() for name, _ in self.resolutions}
+        others = tuple(pair for pair in earlier.resolutions if pair[0].casefold() not in named)
+        return evolve(earlier, resolutions=(*others, *self.resolutions), recalled=not named)
 
     @classmethod
     def of(cls, origin: Origin) -> Self:
@@ -45,6 +58,8 @@ class ReadOptions:
             sheet=dict(pairs).get("sheet", ""),
             columns=tuple((name, key.removeprefix("column ")) for key, name in pairs if key.startswith("column ")),
             decimal=dict(pairs).get("decimal", ""),
+            resolutions=tuple(text.rpartition("=")[::2] for key, text in pairs if key == "resolution"),
+            recalled=True,
         )
 
 

@@ -104,7 +104,7 @@ def _set_limits(targets: Sequence[DraftColumn | DraftRow], lows: Placed, highs: 
     for target, (low, low_place), (high, high_place) in zip(targets, lows, highs, strict=True):
         target.lower = exact_limit(low, -1, low_place, infinite)
         target.upper = exact_limit(high, 1, high_place, infinite)
-        if isinstance(target, DraftRow) and any(_is_float(end) and abs(end) != inf for end in (low, high)):
+        if any(_is_float(end) and abs(end) != inf for end in (low, high)):
             target.exact = False
 
 
@@ -125,8 +125,10 @@ def read_arrays(given: Mapping[str, Any]) -> ModelDraft:
     def each(key: str, count: int) -> Placed:
         return ((value, f"{key}[{k}]") for k, value in enumerate(_each(given[key], count, key)))
 
+    names = _names(given["variable_names"], max(widths), "x", "variable_names")
     columns = [
-        DraftColumn(name, integer=True) for name in _names(given["variable_names"], max(widths), "x", "variable_names")
+        DraftColumn(name, integer=_truth(*whole), exact=True)
+        for name, whole in zip(names, each("whole", len(names)), strict=True)
     ]
     _set_limits(columns, each("lower", len(columns)), each("upper", len(columns)), INFINITE)
     _set_limits(rows, each("at_least", len(rows)), each("at_most", len(rows)), inf)
@@ -138,7 +140,14 @@ def read_arrays(given: Mapping[str, Any]) -> ModelDraft:
     for group, key, prefix in ((objectives, "objective_names", "z"), (rows, "constraint_names", "c")):
         for row, name in zip(group, _names(given[key], len(group), prefix, key), strict=True):
             row.name = name
-    return ModelDraft("", columns, objectives, rows)
+    return ModelDraft("", columns, objectives, rows, keeps_continuous=True)
+
+
+def _truth(value: Any, place: str) -> bool:
+    if str(value) not in ("True", "False", "1", "0", "1.0", "0.0"):
+        hint = "Give True for a whole-number variable and False for a continuous one: for all, or for each in turn."
+        raise ModelError(f"{str(value)[:40]!r} is neither True nor False", place, hint)
+    return str(value) in ("True", "1", "1.0")
 
 
 def frame_grid(frame: Any) -> CellGrid:

@@ -25,6 +25,8 @@ def read_pyomo(model: Any) -> ModelDraft:
         for variable in block.component_data_objects(Var, descend_into=False):
             if not variable.fixed:
                 reader.column(variable)
+            elif variable.value is not None:
+                reader.draft.derived.append(DraftRow(variable.name, constant=exact(variable.value, variable.name)))
     for block in blocks:
         # Deactivated objectives count: that is how Pyomo's users keep more than one.
         for objective in block.component_data_objects(Objective, descend_into=False):
@@ -66,7 +68,7 @@ class _Reader:
         if id(variable) not in self.positions:
             name = variable.name
             if not (variable.is_integer() or variable.is_continuous()):
-                raise ModelError("its domain is not a range of whole numbers", name, "Use Integers, with bounds.")
+                raise ModelError("its domain is not one range of numbers", name, "Use Integers or Reals, with bounds.")
             lower, upper = _evaluated(name, lambda: variable.bounds)
             bounds = exact_limit(lower, -1, name, INFINITE), exact_limit(upper, 1, name, INFINITE)
             self.positions[id(variable)] = len(self.positions)

@@ -6,12 +6,13 @@ What the formats cannot say goes into comments, from which `remarks` gives the m
 import re
 import unicodedata
 from collections.abc import Iterable
+from decimal import Context
 
-from paretrail.engine.exact import Number
+from paretrail.engine.exact import Number, magnitude, places, spell
 from paretrail.engine.problem.model import Linear, Model
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, unused_name
 from paretrail.storage.formats.solvers.lp_tokens import KEYWORDS
-from paretrail.storage.formats.solvers.remarks import BANNER, NO_LOWER_LIMIT, RemarkKind, remarks_for
+from paretrail.storage.formats.solvers.remarks import ADDED_COLUMN, BANNER, NO_LOWER_LIMIT, RemarkKind, remarks_for
 
 _RESERVED = {
     *KEYWORDS,
@@ -21,6 +22,7 @@ _RESERVED = {
 }
 # CPLEX takes the start of e1 or eel for an exponent, and C's strtod takes that of inflow or nanny for a number.
 _PLAIN = re.compile(r"(?!(?i:e(?![a-df-z_])|inf|nan))[A-Za-z_][\w.#(),]{0,199}", re.ASCII)
+_ROUNDING = Context(prec=20)  # A double needs only 17 digits.
 
 
 class FileLayout:
@@ -35,9 +37,12 @@ class FileLayout:
         self._column_names: set[str] = set()
         self._row_names: set[str] = set()
         self._one: int | None = None
+        self._rounded: dict[Number, str] = {}
+        if model.continuous:
+            self.remarks += remarks_for("continuous", "*", "each is a decision, and is not substituted out")
         names = self._choose("variable", model.variable_at, self._column_names)
         for name, variable in zip(names, model.variables, strict=True):
-            self.draft.columns.append(DraftColumn(name, variable.lower, variable.upper, integer=True))
+            self.draft.columns.append(DraftColumn(name, variable.lower, variable.upper, variable.kind == "integer"))
             if variable.description:
                 self.remarks += remarks_for("description", name, variable.description)
         taken = self._column_names if single_objective else self._row_names
@@ -51,11 +56,23 @@ class FileLayout:
                 self.remarks += remarks_for("total", name, "")
         for name, objective in zip(objectives, model.objectives, strict=True):
             self.draft.objectives.append(DraftRow(name, self._terms(objective.expression), sense=objective.sense))
+            if objective.resolution is not None:
+                self.remarks += remarks_for("resolution", name, spell(objective.resolution))
         if single_objective:
             self._define_objectives()
         # A column exists only through its entries: MPS has no other way to list it, and CPLEX drops it from LP.
         used = {j for row in (*self.draft.objectives, *self.draft.rows) for j in row.terms}
         self.draft.objectives[0].terms |= {j: 0 for j in range(len(self.draft.columns)) if j not in used}
+
+    def spell(self, value: Number) -> str:
+        """Spell a number as a decimal. One that never ends is rounded, and a new remark keeps its fraction."""
+        if type(value) is int or places(value) is not None:
+            return spell(value)
+        size = magnitude(value)
+        if size not in self._rounded:
+            self._rounded[size] = str(_ROUNDING.divide(size.numerator, size.denominator))
+            self.remarks += remarks_for("fraction", self._rounded[size], spell(size))
+        return f"-{self._rounded[size]}" if value < 0 else self._rounded[size]
 
     def add_slack(self, row: DraftRow) -> None:
         """Turn a range into an equation with a bounded slack, as Gurobi and CPLEX do."""
@@ -99,7 +116,7 @@ class FileLayout:
 
 
 def _is_plain(name: str) -> bool:
-    return _PLAIN.fullmatch(name) is not None and name.lower() not in _RESERVED
+    return bool(_PLAIN.fullmatch(name)) and name.lower() not in _RESERVED and not re.fullmatch(ADDED_COLUMN, name)
 
 
 def _plainer(name: str) -> str:

@@ -23,7 +23,7 @@ _HAS_ROWS_HEADING = re.compile(r"^[ \t]*+(?:subject to|such that|s\.?t\.?)[ \t]*
 
 def read_lp(text: str, draft: ModelDraft, objectives_named: bool = False) -> None:
     remarks = Remarks(text, "\\", draft)
-    reader = _Reader(text, draft, Numerals(draft))
+    reader = _Reader(text, draft, Numerals(draft, remarks.fractions()))
     try:
         reader.read(objectives_named)
     except ValueError as error:

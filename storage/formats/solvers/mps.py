@@ -65,7 +65,7 @@ def read_mps(text: str, draft: ModelDraft, bare_objectives: bool = False) -> Non
         cause = "the file stops without ENDATA, so it is cut short"
         raise ModelError(cause, draft.place(text.rstrip().count("\n") + 1), "Save the model again.")
     remarks = Remarks(text, "*", draft)
-    reader = _Reader(draft, _MpsNumerals(draft), dialect_of(text))
+    reader = _Reader(draft, _MpsNumerals(draft, remarks.fractions()), dialect_of(text))
     reader.read(text)
     reader.finish(bare_objectives or draft.exact)
     remarks.restore()

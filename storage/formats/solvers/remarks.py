@@ -9,15 +9,20 @@ from collections.abc import Sequence
 from typing import Literal, get_args
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.exact import Number
+from paretrail.engine.exact import Number, parse
 from paretrail.engine.problem.model import Sense
 from paretrail.storage.formats.common.draft import DraftRow, ModelDraft
+from paretrail.storage.formats.common.numerals import fraction
 
 BANNER = "Written by paretrail: every number is exact."
 NO_LOWER_LIMIT = -(10**30)
 """Solvers take this for minus infinity. Some refuse a row whose limit is spelled so, or that has none."""
 
-RemarkKind = Literal["variable", "objective", "constraint", "description", "total", "sense"]
+RemarkKind = Literal[
+    "variable", "objective", "constraint", "description", "total", "sense", "resolution", "fraction", "continuous"
+]
+ADDED_COLUMN = r"Rg.*|Constant(?:_\d+)?"
+"""The slacks and the constant that our writer adds have such names, and no other column does."""
 
 _PIECE = 60
 
@@ -53,13 +58,31 @@ class Remarks:
                 raise ModelError("the comment that holds a name is damaged", place, "Delete the line.") from None
         self._said = {key: "".join(parts) for key, parts in pieces.items()}
 
+    def fractions(self) -> dict[str, Number]:
+        """Give the fraction that each rounded decimal of the file stands for."""
+        sizes = {written: self._number(kind, written) for kind, written in self._said if kind == "fraction"}
+        return sizes | {f"-{written}": -size for written, size in sizes.items()}
+
+    def _number(self, kind: str, written: str) -> Number:
+        text = self._said[kind, written]
+        try:
+            return fraction(text) or parse(text)
+        except ValueError as error:
+            cause = f"the comment 'paretrail {kind} {written[:40]}' is damaged: {error}"
+            raise ModelError(cause, self._draft.file, "Correct the line, or delete it.") from None
+
     def restore(self, order: Sequence[int] = ()) -> None:
-        """Give back the objectives, totals, names and descriptions, and put the columns of `order` first."""
+        """Give back all that the comments keep of the model, and put the columns of `order` first."""
         draft, said = self._draft, self._said
         if not draft.exact:
             return
         self._restore_objectives()
+        draft.keeps_continuous = ("continuous", "*") in said
+        for row in draft.objectives:
+            if ("resolution", row.name) in said:
+                row.resolution = self._number("resolution", row.name)
         for column in draft.columns:
+            column.auxiliary |= not column.integer and re.fullmatch(ADDED_COLUMN, column.name) is not None
             column.description = said.get(("description", column.name), "")
             column.name = said.get(("variable", column.name), column.name)
         for row in draft.rows:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from paretrail.engine.exact import Number, spell
+from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Model
 from paretrail.storage.formats.common.draft import DraftRow, ModelDraft
 from paretrail.storage.formats.solvers.layout import FileLayout
@@ -12,44 +12,52 @@ from paretrail.storage.formats.solvers.remarks import NO_LOWER_LIMIT
 _LINE_WIDTH = 100
 
 
-def lp_lines(model: Model, single_objective: bool = False) -> Iterator[str]:
+def lp_lines(model: Model, single_objective: bool = False) -> list[str]:
     """Spell a model as LP. See `FileLayout` for `single_objective`."""
     layout = FileLayout(model, single_objective)
+    body = list(_lp_body(layout, single_objective))
+    return [*(f"\\ {text}" for text in layout.remarks), *body]
+
+
+def mps_lines(model: Model, single_objective: bool = False) -> list[str]:
+    """Spell a model as free MPS. See `FileLayout` for `single_objective`."""
+    layout = FileLayout(model, single_objective)
+    body = list(_mps_body(layout, single_objective))
+    return [*(f"* {text}" for text in layout.remarks), *body]
+
+
+def _lp_body(layout: FileLayout, single_objective: bool) -> Iterator[str]:
     draft = layout.draft
     for row in draft.rows:
         layout.add_slack(row)
-    yield from (f"\\ {text}" for text in layout.remarks)
     if single_objective:
         (row,) = draft.objectives
         yield "Maximize" if row.sense == "max" else "Minimize"
-        yield from _wrapped(f" {row.name}:", _lp_terms(draft, row))
+        yield from _wrapped(f" {row.name}:", _lp_terms(layout, row))
     else:
         yield "Maximize multi-objectives"
         for row, priority, weight in _ranked(draft):
             yield f" {row.name}: Priority={priority} Weight={weight} AbsTol=0 RelTol=0"
-            yield from _wrapped("  ", _lp_terms(draft, row))
+            yield from _wrapped("  ", _lp_terms(layout, row))
     yield "Subject To"
     for row in draft.rows:
         relation = {"E": "=", "L": "<=", "G": ">="}[_kind(row)]
-        yield from _wrapped(f" {row.name}:", (*_lp_terms(draft, row), f"{relation} {_right_side(row)}"))
+        yield from _wrapped(f" {row.name}:", (*_lp_terms(layout, row), f"{relation} {_right_side(layout, row)}"))
     yield "Bounds"
     for column in draft.columns:
-        lower = "-inf" if column.lower is None else spell(column.lower)
-        yield f" {lower} <= {column.name} <= {'+inf' if column.upper is None else spell(column.upper)}"
-    yield "Generals"
-    yield from _wrapped("", (column.name for column in draft.columns if column.integer))
+        lower = "-inf" if column.lower is None else layout.spell(column.lower)
+        yield f" {lower} <= {column.name} <= {'+inf' if column.upper is None else layout.spell(column.upper)}"
+    if whole := [column.name for column in draft.columns if column.integer]:
+        yield from ("Generals", *_wrapped("", whole))
     yield "End"
 
 
-def mps_lines(model: Model, single_objective: bool = False) -> Iterator[str]:
-    """Spell a model as free MPS. See `FileLayout` for `single_objective`."""
-    layout = FileLayout(model, single_objective)
+def _mps_body(layout: FileLayout, single_objective: bool) -> Iterator[str]:
     draft = layout.draft
     for row in draft.rows:
         # MPS cannot state a range that is the wrong way round, but a slack with no room can.
         if _span(row) < 0:
             layout.add_slack(row)
-    yield from (f"* {text}" for text in layout.remarks)
     if single_objective:
         (row,) = draft.objectives
         if row.sense == "max":
@@ -61,16 +69,16 @@ def mps_lines(model: Model, single_objective: bool = False) -> Iterator[str]:
         yield from (f" N  {row.name}  {priority} {weight} 0 0" for row, priority, weight in _ranked(draft))
     yield from (f" {_kind(row)}  {row.name}" for row in draft.rows)
     yield "COLUMNS"
-    yield from _mps_columns(draft)
+    yield from _mps_columns(layout)
     yield "RHS"
-    yield from (f"    RHS  {row.name}  {side}" for row in draft.rows if (side := _right_side(row)) != "0")
-    if ranges := [f"    RNG  {row.name}  {spell(_span(row))}" for row in draft.rows if _span(row)]:
+    yield from (f"    RHS  {row.name}  {side}" for row in draft.rows if (side := _right_side(layout, row)) != "0")
+    if ranges := [f"    RNG  {row.name}  {layout.spell(_span(row))}" for row in draft.rows if _span(row)]:
         yield from ("RANGES", *ranges)
     yield "BOUNDS"
     for column in draft.columns:
         name, lower, upper = column.name, column.lower, column.upper
-        yield f" MI BND  {name}" if lower is None else f" LO BND  {name}  {spell(lower)}"
-        yield f" PL BND  {name}" if upper is None else f" UP BND  {name}  {spell(upper)}"
+        yield f" MI BND  {name}" if lower is None else f" LO BND  {name}  {layout.spell(lower)}"
+        yield f" PL BND  {name}" if upper is None else f" UP BND  {name}  {layout.spell(upper)}"
     yield "ENDATA"
 
 
@@ -84,9 +92,9 @@ def _kind(row: DraftRow) -> str:
     return "E" if row.is_equation else "G" if row.upper is None else "L"
 
 
-def _right_side(row: DraftRow) -> str:
+def _right_side(layout: FileLayout, row: DraftRow) -> str:
     side = (row.lower if row.upper is None else row.upper) or 0
-    return "-1e30" if side == NO_LOWER_LIMIT else spell(side)
+    return "-1e30" if side == NO_LOWER_LIMIT else layout.spell(side)
 
 
 def _span(row: DraftRow) -> Number:
@@ -94,9 +102,9 @@ def _span(row: DraftRow) -> Number:
     return 0 if row.lower is None or row.upper is None else row.upper - row.lower
 
 
-def _lp_terms(draft: ModelDraft, row: DraftRow) -> Iterator[str]:
+def _lp_terms(layout: FileLayout, row: DraftRow) -> Iterator[str]:
     for j, value in (row.terms or {0: 0}).items():
-        yield f"{'-' if value < 0 else '+'} {spell(value).lstrip('-')} {draft.columns[j].name}"
+        yield f"{'-' if value < 0 else '+'} {layout.spell(value).lstrip('-')} {layout.draft.columns[j].name}"
 
 
 def _wrapped(start: str, parts: Iterable[str]) -> Iterator[str]:
@@ -109,7 +117,8 @@ def _wrapped(start: str, parts: Iterable[str]) -> Iterator[str]:
     yield line
 
 
-def _mps_columns(draft: ModelDraft) -> Iterator[str]:
+def _mps_columns(layout: FileLayout) -> Iterator[str]:
+    draft = layout.draft
     entries: list[list[tuple[str, Number]]] = [[] for _ in draft.columns]
     for row in (*draft.objectives, *draft.rows):
         for j, value in row.terms.items():
@@ -118,6 +127,6 @@ def _mps_columns(draft: ModelDraft) -> Iterator[str]:
         if integer:
             yield "    MARKER  'MARKER'  'INTORG'"
         for column, pairs in run:
-            yield from (f"    {column.name}  {name}  {spell(value)}" for name, value in pairs)
+            yield from (f"    {column.name}  {name}  {layout.spell(value)}" for name, value in pairs)
         if integer:
             yield "    MARKER  'MARKER'  'INTEND'"

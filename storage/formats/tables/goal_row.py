@@ -9,15 +9,15 @@ from paretrail.engine.problem.model import Relation, Sense
 from paretrail.storage.formats.common.relations import RELATIONS
 from paretrail.storage.formats.tables.cells import Cell, fold, text_of
 
-Role = Literal["number", "lower", "upper", "needs", "each", "text", "ignore", ""]
-HINT = "Write max, min, a limit such as <= 56, lower, upper, needs or each <= 1, or leave it empty."
+Role = Literal["number", "lower", "upper", "amount", "needs", "each", "text", "ignore", ""]
+HINT = "Write max, min, a limit such as <= 56, lower, upper, amount, needs or each <= 1, or leave it empty."
 NO_BOUND = ("inf", "infinity", "∞", "none", "unlimited", "no limit", "free")
 
 _SENSES: dict[str, Sense] = {
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),
 }
-_ROLES: dict[str, Role] = {role: role for role in ("lower", "upper", "needs", "text", "ignore")}
+_ROLES: dict[str, Role] = {role: role for role in ("lower", "upper", "amount", "needs", "text", "ignore")}
 _ROLES["total"] = "number"
 _LIMIT = re.compile(r"(each)? ?(<=|>=|=<|=>|==|[≤≥=<>]) ?(.+)")
 
@@ -30,8 +30,9 @@ class ColumnGoal:
     sense: Sense | None = None
     limits: tuple[tuple[Relation, str], ...] = ()
     constant: str = ""
+    resolution: str = ""
     exact: bool = False
-    """Every digit in the column is meant, so none is taken for floating-point noise."""
+    """Every digit in the column is meant, so none is taken for floating-point noise, and 1/3 is a fraction."""
 
 
 def parse_goal(cell: Cell) -> ColumnGoal:
@@ -40,14 +41,15 @@ def parse_goal(cell: Cell) -> ColumnGoal:
     for clause in filter(None, map(str.strip, re.split(r";| and ", text, flags=re.IGNORECASE))):
         word = fold(clause).replace("⩽", "≤").replace("⩾", "≥").replace("≦", "≤").replace("≧", "≥")
         role: Role = "number"
-        if word in ("-", "–", "—"):
+        if word in ("-", "–", "—", "exact"):
+            goal.exact |= word == "exact"
             continue
         if word in _SENSES and not goal.sense:
             goal.sense = _SENSES[word]
         elif word in _ROLES:
             role = _ROLES[word]
-        elif word == "exact":
-            goal.exact = True
+        elif word.startswith("resolution ") and not goal.resolution:
+            goal.resolution = clause[len("resolution ") :]
         elif word.startswith("constant ") and not goal.constant:
             goal.constant = clause[len("constant ") :]
         elif limit := _LIMIT.fullmatch(word):
@@ -60,6 +62,8 @@ def parse_goal(cell: Cell) -> ColumnGoal:
         if goal.role not in ("", role):
             raise ValueError(f"{text[:60]!r} makes the column two things at once")
         goal.role = role
+    if goal.resolution and not goal.sense:
+        raise ValueError(f"{text[:60]!r} gives a resolution to a column that is no objective")
     if len(goal.limits) > 1 and sorted(relation for relation, _ in goal.limits) != ["<=", ">="]:
         raise ValueError(f"{text[:60]!r} has two limits on the same side")
     return goal

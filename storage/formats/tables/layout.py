@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from itertools import product
 
 from attrs import define
 
 from paretrail.engine.errors import ModelError
+from paretrail.storage.formats.common.numerals import fraction
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts
 from paretrail.storage.formats.tables.cells import (
     GOAL,
@@ -47,7 +49,8 @@ def goal_cells(grid: CellGrid) -> list[tuple[int, int]]:
     for row, cells in enumerate(grid.rows):
         likely = [i for i, cell in enumerate(cells) if type(cell) is str and cell[:1] in ("g", "G", "ｇ", "Ｇ")]
         for column in [i for i in likely if fold(cells[i]) in GOAL][:1]:
-            others = [cell for i, cell in enumerate(cells) if cell != "" and i != column]
+            # A header may well have columns called Goal and Amount.
+            others = [cell for i, cell in enumerate(cells) if cell != "" and i != column and fold(cell) != "amount"]
             if others and 2 * sum(map(is_goal, others)) >= len(others):
                 found.append((row, column))
     return found
@@ -68,7 +71,9 @@ def find_layout(grid: CellGrid, amounts: Amounts) -> Layout:
         raise ModelError("the table is empty", grid.whole, _EXAMPLE)
     grid.used_columns(filled)
     said = [i for i, cell in enumerate(grid.rows[goal_row]) if is_goal(cell)] if goal_row is not None else []
-    numeric = [i for i in said if parse_goal(grid.at(goal_row or 0, i)).role == "number"]
+    meanings = {i: parse_goal(grid.at(goal_row or 0, i)) for i in said}
+    read_fractions(grid, filled, [i for i, goal in meanings.items() if goal.exact])
+    numeric = [i for i, goal in meanings.items() if goal.role == "number"]
     numeric = numeric or _numeric_columns(grid, amounts, filled[:_SAMPLE])
     wanted = {*said, *numeric, *(column for _, column in goals)}
     header = 0 if grid.framed else _header(grid, amounts, filled[:_SAMPLE], numeric, wanted)
@@ -94,6 +99,13 @@ def find_layout(grid: CellGrid, amounts: Amounts) -> Layout:
     layout = Layout(header, names, goal_row, body)
     _check_widths(grid, layout, numeric)
     return layout
+
+
+def read_fractions(grid: CellGrid, rows: list[int], columns: list[int]) -> None:
+    """Turn cells such as 1/3 into numbers, in columns that are marked exact. Elsewhere they may be dates."""
+    for row, column in product(rows, columns):
+        if isinstance(cell := grid.at(row, column), str) and (value := fraction(cell)) is not None:
+            grid.rows[row][column] = value
 
 
 def _is_keyword(cell: Cell, words: tuple[str, ...] | frozenset[str]) -> bool:

@@ -51,10 +51,18 @@ class Links:
                         f"{decision.name!r} needs {other.name!r}, which takes an upper bound and no negative amounts"
                     )
                     raise self._grid.error(row, column, cause, "Give both rows bounds of 0 or more.")
+                if not other.integer:
+                    self._check_share(row, column, decision, other)
                 self._repeated.add(decision.name)
-                yield DraftRow(
-                    f"{decision.name} needs {other.name}", {j: 1, k: -max(floor(decision.upper), 1)}, upper=0
-                )
+                most = max(floor(decision.upper), 1) if decision.integer else decision.upper
+                yield DraftRow(f"{decision.name} needs {other.name}", {j: 1, k: -most}, upper=0)
+
+    def _check_share(self, row: int, column: int, decision: DraftColumn, other: DraftColumn) -> None:
+        """An amount can be as small as one likes, so needing it means something only if it is a share."""
+        if other.upper != 1:
+            cause = f"{decision.name!r} needs {other.name!r}, which is an amount, and does not say how much of it"
+            raise self._grid.error(row, column, cause, "Have both rows need a yes/no row, or link them with a limit.")
+        self._grid.guess(f"What needs the share {other.name!r} is done to at most the same share.")
 
     def groups(self, column: int, title: str, lower: Number | None, upper: Number | None) -> list[DraftRow]:
         groups: dict[str, DraftRow] = {}
@@ -74,7 +82,7 @@ class Links:
                 self._grid.guess(f"In {heading!r}, {name!r} is read as the group {spellings[key]!r}.")
             if ";" in name:
                 self._grid.guess(f"In {heading!r}, {name!r} is read as the name of one group.")
-            if decision.upper is None or decision.upper > 1:
+            if decision.upper is None or decision.upper > 1 or not decision.integer:
                 self._grid.guess(f"The limit on each {heading!r} counts units, where a decision is more than yes/no.")
             if key not in groups:
                 self._repeated.add(title)

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from fractions import Fraction
-from math import inf
 
 from paretrail.engine.errors import ModelError, suggestion
-from paretrail.engine.exact import Number, spell
+from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Relation, limits
-from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, Terms, listed
+from paretrail.storage.formats.common.draft import DraftRow, ModelDraft, Terms, listed
+from paretrail.storage.formats.common.numerals import fraction
 from paretrail.storage.formats.common.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
+from paretrail.storage.formats.common.resolutions import STEP_HINT
 from paretrail.storage.formats.tables.amounts import Amounts
 from paretrail.storage.formats.tables.cells import GOAL, CellGrid, fold, text_of
-from paretrail.storage.formats.tables.goal_row import HINT, NO_BOUND, ColumnGoal, parse_goal
-from paretrail.storage.formats.tables.layout import find_layout, goal_cells
+from paretrail.storage.formats.tables.decisions import Decisions
+from paretrail.storage.formats.tables.goal_row import HINT, ColumnGoal, parse_goal
+from paretrail.storage.formats.tables.layout import find_layout, goal_cells, read_fractions
 from paretrail.storage.formats.tables.links import Links
 from paretrail.storage.formats.tables.orientation import has_goal_column, upright
 from paretrail.storage.formats.tables.summaries import question_rows, without_summaries
@@ -64,6 +65,7 @@ class _Table:
         self.told = {self._column_named(name): goal for name, goal in options.columns}
         self.said |= self.told
         self.goals = {i: self._goal(i) for i in self.titles}
+        read_fractions(grid, layout.body, [i for i in self.told if self.goals[i].exact])
         self._settle_roles()
 
     def _column_named(self, name: str) -> int:
@@ -125,7 +127,10 @@ class _Table:
         named = {fold(name) for _, name in self.options.objectives}
         if len(named) + sum(bool(g.sense) and fold(self.titles[i]) not in named for i, g in self.goals.items()) < 2:
             raise self._goals_missing()
-        draft = ModelDraft(grid.file, self._decisions(), sheet=grid.sheet, guesses=grid.guesses)
+        decisions = Decisions(grid, self.amounts, layout, self.goals, self.titles)
+        draft = ModelDraft(
+            grid.file, decisions.columns(), sheet=grid.sheet, guesses=grid.guesses, keeps_continuous=True
+        )
         links = Links(grid, layout.body, draft.columns)
         seen: set[tuple[bool, str]] = set()
         for i, goal in self.goals.items():
@@ -134,9 +139,10 @@ class _Table:
             elif goal.role == "needs":
                 draft.rows += links.prerequisites(i)
             elif goal.role == "each":
-                draft.rows += links.groups(i, self.titles[i], *self._group_limits(i))
+                whole = all(column.integer for column in draft.columns)
+                draft.rows += links.groups(i, self.titles[i], *self._group_limits(i, whole))
         # Whoever gives a row an upper bound means it as a decision.
-        if doubtful := [row for row in layout.body if not self._states_upper(row)]:
+        if doubtful := [row for row in layout.body if not decisions.states_upper(row)]:
             question_rows(grid, self.amounts, layout, self._having("number"), set(doubtful))
             question_tallies(grid, self.amounts, layout, self._having("number"), list(self.titles), set(doubtful))
         if layout.goals is not None and layout.body[0] < layout.goals < layout.body[-1]:
@@ -147,7 +153,7 @@ class _Table:
     def _leave_out_notes(self) -> None:
         """A row with nothing but words is a heading or a footnote, unless another row needs it."""
         grid, layout = self.grid, self.layout
-        telling = self._having("number", "lower", "upper", "needs", "each")
+        telling = self._having("number", "lower", "upper", "amount", "needs", "each")
         needs = (text_of(grid.at(row, i)) for i in self._having("needs") for row in layout.body)
         needed = {fold(part) for text in needs for piece in text.split(";") for part in (piece, *piece.split(","))}
         notes = {
@@ -184,69 +190,27 @@ class _Table:
         )
         return error
 
-    def _decisions(self) -> list[DraftColumn]:
-        grid, layout = self.grid, self.layout
-        columns, first, texts = [], dict[str, int](), self._having("text")
-        alike, twins = dict[str, str](), []
-        for row in layout.body:
-            name = text_of(grid.at(row, layout.names))
-            if not name:
-                raise grid.error(row, layout.names, "the row has no name", "Name the decision, or delete the row.")
-            if first.setdefault(name, row) != row:
-                cause = f"{name!r} is already the name of {grid.row_name(first[name])}"
-                raise grid.error(row, layout.names, cause, "Give each decision its own name.")
-            description = "; ".join(filter(None, (text_of(grid.at(row, i)) for i in texts)))
-            if (other := alike.setdefault(name.casefold(), name)) != name:
-                twins.append(f"{other} / {name}")
-            columns.append(DraftColumn(name, 0, 1, True, description))
-        if twins:
-            grid.guess(f"Names that differ only in case are read as different decisions: {listed(twins)}.")
-        for role in ("upper", "lower"):
-            if others := self._having(role)[1:]:
-                raise grid.error(self.goal_row, others[0], f"a second column is marked {role}", "Keep one of them.")
-            for i in self._having(role):
-                self._set_bounds(columns, i, role == "upper")
-        return columns
+    def _stated(self, text: str, column: int) -> Number:
+        """Read a number in a column's goal."""
+        exact = fraction(text) if self.goals[column].exact else None
+        return self.amounts.of(text, self.goal_row, column) if exact is None else exact
 
-    def _set_bounds(self, columns: list[DraftColumn], i: int, upper: bool) -> None:
-        grid, body = self.grid, self.layout.body
-        values = {row: self._bound(row, i, upper) for row in self._filled(i)}
-        # Beside a few ticks, an empty cell says no. Beside other numbers it leaves the decision yes/no.
-        empty = 0 if not upper or set(values.values()) == {1} else 1
-        if upper and 0 < len(values) < len(body):
-            grid.guess(f"An empty cell in {self.titles[i]!r} is read as at most {empty}.")
-        if upper and any(grid.at(row, i) in ("-", "–", "—") for row in values):
-            grid.guess(f"A dash in {self.titles[i]!r} is read as at most 0. For no limit, write inf.")
-        if broken := [text_of(grid.at(row, i)) for row, value in values.items() if isinstance(value, Fraction)]:
-            grid.guess(f"Decisions are whole numbers, so bounds in {self.titles[i]!r} are rounded: {listed(broken)}.")
-        for row, column in zip(body, columns, strict=True):
-            value = values.get(row, empty)
-            bound = None if isinstance(value, float) else value
-            if upper:
-                column.upper = bound
-            else:
-                column.lower = bound
-            if not upper and (bound is None or bound > 1) and column.upper == 1 and not self._states_upper(row):
-                least = "has no lower bound" if bound is None else f"must be at least {spell(bound)}"
-                cause = f"{column.name!r} {least}, but without an upper bound it is yes/no"
-                raise grid.error(row, i, cause, "Give it one, or inf, in a column marked upper.")
-
-    def _states_upper(self, row: int) -> bool:
-        return any(self.grid.at(row, i) != "" for i in self._having("upper"))
-
-    def _bound(self, row: int, column: int, upper: bool) -> Number | float:
-        word = fold(self.grid.at(row, column))
-        return inf if word.removeprefix("+" if upper else "-") in NO_BOUND else self.amounts.at(row, column)
+    def _resolution(self, column: int) -> Number | None:
+        if not (text := self.goals[column].resolution):
+            return None
+        if (step := self.amounts.of(text, self.goal_row, column)) <= 0:
+            raise ModelError(f"a resolution must be positive, not {text}", self._goal_place(column), STEP_HINT)
+        return step
 
     def _limits(self, column: int) -> tuple[Number | None, Number | None]:
         sides: dict[Relation, Number] = {
-            relation: self.amounts.of(text, self.goal_row, column) for relation, text in self.goals[column].limits
+            relation: self._stated(text, column) for relation, text in self.goals[column].limits
         }
         return limits("=", sides["="]) if "=" in sides else (sides.get(">="), sides.get("<="))
 
-    def _group_limits(self, column: int) -> tuple[Number | None, Number | None]:
+    def _group_limits(self, column: int, whole: bool) -> tuple[Number | None, Number | None]:
         for _, text in self.goals[column].limits:
-            if self.amounts.unit(text) or 0 < self.amounts.of(text, self.goal_row, column) < 1:
+            if self.amounts.unit(text) or (whole and 0 < self._stated(text, column) < 1):
                 cause = f"a limit on each group counts the decisions chosen in it, so it cannot be {text}"
                 hint = "Write a count, as in each >= 1. For a share or an amount, give each group a column and a limit."
                 raise ModelError(cause, self._goal_place(column), hint)
@@ -258,8 +222,10 @@ class _Table:
         terms: Terms = {j: read(cell, row, i) for j, (row, cell) in enumerate(cells) if cell}
         check_ticks(self.grid, title, i, cells, terms)
         check_units(self.grid, self.amounts, title, i, [*cells, *((self.goal_row, text) for _, text in goal.limits)])
-        constant = read(goal.constant, self.goal_row, i)
-        rows = [DraftRow(title, terms, constant, sense=goal.sense)] if goal.sense else []
+        constant = self._stated(goal.constant, i)
+        rows = (
+            [DraftRow(title, terms, constant, sense=goal.sense, resolution=self._resolution(i))] if goal.sense else []
+        )
         rows += [DraftRow(title, terms, constant, *self._limits(i))] if goal.limits or not goal.sense else []
         for row in rows:
             row.exact = goal.exact

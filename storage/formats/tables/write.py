@@ -9,10 +9,10 @@ from os import PathLike
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.exact import Number, spell
+from paretrail.engine.exact import Number, places, spell
 from paretrail.engine.problem.model import Constraint, Model, Objective
 from paretrail.storage import files
-from paretrail.storage.formats.common.denoise import looks_noisy
+from paretrail.storage.formats.common.noise import is_long
 from paretrail.storage.formats.tables.cells import is_formula, needs_apostrophe
 
 Value = str | Number | Decimal | None
@@ -118,21 +118,36 @@ def _stored(value: Value) -> str | float | None:
 
 def table_rows(model: Model) -> Iterator[list[Value]]:
     """Lay a model out as a table that reads back as the same model."""
-    described = any(variable.description for variable in model.variables)
-    expressions = [*(o.expression for o in model.objectives), *(row.expression for row in model.constraints)]
-    titles = [_text(name) for name in (*model.objective_at, *model.constraint_at)]
-    yield ["decision", *titles, "lower", "upper", *(["description"] if described else [])]
-    for j, variable in enumerate(model.variables):
-        bounds = ("none" if end is None else end for end in (variable.lower, variable.upper))
-        numbers = (
-            expression.terms.get(j, 0 if i < len(model.objectives) else None)
-            for i, expression in enumerate(expressions)
-        )
-        yield [_text(variable.name), *numbers, *bounds, *([_text(variable.description)] if described else [])]
-    goals = [*map(goal_text, model.objectives), *map(goal_text, model.constraints)]
-    quantities = [*(Constraint(o.name, o.expression) for o in model.objectives), *model.constraints]
-    goals = [f"{goal}; exact" if looks_noisy(row) else goal for goal, row in zip(goals, quantities, strict=True)]
-    yield ["goal", *goals, "lower", "upper", *(["text"] if described else [])]
+    variables = model.variables
+    quantities: list[Objective | Constraint] = [*model.objectives, *model.constraints]
+    lower, upper = [variable.lower for variable in variables], [variable.upper for variable in variables]
+    # Each further column is its title, its cells and its goal.
+    further: list[tuple[str, list[Value], str]] = [
+        (side, ["none" if end is None else end for end in ends], _marked(side, ends))
+        for side, ends in (("lower", lower), ("upper", upper))
+    ]
+    if model.continuous:
+        further.append(("amount", ["x" if j in model.continuous else None for j in range(len(variables))], "amount"))
+    if any(variable.description for variable in variables):
+        further.append(("description", [_text(variable.description) for variable in variables], "text"))
+    yield ["decision", *(_text(row.name) for row in quantities), *(title for title, _, _ in further)]
+    for j, variable in enumerate(variables):
+        numbers = (row.expression.terms.get(j, 0 if isinstance(row, Objective) else None) for row in quantities)
+        yield [_text(variable.name), *numbers, *(cells[j] for _, cells, _ in further)]
+    goals = (_marked(goal_text(row), _numbers(row)) for row in quantities)
+    yield ["goal", *goals, *(goal for _, _, goal in further)]
+
+
+def _numbers(row: Objective | Constraint) -> Iterator[Number | None]:
+    yield from (row.expression.constant, *row.expression.coefficients)
+    if isinstance(row, Constraint):
+        yield from (row.lower, row.upper)
+
+
+def _marked(goal: str, numbers: Iterable[Number | None]) -> str:
+    """Mark a goal as exact if its column has a fraction, or a number that could be taken for floating-point noise."""
+    needed = any(type(value) is Fraction and (is_long(value) or places(value) is None) for value in numbers)
+    return f"{goal}; exact" if needed else goal
 
 
 def _text(name: str) -> str:
@@ -143,6 +158,8 @@ def goal_text(row: Objective | Constraint) -> str:
     """Spell the cell of a table's goal row that stands for this objective or constraint."""
     if isinstance(row, Objective):
         clauses: list[str] = [row.sense]
+        if row.resolution is not None:
+            clauses.append(f"resolution {unambiguous(row.resolution)}")
     else:
         equation = row.lower == row.upper
         sides = [("=", row.lower)] if equation else [(">=", row.lower), ("<=", row.upper)]

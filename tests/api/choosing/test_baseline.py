@@ -5,7 +5,7 @@ from operator import ge
 
 import pytest
 
-from paretrail import Model, ModelError, Session
+from paretrail import Model, ModelError, Session, read_model
 from paretrail.engine.errors import CommandError
 from paretrail.storage.baseline import read_baseline
 from paretrail.storage.formats.tables.write import write_book
@@ -63,6 +63,21 @@ def test_the_sheet_that_names_decisions_is_read(tmp_path):
     )
     baseline = read_baseline(tmp_path / "2025.xlsx", town()._model)
     assert (baseline.name, baseline.decisions, len(baseline.sha256)) == ("2025", (("depot", 1),), 64)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.txt", "flow = 100/3\nsite 1"),
+        ("a.csv", "name,value\nflow,100/3\nsite,1"),
+        ("a.csv", "name,value\nflow,33.3333333333333\nsite,1"),
+        ("a.sol", "flow 33.333333333333336\nsite 0.9999999999999999\nrent 40\nspill 1.1102230246251565e-16"),
+    ],
+)
+def test_amounts_are_read_as_meant(tmp_path, name, content):
+    (tmp_path / "m.lp").write_text("Max\n f: flow - spill\nst\n d: rent - 40 site = 0\nBin\n site\nEnd")
+    model = read_model(tmp_path / "m.lp", objectives={"rent": "min"})
+    assert read(tmp_path, name, content, model) == {"flow": Fraction(100, 3), "site": 1}
 
 
 def test_names_may_be_numbers(tmp_path):

@@ -7,7 +7,7 @@ from paretrail.engine import exact
 from paretrail.storage import limits
 
 from support.manual import blocks, text_of
-from support.reading import bounds, read_text, rows
+from support.reading import bounds, continuous, read_text, rows
 
 PAGE = "docs/models.md"
 
@@ -16,6 +16,13 @@ def test_the_table(tmp_path):
     model = read_text(tmp_path, "t.csv", blocks(PAGE, "csv")[0])
     assert bounds(model) == {"Library roof": (1, 1), "Reading garden": (0, 1), "Footbridge": (0, 1)}
     assert rows(model)["district Centre"] == "1 Library roof + 1 Reading garden <= 2"
+    assert model.origin.guesses == ()
+
+
+def test_the_table_with_amounts(tmp_path):
+    model = read_text(tmp_path, "t.csv", blocks(PAGE, "csv")[1])
+    assert (continuous(model), model.objectives[1].resolution) == (["Tonnes", "Roof"], 10)
+    assert rows(model)["Tonnes needs Depot"] == "-40.5 Depot + 1 Tonnes <= 0"
     assert model.origin.guesses == ()
 
 
@@ -41,5 +48,5 @@ def test_the_limits():
         limits.MAX_NESTING,
         exact.MAX_DIGITS,
         exact.MAX_EXPONENT,
-        limits.MAX_FILL,
     ]
+    assert f"added coefficients above\n{limits.MAX_FILL:,}." in text_of(PAGE)

@@ -53,15 +53,22 @@ def test_what_is_left_of_zero_is_dropped_only_beside_larger_numbers(tmp_path):
 @pytest.mark.parametrize(
     ("written", "meant"),
     [
-        (f"{1 / 3!r} x + {2 / 3!r} y = 2", "6 <= 1 x + 2 y <= 6"),
-        ("0.333333333333 x + 0.5 y <= 0.666666666667", "1 x + 1.5 y <= 2"),
-        (f"{5 / 12!r} x - y >= 0", "0 <= 1.25 x + -3 y"),
+        (f"{1 / 3!r} x + {2 / 3!r} y = 2", "2 <= 1/3 x + 2/3 y <= 2"),
+        ("0.333333333333 x + 0.5 y <= 0.666666666667", "1/3 x + 0.5 y <= 2/3"),
+        (f"{5 / 12!r} x - y >= 0", "0 <= 5/12 x + -1 y"),
     ],
 )
 def test_a_rounded_fraction_in_a_constraint_is_made_exact(written, meant, tmp_path):
     model = read_text(tmp_path, "m.lp", lp(f"c: {written}"))
-    assert rows(model)["c_times_3"] == meant
+    assert rows(model)["c"] == meant
     assert warned(model, "Rounded fractions in constraints are made exact")
+
+
+def test_an_amount_can_reach_a_rounded_fraction(tmp_path):
+    text = lp(f"c: x + z <= {7 / 3!r}\n whole: x <= {7 / 3!r}", f"z <= {1 / 3!r}\n w <= 0.333333333333333", "z + w")
+    model = read_text(tmp_path, "m.lp", text)
+    assert (rows(model)["c"], rows(model)["whole"]) == ("1 z + 1 x <= 7/3", f"1 x <= {7 / 3!r}")
+    assert (bounds(model)["z"], bounds(model)["w"]) == ((0, Fraction(1, 3)), (0, Fraction("0.333333333333333")))
 
 
 @pytest.mark.parametrize("digits", [12, 15, 17])

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -57,12 +58,25 @@ def test_floats_count_as_they_print():
         ({"constraints": [[1, 2]]}, "go together"),
         ({"at_most": 1}, "go together"),
         ({"variable_names": ["a", "a"]}, "more than one variable"),
+        ({"whole": [True, 2]}, "whole[1]: '2' is neither True nor False"),
+        ({"whole": [True]}, "whole: expected 2 values, not 1"),
+        ({"resolution": 0.5}, "each step must be given with a name"),
+        ({"resolution": {"z1": -1}}, "must be positive"),
     ],
 )
 def test_bad_arrays(given, words):
     with pytest.raises(ModelError) as caught:
         Model.from_arrays(**{"objectives": [[1, 2], [3, 4]], "senses": "max"} | given)
     assert words in str(caught.value)
+
+
+@pytest.mark.parametrize("whole", [[True, False], np.array([True, False]), np.array([1.0, 0.0]), (1, 0)])
+def test_arrays_say_which_variables_are_whole(whole):
+    given = {"constraints": [[1, 3]], "at_least": 2, "at_most": 2, "upper": [2.5, 2 / 3], "resolution": {"z2": 0.1}}
+    model = Model.from_arrays([[1, 0], [0, 1]], "max", whole=whole, **given)
+    assert (model.continuous, bounds(model._model)) == (("x2",), {"x1": (0, 2), "x2": (0, Fraction(2, 3))})
+    assert [objective.resolution for objective in model._model.objectives] == [None, Fraction(1, 10)]
+    assert Model.from_arrays([[1, 0], [0, 1]], "max", whole=False).continuous == ("x1", "x2")
 
 
 def test_frames():
@@ -122,6 +136,25 @@ def test_pyomo():
         m.del_component("bad")
     with pytest.raises(ModelError, match="abstract"):
         Model.from_pyomo(pyo.AbstractModel())
+
+
+def test_pyomo_with_continuous_variables():
+    import pyomo.environ as pyo
+
+    m = pyo.ConcreteModel()
+    m.site, m.flow, m.share = pyo.Var(within=pyo.Binary), pyo.Var(bounds=(0, 7.5)), pyo.Var(within=pyo.UnitInterval)
+    m.rent, m.rate = pyo.Var(), pyo.Var(initialize=1 - 0.95)
+    m.rate.fix()
+    m.link = pyo.Constraint(expr=m.flow / 3 <= 2 * m.site + m.share)
+    m.define = pyo.Constraint(expr=m.rent == 40 * m.site)
+    m.cost = pyo.Objective(expr=m.rent + m.rate * m.share)
+    m.served = pyo.Objective(expr=m.flow, sense=pyo.maximize)
+    model = Model.from_pyomo(m, resolution={"served": 0.5})
+    assert (model.continuous, model.derived) == (("flow", "share"), ("rate", "rent"))
+    assert model._model.derived[0].expression.constant == Fraction(1, 20)
+    assert bounds(model._model) == {"site": (0, 1), "flow": (0, 7.5), "share": (0, 1)}
+    assert rows(model._model)["link"] == "-2 site + 1/3 flow + -1 share <= 0"
+    assert Model.from_pyomo(m, integer="flow").continuous == ("share",)
 
 
 def test_reading_loads_no_heavy_library():

@@ -16,8 +16,9 @@ from paretrail.engine.problem.model import Constraint
 from paretrail.storage import limits
 from paretrail.storage.formats import read, write
 
+from support.mixed import random_mixed_model
 from support.models import linear, paper_example, random_model
-from support.reading import DIALECTS, content, read_text, refusal
+from support.reading import DIALECTS, content, continuous, read_text, refusal
 
 NAMES = [
     *("Solar roof", "=SUM(A1)", "-x", "+1", "@at", "'quoted", "'=twice", 'say "hi"', "a,b;c", " padded ", "two\nlines"),
@@ -54,11 +55,12 @@ NAMES = [
         "x" * 300,
     ),
     *("decision", "upper", "description", "$5", ".5", "x_2", "\x1b[31m", "#N/A", "sep=;"),
+    *("amount", "Rgx", "Constant_2", "1/3", "exact"),
 ]
 
 
-def awkward_model(seed):
-    rng, model = random.Random(seed), random_model(seed)
+def awkward_model(seed, make=random_model):
+    rng, model = random.Random(seed), make(seed)
     odd = [None, None, -(10**25), 10**30]
     variables = [
         evolve(
@@ -76,7 +78,7 @@ def awkward_model(seed):
         Constraint("", linear([1, 1], Fraction(-1125, 1000)), Fraction(1125, 1000), 10**30),
         Constraint("", model.objectives[0].expression),
     ]
-    constraints = [*model.constraints, *rng.sample(more, 2)]
+    constraints = [*model.constraints, *(row for row in rng.sample(more, 2) if model.fits(row.expression))]
     return evolve(
         model,
         variables=tuple(variables),
@@ -98,6 +100,17 @@ def test_round_trip_with_a_single_objective(suffix, tmp_path):
     for seed in range(30):
         write(awkward_model(seed), tmp_path / f"m{suffix}", single_objective=True)
         assert content(read(tmp_path / f"m{suffix}")) == content(awkward_model(seed)), seed
+
+
+@pytest.mark.parametrize(
+    ("suffix", "single"),
+    [(".lp", False), (".lp", True), (".mps", False), (".mps", True), (".csv", False), (".xlsx", False)],
+)
+def test_round_trip_of_mixed_models(suffix, single, tmp_path):
+    for seed in range(25):
+        for model in (random_mixed_model(seed), awkward_model(seed, random_mixed_model)):
+            write(model, tmp_path / f"m{suffix}", single)
+            assert content(read(tmp_path / f"m{suffix}")) == content(model), seed
 
 
 def test_a_name_is_never_written_as_a_formula(tmp_path):
@@ -207,11 +220,11 @@ def test_limits_of_a_workbook(pieces, words, tmp_path):
     assert words in refusal(tmp_path, "m.xlsx", saved.getvalue())
 
 
-def test_the_limit_on_substitution(tmp_path):
+def test_a_variable_stays_if_substituting_it_would_fill_the_model(tmp_path):
     names = [f"x{j}" for j in range(2300)]
     text = f"Max\n f: x0\nst\n d: y - {' - '.join(names)} = 0\n" + " y <= 9\n" * 2300 + f"Gen\n {' '.join(names)}\nEnd"
     assert len(names) ** 2 > limits.MAX_FILL
-    assert "limit of 5,000,000 added" in refusal(tmp_path, "m.lp", text, objectives=(("max", "x1"),))
+    assert continuous(read_text(tmp_path, "m.lp", text, objectives=(("max", "x1"),))) == ["y"]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from support.reading import DIALECTS, bounds, read_text, refusal, rows, warned
+from support.reading import DIALECTS, bounds, continuous, read_text, refusal, rows, warned
 
 
 def lp(body, declared="Generals\n x y", objective="x + 2 y"):
@@ -47,7 +47,6 @@ def test_a_constraint(written, meant, tmp_path):
         ("c: x * y <= 1", 7, "quadratic"),
         ("c: 1e400 x <= 1", 7, "exponent"),
         ("c: x <= -inf", 7, "minus infinity"),
-        ("c: x + z <= 1", 7, "'z' is continuous"),
         ("Bounds\n x + y <= 4", 8, "A bound is on one variable"),
         ("c: x <= 1\nMinimize\n h: y", 8, "second objective section"),
         ("c: x <= 1\nEnd\n d: y <= 1", 9, "more after 'End'"),
@@ -126,16 +125,17 @@ def test_a_chain_of_definitions_keeps_its_bounds(tmp_path):
 def test_a_division_by_three(tmp_path):
     body = " d: 3 mean - x - y = 0\n c: mean + x <= 2"
     assert rows(read_text(tmp_path, "m.lp", lp(body)))["c_times_3"] == "4 x + 1 y <= 6"
-    assert "no finite decimal" in refusal(tmp_path, "m.lp", lp(body, objective="mean"))
+    found = rows(read_text(tmp_path, "m.lp", lp(body, objective="mean")))
+    assert (found["f"], found["c"]) == ("max 1/3 x + 1/3 y", "4/3 x + 1/3 y <= 2")
 
 
 def test_continuous_variables_are_taken_as_whole_only_on_request(tmp_path):
     text = lp(" c: x[1] + x[2] <= 4.5")
-    assert 'integer="*"' in refusal(tmp_path, "m.lp", text)
-    assert "'x[2]' is continuous" in refusal(tmp_path, "m.lp", text, integer=("x[1]",))
+    assert continuous(read_text(tmp_path, "m.lp", text)) == ["x[1]", "x[2]"]
+    assert continuous(read_text(tmp_path, "m.lp", text, integer=("x[1]",))) == ["x[2]"]
     assert "matches no variable" in refusal(tmp_path, "m.lp", text, integer=("q*",))
     model = read_text(tmp_path, "m.lp", text, integer=("x[*]",))
-    assert model.origin.options == (("integer", "x[*]"),)
+    assert (continuous(model), model.origin.options) == ([], (("integer", "x[*]"),))
     assert warned(model, "Taken as whole numbers")
 
 

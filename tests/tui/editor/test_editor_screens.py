@@ -62,6 +62,19 @@ async def test_a_saved_edit_is_a_step_that_can_be_undone():
 
 
 @piloted
+async def test_space_makes_a_variable_an_amount():
+    session = session_on(paper_example(), "aim ideal")
+    async with room(session, ModelTab, SMALL) as pilot:
+        await press(pilot, "end", "left", "left", *"2.5", "enter")
+        assert "This variable is a whole number" in shown(pilot)
+        await press(pilot, "right", "space")
+        assert "x1: any amount" in shown(pilot)
+        await press(pilot, "w")
+        assert (session.model.continuous, session.current.proof) == (("x1",), "exact")
+        assert not tab_of(pilot).unsaved
+
+
+@piloted
 async def test_adding_renaming_and_deleting():
     session = session_on(paper_example(), "aim ideal")
     async with room(session, ModelTab, SMALL) as pilot:
@@ -139,9 +152,9 @@ async def test_a_large_model_draws_only_what_is_in_view(monkeypatch):
         monkeypatch.setattr(ModelTable, "at", lambda *place: looks.append(place) or at(*place))
         await press(pilot, "pageup")
         assert 0 < len(looks) < size
-        assert "c95" not in shown(pilot)
+        assert "c96" not in shown(pilot)
         await click(pilot, "‹")
-        assert "c95" in shown(pilot)
+        assert "c96" in shown(pilot)
         await click(pilot, "›")
         assert "description" in shown(pilot)
 
