@@ -44,8 +44,8 @@ def walk(family: str, size: int, seed: int) -> Walk:
             answer = session.do(command)
             seconds += perf_counter() - started
             state = store_of(session).state_of(answer.step)
-            assert answer.outcome == "done" and state.plan is not None and state.solver_state.question is not None
-            program = state.problem.program(state.solver_state.question)
+            assert answer.outcome == "done" and state.plan is not None and state.solver_state.subproblem is not None
+            program = state.problem.program(state.solver_state.subproblem)
             steps.append(Step(command, program, program.space.at(state.plan)))
     return Walk(
         f"{len(model.variables):,} × {len(model.constraints):,}", method, opening, steps, seconds, peak_megabytes()

@@ -96,7 +96,7 @@ def decide_mark(history: History, mark: Mark) -> list[Event]:
 
 def stop(state: State, reason: StopReason) -> Stopped:
     """Return the outcome that ends a solve early. Only a search for the action's answer leaves a plan in it."""
-    incumbent, subproblem = state.solver_state.incumbent, state.solver_state.question
+    incumbent, subproblem = state.solver_state.incumbent, state.solver_state.subproblem
     if incumbent is None or subproblem is None or subproblem.purpose != "answer":
         return Stopped(reason, None)
     return Stopped(reason, _solution(state, incumbent))
@@ -234,7 +234,7 @@ class _Decision:
         return Payoff(tuple(map(self.state.problem.values, plans)), tuple(plans), self.solver.proof)
 
     def _unbounded(self, first: int) -> Solving[str]:
-        """Which objective has no best value: the search may have failed on one that only breaks its ties."""
+        """Name the objective that has no best value. The search may have failed on one that only breaks its ties."""
         *others, last = self.state.model.objectives[first:]
         for objective in others:
             total = Linear.combine([(objective.sign, objective.expression)])

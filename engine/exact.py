@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", r
 
 
 def plain(value: Number) -> Number:
-    """The same value, as an `int` if it is whole."""
+    """Return the same value, as an `int` if it is whole."""
     return value.numerator if value.denominator == 1 else value
 
 
@@ -82,7 +82,7 @@ def parse(text: str) -> Number:
 
 
 def places(value: Number) -> int | None:
-    """How many decimal places the value needs; None if they never end."""
+    """Count the decimal places that the value needs, or return None if they never end."""
     rest = value.denominator
     twos = (rest & -rest).bit_length() - 1
     rest >>= twos
@@ -94,7 +94,7 @@ def places(value: Number) -> int | None:
 
 
 def spell(value: Number) -> str:
-    """In full: a decimal with no exponent, or `55/14` where no decimal is exact."""
+    """Write a number in full: as a decimal with no exponent, or as `55/14` where no decimal is exact."""
     count = places(value)
     if not count:
         return str(value)

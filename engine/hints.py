@@ -20,7 +20,7 @@ class Store(NamedTuple):
     rough: Any
     """The scores as an array of floats, which is never written."""
     admitted: int
-    """How many of the last plans are known to be in the region."""
+    """How many of the last plans are known to be in the feasible set."""
 
 
 class Proven(NamedTuple):
@@ -64,5 +64,5 @@ class Hints:
 
 
 def hints_from(states: Iterable[State]) -> Hints:
-    """What a resumed session knows from its latest steps on one model, oldest first."""
+    """Collect a resumed session's hints from its latest steps on one model, given oldest first."""
     return Hints(tuple(dict.fromkeys(state.plan for state in states if state.plan is not None)))

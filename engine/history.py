@@ -90,7 +90,7 @@ class Step:
     depth: int
     turn: Turn
     state: State
-    """Without the solvers' work, which only the trace events hold."""
+    """It lacks the solver state, which only the trace events hold."""
     model_step: int
     """The step that brought in its model."""
     path_events: int
@@ -147,13 +147,13 @@ class History:
         return self._last_child.get(self.position)
 
     def named(self, name: str) -> int | None:
-        """A branch's tip or a kept step."""
+        """Return the branch's tip or the kept step of this name, if there is one."""
         if name in self.branches:
             return self.branches[name]
         return next((step for step, other in self.kept.items() if name and other == name), None)
 
     def find(self, name: str) -> int:
-        """Like `named`, but raises CommandError."""
+        """Return the step of this name, or raise CommandError with the names that there are."""
         if (step := self.named(name)) is None:
             known = [*self.branches, *filter(None, self.kept.values())]
             hint = suggestion(name, known) or "Name one with `branch NAME` or `keep NAME`, or give a step's number."
@@ -161,7 +161,7 @@ class History:
         return step
 
     def path(self, step: int) -> list[Step]:
-        """From step 0 to this one."""
+        """List the steps from step 0 to this one."""
         steps = [self.steps[step]]
         while (parent := steps[-1].parent) is not None:
             steps.append(self.steps[parent])
@@ -318,5 +318,5 @@ _OPENING = Action | Mark
 
 
 def step_number(text: str) -> int | None:
-    """The step that a text gives by number, whether or not there is such a step."""
+    """Read a text as a step's number, whether or not there is such a step."""
     return int(text) if text.removeprefix("-").isdecimal() and len(text) < 100 else None

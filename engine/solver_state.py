@@ -36,7 +36,7 @@ class Basis:
     """The rows that stand at a limit."""
 
     def exchanged(self, entering: Quantity, leaving: Quantity, side: Side) -> "Basis":
-        """After a pivot. If the two are one, it crosses from one of its limits to the other."""
+        """Return the basis after a pivot. A quantity that both enters and leaves crosses to its other limit."""
         basic, raised, tight = set(self.basic), set(self.raised), dict(self.tight)
         if entering[0] == "variable":
             basic.add(entering[1])
@@ -76,7 +76,7 @@ class Cut:
         return int.from_bytes(blake2b(content, digest_size=7).digest())
 
     def shift(self, reference: Levels) -> int | None:
-        """The least t for which it holds at another reference with α + t in place of α; None if there is none.
+        """Return the least t for which the cut holds at another reference with α + t in place of α, if there is one.
 
         Where the reference has only risen t <= 0, which is the paper's Proposition 5.
         """
@@ -89,17 +89,17 @@ class Cut:
         return max(falls) if falls and len(falls) == len(pairs) else None
 
     def row(self, program: Program) -> Row | None:
-        """As a row of a program, with α as one more variable after the model's; None if it does not hold there."""
-        shift, region = self.shift(program.reference), program.space.feasible_set
+        """Return the cut as a row of a program, with α as one more variable, or None if it does not hold there."""
+        shift, feasible_set = self.shift(program.reference), program.space.feasible_set
         if shift is None:
             return None
         if self.requirements:
-            in_force = {step for kind, step in (row.key for row in region.rows) if kind == "requirement"}
+            in_force = {step for kind, step in (row.key for row in feasible_set.rows) if kind == "requirement"}
             if not in_force.issuperset(self.requirements):
                 return None
         form = Form(self.variables, self.coefficients)
         if self.alpha:
-            form = Form((*self.variables, len(region.lower)), (*self.coefficients, self.alpha))
+            form = Form((*self.variables, len(feasible_set.lower)), (*self.coefficients, self.alpha))
         return Row(("cut", self.digest), form, self.lower - self.alpha * shift, None)
 
 
@@ -124,7 +124,7 @@ class SolverState:
     basis: Basis | None = None
     cuts: tuple[Cut, ...] = ()
     bounds: ReferenceBounds = ReferenceBounds()
-    question: Subproblem | None = None
+    subproblem: Subproblem | None = None
     """The search that is under way, or the last one."""
     incumbent: Plan | None = None
     """The best plan of that search so far."""
@@ -137,7 +137,7 @@ class SolverState:
     """The cutting planes have left the rest of this action to the tree."""
 
     def fits(self, variables: int, objectives: int) -> bool:
-        """Whether it names only what a model of this size has. Compiled code takes these positions on trust."""
+        """Return whether it names only what a model of this size has. Compiled code takes these positions on trust."""
         lists = [cut.variables for cut in self.cuts]
         lists += [self.basis.basic, self.basis.raised] if self.basis else []
         lists += [self.incumbent.variables] if self.incumbent else []

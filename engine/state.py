@@ -29,7 +29,7 @@ class Direction:
         return Subproblem("answer", free if None in self.targets else self.targets, self.targets)
 
     def reference_for(self, z: ScaledPoint) -> ScaledPoint:
-        """The reference at which the targets are exactly as far off as z's worst other objective."""
+        """Return the reference at which the targets are exactly as far off as z's worst other objective."""
         parts = list(zip(self.reference, self.targets, z, strict=True))
         beta = max([r - value for r, target, value in parts if target is None], default=0)
         return tuple([r if target is None else target + beta for r, target, _ in parts])

@@ -110,19 +110,19 @@ class Examination:
 
     def _check_search(self, state: State, event: Event) -> None:
         """Check that what a tree search reported on the way fits its answer. The tree itself is not retraced."""
-        question = state.solver_state.question
+        subproblem = state.solver_state.subproblem
         match event:
             case SearchBegan():
                 self._bounds = []
             case IncumbentFound(plan):
-                check_plan(state.problem, plan, waived=question.waived if question else ())
+                check_plan(state.problem, plan, waived=subproblem.waived if subproblem else ())
             case BoundsNarrowed(bounds, "search"):
                 if bounds.relaxed is None and bounds != ReferenceBounds(bounds.alpha_lower, bounds.alpha_upper):
                     raise FalseEventError("only the sensitivity analysis bounds anything but α")
                 if bounds.theta is None:
                     self._bounds.append(bounds)
-            case Proved(solution) if question and self._bounds:
-                alpha = state.problem.program(question).alpha(state.problem.scaling.coordinates(solution.values))
+            case Proved(solution) if subproblem and self._bounds:
+                alpha = state.problem.program(subproblem).alpha(state.problem.scaling.coordinates(solution.values))
                 if not all(within(each.alpha_lower, alpha, each.alpha_upper) for each in self._bounds):
                     raise FalseEventError(f"its α of {alpha} lies outside the bounds that the search reported")
 

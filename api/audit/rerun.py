@@ -125,8 +125,8 @@ def _opening(old: State, model: Model, method: str, time_limit: float | None) ->
     action = Open(engine_model(model), "given", scale, old.problem.reduced.lasting_resolutions)
     if factors.keys() >= names.keys():
         return action
-    with opened(action, None, method, time_limit, None) as survey:
-        problem = changed(store_of(survey).history.here.state.problem, rule=old.problem.rule)
+    with opened(action, None, method, time_limit, None) as session:
+        problem = changed(store_of(session).history.here.state.problem, rule=old.problem.rule)
     return changed(action, factors=extended_scale(problem, [name not in factors for name in names]))
 
 

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from paretrail.engine.history import Step
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.regions.indifference import Box, Regions, box_of
-from paretrail.engine.regions.plane import Plane, position
+from paretrail.engine.regions.plane import ReferencePlane, position
 
 Cell = tuple[int, int]
 """A column, and a row counted from the bottom."""
@@ -48,12 +48,12 @@ class Window:
             self, centre=(self.centre[0] + across * (self.reach[0] // 2), self.centre[1] + up * (self.reach[1] // 2))
         )
 
-    def plane(self, origin: ScaledPoint, axes: tuple[int, ...], width: int, height: int) -> Plane:
+    def plane(self, origin: ScaledPoint, axes: tuple[int, ...], width: int, height: int) -> ReferencePlane:
         columns, rows = (
             tuple(centre + round(Fraction(reach * (2 * i + 1 - count), count)) for i in range(count))
             for centre, reach, count in zip(self.centre, self.reach, (width, height), strict=True)
         )
-        return Plane(origin, axes, columns, rows if len(axes) > 2 else (0,))
+        return ReferencePlane(origin, axes, columns, rows if len(axes) > 2 else (0,))
 
 
 def origin_for(step: Step, axes: tuple[int, ...]) -> ScaledPoint:
@@ -85,7 +85,7 @@ def own_region(step: Step) -> Box | None:
 class ReferenceMap:
     """A plane of references, with the region in each cell. Each box is painted once, however often the map is drawn."""
 
-    def __init__(self, regions: Regions, plane: Plane) -> None:
+    def __init__(self, regions: Regions, plane: ReferencePlane) -> None:
         self.regions, self.plane = regions, plane
         self.painted: list[list[Box | None]] = [[None] * len(plane.columns) for _ in plane.rows]
         self.pins: dict[Cell, Box] = {}

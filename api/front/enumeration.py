@@ -25,7 +25,7 @@ from paretrail.engine.errors import (
 )
 from paretrail.engine.events.outcomes import Infeasible, Unbounded
 from paretrail.engine.exact import Number, to_decimal
-from paretrail.engine.front.search_state import SearchState, space_for, survey
+from paretrail.engine.front.search_state import SearchState, initial_state, space_for
 from paretrail.engine.problem import model as engine
 from paretrail.engine.solver import Solver
 from paretrail.storage.checkpoint import Checkpoint
@@ -150,7 +150,7 @@ class FrontSearch:
         return ""
 
     def _opening(self) -> SearchState:
-        outcome, place = drive(survey(self.model, self.solver), self._over), self.model.origin.file
+        outcome, place = drive(initial_state(self.model, self.solver), self._over), self.model.origin.file
         if isinstance(outcome, Infeasible):
             raise explain_infeasible(self.model, self.solver, self._over)
         if isinstance(outcome, Unbounded):

@@ -39,7 +39,7 @@ _LANDMARKS = 48
 
 
 @frozen
-class Turn:
+class ZoneResult:
     rest: SearchZone
     found: dict[ScaledPoint, Plan]
 
@@ -84,7 +84,7 @@ def search_on(
 ) -> Generator[SearchState]:
     """Keep every worker busy with a zone of its own, cutting one in two whenever they run short."""
     parcel = pickle.dumps(space)
-    busy: dict[Future[Turn], SearchZone] = {}
+    busy: dict[Future[ZoneResult], SearchZone] = {}
     last_call = inf
     try:
         while state.zones and monotonic() < last_call:
@@ -110,7 +110,9 @@ def search_on(
 _Task = tuple[str, bytes, Method, float]
 
 
-def _hand_out(executor: Executor, state: SearchState, busy: dict[Future[Turn], SearchZone], task: _Task) -> SearchState:
+def _hand_out(
+    executor: Executor, state: SearchState, busy: dict[Future[ZoneResult], SearchZone], task: _Task
+) -> SearchState:
     workers = capacity(executor)
     state = state.divided(workers, busy.values())
     taken = set(map(id, busy.values()))
@@ -119,7 +121,7 @@ def _hand_out(executor: Executor, state: SearchState, busy: dict[Future[Turn], S
     return state
 
 
-def _remote_turn(zone: SearchZone, version: str, parcel: bytes, method: Method, seconds_left: float) -> Turn:
+def _remote_turn(zone: SearchZone, version: str, parcel: bytes, method: Method, seconds_left: float) -> ZoneResult:
     if version != VERSION:
         raise CommandError(f"a worker has paretrail {VERSION}, not {version}", hint="Install the same on every one.")
     deadline = monotonic() + seconds_left
@@ -136,7 +138,7 @@ def _unpacked(parcel: bytes) -> Space:
 
 def _turn(
     space: Space, zone: SearchZone, solver: Solver, hints: Hints, seconds: float, over: Callable[[], bool]
-) -> tuple[Turn, Hints]:
+) -> tuple[ZoneResult, Hints]:
     """Sweep a zone for a while. No program is begun after `seconds`, but one that has begun goes on until `over`."""
     start = monotonic()
     sweep, found = Sweep(space, zone, solver, hints), {}
@@ -149,4 +151,4 @@ def _turn(
                 break
     except StoppedError:
         pass
-    return Turn(sweep.rest(), found), sweep.hints
+    return ZoneResult(sweep.rest(), found), sweep.hints

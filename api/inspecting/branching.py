@@ -53,15 +53,16 @@ class Forest:
 
     def narrowed(self, program: Program, node: Node) -> Program:
         """Return the program with the branchings that lead to the node."""
-        region = program.space.feasible_set
-        lower, upper = list(region.lower), list(region.upper)
+        feasible_set = program.space.feasible_set
+        lower, upper = list(feasible_set.lower), list(feasible_set.upper)
         while node.parent is not None and node.bound is not None:
             j, value = node.bound.variable, node.bound.value
             bounds, tighter = (lower, max) if node.bound.side == "lower" else (upper, min)
             bounds[j] = value if (old := bounds[j]) is None else tighter(old, value)
             node = self.nodes[node.parent]
         return changed(
-            program, space=Space(changed(region, lower=tuple(lower), upper=tuple(upper)), program.space.objectives)
+            program,
+            space=Space(changed(feasible_set, lower=tuple(lower), upper=tuple(upper)), program.space.objectives),
         )
 
 

@@ -92,15 +92,18 @@ def inspect(state: State) -> Inspection:
 
     Raises SessionFileError on a state that no solver could have left.
     """
-    work, model = state.solver_state, state.model
+    solver_state, model = state.solver_state, state.model
     try:
-        if not work.fits(len(model.variables), len(model.objectives)):
+        if not solver_state.fits(len(model.variables), len(model.objectives)):
             raise ValueError("it names what the model lacks")
         program = program_of(state)
-        tableau = None if work.basis is None or is_too_large(program) else tableau_of(state)
+        tableau = None if solver_state.basis is None or is_too_large(program) else tableau_of(state)
         broken = {quantity for _, quantity, _ in violations(tableau)} if tableau else set()
-        tight = {key for key, _ in work.basis.tight} if work.basis else set()
-        cuts = (PooledCut(c, c.shift(program.reference) or 0, _standing(c, program, tight, broken)) for c in work.cuts)
+        tight = {key for key, _ in solver_state.basis.tight} if solver_state.basis else set()
+        cuts = (
+            PooledCut(c, c.shift(program.reference) or 0, _standing(c, program, tight, broken))
+            for c in solver_state.cuts
+        )
         return Inspection(state, tableau, labelled_tableau(tableau, model) if tableau else None, tuple(cuts))
     except MISFITS as error:
         raise SessionFileError(f"the solver's state is not valid: {error}", hint=RECOVER) from None
@@ -175,7 +178,7 @@ def units_words(state: State) -> str:
     return "" if set(steps) == {1} else f"One unit of α, θ or z is {each}."
 
 
-def grounds(pooled: PooledCut) -> str:
+def cut_conditions(pooled: PooledCut) -> str:
     """Say how long a cut lasts, and how far it has been shifted."""
     cut = pooled.cut
     words = [f"shifted by t = {pooled.shift:,}"] if pooled.shift else []
@@ -207,7 +210,7 @@ def solver_text(state: State) -> str:
 def _cut_lines(found: Inspection) -> Iterator[str]:
     for pooled in found.cuts:
         text = inequality(pooled.cut, found.state.model, pooled.shift) + (
-            f"  ({why})" if (why := grounds(pooled)) else ""
+            f"  ({why})" if (why := cut_conditions(pooled)) else ""
         )
         start = f"  {cut_name(pooled.cut.digest)}  {pooled.standing:6}  "
         yield fill(

@@ -57,11 +57,11 @@ def planes(found: Inspection) -> tuple[Plane, Plane] | None:
 def _decision_space(found: Inspection) -> Plane:
     state, tableau = found.state, found.tableau
     program, model = program_of(state), state.model
-    region = program.space.feasible_set
-    inner = clipped(box := _box(state, region), _one_sided_rows(region))
+    feasible_set = program.space.feasible_set
+    inner = clipped(box := _box(state, feasible_set), _one_sided_rows(feasible_set))
     low, high = _window(inner or box, Fraction(3, 4))
     window, alpha = rectangle(low, high), tableau.value(ALPHA) if tableau else 0
-    lines, polygon = {}, clipped(window, _one_sided_rows(region))
+    lines, polygon = {}, clipped(window, _one_sided_rows(feasible_set))
     for cut in state.solver_state.cuts:
         if (row := cut.row(program)) and (tableau or not cut.alpha):
             a, b, c = half = next(_row_one_sided_rows(row, alpha))
@@ -70,7 +70,7 @@ def _decision_space(found: Inspection) -> Plane:
     vertex = (tableau.value(("variable", 0)), tableau.value(("variable", 1))) if tableau else None
     written = clipped(window, _one_sided_rows(reduced_set(model)))
     names = model.variables[0].name, model.variables[1].name
-    return Plane(names, low, high, written, polygon, _plans(state, region, low, high), vertex, lines)
+    return Plane(names, low, high, written, polygon, _plans(state, feasible_set, low, high), vertex, lines)
 
 
 def _criterion_space(found: Inspection, decisions: Plane) -> Plane:
@@ -98,12 +98,12 @@ def _image(model: Model, spot: Spot) -> Spot:
     return x, y
 
 
-def _box(state: State, region: FeasibleSet) -> list[Spot]:
+def _box(state: State, feasible_set: FeasibleSet) -> list[Spot]:
     """Return the box of the variables' bounds. A missing bound is put somewhat beyond the plans that are known."""
     payoff = state.problem.surveyed
     known = [plan.dense(2) for plan in (*(payoff.plans if payoff else ()), state.plan) if plan]
     ends = []
-    for j, (lower, upper) in enumerate(zip(region.lower, region.upper, strict=True)):
+    for j, (lower, upper) in enumerate(zip(feasible_set.lower, feasible_set.upper, strict=True)):
         values = [value for value in (lower, upper, *(plan[j] for plan in known)) if value is not None] or [0]
         margin = (max(values) - min(values)) // 4 + (1 if payoff else _OPEN_SIDE)
         ends.append(
@@ -122,11 +122,11 @@ def rectangle(low: Spot, high: Spot) -> list[Spot]:
     return [low, (high[0], low[1]), high, (low[0], high[1])]
 
 
-def _one_sided_rows(region: FeasibleSet) -> Iterator[Half]:
-    for (a, b), lower, upper in zip([(1, 0), (0, 1)], region.lower, region.upper, strict=True):
+def _one_sided_rows(feasible_set: FeasibleSet) -> Iterator[Half]:
+    for (a, b), lower, upper in zip([(1, 0), (0, 1)], feasible_set.lower, feasible_set.upper, strict=True):
         yield from [] if lower is None else [(-a, -b, -lower)]
         yield from [] if upper is None else [(a, b, upper)]
-    for row in region.rows:
+    for row in feasible_set.rows:
         yield from _row_one_sided_rows(row, 0)
 
 
@@ -150,15 +150,17 @@ def clipped(polygon: list[Spot], by: Iterable[Half]) -> list[Spot]:
     return polygon
 
 
-def _plans(state: State, region: FeasibleSet, low: Spot, high: Spot) -> dict[Spot, bool]:
+def _plans(state: State, feasible_set: FeasibleSet, low: Spot, high: Spot) -> dict[Spot, bool]:
     firsts, lasts = [ceil(value) for value in low], [floor(value) for value in high]
     if (lasts[0] - firsts[0] + 1) * (lasts[1] - firsts[1] + 1) > _MOST_PLANS:
         return {}
     spots = product(range(firsts[0], lasts[0] + 1), range(firsts[1], lasts[1] + 1))
-    values = {spot: state.problem.space.at(Plan.of(spot)) for spot in spots if region.admits(Plan.of(spot))}
+    values = {spot: state.problem.space.at(Plan.of(spot)) for spot in spots if feasible_set.admits(Plan.of(spot))}
     front: list[tuple[int, ...]] = []
-    # Where the region runs out of the window, a plan that is not seen might beat any of these.
-    for z in sorted(set(values.values()), reverse=True) if None not in (*region.lower, *region.upper) else ():
+    # Where the feasible set runs out of the window, a plan that is not seen might beat any of these.
+    for z in (
+        sorted(set(values.values()), reverse=True) if None not in (*feasible_set.lower, *feasible_set.upper) else ()
+    ):
         if not any(all(a >= b for a, b in zip(other, z, strict=True)) for other in front):
             front.append(z)
     return {spot: z in front for spot, z in values.items()}

@@ -54,8 +54,8 @@ def narration(turn: Turn, index: int, before: State | None, event: Event, after:
         return f"{turn.stamp.author} gave the command: {turn.stamp.command}"
     if index != turn.events[-1] or turn.outcome is None:
         return sentence(before, event)
-    work = after.solver_state
-    counts = (work.pivots, "pivot"), (work.cuts_added, "cut"), (work.nodes, "node")
+    solver_state = after.solver_state
+    counts = (solver_state.pivots, "pivot"), (solver_state.cuts_added, "cut"), (solver_state.nodes, "node")
     effort = listed(counted(*count) for count in counts if count[0])
     result = setback(turn) or standing(after)
     return f"{result} It took {effort}." if effort else result
@@ -118,8 +118,8 @@ def _of_reduction(model: Model, reduction: Reduction) -> str:
 
 def _of_trace(before: State, event: Trace) -> str:
     match event:
-        case SearchBegan(question):
-            return _of_question(before, question)
+        case SearchBegan(subproblem):
+            return _of_subproblem(before, subproblem)
         case BasisSet(basis):
             size = f"{counted(len(basis.basic), 'basic variable')} and {counted(len(basis.tight), 'tight row')}"
             if before.solver_state.nodes or before.solver_state.handed_over:
@@ -153,22 +153,22 @@ def _of_trace(before: State, event: Trace) -> str:
             assert_never(event)
 
 
-def _of_question(before: State, question: Subproblem) -> str:
+def _of_subproblem(before: State, subproblem: Subproblem) -> str:
     model, factors = before.model, before.problem.scaling.factors
-    first = next((i for i, level in enumerate(question.reference) if level is not None), 0)
+    first = next((i for i, level in enumerate(subproblem.reference) if level is not None), 0)
     floors = listed(
         f"{objective.name} {'≥' if objective.sense == 'max' else '≤'} {grouped(ratio(level, factor))}"
-        for objective, level, factor in zip(model.objectives, question.floors, factors, strict=False)
+        for objective, level, factor in zip(model.objectives, subproblem.floors, factors, strict=False)
         if level is not None
     )
-    match question.purpose:
+    match subproblem.purpose:
         case "payoff":
             name = objective_name(first, model)
             return f"Find the best value of {name} alone, for the payoff table. Here α stands for -z[{name}]."
         case "stride":
             return f"Find how good {objective_name(first, model)} can be among the plans with {floors}."
         case "conflict":
-            return f"Ask whether any plan exists without the requirements from steps {listed(question.waived)}."
+            return f"Ask whether any plan exists without the requirements from steps {listed(subproblem.waived)}."
         case "nearest":
             return "Find the furthest that one total can go."
         case "answer":
@@ -177,15 +177,15 @@ def _of_question(before: State, question: Subproblem) -> str:
             reference = point(before.reference)
             return f"Find the plan nearest to the reference {reference}: the least α, its greatest shortfall."
         case _:
-            assert_never(question.purpose)
+            assert_never(subproblem.purpose)
 
 
 def _symbol(before: State, quantity: Quantity) -> str:
     """Name a quantity of the program under way. A program on one total has that in the place of its first objective."""
-    question = before.solver_state.question
+    subproblem = before.solver_state.subproblem
     return (
         "s[total]"
-        if question and question.total is not None and quantity[0] == "objective"
+        if subproblem and subproblem.total is not None and quantity[0] == "objective"
         else symbol(quantity, before.model)
     )
 

@@ -6,7 +6,7 @@ from attrs import evolve as changed
 
 from paretrail.engine.cuts.rounds import HandOver, Rounds, Steps
 from paretrail.engine.cuts.sensitivity import MAX_RETURNS, distance, least_rise, plain_direction, raised, rate, surplus
-from paretrail.engine.events.trace import BoundsNarrowed, ReferenceMoved, ReturnsExhausted, Stage
+from paretrail.engine.events.trace import BoundsNarrowed, BoundsReason, ReferenceMoved, ReturnsExhausted
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program
@@ -84,7 +84,7 @@ def _entrance(rounds: Rounds, direction: Direction) -> Steps[int | None]:
     return spare + 1
 
 
-def _read_rate(rounds: Rounds, direction: Direction, theta: int, stage: Stage) -> Steps[int | None]:
+def _read_rate(rounds: Rounds, direction: Direction, theta: int, reason: BoundsReason) -> Steps[int | None]:
     """Return the next θ to try, from a relaxation that proves the current plan at this one, or None if π = 1."""
     upper, relaxed, pi = (
         distance(direction, theta),
@@ -93,7 +93,7 @@ def _read_rate(rounds: Rounds, direction: Direction, theta: int, stage: Stage) -
     )
     further = None if pi == 1 else theta + least_rise(relaxed, pi, upper)
     bounds = ReferenceBounds(upper, upper, further or theta, 0, relaxed, pi)
-    yield rounds.record(BoundsNarrowed(bounds, stage if further else "best"))
+    yield rounds.record(BoundsNarrowed(bounds, reason if further else "best"))
     return further
 
 

@@ -13,7 +13,7 @@ from paretrail.engine.problem.problem import Subproblem
 from paretrail.engine.problem.program import RowKey
 from paretrail.engine.solver_state import Basis, Cut, Quantity, ReferenceBounds, Side, SolverState
 
-Stage = Literal["search", "start", "entrance", "return", "moved", "best"]
+BoundsReason = Literal["search", "start", "entrance", "return", "moved", "best"]
 """Why bounds changed. All but the first belong to the sensitivity analysis."""
 
 _NO_BOUNDS = ReferenceBounds()
@@ -85,7 +85,7 @@ class IncumbentFound:
 class BoundsNarrowed:
     tag: ClassVar[str] = "bounds_narrowed"
     bounds: ReferenceBounds
-    reason: Stage = "search"
+    reason: BoundsReason = "search"
 
 
 @frozen
@@ -130,15 +130,16 @@ Trace = (
 )
 
 
-def trace(work: SolverState, event: Trace) -> SolverState:
-    """The solvers' state after one of their steps."""
+def trace(before: SolverState, event: Trace) -> SolverState:
+    """Return the solver state after one trace event."""
     # Built in one place and by position: this runs for every event, and `attrs.evolve` takes twice as long.
-    basis, cuts, bounds, question, incumbent = work.basis, work.cuts, work.bounds, work.question, work.incumbent
-    nodes, pivots, cuts_added, handed_over = work.nodes, work.pivots, work.cuts_added, work.handed_over
+    basis, cuts, bounds = before.basis, before.cuts, before.bounds
+    subproblem, incumbent = before.subproblem, before.incumbent
+    nodes, pivots, cuts_added, handed_over = before.nodes, before.pivots, before.cuts_added, before.handed_over
     match event:
         case SearchBegan():
             cuts = tuple([cut for cut in cuts if not cut.passing])
-            bounds, question, incumbent = _NO_BOUNDS, event.question, None
+            bounds, subproblem, incumbent = _NO_BOUNDS, event.question, None
         case IncumbentFound():
             incumbent = event.plan
         case NodesExplored():
@@ -162,14 +163,14 @@ def trace(work: SolverState, event: Trace) -> SolverState:
             bounds, handed_over = ReferenceBounds(bounds.alpha_lower), True
         case _:
             assert_never(event)
-    return SolverState(basis, cuts, bounds, question, incumbent, nodes, pivots, cuts_added, handed_over)
+    return SolverState(basis, cuts, bounds, subproblem, incumbent, nodes, pivots, cuts_added, handed_over)
 
 
-def carried(work: SolverState, requirements: frozenset[int], same_scale: bool) -> SolverState:
-    """What a new action inherits on the same model: the basis, and the cuts whose grounds still stand."""
+def carried(solver_state: SolverState, requirements: frozenset[int], same_scale: bool) -> SolverState:
+    """Return what a new action inherits on the same model: the basis, and the cuts that still hold."""
     cuts = tuple(
         cut
-        for cut in work.cuts
+        for cut in solver_state.cuts
         if not cut.passing and requirements.issuperset(cut.requirements) and (same_scale or cut.reference is None)
     )
-    return SolverState(work.basis, cuts)
+    return SolverState(solver_state.basis, cuts)

@@ -73,7 +73,7 @@ class SearchState:
         return [plan for point, plan in self.plans.items() if points.greatest_above(point) == point]
 
 
-def survey(model: Model, solver: Solver) -> Generator[Progress, None, SearchState | Infeasible | Unbounded]:
+def initial_state(model: Model, solver: Solver) -> Generator[Progress, None, SearchState | Infeasible | Unbounded]:
     """Solve the payoff table.
 
     If every objective has a best value the front is finite, whatever the feasible set: among whole points with an

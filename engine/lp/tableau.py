@@ -122,11 +122,11 @@ class Tableau:
 
     def basis(self) -> Basis:
         """Return the basis in the form in which events record it."""
-        standing = [(quantity, side) for quantity, side in zip(self.columns, self.sides, strict=True) if side]
+        nonbasic = [(quantity, side) for quantity, side in zip(self.columns, self.sides, strict=True) if side]
         return Basis(
             tuple(j for j, quantity in enumerate(self.variables) if quantity in self.rows),
-            tuple(sorted(j for (kind, j), side in standing if kind == "variable" and side == "upper")),
-            tuple(sorted((cast(RowKey, quantity), side) for quantity, side in standing if quantity[0] != "variable")),
+            tuple(sorted(j for (kind, j), side in nonbasic if kind == "variable" and side == "upper")),
+            tuple(sorted((cast(RowKey, quantity), side) for quantity, side in nonbasic if quantity[0] != "variable")),
         )
 
     def add(self, row: Row) -> None:

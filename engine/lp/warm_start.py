@@ -25,9 +25,9 @@ def aim_program(state: State) -> Program:
 def program_of(state: State) -> Program:
     """Return the program that the state's basis and cuts belong to."""
     solver_state = state.solver_state
-    if solver_state.question is None or solver_state.bounds.theta is not None:
+    if solver_state.subproblem is None or solver_state.bounds.theta is not None:
         return aim_program(state)
-    return state.problem.program(solver_state.question)
+    return state.problem.program(solver_state.subproblem)
 
 
 def tableau_of(state: State) -> Tableau:

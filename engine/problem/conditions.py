@@ -59,7 +59,7 @@ def unquoted(text: str) -> str:
 
 
 def quoted(name: str) -> str:
-    """A name as it must be typed."""
+    """Spell a name as it must be typed, in quotes if it needs them."""
     return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
 
 
@@ -93,10 +93,12 @@ def parse_condition(text: str, model: Model) -> Condition:
 
 
 def spell_condition(condition: Condition) -> str:
-    """The inverse of `parse_condition`."""
+    """Write a condition so that `parse_condition` reads it back."""
     parts = [(term.coefficient, quoted(term.name)) for term in condition.terms]
+    if condition.constant:
+        parts.append((condition.constant, ""))
     text = ""
-    for value, name in parts + [(condition.constant, "")] * bool(condition.constant):
+    for value, name in parts:
         size = spell(value).lstrip("-")
         text += (" - " if value < 0 else " + ") + (name if name and size == "1" else f"{size} {name}".strip())
     return f"{'-' * text.startswith(' -')}{text[3:]} {condition.relation} {spell(condition.value)}"

@@ -18,7 +18,7 @@ Relation = Literal["<=", ">=", "="]
 
 
 def check_sparse(variables: Sequence[int], values: Sequence[Number]) -> None:
-    """The rule of every sparse vector: positions ascend from 0, each with a value that is not zero."""
+    """Raise ValueError unless a sparse vector's positions ascend from 0, each with a value that is not zero."""
     if len(variables) != len(values) or not all(values) or not all(map(lt, (-1, *variables), variables)):
         raise ValueError("a sparse vector is out of order, or holds a zero")
 
@@ -77,7 +77,7 @@ class Linear:
 
     @classmethod
     def combine(cls, parts: Iterable[tuple[Number, "Linear"]]) -> Self:
-        """The weighted sum of several."""
+        """Return the weighted sum of several expressions."""
         terms: dict[int, Number] = {}
         constant: Number = 0
         for weight, part in parts:
@@ -232,7 +232,7 @@ class Model:
         return tuple(objective.expression.at(plan) for objective in self.objectives)
 
     def named(self, plan: Plan) -> dict[str, Number]:
-        """The variables that are not zero."""
+        """Return the plan's values that are not zero, by their variables' names."""
         return {self.variables[j].name: value for j, value in zip(plan.variables, plan.values, strict=True)}
 
     def derived_values(self, plan: Plan) -> dict[str, Number]:
@@ -258,7 +258,7 @@ def within(lower: Number | None, value: Number, upper: Number | None) -> bool:
 
 
 def limits(relation: Relation, value: Number) -> tuple[Number | None, Number | None]:
-    """The lower and upper limit that `relation value` states."""
+    """Return the lower and upper limit that `relation value` states."""
     return None if relation == "<=" else value, None if relation == ">=" else value
 
 

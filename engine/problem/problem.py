@@ -149,19 +149,19 @@ class Problem:
         wants_more = condition.weight * (1 if condition.relation == ">=" else -1)
         return (objective, resolution) if resolution and wants_more * objective.sign > 0 else None
 
-    def program(self, question: Subproblem) -> Program:
+    def program(self, subproblem: Subproblem) -> Program:
         space = self.space
-        if question.waived or question.total is not None:
-            feasible_set, total = space.feasible_set, question.total
-            waived = {("requirement", step) for step in question.waived}
+        if subproblem.waived or subproblem.total is not None:
+            feasible_set, total = space.feasible_set, subproblem.total
+            waived = {("requirement", step) for step in subproblem.waived}
             kept = changed(feasible_set, rows=tuple(row for row in feasible_set.rows if row.key not in waived))
             if total is None:
                 space = Space(kept, space.objectives, space.measures)
             else:
-                step = question.resolution or (None if kept.continuous.isdisjoint(total.variables) else 1)
+                step = subproblem.resolution or (None if kept.continuous.isdisjoint(total.variables) else 1)
                 form, measure = coordinate(total, total.denominator if step is None else ratio(1, step), step)
                 space = Space(kept, (form,), (measure,))
-        return Program(space, question.reference, question.floors, _TIES.get(question.purpose, "none"))
+        return Program(space, subproblem.reference, subproblem.floors, _TIES.get(subproblem.purpose, "none"))
 
 
 def coordinate(expression: Linear, factor: Number, resolution: Number | None) -> tuple[Form, Measure | None]:

@@ -36,7 +36,7 @@ class Form:
 
     @classmethod
     def of(cls, expression: Linear, factor: Number) -> Self:
-        """`factor` must make the expression whole."""
+        """Multiply an expression by a factor, which must make it whole."""
         top, bottom = factor.numerator, factor.denominator
         whole = tuple([c.numerator * top // (c.denominator * bottom) for c in expression.coefficients])
         return cls(expression.variables, whole, int(expression.constant * factor))
@@ -55,7 +55,7 @@ class Form:
         return dict(zip(self.variables, self.coefficients, strict=True))
 
     def over(self, dense: Sequence[Number]) -> Number:
-        """Quicker than `at` where there are many forms and few terms in each."""
+        """Evaluate the form at a dense point. That is quicker than `at` for many forms with few terms in each."""
         total: Number = sum(map(mul, self.coefficients, map(dense.__getitem__, self.variables)), self.constant)
         return total
 
@@ -119,7 +119,7 @@ class FeasibleSet:
         return FeasibleSet(self.lower, self.upper, rows, self.continuous)
 
     def is_like(self, other: "FeasibleSet") -> bool:
-        """Quick where the two share their rows and bounds."""
+        """Return whether two sets have equal rows and bounds. It is quick where they share those objects."""
         mine = self.rows, self.lower, self.upper, self.continuous
         return mine == (other.rows, other.lower, other.upper, other.continuous)
 
@@ -155,7 +155,7 @@ class Measure:
 
 @frozen(eq=False)
 class Space:
-    """A region with the objectives z, each whole and to be maximised. Many programs share one.
+    """A feasible set with the objectives z, each whole and to be maximised. Many programs share one.
 
     An objective with a measure is the coordinate of its form. Any other is its form, which has whole variables only.
     """
@@ -181,7 +181,7 @@ class Space:
         return tuple([m.coordinate(v) if m else floor(v) for m, v in zip(self.measures, values, strict=True)])
 
     def derived(self, build: Callable[..., T], *aids: object) -> T:
-        """`build(self)`, worked out once. For a solver's own read-only view: `aids` may only make it quicker."""
+        """Return `build(self)`, worked out once, as a solver's read-only view. `aids` may only make it quicker."""
         if build not in self._derived:
             self._derived[build] = build(self, *aids)
         return cast(T, self._derived[build])
@@ -195,7 +195,7 @@ Ties = Literal["sum", "order", "none"]
 
 @frozen
 class Program:
-    """Among the region's points with z_i >= floors[i], find the least α = max(reference[i] - z_i).
+    """Among the feasible points with z_i >= floors[i], find the least α = max(reference[i] - z_i).
 
     Objectives whose level is None are left out of each; at least one has a reference. Ties are then broken by the
     greatest Σ z and the lexicographically greatest z (`sum`), by the latter alone (`order`), or not at all (`none`).
@@ -213,7 +213,7 @@ class Program:
         return all(level is None or value >= level for level, value in zip(self.floors, z, strict=True))
 
     def rank(self, z: ScaledPoint) -> ScaledPoint:
-        """The answer is a point of the greatest rank."""
+        """Return the key by which points are compared. The answer is a point of the greatest rank."""
         if self.ties == "none":
             return (-self.alpha(z),)
         return (-self.alpha(z), sum(z), *z) if self.ties == "sum" else (-self.alpha(z), *z)

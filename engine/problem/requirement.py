@@ -33,12 +33,12 @@ class Condition:
         return sum(term.coefficient for term in self.terms)
 
     def check(self, model: Model) -> None:
-        """Raises CommandError if it names something that the model lacks."""
+        """Raise CommandError if the condition names something that the model lacks."""
         for term in self.terms:
             _expression(model, term)
 
     def constraint(self, model: Model, name: str = "requirement") -> Constraint:
-        """The same condition on the model's variables."""
+        """Restate the condition as a constraint on the model's variables."""
         parts = [(term.coefficient, _expression(model, term)) for term in self.terms]
         expression = Linear.combine([*parts, (1, Linear(constant=self.constant))])
         return Constraint(name, expression, *limits(self.relation, self.value))
@@ -52,7 +52,7 @@ class Requirement:
 
 
 def kind_of(model: Model, name: str) -> Kind:
-    """What a name in a condition means. Objectives come first, then variables, then totals."""
+    """Say what a name in a condition means. Objectives come first, then variables, then totals."""
     if name in model.objective_at:
         return "objective"
     if name in model.variable_at:

@@ -77,7 +77,7 @@ def auto_scale(sizes: Point) -> Point:
 
 
 def round_factor(wanted: Number) -> int:
-    """The number among 1, 2, 5, 10, 20, 50, … that is nearest by ratio."""
+    """Return the number among 1, 2, 5, 10, 20, 50, … that is nearest by ratio."""
     factor = 1
     while True:
         larger = factor * 5 // 2 if str(factor)[0] == "2" else factor * 2

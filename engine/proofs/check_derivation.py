@@ -72,7 +72,7 @@ def _is_redundant(row: Row, lower: Bounds[Number], upper: Bounds[Number]) -> boo
 
 
 def _check_bounds(presolved: PresolveState, row: Row, j: int, low: Number | None, high: Number | None) -> None:
-    """A bound may only move inwards, and at any value beyond it the row must fail however the others are set."""
+    """Check that each bound only moves inwards, and that beyond it the row fails however the others are set."""
     require(j in row.form.terms, "the row does not hold that variable")
     for new, old, outwards in ((low, presolved.lower[j], -1), (high, presolved.upper[j], 1)):
         if new == old:

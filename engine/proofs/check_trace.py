@@ -163,4 +163,4 @@ class TraceChecker:
 
 def _program_key(state: State) -> object:
     """Return a key that is equal for two states only if they have one program."""
-    return state.problem.space, state.solver_state.question, state.solver_state.bounds.theta is None, state.reference
+    return state.problem.space, state.solver_state.subproblem, state.solver_state.bounds.theta is None, state.reference

@@ -50,7 +50,7 @@ class Proven(NamedTuple):
 
 
 def check(lines: Iterable[str]) -> Proven:
-    """Raises RejectedError unless every step is sound and the last one gives what is claimed."""
+    """Return what a certificate proves. Raises RejectedError unless every step is sound and gives what is claimed."""
     return _Checker(lines).run()
 
 
@@ -95,7 +95,7 @@ class _Checker:
         return Proven(variables, self.integers, given, infeasible, len(values), (lower, upper))
 
     def solution(self) -> Number:
-        """Its objective value."""
+        """Read and check one solution, and return its objective value."""
         name, point = self.word(), self.vector(self.size)
         whole = all(point.get(j, 0).denominator == 1 for j in self.integers)
         self.need(whole, f"the solution {name} gives an integer variable a fraction")

@@ -11,7 +11,7 @@ from paretrail.engine.regions.indifference import Box
 
 
 @frozen
-class Plane:
+class ReferencePlane:
     """Each cell stands for one whole-number reference, so what is painted there is exactly true of it.
 
     Going right asks more of the second axis and less of the first. Going up asks more of the third and less of both.

@@ -34,9 +34,9 @@ def unpack(data: bytes) -> Any:
     try:
         if len(data) > _SMALL:
             # Arrays are allocated at the length that they claim, so first see that they are all there.
-            scout = msgpack.Unpacker(max_buffer_size=len(data))
-            scout.feed(data)
-            scout.skip()
+            unpacker = msgpack.Unpacker(max_buffer_size=len(data))
+            unpacker.feed(data)
+            unpacker.skip()
         return msgpack.unpackb(data, use_list=False, max_map_len=0, ext_hook=_number)
     except msgpack.StackError:
         raise ValueError("its values are nested too deeply") from None

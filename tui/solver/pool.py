@@ -3,7 +3,7 @@
 from textual.content import Content
 from textual.widgets import Static
 
-from paretrail.api.inspecting.inspection import Inspection, PooledCut, grounds
+from paretrail.api.inspecting.inspection import Inspection, PooledCut, cut_conditions
 from paretrail.api.inspecting.notation import cut_name, inequality
 from paretrail.tui.view import text
 
@@ -12,7 +12,7 @@ _INDENT, _NARROWEST = "   ", 20
 _STANDINGS = {"tight": "$better", "broken": "$worse", "slack": "$quiet", "idle": "$quiet"}
 
 
-class Pool(Static):
+class PoolView(Static):
     """The cut pool. A long cut goes on in indented lines, so that each can be told from the next."""
 
     def __init__(self) -> None:
@@ -38,7 +38,10 @@ def pool_lines(now: Inspection, before: Inspection, exact: bool) -> list[Content
         standing = ("gone", "$quiet") if mark == "×" else (pooled.standing, _STANDINGS[pooled.standing])
         name = text(f"{mark}{cut_name(pooled.cut.digest)} ", style or "$quiet")
         return Content.assemble(
-            name, text(f"{standing[0]:7}", standing[1]), text(words, style), text(f" {grounds(pooled)}", "$quiet")
+            name,
+            text(f"{standing[0]:7}", standing[1]),
+            text(words, style),
+            text(f" {cut_conditions(pooled)}", "$quiet"),
         )
 
     old, new = ({pooled.cut.digest for pooled in found.cuts} for found in (before, now))

@@ -19,7 +19,7 @@ from paretrail.api.session import Session
 from paretrail.api.workspace.values import Node, Turn
 from paretrail.tui.solver.branches import Branches
 from paretrail.tui.solver.figure import LEGEND, draw_figure
-from paretrail.tui.solver.pool import Pool, pool_lines
+from paretrail.tui.solver.pool import PoolView, pool_lines
 from paretrail.tui.solver.tableau import COLUMN, Cells, TableauView
 from paretrail.tui.solver.timeline import draw_timeline, event_under
 from paretrail.tui.view import RoomTab, text
@@ -127,7 +127,7 @@ class SolverTab(RoomTab, can_focus=True):
         self._busy = False
         self._deriving: Worker[None] | None = None
         self._timeline, self._figure = Drawing(self._draw_timeline), Drawing(self._draw_figure)
-        self._tableau, self._branches, self._pool = TableauView(self.ink), Branches(), Pool()
+        self._tableau, self._branches, self._pool = TableauView(self.ink), Branches(), PoolView()
         self._timeline.id = "timeline"
 
     def compose(self) -> ComposeResult:

@@ -29,7 +29,7 @@ def unsupported(feature: str, place: str) -> ModelError:
 
 
 def listed(names: Iterable[str | int]) -> str:
-    """The first few, for a message."""
+    """List the first few names for a message, and count the rest."""
     names = list(names)
     rest = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
     return ", ".join(repr(name[:60] if isinstance(name, str) else name) for name in names[:4]) + rest
@@ -44,7 +44,7 @@ def add_guess(guesses: list[str], text: str) -> None:
 
 
 def unused_name(name: str, taken: set[str]) -> str:
-    """`name`, numbered if need be. The result is added to `taken`."""
+    """Return `name`, numbered if it is taken, and add the result to `taken`."""
     fresh, count = name, 1
     while fresh in taken:
         # Jumping ahead keeps a file with thousands of equal names from taking quadratic time.

@@ -120,7 +120,7 @@ def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]
 
 
 def _named(draft: ModelDraft, name: str, option: str) -> DraftRow:
-    """The objective, row or variable of that name, in that order, except that an equation yields to what it defines."""
+    """Find the objective, or else row, or else variable of that name. An equation yields to what it defines."""
     rows = {row.name: row for row in (*draft.rows, *draft.objectives)}
     columns = {column.name: j for j, column in enumerate(draft.columns)}
     known = [*rows, *columns]
@@ -146,7 +146,7 @@ def _too_few_objectives(draft: ModelDraft) -> ModelError:
 
 
 def _matches(pattern: str, name: str) -> bool:
-    """Only * and ? are special, since names are full of brackets."""
+    """Match a name against a pattern in which only * and ? are special, since names are full of brackets."""
     return fnmatchcase(name, pattern.replace("[", "[[]"))
 
 

@@ -20,7 +20,7 @@ def is_infinity(text: str) -> bool:
 
 
 def decimal(text: str) -> Number:
-    """`exact.parse`, twice as fast for the short, plain numbers of which a large model has a million."""
+    """Parse a number as `exact.parse` does, but twice as fast for the short, plain ones that fill a large model."""
     whole, _, fraction = text.partition(".")
     if len(text) > 30 or not (text.isascii() and (whole.removeprefix("-") + fraction).isdigit()):
         return parse(text)
@@ -64,13 +64,13 @@ class Numerals(dict[str, Number]):
         return parse(repr(double))
 
     def bound(self, text: str) -> Number | float:
-        """A variable's bound; a float only if it is infinite."""
+        """Read a variable's bound. The result is a float only if it is infinite."""
         if is_infinity(text) or (not self._literal and _LARGE.fullmatch(text) and abs(float(text)) >= INFINITE):
             return -inf if text[0] == "-" else inf
         return self[text]
 
     def limit(self, text: str) -> Number | float:
-        """A row's right side. A large one is infinite only if it looks like a solver's stand-in, such as 1e30."""
+        """Read a right side. A large one is infinite only if it looks like a solver's stand-in, such as 1e30."""
         value = self.bound(text)
         if type(value) is float and not is_infinity(text):
             size = abs(float(text))
@@ -81,7 +81,7 @@ class Numerals(dict[str, Number]):
 
 
 def finite(value: Number | float | None, side: int) -> Number | None:
-    """A lower (-1) or upper (1) limit, or None for none. Raises ValueError for the infinity of the other side."""
+    """Return a lower (-1) or upper (1) limit, or None if infinite. Raises ValueError for the wrong infinity."""
     if not isinstance(value, float):
         return value
     if value * side < 0:

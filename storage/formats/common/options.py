@@ -29,7 +29,7 @@ class ReadOptions:
     """Take computed numbers as they are printed. Sessions of the first release hold them so. It is never recorded."""
 
     def recorded(self) -> tuple[tuple[str, str], ...]:
-        """As `Origin.options` keeps them."""
+        """Return the options as `Origin.options` keeps them."""
         return (
             *self.objectives,
             *(("subject-to", text) for text in self.subject_to),
@@ -49,7 +49,7 @@ class ReadOptions:
 
     @classmethod
     def of(cls, origin: Origin) -> Self:
-        """The options that read another file as this model was read."""
+        """Return the options that read another file as this model was read."""
         pairs = origin.options
         return cls(
             objectives=tuple(("max" if key == "max" else "min", name) for key, name in pairs if key in ("max", "min")),

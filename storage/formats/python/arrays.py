@@ -21,7 +21,7 @@ Placed = Iterable[tuple[Any, str]]
 
 
 def exact(value: Any, place: str) -> Number:
-    """A float counts as the shortest decimal that it prints as, so 0.1 is a tenth, in a float32 too."""
+    """Make a number exact. A float counts as the shortest decimal that it prints as, in a float32 too."""
     if type(value) is int:
         return value
     if isinstance(value, Fraction):
@@ -37,7 +37,7 @@ def exact(value: Any, place: str) -> Number:
 
 
 def exact_limit(value: Any, side: int, place: str, infinite: float = inf) -> Number | None:
-    """A lower (-1) or upper (1) limit. None and infinity are no limit."""
+    """Make a lower (-1) or upper (1) limit exact. None and infinity are no limit."""
     if value is None:
         return None
     number: Any = value
@@ -56,7 +56,7 @@ def _items(given: Any, place: str) -> list[Any]:
 
 
 def _matrix(given: Any, place: str) -> tuple[list[DraftRow], set[int]]:
-    """The rows, and their lengths."""
+    """Read a matrix, and return its rows and the set of their lengths."""
     if hasattr(given, "tocoo"):
         if given.ndim != 2:
             raise ModelError("expected a matrix, not a vector", place, "Give it one row for each.")
@@ -74,7 +74,7 @@ def _matrix(given: Any, place: str) -> tuple[list[DraftRow], set[int]]:
 
 
 def _is_float(value: Any) -> bool:
-    """Only a float can carry noise. A Decimal, a Fraction or a string means every digit."""
+    """Return whether a value can carry noise. A Decimal, a Fraction or a string means every digit."""
     return isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
 
 
@@ -83,7 +83,7 @@ def _is_zero(value: Any) -> bool:
 
 
 def _each(given: Any, count: int, place: str) -> list[Any]:
-    """One value for all, or one for each."""
+    """Return `count` values, from either one for all or one for each."""
     if isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
         return [given[()] if hasattr(given, "__getitem__") and hasattr(given, "ndim") else given] * count
     values = _items(given, place)
@@ -109,7 +109,7 @@ def _set_limits(targets: Sequence[DraftColumn | DraftRow], lows: Placed, highs: 
 
 
 def read_arrays(given: Mapping[str, Any]) -> ModelDraft:
-    """From the arguments of `Model.from_arrays`, by name, which is how errors point at them."""
+    """Draft a model from the arguments of `Model.from_arrays`. They go by name, so that errors can point at them."""
     objectives, widths = _matrix(given["objectives"], "objectives")
     rows, more = ([], set[int]()) if given["constraints"] is None else _matrix(given["constraints"], "constraints")
     if len(widths | more) > 1:
@@ -151,7 +151,7 @@ def _truth(value: Any, place: str) -> bool:
 
 
 def frame_grid(frame: Any) -> CellGrid:
-    """The cells of a pandas or polars frame, or of a mapping from names to columns, as they would be saved."""
+    """Return the cells of a pandas or polars frame, or of a mapping from names to columns, as they would be saved."""
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):
         columns = [(name, frame.iloc[:, i].to_numpy()) for i, name in enumerate(frame.columns)]
         if frame.index.name is not None or frame.index.dtype.kind not in "iu":

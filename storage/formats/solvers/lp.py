@@ -207,7 +207,7 @@ class _Reader:
         return "-" if negative else ""
 
     def _signed(self) -> str:
-        """The spelling of the number here, which the caller steps past once it is read."""
+        """Return the text of the number here, with its sign. The caller steps past it once it is read."""
         sign, word = self._signs(), self.words[self.at]
         if word[:1] not in _DIGITS and not is_infinity(word):
             raise self._unexpected("a number", "Variables go on the left, and a single number on the right.")

@@ -126,7 +126,7 @@ class Tokens:
         return len(line) - len(line.lstrip())
 
     def section(self, at: int, variables: Container[str] = ()) -> tuple[str, int] | None:
-        """The section that opens here, and the position after its heading. Variables may be called `end` or `bin`."""
+        """Return the section that opens here, and where its heading ends. Variables may be called `end` or `bin`."""
         word = self.words[at]
         if word == END:
             return "end", at

@@ -46,7 +46,7 @@ def read_mof(text: str, draft: ModelDraft) -> None:
 
 
 def _check_nesting(text: str, draft: ModelDraft) -> None:
-    """Of the start, as the whole would take long. Further on, the parser stops at its own, deeper limit."""
+    """Refuse deep nesting at the start of the text. Further on, the parser stops at its own, deeper limit."""
     depth = 0
     for found in _BRACKET.finditer(text, 0, 1_000_000):
         depth += _STEPS.get(found[0], 0)

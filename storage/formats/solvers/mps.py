@@ -60,7 +60,7 @@ class _MpsNumerals(Numerals):
 
 
 def read_mps(text: str, draft: ModelDraft, bare_objectives: bool = False) -> None:
-    """`bare_objectives` is for .mop files, where it is no guess that each N row is an objective."""
+    """Read MPS into the draft. `bare_objectives` is for .mop files, where each N row is known to be an objective."""
     if not re.search(r"^[ \t]*+ENDATA\b", text[max(text.rfind("\nENDATA"), 0) :], re.MULTILINE | re.IGNORECASE):
         cause = "the file stops without ENDATA, so it is cut short"
         raise ModelError(cause, draft.place(text.rstrip().count("\n") + 1), "Save the model again.")
@@ -146,7 +146,7 @@ class _Reader:
             raise self.error(cause, hint) from None
 
     def _with_spaces(self, line: str) -> Iterator[list[str]]:
-        """The fields in the standard columns, and then in those of CPLEX, which widens them to fit its names."""
+        """Split a line by the standard columns, and then by those of CPLEX, which widens them to fit its names."""
         yield [field for start, end in _FIELDS if (field := line[start:end].strip())]
         if weighted_row := re.fullmatch(r" (N)  (.*\S)" + r" ++([-+.\deE]++)" * 4, line.rstrip()):
             yield list(weighted_row.groups())
@@ -190,7 +190,7 @@ class _Reader:
             self.cuts.add(name)
 
     def _check_pairs(self, fields: list[str]) -> None:
-        """`fields` are one or two pairs of a row and a number."""
+        """Check that the fields are one or two pairs of a row and a number."""
         if len(fields) not in (2, 4):
             raise _Misshapen("expected a name, then one or two pairs of a row and a number", "Correct the line.")
         for name in fields[::2]:

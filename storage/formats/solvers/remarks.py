@@ -28,7 +28,7 @@ _PIECE = 60
 
 
 def weighted(sense: Sense, weight: Number, name: str, draft: ModelDraft) -> Sense:
-    """The sense of one objective, in a file whose sense is `sense`."""
+    """Return the sense of an objective with this weight, in a file whose sense is `sense`."""
     if weight == 0:
         draft.guess(f"The weight 0 gives {name!r} no direction, so it takes the file's: {sense}.")
     if weight >= 0:
@@ -97,7 +97,7 @@ class Remarks:
             row.terms = {position[j]: value for j, value in row.terms.items()}
 
     def _restore_objectives(self) -> None:
-        """A file for solvers with a single objective holds each of ours as a variable."""
+        """Restore the objectives that a file for single-objective solvers holds as variables."""
         draft = self._draft
         columns = {column.name: j for j, column in enumerate(draft.columns)}
         objectives = []

@@ -53,7 +53,7 @@ class Amount(NamedTuple):
 
 
 def amount(text: str) -> Amount | None:
-    """The readings of a text, or None if it is no number. Raises ValueError for a number beyond the limits."""
+    """Return the readings of a text, or None if it is no number. Raises ValueError for one beyond the limits."""
     if _PLAIN.fullmatch(text) and text[-4:-3] != ".":
         value = decimal(text)
         return Amount(value, None if "." in text else value)
@@ -113,7 +113,7 @@ class Amounts:
         return self.of(self._grid.at(row, column), row, column)
 
     def of(self, cell: Cell, row: int, column: int) -> Number:
-        """The value of a cell, or of a part of it. An empty one is 0."""
+        """Return the value of a cell, or of a part of it. An empty one is 0."""
         if not isinstance(cell, str):
             return cell
         found = self._amount(cell)

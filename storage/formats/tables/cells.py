@@ -41,12 +41,12 @@ class Uncomputed(str):
 
 
 def tidy(text: str) -> str:
-    """Without the differences that cannot be seen."""
+    """Normalise a text, to remove the differences that cannot be seen."""
     return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).split())
 
 
 def fold(cell: Cell) -> str:
-    """For comparing words as a person would: whatever the case, the width of the letters or a closing mark."""
+    """Return a key that compares words as a person would: whatever their case, letter width or closing mark."""
     return unicodedata.normalize("NFKC", text_of(cell)).casefold().strip().rstrip(".: ")
 
 
@@ -55,12 +55,12 @@ def text_of(cell: Cell) -> str:
 
 
 def is_formula(text: str) -> bool:
-    """Whether a spreadsheet that opens a CSV file would try to compute it."""
+    """Return whether a spreadsheet that opens a CSV file would try to compute the text."""
     return text.startswith(_FORMULA) or text.lstrip().startswith(_FORMULA)
 
 
 def needs_apostrophe(text: str) -> bool:
-    """Whether a name, written bare, would be read back as something else."""
+    """Return whether a name, written bare, would be read back as something else."""
     text = text.lstrip("'")
     word = fold(text)
     return is_formula(text) or tidy(text) != text or word in GOAL or sounds_like_summary(word) or text[:1].isdigit()
@@ -72,7 +72,7 @@ def sounds_like_summary(word: str) -> bool:
 
 
 def is_broken(cell: Cell) -> bool:
-    """A formula without its value, or a spreadsheet's error."""
+    """Return whether a cell is a formula without its value, or a spreadsheet's error."""
     return isinstance(cell, Uncomputed) or (type(cell) is str and _ERROR.fullmatch(cell) is not None)
 
 
@@ -86,7 +86,7 @@ def capitalized(words: str) -> str:
 
 
 def letters(column: int) -> str:
-    """A spreadsheet's name for a column: A for 0, AA for 26."""
+    """Return a spreadsheet's name for a column: A for 0, AA for 26."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 

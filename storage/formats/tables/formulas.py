@@ -28,7 +28,7 @@ _LEVELS: tuple[dict[str, Callable[[float, float], float]], ...] = (
 
 
 def position(address: str) -> tuple[int, int]:
-    """The row and column of `B7`, from 0."""
+    """Return the row and column, from 0, of an address such as `B7`."""
     found = re.fullmatch(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})", address.upper())
     if not found or int(found[2]) > 2**20:
         raise ValueError(f"{address} is no cell")

@@ -36,7 +36,7 @@ class ColumnGoal:
 
 
 def parse_goal(cell: Cell) -> ColumnGoal:
-    """Raises ValueError with the cause."""
+    """Read one cell of the goal row. Raises ValueError with the cause."""
     goal, text = ColumnGoal(), text_of(cell)
     for clause in filter(None, map(str.strip, re.split(r";| and ", text, flags=re.IGNORECASE))):
         word = fold(clause).replace("⩽", "≤").replace("⩾", "≥").replace("≦", "≤").replace("≧", "≥")

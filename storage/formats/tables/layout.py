@@ -44,7 +44,7 @@ class Layout:
 
 
 def goal_cells(grid: CellGrid) -> list[tuple[int, int]]:
-    """Each cell that says `goal` in a row that does say what columns are."""
+    """Find each cell that says `goal` in a row that does say what columns are."""
     found = []
     for row, cells in enumerate(grid.rows):
         likely = [i for i, cell in enumerate(cells) if type(cell) is str and cell[:1] in ("g", "G", "ｇ", "Ｇ")]
@@ -130,7 +130,7 @@ def _numeric_columns(grid: CellGrid, amounts: Amounts, rows: list[int]) -> list[
 
 
 def _header(grid: CellGrid, amounts: Amounts, rows: list[int], numeric: list[int], wanted: set[int]) -> int:
-    """The first of the rows that name the most of the columns that matter."""
+    """Find the header: the first of the rows that name the most of the columns that matter."""
 
     def named(row: int) -> int:
         return len({grid.at(row, i) for i in wanted or range(len(grid.rows[row]))} - {""})
@@ -139,7 +139,7 @@ def _header(grid: CellGrid, amounts: Amounts, rows: list[int], numeric: list[int
         return sum(cell != "" for cell in grid.rows[row])
 
     def continues(row: int) -> bool:
-        """It repeats a name from the row above, as the lower half of a merged header does."""
+        """Return whether the row repeats a name from the row above, as the lower half of a merged header does."""
         return row > 0 and any(
             _is_text(amounts, cell := grid.at(row, i)) and cell == grid.at(row - 1, i) for i in numeric
         )
@@ -174,7 +174,7 @@ def _header(grid: CellGrid, amounts: Amounts, rows: list[int], numeric: list[int
 
 
 def _name_column(grid: CellGrid, amounts: Amounts, header: int, body: list[int]) -> int:
-    """The first that is used, unless that only counts the rows under no heading, as pandas writes."""
+    """Find the column of names: the first in use, unless that only numbers the rows, as pandas writes."""
     used = sorted({i for row in (header, *body[:_SAMPLE]) for i, cell in enumerate(grid.rows[row]) if cell != ""})
     counts = all(text_of(grid.at(row, used[0])).isdigit() for row in body)
     if used[1:] and counts and grid.at(header, used[0]) == "":
@@ -238,7 +238,7 @@ def _is_units(grid: CellGrid, amounts: Amounts, row: int, names: int, numeric: l
 
 
 def _check_widths(grid: CellGrid, layout: Layout, numeric: list[int]) -> None:
-    """In a CSV file, one separator too many or too few moves every later cell into the wrong column."""
+    """Refuse a CSV row with a separator too many or too few, which moves every later cell into the wrong column."""
     if not grid.delimiter or grid.turned or not layout.body:
         return
     width = len(grid.rows[layout.header])

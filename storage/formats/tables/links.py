@@ -40,7 +40,7 @@ class Links:
                     raise self._grid.error(row, column, f"no row is named {name[:60]!r}", hint)
 
     def prerequisites(self, column: int) -> Iterator[DraftRow]:
-        """A decision of at most U that needs another: decision <= U * other."""
+        """Yield the row decision <= U * other for each decision, of at most U, that needs another."""
         for j, (row, decision) in enumerate(zip(self._body, self._columns, strict=True)):
             for k in dict.fromkeys(self._needed(row, column)):
                 other = self._columns[k]

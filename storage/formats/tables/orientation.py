@@ -54,7 +54,7 @@ def _names_objectives_downwards(grid: CellGrid, options: ReadOptions) -> bool:
 
 
 def _check_separators(grid: CellGrid) -> None:
-    """In a CSV file, a separator too many would give each later number to the wrong decision."""
+    """Refuse a CSV row with a separator too many, which would give each later number to the wrong decision."""
     lengths = [(row, len(cells)) for row, cells in enumerate(grid.rows) if sum(cell != "" for cell in cells) > 1]
     for row, length in lengths if grid.delimiter else ():
         if any(cell != "" for cell in grid.rows[row][lengths[0][1] :]):

@@ -51,7 +51,7 @@ class _Sums:
         return running[-1] - running[start]
 
     def matches(self, row: int, columns: list[int], start: int, mean: bool) -> int:
-        """In how many columns `row` sums up the rows from `start` on, allowing for the rounding of what is shown."""
+        """Count the columns in which `row` sums up the rows from `start` on, allowing for rounding."""
         count = 0
         for column in columns if start < len(self._rows) else ():
             cell = self._grid.at(row, column)
@@ -98,7 +98,7 @@ def without_summaries(grid: CellGrid, amounts: Amounts, layout: Layout, numeric:
 
 
 def question_rows(grid: CellGrid, amounts: Amounts, layout: Layout, numeric: list[int], rows: set[int]) -> None:
-    """Of `rows`, refuses those that are likely totals by another name, and announces any other doubt."""
+    """Refuse any of `rows` that is likely a total by another name, and warn of the other doubtful ones."""
     body = layout.body
     names = {row: text_of(name) for row in rows if not isinstance(name := grid.at(row, layout.names), Verbatim)}
     values = list(zip(*([_in_units(amounts.at(row, i)) for row in body] for i in numeric[:_SAMPLE]), strict=True))
@@ -143,7 +143,7 @@ def _is_large(values: Iterable[int]) -> bool:
 
 
 def _grand_totals(rows: list[tuple[int, ...]]) -> Iterator[tuple[int, bool]]:
-    """The first or last row, if most of its numbers sum up all the others; and whether that can hardly be chance."""
+    """Yield the first or last row if most of its numbers sum up the others, with whether that can hardly be chance."""
     totals = [sum(column) for column in zip(*rows, strict=True)]
     for k in (len(rows) - 1, 0) if len(rows) > 3 else ():
         pairs = [(value, total - value) for value, total in zip(rows[k], totals, strict=True) if value]
@@ -167,7 +167,7 @@ def _subtotals(rows: list[tuple[int, ...]]) -> list[tuple[int, bool]]:
 
 
 def _set_apart(grid: CellGrid, body: list[int], numeric: list[int]) -> set[int]:
-    """The last rows, if they follow a gap and have a single number each, as "Discount rate, 0.05" would."""
+    """Return the last rows, if they follow a gap and have a single number each, as "Discount rate, 0.05" would."""
     for k in range(len(body) - 1, 0, -1):
         if sum(grid.at(body[k], i) != "" for i in numeric) != 1:
             break

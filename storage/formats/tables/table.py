@@ -151,7 +151,7 @@ class _Table:
         return draft
 
     def _leave_out_notes(self) -> None:
-        """A row with nothing but words is a heading or a footnote, unless another row needs it."""
+        """Drop each row of nothing but words, as a heading or a footnote, unless another row needs it."""
         grid, layout = self.grid, self.layout
         telling = self._having("number", "lower", "upper", "amount", "needs", "each")
         needs = (text_of(grid.at(row, i)) for i in self._having("needs") for row in layout.body)

@@ -24,7 +24,7 @@ _SIGN_OF = {
 
 
 def check_ticks(grid: CellGrid, title: str, column: int, cells: Sequence[tuple[int, Cell]], terms: Terms) -> None:
-    """Among amounts, an x is more likely a missing number than a 1."""
+    """Refuse a tick among amounts, where an x is more likely a missing number than a 1."""
     ones = (cells[j] for j, value in terms.items() if type(value) is int and value == 1)
     tick = next(((row, cell) for row, cell in ones if cell != "1" and fold(cell) in MARKS), None)
     if tick and any(value not in (0, 1) for value in terms.values()):

@@ -43,7 +43,7 @@ def csv_bytes(rows: Rows) -> bytes:
 
 
 def csv_line(cells: Sequence[Value]) -> str:
-    """One row, without its line end."""
+    """Write one row, without its line end."""
     return ",".join(map(_field, cells))
 
 
@@ -60,7 +60,7 @@ def _digits(value: Number | Decimal) -> str:
 
 
 def unambiguous(value: Number | Decimal) -> str:
-    """For a number inside text, where 1.125 could be taken for 1125."""
+    """Write a number for use inside text, with a 0 added where 1.125 could be taken for 1125."""
     digits = _digits(value)
     return digits + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits) else digits
 
@@ -105,7 +105,7 @@ def _width(rows: Sequence[Sequence[object]], column: int) -> int:
 
 
 def _stored(value: Value) -> str | float | None:
-    """A spreadsheet keeps 15 digits of a number, so a longer one is stored as text."""
+    """Return what a cell stores. A spreadsheet keeps 15 digits of a number, so a longer one becomes text."""
     if isinstance(value, str):
         return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value.encode(errors="replace").decode())
     if value is None:

@@ -155,7 +155,7 @@ class _WorkbookReader:
         return strings
 
     def _styles(self, part: str) -> dict[str, str]:
-        """Whether each style shows a number as a "date", a "percent", "scaled" to thousands, or as it is."""
+        """Say whether each style shows a number as a "date", a "percent", "scaled" to thousands, or as it is."""
         found, kinds = self._elements(part), dict(_FORMATS)
         for custom in reversed(found.get("numFmt", [])):
             code = re.sub(r'"[^"]*"|\[[^\]\[]*\]|[\\_*].|general', "", custom["formatCode"].lower())
@@ -216,7 +216,7 @@ class _SheetReader:
             self._keep_formula(self.formula)
 
     def _keep_formula(self, text: str) -> None:
-        """A formula that was filled across a row is saved only once. Its copies refer to the same rows."""
+        """Record a cell's formula. One filled across a row is saved once, and its copies refer to the same rows."""
         if text and self.shared_index:
             self.shared[self.row, self.shared_index] = text
         self.grid.formulas[self.row, self.column] = text or self.shared.get((self.row, self.shared_index), "")
@@ -277,7 +277,7 @@ class _SheetReader:
             raise too_many_cells(self.grid.whole)
 
     def _merge(self, first: tuple[int, int], last: tuple[int, int] | None = None) -> None:
-        """A cell merged downwards, such as a group's name, speaks for each of its rows."""
+        """Apply a merged range. A cell merged downwards, such as a group's name, speaks for each of its rows."""
         (top, column), bottom = first, min((last or first)[0], len(self.grid.rows) - 1)
         if last and last[1] > column:
             self.spans.append((top, range(column + 1, last[1] + 1)))
@@ -289,7 +289,7 @@ class _SheetReader:
                 self._put(row, column, self.grid.at(top, column))
 
     def finish(self) -> None:
-        """In the goal row, `= 1` is a limit though a spreadsheet makes it a formula, and a merged goal is shared."""
+        """Mend the goal row: `= 1` is a limit though a spreadsheet makes it a formula, and a merged goal is shared."""
         grid, rows = self.grid, {*(row for row, _ in self.equations), *(row for row, _ in self.spans)}
         goal_rows = {row for row in rows if row < len(grid.rows) and any(fold(cell) in GOAL for cell in grid.rows[row])}
         for (row, column), formula in self.equations.items():
@@ -314,7 +314,7 @@ def _column(name: str) -> int:
 
 
 def _date(serial: str) -> str:
-    """As text, so that `1/2` which a spreadsheet turned into a date is not taken for 45,000."""
+    """Return a date as text, so that `1/2` which a spreadsheet turned into a date is not taken for 45,000."""
     try:
         return (date(1899, 12, 30) + timedelta(days=float(serial))).isoformat()
     except (OverflowError, ValueError):

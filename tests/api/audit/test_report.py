@@ -14,7 +14,7 @@ from paretrail.api.event_store import EventStore
 from paretrail.api.report.charts import _sides
 from paretrail.api.report.pages import write_report
 from paretrail.engine.events.outcomes import AlreadyBest, Proved
-from paretrail.engine.regions.plane import Plane
+from paretrail.engine.regions.plane import ReferencePlane
 from paretrail.sessions.lessons import LESSONS
 
 from support.models import paper_example
@@ -148,7 +148,7 @@ def test_the_map_draws_exactly_what_is_proven():
     with EventStore.open(WASTE) as store:
         state, boxes = store.step(1).state, regions_at(store.history, 1).boxes
     origin, places = state.problem.scaling.coordinates(state.reference), tuple(range(-1_200_000, 1_200_000, 30_000))
-    plane, covered = Plane(origin, (0, 1, 2), places, places), 0
+    plane, covered = ReferencePlane(origin, (0, 1, 2), places, places), 0
     for box in boxes:
         sides = list(_sides(box, origin))
         for row, column in product(range(0, len(places), 3), range(0, len(places), 2)):

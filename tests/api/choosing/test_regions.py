@@ -10,7 +10,7 @@ from paretrail.api.choosing.regions import aspiration_ranges, ranges_sentence, r
 from paretrail.api.session import store_of
 from paretrail.api.text.numbers import range_words
 from paretrail.engine.regions.indifference import Box, Regions, box_of
-from paretrail.engine.regions.plane import Plane, position
+from paretrail.engine.regions.plane import ReferencePlane, position
 
 from support.models import random_model
 from support.oracle import Oracle, candidates, factors, random_command
@@ -37,7 +37,7 @@ def explored(seed):
 def plane_through(rng, origin, reach):
     axes = tuple(rng.sample(range(len(origin)), min(3, len(origin))))
     columns, rows = (tuple(sorted([0, *(rng.randint(-reach, reach) for _ in range(n))])) for n in (11, 7))
-    return Plane(origin, axes, columns, rows if len(axes) == 3 else (0,))
+    return ReferencePlane(origin, axes, columns, rows if len(axes) == 3 else (0,))
 
 
 @pytest.mark.parametrize("seed", range(30))
