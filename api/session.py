@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.api.answer import Answer, answer_to
 from paretrail.api.choosing.compare import Comparison, compare
@@ -289,7 +289,7 @@ class Session:
         turn = self._driver.mark(event, command) if isinstance(event, Mark) else self._driver.act(event, command, watch)
         answer = answer_to(turn, self._store.history.here, self.head)
         if isinstance(event, BaselineAdded):
-            return evolve(answer, baseline=judge(self._driver, event.name, answer.step, watch))
+            return changed(answer, baseline=judge(self._driver, event.name, answer.step, watch))
         return answer
 
     def _browse(self, event: Action | Mark, command: str) -> Answer:

@@ -16,7 +16,8 @@ from statistics import geometric_mean, median
 from time import perf_counter
 from typing import NamedTuple
 
-from attrs import define, evolve
+from attrs import define
+from attrs import evolve as changed
 
 from benchmarks.instances import FAMILIES
 from benchmarks.peers import PEERS, Peer
@@ -73,7 +74,7 @@ def timed_front(model: Model) -> tuple[Front, float]:
     times: list[float] = []
     while len(times) < 5 and sum(times) < 1:
         started = perf_counter()
-        found = front(api.Model(evolve(model)))
+        found = front(api.Model(changed(model)))
         times.append(perf_counter() - started)
     assert found.complete and found.proof == "exact"
     return found, median(times)
@@ -87,7 +88,7 @@ def programs_of(model: Model) -> Asked:
         asked.append((program, result.plan))
         return result
 
-    FrontSearch(model, evolve(tree, search=search)).run()
+    FrontSearch(model, changed(tree, search=search)).run()
     return asked
 
 

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import NamedTuple
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.api import model as api
 from paretrail.api.session import Session, driver_of, store_of
@@ -100,11 +100,11 @@ def _seconds(session: Session, steps: list[Step], forget: Callable[[State], Stat
 
 
 def _unhinted(state: State) -> State:
-    return evolve(state, solver_state=SolverState())
+    return changed(state, solver_state=SolverState())
 
 
 def _cold(state: State) -> State:
-    return evolve(state, solver_state=SolverState(), problem=evolve(state.problem))
+    return changed(state, solver_state=SolverState(), problem=changed(state.problem))
 
 
 def peak_megabytes() -> float | None:

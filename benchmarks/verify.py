@@ -7,7 +7,7 @@ from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
 from time import process_time
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from benchmarks.instances import models_in
 from benchmarks.steps import plan_walk
@@ -30,7 +30,7 @@ def solve_cold(path: Path) -> float:
     for turn in history.turns:
         assert isinstance(turn.event, Action)
         before = None if turn.before is None else history.steps[turn.before].state
-        solve = Solve(before and evolve(before, problem=evolve(before.problem)), turn.event, Hints(), solver)
+        solve = Solve(before and changed(before, problem=changed(before.problem)), turn.event, Hints(), solver)
         while solve.result is None:
             solve.advance()
     return process_time() - started

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.api.audit.evidence import Fault
 from paretrail.api.model import Model, engine_model
@@ -34,7 +34,7 @@ def other_model(own: engine.Model | None, original: Original) -> Fault | None:
         if isinstance(original, Model):
             pair = without_noise(own), other
         else:
-            pair = own, read(original, evolve(options, keep_noise=True))
+            pair = own, read(original, changed(options, keep_noise=True))
         if not any(_differences(*pair)):
             return None
     cause = f"the session did not begin from {other.origin.file or 'that model'}: {difference}"

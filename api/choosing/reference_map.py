@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Self
 
-from attrs import evolve, frozen
+from attrs import evolve as changed
+from attrs import frozen
 
 from paretrail.engine.history import Step
 from paretrail.engine.problem.scale import ScaledPoint
@@ -44,7 +45,7 @@ class Window:
 
     def panned(self, across: int, up: int) -> Self:
         """Move the view by quarters of its size."""
-        return evolve(
+        return changed(
             self, centre=(self.centre[0] + across * (self.reach[0] // 2), self.centre[1] + up * (self.reach[1] // 2))
         )
 

@@ -6,7 +6,8 @@ from operator import ge
 from types import MappingProxyType
 from typing import Any, Literal, assert_never
 
-from attrs import evolve, frozen
+from attrs import evolve as changed
+from attrs import frozen
 
 from paretrail.api.solving.driver import Driver, Watch
 from paretrail.api.text.json_text import dumps
@@ -138,10 +139,10 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
     known = (other.state.plan for other in history.steps[::-1] if other.model_step == model_step)
     plans = [found] if isinstance(outcome, Proved) and outcome.proof == "exact" else [found, *known]
     if better := next((plan for plan in plans if plan is not None and _beats(problem, plan, values)), None):
-        return evolve(verdict, status="beaten", better=better)
+        return changed(verdict, status="beaten", better=better)
     if isinstance(outcome, Proved):
-        return evolve(verdict, status="nondominated", proof=outcome.proof)
-    return evolve(verdict, status="unknown", proof="none")
+        return changed(verdict, status="nondominated", proof=outcome.proof)
+    return changed(verdict, status="unknown", proof="none")
 
 
 def _beats(problem: Problem, plan: Plan, values: Point) -> bool:

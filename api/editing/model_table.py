@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, Self
 
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, define, frozen
+from attrs import evolve as changed
 
 from paretrail.engine.errors import CommandError, ModelError
 from paretrail.engine.exact import Number, places, spell
@@ -266,7 +267,7 @@ class ModelTable:
                 objectives.append(Objective(name, goal.sense, expression, _resolution(goal)))
             if goal.limits or not goal.sense:
                 constraints.append(Constraint(name, expression, lower, upper))
-        origin = evolve(self._origin, sha256="", guesses=())
+        origin = changed(self._origin, sha256="", guesses=())
         variables = tuple(map(self._variable, range(FIRST, len(self.rows))))
         names = {variable.name for variable in variables}
         derived = tuple(d for d in self._derived(position, expressions) if d.name not in names)

@@ -14,7 +14,8 @@ from math import inf
 from time import monotonic
 from typing import TypeVar
 
-from attrs import evolve, frozen
+from attrs import evolve as changed
+from attrs import frozen
 
 from paretrail.api.solving.executors import capacity, failure
 from paretrail.api.solving.methods import ready_solver
@@ -63,7 +64,7 @@ def spread(state: SearchState, space: Space, solver: Solver, over: Callable[[], 
                 plans.setdefault(space.at(plan), plan)
     except StoppedError:
         pass
-    return evolve(state, plans=plans)
+    return changed(state, plans=plans)
 
 
 def search_here(state: SearchState, space: Space, solver: Solver, over: Callable[[], bool]) -> Generator[SearchState]:

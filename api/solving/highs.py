@@ -7,7 +7,7 @@ exactly, and one that fails is cut off and the run repeated. That nothing better
 from collections.abc import Generator, Iterator
 from typing import TypeVar
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.api.solving.highs_run import FloatMatrix, MaxMinObjective, Run, Status, is_clipped
 from paretrail.engine.errors import CommandError
@@ -62,7 +62,7 @@ def _stage_objectives(program: Program) -> Iterator[MaxMinObjective]:
     """Yield -α, then each tie-break that those before it leave open."""
     objectives = program.space.objectives
     aimed = [(form, level) for form, level in zip(objectives, program.reference, strict=True) if level is not None]
-    yield tuple(evolve(form, constant=form.constant - level) for form, level in aimed)
+    yield tuple(changed(form, constant=form.constant - level) for form, level in aimed)
     for group in program.open_tie_breaks():
         yield (Form.sum([objectives[i] for i in group]),)
 
@@ -101,8 +101,8 @@ def _without(feasible_set: FeasibleSet, plan: Plan) -> list[FeasibleSet]:
 def _split(feasible_set: FeasibleSet, j: int, last: int) -> list[FeasibleSet]:
     lower, upper = feasible_set.lower, feasible_set.upper
     return [
-        evolve(feasible_set, upper=(*upper[:j], last, *upper[j + 1 :])),
-        evolve(feasible_set, lower=(*lower[:j], last + 1, *lower[j + 1 :])),
+        changed(feasible_set, upper=(*upper[:j], last, *upper[j + 1 :])),
+        changed(feasible_set, lower=(*lower[:j], last + 1, *lower[j + 1 :])),
     ]
 
 

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from fractions import Fraction
 from time import monotonic
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.decide import decide
 from paretrail.engine.errors import CommandError, InfeasibleError, infeasible_model
@@ -47,8 +47,8 @@ def _missed_by_noise(model: Model, solver: Solver, over: Callable[[], bool]) -> 
     loose = tuple(_loosened(row, sizes) for row in model.constraints)
     if loose == model.constraints:
         return []
-    aimless = tuple(evolve(objective, expression=Linear()) for objective in model.objectives)
-    plan = _any_plan(evolve(model, objectives=aimless, constraints=loose), solver, over)
+    aimless = tuple(changed(objective, expression=Linear()) for objective in model.objectives)
+    plan = _any_plan(changed(model, objectives=aimless, constraints=loose), solver, over)
     if plan is None:
         return []
     # The search allowed for the largest values, so the noise is measured again at the plan's own.
@@ -68,7 +68,7 @@ def _loosened(row: Constraint, sizes: Sequence[Number]) -> Constraint:
         return row
     room = max(errors) * sum((magnitude(value) * size for value, size in parts), Fraction(0))
     lower = None if row.lower is None else plain(row.lower - room)
-    return evolve(row, lower=lower, upper=None if row.upper is None else plain(row.upper + room))
+    return changed(row, lower=lower, upper=None if row.upper is None else plain(row.upper + room))
 
 
 def _any_plan(model: Model, solver: Solver, over: Callable[[], bool]) -> Plan | None:

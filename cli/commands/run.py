@@ -67,7 +67,7 @@ def command(
     Example:
       paretrail run plants.lp "aim ideal" "improve cost by 5%" --session plants.trail
     """
-    from attrs import evolve
+    from attrs import evolve as changed
 
     from paretrail.api.answer import answer_text
     from paretrail.api.session import store_of
@@ -77,7 +77,7 @@ def command(
         print(answer.to_json() if as_json else answer_text(answer, store_of(session).history, exact) + "\n", flush=True)
 
     with open_session(file, saved, reading, scale, method, time_limit, author) as session:
-        show(evolve(session.current, command="open", outcome="done", turn=None))
+        show(changed(session.current, command="open", outcome="done", turn=None))
         for text in commands:
             show(session.do(text))
         for place, text in _lines(script) if script else ():

@@ -3,7 +3,7 @@
 import itertools
 from fractions import Fraction
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.exact import ratio
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
@@ -72,14 +72,14 @@ MIXED = (awkward_mixed, fixed_charges)
 def _measured(rng, model):
     """Make the resolutions finer, by as much as a default one is."""
     finer = rng.choice([1, 1, 100, 10**5])
-    objectives = (evolve(o, resolution=o.resolution and ratio(o.resolution, finer)) for o in model.objectives)
-    return evolve(model, objectives=tuple(objectives))
+    objectives = (changed(o, resolution=o.resolution and ratio(o.resolution, finer)) for o in model.objectives)
+    return changed(model, objectives=tuple(objectives))
 
 
 def without_resolutions(rng, model):
     """Leave each objective that must be measured to its default."""
-    objectives = (o if model.is_on_a_step(o.expression) else evolve(o, resolution=None) for o in model.objectives)
-    return evolve(model, objectives=tuple(objectives))
+    objectives = (o if model.is_on_a_step(o.expression) else changed(o, resolution=None) for o in model.objectives)
+    return changed(model, objectives=tuple(objectives))
 
 
 def with_open_amounts(rng, model):
@@ -93,16 +93,16 @@ def with_open_amounts(rng, model):
     if j in model.continuous:
         limits = variables[j].lower, variables[j].upper
         rows.append(Constraint("hidden", Linear((j, size + 1, size + 2), (1, 1, -1)), *limits))
-        variables[j] = evolve(variables[j], lower=None, upper=None)
+        variables[j] = changed(variables[j], lower=None, upper=None)
     variables += [amount("s"), amount("u", None), amount("v", None)]
-    return evolve(model, variables=tuple(variables), constraints=(*model.constraints, *rows))
+    return changed(model, variables=tuple(variables), constraints=(*model.constraints, *rows))
 
 
 def with_conflicts(rng, model):
     """Let three or four 0-1 variables exclude each other in pairs, which the relaxation evades with halves."""
     members = sorted(rng.sample(range(len(model.variables)), rng.randint(3, 4)))
     rows = [Constraint(f"pair{i}_{j}", Linear((i, j), (1, 1)), upper=1) for i, j in itertools.combinations(members, 2)]
-    return evolve(model, constraints=(*model.constraints, *rows))
+    return changed(model, constraints=(*model.constraints, *rows))
 
 
 def with_blurred_objectives(rng, model):
@@ -111,9 +111,9 @@ def with_blurred_objectives(rng, model):
     def blurred(objective):
         huge = 10 ** rng.choice([15, 18, 22])
         numbers = [huge * rng.choice([0, 0, 1, -1, 3]) + rng.randint(-5, 5) for _ in model.variables]
-        return evolve(objective, expression=linear(numbers))
+        return changed(objective, expression=linear(numbers))
 
-    return evolve(model, objectives=tuple(map(blurred, model.objectives)))
+    return changed(model, objectives=tuple(map(blurred, model.objectives)))
 
 
 def with_open_domain(rng, model):
@@ -127,7 +127,7 @@ def with_open_domain(rng, model):
             Constraint("hidden", Linear((j, size, size + 1), (1, 1, -1)), variables[j].lower, variables[j].upper),
             Constraint("cancel", Linear((size, size + 1), (1, -1)), 0, 0),
         ]
-        variables[j] = evolve(variables[j], lower=None, upper=None)
+        variables[j] = changed(variables[j], lower=None, upper=None)
         variables += [Variable("u", None, None), Variable("v", None, None)]
     else:
         # One variable lies beyond the smallest trial box, and one can grow for ever, or beyond what floats hold.
@@ -139,4 +139,4 @@ def with_open_domain(rng, model):
             Variable("u", 0, 1000),
             Variable("v", 0, None if way == "surplus" else 10 ** rng.choice([9, 400])),
         ]
-    return evolve(model, variables=tuple(variables), constraints=(*model.constraints, *rows))
+    return changed(model, variables=tuple(variables), constraints=(*model.constraints, *rows))

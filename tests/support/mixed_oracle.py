@@ -9,7 +9,7 @@ import random
 from fractions import Fraction
 from functools import lru_cache
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.problem.model import Constraint, Linear
 
@@ -32,8 +32,8 @@ class MixedOracle(Oracle):
         pairs = list(zip(model.objectives, resolutions, strict=True))
         assert all(step == goal.resolution for goal, step in pairs if goal.resolution)
         self.defaults = [i for i, (goal, step) in enumerate(pairs) if step and not goal.resolution]
-        objectives = tuple(evolve(goal, resolution=step and Fraction(step)) for goal, step in pairs)
-        super().__init__(evolve(model, objectives=objectives), scale)
+        objectives = tuple(changed(goal, resolution=step and Fraction(step)) for goal, step in pairs)
+        super().__init__(changed(model, objectives=objectives), scale)
 
     def points_of(self, model):
         """The payoff table's rows and some points between them, with variables that only suggest requirements."""

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.exact import spell
 
@@ -141,8 +141,8 @@ class Oracle:
 
     def limit(self, i, sign, side):
         rows = list(self.here.model.constraints)
-        rows[i] = evolve(rows[i], **{"upper" if sign == "<=" else "lower": side})
-        model = evolve(self.here.model, constraints=tuple(rows))
+        rows[i] = changed(rows[i], **{"upper" if sign == "<=" else "lower": side})
+        model = changed(self.here.model, constraints=tuple(rows))
         return self.settle(model=model, points=self.points_of(model))
 
     def settle(self, **changes):

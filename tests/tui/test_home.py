@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 from textual.events import Paste
 
 from paretrail import CommandError, InfeasibleError, ModelError, Session
@@ -150,7 +150,7 @@ async def test_a_slow_opening_can_be_handed_to_highs_or_left_and_then_nothing_is
     monkeypatch.setattr("paretrail.tui.room.progress._DRAGS_AFTER", 0)
     hard = hard_model()._model
     halved = tuple(Constraint(f"half_{o.name}", o.expression, 0, 0) for o in hard.objectives[::2])
-    write(evolve(hard, constraints=halved), model)
+    write(changed(hard, constraints=halved), model)
     async with running(Home, SMALL) as pilot:
         send(pilot, *"oplants", "enter")
         await until(pilot, lambda: "! try HiGHS" in shown(pilot))

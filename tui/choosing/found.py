@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from typing import Literal
 
-from attrs import evolve, frozen
+from attrs import evolve as changed
+from attrs import frozen
 
 from paretrail.api.choosing.compare import of_baseline
 from paretrail.api.workspace.values import History, Number, Point, Step
@@ -70,7 +71,7 @@ class Found:
         marked |= {history.choice.after: "chosen"} if history.choice else {}
         marked.pop(here.number, None)
         marked[here.number] = "here"
-        special = [evolve(self._of_step[n][1], kind=kind) for n, kind in marked.items() if n in self._of_step]
+        special = [changed(self._of_step[n][1], kind=kind) for n, kind in marked.items() if n in self._of_step]
         return [spot for spot in spots if spot.key not in marked] + special
 
     def gains(self, values: Point) -> tuple[float, ...]:

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
-from attrs import evolve
+from attrs import evolve as changed
 from rich.cells import cell_len
 from textual import on
 from textual.app import ComposeResult
@@ -36,7 +36,7 @@ def question_for(path: Path, options: ReadOptions, error: Exception) -> Dialog[R
     if isinstance(error, GoalsMissingError) and error.columns:
         return ColumnsQuestion(path, options, error)
     if isinstance(error, SheetNeededError):
-        answers = {sheet: evolve(options, sheet=sheet) for sheet in error.sheets}
+        answers = {sheet: changed(options, sheet=sheet) for sheet in error.sheets}
         return _Pick("Which sheet?", f"More than one sheet of {path.name} could be the model.", answers)
     return DecimalQuestion(options, error) if isinstance(error, AmbiguousNumberError) else None
 
@@ -60,7 +60,7 @@ class DecimalQuestion(_Pick):
     def __init__(self, options: ReadOptions, error: AmbiguousNumberError) -> None:
         marks = zip(".,", ("point", "comma"), error.readings, strict=True)
         answers = {
-            f"{ungrouped(value)}: the decimal mark is a {word}": evolve(options, decimal=mark)
+            f"{ungrouped(value)}: the decimal mark is a {word}": changed(options, decimal=mark)
             for mark, word, value in marks
         }
         super().__init__("Which number is it?", f"{error.place}: {error.cause}.", answers)
@@ -182,7 +182,7 @@ class ColumnsQuestion(Dialog[ReadOptions]):
         """Read the table with these answers, which stay on the screen if one of them does not fit its column."""
         pairs = zip(self._columns, self._inputs, strict=True)
         said = {column.name: field.value.strip() for column, field in pairs if field.value.strip() != column.goal}
-        options = evolve(self._options, objectives=(), columns=tuple((dict(self._options.columns) | said).items()))
+        options = changed(self._options, objectives=(), columns=tuple((dict(self._options.columns) | said).items()))
         try:
             await self.run_worker(partial(read_with, self._path, options), thread=True, exit_on_error=False).wait()
         except WorkerFailed as failure:

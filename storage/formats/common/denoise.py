@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from math import lcm
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.problem.model import Constraint, Linear, Model
@@ -78,7 +78,7 @@ class Denoiser:
             numbers = self._with_fractions(numbers, not model.continuous.isdisjoint(row.expression.variables))
             if numbers is not written:
                 rows[i] = _with_numbers(row, numbers)
-        return evolve(model, constraints=tuple(rows))
+        return changed(model, constraints=tuple(rows))
 
     def _with_fractions(self, numbers: list[Number], continuous: bool) -> list[Number]:
         """Give the same list back if it holds no rounded fraction. Its first two numbers are limits."""
@@ -108,11 +108,11 @@ def without_noise(model: Model) -> Model:
     """Give the model that would be read today from the numbers of one that was read with its noise."""
     denoiser = Denoiser()
     objectives = [
-        evolve(objective, expression=denoiser.shorten_row(Constraint("", objective.expression)).expression)
+        changed(objective, expression=denoiser.shorten_row(Constraint("", objective.expression)).expression)
         for objective in model.objectives
     ]
     rows = map(denoiser.shorten_row, model.constraints)
-    return denoiser.restore_fractions(evolve(model, objectives=tuple(objectives), constraints=tuple(rows)))
+    return denoiser.restore_fractions(changed(model, objectives=tuple(objectives), constraints=tuple(rows)))
 
 
 def _fractions_among(numbers: Sequence[Number]) -> dict[int, Fraction]:
@@ -134,7 +134,7 @@ def _numbers(row: Constraint) -> list[Number]:
 
 def _with_numbers(row: Constraint, numbers: Sequence[Number]) -> Constraint:
     expression = Linear.of(dict(zip(row.expression.variables, numbers[3:], strict=True)), numbers[2])
-    return evolve(row, expression=expression, lower=_limit(row.lower, numbers[0]), upper=_limit(row.upper, numbers[1]))
+    return changed(row, expression=expression, lower=_limit(row.lower, numbers[0]), upper=_limit(row.upper, numbers[1]))
 
 
 def _limit(old: Number | None, new: Number) -> Number | None:

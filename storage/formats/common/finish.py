@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from itertools import compress
 from math import ceil, floor
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.errors import CommandError, ModelError, suggestion
 from paretrail.engine.exact import plain
@@ -28,7 +28,7 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
     _choose_objectives(draft, options.objectives)
     if len(draft.objectives) < 2:
         raise _too_few_objectives(draft)
-    options = evolve(options, resolutions=set_resolutions(draft, options))
+    options = changed(options, resolutions=set_resolutions(draft, options))
     kept = substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(options.subject_to))))
     _name_rows(draft)
     _announce_empty_domains(draft)
@@ -37,7 +37,7 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
         model = _subject_to(model, text, None if options.keep_noise else denoiser)
     if denoising:
         model = denoiser.restore_fractions(model, {row.name for row in draft.rows if row.exact})
-    return evolve(model, origin=evolve(model.origin, guesses=(*draft.guesses, *denoiser.guesses())))
+    return changed(model, origin=changed(model.origin, guesses=(*draft.guesses, *denoiser.guesses())))
 
 
 def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Origin) -> Model:
@@ -107,7 +107,7 @@ def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]
         row = _named(draft, name, f"--{sense} {name}")
         if row.name in chosen:
             raise ModelError(f"{row.name!r} is named as an objective twice", draft.file, "Name each objective once.")
-        chosen[row.name] = evolve(row, terms=dict(row.terms), lower=None, upper=None, sense=sense)
+        chosen[row.name] = changed(row, terms=dict(row.terms), lower=None, upper=None, sense=sense)
     if len(chosen) == 1:
         draft.objectives = list(({row.name: row for row in draft.objectives} | chosen).values())
         return
@@ -115,7 +115,7 @@ def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]
         draft.guess(f"The objectives that you named replace the file's {listed(row.name for row in others)}.")
         names = {row.name for row in draft.rows}
         totals = (row for row in others if row.name not in names and len(row.terms) > 1)
-        draft.rows += [evolve(row, sense=None) for row in totals if all(draft.columns[j].integer for j in row.terms)]
+        draft.rows += [changed(row, sense=None) for row in totals if all(draft.columns[j].integer for j in row.terms)]
     draft.objectives = list(chosen.values())
 
 
@@ -155,10 +155,10 @@ def _take_as_integer(draft: ModelDraft, pattern: str) -> None:
     if not found:
         hint = suggestion(pattern, [column.name for column in draft.columns if not column.integer])
         raise ModelError(f"--integer {pattern} matches no variable", draft.file, hint or "Leave it out.")
-    if changed := [column for column in found if not column.integer]:
-        for column in changed:
+    if continuous := [column for column in found if not column.integer]:
+        for column in continuous:
             column.integer = True
-        draft.guess(f"Taken as whole numbers, as you asked: {listed(column.name for column in changed)}.")
+        draft.guess(f"Taken as whole numbers, as you asked: {listed(column.name for column in continuous)}.")
 
 
 def _subject_to(model: Model, text: str, denoiser: Denoiser | None) -> Model:
@@ -172,13 +172,13 @@ def _subject_to(model: Model, text: str, denoiser: Denoiser | None) -> Model:
     added = condition.constraint(model, unused_name("subject_to", set(model.constraint_at)))
     if denoiser:
         # Only the limits were typed. The coefficients may come from rows whose digits are all meant.
-        limits = denoiser.shorten_row(evolve(added, expression=Linear()))
-        added = evolve(limits, expression=added.expression)
+        limits = denoiser.shorten_row(changed(added, expression=Linear()))
+        added = changed(limits, expression=added.expression)
     for i, row in enumerate(rows):
         # A limit on a total goes on the total itself, so that `limit cost <= ...` can change it later.
         free = (row.lower is None or added.lower is None) and (row.upper is None or added.upper is None)
         if free and row.expression == added.expression and [term.name for term in condition.terms] == [row.name]:
             lower, upper = (row.lower if added.lower is None else added.lower), row.upper
-            rows[i] = evolve(row, lower=lower, upper=upper if added.upper is None else added.upper)
-            return evolve(model, constraints=tuple(rows))
-    return evolve(model, constraints=(*rows, added))
+            rows[i] = changed(row, lower=lower, upper=upper if added.upper is None else added.upper)
+            return changed(model, constraints=tuple(rows))
+    return changed(model, constraints=(*rows, added))

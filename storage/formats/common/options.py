@@ -2,7 +2,8 @@
 
 from typing import Self
 
-from attrs import evolve, field, frozen
+from attrs import evolve as changed
+from attrs import field, frozen
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
@@ -41,11 +42,11 @@ class ReadOptions:
 
     def or_as(self, origin: Origin) -> Self:
         """Give these options, or those of an earlier model if these say nothing but resolutions."""
-        if evolve(self, resolutions=()) != type(self)():
+        if changed(self, resolutions=()) != type(self)():
             return self
         earlier, named = self.of(origin), {name.strip().casefold() for name, _ in self.resolutions}
         others = tuple(pair for pair in earlier.resolutions if pair[0].casefold() not in named)
-        return evolve(earlier, resolutions=(*others, *self.resolutions), recalled=not named)
+        return changed(earlier, resolutions=(*others, *self.resolutions), recalled=not named)
 
     @classmethod
     def of(cls, origin: Origin) -> Self:

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.storage.formats.common.options import ReadOptions
 from paretrail.storage.formats.tables.cells import GOAL, Cell, CellGrid, fold
@@ -27,7 +27,7 @@ def upright(grid: CellGrid, options: ReadOptions) -> CellGrid:
     empty: Cell = ""
     rows = [list(cells) for cells in zip_longest(*grid.rows, fillvalue=empty)]
     percents = {(column, row) for row, column in grid.percents}
-    return evolve(grid, rows=rows, percents=percents, formulas={}, framed=False, turned=True)
+    return changed(grid, rows=rows, percents=percents, formulas={}, framed=False, turned=True)
 
 
 def has_goal_column(grid: CellGrid) -> bool:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail import Model, Session
 from paretrail.api.audit.certificates import Examiner, certify, check_proof
@@ -164,24 +164,24 @@ def test_a_false_claim_gets_no_certificate(certified, tmp_path):
         forge(record(tmp_path / f"{nth}.trail", ["aim 6 10", "improve z1"][: nth + 1]), forged, Proved, change, nth)
         first = next(c for c in certify(forged, tmp_path / name) if not c)
         assert (first.path.stem, first.path.exists(), "there is a plan" in first.fault) == (name, False, True)
-    forge(session, forged, Proved, lambda e: evolve(e, solution=evolve(e.solution, plan=Plan.of([9, 9]))))
+    forge(session, forged, Proved, lambda e: changed(e, solution=changed(e.solution, plan=Plan.of([9, 9]))))
     assert paretrail("certify", forged, "-o", tmp_path / "none").returncode == 1
     assert "session itself is false" in check_proof(folder / "step-1-answer-sum.vipr", session=forged).fault
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_point_but_the_answer_can_be_certified(tmp_path, seed):
-    model = evolve(
+    model = changed(
         small := random_model(seed),
         objectives=tuple(
-            evolve(goal, expression=linear([(seed + i * j) % 3 - 1 for j in range(len(small.variables))]))
+            changed(goal, expression=linear([(seed + i * j) % 3 - 1 for j in range(len(small.variables))]))
             for i, goal in enumerate(small.objectives, 1)
         ),
     )  # full of ties
     with Session.create(Model(model), tmp_path / "a.trail") as session:
         answer = session.aim().values
     for values, plan in {model.values(plan): plan for plan in feasible_plans(model)}.items():
-        change = lambda e: evolve(e, solution=evolve(e.solution, plan=plan, values=values))  # noqa: B023, E731
+        change = lambda e: changed(e, solution=changed(e.solution, plan=plan, values=values))  # noqa: B023, E731
         forge(tmp_path / "a.trail", tmp_path / "b.trail", Proved, change)
         assert all(certify(tmp_path / "b.trail", tmp_path / "proofs", step=1)) == (values == answer)
 

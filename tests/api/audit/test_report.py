@@ -5,7 +5,7 @@ from itertools import product
 from xml.etree import ElementTree
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 from markdown_it import MarkdownIt
 
 from paretrail import CommandError, Model, Session
@@ -72,11 +72,11 @@ def test_a_report_tells_the_whole_decision(file):
 
 def test_users_text_shows_as_typed_everywhere(file, tmp_path):
     model, name = paper_example(), HOSTILE + '" onload="x'
-    model = evolve(
+    model = changed(
         model,
-        objectives=(evolve(model.objectives[0], name=f"</svg>{name}"), model.objectives[1]),
-        variables=(evolve(model.variables[0], name=f"# {name}"), model.variables[1]),
-        constraints=(evolve(model.constraints[0], name=f"![a](b) {name}"), model.constraints[1]),
+        objectives=(changed(model.objectives[0], name=f"</svg>{name}"), model.objectives[1]),
+        variables=(changed(model.variables[0], name=f"# {name}"), model.variables[1]),
+        constraints=(changed(model.constraints[0], name=f"![a](b) {name}"), model.constraints[1]),
     )
     with Session.create(Model(model), tmp_path / "a.trail", author=name, method="cuts") as session:
         for command in ("aim ideal", f"keep {name}", "improve z2", f"note {name}", f"choose 1. {name}", "note \x1b[2J"):

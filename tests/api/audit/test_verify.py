@@ -4,7 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail import CommandError, Session, read_model
 from paretrail.api.audit.evidence import Evidence
@@ -71,21 +71,21 @@ def test_honest_walks_pass(tmp_path, method):
 def answering(x1, x2, reference=None):
     def change(event):
         solution = Solution(reference or event.solution.reference, Plan.of([x1, x2]), (x1 - x2, x1 + 2 * x2))
-        return evolve(event, solution=solution)
+        return changed(event, solution=solution)
 
     return change
 
 
 def with_solution(**changes):
-    return lambda event: evolve(event, solution=evolve(event.solution, **changes))
+    return lambda event: changed(event, solution=changed(event.solution, **changes))
 
 
 def with_question(**changes):
-    return lambda event: SearchBegan(evolve(event.question, **changes))
+    return lambda event: SearchBegan(changed(event.question, **changes))
 
 
 def with_payoff(rows, *plans):
-    return lambda event: Surveyed(evolve(event.payoff, rows=rows, plans=tuple(map(Plan.of, plans))))
+    return lambda event: Surveyed(changed(event.payoff, rows=rows, plans=tuple(map(Plan.of, plans))))
 
 
 FORGERIES = {
@@ -100,11 +100,11 @@ FORGERIES = {
     "a false already best": (Proved, 1, lambda _: AlreadyBest(), "no plan is better in z1 than 3"),
     "already best after an aim": (Proved, 0, lambda _: AlreadyBest(), "no objective was to be improved"),
     "a false conflict": (Proved, 2, lambda _: Infeasible((), 6), "false that no plan meets the new requirement"),
-    "a conflict that omits a culprit": (Infeasible, 0, lambda e: evolve(e, conflict=()), "false that no plan meets"),
-    "a conflict with a stranger": (Infeasible, 0, lambda e: evolve(e, conflict=(1, 3)), "not in force"),
-    "a nearest value too far": (Infeasible, 0, lambda e: evolve(e, nearest=3), "no plan comes nearer"),
-    "a nearest value out of reach": (Infeasible, 0, lambda e: evolve(e, nearest=1), "some plan reaches 1"),
-    "no nearest value": (Infeasible, 0, lambda e: evolve(e, nearest=None), "nearest value belongs"),
+    "a conflict that omits a culprit": (Infeasible, 0, lambda e: changed(e, conflict=()), "false that no plan meets"),
+    "a conflict with a stranger": (Infeasible, 0, lambda e: changed(e, conflict=(1, 3)), "not in force"),
+    "a nearest value too far": (Infeasible, 0, lambda e: changed(e, nearest=3), "no plan comes nearer"),
+    "a nearest value out of reach": (Infeasible, 0, lambda e: changed(e, nearest=1), "some plan reaches 1"),
+    "no nearest value": (Infeasible, 0, lambda e: changed(e, nearest=None), "nearest value belongs"),
     "a false unbounded": (Proved, 5, lambda _: Unbounded("z1"), "better without end"),
     "an infeasible best so far": (Proved, 0, lambda e: Stopped("cancelled", answering(9, 9)(e).solution), "breaks"),
     "an aim that is unbounded": (Proved, 0, lambda _: Unbounded("z1"), "cannot leave the model unbounded"),
@@ -112,20 +112,20 @@ FORGERIES = {
     "a search for something else": (SearchBegan, 2, with_question(reference=(7, 10)), "another answer"),
     "a reference moved in an aim": (Proved, 0, lambda e: [ReferenceMoved((0, 0)), e], "the action leads to 6, 10"),
     "a θ from nowhere": (Proved, 0, lambda e: [BoundsNarrowed(ReferenceBounds(theta=9)), e], "anything but α"),
-    "a stride cut too short": (StrideShortened, 0, lambda e: evolve(e, target=8), "better in z2 than 8"),
-    "a stride made longer": (StrideShortened, 0, lambda e: evolve(e, target=999), "does not lie between"),
+    "a stride cut too short": (StrideShortened, 0, lambda e: changed(e, target=8), "better in z2 than 8"),
+    "a stride made longer": (StrideShortened, 0, lambda e: changed(e, target=999), "does not lie between"),
     "a false ideal": (Surveyed, 0, with_payoff(((3, 6), (0, 9)), [4, 1], [3, 3]), "best in z1"),
     "a false payoff row": (Surveyed, 0, with_payoff(((4, 5), (0, 9)), [4, 0], [3, 3]), "values are 4, 4"),
     "a false scale": (Scaled, 0, lambda _: Scaled((1, 2)), "its rule gives 1, 1"),
-    "a false cut": (CutAdded, 0, lambda e: evolve(e, cut=evolve(e.cut, lower=e.cut.lower + 1)), ""),
-    "a false pivot": (Pivot, 0, lambda e: evolve(e, entering=e.leaving), "pivot"),
-    "a false bound": (BoundTightened, 0, lambda e: evolve(e, value=e.value - 1), ""),
+    "a false cut": (CutAdded, 0, lambda e: changed(e, cut=changed(e.cut, lower=e.cut.lower + 1)), ""),
+    "a false pivot": (Pivot, 0, lambda e: changed(e, entering=e.leaving), "pivot"),
+    "a false bound": (BoundTightened, 0, lambda e: changed(e, value=e.value - 1), ""),
     "a row dropped": (BoundTightened, 0, lambda _: RowDropped(1), ""),
     "a false incumbent": (IncumbentFound, 0, lambda _: IncumbentFound(Plan.of([9, 9])), "breaks"),
     "a scale slipped into an aim": (Proved, 0, lambda e: [Scaled((1, 50)), e], "only a new model"),
-    "another action than was typed": (Improve, 0, lambda e: evolve(e, objective="z2"), "command as typed"),
+    "another action than was typed": (Improve, 0, lambda e: changed(e, objective="z2"), "command as typed"),
     "another note than was typed": (Noted, 0, lambda _: Noted("approved"), "command as typed"),
-    "a move to nowhere": (Moved, 0, lambda e: evolve(e, step=99), "command as typed"),
+    "a move to nowhere": (Moved, 0, lambda e: changed(e, step=99), "command as typed"),
     "an outcome without an action": (Aim, 0, lambda _: AlreadyBest(), "follows no action"),
 }
 
@@ -141,7 +141,7 @@ def test_a_forger_who_computes_the_hashes_again_is_caught_at_the_false_event(ori
 
 def test_a_lost_tie_break_and_a_padded_conflict_are_caught(tmp_path, copy):
     tied = record(tmp_path / "tied.trail", ["aim 0 99", "require x1 <= 4", "require z2 >= 7", "require x2 <= 1"])
-    index = forge(tied, copy, Infeasible, lambda event: evolve(event, conflict=(2, 3)))
+    index = forge(tied, copy, Infeasible, lambda event: changed(event, conflict=(2, 3)))
     assert (verify(copy).event, "goes away without the requirement from step 2" in verify(copy).fault) == (index, True)
     tied = record(tmp_path / "sum.trail", ["aim 3 8"])  # (3, 6) and (1, 7) both have α = 2
     assert forge(tied, copy, Proved, answering(3, 2)) == verify(copy).event
@@ -170,7 +170,7 @@ def test_a_change_of_model_is_not_hidden_behind_the_original(original):
 def test_an_edited_model_is_caught(original, copy):
     def tighter(event):
         first, second = event.model.constraints
-        return evolve(event, model=evolve(event.model, constraints=(first, evolve(second, upper=56))))
+        return changed(event, model=changed(event.model, constraints=(first, changed(second, upper=56))))
 
     forge(original, copy, Open, tighter)
     assert not verify(copy)
@@ -254,7 +254,7 @@ def test_a_poisoned_snapshot_is_caught(copy):
     with EventStore.open(copy) as store:
         work = store.state_of(1).solver_state
     assert "1 snapshot" in str(plant(1, work))
-    assert plant(1, evolve(work, cuts=(Cut((0,), (-1,), -3),))).place == "batch 1"
+    assert plant(1, changed(work, cuts=(Cut((0,), (-1,), -3),))).place == "batch 1"
     plant(1, work)
     assert plant(2, work).place == "batch 2"
     sql(copy, "DELETE FROM snapshots WHERE batch = 2")
@@ -264,7 +264,7 @@ def test_a_poisoned_snapshot_is_caught(copy):
 def test_only_a_head_kept_elsewhere_shows_a_cut_end_or_a_changed_name(original, copy):
     head, old = head_of(original), bodies(original)
     stamp, events = read_batch(old[3])
-    for forged in (old[:-1], [*old[:3], write_batch(evolve(stamp, author="eve"), list(events)), *old[4:]]):
+    for forged in (old[:-1], [*old[:3], write_batch(changed(stamp, author="eve"), list(events)), *old[4:]]):
         rechain(copy, forged)
         assert verify(copy) and "not on the session's chain" in verify(copy, head=head).fault
     assert verify(original, head=head.upper()).after_head == ()
@@ -289,7 +289,7 @@ def test_stopped_interrupted_and_continued_solves_pass_unproven(tmp_path):
         session.do("continue")
         session.do("improve max0")
         store = store_of(session)
-        store.append(evolve(store.history.turns[-1].stamp, command="aim ideal"), [Aim(ideal=True)])
+        store.append(changed(store.history.turns[-1].stamp, command="aim ideal"), [Aim(ideal=True)])
     found = verify(path)
     assert (found.fault, found.unproven[:2]) == (None, (1, 2)) and "answer" not in found.checked[-1]
 

@@ -5,7 +5,7 @@ from hashlib import sha256
 from threading import Event
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.api.front import enumeration as front_module
 from paretrail.api.front import search as front_search
@@ -89,7 +89,7 @@ def test_a_stopped_search_gives_true_points_and_goes_on_from_its_checkpoint(tmp_
     assert len(part.points) >= 5
     assert set(part.points) < set(KNAPSACK_FRONT)
     assert front(Model(KNAPSACK), checkpoint=file, time_limit=0).points == part.points
-    renamed = Model(evolve(KNAPSACK, origin=Origin("other.lp")))
+    renamed = Model(changed(KNAPSACK, origin=Origin("other.lp")))
     with ThreadPoolExecutor(3) as threads:
         assert front(renamed, checkpoint=file, executor=threads).points == KNAPSACK_FRONT
     assert front(renamed, checkpoint=file, time_limit=0).complete

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail import CommandError, InfeasibleError, Model, Session, UnboundedError, rerun, verify
 from paretrail.api.answer import answer_text
@@ -49,7 +49,7 @@ def test_a_relaxation_that_misjudges_the_range_is_corrected_by_the_payoff_table(
     rows = Constraint("half", linear([0, 0, 2, 2]), upper=1), Constraint("odd", linear([0, 0, 1, -1]), 0, 0)
     rows += (Constraint("c", linear([1, 1, -(10**6), 0]), upper=1),)
     variables = amount("x"), amount("y"), Variable("m", -5, 5), Variable("n", -5, 5)
-    with Session.create(Model(evolve(shared(1), variables=variables, constraints=rows))) as session:
+    with Session.create(Model(changed(shared(1), variables=variables, constraints=rows))) as session:
         assert session.current.resolution == (MICRO, MICRO) and session.current.ranges == (1, 1)
 
 
@@ -73,7 +73,7 @@ def test_a_bare_improve_takes_a_stride_unless_the_user_gave_the_resolution():
 
 
 def test_fractions_are_rounded_for_reading_and_exact_on_request():
-    model = evolve(thirds(), derived=(Derived("both", linear([100, 100])), Derived("none", linear([0, 1]))))
+    model = changed(thirds(), derived=(Derived("both", linear([100, 100])), Derived("none", linear([0, 1]))))
     with Session.create(Model(model)) as session:
         session.do("require y = 0")
         answer = session.do("aim 1 0")
@@ -90,7 +90,7 @@ def test_a_model_that_cannot_be_measured_says_why(method):
     with pytest.raises(CommandError, match=r"resolution of 'f' is too fine.*\nUse 0.01 or coarser.*default of 1\."):
         Session.create(Model(shared(100, 5 * 10**9, Fraction(1, 1000))), method=method)
     with pytest.raises(UnboundedError, match="'g' can be made better without end"):
-        Session.create(Model(evolve(shared(1), constraints=(Constraint("c", linear([1]), upper=1),))), method=method)
+        Session.create(Model(changed(shared(1), constraints=(Constraint("c", linear([1]), upper=1),))), method=method)
     with pytest.raises(InfeasibleError, match="no plan meets"):
         Session.create(Model(shared(-1)), method=method)
 

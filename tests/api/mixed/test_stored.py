@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail import CommandError, Model, Session, certify, verify
 from paretrail.api.model import engine_model
@@ -17,7 +17,7 @@ THIRD = Fraction(1, 3)
 
 def test_fractions_in_models_and_plans_are_read_back_exactly(tmp_path):
     model = thirds(Fraction(1, 100))
-    model = evolve(
+    model = changed(
         model,
         variables=(amount("x", Fraction(1, 7)), amount("y")),
         constraints=(*model.constraints, Constraint("d", linear([0, 21 * THIRD]), upper=THIRD)),

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.problem.model import Constraint, Variable
 from paretrail.storage.formats import read, write
@@ -40,10 +40,10 @@ def written(model, path):
 )
 def test_a_name_that_a_solver_would_misread_is_written_plainly(name, plain, tmp_path):
     model = paper_example()
-    model = evolve(
+    model = changed(
         model,
-        variables=(evolve(model.variables[0], name=name), model.variables[1]),
-        objectives=(evolve(model.objectives[0], name=name), model.objectives[1]),
+        variables=(changed(model.variables[0], name=name), model.variables[1]),
+        objectives=(changed(model.objectives[0], name=name), model.objectives[1]),
     )
     text = written(model, tmp_path / "m.lp")
     assert f" {plain}: Priority=2" in text
@@ -51,14 +51,14 @@ def test_a_name_that_a_solver_would_misread_is_written_plainly(name, plain, tmp_
 
 
 def test_a_total_has_a_limit_that_solvers_take_for_none(tmp_path):
-    model = evolve(paper_example(), constraints=(Constraint("mass", linear([2, 3])),))
+    model = changed(paper_example(), constraints=(Constraint("mass", linear([2, 3])),))
     assert " mass: + 2 x1 + 3 x2 >= -1e30\n" in written(model, tmp_path / "m.lp")
     assert re.search(r" G  mass\n.*    RHS  mass  -1e30\n", written(model, tmp_path / "m.mps"), re.DOTALL)
 
 
 def test_a_variable_that_nothing_uses_has_an_entry(tmp_path):
     model = paper_example()
-    model = evolve(model, variables=(*model.variables, Variable("idle", 0, 1)))
+    model = changed(model, variables=(*model.variables, Variable("idle", 0, 1)))
     assert "+ 0 idle" in written(model, tmp_path / "m.lp")
     assert "idle  z1  0" in written(model, tmp_path / "m.mps")
 
@@ -66,9 +66,9 @@ def test_a_variable_that_nothing_uses_has_an_entry(tmp_path):
 def test_highs_solves_a_file_with_a_single_objective(tmp_path):
     model = read(DIALECTS / "gurobi.lp")
     names = ["E45 bypass", "inflow", "x[1]", "free", "% pct", "RHS", "end", "2026", "nanny"]
-    model = evolve(
+    model = changed(
         model,
-        variables=tuple(evolve(v, name=name) for v, name in zip(model.variables, names, strict=True)),
+        variables=tuple(changed(v, name=name) for v, name in zip(model.variables, names, strict=True)),
         constraints=(*model.constraints, Constraint("a total", linear([2, 3], 5))),
     )
     files = [tmp_path / "m.lp", tmp_path / "m.mps"]

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
-from attrs import evolve
+from attrs import evolve as changed
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.problem.model import Constraint
@@ -63,7 +63,7 @@ def awkward_model(seed, make=random_model):
     rng, model = random.Random(seed), make(seed)
     odd = [None, None, -(10**25), 10**30]
     variables = [
-        evolve(
+        changed(
             v,
             name=name,
             description=rng.choice(["", "", *NAMES]),
@@ -79,11 +79,13 @@ def awkward_model(seed, make=random_model):
         Constraint("", model.objectives[0].expression),
     ]
     constraints = [*model.constraints, *(row for row in rng.sample(more, 2) if model.fits(row.expression))]
-    return evolve(
+    return changed(
         model,
         variables=tuple(variables),
-        objectives=tuple(evolve(o, name=name) for o, name in zip(model.objectives, rng.sample(NAMES, 4), strict=False)),
-        constraints=tuple(evolve(c, name=name) for c, name in zip(constraints, rng.sample(NAMES, 5), strict=False)),
+        objectives=tuple(
+            changed(o, name=name) for o, name in zip(model.objectives, rng.sample(NAMES, 4), strict=False)
+        ),
+        constraints=tuple(changed(c, name=name) for c, name in zip(constraints, rng.sample(NAMES, 5), strict=False)),
     )
 
 
@@ -115,8 +117,8 @@ def test_round_trip_of_mixed_models(suffix, single, tmp_path):
 
 def test_a_name_is_never_written_as_a_formula(tmp_path):
     model = paper_example()
-    model = evolve(model, variables=tuple(evolve(v, name=f"={v.name}", description="@a") for v in model.variables))
-    model = evolve(model, constraints=(evolve(model.constraints[0], name="-c", lower=21),))
+    model = changed(model, variables=tuple(changed(v, name=f"={v.name}", description="@a") for v in model.variables))
+    model = changed(model, constraints=(changed(model.constraints[0], name="-c", lower=21),))
     write(model, tmp_path / "m.csv")
     assert not re.search(r"(^|,)\"?([=@+]|-\D)", (tmp_path / "m.csv").read_text(), re.MULTILINE)
     write(model, tmp_path / "m.xlsx")
@@ -125,7 +127,7 @@ def test_a_name_is_never_written_as_a_formula(tmp_path):
 
 def test_what_cannot_be_written_leaves_the_file_alone(tmp_path):
     model = paper_example()
-    model = evolve(model, variables=(evolve(model.variables[0], name="a\rb"), model.variables[1]))
+    model = changed(model, variables=(changed(model.variables[0], name="a\rb"), model.variables[1]))
     (tmp_path / "m.csv").write_text("before")
     for name, words in (("m.csv", "cannot hold"), ("m.pdf", "cannot be written as .pdf"), ("no/m.lp", "No such")):
         with pytest.raises(ModelError, match=words):
