@@ -10,6 +10,7 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.solving.driver import Driver, Watch
+from paretrail.api.text.amounts import amount, as_decimals
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import grouped, signed
 from paretrail.api.text.tables import html_table, text_table
@@ -18,16 +19,17 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.events.outcomes import Proved
-from paretrail.engine.exact import Number, Point, plain, to_decimal
+from paretrail.engine.exact import Number, Point, magnitude, places, plain, to_decimal
 from paretrail.engine.history import History
 from paretrail.engine.problem.conditions import spell_condition
-from paretrail.engine.problem.model import Linear, Model, Plan, within
+from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, within
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
 
 Status = Literal["infeasible", "beaten", "nondominated", "unknown"]
 
 _VIOLATIONS_SHOWN = 10
+_ROUNDING = 10**9  # A miss of less than one part in this many may come from amounts that were rounded.
 
 
 @frozen(repr=False)
@@ -41,7 +43,7 @@ class Verdict:
     proof: Proof
     """Of the status."""
     violations: tuple[str, ...]
-    _model: Model
+    _problem: Problem
     _values: Point
     _better: Plan | None = None
 
@@ -52,18 +54,18 @@ class Verdict:
     @property
     def better_values(self) -> tuple[Decimal, ...] | None:
         """Return the values of a plan that is as good in every objective and better in one, if one was found."""
-        return None if self._better is None else tuple(map(to_decimal, self._model.values(self._better)))
+        return None if self._better is None else tuple(map(to_decimal, self._problem.values(self._better)))
 
     @property
     def better_solution(self) -> Mapping[str, Number] | None:
-        return None if self._better is None else MappingProxyType(self._model.named(self._better))
+        return None if self._better is None else MappingProxyType(self._problem.model.named(self._better))
 
     def to_json(self) -> str:
         return dumps(self._fields())
 
     def _fields(self) -> dict[str, Any]:
-        names = ("name", "step", "status", "proof", "values", "violations", "better_values", "better_solution")
-        return {name: getattr(self, name) for name in names}
+        names = ("name", "step", "status", "proof", "values", "violations", "better_values")
+        return {name: getattr(self, name) for name in names} | {"better_solution": as_decimals(self.better_solution)}
 
     def __str__(self) -> str:
         lines = [printable(headline(self)), *(f"  - {printable(line)}" for line in _first_violations(self))]
@@ -76,11 +78,11 @@ class Verdict:
         return html_table(self._rows(), headline(self), _first_violations(self), left=2)
 
     def _rows(self) -> list[list[str]]:
-        rows = [["", "", self.name]]
-        rows += ([o.name, o.sense, grouped(v)] for o, v in zip(self._model.objectives, self._values, strict=True))
+        rows, objectives = [["", "", self.name]], self._problem.model.objectives
+        rows += ([o.name, o.sense, grouped(v)] for o, v in zip(objectives, self._values, strict=True))
         if self._better is not None:
             rows[0] += ["better plan", "change"]
-            for row, old, new in zip(rows[1:], self._values, self._model.values(self._better), strict=True):
+            for row, old, new in zip(rows[1:], self._values, self._problem.values(self._better), strict=True):
                 row += [grouped(new), signed(new - old)]
         return rows
 
@@ -127,8 +129,8 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
     """Judge a baseline under a step's rules. It solves under the session's time limit, and records nothing."""
     history, problem = driver.store.history, driver.store.step(step).state.problem
     model, decisions = problem.model, dict(baseline_named(history, name).decisions)
-    values = tuple(total(objective.expression, model, decisions) for objective in model.objectives)
-    verdict = Verdict(name, step, "infeasible", "exact", tuple(_violations(problem, decisions)), model, values)
+    values = problem.values(Plan.of([decisions.get(variable.name, 0) for variable in model.variables]))
+    verdict = Verdict(name, step, "infeasible", "exact", tuple(_violations(problem, decisions)), problem, values)
     if verdict.violations:
         return verdict
     # Aimed at a feasible point, the answer is that point or one that beats it.
@@ -154,15 +156,15 @@ def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[s
     model = problem.model
     for row in model.constraints:
         if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
-            yield _beyond(row.name, row.lower, value, row.upper)
+            yield _beyond(row.name, row.lower, value, row.upper) + _rounding_note(row, value, model, decisions)
     for requirement in problem.requirements:
-        row = requirement.condition.constraint(model)
+        row = problem.constraint(requirement.condition)
         if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
             condition = spell_condition(requirement.condition)
-            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {grouped(value)}"
+            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {_total(value)}"
     for variable in model.variables:
         value = decisions.get(variable.name, 0)
-        if value.denominator != 1:
+        if value.denominator != 1 and variable.kind == "integer":
             yield f"{variable.name} is {grouped(value)}, which is not a whole number"
         elif not within(variable.lower, value, variable.upper):
             yield _beyond(variable.name, variable.lower, value, variable.upper)
@@ -172,6 +174,17 @@ def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[s
 def _beyond(name: str, lower: Number | None, value: Number, upper: Number | None) -> str:
     limit, side = (lower, "under") if lower is not None and value < lower else (upper, "over")
     assert limit is not None
-    return (
-        f"{name} is {grouped(value)}: {grouped(max(value - limit, limit - value))} {side} its limit of {grouped(limit)}"
-    )
+    return f"{name} is {_total(value)}: {_total(magnitude(value - limit))} {side} its limit of {grouped(limit)}"
+
+
+def _total(value: Number) -> str:
+    """Write a decimal in full, and round any other fraction."""
+    return amount(value, exact=places(value) is not None)
+
+
+def _rounding_note(row: Constraint, value: Number, model: Model, decisions: Mapping[str, Number]) -> str:
+    """Say what to do about a row that is missed by no more than the last digits of the amounts in it."""
+    terms = ((model.variables[j].name, weight) for j, weight in row.expression.terms.items() if j in model.continuous)
+    size = sum(magnitude(weight * decisions.get(name, 0)) for name, weight in terms)
+    miss = min(magnitude(value - limit) for limit in (row.lower, row.upper) if limit is not None)
+    return " (if that is only rounding, give the amounts as fractions)" if miss * _ROUNDING < size else ""

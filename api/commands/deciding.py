@@ -1,6 +1,7 @@
 """The commands that lead up to a choice: baseline, note, keep, drop and choose."""
 
 from paretrail.api.commands.command import Command, Counterparts, Fields, as_text, differing_decisions, path_in
+from paretrail.api.text.amounts import as_decimals
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.marks import BaselineAdded, Chose, Dropped, Kept, Noted
 from paretrail.engine.history import History, Step
@@ -30,7 +31,7 @@ class BaselineCommand(Command[BaselineAdded]):
         return f"Put a plan of their own, “{event.name}”, beside the shortlist."
 
     def fields(self, event: BaselineAdded) -> Fields:
-        return {"name": event.name, "solution": dict(event.decisions)}
+        return {"name": event.name, "solution": as_decimals(dict(event.decisions))}
 
     def rerun(self, event: BaselineAdded, counterparts: Counterparts) -> BaselineAdded:
         return event

@@ -50,6 +50,7 @@ class BaselineAdded:
     """A plan of the user's own. It goes by names, so it can be held against any step's model."""
 
     tag: ClassVar[str] = "baseline_added"
+    holds_fractions: ClassVar[bool] = True
     name: str
     decisions: tuple[tuple[str, Number], ...]
     sha256: str = ""

@@ -1,16 +1,18 @@
 import json
 import random
+from decimal import Decimal
 from fractions import Fraction
 from operator import ge
 
 import pytest
 
-from paretrail import Model, ModelError, Session, read_model
+from paretrail import Model, ModelError, Session, read_model, verify
 from paretrail.engine.errors import CommandError
 from paretrail.storage.baseline import read_baseline
 from paretrail.storage.formats.tables.write import write_book
 
 from support.choosing import town, town_session
+from support.mixed import thirds
 from support.models import feasible_plans, random_model
 from support.processes import json_lines, paretrail
 from support.sessions import HARD_COMMAND, hard_model
@@ -126,6 +128,22 @@ def test_verdicts_agree_with_enumeration(seed, tmp_path):
         assert (verdict.status, verdict.proof) == ("beaten" if better else "nondominated", "exact")
         assert verdict.values == model.values(plans[n])
         assert verdict.better_solution in ([model.named(plan) for plan in better] or [None])
+
+
+def test_a_baseline_of_amounts(tmp_path):
+    with Session.create(Model(thirds(Fraction(1, 100))), tmp_path / "s.trail") as session:
+        beaten = judged(session, tmp_path, "x 1/7\ny 0.105")
+        assert (beaten.status, beaten.values) == ("beaten", (Decimal("0.14"), Decimal("0.1")))
+        assert sum(beaten.better_values) == Decimal("0.33")
+        assert sum(json.loads(beaten.to_json())["better_solution"].values()) == pytest.approx(1 / 3, abs=0.01)
+        assert judged(session, tmp_path, "x 1/3").status == "nondominated"
+        assert judged(session, tmp_path, "x 1/3\ny 1/21").violations == (
+            "c is ≈1.14286: ≈0.142857 over its limit of 1",
+        )
+        assert "only rounding" in judged(session, tmp_path, "x 0.1\ny 0.23333333334").violations[0]
+        session.do("require f >= 0.141")
+        assert "is not met" in judged(session, tmp_path, "x 1/7").violations[0]
+    assert verify(tmp_path / "s.trail")
 
 
 def test_every_broken_rule_is_named(tmp_path):
