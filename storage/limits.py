@@ -14,6 +14,8 @@ MAX_PACKING = 100
 MAX_REPEATED = 4_000_000
 FREE_REPEAT = 200
 """Where a text is stated once and used again, only its characters beyond these count towards `MAX_REPEATED`."""
+MAX_FRACTION_DIGITS = 3000
+"""A fraction's numerator may have this many digits, and so may the common denominator of a row's fractions."""
 MAX_FILL = 5_000_000
 """Substitution adds at most this many coefficients. The continuous variables that would add more stay."""
 

@@ -1,13 +1,13 @@
 """Reads a model's computed numbers as what they stand for, and says what it changed. `noise` recognises them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from math import lcm
 
 from attrs import evolve as changed
 
 from paretrail.engine.exact import Number, spell
-from paretrail.engine.problem.model import Constraint, Linear, Model
+from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective
 from paretrail.storage.formats.common import noise
 from paretrail.storage.formats.common.draft import DraftColumn, ModelDraft
 
@@ -78,7 +78,17 @@ class Denoiser:
             numbers = self._with_fractions(numbers, not model.continuous.isdisjoint(row.expression.variables))
             if numbers is not written:
                 rows[i] = _with_numbers(row, numbers)
-        return changed(model, constraints=tuple(rows))
+        return changed(model, constraints=tuple(rows), derived=tuple(self._restore_derived(model, rows)))
+
+    def _restore_derived(self, model: Model, rows: list[Constraint]) -> Iterator[Derived]:
+        """A derived variable must agree with its row, or with the objective or the total that shows its value."""
+        shown: list[Objective | Constraint] = [*model.objectives, *rows]
+        as_read = {row.expression for row in shown} if model.derived else set()
+        for derived in model.derived:
+            row = Constraint(derived.name, derived.expression)
+            if derived.expression not in as_read:
+                row = _with_numbers(row, self._with_fractions(self._shorten(_numbers(row)), False))
+            yield Derived(row.name, row.expression)
 
     def _with_fractions(self, numbers: list[Number], continuous: bool) -> list[Number]:
         """Give the same list back if it holds no rounded fraction. Its first two numbers are limits."""

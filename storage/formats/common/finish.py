@@ -3,7 +3,7 @@
 import re
 from fnmatch import fnmatchcase
 from itertools import compress
-from math import ceil, floor
+from math import ceil, floor, lcm
 
 from attrs import evolve as changed
 
@@ -15,6 +15,7 @@ from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelD
 from paretrail.storage.formats.common.options import ReadOptions
 from paretrail.storage.formats.common.resolutions import set_resolutions
 from paretrail.storage.formats.common.substitute import substitute
+from paretrail.storage.limits import MAX_FRACTION_DIGITS
 
 
 def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str = "") -> Model:
@@ -25,6 +26,7 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
     if denoising:
         denoiser.shorten_draft(draft)
     _name_rows(draft)
+    _check_denominators(draft)
     _choose_objectives(draft, options.objectives)
     if len(draft.objectives) < 2:
         raise _too_few_objectives(draft)
@@ -60,6 +62,17 @@ def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Ori
         origin,
         tuple(Derived(row.name, linear(row)) for row in draft.derived),
     )
+
+
+def _check_denominators(draft: ModelDraft) -> None:
+    """Refuse a row of so many different fractions that adding them up would take for ever. Only exact rows hold any."""
+    too_long = 10**MAX_FRACTION_DIGITS
+    for row in (row for row in (*draft.objectives, *draft.rows) if draft.exact or row.exact):
+        common = 1
+        for denominator in {value.denominator for value in row.terms.values()}:
+            if (common := lcm(common, denominator)) >= too_long:
+                cause = f"the fractions of {row.name!r} need a denominator of over {MAX_FRACTION_DIGITS:,} digits"
+                raise ModelError(cause, draft.place(row.line), "Round them to decimals.")
 
 
 def _announce_empty_domains(draft: ModelDraft) -> None:

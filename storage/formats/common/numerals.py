@@ -8,10 +8,11 @@ from math import inf
 
 from paretrail.engine.exact import Number, parse, ratio
 from paretrail.storage.formats.common.draft import ModelDraft
+from paretrail.storage.limits import MAX_FRACTION_DIGITS
 
 INFINITE = 1e20
 _INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
-_FRACTION = re.compile(r"(-?[0-9]{1,3000})/([1-9][0-9]{0,2999})")
+_FRACTION = re.compile(rf"(-?[0-9]{{1,{MAX_FRACTION_DIGITS}}})/([1-9][0-9]{{0,{MAX_FRACTION_DIGITS - 1}}})")
 _LARGE = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 
 

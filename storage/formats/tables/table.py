@@ -71,6 +71,9 @@ class _Table:
     def _column_named(self, name: str) -> int:
         found = [i for i, title in self.titles.items() if title == name]
         found = found or [i for i, title in self.titles.items() if fold(title) == fold(name)]
+        if not found and fold(name) == fold(self.grid.at(self.layout.header, self.layout.names)):
+            cause = f"{name!r} is the column of the decisions' names, so it takes no goal"
+            raise self.grid.error(self.layout.header, self.layout.names, cause, "Put the names in the first column.")
         if len(found) != 1:
             cause = f"{'more than one' if found else 'no'} column is named {name!r}"
             hint = "Give each its own name." if found else suggestion(name, filter(None, self.titles.values()))

@@ -96,6 +96,11 @@ def test_a_multiplied_row_leaves_its_variable_in_its_own_units(tmp_path):
     assert (rows(model)["third_times_3"], derived(model, 2, 1)) == ("0 <= 1 n", {"third": Fraction(2, 3)})
 
 
+def test_a_slack_agrees_with_a_row_whose_fractions_were_made_exact(tmp_path):
+    model = read_text(tmp_path, "m.lp", lp(f" s: {2 / 3!r} n + spare = 2"))
+    assert (rows(model)["s"], derived(model, 3, 1)) == ("2/3 n <= 2", {"spare": 0})
+
+
 def test_an_equation_in_several_continuous_variables_stays(tmp_path):
     model = read_text(tmp_path, "m.lp", lp(" d: cost - 2 flow - n = 0"), objectives=(("min", "cost"),))
     assert (continuous(model), rows(model)["cost"], model.derived) == (["flow", "cost"], "min 1 cost", ())
@@ -140,6 +145,10 @@ def test_amounts_and_prerequisites(tmp_path):
 )
 def test_faults_of_a_table(old, new, words, tmp_path):
     assert words in refusal(tmp_path, "t.csv", TABLE.replace(old, new))
+
+
+def test_the_first_column_takes_no_goal(tmp_path):
+    assert "Put the names in the first column" in refusal(tmp_path, "t.csv", TABLE, columns=(("name", "amount"),))
 
 
 def test_a_header_may_have_columns_called_goal_and_amount(tmp_path):

@@ -48,5 +48,6 @@ def test_the_limits():
         limits.MAX_NESTING,
         exact.MAX_DIGITS,
         exact.MAX_EXPONENT,
+        limits.MAX_FRACTION_DIGITS,
     ]
     assert f"added coefficients above\n{limits.MAX_FILL:,}." in text_of(PAGE)

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from paretrail import Model, ModelError, read_model
+from paretrail import Model, ModelError, Session, read_model
 
 from support.models import CASES, paper_example
 from support.reading import bounds, content, rows
@@ -155,6 +155,16 @@ def test_pyomo_with_continuous_variables():
     assert bounds(model._model) == {"site": (0, 1), "flow": (0, 7.5), "share": (0, 1)}
     assert rows(model._model)["link"] == "-2 site + 1/3 flow + -1 share <= 0"
     assert Model.from_pyomo(m, integer="flow").continuous == ("share",)
+
+
+def test_pyomos_arithmetic_loses_no_plan():
+    import pyomo.environ as pyo
+
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(within=pyo.NonNegativeIntegers), pyo.Var(within=pyo.NonNegativeIntegers)
+    m.loss, m.third = pyo.Constraint(expr=(1 - 0.95) * m.x <= 0.3), pyo.Constraint(expr=m.y / 3 == 2)
+    m.f, m.g = pyo.Objective(expr=m.x, sense=pyo.maximize), pyo.Objective(expr=m.y)
+    assert Session.create(Model.from_pyomo(m)).do("aim ideal").solution == {"x": 6, "y": 6}
 
 
 def test_reading_loads_no_heavy_library():

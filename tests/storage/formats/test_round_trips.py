@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import random
 import re
 import zipfile
@@ -202,6 +203,27 @@ def test_limits(tmp_path):
     assert "20,000,000 cells" in refusal(tmp_path, "m.csv", "," * (limits.MAX_CELLS + 1))
     assert "more than 100 digits" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"3" * 5000))
     assert "exponent beyond 100" in refusal(tmp_path, "m.csv", TABLE.replace(b"3.5", b"1e999999999"))
+
+
+def test_the_limit_on_fractions(tmp_path):
+    body = "".join(f"p{j},1,1/{10**99 + j}\n" for j in range(100))
+    assert "a denominator of over 3,000 digits" in refusal(tmp_path, "m.csv", f"n,a,b\n{body}goal,max,min; exact")
+
+
+def test_a_long_name_is_not_copied_into_many_others(tmp_path):
+    long, names = "t" * 100_000, [f"p{j}" for j in range(50)]
+    groups = f"n,a,b,{long}\n" + "".join(f"{name},1,2,g{name}\n" for name in names) + "goal,max,min,each <= 1"
+    needs = (
+        f"n,a,b,t\n{long},1,2,{';'.join(names)}\n" + "".join(f"{name},1,2,\n" for name in names) + "goal,max,min,needs"
+    )
+    function = {"type": "VectorOfVariables", "variables": names}
+    vector = {
+        "variables": [{"name": name} for name in names],
+        "objective": {"sense": "max", "function": function},
+        "constraints": [{"name": long, "function": function, "set": {"type": "Nonnegatives", "dimension": 50}}],
+    }
+    for name, text in (("m.csv", groups), ("m.csv", needs), ("m.json", json.dumps(vector))):
+        assert "repeated beyond the limit of 4,000,000" in refusal(tmp_path, name, text)
 
 
 @pytest.mark.parametrize(

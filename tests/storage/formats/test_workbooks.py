@@ -209,6 +209,16 @@ def test_a_small_workbook_cannot_fill_the_memory_with_one_string(length, uses, w
         tracemalloc.stop()
 
 
+def test_a_long_text_is_not_merged_down_many_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (list("nabt"), *([f"p{j}", 1, 2] for j in range(200)), ["goal", "max", "min"]):
+        book.active.append(row)
+    book.active["D2"] = "a" * 30_000
+    book.active.merge_cells("D2:D201")
+    book.save(tmp_path / "m.xlsx")
+    assert "repeated beyond the limit" in refusal(tmp_path, "t.xlsx", (tmp_path / "m.xlsx").read_bytes())
+
+
 def test_a_paragraph_may_describe_many_rows(tmp_path):
     model = read_text(tmp_path, "t.xlsx", sharing("a" * 1000, 1000), objectives=(("max", "a"), ("min", "b")))
     assert [variable.description for variable in model.variables] == ["a" * 1000] * 1000
