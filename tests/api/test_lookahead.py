@@ -17,23 +17,23 @@ def visible(answer):
 
 
 @pytest.mark.parametrize("method", ["tree", "cuts"])
-def test_it_never_changes_an_answer_or_enters_the_log(method, tmp_path):
+@pytest.mark.parametrize("seed", range(12))
+def test_it_never_changes_an_answer_or_enters_the_log(seed, method, tmp_path):
     """Solves are handed over finished, half done or not begun, and some are left from before an undo."""
-    for seed in range(12):
-        rng, model, path = random.Random(seed), Model(random_model(seed)), tmp_path / f"{seed}.trail"
-        names = list(model.objectives)
-        with Session.create(model, method=method) as plain, Session.create(model, method=method) as eager:
-            for turn in range(14):
-                stride = rng.choice(["", " by 5%", f" by 30% holding {names[0]}"])
-                likely = [*(f"improve {name}{stride}" for name in names[1:]), "aim ideal"]
-                eager.anticipate(*likely)
-                eager._lookahead.wait(rng.choice([0, 0.0003, None]))
-                others = ["undo", "undo", "scale none", f"require x0 <= {rng.randint(0, 1)}", "aim ideal"]
-                command = rng.choice([*likely * 3, *others]) if turn and plain.current.step else "aim ideal"
-                assert visible(eager.do(command)) == visible(plain.do(command)), (seed, command)
-            assert [r["command"] for r in eager.records()] == [r["command"] for r in plain.records()]
-            eager.save_as(path)
-        assert verify(path).ok, seed
+    rng, model, path = random.Random(seed), Model(random_model(seed)), tmp_path / f"{seed}.trail"
+    names = list(model.objectives)
+    with Session.create(model, method=method) as plain, Session.create(model, method=method) as eager:
+        for turn in range(14):
+            stride = rng.choice(["", " by 5%", f" by 30% holding {names[0]}"])
+            likely = [*(f"improve {name}{stride}" for name in names[1:]), "aim ideal"]
+            eager.anticipate(*likely)
+            eager._lookahead.wait(rng.choice([0, 0.0003, None]))
+            others = ["undo", "undo", "scale none", f"require x0 <= {rng.randint(0, 1)}", "aim ideal"]
+            command = rng.choice([*likely * 3, *others]) if turn and plain.current.step else "aim ideal"
+            assert visible(eager.do(command)) == visible(plain.do(command)), command
+        assert [r["command"] for r in eager.records()] == [r["command"] for r in plain.records()]
+        eager.save_as(path)
+    assert verify(path).ok
 
 
 def test_a_hit_needs_no_solving_even_after_an_undo(monkeypatch):

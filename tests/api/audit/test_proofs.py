@@ -186,9 +186,9 @@ def test_no_point_but_the_answer_can_be_certified(tmp_path, seed):
         assert all(certify(tmp_path / "b.trail", tmp_path / "proofs", step=1)) == (values == answer)
 
 
-def test_random_walks_are_certified(tmp_path):
-    for seed in range(10):
-        all_hold(random_walk(tmp_path / f"{seed}.trail", seed, "tree", 10), tmp_path / str(seed))
+@pytest.mark.parametrize("seed", range(10))
+def test_random_walks_are_certified(seed, tmp_path):
+    all_hold(random_walk(tmp_path / f"{seed}.trail", seed, "tree", 10), tmp_path / str(seed))
 
 
 @pytest.mark.parametrize("front", sorted(CASES.glob("*.front.csv")), ids=lambda path: path.name.split(".")[0])

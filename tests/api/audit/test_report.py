@@ -126,10 +126,15 @@ def test_the_handout_has_the_papers_tableaux(file):
     assert all(words in text for words in ("No plan has been chosen", "143/42", "55/14", "π = 1", "tableaux of step 2"))
 
 
-def test_any_session_can_be_reported(file, tmp_path):
-    sessions = [random_walk(tmp_path / f"{seed}.trail", seed, "tree") for seed in range(4)]
+@pytest.mark.parametrize("seed", range(4))
+def test_a_random_walk_can_be_reported(seed, file, tmp_path):
+    session = random_walk(tmp_path / "a.trail", seed, "tree")
+    assert write_report(session, file, tableaux=[0]).head in Page(file).text
+
+
+def test_a_session_that_is_empty_or_numerical_or_has_a_baseline_can_be_reported(file, tmp_path):
     (tmp_path / "own.csv").write_text("name,value\nx1,9\n")
-    sessions += [record(tmp_path / "empty.trail", []), record(tmp_path / "h.trail", method="highs")]
+    sessions = [record(tmp_path / "empty.trail", []), record(tmp_path / "h.trail", method="highs")]
     sessions += [record(tmp_path / "b.trail", ["require x1 >= 1", f'baseline "{tmp_path / "own.csv"}"'])]
     for session in sessions:
         assert write_report(session, file, tableaux=[0]).head in Page(file).text

@@ -28,13 +28,13 @@ def outline(path):
         return steps, history.branches, history.kept, history.position, history.choice and history.choice.after
 
 
-def test_the_same_data_gives_the_same_tree(tmp_path):
-    for seed in range(5):
-        old = random_walk(tmp_path / f"{seed}.trail", seed, "tree", 20) if seed else record(tmp_path / "0.trail")
-        with Session.open(old, read_only=True) as session:
-            session.do("goto 0")
-            moves = rerun(old, session.model, new := tmp_path / f"new{seed}.trail")
-        assert {move.status for move in moves} == {"same"} and outline(old) == outline(new) and verify(new)
+@pytest.mark.parametrize("seed", range(5))
+def test_the_same_data_gives_the_same_tree(seed, tmp_path):
+    old = random_walk(tmp_path / f"{seed}.trail", seed, "tree", 20) if seed else record(tmp_path / "0.trail")
+    with Session.open(old, read_only=True) as session:
+        session.do("goto 0")
+        moves = rerun(old, session.model, new := tmp_path / f"new{seed}.trail")
+    assert {move.status for move in moves} == {"same"} and outline(old) == outline(new) and verify(new)
 
 
 def test_differences_and_moves_that_no_longer_apply_are_listed(tmp_path):

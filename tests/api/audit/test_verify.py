@@ -61,10 +61,14 @@ def test_a_sound_session_passes_and_is_left_as_it_was(original):
         assert words in done.stdout
 
 
+@pytest.mark.parametrize("method", ["cuts", "tree"])
+@pytest.mark.parametrize("seed", range(6))
+def test_honest_walks_pass(seed, method, tmp_path):
+    assert verify(random_walk(tmp_path / "a.trail", seed, method)).fault is None
+
+
 @pytest.mark.parametrize("method", ["cuts", "tree", "highs"])
-def test_honest_walks_pass(tmp_path, method):
-    for seed in range(6 if method != "highs" else 0):
-        assert verify(random_walk(tmp_path / f"{seed}.trail", seed, method)).fault is None
+def test_an_honest_session_passes_under_each_method(method, tmp_path):
     assert verify(record(tmp_path / "all.trail", method=method)).fault is None
 
 

@@ -23,9 +23,9 @@ def edited(*changes):
 
 
 @pytest.mark.parametrize("make", [random_model, random_mixed_model])
-def test_a_sheet_holds_its_model(make):
-    for seed in range(50):
-        assert content(ModelTable.of(make(seed)).model()) == content(make(seed))
+@pytest.mark.parametrize("seed", range(50))
+def test_a_sheet_holds_its_model(seed, make):
+    assert content(ModelTable.of(make(seed)).model()) == content(make(seed))
 
 
 def test_amounts_fractions_and_resolutions():
@@ -110,7 +110,8 @@ def cells(table):
     return [[table.at(row, column) for column in range(len(table.columns))] for row in range(len(table.rows))]
 
 
-def test_any_edits_undo_and_redo_and_a_sheet_without_faults_is_a_model():
+@pytest.mark.parametrize("seed", range(60))
+def test_any_edits_undo_and_redo_and_a_sheet_without_faults_is_a_model(seed):
     typed = [
         "1",
         "-2.5",
@@ -123,25 +124,24 @@ def test_any_edits_undo_and_redo_and_a_sheet_without_faults_is_a_model():
         "a\tb\nc\td",
         "n,a,b\np,1,2\ngoal,max,min",
     ]
-    for seed in range(60):
-        rng, table = random.Random(seed), ModelTable.of(random_model(seed))
-        states = [cells(table)]
-        for _ in range(8):
-            at, deed = (rng.randrange(len(table.rows)), rng.randrange(len(table.columns))), rng.random()
-            if deed < 0.2:
-                with table.editing(at):
-                    del table.rows[max(at[0], 2) : at[0] + 1]
-            elif at[1] < len(table.columns) - 1:
-                paste(table, at, rng.choice(typed))
-            states[table.edits :] = [cells(table)]
-            if not table.faults:
-                assert len(table.model().variables) == len(table.rows) - 2
-        for state in states[-2::-1]:
-            table.undo()
-            assert cells(table) == state
-        for state in states[1:]:
-            table.redo()
-            assert cells(table) == state
+    rng, table = random.Random(seed), ModelTable.of(random_model(seed))
+    states = [cells(table)]
+    for _ in range(8):
+        at, deed = (rng.randrange(len(table.rows)), rng.randrange(len(table.columns))), rng.random()
+        if deed < 0.2:
+            with table.editing(at):
+                del table.rows[max(at[0], 2) : at[0] + 1]
+        elif at[1] < len(table.columns) - 1:
+            paste(table, at, rng.choice(typed))
+        states[table.edits :] = [cells(table)]
+        if not table.faults:
+            assert len(table.model().variables) == len(table.rows) - 2
+    for state in states[-2::-1]:
+        table.undo()
+        assert cells(table) == state
+    for state in states[1:]:
+        table.redo()
+        assert cells(table) == state
 
 
 def test_a_block_with_a_header_skips_the_goal_row_and_the_sheet_grows():

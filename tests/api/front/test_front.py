@@ -45,17 +45,19 @@ def test_each_case_gives_its_known_front(known):
     assert (found.complete, found.proof, found.warnings) == (True, "exact", ())
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("tree", range(60)), ("cuts", range(8)), ("highs", range(8))])
-def test_agrees_with_enumeration(method, seeds):
-    for model in map(random_model, seeds):
-        found = front(Model(model), method=method)
-        assert found.points == enumerated_front(model)
-        assert found.proof == ("numerical" if method == "highs" else "exact")
-        assert bool(found.warnings) == (method == "highs")
-        for point, solution in zip(found.points, found.solutions, strict=True):
-            plan = Plan.of([solution.get(variable.name, 0) for variable in model.variables])
-            assert not model.violated(plan)
-            assert tuple(map(to_decimal, model.values(plan))) == point
+@pytest.mark.parametrize(
+    ("method", "seed"), [(method, seed) for method, n in (("tree", 60), ("cuts", 8), ("highs", 8)) for seed in range(n)]
+)
+def test_agrees_with_enumeration(method, seed):
+    model = random_model(seed)
+    found = front(Model(model), method=method)
+    assert found.points == enumerated_front(model)
+    assert found.proof == ("numerical" if method == "highs" else "exact")
+    assert bool(found.warnings) == (method == "highs")
+    for point, solution in zip(found.points, found.solutions, strict=True):
+        plan = Plan.of([solution.get(variable.name, 0) for variable in model.variables])
+        assert not model.violated(plan)
+        assert tuple(map(to_decimal, model.values(plan))) == point
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from paretrail.engine.proofs.check_trace import TraceChecker
 from paretrail.engine.solver_state import ALPHA
 
 from support.models import feasible_plans, random_model
+from support.seeds import unreached
 from support.solves import moments, small_knapsack
 
 
@@ -83,14 +84,16 @@ class Witness:
         return [(plan, z) for plan, z in pairs if program.meets(z)]
 
     def walk(self, model, seed, actions):
-        """Acting from an earlier step is what undo and branching come to."""
-        rng, steps = random.Random(seed), []
+        """Check every event, and count their kinds. Acting from an earlier step is what undo and branching come to."""
+        rng, steps, self.seen = random.Random(seed), [], Counter()
         for _ in range(actions):
             state = rng.choice([steps[-1]] * 3 + [rng.choice(steps)]) if steps else None
             action = random_action(rng, state, len(steps)) if steps else Open(model)
             for before, event, after in moments(state, action, self.solver):
                 self.hold(before, event, after)
-            steps += [after] * makes_step(event)
+            if makes_step(event):
+                steps.append(after)
+        return self.seen
 
     def hold(self, before, event, after):
         self.seen[getattr(event, "family", None) or getattr(event, "reason", None) or event.tag] += 1
@@ -156,15 +159,23 @@ def witness(monkeypatch):
     return Witness(monkeypatch)
 
 
-def test_awkward_models(witness):
-    for seed in range(60):
-        witness.walk(random_model(seed), seed, 9)
+@pytest.mark.parametrize("seed", range(60))
+def test_awkward_models(seed, witness):
+    witness.walk(random_model(seed), seed, 9)
+
+
+def test_the_awkward_models_bring_every_reduction_and_the_rare_endings(witness):
     reductions = {"row_dropped", "row_made_bounds", "bound_tightened", "variable_fixed", "coefficients_reduced"}
-    assert reductions | {"gomory", "infeasible", "best", "returns_exhausted"} <= set(+witness.seen)
+    wanted = reductions | {"gomory", "infeasible", "best", "returns_exhausted"}
+    assert unreached(wanted, lambda seed: witness.walk(random_model(seed), seed, 9), range(60)) == {}
 
 
-def test_knapsacks(witness):
-    for seed in range(14):
-        witness.walk(small_knapsack(seed), seed, 12)
+@pytest.mark.parametrize("seed", range(14))
+def test_knapsacks(seed, witness):
+    witness.walk(small_knapsack(seed), seed, 12)
+
+
+def test_the_knapsacks_bring_every_kind_of_cut_and_carry_them_through_changes(witness):
     cuts = {"gomory", "mixed", "cover", "shifted", "leaning", "cuts"}
-    assert cuts | {"entrance", "return", "released", "rescaled", "limited"} <= set(+witness.seen)
+    wanted = cuts | {"entrance", "return", "released", "rescaled", "limited"}
+    assert unreached(wanted, lambda seed: witness.walk(small_knapsack(seed), seed, 12), range(14)) == {}

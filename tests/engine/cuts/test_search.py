@@ -4,7 +4,6 @@ import itertools
 import random
 import subprocess
 import sys
-from collections import Counter
 
 import pytest
 from attrs import evolve as changed
@@ -25,6 +24,7 @@ from paretrail.engine.tree.search import TREE
 from paretrail.storage.formats import read
 
 from support.models import CASES, linear, paper_example
+from support.seeds import unreached
 from support.solves import of_kind, turns
 
 FIRST_AIM = Aim((("z1", 6), ("z2", 10)))
@@ -45,31 +45,38 @@ def open_model(seed):
     )
 
 
-def test_without_bounds_it_agrees_with_enumeration_of_two_boxes():
+BOX = [Plan.of(x) for x in itertools.product(range(-30, 31), repeat=2)]
+
+
+def open_program(seed):
+    return Problem(ReducedModel(open_model(seed)), (1, 1)).program(Subproblem("answer", (1, 0), (None, None)))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_without_bounds_it_agrees_with_enumeration_of_two_boxes(seed):
     """With such small numbers an optimum lies in the smaller box, and without one the larger box holds better."""
-    seen = Counter()
-    box = [Plan.of(x) for x in itertools.product(range(-30, 31), repeat=2)]
-    for seed in range(60):
-        program = Problem(ReducedModel(open_model(seed)), (1, 1)).program(Subproblem("answer", (1, 0), (None, None)))
-        ranks = {plan: program.rank(program.space.at(plan)) for plan in box if program.space.feasible_set.admits(plan)}
-        near = [rank for plan, rank in ranks.items() if max(map(abs, plan.values), default=0) <= 20]
-        status = "infeasible" if not ranks else "optimal" if max(near) == max(ranks.values()) else "unbounded"
-        result = drain(CUTS.search(program, None, Hints()))
-        assert result.status == status, seed
-        assert status != "optimal" or program.rank(program.space.at(result.plan)) == max(near)
-        seen[status] += 1
-    assert len(seen) == 3
+    program = open_program(seed)
+    ranks = {plan: program.rank(program.space.at(plan)) for plan in BOX if program.space.feasible_set.admits(plan)}
+    near = [rank for plan, rank in ranks.items() if max(map(abs, plan.values), default=0) <= 20]
+    status = "infeasible" if not ranks else "optimal" if max(near) == max(ranks.values()) else "unbounded"
+    result = drain(CUTS.search(program, None, Hints()))
+    assert result.status == status
+    assert status != "optimal" or program.rank(program.space.at(result.plan)) == max(near)
 
 
-def test_the_pivots_that_find_a_start_pass_their_checks():
-    rules, outcomes = set(), set()
-    for seed in range(60):
-        (turn,), checker = turns([Open(open_model(seed))]), TraceChecker()
-        assert [fault for before, event, _ in turn[1:] if (fault := checker.fault(before, event))] == []
-        rules |= {moment.event.rule for moment in of_kind(turn, Pivot)}
-        outcomes.add(type(turn[-1].event))
-    assert rules == {"dual", "feasibility", "primal"}
-    assert outcomes >= {Infeasible, Unbounded}
+@pytest.mark.parametrize("seed", range(60))
+def test_the_pivots_that_find_a_start_pass_their_checks(seed):
+    (turn,), checker = turns([Open(open_model(seed))]), TraceChecker()
+    assert [fault for before, event, _ in turn[1:] if (fault := checker.fault(before, event))] == []
+
+
+def test_the_models_without_bounds_bring_every_status_and_pivot_rule():
+    def seen(seed):
+        (turn,), result = turns([Open(open_model(seed))]), drain(CUTS.search(open_program(seed), None, Hints()))
+        return {result.status, type(turn[-1].event), *(moment.event.rule for moment in of_kind(turn, Pivot))}
+
+    wanted = {"optimal", "infeasible", "unbounded", Infeasible, Unbounded, "dual", "feasibility", "primal"}
+    assert unreached(wanted, seen, range(60)) == {}
 
 
 def test_crossed_bounds_are_infeasible():

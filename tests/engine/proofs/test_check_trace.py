@@ -2,7 +2,6 @@
 
 import itertools
 import random
-from collections import Counter
 from fractions import Fraction
 
 import pytest
@@ -19,6 +18,7 @@ from paretrail.engine.proofs.check_trace import TraceChecker
 from paretrail.engine.solver_state import Basis, Cut
 
 from support.models import feasible_plans, linear, paper_example, random_model
+from support.seeds import unreached
 from support.solves import of_kind, small_knapsack, turns
 
 
@@ -32,23 +32,29 @@ def example():
     return [moment for turn in turns(actions) for moment in turn]
 
 
-def test_a_forged_cut_passes_only_if_it_is_still_valid():
-    rng, refused = random.Random(0), Counter()
-    for seed in range(12):
-        model = small_knapsack(seed)
-        plans = feasible_plans(model)
-        for before, event, _ in of_kind(turns([Open(model), Aim(ideal=True)])[1], CutAdded)[:25]:
-            cut, program = event.cut, program_of(before)
-            nudged = tuple(a + rng.choice([-1, 0, 1]) or a for a in cut.coefficients)
-            for forged in (changed(cut, lower=cut.lower + 1), changed(cut, coefficients=nudged)):
-                if fault(before, changed(event, cut=forged)):
-                    refused[event.family] += 1
-                    continue
-                form = forged.row(program).form
-                assert all(
-                    form.at(x) + forged.alpha * program.alpha(program.space.at(x)) >= forged.lower for x in plans
-                )
-    assert set(refused) == {"gomory", "mixed", "cover"}
+def check_forged_cuts(seed):
+    """Check that each forged cut which passes is valid, and return the families of those that are refused."""
+    rng, model, refused = random.Random(seed), small_knapsack(seed), set()
+    plans = feasible_plans(model)
+    for before, event, _ in of_kind(turns([Open(model), Aim(ideal=True)])[1], CutAdded)[:25]:
+        cut, program = event.cut, program_of(before)
+        nudged = tuple(a + rng.choice([-1, 0, 1]) or a for a in cut.coefficients)
+        for forged in (changed(cut, lower=cut.lower + 1), changed(cut, coefficients=nudged)):
+            if fault(before, changed(event, cut=forged)):
+                refused.add(event.family)
+                continue
+            form = forged.row(program).form
+            assert all(form.at(x) + forged.alpha * program.alpha(program.space.at(x)) >= forged.lower for x in plans)
+    return refused
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_forged_cut_passes_only_if_it_is_still_valid(seed):
+    check_forged_cuts(seed)
+
+
+def test_forgeries_of_every_family_are_refused():
+    assert unreached({"gomory", "mixed", "cover"}, check_forged_cuts, range(12)) == {}
 
 
 def test_a_forged_reduction_passes_only_if_it_keeps_the_feasible_plans():

@@ -20,19 +20,21 @@ from support.programs import (
 FREE, POSITIVE, BINARY = (None, None), (0, None), (0, 1)
 
 
-def check_bounded(seed):
+@pytest.mark.parametrize("seed", range(600))
+def test_bounded_programs_agree_with_enumeration(seed):
     rng = random.Random(seed)
     space, hints = random_space(rng), Hints()
     points = [space.at(plan) for plan in plans_within(space)]
     for _ in range(4):
         program = random_program(rng, space, points)
         result, _ = finish(program, hints=hints)
-        assert rank_of(program, result) == best_rank(program, points), seed
-        assert result.status == ("infeasible" if result.plan is None else "optimal"), seed
+        assert rank_of(program, result) == best_rank(program, points)
+        assert result.status == ("infeasible" if result.plan is None else "optimal")
         hints = result.hints if rng.random() < 0.6 else Hints()
 
 
-def check_open(seed):
+@pytest.mark.parametrize("seed", range(300))
+def test_programs_without_bounds_agree_with_ever_larger_boxes(seed):
     """Enumeration sees only a window, so it can only be matched or beaten; by ever more, if nothing is best."""
     rng = random.Random(seed)
     size = rng.randint(1, 3)
@@ -56,22 +58,10 @@ def check_open(seed):
 
     near, far = boxed(1000), boxed(3000)
     if result.status == "unbounded":
-        assert near is not None and far > near, seed
+        assert near is not None and far > near
     else:
-        assert rank_of(program, result) == near == far, seed
-        assert (best_rank(program, points) or ()) <= (near or ()), seed
-
-
-@pytest.mark.parametrize("batch", range(6))
-def test_bounded_programs_agree_with_enumeration(batch):
-    for seed in range(100 * batch, 100 * batch + 100):
-        check_bounded(seed)
-
-
-@pytest.mark.parametrize("batch", range(3))
-def test_programs_without_bounds_agree_with_ever_larger_boxes(batch):
-    for seed in range(100 * batch, 100 * batch + 100):
-        check_open(seed)
+        assert rank_of(program, result) == near == far
+        assert (best_rank(program, points) or ()) <= (near or ())
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from paretrail.storage.formats import read, write
 from support.mixed import random_mixed_model
 from support.models import linear, paper_example, random_model
 from support.reading import DIALECTS, content, continuous, read_text, refusal
+from support.seeds import unreached
 
 NAMES = [
     *("Solar roof", "=SUM(A1)", "-x", "+1", "@at", "'quoted", "'=twice", 'say "hi"', "a,b;c", " padded ", "two\nlines"),
@@ -90,30 +91,32 @@ def awkward_model(seed, make=random_model):
     )
 
 
-@pytest.mark.parametrize("suffix", [".lp", ".mps", ".csv", ".xlsx", ".lp.gz"])
-def test_round_trip(suffix, tmp_path):
-    for seed in range(40 if suffix in (".xlsx", ".lp.gz") else 80):
-        for model in (random_model(seed), awkward_model(seed)):
-            write(model, tmp_path / f"m{suffix}")
-            assert content(read(tmp_path / f"m{suffix}")) == content(model), seed
+SEEDS = {".lp": 80, ".mps": 80, ".csv": 80, ".xlsx": 40, ".lp.gz": 40}
+
+
+@pytest.mark.parametrize(("suffix", "seed"), [(suffix, seed) for suffix, n in SEEDS.items() for seed in range(n)])
+def test_round_trip(seed, suffix, tmp_path):
+    for model in (random_model(seed), awkward_model(seed)):
+        write(model, tmp_path / f"m{suffix}")
+        assert content(read(tmp_path / f"m{suffix}")) == content(model)
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
-def test_round_trip_with_a_single_objective(suffix, tmp_path):
-    for seed in range(30):
-        write(awkward_model(seed), tmp_path / f"m{suffix}", single_objective=True)
-        assert content(read(tmp_path / f"m{suffix}")) == content(awkward_model(seed)), seed
+@pytest.mark.parametrize("seed", range(30))
+def test_round_trip_with_a_single_objective(seed, suffix, tmp_path):
+    write(awkward_model(seed), tmp_path / f"m{suffix}", single_objective=True)
+    assert content(read(tmp_path / f"m{suffix}")) == content(awkward_model(seed))
 
 
 @pytest.mark.parametrize(
     ("suffix", "single"),
     [(".lp", False), (".lp", True), (".mps", False), (".mps", True), (".csv", False), (".xlsx", False)],
 )
-def test_round_trip_of_mixed_models(suffix, single, tmp_path):
-    for seed in range(25):
-        for model in (random_mixed_model(seed), awkward_model(seed, random_mixed_model)):
-            write(model, tmp_path / f"m{suffix}", single)
-            assert content(read(tmp_path / f"m{suffix}")) == content(model), seed
+@pytest.mark.parametrize("seed", range(25))
+def test_round_trip_of_mixed_models(seed, suffix, single, tmp_path):
+    for model in (random_mixed_model(seed), awkward_model(seed, random_mixed_model)):
+        write(model, tmp_path / f"m{suffix}", single)
+        assert content(read(tmp_path / f"m{suffix}")) == content(model)
 
 
 def test_a_name_is_never_written_as_a_formula(tmp_path):
@@ -174,20 +177,34 @@ TABLE = (
 )
 
 
-@pytest.mark.parametrize(
-    "name", ["gurobi.lp", "moip_aira.lp", "edge_bounds.mps", "edge_ranges.mps", "jump.mof.json", "t.csv", "t.xlsx"]
-)
-def test_fuzz(name, tmp_path):
-    write(awkward_model(1), tmp_path / "t.xlsx")
-    data = TABLE if name == "t.csv" else (tmp_path if name == "t.xlsx" else DIALECTS).joinpath(name).read_bytes()
-    models = 0
-    for seed in range(300):
+SOUND = ["gurobi.lp", "moip_aira.lp", "edge_bounds.mps", "edge_ranges.mps", "jump.mof.json", "t.csv", "t.xlsx"]
+
+
+def read_damaged(name, seed, folder):
+    """Damage a file in 30 ways, check that each refusal names it, and list how the readings ended."""
+    if name == "t.xlsx":
+        write(awkward_model(1), folder / name)
+    data = TABLE if name == "t.csv" else (folder if name == "t.xlsx" else DIALECTS).joinpath(name).read_bytes()
+    rng, damage, endings = random.Random(seed), damaged_workbook if name == "t.xlsx" else damaged, []
+    for _ in range(30):
         try:
-            read_text(tmp_path, name, (damaged_workbook if name == "t.xlsx" else damaged)(data, random.Random(seed)))
-            models += 1
+            read_text(folder, name, damage(data, rng))
+            endings.append("read")
         except ModelError as error:
-            assert name in error.place, seed
-    assert 0 < models < 300
+            assert name in error.place
+            endings.append("refused")
+    return endings
+
+
+@pytest.mark.parametrize("name", SOUND)
+@pytest.mark.parametrize("seed", range(10))
+def test_a_damaged_file_is_read_or_refused_by_name(seed, name, tmp_path):
+    read_damaged(name, seed, tmp_path)
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_some_damaged_files_are_read_and_some_refused(name, tmp_path):
+    assert unreached({"read", "refused"}, lambda seed: read_damaged(name, seed, tmp_path), range(10)) == {}
 
 
 def test_limits(tmp_path):

@@ -14,6 +14,7 @@ from paretrail.engine.tree import node_record
 from paretrail.engine.tree.dense import cutoff_search, handle, lexicographic
 
 from support.programs import aim, best_rank, finish, plans_within, random_program, random_space, rank_of, space_of
+from support.seeds import unreached
 
 SIZES = {
     "knapsack": 30,
@@ -62,20 +63,28 @@ def families_of_cuts(events):
     return {event.family for event in events if isinstance(event, CutAdded)}
 
 
-def test_pauses_change_no_answer_and_every_bound_told_is_true(restless):
-    early = 0
-    for seed in range(300):
-        rng = random.Random(seed)
-        space = random_space(rng)
-        points = [space.at(plan) for plan in plans_within(space)]
-        program = random_program(rng, space, points)
-        (result, steps), best = finish(program), best_rank(program, points)
-        assert rank_of(program, result) == best, seed
-        for bounds in (step.bounds for step in steps if best and isinstance(step, BoundsNarrowed)):
-            assert bounds.alpha_lower is None or bounds.alpha_lower <= -best[0], seed
-            assert bounds.alpha_upper is None or bounds.alpha_upper >= -best[0], seed
-            early += bounds.alpha_lower is not None and bounds.alpha_upper is None
-    assert early > 20
+def check_bounds_told(seed):
+    """Check the answer and each bound on α, and count the bounds that came before any plan."""
+    rng, early = random.Random(seed), 0
+    space = random_space(rng)
+    points = [space.at(plan) for plan in plans_within(space)]
+    program = random_program(rng, space, points)
+    (result, steps), best = finish(program), best_rank(program, points)
+    assert rank_of(program, result) == best
+    for bounds in (step.bounds for step in steps if best and isinstance(step, BoundsNarrowed)):
+        assert bounds.alpha_lower is None or bounds.alpha_lower <= -best[0]
+        assert bounds.alpha_upper is None or bounds.alpha_upper >= -best[0]
+        early += bounds.alpha_lower is not None and bounds.alpha_upper is None
+    return {"early": early}
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_pauses_change_no_answer_and_every_bound_told_is_true(seed, restless):
+    check_bounds_told(seed)
+
+
+def test_bounds_are_told_before_there_is_a_plan(restless):
+    assert unreached({"early": 21}, check_bounds_told, range(300)) == {}
 
 
 @pytest.mark.parametrize("family", SIZES)
@@ -90,41 +99,47 @@ def test_cuts_and_shared_tableaus_give_the_answers_of_highs(family, cutting, mon
 
 
 @pytest.mark.parametrize(("family", "kind"), [("knapsack", "cover"), ("packing", "clique")])
-def test_the_trees_cuts_go_into_the_pool_and_remove_no_plan(family, kind, cutting):
-    found = 0
-    for seed in range(4):
-        model = FAMILIES[family](12, 2, seed)
-        with Session.create(Model(model), method="tree") as session:
-            plans = plans_within(store_of(session).state_of(0).problem.space)
-        for event in walk(model, "tree")[1]:
-            if isinstance(event, CutAdded):
-                terms = dict(zip(event.cut.variables, event.cut.coefficients, strict=True))
-                found += event.family == kind
-                assert all(sum(terms.get(j, 0) for j in plan.variables) >= event.cut.lower for plan in plans)
-    assert found
+@pytest.mark.parametrize("seed", range(4))
+def test_the_trees_cuts_go_into_the_pool_and_remove_no_plan(seed, family, kind, cutting):
+    model = FAMILIES[family](12, 2, seed)
+    with Session.create(Model(model), method="tree") as session:
+        plans = plans_within(store_of(session).state_of(0).problem.space)
+    events = walk(model, "tree")[1]
+    assert kind in families_of_cuts(events)
+    for cut in (event.cut for event in events if isinstance(event, CutAdded)):
+        terms = dict(zip(cut.variables, cut.coefficients, strict=True))
+        assert all(sum(terms.get(j, 0) for j in plan.variables) >= cut.lower for plan in plans)
 
 
-def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(impatient):
-    found = 0
-    for seed in range(500):
-        rng = random.Random(seed)
-        space, hints = random_space(rng), Hints()
-        plans, pool = plans_within(space), {}
-        points = list(map(space.at, plans))
-        for _ in range(2):
-            program = random_program(rng, space, points)
-            result, steps = finish(program, hints=hints)
-            assert rank_of(program, result) == best_rank(program, points), seed
-            hints = result.hints
-            for event in steps:
-                if isinstance(event, CutDropped):
-                    del pool[event.digest]
-                elif isinstance(event, CutAdded):
-                    CutChecker(program).check(event, pool)
-                    row, pool[event.cut.digest] = event.cut.row(program), event.cut
-                    assert all(row.form.at(plan) >= row.lower for plan in plans), seed
-                    found += event.family == "mixed"
-    assert found > 30
+def check_cuts(seed):
+    """Check the answers and the cuts of two searches in one space, and list the cuts' families."""
+    rng, families = random.Random(seed), []
+    space, hints = random_space(rng), Hints()
+    plans, pool = plans_within(space), {}
+    points = list(map(space.at, plans))
+    for _ in range(2):
+        program = random_program(rng, space, points)
+        result, steps = finish(program, hints=hints)
+        assert rank_of(program, result) == best_rank(program, points)
+        hints = result.hints
+        for event in steps:
+            if isinstance(event, CutDropped):
+                del pool[event.digest]
+            elif isinstance(event, CutAdded):
+                CutChecker(program).check(event, pool)
+                row, pool[event.cut.digest] = event.cut.row(program), event.cut
+                assert all(row.form.at(plan) >= row.lower for plan in plans)
+                families.append(event.family)
+    return families
+
+
+@pytest.mark.parametrize("seed", range(500))
+def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(seed, impatient):
+    check_cuts(seed)
+
+
+def test_those_searches_do_make_gomorys_cuts(impatient):
+    assert unreached({"mixed": 31}, check_cuts, range(500)) == {}
 
 
 @pytest.mark.parametrize("family", ["lot-sizing", "general", "multi-knapsack"])
@@ -143,13 +158,13 @@ def test_gomorys_cuts_spare_a_long_production_plan_millions_of_nodes(tmp_path):
     assert verify(tmp_path / "a.trail").ok
 
 
-def test_every_search_leaves_a_record_that_can_be_read(impatient):
-    for seed in range(500):
-        rng = random.Random(seed)
-        space = random_space(rng)
-        _, steps = finish(random_program(rng, space, list(map(space.at, plans_within(space)))))
-        events = [step for step in steps if isinstance(step, NodesExplored)]
-        assert len(list(node_record.decode(events))) == sum(event.count for event in events), seed
+@pytest.mark.parametrize("seed", range(500))
+def test_every_search_leaves_a_record_that_can_be_read(seed, impatient):
+    rng = random.Random(seed)
+    space = random_space(rng)
+    _, steps = finish(random_program(rng, space, list(map(space.at, plans_within(space)))))
+    events = [step for step in steps if isinstance(step, NodesExplored)]
+    assert len(list(node_record.decode(events))) == sum(event.count for event in events)
 
 
 def test_the_record_is_a_whole_tree_with_every_node_counted():
