@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 SOURCE := package engine storage api tui cli sessions
 
-.PHONY: run setup dev link test fuzz lint clean
+.PHONY: run setup dev link quick test fuzz lint clean
 
 run: setup  ## open the terminal UI; FILE=plans.lp opens that file
 	@$(BIN)/paretrail $(if $(FILE),"$(FILE)")
@@ -11,6 +11,9 @@ run: setup  ## open the terminal UI; FILE=plans.lp opens that file
 setup: link  ## install, and compile the solver (once)
 	@$(BIN)/python -m compileall -q build
 	@$(BIN)/paretrail compile
+
+quick: dev setup  ## the tests that are not marked slow, on their first few seeds
+	$(BIN)/python -m pytest -q --quick --durations 3
 
 test: dev setup
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
@@ -5,6 +7,28 @@ from paretrail.api.solving.compiling import load_kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+QUICK_SEEDS = 2
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help=f"leave out slow tests, and seeds from {QUICK_SEEDS} on")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector a walk over every module and test, again and again."""
+    gc.freeze()
+
+
+def is_quick(item):
+    seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
+    return seed < QUICK_SEEDS and not item.get_closest_marker("slow")
 
 
 @pytest.fixture(autouse=True)

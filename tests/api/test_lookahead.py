@@ -16,6 +16,7 @@ def visible(answer):
     return answer.outcome, answer.step, answer.reference, answer.values, answer.proof
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tree", "cuts"])
 @pytest.mark.parametrize("seed", range(12))
 def test_it_never_changes_an_answer_or_enters_the_log(seed, method, tmp_path):
@@ -46,6 +47,7 @@ def test_a_hit_needs_no_solving_even_after_an_undo(monkeypatch):
         assert outcomes == ["done"] * 3
 
 
+@pytest.mark.slow
 def test_a_solve_is_not_handed_to_another_method():
     with session_on("portfolio", "aim ideal", method="highs") as session:
         session.anticipate("improve npv")

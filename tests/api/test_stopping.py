@@ -24,6 +24,7 @@ class CancelAfter(threading.Event):
         return self.looks < 0
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_the_best_so_far_and_does_not_call_it_proven():
     with Session.create(hard_model(), method="tree") as session:
         first = until_a_plan(session, HARD_COMMAND)
@@ -59,6 +60,7 @@ def test_out_of_time_is_never_infeasible_or_already_best():
         assert session.do("continue").nearest == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reopen", [False, True])
 @pytest.mark.parametrize("method", ["cuts", "tree"])
 @pytest.mark.parametrize("command", ["aim 3 3 3", "improve z1 by 20%", "improve z0 by 999%", "require z0 >= 1e30"])

@@ -28,6 +28,7 @@ def folded(store):
     return states
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tree", "cuts"])
 @pytest.mark.parametrize("seed", range(40))
 def test_answers_are_those_of_enumeration_and_the_saved_events_fold_to_the_live_state(seed, method):
@@ -47,6 +48,7 @@ def test_answers_are_those_of_enumeration_and_the_saved_events_fold_to_the_live_
         assert saved.history.turns == store_of(session).history.turns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, 6, 12])
 def test_a_long_session_that_is_often_reopened_follows_a_simple_model_of_the_history(seed, tmp_path):
     rng, model, path = random.Random(seed), random_model(seed), tmp_path / "long.trail"
@@ -67,6 +69,7 @@ def test_a_long_session_that_is_often_reopened_follows_a_simple_model_of_the_his
         assert [step.parent for step in store.history.steps] == [place.parent for place in oracle.places]
 
 
+@pytest.mark.slow
 def test_snapshots_change_nothing_but_speed(tmp_path):
     path, rng = tmp_path / "long.trail", random.Random(0)
     with Session.create(Model(random_model(6)), path, method="cuts") as session:

@@ -13,6 +13,8 @@ from support.fronts import csv_points
 from support.models import CASES
 from support.processes import paretrail, started
 
+pytestmark = pytest.mark.slow
+
 
 def line_model(folder, length):
     """Its front is every (x, length - x)."""

@@ -16,6 +16,8 @@ from support.models import CASES
 from support.processes import json_lines, paretrail, started
 from support.sessions import paper_session
 
+pytestmark = pytest.mark.slow
+
 PAPER = CASES / "paper-example.lp"
 
 

@@ -92,11 +92,13 @@ def test_a_command_over_the_limit_is_refused(verb):
             session.do(f"{verb} ".ljust(MAX_COMMAND_LENGTH + 1, "x"))
 
 
+@pytest.mark.slow
 def test_the_longest_condition_without_spaces_is_read():
     """Reading it in quadratic time would take minutes."""
     assert len(parse_condition("+".join(["x1"] * 33_000) + "<=5", paper_example()).terms) == 33_000
 
 
+@pytest.mark.slow
 def test_a_script_line_without_end_is_refused_under_a_cap_on_memory(town):
     def capped():
         resource.setrlimit(resource.RLIMIT_AS, (300 * 2**20,) * 2)

@@ -14,6 +14,8 @@ from support.choosing import town_session
 from support.processes import paretrail
 from support.serving import served
 
+pytestmark = pytest.mark.slow
+
 AWKWARD = "it's $(touch ran) `touch ran`; %PATH% & town.trail"
 
 

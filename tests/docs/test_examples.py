@@ -11,6 +11,8 @@ import pytest
 
 from support.manual import ROOT, blocks
 
+pytestmark = pytest.mark.slow
+
 NOT_RUN = ("make ", "pip install", "paretrail serve", "paretrail replay", "paretrail train")
 """These install something, or wait for a person."""
 

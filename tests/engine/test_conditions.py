@@ -39,6 +39,7 @@ def test_an_objective_counts_with_its_constant():
     assert (row.expression, row.upper) == (linear([-1], 8), 9)
 
 
+@pytest.mark.slow
 @given(st.text(min_size=1), st.integers(-9, 9), st.integers(-9, 9))
 def test_any_name_can_be_typed(name, coefficient, constant):
     condition = Condition((Term(coefficient, "variable", name),), ">=", 3, constant)

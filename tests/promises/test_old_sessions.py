@@ -3,6 +3,8 @@
 import shutil
 from hashlib import sha256
 
+import pytest
+
 from paretrail import Session, verify
 from paretrail.api.event_store import EventStore
 
@@ -26,6 +28,7 @@ def test_every_step_reads_as_it_did():
             assert {name: now[name] for name in then} == then
 
 
+@pytest.mark.slow
 def test_it_verifies_and_can_be_gone_on_with(tmp_path):
     assert verify(FORMAT_1).ok
     path = shutil.copy(FORMAT_1, tmp_path / "later.trail")

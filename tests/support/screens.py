@@ -13,6 +13,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
+import pytest
 from rich.cells import cell_len
 from rich.style import Style
 from textual.events import Key
@@ -36,6 +37,7 @@ _NINE_O_CLOCK = 1_772_442_000  # 2 March 2026, UTC
 def piloted(test):
     """Lets a test be `async def`, with a clock that starts at a fixed time and gains a second at each command."""
 
+    @pytest.mark.slow
     @functools.wraps(test)
     def run(*args, **kwargs):
         seconds = itertools.count(_NINE_O_CLOCK)

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pytest
 from textual.keys import _character_to_key
 
 from paretrail.tui.home import Home
@@ -49,6 +50,7 @@ def test_every_key_is_listed():
         assert key.isdigit() or key in listed
 
 
+@pytest.mark.slow
 def test_the_screenshot_can_be_made_and_needs_nothing_from_elsewhere(tmp_path):
     subprocess.run([sys.executable, "-m", "docs.screenshot", tmp_path / "a.svg"], cwd=ROOT, check=True, timeout=240)
     for file in tmp_path / "a.svg", ROOT / "docs" / "screenshot.svg":

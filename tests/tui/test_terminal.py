@@ -16,6 +16,8 @@ from support.screens import SMALL, session_on
 from support.sessions import HARD_COMMAND, hard_model
 from support.terminal import Terminal
 
+pytestmark = pytest.mark.slow
+
 _SCREEN_GIVEN_BACK = b"\x1b[?1049l"
 
 

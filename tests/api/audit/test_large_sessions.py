@@ -2,6 +2,8 @@
 
 import resource
 
+import pytest
+
 from benchmarks.instances import knapsack
 from paretrail import Model, Session, certify, verify
 from paretrail.api.session import store_of
@@ -12,6 +14,7 @@ from support.processes import paretrail
 from support.sessions import paper_session
 
 
+@pytest.mark.slow
 def test_a_cover_of_thousands_of_items_verifies(tmp_path):
     with Session.create(Model(knapsack(5000, 2)), tmp_path / "a.trail", method="tree") as session:
         store = store_of(session)
@@ -20,6 +23,7 @@ def test_a_cover_of_thousands_of_items_verifies(tmp_path):
     assert verify(tmp_path / "a.trail").ok
 
 
+@pytest.mark.slow
 def test_certify_keeps_its_time_limit_on_20000_variables_under_a_cap_on_memory(tmp_path):
     def capped():
         resource.setrlimit(resource.RLIMIT_AS, (2**30,) * 2)

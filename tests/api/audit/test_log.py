@@ -21,6 +21,7 @@ def trail(tmp_path_factory):
     return record(tmp_path_factory.mktemp("log") / "paper.trail")
 
 
+@pytest.mark.slow
 def test_the_story_says_who_did_what_and_what_came_of_it(trail):
     text = paretrail("log", trail).stdout
     for line in (
@@ -35,6 +36,7 @@ def test_the_story_says_who_did_what_and_what_came_of_it(trail):
         assert line in text
 
 
+@pytest.mark.slow
 def test_each_move_has_its_state_action_and_outcome(trail):
     lines = [json.loads(line) for line in paretrail("log", trail, "--json").stdout.splitlines()]
     assert [line["command"] for line in lines] == ["open", *EVERYTHING]
@@ -46,6 +48,7 @@ def test_each_move_has_its_state_action_and_outcome(trail):
     assert (lines[8]["outcome"], lines[8]["conflict"], lines[8]["nearest"]) == ("infeasible", [3], 2)
 
 
+@pytest.mark.slow
 def test_every_event_is_listed_in_order(trail):
     events = [json.loads(line) for line in paretrail("log", trail, "--events", "--json").stdout.splitlines()]
     lines = paretrail("log", trail, "--events").stdout.splitlines()

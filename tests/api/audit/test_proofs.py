@@ -47,6 +47,7 @@ def all_hold(session, folder):
     assert written and not examiner.missing
 
 
+@pytest.mark.slow
 def test_the_good_proof_is_accepted():
     done = paretrail("check-proof", PROOFS / "good.vipr")
     assert (done.returncode, done.stdout.endswith("accepted: the best value of its objective is 7.\n")) == (0, True)
@@ -109,6 +110,7 @@ def test_the_checker_imports_only_the_standard_library():
     assert {module.split(".")[0] for module in modules} <= sys.stdlib_module_names
 
 
+@pytest.mark.slow
 def test_every_kind_of_claim_is_certified_in_the_users_own_names(certified):
     session, folder = certified
     done = paretrail("check-proof", folder, "--session", session)
@@ -121,12 +123,14 @@ def test_every_kind_of_claim_is_certified_in_the_users_own_names(certified):
     assert "x1 x2\n" in text and "c2 L 63 2 0 14 1 6\nz1 G 3 2 0 1 1 -1\nz2 G 7 2 0 1 1 2\nRTP infeas" in text
 
 
+@pytest.mark.slow
 def test_an_unbounded_model_is_not_counted_as_certified(tmp_path):
     (endless := tmp_path / "endless.lp").write_text(PAPER.read_text().replace("<=", ">="))
     certify(session := record(tmp_path / "a.trail", [f'revise "{endless}"']), tmp_path)
     assert "but for 1 unbounded model" in paretrail("check-proof", tmp_path, "--session", session).stdout
 
 
+@pytest.mark.slow
 def test_one_step_alone_and_what_it_leaves_uncertified(certified, tmp_path):
     session, _ = certified
     assert paretrail("certify", session, "-o", tmp_path / "one", "--step", "first").returncode == 0
@@ -154,6 +158,7 @@ def test_a_certificate_that_claims_more_or_less_or_another_thing_is_rejected(cer
     assert not check_proof(folder / "step-1-answer-sum.vipr", session=other)
 
 
+@pytest.mark.slow
 def test_a_false_claim_gets_no_certificate(certified, tmp_path):
     session, folder = certified
     forged = tmp_path / "forged.trail"
@@ -191,6 +196,7 @@ def test_random_walks_are_certified(seed, tmp_path):
     all_hold(random_walk(tmp_path / f"{seed}.trail", seed, "tree", 10), tmp_path / str(seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("front", sorted(CASES.glob("*.front.csv")), ids=lambda path: path.name.split(".")[0])
 def test_a_walk_on_each_case_is_certified(tmp_path, front):
     first = front.read_text().split(",")[0]

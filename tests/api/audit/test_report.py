@@ -112,6 +112,7 @@ def test_what_came_after_the_choice_is_flagged(file, tmp_path):
     assert "went on after this choice, for 2 moves" in before and "Went to step 1." in after
 
 
+@pytest.mark.slow
 def test_a_false_session_gets_a_report_that_says_so(tmp_path):
     forged, page = tmp_path / "forged.trail", tmp_path / "r.html"
     index = forge(record(tmp_path / "a.trail", EVERYTHING[:2]), forged, Proved, lambda _: AlreadyBest(), 1)
@@ -132,6 +133,7 @@ def test_a_random_walk_can_be_reported(seed, file, tmp_path):
     assert write_report(session, file, tableaux=[0]).head in Page(file).text
 
 
+@pytest.mark.slow
 def test_a_session_that_is_empty_or_numerical_or_has_a_baseline_can_be_reported(file, tmp_path):
     (tmp_path / "own.csv").write_text("name,value\nx1,9\n")
     sessions = [record(tmp_path / "empty.trail", []), record(tmp_path / "h.trail", method="highs")]

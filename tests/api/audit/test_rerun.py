@@ -37,6 +37,7 @@ def test_the_same_data_gives_the_same_tree(seed, tmp_path):
     assert {move.status for move in moves} == {"same"} and outline(old) == outline(new) and verify(new)
 
 
+@pytest.mark.slow
 def test_differences_and_moves_that_no_longer_apply_are_listed(tmp_path):
     commands = ["aim 6 10", "require x1 >= 4", "require x2 <= 1", "release 2", "goto 1", "improve z2", "release all"]
     old = record(tmp_path / "old.trail", [*commands[:-1], "require x1 >= 1", "release 6", "choose good"])

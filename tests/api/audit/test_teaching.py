@@ -218,6 +218,7 @@ async def test_snapshots(tmp_path, size):
         assert_snapshot(pilot, "train-summary", card)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["replay", "train"])
 def test_a_file_that_is_no_session_is_refused_before_the_screen(command):
     done = paretrail(command, PAPER)

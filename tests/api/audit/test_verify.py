@@ -53,6 +53,7 @@ def head_of(path, move=-1):
         return store.head_after(store.history.turns[move])
 
 
+@pytest.mark.slow
 def test_a_sound_session_passes_and_is_left_as_it_was(original):
     before = original.read_bytes()
     done = paretrail("verify", original)
@@ -171,6 +172,7 @@ def test_a_change_of_model_is_not_hidden_behind_the_original(original):
     assert any(caveat.startswith("Step 6: the model was changed") for caveat in verify(original, model=PAPER).caveats)
 
 
+@pytest.mark.slow
 def test_an_edited_model_is_caught(original, copy):
     def tighter(event):
         first, second = event.model.constraints
@@ -220,6 +222,7 @@ def test_batches_edited_under_new_hashes_are_caught(copy, edit):
     assert not verify(copy) and verify(copy).place
 
 
+@pytest.mark.slow
 def test_no_change_of_one_byte_under_new_hashes_raises(tmp_path):
     path = record(tmp_path / "a.trail", ["aim 6 10", "improve z1"], method="cuts")
     old = bodies(path)
@@ -231,6 +234,7 @@ def test_no_change_of_one_byte_under_new_hashes_raises(tmp_path):
     assert verdicts.count(False) > 0.7 * len(verdicts)
 
 
+@pytest.mark.slow
 def test_exit_statuses_and_json(original, copy, tmp_path):
     index = forge(original, copy, Proved, answering(3, 1))
     done = paretrail("verify", original, copy, "--json")
@@ -307,6 +311,7 @@ def test_a_revision_with_a_new_objective_passes_and_its_file_is_never_read(tmp_p
     assert "2 conflicts" in str(verify(path))
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_verdicts(original, copy):
     forge(original, copy, Proved, answering(3, 1))
     alone = [verify(original), verify(copy)]

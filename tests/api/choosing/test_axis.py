@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from support.models import linear
 JOBS = Objective("jobs", "max", linear([1]))
 
 
+@pytest.mark.slow
 @given(st.integers(-(10**12), 10**12), st.integers(1, 10**9), st.integers(2, 12))
 def test_an_axis_has_at_least_two_different_ticks_and_all_lie_on_it(origin, length, most):
     ticks = axis_over(JOBS, origin, [0, length], 0.08).ticks(50, most)

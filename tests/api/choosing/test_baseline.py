@@ -187,6 +187,7 @@ def test_a_known_plan_beats_it_even_with_no_time_to_search(tmp_path):
     assert (verdict.status, verdict.proof) == ("beaten", "exact")
 
 
+@pytest.mark.slow
 def test_run_gives_the_verdict_as_text_and_json(tmp_path):
     town().write(tmp_path / "town.csv")
     (tmp_path / "last year.txt").write_text("depot\n")

@@ -63,6 +63,7 @@ def test_versions_of_a_model_are_matched_by_name():
     assert "different versions of the model" in str(comparison)
 
 
+@pytest.mark.slow
 def test_the_command_prints_a_table_or_json_and_changes_nothing(trail):
     before = trail.read_bytes()
     assert paretrail("compare", trail, "rich", 3).stdout.splitlines() == [
@@ -93,6 +94,7 @@ def test_a_plan_that_is_not_there_is_an_error(plans, words):
         town_session(*STORY).compare(*plans)
 
 
+@pytest.mark.slow
 def test_the_shortlist_is_exported_as_csv_with_text_kept_as_text(trail, tmp_path):
     done = paretrail("export", trail, "--shortlist", "-o", tmp_path / "out.csv")
     assert (done.returncode, done.stdout.startswith("Wrote rich and step 2 to ")) == (0, True)
@@ -143,6 +145,7 @@ def test_an_exported_plan_comes_back_as_the_same_baseline(tmp_path, suffix):
         assert tuple(Decimal(row[3]) for row in rows) == answer.values
 
 
+@pytest.mark.slow
 def test_export_refuses_what_would_lose_or_mislead(tmp_path):
     town().write(model := tmp_path / "town.csv")
     (copy := tmp_path / "copy.csv").write_bytes(before := model.read_bytes())

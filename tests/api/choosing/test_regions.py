@@ -54,6 +54,7 @@ def test_every_painted_reference_gives_its_regions_plan(seed):
         assert all(answer(points, reference) == values for reference, values in painted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30, 50))
 def test_every_aspiration_in_a_range_gives_the_same_plan(seed):
     rng, oracle, history = explored(seed)

@@ -38,6 +38,7 @@ def stop_at(monkeypatch):
     return options
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("known", sorted(CASES.glob("*.front.csv")), ids=lambda path: path.name)
 def test_each_case_gives_its_known_front(known):
     found = front(read_model(known.with_name(known.name.replace(".front.csv", ".lp"))))
@@ -161,6 +162,7 @@ def test_a_worker_of_another_release_is_refused():
     assert "not 0.0.1" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_dead_process_loses_only_its_own_turn(tmp_path):
     file = tmp_path / "search"
     with executor_for(jobs=2) as pool:
@@ -171,6 +173,7 @@ def test_a_dead_process_loses_only_its_own_turn(tmp_path):
     assert front(Model(KNAPSACK), checkpoint=file).points == KNAPSACK_FRONT
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_although_a_worker_dies(tmp_path):
     with local_cluster(workers=2) as cluster, executor_for(cluster=cluster.scheduler_address) as executor:
         assert capacity(executor) == 2

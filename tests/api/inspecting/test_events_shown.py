@@ -33,6 +33,7 @@ def events(path):
     return json_lines(paretrail("log", path, "--events", "--json").stdout)
 
 
+@pytest.mark.slow
 def test_the_log_as_json_has_the_papers_steps_by_name(events):
     assert [event["index"] for event in events] == list(range(len(events)))
     aim = [event for event in events if event["move"] == 1]
@@ -55,6 +56,7 @@ def test_the_log_as_text_has_a_sentence_for_each_event(path, events):
     assert lines[-1][1] == "z1 is already at its best."
 
 
+@pytest.mark.slow
 def test_a_state_as_json(path):
     (state,) = json_lines(paretrail("show", path, "--event", 49, "--json").stdout)
     assert list(state) == ["index", "event", "tableau", "cuts", "reference_bounds"]
@@ -66,6 +68,7 @@ def test_a_state_as_json(path):
     assert state["reference_bounds"] == {"reference": [8, 10], **bounds}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("index", "wanted"),
     [
@@ -78,6 +81,7 @@ def test_a_state_as_text(path, index, wanted):
     assert wanted in " ".join(paretrail("show", path, "--event", index).stdout.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "wanted"), [(["--event", -1], "Its events are 0 to 64."), (["--event", 3, "--step", 1], "not both")]
 )
@@ -86,6 +90,7 @@ def test_a_wrong_event_is_explained(path, options, wanted):
     assert (result.returncode, result.stdout) == (2, "") and wanted in result.stderr
 
 
+@pytest.mark.slow
 def test_every_kind_of_step_is_told_and_its_state_shown(monkeypatch):
     monkeypatch.setattr("paretrail.engine.cuts.rounds.MAX_CUTS", 6)
     monkeypatch.setattr("paretrail.engine.cuts.search.MAX_RETURNS", 1)

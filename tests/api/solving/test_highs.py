@@ -87,6 +87,7 @@ def test_closing_the_search_ends_its_thread():
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 def test_a_search_that_is_set_aside_lets_python_exit():
     script = (
         "import pickle, sys; from paretrail.api.solving.highs import HIGHS;"

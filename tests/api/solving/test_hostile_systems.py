@@ -36,6 +36,7 @@ def forbid_executable_memory():
         raise OSError
 
 
+@pytest.mark.slow
 def test_where_executable_memory_is_forbidden_it_says_so_and_highs_still_solves():
     def run(method):
         model = FOLDER / "paper-example.lp"
@@ -73,6 +74,7 @@ def test_a_compiler_that_cannot_be_imported_is_reported(nothing_compiled, monkey
         compiling.load_kernels()
 
 
+@pytest.mark.slow
 def test_a_child_forked_during_look_ahead_can_go_on_and_close(pytestconfig):
     options = {"capture_output": True, "text": True, "cwd": pytestconfig.rootpath / "tests", "timeout": 60}
     done = subprocess.run([sys.executable, "-c", FORKER], check=False, **options)

@@ -17,6 +17,7 @@ def sized(variables, rows, totals=0, coefficients=(1,), upper=1):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variables", "rows", "method"),
     [

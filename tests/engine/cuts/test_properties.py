@@ -164,17 +164,20 @@ def test_awkward_models(seed, witness):
     witness.walk(random_model(seed), seed, 9)
 
 
+@pytest.mark.slow
 def test_the_awkward_models_bring_every_reduction_and_the_rare_endings(witness):
     reductions = {"row_dropped", "row_made_bounds", "bound_tightened", "variable_fixed", "coefficients_reduced"}
     wanted = reductions | {"gomory", "infeasible", "best", "returns_exhausted"}
     assert unreached(wanted, lambda seed: witness.walk(random_model(seed), seed, 9), range(60)) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(14))
 def test_knapsacks(seed, witness):
     witness.walk(small_knapsack(seed), seed, 12)
 
 
+@pytest.mark.slow
 def test_the_knapsacks_bring_every_kind_of_cut_and_carry_them_through_changes(witness):
     cuts = {"gomory", "mixed", "cover", "shifted", "leaning", "cuts"}
     wanted = cuts | {"entrance", "return", "released", "rescaled", "limited"}

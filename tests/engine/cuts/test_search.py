@@ -141,6 +141,7 @@ def test_the_shift_is_the_greatest_fall_of_the_reference(reference, shift):
     assert Cut((1,), (-1,), 3, alpha=1, reference=(6, 10)).shift(reference) == shift
 
 
+@pytest.mark.slow
 def test_the_papers_example_needs_no_compiled_code():
     script = (
         "import sys, paretrail\n"

@@ -67,6 +67,7 @@ def pivots(monkeypatch):
     return made
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_stall", [0, 2, pivot_rules.MAX_STALL])
 def test_any_hint_leads_to_the_same_proven_answer(max_stall, monkeypatch):
     monkeypatch.setattr(pivot_rules, "MAX_STALL", max_stall)

@@ -7,6 +7,7 @@ from paretrail.engine.mip import propagation
 from paretrail.engine.problem.program import FeasibleSet, Form, Row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_bound_runs_down_a_chain_in_linear_work_with_pauses(order, monkeypatch):
     size, read, implied_bounds = 2800, [], propagation.implied_bounds

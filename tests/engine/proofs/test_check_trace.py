@@ -57,6 +57,7 @@ def test_forgeries_of_every_family_are_refused():
     assert unreached({"gomory", "mixed", "cover"}, check_forged_cuts, range(12)) == {}
 
 
+@pytest.mark.slow
 def test_a_forged_reduction_passes_only_if_it_keeps_the_feasible_plans():
     refused = set()
     for model in map(random_model, range(80)):

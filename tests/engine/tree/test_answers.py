@@ -95,6 +95,7 @@ def test_the_only_plans_may_lie_beyond_what_floats_hold():
     assert finish(aim(space, 0, 0))[0].plan.values == (far // 5 + 1, far // 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1, 10**30])
 def test_masses_of_ties_are_not_enumerated(unit):
     """Any 30 of 60 are best in the first objective, to within what floats see."""

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from paretrail import read_model
 
 from support.models import CASES
@@ -30,12 +32,14 @@ def test_a_refusal_is_status_2():
     assert "refuse_sets_cplex.lp, line 19: SOS" in done.stderr
 
 
+@pytest.mark.slow
 def test_convert(tmp_path):
     assert paretrail("convert", CASES / "portfolio.lp", tmp_path / "p.xlsx", "--min", "cost").returncode == 0
     assert read_model(tmp_path / "p.xlsx") == read_model(CASES / "portfolio.csv", objectives={"cost": "min"})
     assert paretrail("convert", tmp_path / "p.xlsx", tmp_path / "p.xlsx").returncode == 2
 
 
+@pytest.mark.slow
 def test_convert_gives_a_sessions_revised_model(tmp_path):
     paretrail("run", CASES / "paper-example.lp", "--session", tmp_path / "s.trail", "limit c1 <= 20")
     assert paretrail("convert", tmp_path / "s.trail", tmp_path / "m.lp").returncode == 0

@@ -40,6 +40,7 @@ def enumerated_front(model):
     return {tuple(sign * z for sign, z in zip(signs, point, strict=True)) for point in front}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in EXPECTED if "front" in EXPECTED[name]])
 def test_front(name):
     model, wanted = read(DIALECTS / name, options_for(name)), EXPECTED[name]

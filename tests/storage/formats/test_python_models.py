@@ -100,6 +100,7 @@ def test_frames():
         Model.from_table("portfolio.csv")
 
 
+@pytest.mark.slow
 def test_pyomo():
     import pyomo.environ as pyo
 
@@ -138,6 +139,7 @@ def test_pyomo():
         Model.from_pyomo(pyo.AbstractModel())
 
 
+@pytest.mark.slow
 def test_pyomo_with_continuous_variables():
     import pyomo.environ as pyo
 

@@ -207,6 +207,7 @@ def test_some_damaged_files_are_read_and_some_refused(name, tmp_path):
     assert unreached({"read", "refused"}, lambda seed: read_damaged(name, seed, tmp_path), range(10)) == {}
 
 
+@pytest.mark.slow
 def test_limits(tmp_path):
     with (tmp_path / "huge.lp").open("wb") as file:
         file.truncate(limits.MAX_BYTES + 1)
@@ -243,6 +244,7 @@ def test_a_long_name_is_not_copied_into_many_others(tmp_path):
         assert "repeated beyond the limit of 4,000,000" in refusal(tmp_path, name, text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pieces", "words"),
     [

@@ -84,6 +84,7 @@ def test_it_is_refused_by_name_and_never_changed(kind, path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["view", "computed column", "huge length", "nested lengths", "deep nesting"])
 def test_it_is_refused_under_a_cap_on_memory_and_work(kind, path):
     def capped():
@@ -109,6 +110,7 @@ def mutated(value, rng):
     return rng.choice([None, 0, "", "max", [], [0], True, b"x"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cuts", "tree"])
 def test_a_forged_field_ends_in_a_session_or_in_a_clear_error(method, sound, path):
     rng, original, refused = random.Random(method), bodies(sound)[:8], 0
@@ -132,6 +134,7 @@ def chain(path):
         return store.hashes
 
 
+@pytest.mark.slow
 def test_recover_keeps_more_the_later_a_file_is_cut_short(sound, path, tmp_path):
     data, whole, kept = sound.read_bytes(), chain(sound), []
     for size in range(20_000, len(data) + 4000, 4000):
@@ -147,6 +150,7 @@ def test_recover_keeps_more_the_later_a_file_is_cut_short(sound, path, tmp_path)
     assert kept[-1] == len(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "batches"), [("missing batch", 3), ("changed batch", 2), ("unknown tag", 2), ("trigger", 21), ("wal", 21)]
 )

@@ -17,6 +17,8 @@ from support.models import CASES
 from support.processes import paretrail, started
 from support.sessions import HARD_COMMAND, bodies, hard_model, paper_session, until_a_plan
 
+pytestmark = pytest.mark.slow
+
 
 def test_after_three_hundred_kills_every_answer_that_was_shown_is_there(tmp_path):
     loop = [sys.executable, Path(__file__).with_name("crash_loop.py"), CASES / "portfolio.lp", tmp_path, "10", "30"]

@@ -15,6 +15,7 @@ from support.sessions import paper_session
 FAULTS = pytest.mark.parametrize(("code", "cause"), [(DISK_FULL, "disk is full"), (IO_ERROR, "I/O error")])
 
 
+@pytest.mark.slow
 @FAULTS
 @pytest.mark.parametrize("lasting", [False, True])
 @pytest.mark.parametrize("command", ["improve z1", "undo", "note " + "long " * 1500], ids=["solve", "move", "pages"])
@@ -73,6 +74,7 @@ def test_a_session_whose_folder_is_gone_can_be_saved_elsewhere(tmp_path):
         assert [session.step(n).values for n in (1, 2)] == [(3, 6), (4, 4)]
 
 
+@pytest.mark.slow
 def test_a_file_that_may_not_grow_keeps_every_answer_that_was_printed(tmp_path):
     path = tmp_path / "full.trail"
     paper_session(path).close()
@@ -88,6 +90,7 @@ def test_a_file_that_may_not_grow_keeps_every_answer_that_was_printed(tmp_path):
         assert session.head == json_lines(done.stdout)[-1]["head"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("locked", ["file", "folder"])
 def test_a_read_only_session_can_be_read_and_says_why_it_cannot_be_added_to(locked, tmp_path):
     path = tmp_path / "kept.trail"

@@ -38,6 +38,7 @@ def test_reading_leaves_an_old_file_as_it_is_and_its_copies_keep_its_bytes(old, 
         assert (format_of(tmp_path / name), bodies(tmp_path / name)) == (2, bodies(old))
 
 
+@pytest.mark.slow
 def test_the_first_write_raises_it_and_keeps_its_receipts(old):
     chain = sql(old, "SELECT * FROM batches")
     with Session.open(old) as session:

@@ -34,6 +34,7 @@ def path(tmp_path):
     return tmp_path / "shared.trail"
 
 
+@pytest.mark.slow
 def test_a_writer_that_was_overtaken_is_refused_and_catches_up(path):
     with Session.open(path) as session:
         assert paretrail("run", path, "improve z1").returncode == 0
@@ -43,6 +44,7 @@ def test_a_writer_that_was_overtaken_is_refused_and_catches_up(path):
         assert session.improve("z2").step == 3
 
 
+@pytest.mark.slow
 def test_racing_writers_never_fork_the_chain_and_readers_get_through(path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     writers = [subprocess.Popen([sys.executable, "-c", WRITER, path, name], **pipes) for name in "ab"]
@@ -62,6 +64,7 @@ def test_racing_writers_never_fork_the_chain_and_readers_get_through(path):
     assert sorted(notes) == sorted(f"{name} {number}" for name in "ab" for number in range(60))
 
 
+@pytest.mark.slow
 def test_an_idle_writer_and_a_slow_reader_hold_no_lock(path):
     with started("run", path, "--json", "--script", "-") as writer, EventStore.open(path) as reader:
         writer.stdout.readline()

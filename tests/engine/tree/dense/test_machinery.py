@@ -87,6 +87,7 @@ def test_bounds_are_told_before_there_is_a_plan(restless):
     assert unreached({"early": 21}, check_bounds_told, range(300)) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", SIZES)
 def test_cuts_and_shared_tableaus_give_the_answers_of_highs(family, cutting, monkeypatch):
     model = FAMILIES[family](SIZES[family], 2, 1)
@@ -138,10 +139,12 @@ def test_gomorys_cuts_follow_from_their_rows_and_remove_no_plan(seed, impatient)
     check_cuts(seed)
 
 
+@pytest.mark.slow
 def test_those_searches_do_make_gomorys_cuts(impatient):
     assert unreached({"mixed": 31}, check_cuts, range(500)) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["lot-sizing", "general", "multi-knapsack"])
 def test_a_walk_with_gomorys_cuts_gives_the_answers_of_highs_and_verifies(family, impatient, tmp_path):
     model = FAMILIES[family](SIZES[family], 2, 2)
@@ -151,6 +154,7 @@ def test_a_walk_with_gomorys_cuts_gives_the_answers_of_highs_and_verifies(family
     assert verify(tmp_path / "a.trail").ok
 
 
+@pytest.mark.slow
 def test_gomorys_cuts_spare_a_long_production_plan_millions_of_nodes(tmp_path):
     answers, events = walk(FAMILIES["lot-sizing"](50, 2, 0), "tree", tmp_path / "a.trail")
     assert answers[0][0] == "done"
