@@ -7,6 +7,7 @@ from typing import Literal, cast
 from attrs import frozen
 
 from paretrail.engine.exact import Number
+from paretrail.engine.problem.lifting import step_positions
 from paretrail.engine.problem.model import Plan, check_sparse
 from paretrail.engine.problem.problem import Subproblem
 from paretrail.engine.problem.program import Form, Levels, Program, Row, RowKey
@@ -14,16 +15,18 @@ from paretrail.engine.problem.program import Form, Levels, Program, Row, RowKey
 Side = Literal["lower", "upper"]
 
 Quantity = tuple[
-    Literal["variable", "alpha", "constraint", "requirement", "objective", "floor", "cut", "measure", "bound"], int
+    Literal["variable", "alpha", "constraint", "requirement", "objective", "floor", "cut", "measure", "bound", "steps"],
+    int,
 ]
-"""Whatever can be in a basis: a variable by its position in the model, α, or the left side of a row."""
+"""Whatever can be in a basis: a variable by its position in the model, α, the left side of a row, or the number of
+steps that a measured objective reaches."""
 
 ALPHA: Quantity = ("alpha", 0)
 
 
 @frozen
 class Basis:
-    """A vertex, by what holds it in place. α and every row not listed are basic, so a new row needs no change.
+    """A vertex, by what holds it in place. α, the steps and every row not listed are basic, so a new row is no change.
 
     It may have been left by another solver or program, so whoever starts from it repairs it.
     """
@@ -65,6 +68,8 @@ class Cut:
     """The reference from which its α is measured, if it leans on the objectives' rows, and so on the scale."""
     passing: bool = False
     """It dies with its search, as it must if it leans on a floor, on a total or on an incumbent's cutoff."""
+    steps: tuple[int, ...] = ()
+    """Each objective's coefficient on its number of steps, if the left side has any. Only a lifted program has them."""
 
     def __attrs_post_init__(self) -> None:
         check_sparse(self.variables, self.coefficients)
@@ -72,7 +77,9 @@ class Cut:
     @cached_property
     def digest(self) -> int:
         """Its name, which follows from its content."""
-        content = repr((self.variables, self.coefficients, self.lower, self.alpha, self.reference)).encode()
+        content = repr(
+            (self.variables, self.coefficients, self.lower, self.alpha, self.reference, *self.steps)
+        ).encode()
         return int.from_bytes(blake2b(content, digest_size=7).digest())
 
     def shift(self, reference: Levels) -> int | None:
@@ -98,8 +105,13 @@ class Cut:
             if not in_force.issuperset(self.requirements):
                 return None
         form = Form(self.variables, self.coefficients)
+        if self.steps:
+            positions, named = program.space.derived(step_positions), Plan.of(self.steps)
+            if len(self.steps) != len(program.reference) or not positions.keys() >= set(named.variables):
+                return None
+            form = Form.sum([form, Form(tuple(positions[i] for i in named.variables), tuple(filter(None, self.steps)))])
         if self.alpha:
-            form = Form((*self.variables, len(feasible_set.lower)), (*self.coefficients, self.alpha))
+            form = Form((*form.variables, len(feasible_set.lower)), (*form.coefficients, self.alpha))
         return Row(("cut", self.digest), form, self.lower - self.alpha * shift, None)
 
 

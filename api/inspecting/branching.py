@@ -60,10 +60,8 @@ class Forest:
             bounds, tighter = (lower, max) if node.bound.side == "lower" else (upper, min)
             bounds[j] = value if (old := bounds[j]) is None else tighter(old, value)
             node = self.nodes[node.parent]
-        return changed(
-            program,
-            space=Space(changed(feasible_set, lower=tuple(lower), upper=tuple(upper)), program.space.objectives),
-        )
+        feasible_set = changed(feasible_set, lower=tuple(lower), upper=tuple(upper))
+        return changed(program, space=Space(feasible_set, program.space.objectives, program.space.measures))
 
 
 @frozen
@@ -89,8 +87,8 @@ def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, No
 
 
 def _read(tableau: Tableau, model: Model) -> str:
-    values = zip(model.variables, map(tableau.value, tableau.variables), strict=True)
-    parts = [f"{variable.name} {equals(value)}" for variable, value in values if value.denominator > 1]
+    values = {quantity: tableau.value(quantity) for quantity in filter(tableau.is_whole, tableau.decisions)}
+    parts = [f"{model.variables[j].name} {equals(value)}" for (_, j), value in values.items() if value.denominator > 1]
     if len(parts) > _FRACTIONS_NAMED:
         parts[_FRACTIONS_NAMED - 1 :] = [f"{len(parts) - _FRACTIONS_NAMED + 1} more fractions"]
     return f"has α {equals(tableau.value(ALPHA))}, {f'with {listed(parts)}' if parts else 'at a whole point'}"

@@ -21,11 +21,11 @@ def event_fields(event: Event, model: Model) -> dict[str, Any]:
 
 def quantity_name(kind: str, position: int, model: Model) -> str | int:
     """Return the model's name for a variable or row. Requirements and cuts go by their step and digest."""
-    if kind == "variable":
+    if kind in ("variable", "bound"):
         return model.variables[position].name
     if kind == "constraint":
         return model.constraints[position].name
-    if kind in ("objective", "floor"):
+    if kind in ("objective", "floor", "measure", "steps"):
         return model.objectives[position].name
     return digest_text(position) if kind == "cut" else "α" if kind == "alpha" else position
 
@@ -52,7 +52,7 @@ def _plain(value: Any, field: str, model: Model) -> Any:
             return _fields(value, value)
         case bytes():
             return value.hex()
-        case (str(kind), int(position)) if field not in ("aspirations", "decisions"):
+        case (str(kind), int(position)) if field not in ("aspirations", "decisions", "resolutions"):
             return {"kind": kind, "name": quantity_name(kind, position, model)}
         case tuple():
             return [_plain(part, field, model) for part in value]

@@ -11,11 +11,13 @@ from paretrail.api.inspecting.notation import cut_name, inequality, objective_na
 from paretrail.api.text.numbers import equals, fraction, grouped, narrow_fraction, point
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import listed, printable
+from paretrail.api.views.resolution import steps_words
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.lp.simplex import violations
 from paretrail.engine.lp.tableau import Tableau, is_too_large
 from paretrail.engine.lp.warm_start import program_of, tableau_of
+from paretrail.engine.problem.lifting import lifted
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver_state import Cut, Quantity
@@ -27,7 +29,7 @@ READING = "Each row reads: its name = its value + Σ entry × column. Columns ar
 CutStanding = Literal["tight", "slack", "broken", "idle"]
 """How the vertex stands to a cut. An `idle` one does not apply to the program under way."""
 
-_KINDS = ("alpha", "variable", "objective", "floor", "constraint", "requirement", "cut")
+_KINDS = ("alpha", "variable", "steps", "objective", "floor", "measure", "constraint", "bound", "requirement", "cut")
 _TEXT_WIDTH = 100
 
 
@@ -96,7 +98,7 @@ def inspect(state: State) -> Inspection:
     try:
         if not solver_state.fits(len(model.variables), len(model.objectives)):
             raise ValueError("it names what the model lacks")
-        program = program_of(state)
+        program = lifted(program_of(state))
         tableau = None if solver_state.basis is None or is_too_large(program) else tableau_of(state)
         broken = {quantity for _, quantity, _ in violations(tableau)} if tableau else set()
         tight = {key for key, _ in solver_state.basis.tight} if solver_state.basis else set()
@@ -139,8 +141,8 @@ def _measure(tableau: Tableau, quantity: Quantity, model: Model) -> tuple[str, i
     """Return how a quantity q is shown: a name, and the sign and offset for which it names sign · q + offset."""
     (kind, position), (lower, upper) = quantity, tableau.limits[quantity]
     objectives = tableau.program.space.objectives
-    name = "s[total]" if kind == "objective" and len(objectives) == 1 else symbol(quantity, model)
-    if kind in ("variable", "alpha"):
+    name = symbol(quantity, model, of_total=len(objectives) == 1)
+    if kind in ("variable", "alpha", "steps"):
         return name, 1, 0
     if lower is None and upper is None:
         return f"z[{objective_name(position, model)}]", 1, objectives[position].constant
@@ -172,10 +174,13 @@ def bounds_words(state: State, exact: bool = False) -> list[str]:
 
 
 def units_words(state: State) -> str:
-    """Say what one unit of α is, unless it is one unit of every objective."""
+    """Say what one unit of α is, unless it is one unit of every objective, and what a measured objective counts."""
     steps = [ratio(1, max(factor, -factor)) for factor in state.problem.scaling.factors]
     each = listed(f"{grouped(step)} of {o.name}" for step, o in zip(steps, state.model.objectives, strict=True))
-    return "" if set(steps) == {1} else f"One unit of α, θ or z is {each}."
+    words = [] if set(steps) == {1} else [f"One unit of α, θ or z is {each}."]
+    if measured := steps_words(state.model, state.problem.resolutions):
+        words.append(f"n[…] counts {measured}.")
+    return " ".join(words)
 
 
 def cut_conditions(pooled: PooledCut) -> str:

@@ -7,6 +7,7 @@ from paretrail.engine.problem.model import Model
 from paretrail.engine.solver_state import Cut, Quantity
 
 _DIGEST_SHOWN = 4
+_OF_TOTAL = {"objective": "s[total]", "measure": "s[total measure]", "steps": "n[total]"}
 
 
 def cut_name(digest: int) -> str:
@@ -25,6 +26,12 @@ def name_of(quantity: Quantity, model: Model) -> str:
             return objective_name(position, model)
         case "floor":
             return f"{objective_name(position, model)} target"
+        case "steps":
+            return f"n[{objective_name(position, model)}]"
+        case "measure":
+            return f"{objective_name(position, model)} measure"
+        case "bound":
+            return f"{model.variables[position].name} bounds"
         case "requirement":
             return f"requirement {position}"
         case "cut":
@@ -36,10 +43,15 @@ def objective_name(position: int, model: Model) -> str:
     return model.objectives[position].name
 
 
-def symbol(quantity: Quantity, model: Model) -> str:
-    """Name a quantity as a tableau does, where a row goes by its slack."""
+def symbol(quantity: Quantity, model: Model, of_total: bool = False) -> str:
+    """Name a quantity as a tableau does, where a row goes by its slack.
+
+    A program on one total has that in the place of its first objective.
+    """
+    if of_total and quantity[0] in _OF_TOTAL:
+        return _OF_TOTAL[quantity[0]]
     name = name_of(quantity, model)
-    return name if quantity[0] in ("variable", "alpha") else f"s[{name}]"
+    return name if quantity[0] in ("variable", "alpha", "steps") else f"s[{name}]"
 
 
 def total(terms: Iterable[tuple[str, int]], most: int | None = None) -> str:
@@ -51,9 +63,16 @@ def total(terms: Iterable[tuple[str, int]], most: int | None = None) -> str:
     return text[2:] if text[0] == "+" else f"-{text[2:]}" if text[0] == "-" else text
 
 
+def named_terms(cut: Cut, model: Model) -> list[tuple[str, int]]:
+    """Return the terms of a cut but α's: the variables, then the steps of the measured objectives."""
+    terms = [(model.variables[j].name, a) for j, a in zip(cut.variables, cut.coefficients, strict=True)]
+    return terms + [(symbol(("steps", i), model, len(cut.steps) == 1), a) for i, a in enumerate(cut.steps) if a]
+
+
 def inequality(cut: Cut, model: Model, shift: int = 0, most: int | None = None) -> str:
     """Write a cut, with the shift of its α on the right side, and turned round if that spares the minus signs."""
-    sign = -1 if not cut.alpha and 2 * sum(a < 0 for a in cut.coefficients) > len(cut.coefficients) else 1
-    terms = [(model.variables[j].name, sign * a) for j, a in zip(cut.variables, cut.coefficients, strict=True)]
+    terms = named_terms(cut, model)
+    sign = -1 if not cut.alpha and 2 * sum(a < 0 for _, a in terms) > len(terms) else 1
+    terms = [(name, sign * a) for name, a in terms]
     left = total([("α", cut.alpha), *terms] if cut.alpha else terms, most)
     return f"{left} {'≥' if sign > 0 else '≤'} {sign * (cut.lower - cut.alpha * shift)}"

@@ -11,6 +11,7 @@ from paretrail.api.inspecting.inspection import Inspection
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.lp.warm_start import program_of
 from paretrail.engine.mip.activity import one_sided_rows
+from paretrail.engine.problem.lifting import lifted
 from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.problem.program import FeasibleSet, Row
 from paretrail.engine.problem.reductions import reduced_set
@@ -37,10 +38,10 @@ class Plane:
     polygon: list[Spot]
     """What the reductions, the requirements and the cuts without α leave of it."""
     plans: dict[Spot, bool]
-    """The feasible whole points, if they are few, and whether each is known to be efficient."""
+    """The plans of a whole-number model, if they are few, and whether each is known to be efficient."""
     vertex: Spot | None
     cuts: dict[int, list[Spot]]
-    """Each cut's line, by digest. One with α is drawn at the vertex's α."""
+    """Each cut's line, by digest. One with α or with an objective's steps is drawn at the vertex's values of those."""
     reference: Spot | None = None
     corner: Spot | None = None
     """The reference less α: the points within α of the reference are those no worse than this."""
@@ -60,13 +61,14 @@ def _decision_space(found: Inspection) -> Plane:
     feasible_set = program.space.feasible_set
     inner = clipped(box := _box(state, feasible_set), _one_sided_rows(feasible_set))
     low, high = _window(inner or box, Fraction(3, 4))
-    window, alpha = rectangle(low, high), tableau.value(ALPHA) if tableau else 0
+    window, others = rectangle(low, high), list(map(tableau.value, [*tableau.steps, ALPHA])) if tableau else []
     lines, polygon = {}, clipped(window, _one_sided_rows(feasible_set))
     for cut in state.solver_state.cuts:
-        if (row := cut.row(program)) and (tableau or not cut.alpha):
-            a, b, c = half = next(_row_one_sided_rows(row, alpha))
+        is_flat = not cut.alpha and not cut.steps
+        if (row := cut.row(lifted(program))) and (tableau or is_flat):
+            a, b, c = half = next(_row_one_sided_rows(row, others))
             lines[cut.digest] = [(x, y) for x, y in clipped(window, [half]) if (a or b) and a * x + b * y == c]
-            polygon = polygon if cut.alpha else clipped(polygon, [half])
+            polygon = clipped(polygon, [half]) if is_flat else polygon
     vertex = (tableau.value(("variable", 0)), tableau.value(("variable", 1))) if tableau else None
     written = clipped(window, _one_sided_rows(reduced_set(model)))
     names = model.variables[0].name, model.variables[1].name
@@ -127,13 +129,14 @@ def _one_sided_rows(feasible_set: FeasibleSet) -> Iterator[Half]:
         yield from [] if lower is None else [(-a, -b, -lower)]
         yield from [] if upper is None else [(a, b, upper)]
     for row in feasible_set.rows:
-        yield from _row_one_sided_rows(row, 0)
+        yield from _row_one_sided_rows(row, [])
 
 
-def _row_one_sided_rows(row: Row, alpha: Number) -> Iterator[Half]:
+def _row_one_sided_rows(row: Row, others: Sequence[Number]) -> Iterator[Half]:
+    """Yield a row's sides in the plane of the first two variables, given the values of those after them."""
     for terms, limit in one_sided_rows(row):
-        by_variable = dict(terms)
-        yield by_variable.get(0, 0), by_variable.get(1, 0), limit - by_variable.get(2, 0) * alpha
+        by_variable, fixed = dict(terms), sum(a * others[j - 2] for j, a in terms if j >= 2)
+        yield by_variable.get(0, 0), by_variable.get(1, 0), limit - fixed
 
 
 def clipped(polygon: list[Spot], by: Iterable[Half]) -> list[Spot]:
@@ -152,7 +155,7 @@ def clipped(polygon: list[Spot], by: Iterable[Half]) -> list[Spot]:
 
 def _plans(state: State, feasible_set: FeasibleSet, low: Spot, high: Spot) -> dict[Spot, bool]:
     firsts, lasts = [ceil(value) for value in low], [floor(value) for value in high]
-    if (lasts[0] - firsts[0] + 1) * (lasts[1] - firsts[1] + 1) > _MOST_PLANS:
+    if feasible_set.continuous or (lasts[0] - firsts[0] + 1) * (lasts[1] - firsts[1] + 1) > _MOST_PLANS:
         return {}
     spots = product(range(firsts[0], lasts[0] + 1), range(firsts[1], lasts[1] + 1))
     values = {spot: state.problem.space.at(Plan.of(spot)) for spot in spots if feasible_set.admits(Plan.of(spot))}

@@ -9,6 +9,7 @@ from attrs import asdict, field, frozen
 from paretrail.api.event_store import EventStore
 from paretrail.api.inspecting.event_fields import digest_text, event_fields
 from paretrail.api.inspecting.inspection import CutStanding, PooledCut, inspect, solver_text
+from paretrail.api.inspecting.notation import named_terms
 from paretrail.api.inspecting.sentences import narration
 from paretrail.engine.history import Turn
 from paretrail.engine.problem.model import Model
@@ -48,7 +49,10 @@ class Tableau:
 
 @frozen
 class Cut:
-    """A cut of the pool: Σ coefficient · variable + alpha · (α + shift) >= lower."""
+    """A cut of the pool: Σ coefficient · variable + alpha · (α + shift) >= lower.
+
+    A term named `n[cost]` is the number of steps that the measured objective `cost` reaches.
+    """
 
     digest: str
     terms: Mapping[str, int] = field(hash=False)
@@ -121,10 +125,9 @@ def solver_view(state: State) -> dict[str, Any]:
 
 def _cut(pooled: PooledCut, model: Model) -> Cut:
     cut = pooled.cut
-    terms = {model.variables[j].name: a for j, a in zip(cut.variables, cut.coefficients, strict=True)}
     return Cut(
         digest_text(cut.digest),
-        terms,
+        dict(named_terms(cut, model)),
         cut.alpha,
         cut.lower,
         pooled.shift,

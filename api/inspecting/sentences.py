@@ -44,7 +44,7 @@ _HAND_OVERS = {
     "pivots": "This action has spent its budget of pivots",
     "cuts": "This action has spent its budget of cuts",
     "size": "The tableau is too large to pivot quickly in exact arithmetic",
-    "no_cut": "No row of the tableau gives a cut",
+    "no_cut": "No row of the tableau gives a cut that is short enough to keep",
 }
 
 
@@ -146,7 +146,8 @@ def _of_trace(before: State, event: Trace) -> str:
         case ReturnsExhausted(returns):
             return f"After {returns} returns the analysis is crawling, so one program looks for the next plan outright."
         case HandedOver(reason):
-            return f"{_HAND_OVERS[reason]}, so the tree search finishes, starting from the same cuts."
+            start = "" if before.problem.space.is_mixed else ", starting from the same cuts"
+            return f"{_HAND_OVERS[reason]}, so the tree search finishes{start}."
         case NodesExplored(count):
             return f"The tree search explored {counted(count, 'node')}{'' if event.nodes else ', only counted'}."
         case _:
@@ -181,13 +182,9 @@ def _of_subproblem(before: State, subproblem: Subproblem) -> str:
 
 
 def _symbol(before: State, quantity: Quantity) -> str:
-    """Name a quantity of the program under way. A program on one total has that in the place of its first objective."""
+    """Name a quantity of the program under way."""
     subproblem = before.solver_state.subproblem
-    return (
-        "s[total]"
-        if subproblem and subproblem.total is not None and quantity[0] == "objective"
-        else symbol(quantity, before.model)
-    )
+    return symbol(quantity, before.model, subproblem is not None and subproblem.total is not None)
 
 
 def _of_pivot(before: State, pivot: Pivot) -> str:

@@ -18,7 +18,7 @@ from paretrail.engine.events.trace import (
     Trace,
     trace,
 )
-from paretrail.engine.exact import is_recordable
+from paretrail.engine.exact import is_recordable, ratio
 from paretrail.engine.generators import Draining
 from paretrail.engine.lp.simplex import (
     LinearObjective,
@@ -32,6 +32,7 @@ from paretrail.engine.lp.simplex import (
 from paretrail.engine.lp.tableau import Tableau, cells, is_too_large, program_rows
 from paretrail.engine.lp.warm_start import started
 from paretrail.engine.mip.covers import cover_cuts
+from paretrail.engine.problem.lifting import lifted
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Progress
@@ -58,6 +59,8 @@ class HandOver(Exception):
 class Rounds:
     """Holds one search's tableau. Every change to it is yielded as an event, and folded into `solver_state`."""
 
+    program: Program
+    """The program as it was posed. The tableau has it lifted."""
     tableau: Tableau
     order: Order
 
@@ -78,6 +81,7 @@ class Rounds:
         """Take up the inherited basis and cuts."""
         if is_too_large(program):
             raise HandOver(HandedOver("size"))
+        self.program = program
         self.tableau = yield from started(program, self.solver_state)
         self.order = full_order(self.tableau)
         if (basis := self.tableau.basis()) != self.solver_state.basis:
@@ -85,7 +89,8 @@ class Rounds:
 
     def move(self, program: Program) -> None:
         """Go to another reference. Only right sides change, so the basis stays dual feasible."""
-        self.tableau.program = program
+        self.program = program
+        self.tableau.program = program = lifted(program)
         for row in filter(None, [*program_rows(program), *(cut.row(program) for cut in self.solver_state.cuts)]):
             self.tableau.set_limits(row.key, (row.lower, row.upper))
 
@@ -125,14 +130,14 @@ class Rounds:
 
     def offer(self, plan: Plan) -> Steps[None]:
         """Keep a plan if it is the best so far. It proves nothing: it is what a stopped search has to show."""
-        if self.tableau.program.improves(plan, self.solver_state.incumbent):
+        if self.program.improves(plan, self.solver_state.incumbent):
             yield self.record(IncumbentFound(plan))
 
     def _narrow(self) -> Steps[None]:
         """Record the bounds on α that the relaxation and the incumbent now give."""
         if not self.bounded:
             return
-        program, old, held = self.tableau.program, self.solver_state.bounds, self.solver_state.incumbent
+        program, old, held = self.program, self.solver_state.bounds, self.solver_state.incumbent
         relaxed = self.tableau.value(ALPHA)
         lower = ceil(relaxed) if old.alpha_lower is None else max(ceil(relaxed), old.alpha_lower)
         upper = old.alpha_upper if held is None else program.alpha(program.space.at(held))
@@ -169,37 +174,41 @@ class Rounds:
         """Yield cuts from the order's first fractional row, from the variables' rows, and from covers.
 
         The first of these makes the method finite. The first round is the paper's. Where that was not enough, the
-        variables' rows give mixed cuts, which go deeper.
+        variables' rows give mixed cuts, which go deeper. A row with a continuous column has no other kind.
         """
         tableau, pool = self.tableau, {cut.digest: cut for cut in self.solver_state.cuts}
-        first = next(
-            (objective for objective in self.order if objective_row(tableau, objective)[-1] % tableau.denominator), None
-        )
-        yield first and fractional_cut(tableau, first, pool)
+        whole = (objective for objective in self.order if all(map(tableau.is_whole, objective[1])))
+        if first := next((each for each in whole if objective_row(tableau, each)[-1] % tableau.denominator), None):
+            yield fractional_cut(tableau, first, pool) or mixed_cut(tableau, first, pool)
+        makers = (mixed_cut, fractional_cut) if self.rounds_made else (fractional_cut, mixed_cut)
         for objective in _fractional_variables(tableau)[:ROWS_PER_ROUND]:
-            yield (mixed_cut(tableau, objective, pool) if self.rounds_made else None) or fractional_cut(
-                tableau, objective, pool
-            )
+            yield makers[0](tableau, objective, pool) or makers[1](tableau, objective, pool)
         yield from cover_cuts(tableau)
 
 
 def _is_recordable_cut(event: CutAdded) -> bool:
     """Return whether every number of a cut and its derivation is short enough to be saved."""
     cut = event.cut
-    longest = max(map(abs, (*cut.coefficients, cut.lower, cut.alpha, *event.weights, event.denominator)))
+    longest = max(map(abs, (*cut.coefficients, *cut.steps, cut.lower, cut.alpha, *event.weights, event.denominator)))
     return is_recordable(longest, event.factor)
 
 
 def _fractional_variables(tableau: Tableau) -> list[LinearObjective]:
-    """Return the fractional variables, with those nearest to a half first."""
+    """Return the variables that should be whole and are not, with those nearest to a half first."""
     denominator = tableau.denominator
-    parts = [(tableau.numerator(quantity) % denominator, quantity) for quantity in tableau.variables]
+    parts = [
+        (tableau.numerator(quantity) % denominator, quantity)
+        for quantity in filter(tableau.is_whole, tableau.variables)
+    ]
     return [
         (1, (quantity,)) for _, quantity in sorted((abs(2 * f - denominator), quantity) for f, quantity in parts if f)
     ]
 
 
 def _roundings(tableau: Tableau) -> list[Plan]:
-    """Return the vertex rounded down, which suits packing, and up, which suits covering."""
-    denominator, values = tableau.denominator, [tableau.numerator(quantity) for quantity in tableau.variables]
-    return [Plan.of([(value + lift) // denominator for value in values]) for lift in (0, denominator - 1)]
+    """Return the vertex with its whole variables rounded down, which suits packing, and up, which suits covering."""
+    denominator, values = tableau.denominator, [(tableau.numerator(q), tableau.is_whole(q)) for q in tableau.decisions]
+    return [
+        Plan.of([(value + lift) // denominator if whole else ratio(value, denominator) for value, whole in values])
+        for lift in (0, denominator - 1)
+    ]

@@ -8,6 +8,7 @@ from paretrail.engine.cuts.rounds import HandOver, Rounds, Steps
 from paretrail.engine.cuts.sensitivity import MAX_RETURNS, distance, least_rise, plain_direction, raised, rate, surplus
 from paretrail.engine.events.trace import BoundsNarrowed, BoundsReason, ReferenceMoved, ReturnsExhausted
 from paretrail.engine.hints import Hints
+from paretrail.engine.lp.relaxation import polished
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Result, Search, Solver
@@ -18,7 +19,7 @@ from paretrail.engine.state import Direction, State
 def search(program: Program, state: State | None, hints: Hints) -> Search:
     """Solve a program by cutting planes, and hand it to the tree search if they give up."""
     rounds = Rounds(state.solver_state if state else SolverState())
-    if not rounds.solver_state.handed_over and not program.space.is_mixed:
+    if not rounds.solver_state.handed_over:
         try:
             if state and (direction := plain_direction(program, state)):
                 plan = yield from _improve(rounds, program, state, direction)
@@ -29,7 +30,11 @@ def search(program: Program, state: State | None, hints: Hints) -> Search:
         else:
             if plan is None:
                 return Result("infeasible", None, hints)
-            return Result("optimal", plan, hints) if rounds.bounded else Result("unbounded", None, hints)
+            if not rounds.bounded:
+                return Result("unbounded", None, hints)
+            if program.space.is_mixed:
+                plan = yield from polished(program.space, plan)
+            return Result("optimal", plan, hints)
     # Imported only now: it loads NumPy and the compiled kernel, which a model that the cuts finish never needs.
     from paretrail.engine.tree.search import search as tree_search
 

@@ -13,6 +13,7 @@ from paretrail.engine.exact import plain
 from paretrail.engine.lp.simplex import LinearObjective, objective_row
 from paretrail.engine.lp.tableau import Tableau
 from paretrail.engine.mip.gomory import Inequality, SourceRow
+from paretrail.engine.problem.lifting import step_positions
 from paretrail.engine.problem.program import Program, RowKey
 from paretrail.engine.solver_state import Cut, Quantity
 
@@ -20,14 +21,16 @@ Pool = Mapping[int, Cut]
 
 RESOLUTION = 64
 """A mixed cut is multiplied by about this much before it is rounded: more loses less, but lengthens the numbers."""
+MAX_EXACT_BITS = 400
+"""The longest coefficient of a cut that is not rounded. Each round of such cuts about doubles their length."""
 
 
 def fractional_cut(tableau: Tableau, objective: LinearObjective, pool: Pool) -> CutAdded | None:
     """Return the fractional cut from a goal's row, or None if the row gives none."""
     parts = _fractional_parts(tableau, objective)
-    if parts is None:
+    if parts is None or (source := _source_row(tableau, parts)).continuous:
         return None
-    found = _source_row(tableau, parts).fractional_cut()
+    found = source.fractional_cut()
     total = _dense(tableau, found)
     divisor = gcd(*total) or tableau.denominator
     rows, weights = _row_weights(tableau, parts)
@@ -39,16 +42,23 @@ def fractional_cut(tableau: Tableau, objective: LinearObjective, pool: Pool) -> 
 def mixed_cut(tableau: Tableau, objective: LinearObjective, pool: Pool) -> CutAdded | None:
     """Return the mixed-integer cut from a goal's row, or None if the row gives none.
 
-    It is rounded to short whole coefficients: taken exactly, each round would square the tableau's denominator.
+    It is rounded to short whole coefficients: taken exactly, each round would square the tableau's denominator. One
+    with a continuous column is exact all the same, since rounded ones would only ever creep towards a plan.
     """
     parts = _fractional_parts(tableau, objective)
     if parts is None:
         return None
-    found = _source_row(tableau, parts).mixed_integer_cut()
+    source = _source_row(tableau, parts)
+    found = source.mixed_integer_cut()
     total, lower, unit = _dense(tableau, found), found.lower, found.denominator
-    # α has no bound to round against, so its coefficient must come out whole.
-    scale = Fraction(-(-RESOLUTION * total[-1] // unit), total[-1]) if total[-1] else Fraction(RESOLUTION, unit)
-    rounded = _rounded(tableau, [a * scale.numerator for a in total], lower * scale.numerator, scale.denominator)
+    if source.continuous:
+        is_whole = not any(total[j] for j in tableau.program.space.feasible_set.continuous)
+        scale = Fraction(1, gcd(*total, 0 if is_whole else lower) or 1)
+        rounded = _divided(total, lower, scale.denominator)
+    else:
+        # α has no bound to round against, so its coefficient must come out whole.
+        scale = Fraction(-(-RESOLUTION * total[-1] // unit), total[-1]) if total[-1] else Fraction(RESOLUTION, unit)
+        rounded = _rounded(tableau, [a * scale.numerator for a in total], lower * scale.numerator, scale.denominator)
     if rounded is None:
         return None
     rows, weights = _row_weights(tableau, parts)
@@ -64,10 +74,11 @@ def _source(objective: LinearObjective) -> Quantity | None:
 
 
 def _fractional_parts(tableau: Tableau, objective: LinearObjective) -> list[int] | None:
-    """Return the numerators of each f_c and then of f, or None if the row gives no cut."""
+    """Return the numerators of each f_c, or a_c for a continuous column, and then of f. None if there is no cut."""
     *entries, value = objective_row(tableau, objective)
     denominator = tableau.denominator
-    parts = [-entry * tableau.direction(c) % denominator for c, entry in enumerate(entries)]
+    parts = [-entry * tableau.direction(c) for c, entry in enumerate(entries)]
+    parts = [a % denominator if a and tableau.is_whole(q) else a for a, q in zip(parts, tableau.columns, strict=True)]
     if value % denominator == 0 or any(f and side is None for f, side in zip(parts, tableau.sides, strict=True)):
         return None
     return [*parts, value % denominator]
@@ -75,21 +86,28 @@ def _fractional_parts(tableau: Tableau, objective: LinearObjective) -> list[int]
 
 def _source_row(tableau: Tableau, parts: list[int]) -> SourceRow:
     """Pair each fractional part with its column's distance from its limit."""
+    used = [(c, quantity) for c, quantity in enumerate(tableau.columns) if parts[c]]
     distances = [
         (
             {quantity[1]: 1} if quantity[0] == "variable" else tableau.forms[quantity].terms,
             tableau.direction(c),
             tableau.level(c),
         )
-        for c, quantity in enumerate(tableau.columns)
-        if parts[c]
+        for c, quantity in used
     ]
-    return SourceRow(distances, list(filter(None, parts[:-1])), parts[-1], tableau.denominator)
+    continuous = frozenset(k for k, (_, quantity) in enumerate(used) if not tableau.is_whole(quantity))
+    return SourceRow(distances, list(filter(None, parts[:-1])), parts[-1], tableau.denominator, continuous)
 
 
 def _dense(tableau: Tableau, inequality: Inequality) -> list[int]:
     """Return the coefficient of each variable, and then of α."""
     return [inequality.coefficients.get(j, 0) for j in range(len(tableau.columns))]
+
+
+def _divided(total: list[int], lower: int, divisor: int) -> tuple[list[int], int] | None:
+    """Take a common factor out of the coefficients. Return None if they are still too long."""
+    coefficients = [a // divisor for a in total]
+    return None if max(map(abs, coefficients)) >> MAX_EXACT_BITS else (coefficients, -(-lower // divisor))
 
 
 def _rounded(tableau: Tableau, total: list[int], lower: int, divisor: int) -> tuple[list[int], int] | None:
@@ -126,8 +144,11 @@ def _row_weights(tableau: Tableau, parts: list[int]) -> tuple[tuple[RowKey, ...]
 def _cut(program: Program, total: list[int], lower: int, rows: tuple[RowKey, ...], pool: Pool) -> Cut:
     """Build the cut, which depends on whatever its rows depend on."""
     *coefficients, alpha = total
+    positions = program.space.derived(step_positions)
+    steps = [total[positions[i]] if i in positions else 0 for i in range(len(program.reference))]
+    del coefficients[len(coefficients) - len(positions) :]
     parents = [pool[digest] for kind, digest in rows if kind == "cut"]
-    steps = {step for kind, step in rows if kind == "requirement"}.union(*(cut.requirements for cut in parents))
+    needed = {step for kind, step in rows if kind == "requirement"}.union(*(cut.requirements for cut in parents))
     # Only an answer's cuts are worth carrying: the other programs are each asked once, about something else.
     passing = program.ties != "sum" or any(kind == "floor" for kind, _ in rows) or any(cut.passing for cut in parents)
     return Cut(
@@ -135,7 +156,8 @@ def _cut(program: Program, total: list[int], lower: int, rows: tuple[RowKey, ...
         tuple(filter(None, coefficients)),
         lower,
         alpha,
-        tuple(sorted(steps)),
+        tuple(sorted(needed)),
         program.reference if alpha else None,
         passing,
+        tuple(steps) if any(steps) else (),
     )

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import cast
 
 from paretrail.engine.exact import Number, ratio
+from paretrail.engine.problem.lifting import lifted, step_positions
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Form, Program, Row, RowKey
 from paretrail.engine.solver_state import ALPHA, Basis, Quantity, Side
@@ -42,7 +43,7 @@ def program_rows(program: Program) -> Iterator[Row]:
 
 def cells(program: Program) -> int:
     """Return the number of entries in a program's tableau, before any cut."""
-    feasible_set = program.space.feasible_set
+    feasible_set = lifted(program).space.feasible_set
     return (len(feasible_set.rows) + 2 * len(program.reference)) * (len(feasible_set.lower) + 1)
 
 
@@ -54,13 +55,16 @@ def is_too_large(program: Program) -> bool:
 class Tableau:
     """A fraction-free tableau. It starts with every row basic, and the variables and α nonbasic.
 
-    Each quantity has its own key, and is either in `rows` (basic) or in `columns` (nonbasic).
+    Each quantity has its own key, and is either in `rows` (basic) or in `columns` (nonbasic). A mixed program is lifted
+    first, so `program` and `variables` then include the steps of the measured objectives.
     """
 
     def __init__(self, program: Program) -> None:
+        self.program = program = lifted(program)
         feasible_set = program.space.feasible_set
-        self.program = program
-        self.variables: list[Quantity] = [("variable", j) for j in range(len(feasible_set.lower))]
+        self.steps: list[Quantity] = [("steps", i) for i in program.space.derived(step_positions)]
+        self.decisions: list[Quantity] = [("variable", j) for j in range(len(feasible_set.lower) - len(self.steps))]
+        self.variables = [*self.decisions, *self.steps]
         self.columns: list[Quantity] = [*self.variables, ALPHA]
         self.position = {quantity: c for c, quantity in enumerate(self.columns)}
         self.limits: dict[Quantity, Limits] = dict(
@@ -95,6 +99,13 @@ class Tableau:
         """Return the sign of a move away from the limit at which a column stands."""
         return -1 if self.sides[c] == "upper" else 1
 
+    def is_whole(self, quantity: Quantity) -> bool:
+        """Return whether a quantity is whole at every plan. A row is if it has no continuous variable."""
+        feasible_set = self.program.space.feasible_set
+        if quantity[0] == "variable":
+            return quantity[1] not in feasible_set.continuous
+        return not feasible_set.continuous or quantity not in self.forms or feasible_set.is_whole(self.forms[quantity])
+
     def is_fixed(self, c: int) -> bool:
         lower, upper = self.limits[self.columns[c]]
         return lower is not None and lower == upper
@@ -116,15 +127,16 @@ class Tableau:
         return ratio(self.numerator(quantity), self.denominator)
 
     def plan(self) -> Plan | None:
-        """Return the vertex as a plan, or None if it is fractional."""
-        values = [divmod(self.numerator(quantity), self.denominator) for quantity in self.variables]
-        return None if any(rest for _, rest in values) else Plan.of([whole for whole, _ in values])
+        """Return the vertex as a plan, or None if something that must be whole is not."""
+        if any(self.numerator(quantity) % self.denominator and self.is_whole(quantity) for quantity in self.variables):
+            return None
+        return Plan.of(list(map(self.value, self.decisions)))
 
     def basis(self) -> Basis:
         """Return the basis in the form in which events record it."""
         nonbasic = [(quantity, side) for quantity, side in zip(self.columns, self.sides, strict=True) if side]
         return Basis(
-            tuple(j for j, quantity in enumerate(self.variables) if quantity in self.rows),
+            tuple(j for j, quantity in enumerate(self.decisions) if quantity in self.rows),
             tuple(sorted(j for (kind, j), side in nonbasic if kind == "variable" and side == "upper")),
             tuple(sorted((cast(RowKey, quantity), side) for quantity, side in nonbasic if quantity[0] != "variable")),
         )

@@ -39,14 +39,14 @@ def restored(program: Program, cuts: Iterable[Cut], basis: Basis) -> Building:
     """Build the tableau with those cuts that hold in the program, and pivot to as much of the basis as fits."""
     tableau = Tableau(program)
     for cut in cuts:
-        if (row := cut.row(program)) and row.key not in tableau.limits:
+        if (row := cut.row(tableau.program)) and row.key not in tableau.limits:
             tableau.add(row)
             yield _PAUSE
-    size = len(tableau.variables)
+    size = len(tableau.decisions)
     for j in basis.raised:
         if 0 <= j < size and tableau.limit(tableau.variables[j], "upper") is not None:
             tableau.move_to_limit(j, "upper")
-    waiting = [size, *dict.fromkeys(j for j in basis.basic if 0 <= j < size)]
+    waiting = [*reversed(range(size, len(tableau.columns))), *dict.fromkeys(j for j in basis.basic if 0 <= j < size)]
     for key, side in sorted(basis.tight, key=lambda tight: tight[0][0] != "objective"):
         if key in tableau.rows and tableau.limit(key, side) is not None:
             c = next((c for c in waiting if tableau.rows[key][c]), None)

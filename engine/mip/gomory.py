@@ -7,6 +7,9 @@ fractional parts of a_c and b. Everything in it is whole at a feasible point, so
     Σ min(f_c / f, (1 - f_c) / (1 - f))·t_c >= 1         the mixed-integer cut, which is never weaker,
 
 and the vertex, where every t_c is 0, has neither. Fractional parts are given as numerators over one denominator.
+
+A column that need not be whole rules out the first. In the second its weight is a_c / f if a_c is positive, and
+otherwise -a_c / (1 - f) (Gomory, 1960).
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -33,6 +36,8 @@ class SourceRow(NamedTuple):
     right_part: int
     """The numerator of f, which is not 0."""
     denominator: int
+    continuous: frozenset[int] = frozenset()
+    """The indices of the distances that need not be whole. Their part is the numerator of a_c itself."""
 
     def fractional_cut(self) -> Inequality:
         """Return the fractional cut, written in the variables."""
@@ -41,7 +46,10 @@ class SourceRow(NamedTuple):
     def mixed_integer_cut(self) -> Inequality:
         """Return the mixed-integer cut, written in the variables."""
         one, f = self.denominator, self.right_part
-        weights = [min(part * (one - f), (one - part) * f) for part in self.parts]
+        weights = [
+            max(part * (one - f), -part * f) if c in self.continuous else min(part * (one - f), (one - part) * f)
+            for c, part in enumerate(self.parts)
+        ]
         return self._expanded(weights, f * (one - f), f * (one - f))
 
     def _expanded(self, weights: Iterable[int], lower: int, denominator: int) -> Inequality:

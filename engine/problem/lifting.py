@@ -16,7 +16,14 @@ from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row, Sp
 
 def lifted(program: Program) -> Program:
     """Return a program with the same answer, whose plans begin with this one's. A whole-number program is its own."""
-    return changed(program, space=program.space.derived(_lifted_space)) if program.space.is_mixed else program
+    if not program.space.is_mixed:
+        return program
+    return changed(program, space=program.space.derived(_lifted_space))
+
+
+def step_positions(space: Space) -> dict[int, int]:
+    """Return the position of each measured objective's number of steps in a lifted space. Any other space has none."""
+    return {row.key[1]: row.form.variables[-1] for row in space.feasible_set.rows if row.key[0] == "measure"}
 
 
 def projected(values: Sequence[Number], space: Space) -> Plan:
@@ -26,6 +33,8 @@ def projected(values: Sequence[Number], space: Space) -> Plan:
 
 def _lifted_space(space: Space) -> Space:
     feasible_set = space.feasible_set
+    if step_positions(space):
+        return space
     lower = [None if bound is None else floor(bound) for bound in feasible_set.lower]
     upper = [None if bound is None else ceil(bound) for bound in feasible_set.upper]
     rows = list(feasible_set.rows)

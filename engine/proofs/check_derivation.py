@@ -12,6 +12,7 @@ from typing import TypeVar
 from paretrail.engine.events.trace import CutAdded
 from paretrail.engine.exact import Number
 from paretrail.engine.lp.tableau import program_rows
+from paretrail.engine.problem.lifting import lifted, step_positions
 from paretrail.engine.problem.program import Levels, Program, Row
 from paretrail.engine.problem.reductions import (
     BoundTightened,
@@ -111,7 +112,9 @@ class CutChecker:
     """Checks cuts against the rows and bounds of one program."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program
+        self.program = program = lifted(program)
+        self.continuous = program.space.feasible_set.continuous
+        self.decisions = len(program.space.feasible_set.lower) - len(step_positions(program.space))
         lower, upper = program.space.feasible_set.whole_bounds
         self.lower, self.upper = (*lower, None), (*upper, None)
         self._rows: dict[Quantity, Row] = {row.key: row for row in program_rows(program)}
@@ -119,8 +122,7 @@ class CutChecker:
     def check(self, event: CutAdded, pool: Mapping[int, Cut]) -> None:
         """Raise Unsound unless the cut follows from the program and the cuts in the pool."""
         cut = event.cut
-        require(not self.program.space.is_mixed, "no solver records a cut of a mixed program")
-        require(all(j < len(self.lower) - 1 for j in cut.variables), "the cut names a variable that the model lacks")
+        require(all(j < self.decisions for j in cut.variables), "the cut names a variable that the model lacks")
         require(cut.digest not in pool, "the cut is already in the pool")
         rows = [self._row(key, pool) for key in event.rows]
         self._check_dependencies(cut, rows, pool)
@@ -130,6 +132,7 @@ class CutChecker:
             require(self._rounds_to(found, cut), "the cut does not follow from its derivation")
             return
         require(not cut.alpha, "a cover or clique cut has no α")
+        require(not cut.steps and self.continuous.isdisjoint(cut.variables), "the cut counts what need not be whole")
         if event.family == "cover":
             self._check_cover(cut, [side for row in rows for side in _one_sided(row)])
         else:
@@ -153,13 +156,14 @@ class CutChecker:
         steps = {step for kind, step in keys if kind == "requirement"}.union(*(p.requirements for p in parents))
         require(steps.issubset(cut.requirements), "the cut does not name a requirement that it leans on")
         brief = any(kind == "floor" for kind, _ in keys) or any(parent.passing for parent in parents)
-        require(cut.passing or not (brief or (cut.alpha and len(reference) == 1)), "the cut outlives what it leans on")
+        brief |= bool(cut.alpha or cut.steps) and len(reference) == 1
+        require(cut.passing or not brief, "the cut outlives what it leans on")
         require(cut.alpha == 0 or (cut.alpha > 0 and cut.reference == reference), "the cut's α has another reference")
 
     def _mixed(self, event: CutAdded, rows: list[Row]) -> Inequality:
         require(event.factor > 0, "the cut's factor is not positive")
         total, lower, unit = _mixed_integer_cut(
-            rows, event.weights, event.denominator, set(event.raised), self.lower, self.upper
+            rows, event.weights, event.denominator, set(event.raised), self.lower, self.upper, self.continuous
         )
         top, bottom = event.factor.numerator, event.factor.denominator
         return {j: a * top for j, a in total.items()}, lower * top, unit * bottom
@@ -167,13 +171,21 @@ class CutChecker:
     def _rounds_to(self, found: Inequality, cut: Cut) -> bool:
         """Return whether the cut is a rounding of the inequality.
 
-        The bounds pay for the change of coefficients. The left side is then whole, so the right side rounds up.
+        The bounds pay for the change of coefficients. If the left side is then whole, the right side rounds up.
         """
         total, lower, denominator = found
         wanted = dict(zip((*cut.variables, len(self.lower) - 1), (*cut.coefficients, cut.alpha), strict=True))
+        positions = self.program.space.derived(step_positions)
+        named = {i: a for i, a in enumerate(cut.steps) if a}
+        fits = len(cut.steps) in (0, len(self.program.reference)) and named.keys() <= positions.keys()
+        require(fits, "the cut counts the steps of an objective that is not measured")
+        wanted |= {positions[i]: a for i, a in named.items()}
         changes = [(j, wanted.get(j, 0) * denominator - total.get(j, 0)) for j in wanted.keys() | total.keys()]
         paid = _minimum([change for change in changes if change[1]], self.lower, self.upper)
-        return paid is not None and cut.lower <= ceil(Fraction(lower + paid, denominator))
+        if paid is None:
+            return False
+        least = Fraction(lower + paid, denominator)
+        return cut.lower <= (ceil(least) if self.continuous.isdisjoint(cut.variables) else least)
 
     def _check_cover(self, cut: Cut, sides: list[tuple[Terms, int]]) -> None:
         """Check that every point that violates the cut violates one of these inequalities, always the same one."""
@@ -273,25 +285,32 @@ def _mixed_integer_cut(
     raised: Container[Quantity],
     lower: Levels,
     upper: Levels,
+    continuous: frozenset[int],
 ) -> Inequality:
-    """Derive Gomory's mixed-integer cut from Σ weight / denominator · (row - its value) = 0."""
+    """Derive Gomory's mixed-integer cut from Σ weight / denominator · (row - its value) = 0.
+
+    Whole multiples may be dropped only from the entries of variables and rows that are whole.
+    """
     entries: list[tuple[Quantity, Mapping[int, int], int | None, int | None, int]] = [
         (row.key, row.form.terms, row.lower, row.upper, -w) for row, w in zip(rows, weights, strict=True)
     ]
     entries += [(("variable", j), {j: 1}, lower[j], upper[j], a) for j, a in _sum(rows, weights).items()]
     measured, rest = [], 0
     for quantity, terms, low, high, a in entries:
-        if a % denominator:
+        whole = continuous.isdisjoint(terms)
+        if a % denominator if whole else a:
             way, limit = (-1, high) if quantity in raised else (1, low)
             if limit is None:
                 raise Unsound("the cut measures from a limit that is not there")
-            measured.append((terms, way, limit, a * way % denominator))
+            measured.append((terms, way, limit, a * way % denominator if whole else a * way, whole))
             rest = (rest - a * limit) % denominator
     require(rest, "the cut's row is not fractional")
     total: dict[int, int] = {}
     least = unit = rest * (denominator - rest)
-    for terms, way, limit, f in measured:
-        weight = way * min(f * (denominator - rest), (denominator - f) * rest)
+    for terms, way, limit, f, whole in measured:
+        if whole and f > rest:
+            f -= denominator
+        weight = way * (f * (denominator - rest) if f > 0 else -f * rest)
         least += weight * limit
         for j, a in terms.items():
             total[j] = total.get(j, 0) + weight * a

@@ -61,7 +61,6 @@ HAND_OVER = Path(
     f"{CUTS}.rounds.Rounds.record",
     when=lambda event, *_: event.tag == "handed_over",
     method="cuts",
-    models=models.ORDINARY,
     settings={f"{CUTS}.rounds.MAX_CUTS": [0, 2, 5, 12], f"{CUTS}.rounds.MAX_PIVOTS": [4, 30, 100]},
 )
 
@@ -138,6 +137,13 @@ PATHS = (
         for family, kinds in [("gomory", KNAPSACKS), ("mixed", KNAPSACKS), ("cover", (models.binary_knapsack,))]
     ),
     Path("mixed tree", f"{TREE}.rational.search", method="tree", models=models.MIXED),
+    Path(
+        "cuts with continuous columns",
+        f"{CUTS}.tableau_cuts._divided",
+        when=lambda cut, *_: cut is not None,
+        method="cuts",
+        models=models.MIXED,
+    ),
     Path(
         "default resolutions",
         "paretrail.engine.decide.estimated_resolutions",
