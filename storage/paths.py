@@ -10,7 +10,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from paretrail.engine.errors import CommandError
-from paretrail.engine.events.actions import Continue, Open, Revise
+from paretrail.engine.events.actions import Open, Revise
 from paretrail.engine.history import History
 from paretrail.engine.problem.model import Model
 from paretrail.sessions.examples import FOLDER
@@ -46,7 +46,7 @@ def spare_session(file: Path) -> Path:
 def last_read(history: History) -> Model:
     """Give the model as its file last gave it, on the way to the current step."""
     for step in reversed(history.path(history.position)):
-        event = step.turn.event.request if isinstance(step.turn.event, Continue) else step.turn.event
+        event = step.turn.request
         if isinstance(event, Open | Revise) and event.model.origin.sha256:
             return event.model
     return history.steps[0].state.model

@@ -81,7 +81,7 @@ class Denoiser:
         return changed(model, constraints=tuple(rows), derived=tuple(self._restore_derived(model, rows)))
 
     def _restore_derived(self, model: Model, rows: list[Constraint]) -> Iterator[Derived]:
-        """A derived variable must agree with its row, or with the objective or the total that shows its value."""
+        """Make each derived variable agree with its row, or with the objective or the total that shows its value."""
         shown: list[Objective | Constraint] = [*model.objectives, *rows]
         as_read = {row.expression for row in shown} if model.derived else set()
         for derived in model.derived:

@@ -77,7 +77,7 @@ class _Substitution:
         return kept
 
     def _can_spare(self) -> bool:
-        """A model needs one variable, even if its equations leave no choice."""
+        """Return whether a variable can go. A model needs one, even if its equations leave no choice."""
         return len(self.gone) + 1 < len(self.draft.columns)
 
     def _leave_out(self, j: int) -> bool:

@@ -153,8 +153,8 @@ def test_a_save_that_fails_midway_loses_no_point(tmp_path, stop_at):
 
 def test_a_worker_of_another_release_is_refused():
     class Outdated(ThreadPoolExecutor):
-        def submit(self, function, slab, version, *rest):
-            return super().submit(function, slab, "0.0.1", *rest)
+        def submit(self, function, zone, version, *rest):
+            return super().submit(function, zone, "0.0.1", *rest)
 
     with Outdated(1) as executor:
         found = front(Model(KNAPSACK), executor=executor)

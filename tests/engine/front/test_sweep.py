@@ -45,7 +45,7 @@ def cloud(rng, size, count, most):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_slabs_stopped_resumed_and_cut_in_any_order_give_the_front(seed):
+def test_zones_stopped_resumed_and_cut_in_any_order_give_the_front(seed):
     rng = random.Random(seed)
     listed = Listed(cloud(rng, rng.choice([2, 3, 3, 4, 5, 8]), rng.randint(1, 22), rng.choice([1, 3, 100, 10**20])))
     best = max(listed.points)
