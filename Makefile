@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 SOURCE := package engine storage api tui cli sessions
+CORE_TESTS := tests/engine tests/storage tests/api/commands tests/api/solving tests/api/test_*.py tests/promises tests/docs
 
 .PHONY: run setup dev link quick test fuzz lint clean
 
@@ -12,8 +13,8 @@ setup: link  ## install, and compile the solver (once)
 	@$(BIN)/python -m compileall -q build
 	@$(BIN)/paretrail compile
 
-quick: dev setup  ## the tests that are not marked slow, on their first few seeds
-	$(BIN)/python -m pytest -q --quick --durations 3
+quick: dev setup  ## the core's tests that are not marked slow, on their first seeds
+	$(BIN)/python -m pytest -q --quick --durations 3 $(CORE_TESTS)
 
 test: dev setup
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
