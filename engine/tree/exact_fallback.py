@@ -9,9 +9,8 @@ from paretrail.engine.lp.warm_start import started
 from paretrail.engine.mip.activity import minimum_activity
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Program, Space
 from paretrail.engine.solver_state import ALPHA, Quantity, SolverState
-from paretrail.engine.tree.dense.matrix import total_forms
 from paretrail.engine.tree.incumbent import Incumbent, Steps
-from paretrail.engine.tree.stage import Stage
+from paretrail.engine.tree.stage import Stage, total_forms
 
 Node = dict[Quantity, tuple[int, int]]
 """The limits of everything that may be branched on: each variable, and each row that has two limits."""

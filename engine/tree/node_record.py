@@ -15,7 +15,7 @@ from attrs import frozen
 from paretrail.engine.events.trace import NodesExplored
 from paretrail.engine.exact import MAX_RECORDED_BITS
 from paretrail.engine.problem.program import Levels
-from paretrail.engine.tree.dense.workspace import (
+from paretrail.engine.tree.native.node_kinds import (
     CUT_OFF,
     DOWN_FIRST,
     INFEASIBLE,

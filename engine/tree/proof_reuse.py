@@ -4,19 +4,30 @@ Every search proves a box empty: no point meets its floors with a lesser α. If 
 from within such a box, and its ties were settled before, there is nothing left to search.
 """
 
+from collections.abc import Sequence
 from math import inf
 from operator import ge
+from typing import Protocol
 
 from paretrail.engine.hints import Proven
 from paretrail.engine.problem.program import Levels, Program
-from paretrail.engine.tree.dense.matrix import ScaledForm
 from paretrail.engine.tree.incumbent import Incumbent
 from paretrail.engine.tree.stage import Stage
 
 KEPT = 32
 
 
-def _corner(forms: list[ScaledForm], floors: Levels) -> tuple[float, ...]:
+class Stepped(Protocol):
+    """A total whose values are its constant plus a whole multiple of its divisor."""
+
+    @property
+    def constant(self) -> int: ...
+
+    @property
+    def divisor(self) -> int: ...
+
+
+def _corner(forms: Sequence[Stepped], floors: Levels) -> tuple[float, ...]:
     """Rounded up to values that the objectives can take, so that boxes with the same points compare as equal."""
     pairs = zip(forms, floors[:-1], strict=False)
     return tuple(
@@ -24,7 +35,7 @@ def _corner(forms: list[ScaledForm], floors: Levels) -> tuple[float, ...]:
     )
 
 
-def proven_by(forms: list[ScaledForm], stage: Stage, incumbent: Incumbent) -> Proven:
+def proven_by(forms: Sequence[Stepped], stage: Stage, incumbent: Incumbent) -> Proven:
     """What a finished search has shown."""
     if incumbent.plan is None:
         return Proven(_corner(forms, stage.floors), (), (), incumbent.program.ties)
@@ -33,7 +44,7 @@ def proven_by(forms: list[ScaledForm], stage: Stage, incumbent: Incumbent) -> Pr
     return Proven(empty, incumbent.totals, tied, incumbent.program.ties)
 
 
-def recalled(proofs: tuple[Proven, ...], forms: list[ScaledForm], stage: Stage, incumbent: Incumbent) -> Levels | None:
+def recalled(proofs: tuple[Proven, ...], forms: Sequence[Stepped], stage: Stage, incumbent: Incumbent) -> Levels | None:
     """Return the corner of an empty box that shows the incumbent, or the lack of one, to be the answer."""
     own = [proof for proof in proofs if proof.totals == incumbent.totals]
     if not own:

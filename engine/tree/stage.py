@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from paretrail.engine.problem.program import Levels, Program
+from paretrail.engine.problem.program import Form, Levels, Program
 from paretrail.engine.problem.scale import ScaledPoint
 
 
@@ -30,6 +30,11 @@ class Stage(NamedTuple):
         """Among the ties with these totals, the greatest of one."""
         reference = tuple(0 if i == total else None for i in range(len(totals)))
         return Stage(reference, self.floors_within(self.alpha(totals)), False, last)
+
+
+def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
+    """Return the *totals*: each objective, then their sum."""
+    return (*objectives, Form.sum(objectives))
 
 
 def tie_breakers(program: Program) -> list[int]:

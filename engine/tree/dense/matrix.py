@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from paretrail.engine.problem.program import Form, Row, RowKey, Space
 from paretrail.engine.tree.dense.workspace import Workspace
+from paretrail.engine.tree.stage import total_forms
 
 LARGEST = 2**50
 """Whole numbers up to this, and their sums and halves, are exact in floats."""
@@ -22,11 +23,6 @@ _ARRAYS = {"starts": "q", "indices": "q"} | dict.fromkeys(
 
 def fits(lower: Sequence[int | None], upper: Sequence[int | None], largest: int = LARGEST) -> bool:
     return all(bound is not None and abs(bound) <= largest for bound in {*lower, *upper})
-
-
-def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
-    """The *totals*: each objective, then their sum."""
-    return (*objectives, Form.sum(objectives))
 
 
 def totals_of(space: Space) -> tuple[Form, ...]:

@@ -8,9 +8,6 @@ START, FACTOR, SOLVE, BRANCH, DESCEND, CLOSE = range(6)
 # Why it came back.
 RUNNING, PAUSED, FULL, RELAXED, FOUND, STALLED, EXHAUSTED = range(7)
 
-# The low three bits of a node's record.
-CUT_OFF, INFEASIBLE, SETTLED, DOWN_FIRST, UP_FIRST, NEW_TREE, RECALLED = range(7)
-
 
 @laid_out
 class Workspace(Struct):

@@ -26,24 +26,21 @@ from paretrail.engine.tree.dense.kernel.simplex import entering_column, exchange
 from paretrail.engine.tree.dense.workspace import (
     BRANCH,
     CLOSE,
-    CUT_OFF,
     DESCEND,
-    DOWN_FIRST,
     EXHAUSTED,
     FACTOR,
     FOUND,
     FULL,
-    INFEASIBLE,
     PAUSED,
     RELAXED,
     RUNNING,
-    SETTLED,
     SOLVE,
     STALLED,
     START,
     Workspace,
 )
 from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.native.node_kinds import CUT_OFF, DOWN_FIRST, INFEASIBLE, SETTLED
 from paretrail.engine.tree.native.primitives import shifted
 
 MANY_ROWS = 32
