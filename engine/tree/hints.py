@@ -33,7 +33,7 @@ def _scored(plans: tuple[Plan, ...], space: Space, admitted: int = 0) -> Store:
 
 
 def recollect(hints: Hints, space: Space) -> Experience:
-    """As much of the hints as holds in this space."""
+    """Return as much of the hints as holds in this space."""
     known, size = hints.experience, 32 * len(space.feasible_set.lower)
     if known is None or len(known.pseudocosts) != size:
         return Experience(space, _scored(hints.plans, space), bytes(size))
@@ -79,7 +79,7 @@ def _rough_alphas(store: Store, program: Program) -> NDArray[numpy.float64]:
 
 
 def stored(store: Store, incumbent: Incumbent) -> Store:
-    """With the search's last incumbents."""
+    """Return the store with the search's last incumbents added."""
     new = [(plan, z) for plan, z in incumbent.seen[-TRIED:] if z not in store.scores]
     if not new:
         return store

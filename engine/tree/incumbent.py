@@ -47,7 +47,7 @@ class Incumbent:
             self.accept(plan, self.program.space.at(plan))
 
     def recall(self, box: Levels) -> None:
-        """The whole search is one node, closed by a box that an earlier search proved empty."""
+        """Record the whole search as one node, closed by a box that an earlier search proved empty."""
         self.nodes += 1
         self.record += recalled_tree(box) if self.recordable > 0 else b""
 

@@ -82,7 +82,7 @@ def recalled_tree(box: Levels) -> bytes:
 
 
 def decode(events: Iterable[NodesExplored]) -> Iterator[Node]:
-    """The recorded nodes of one search, in order. Raises ValueError on a record that is damaged or too new."""
+    """Yield the recorded nodes of one search, in order. Raises ValueError on a record that is damaged or too new."""
     numbers = _numbers(events)
     waiting: list[tuple[int | None, int, Bound | None]] = []
     index, cutoff = 0, None

@@ -36,7 +36,7 @@ def _corner(forms: Sequence[Stepped], floors: Levels) -> tuple[float, ...]:
 
 
 def proven_by(forms: Sequence[Stepped], stage: Stage, incumbent: Incumbent) -> Proven:
-    """What a finished search has shown."""
+    """Return what a finished search has shown."""
     if incumbent.plan is None:
         return Proven(_corner(forms, stage.floors), (), (), incumbent.program.ties)
     alpha = -incumbent.rank[0]

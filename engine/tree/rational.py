@@ -32,10 +32,10 @@ class Node(NamedTuple):
     basis: bytes | None
 
 
-def search(program: Program, work: SolverState | None, hints: Hints) -> Search:
+def search(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:
     """Solve any program. Of the plans with the answer's z, it gives one whose continuous part cannot be bettered."""
-    incumbent = Incumbent(program, 0 if work is None else work.nodes)
-    for plan in (*hints.plans[-PLANS_KEPT:], None if work is None else work.incumbent):
+    incumbent = Incumbent(program, 0 if solver_state is None else solver_state.nodes)
+    for plan in (*hints.plans[-PLANS_KEPT:], None if solver_state is None else solver_state.incumbent):
         if plan is not None and max(plan.variables, default=0) < len(program.space.feasible_set.lower):
             incumbent.offer(plan)
     tree, later = _Tree(incumbent), tie_breakers(program)
@@ -64,16 +64,16 @@ class _Tree:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent, self.space = incumbent, incumbent.program.space
         space = lifted(incumbent.program).space
-        region = space.feasible_set
-        self.alpha, self.totals = len(region.lower), (*space.objectives, Form.sum(space.objectives))
+        feasible_set = space.feasible_set
+        self.alpha, self.totals = len(feasible_set.lower), (*space.objectives, Form.sum(space.objectives))
         shortfalls = [Form((*total.variables, self.alpha), (*total.coefficients, 1)) for total in self.totals]
         sums = _sums([z for z, measure in zip(space.objectives, self.space.measures, strict=True) if measure])
-        rows = tuple(_tightened(row) if region.is_whole(row.form) else row for row in region.rows)
-        with_alpha = FeasibleSet((*region.lower, None), (*region.upper, None), rows)
+        rows = tuple(_tightened(row) if feasible_set.is_whole(row.form) else row for row in feasible_set.rows)
+        with_alpha = FeasibleSet((*feasible_set.lower, None), (*feasible_set.upper, None), rows)
         self.relaxation = Relaxation(with_alpha, [*self.totals, *shortfalls, *sums])
         self.sums = dict(enumerate(sums, self.relaxation.first_form + 2 * len(self.totals)))
-        self.whole = [j for j in range(len(self.space.feasible_set.lower)) if j not in region.continuous]
-        self.bounded = all(region.lower[j] is not None and region.upper[j] is not None for j in self.whole)
+        self.whole = [j for j in range(len(self.space.feasible_set.lower)) if j not in feasible_set.continuous]
+        self.bounded = all(feasible_set.lower[j] is not None and feasible_set.upper[j] is not None for j in self.whole)
         self.basis: bytes | None = None
 
     def solve(self, stage: Stage) -> Steps[bool]:

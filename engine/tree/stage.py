@@ -22,12 +22,12 @@ class Stage(NamedTuple):
         return max([level - value for level, value in zip(self.reference, totals, strict=True) if level is not None])
 
     def floors_within(self, alpha: int) -> Levels:
-        """The floors of the points that have at most this α."""
+        """Return the floors of the points that have at most this α."""
         pairs = zip(self.reference, self.floors, strict=True)
         return tuple([f if r is None else r - alpha if f is None else max(f, r - alpha) for r, f in pairs])
 
     def following(self, total: int, totals: ScaledPoint, last: bool) -> "Stage":
-        """Among the ties with these totals, the greatest of one."""
+        """Return the stage that maximises one total among the points that tie with these totals."""
         reference = tuple(0 if i == total else None for i in range(len(totals)))
         return Stage(reference, self.floors_within(self.alpha(totals)), False, last)
 
@@ -38,6 +38,6 @@ def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
 
 
 def tie_breakers(program: Program) -> list[int]:
-    """The totals that break ties, in order. One that the earlier stages have pinned down is left out."""
+    """List the totals that break ties, in order. One that the earlier stages have pinned down is left out."""
     size = len(program.reference)
     return [size if len(group) > 1 else group[0] for group in program.open_tie_breaks()]

@@ -64,7 +64,7 @@ class CutoffSearch:
         return max(self.least, self._tentative or self.least) - self.relaxed
 
     def again(self) -> "CutoffSearch":
-        """The same stage, not yet relaxed."""
+        """Return a new search of the same stage, not yet relaxed."""
         return CutoffSearch(self.handle.matrix, self.stage, self.incumbent, self.pseudocosts)
 
     def finish(self, gap: int | None) -> Steps[None]:
@@ -91,7 +91,7 @@ class CutoffSearch:
             gap = max(times(gap, widening), self.least - self.relaxed)
 
     def dive(self, tentative: int | None, nodes: int) -> Steps[bool]:
-        """A tree that is cut short, for a good plan in case the search is stopped. Whether it settled the stage."""
+        """Grow a short tree, for a good plan in case the search is stopped. Return whether it settled the stage."""
         self._dived = True
         if (yield from self._tree(tentative, self.handle.w.nodes + nodes)) == PAUSED:
             return False
@@ -110,7 +110,7 @@ class CutoffSearch:
             self.incumbent.alpha_lower = min(self.least, -self.incumbent.rank[0]) if self.incumbent.rank else self.least
 
     def _cutoff(self) -> int:
-        """The greatest α that is still of interest."""
+        """Return the greatest α that is still of interest."""
         if self.incumbent.plan is None:
             return self.objective_rows.most
         alpha = -self.incumbent.rank[0] if self.stage.first else self.stage.alpha(self.incumbent.totals)

@@ -105,7 +105,7 @@ class KernelHandle:
         self.w.warm, self.w.warm_count = viewed(array("q", variable_at)), len(variable_at)
 
     def basis(self) -> Basis:
-        """The root's, once it is relaxed."""
+        """Return the root's basis, once it is relaxed."""
         w, keys = self.w, self._keys + self.matrix.keys
         raised, tight = w.basic_count, w.basic_count + w.raised_count
         codes = w.basis[: tight + w.tight_count]
@@ -116,7 +116,7 @@ class KernelHandle:
         return [value if -1e18 < value < 1e18 else 0.0 for value in self.w.relaxed_point[: self.w.variables]]
 
     def fractional_rows(self) -> Iterator[tuple[int, Multipliers]]:
-        """At the relaxed root: each fractional variable whose row of the tableau no objective row has a part in."""
+        """Yield each fractional variable at the root whose row of the tableau no objective row has a part in."""
         w, keys, units = self.w, self.matrix.keys, self.matrix.units
         first = w.variables + w.objective_rows
         slacks = [
@@ -152,7 +152,7 @@ class KernelHandle:
         return status
 
     def enter_root(self) -> None:
-        """If the root was closed while it was being relaxed, it is a tree by itself."""
+        """Record a root that was closed while it was being relaxed as a tree by itself."""
         if self.w.nodes:
             self.begin_tree(None)
             self._enter_nodes()
@@ -186,6 +186,6 @@ class KernelHandle:
         return True
 
     def node_bounds(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """Of the node at which the kernel has just stalled."""
+        """Return the bounds of the node at which the kernel has just stalled."""
         w = self.w
         return tuple(map(int, w.box_lower[: w.variables])), tuple(map(int, w.box_upper[: w.variables]))

@@ -28,24 +28,24 @@ FIRST_PATIENCE, PATIENCE_GROWTH = 50_000_000, 8
 
 
 class LexicographicSearch:
-    def __init__(self, program: Program, work: SolverState | None, hints: Hints) -> None:
-        """Without the solvers' work from a state, it goes on from that of the last search in the hints."""
+    def __init__(self, program: Program, solver_state: SolverState | None, hints: Hints) -> None:
+        """Start from the solver state, or without one from the basis and cuts of the last search in the hints."""
         self.program, self.hints = program, hints
         self.known = known = memory.recollect(hints, program.space)
-        self.incumbent = Incumbent(program, 0 if work is None else work.nodes)
+        self.incumbent = Incumbent(program, 0 if solver_state is None else solver_state.nodes)
         self.pseudocosts = memory.pseudocosts_of(known)
-        self.handed = None if work is None else work.incumbent
+        self.handed = None if solver_state is None else solver_state.incumbent
         """From the paper's method, if that began this search."""
-        self.inherited = None if work is None else work.basis
-        self.basis = known.basis if work is None else work.basis
-        self.pool = Pool(known.cuts if work is None else work.cuts, self.incumbent)
+        self.inherited = None if solver_state is None else solver_state.basis
+        self.basis = known.basis if solver_state is None else solver_state.basis
+        self.pool = Pool(known.cuts if solver_state is None else solver_state.cuts, self.incumbent)
         self.matrix: Matrix | None = known.matrix if self.pool.cuts == known.cuts else None
         """With the pool's cuts."""
         self.gaps, self.effort = known.gaps, 0
         self.patience = FIRST_PATIENCE if known.patience is None else known.patience
         self.barren = known.barren
         due = known.effort > WORTH_CUTTING and known.barren.bit_count() <= 1  # after 0, 1, 2, 4, 8, … barren searches
-        in_payoff_table = work is not None and program.ties == "order"
+        in_payoff_table = solver_state is not None and program.ties == "order"
         self.rounds = ROUNDS if due else int(in_payoff_table)
 
     def search(self) -> Search:
@@ -136,7 +136,7 @@ class LexicographicSearch:
         return self.gaps.get(stage.shape) if stage.first else None
 
     def _solve_bounded(self, matrix: Matrix, stage: Stage, nodes: int | None) -> Steps[bool]:
-        """Within bounds that hold for this stage only. With a limit on the nodes, it only looks for a good plan."""
+        """Solve within bounds that hold for this stage only. With a limit on the nodes, only look for a good plan."""
         if matrix.empty:
             return True
         search = CutoffSearch(matrix, stage, self.incumbent, self.pseudocosts)
@@ -173,5 +173,5 @@ class LexicographicSearch:
         store, effort = memory.stored(known.store, self.incumbent), (3 * known.effort + self.effort) // 4
         lasting = tuple(filter(is_lasting, cuts))
         learned = store, bytes(self.pseudocosts), effort, self.barren, self.patience, self.gaps, proofs
-        work = self.basis, lasting, self.matrix if len(lasting) == len(cuts) else None
-        return Hints(store.plans, Experience(known.space, *learned, *work))
+        warm_start = self.basis, lasting, self.matrix if len(lasting) == len(cuts) else None
+        return Hints(store.plans, Experience(known.space, *learned, *warm_start))

@@ -45,7 +45,7 @@ class ScaledForm(NamedTuple):
     """Of y / scale. Python divides whole numbers of any size with a single rounding."""
 
     def at_least(self, value: int) -> int:
-        """The least y at which the form reaches this value."""
+        """Return the least y at which the form reaches this value."""
         return -((self.constant - value) // self.divisor)
 
     def value(self, y: int) -> int:
@@ -85,7 +85,7 @@ class Matrix:
     def __init__(
         self, box: Box, totals: tuple[Form, ...], rows: Sequence[Row], forms: ScaledForms | None = None
     ) -> None:
-        """`forms` are any that were worked out before in this box."""
+        """Scale the totals and rows. `forms` are any that were worked out before in this box."""
         self.box, self.empty, known = box, box.empty, forms or {}
         self.totals = [known.get(form) or box.scaled(form) for form in totals]
         self.keys: list[RowKey] = []
@@ -155,12 +155,12 @@ class Matrix:
         w.gamma = self._terms * 2.0**-51
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """It holds addresses, so another process must make its own."""
+        """Pickle as None. A matrix holds addresses, so another process must make its own."""
         return type(None), ()
 
 
 def matrix_of(space: Space, earlier: Space | None = None) -> Matrix | None:
-    """None if some bound is missing or far off. A new scale or requirement leaves most of an earlier one as it is."""
+    """Build a space's matrix, reusing what it can of an earlier one. Return None if a bound is missing or far off."""
     feasible_set = space.feasible_set
     if earlier is not None and earlier.feasible_set.whole_bounds == feasible_set.whole_bounds:
         old = None if earlier.is_mixed else earlier.derived(matrix_of)
@@ -173,5 +173,5 @@ def matrix_of(space: Space, earlier: Space | None = None) -> Matrix | None:
 
 
 def viewed(held: "array[Any]") -> Any:
-    """The same memory, as ctypes takes it."""
+    """Return the same memory, as ctypes takes it."""
     return ((ctypes.c_double if held.typecode == "d" else ctypes.c_int64) * len(held)).from_buffer(held)

@@ -17,7 +17,7 @@ HALVINGS = 24
 
 
 def times(whole: int, factor: float) -> int:
-    """The whole number may be beyond any float."""
+    """Multiply a whole number, which may be beyond any float, by a factor, and round down."""
     top, bottom = factor.as_integer_ratio()
     return whole * top // bottom
 
@@ -68,14 +68,14 @@ class ObjectiveRows:
                 self.rows.append(ObjectiveRow(i, forms[i], None, 0.0, y))
 
     def levels(self, alpha: int) -> list[int]:
-        """Each row's limit, for the points that have at most this α."""
+        """Return each row's limit, for the points that have at most this α."""
         return [
             lowest if reference is None else max(lowest, -((scaled.constant - reference + alpha) // scaled.divisor))
             for _, scaled, reference, _, lowest in self.rows
         ]
 
     def alpha_after(self, alpha: int) -> int:
-        """The next greater α that a point can have."""
+        """Return the next greater α that a point can have."""
         targets = [(scaled, reference) for _, scaled, reference, _, _ in self.rows if reference is not None]
         return min([reference - scaled.value(scaled.at_least(reference - alpha) - 1) for scaled, reference in targets])
 

@@ -26,7 +26,7 @@ def update_pseudocost(w: Workspace, margin: float) -> None:
 
 @kernel
 def _expected_loss(w: Workspace, i: int, upwards: int, distance: float) -> float:
-    """As a share of the margin: the child's first step of the simplex, and what has usually followed it.
+    """Estimate the share of the margin that a child loses, from its first pivot and what has usually followed.
 
     With few rows little follows, and the record of it is mostly noise.
     """
@@ -40,7 +40,7 @@ def _expected_loss(w: Workspace, i: int, upwards: int, distance: float) -> float
 
 @kernel
 def _score_rows(w: Workspace) -> int:
-    """By pseudocosts alone, each fractional variable; one that has none comes first. Gives their number."""
+    """Score the fractional variables by pseudocosts, and count them. One that has no pseudocost comes first."""
     count = 0
     for i in range(1, w.rows):
         j, value = w.variable_at[-1 - i], w.values[-1 - i]
@@ -76,7 +76,7 @@ def choose_fractional(w: Workspace) -> bool:
 
 @kernel
 def _halve_narrowest(w: Workspace) -> None:
-    """A path this long is peeling one value at a time off a wide range, and could go on for as long as that is."""
+    """Split the narrowest range in the middle, since a path this long is peeling off one value at a time."""
     best = head(w, w.frame).position
     for position in range(-w.rows, w.columns):
         if (

@@ -12,13 +12,13 @@ ABSENT, BASIC, NONBASIC = range(3)
 
 @kernel
 def source(w: Workspace, row: int) -> int:
-    """Where one of the search's rows is in the matrix."""
+    """Return where one of the search's rows is in the matrix."""
     return int(w.row_totals[row]) if row < w.objective_rows else row - w.objective_rows + w.totals
 
 
 @kernel
 def _transpose(w: Workspace) -> None:
-    """A row whose size is 0 has been retired."""
+    """Build the matrix by columns. A row whose size is 0 has been retired, and is left out."""
     starts, n = w.column_starts, w.variables
     for j in range(n + 2):
         starts[j] = 0
@@ -38,7 +38,7 @@ def _transpose(w: Workspace) -> None:
 
 @kernel
 def retire_slack_cuts(w: Workspace) -> None:
-    """A cut that does not hold the root's relaxation in place costs more than it brings. It becomes 0 <= 0 <= 0."""
+    """Turn each cut that is slack at the root into 0 <= 0 <= 0, since it costs more than it brings."""
     rows = w.rows
     for i in range(rows - 1, 0, -1):
         row = w.variable_at[-1 - i] - w.variables
@@ -83,7 +83,7 @@ def rebuild(w: Workspace) -> None:
 
 @kernel
 def _lay_out(w: Workspace) -> None:
-    """The tableau with every slack basic, from `basis_status`, the node's box and `saved_settled`."""
+    """Lay out the tableau with every slack basic, from `basis_status`, the node's box and `saved_settled`."""
     n, rows, columns = w.variables, 0, 1
     for variable in range(n + w.height):
         if w.basis_status[variable] != ABSENT:
@@ -103,7 +103,7 @@ def _lay_out(w: Workspace) -> None:
 
 @kernel
 def _fill(w: Workspace) -> None:
-    """The last column is t, for now."""
+    """Fill the tableau from the matrix. The last column is t, for now."""
     n, row_of, i, j = w.variables, w.tableau_rows, 1, 0
     for row in range(w.height):
         row_of[row] = 0

@@ -76,7 +76,7 @@ def _vector_words(w: Workspace, rows: int, columns: int) -> int:
 
 @kernel
 def has_capacity(w: Workspace) -> bool:
-    """Whether one more frame of any size fits."""
+    """Return whether one more frame of any size fits."""
     whole = _vector_words(w, w.height + 1, w.variables + 1) + (w.height + 1) * padded(w.variables + 1)
     w.needed = max(w.top, w.bottom) + whole
     return w.needed <= w.capacity
@@ -158,7 +158,7 @@ def pop(w: Workspace) -> None:
 
 @kernel
 def _settle(w: Workspace, position: int) -> None:
-    """A fixed variable leaves the node, and its share of each row becomes a constant."""
+    """Take a fixed variable out of the node, making its share of each row a constant."""
     j, value = w.variable_at[position], w.lower[position]
     if j < w.variables:
         w.assigned[j] = value
@@ -176,7 +176,7 @@ def _replace(w: Workspace, position: int, by: int) -> None:
 
 @kernel
 def drop_column(w: Workspace, j: int) -> None:
-    """The last column takes its place."""
+    """Remove a column from the tableau. The last column takes its place."""
     last, tableau, stride = w.columns - 1, w.tableau, w.stride
     _settle(w, j)
     _replace(w, j, last)
@@ -191,7 +191,7 @@ def drop_column(w: Workspace, j: int) -> None:
 
 @kernel
 def drop_row(w: Workspace, i: int) -> None:
-    """The last row takes its place."""
+    """Remove a row from the tableau. The last row takes its place."""
     last = w.rows - 1
     _settle(w, -1 - i)
     _replace(w, -1 - i, -1 - last)

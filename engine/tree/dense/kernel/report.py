@@ -24,7 +24,7 @@ def record_leaf(w: Workspace, outcome: int) -> None:
 
 @kernel
 def record_split(w: Workspace, kind: int, variable: int, split: float) -> None:
-    """The packing is read by `node_record.decode`."""
+    """Record a branching, packed as `node_record.decode` reads it."""
     record_leaf(w, variable << 3 | kind)
     if w.tracing:
         _write(w, int(split) << 1 ^ int(split) >> 63)
@@ -78,7 +78,7 @@ def offer(w: Workspace) -> bool:
 
 @kernel
 def report_root(w: Workspace) -> None:
-    """The relaxation's margin, point and basis."""
+    """Report the relaxation's margin, point and basis."""
     n, marks, count = w.variables, w.root_sides, 0
     for j in range(n):
         marks[j], w.relaxed_point[j] = 0, w.assigned[j]
@@ -120,7 +120,7 @@ def _spread(w: Workspace) -> float:
 
 @kernel
 def report_box(w: Workspace) -> None:
-    """The node's bounds, in `box_lower` and `box_upper`."""
+    """Write the node's bounds to `box_lower` and `box_upper`."""
     for j in range(w.variables):
         w.box_lower[j] = w.box_upper[j] = w.assigned[j]
     for position in range(-w.rows, w.columns):

@@ -106,7 +106,7 @@ def _descend(w: Workspace) -> None:
 
 @kernel
 def _close(w: Workspace, outcome: int) -> int:
-    """The node is done with. Its parent becomes the sibling."""
+    """Record the node's outcome, and turn its parent into its sibling."""
     record_leaf(w, outcome)
     if w.pivots:
         update_pseudocost(w, min(w.values[-1] - w.loss, 0.0) if outcome == CUT_OFF else 0.0)
@@ -175,7 +175,7 @@ def _prunes_child(w: Workspace, position: int, split: float, upwards: int) -> bo
 
 @kernel
 def _solve(w: Workspace) -> int:
-    """One step of the dual simplex, unless a proof ends the node first."""
+    """Take one step of the dual simplex, unless a proof ends the node first."""
     i = leaving_row(w)
     if i == 0:
         return _solved(w)
@@ -227,7 +227,7 @@ def _solved(w: Workspace) -> int:
 
 @kernel
 def _is_tied(w: Workspace) -> bool:
-    """Whether the last proof would have closed the node, but for ties or for its error term."""
+    """Return whether the last proof would have closed the node, but for ties or for its error term."""
     slack = w.slack - 3.0 * w.error * w.inexact
     for row in range(w.objective_rows):
         slack -= max(w.multipliers[row], 0.0) * w.steps[row]
@@ -246,7 +246,7 @@ def _stall(w: Workspace) -> bool:
 
 @kernel
 def _recover_numerically(w: Workspace) -> int:
-    """The tableau and the proof disagree. Build it afresh; if that does not help, split without it."""
+    """Rebuild a tableau that disagrees with the proof. If that has not helped, split the node without it."""
     if not w.rebuilt:
         rebuild(w)
         return RUNNING
@@ -260,7 +260,7 @@ def _recover_numerically(w: Workspace) -> int:
 
 @kernel
 def _branch_without_lp(w: Workspace) -> int:
-    """The node's own point has been offered, but others may be as good."""
+    """Propagate and split a node whose own point has been offered, since others may be as good."""
     outcome = propagate(w)
     if outcome == EMPTY:
         return _close(w, INFEASIBLE)

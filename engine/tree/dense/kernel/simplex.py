@@ -83,7 +83,7 @@ def _steepness(w: Workspace, i: int) -> float:
 
 @kernel
 def leaving_row(w: Workspace) -> int:
-    """The row that is farthest outside its bounds, by steepest edge; 0 if none is."""
+    """Return the row that is farthest outside its bounds, by steepest edge, or 0 if none is."""
     values, lower, upper = w.values, w.lower, w.upper
     best, score = 0, 0.0
     for i in range(1, w.rows):
@@ -104,7 +104,7 @@ def _swap(w: Workspace, a: int, b: int) -> None:
 
 @kernel
 def _list_candidates(w: Workspace, i: int, direction: float) -> int:
-    """The columns that can move row i this way, each with the margin that it loses by a unit of that."""
+    """List the columns that can move row i this way, each with the margin that it loses by a unit of that."""
     row, costs, sides = shifted(w.tableau, i * w.stride), w.tableau, w.sides
     candidates, ratios = w.candidates, w.ratios
     count, k = 0, 0
@@ -123,7 +123,7 @@ def _list_candidates(w: Workspace, i: int, direction: float) -> int:
 
 @kernel
 def entering_column(w: Workspace, i: int, direction: float, excess: float) -> int:
-    """The long-step ratio test for moving row i by `excess`; -1 if all columns together cannot.
+    """Run the long-step ratio test for moving row i by `excess`. Return -1 if all columns together cannot.
 
     The first `w.flips` candidates are to cross to their other bound; `w.loss` is the margin that it all costs.
     """
