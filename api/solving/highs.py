@@ -9,47 +9,32 @@ from typing import TypeVar
 
 from attrs import evolve as changed
 
-from paretrail.api.solving.highs_run import FloatMatrix, MaxMinObjective, Run, Status, is_clipped
-from paretrail.engine.errors import CommandError
+from paretrail.api.solving.highs_mixed import MixedStages
+from paretrail.api.solving.highs_run import PAUSE, FloatMatrix, MaxMinObjective, Run, Status, is_clipped
+from paretrail.api.solving.tolerance import MAX_REPEATS, ToleranceError
 from paretrail.engine.events.trace import IncumbentFound
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Plan, within
-from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row, Space
+from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row
 from paretrail.engine.solver import Progress, Result, Search, Solver
 from paretrail.engine.state import State
 
 T = TypeVar("T")
 _Steps = Generator[IncumbentFound | Progress, None, T]
 
-_PAUSE = 0.02  # seconds between yields
-_MAX_REPEATS = 200  # of one stage, before the data count as beyond HiGHS
 _KEPT_PLANS = 16
-
-
-class ToleranceError(CommandError):
-    """HiGHS cannot settle a program."""
-
-    def __init__(
-        self,
-        cause: str = "HiGHS's tolerances cannot resolve this model's numbers, so it has no answer to trust",
-        place: str = "",
-        hint: str = "Use --method tree, which is exact, or round the data to fewer digits.",
-    ) -> None:
-        super().__init__(cause, place, hint)
 
 
 def search(program: Program, state: State | None, hints: Hints) -> Search:
     """Solve a program with HiGHS, one stage of its lexicographic order at a time."""
-    stages = _Stages(program)
+    stages = MixedStages(program) if program.space.is_mixed else _Stages(program)
     seen = [*hints.plans[-_KEPT_PLANS:], *([state.plan] if state and state.plan else [])]
     for plan in sorted(seen, key=lambda plan: program.rank(program.space.at(plan)), reverse=True):
         yield from stages.offer(plan)
         if stages.incumbent is not None:
             break
-    for objective in _stage_objectives(program):
-        status = yield from stages.settle(objective)
-        if status != "optimal":
-            return Result("infeasible" if status == "infeasible" else "unbounded", None, hints)
+    if (status := (yield from stages.solve())) != "optimal":
+        return Result("infeasible" if status == "infeasible" else "unbounded", None, hints)
     assert stages.incumbent is not None
     plans = tuple(dict.fromkeys([*hints.plans, stages.incumbent]))[-_KEPT_PLANS:]
     return Result("optimal", stages.incumbent, Hints(plans))
@@ -69,10 +54,6 @@ def _stage_objectives(program: Program) -> Iterator[MaxMinObjective]:
 
 def _at_least(form: Form, level: int) -> Row:
     return Row(("floor", 0), Form(form.variables, form.coefficients), level - form.constant, None)
-
-
-def _matrix(space: Space) -> FloatMatrix:
-    return FloatMatrix.of(space.feasible_set.rows)
 
 
 def _without(feasible_set: FeasibleSet, plan: Plan) -> list[FeasibleSet]:
@@ -123,11 +104,18 @@ class _Stages:
             self.incumbent = plan
             yield IncumbentFound(plan)
 
+    def solve(self) -> _Steps[Status]:
+        """Settle α and then each tie-break."""
+        for objective in _stage_objectives(self.program):
+            if (status := (yield from self.settle(objective))) != "optimal":
+                return status
+        return "optimal"
+
     def settle(self, objective: MaxMinObjective) -> _Steps[Status]:
         """Maximise one stage's objective, and hold it at that value for the later stages."""
         parts, repeats = [self.feasible_set], 0
         while parts:
-            if (repeats := repeats + 1) > _MAX_REPEATS:
+            if (repeats := repeats + 1) > MAX_REPEATS:
                 raise ToleranceError
             part = parts.pop()
             if repeats > 1 and self.incumbent is not None:
@@ -167,7 +155,7 @@ class _Stages:
         """
         start = self.incumbent if self.incumbent is not None and part.admits(self.incumbent) else None
         for presolve in (True, False):
-            run = Run(part, self.program.space.derived(_matrix), objective, start, presolve)
+            run = Run(part, self.program.space.derived(FloatMatrix.of), objective, start, presolve)
             plan = yield from self._watch(run)
             if run.status != "failed" and (start is None or run.status != "infeasible"):
                 return run, plan if run.status == "optimal" else None
@@ -177,7 +165,7 @@ class _Stages:
         latest, ended = None, False
         try:
             while not ended:
-                ended = run.ended(_PAUSE)
+                ended = run.ended(PAUSE)
                 plan = run.take()
                 latest = plan or latest
                 yield from self.offer(plan)

@@ -1,6 +1,6 @@
 """A feasible set's linear relaxation, solved exactly, and with that the best continuous part of a plan."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.generators import Draining
@@ -11,6 +11,12 @@ from paretrail.engine.solver import Progress
 
 Limits = Mapping[int, tuple[Number | None, Number | None]]
 """Limits by index: the variables come first, then the feasible set's rows, then the relaxation's own forms."""
+
+Guide = Callable[
+    [SparseLp, Sequence[Number | None], Sequence[Number | None], Mapping[int, Number]],
+    Generator[Progress, None, bytes | None],
+]
+"""Suggests a basis for a linear program with these bounds and this objective."""
 
 
 class Relaxation:
@@ -27,12 +33,14 @@ class Relaxation:
         self._lp = SparseLp(len(feasible_set.lower), lines)
 
     def maximise(
-        self, objective: Mapping[int, Number], limits: Limits, basis: bytes | None = None
+        self, objective: Mapping[int, Number], limits: Limits, basis: bytes | None = None, guide: Guide | None = None
     ) -> Generator[Progress, None, Vertex]:
-        """Solve it with some limits in place of its own, from a basis if one is known to be near."""
+        """Solve it with some limits in place of its own, from a basis that is known to be near, or else the guide's."""
         lower, upper = list(self.lower), list(self.upper)
         for k, (low, high) in limits.items():
             lower[k], upper[k] = low, high
+        if basis is None and guide is not None:
+            basis = yield from guide(self._lp, lower, upper, objective)
         for _ in (run := Draining(maximise(self._lp, lower, upper, objective, basis))):
             yield Progress()
         return run.result
@@ -48,7 +56,9 @@ def relaxation_of(space: Space) -> Relaxation:
     return Relaxation(space.feasible_set, space.objectives)
 
 
-def polished(space: Space, plan: Plan, basis: bytes | None = None) -> Generator[Progress, None, Plan]:
+def polished(
+    space: Space, plan: Plan, basis: bytes | None = None, guide: Guide | None = None
+) -> Generator[Progress, None, Plan]:
     """Return a plan with the same whole decisions and no worse a z, whose continuous part cannot be bettered."""
     relaxation = space.derived(relaxation_of)
     limits, total = dict(relaxation.fixed_at(plan)), dict[int, Number]()
@@ -59,5 +69,5 @@ def polished(space: Space, plan: Plan, basis: bytes | None = None) -> Generator[
                 total[j] = total.get(j, 0) + ratio(a * measure.step, measure.divisor)
     if not total:
         return plan
-    best = yield from relaxation.maximise(total, limits, basis)
+    best = yield from relaxation.maximise(total, limits, basis, guide)
     return Plan.of(best.values) if best.status == "optimal" else plan

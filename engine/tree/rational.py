@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from paretrail.engine.exact import Number
 from paretrail.engine.hints import Hints
-from paretrail.engine.lp.relaxation import Limits, Relaxation, polished
+from paretrail.engine.lp.relaxation import Guide, Limits, Relaxation, polished
 from paretrail.engine.lp.revised import Vertex
 from paretrail.engine.problem.lifting import lifted, projected
 from paretrail.engine.problem.program import FeasibleSet, Form, Program, Row
@@ -32,13 +32,13 @@ class Node(NamedTuple):
     basis: bytes | None
 
 
-def search(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:
+def search(program: Program, solver_state: SolverState | None, hints: Hints, guide: Guide | None = None) -> Search:
     """Solve any program. Of the plans with the answer's z, it gives one whose continuous part cannot be bettered."""
     incumbent = Incumbent(program, 0 if solver_state is None else solver_state.nodes)
     for plan in (*hints.plans[-PLANS_KEPT:], None if solver_state is None else solver_state.incumbent):
         if plan is not None and max(plan.variables, default=0) < len(program.space.feasible_set.lower):
             incumbent.offer(plan)
-    tree, later = _Tree(incumbent), tie_breakers(program)
+    tree, later = _Tree(incumbent, guide), tie_breakers(program)
     stage = Stage((*program.reference, None), (*program.floors, None), True, not later)
     while True:
         if not (yield from tree.solve(stage)):
@@ -50,7 +50,7 @@ def search(program: Program, solver_state: SolverState | None, hints: Hints) -> 
         if not later:
             break
         stage = stage.following(later.pop(0), incumbent.totals, not later)
-    best = yield from incumbent.quietly(polished(program.space, incumbent.plan))
+    best = yield from incumbent.quietly(polished(program.space, incumbent.plan, guide=guide))
     yield from incumbent.news()
     return Result("optimal", best, Hints((*(plan for plan in hints.plans if plan != best), best)[-PLANS_KEPT:]))
 
@@ -61,8 +61,8 @@ class _Tree:
     Its forms are each total, each total plus α, and the sums of measured objectives that may be branched on.
     """
 
-    def __init__(self, incumbent: Incumbent) -> None:
-        self.incumbent, self.space = incumbent, incumbent.program.space
+    def __init__(self, incumbent: Incumbent, guide: Guide | None) -> None:
+        self.incumbent, self.space, self.guide = incumbent, incumbent.program.space, guide
         space = lifted(incumbent.program).space
         feasible_set = space.feasible_set
         self.alpha, self.totals = len(feasible_set.lower), (*space.objectives, Form.sum(space.objectives))
@@ -78,7 +78,7 @@ class _Tree:
 
     def solve(self, stage: Stage) -> Steps[bool]:
         """Make the stage's optimum, if there is one, the incumbent. Return False if it gets better without end."""
-        incumbent, waiting = self.incumbent, deque([Node({}, self.basis)])
+        incumbent, waiting = self.incumbent, deque([Node({}, None if self.guide else self.basis)])
         while waiting:
             # Depth first finds plans soonest, but without bounds it could follow one branch for ever.
             node = waiting.pop() if self.bounded else waiting.popleft()
@@ -123,7 +123,7 @@ class _Tree:
         return max(scored, key=itemgetter(0))[1:]
 
     def _relax(self, node: Node) -> Steps[Vertex]:
-        return self.incumbent.quietly(self.relaxation.maximise({self.alpha: -1}, node.limits, node.basis))
+        return self.incumbent.quietly(self.relaxation.maximise({self.alpha: -1}, node.limits, node.basis, self.guide))
 
     def _improving(self, stage: Stage) -> Limits:
         """Return the limits that define α, and that only points which beat the incumbent meet."""
