@@ -132,13 +132,10 @@ class Model:
 
     def __eq__(self, other: object) -> bool:
         """Compare the variables, objectives and constraints, wherever they came from."""
-        return isinstance(other, Model) and self._content() == other._content()
+        return isinstance(other, Model) and self._model.content == other._model.content
 
     def __hash__(self) -> int:
-        return hash(self._content())
-
-    def _content(self) -> tuple[object, ...]:
-        return self._model.variables, self._model.objectives, self._model.constraints
+        return hash(self._model.content)
 
     def __repr__(self) -> str:
         goals = ", ".join(f"{sense} {name!r}" for name, sense in self.objectives.items())

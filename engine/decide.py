@@ -103,6 +103,7 @@ def stop(state: State, reason: StopReason) -> Stopped:
 
 
 def _solution(state: State, plan: Plan) -> Solution:
+    plan = state.model.stated(plan)
     scaling, z = state.problem.scaling, state.problem.space.at(plan)
     reference = scaling.values(state.direction.reference_for(z)) if state.direction else state.reference
     return Solution(reference, plan, scaling.values(z))
@@ -230,7 +231,7 @@ class _Decision:
                 return Infeasible()
             if result.plan is None:
                 return Unbounded((yield from self._unbounded(p)))
-            plans.append(result.plan)
+            plans.append(self.state.model.stated(result.plan))
         return Payoff(tuple(map(self.state.problem.values, plans)), tuple(plans), self.solver.proof)
 
     def _unbounded(self, first: int) -> Solving[str]:

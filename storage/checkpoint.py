@@ -94,6 +94,9 @@ def _identity(model: Model) -> str:
     text = repr((bounds, goals, rows))
     if kinds := [(j, variable.kind) for j, variable in enumerate(model.variables) if variable.kind != "integer"]:
         text += repr(kinds)
+    if not model.is_linear:
+        text += repr([(function.kind, *map(_Spelled, function.arguments)) for function in model.functions])
+        text += repr([(rule.kind, rule.lower, rule.upper, *map(_Spelled, rule.arguments)) for rule in model.rules])
     return sha256(text.encode()).hexdigest()
 
 

@@ -57,7 +57,7 @@ def has_changed(history: History, model: Model) -> bool:
     before = last_read(history)
     if (before.origin.sha256, before.origin.options) == (model.origin.sha256, model.origin.options):
         return False
-    return _content(model) not in (_content(before), _content(history.here.state.model))
+    return model.content not in (before.content, history.here.state.model.content)
 
 
 def check_not_source(path: Path, history: History, session: Path | None) -> None:
@@ -91,10 +91,6 @@ def _digest(path: Path) -> str | None:
         return None
     with path.open("rb") as file:
         return file_digest(file, "sha256").hexdigest()
-
-
-def _content(model: Model) -> tuple[object, ...]:
-    return model.variables, model.objectives, model.constraints
 
 
 def is_shipped(file: Path) -> bool:

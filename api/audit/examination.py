@@ -14,6 +14,7 @@ from paretrail.engine.events.outcomes import Outcome, Proved, makes_step
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.history import History, Stamp
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model, within
 from paretrail.engine.proofs.check_trace import TraceChecker
 from paretrail.engine.proofs.claims import Claim, ClaimExtractor, FalseEventError, check_plan
@@ -102,7 +103,8 @@ class Examination:
         self._check_search(self._state, event)
         self._state = evolve(self._state, event)
         if isinstance(event, Outcome):
-            if not self._state.solver_state.fits(len(self._state.model.variables), len(self._state.model.objectives)):
+            model = linear_model(self._state.model)
+            if not self._state.solver_state.fits(len(model.variables), len(model.objectives)):
                 raise ValueError("the solver's events name what the model lacks")
             if makes_step(event):
                 self._states.append(self._state)

@@ -91,7 +91,11 @@ def _rows(
 ) -> list[tuple[tuple[Decimal, ...], dict[str, Number]]]:
     plans = [] if state is None else state.plans.values() if solver.proof == "exact" else state.undominated()
     signs = [objective.sign for objective in model.objectives]
-    valued = sorted(((model.values(p), p) for p in plans), key=lambda pair: [*map(mul, signs, pair[0])], reverse=True)
+    valued = sorted(
+        ((model.values(p), p) for p in map(model.stated, plans)),
+        key=lambda pair: [*map(mul, signs, pair[0])],
+        reverse=True,
+    )
     return [(tuple(map(to_decimal, values)), model.named(plan)) for values, plan in valued]
 
 

@@ -12,6 +12,7 @@ from paretrail.engine.events.trace import NodesExplored
 from paretrail.engine.lp.simplex import full_order, optimise
 from paretrail.engine.lp.tableau import Tableau, is_too_large
 from paretrail.engine.lp.warm_start import program_of, started
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.program import Program, Space
 from paretrail.engine.solver_state import ALPHA
@@ -32,12 +33,12 @@ class Forest:
     """One search's trees. Raises ValueError if their record is damaged."""
 
     def __init__(self, events: Iterable[NodesExplored], model: Model) -> None:
-        self.model, self.nodes = model, list(decode(events))
+        self.model, self.nodes = linear_model(model), list(decode(events))
         self.children: dict[int | None, list[Node]] = {}
         self.sizes = [1] * len(self.nodes)
         """Of each node's subtree."""
         for node in self.nodes:
-            if node.bound and node.bound.variable >= len(model.variables):
+            if node.bound and node.bound.variable >= len(self.model.variables):
                 raise ValueError("a node splits a variable that the model lacks")
             self.children.setdefault(node.parent, []).append(node)
         for node in reversed(self.nodes):
@@ -82,7 +83,7 @@ def relaxation(state: State, forest: Forest, node: Node) -> Generator[object, No
         return Relaxation(f"{start} Its relaxation is too large to derive exactly.", None)
     tableau = yield from started(program, state.solver_state)
     status = yield from optimise(tableau, full_order(tableau))
-    read = _read(tableau, state.model) if status == "optimal" else f"is {status}"
+    read = _read(tableau, linear_model(state.model)) if status == "optimal" else f"is {status}"
     return Relaxation(f"{start} Its relaxation {read}.", labelled_tableau(tableau, state.model))
 
 

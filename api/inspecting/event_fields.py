@@ -5,6 +5,7 @@ from typing import Any
 import attrs
 
 from paretrail.engine.events import Event
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Linear, Model, Plan
 from paretrail.engine.solver_state import Cut
 
@@ -22,9 +23,9 @@ def event_fields(event: Event, model: Model) -> dict[str, Any]:
 def quantity_name(kind: str, position: int, model: Model) -> str | int:
     """Return the model's name for a variable or row. Requirements and cuts go by their step and digest."""
     if kind in ("variable", "bound"):
-        return model.variables[position].name
+        return linear_model(model).variables[position].name
     if kind == "constraint":
-        return model.constraints[position].name
+        return linear_model(model).constraints[position].name
     if kind in ("objective", "floor", "measure", "steps"):
         return model.objectives[position].name
     return digest_text(position) if kind == "cut" else "α" if kind == "alpha" else position
@@ -45,7 +46,8 @@ def _plain(value: Any, field: str, model: Model) -> Any:
         case Plan():
             return model.named(value)
         case Linear():
-            return {"terms": {model.variables[j].name: c for j, c in value.terms.items()}, "constant": value.constant}
+            names = linear_model(model).variables
+            return {"terms": {names[j].name: c for j, c in value.terms.items()}, "constant": value.constant}
         case Cut():
             return {"digest": digest_text(value.digest), **_fields(value, model)}
         case Model():

@@ -18,6 +18,7 @@ from paretrail.engine.lp.simplex import violations
 from paretrail.engine.lp.tableau import Tableau, is_too_large
 from paretrail.engine.lp.warm_start import program_of, tableau_of
 from paretrail.engine.problem.lifting import lifted
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver_state import Cut, Quantity
@@ -94,7 +95,7 @@ def inspect(state: State) -> Inspection:
 
     Raises SessionFileError on a state that no solver could have left.
     """
-    solver_state, model = state.solver_state, state.model
+    solver_state, model = state.solver_state, linear_model(state.model)
     try:
         if not solver_state.fits(len(model.variables), len(model.objectives)):
             raise ValueError("it names what the model lacks")

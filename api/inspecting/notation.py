@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from paretrail.api.inspecting.event_fields import digest_text
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model
 from paretrail.engine.solver_state import Cut, Quantity
 
@@ -19,9 +20,9 @@ def name_of(quantity: Quantity, model: Model) -> str:
     kind, position = quantity
     match kind:
         case "variable":
-            return model.variables[position].name
+            return linear_model(model).variables[position].name
         case "constraint":
-            return model.constraints[position].name
+            return linear_model(model).constraints[position].name
         case "objective":
             return objective_name(position, model)
         case "floor":
@@ -31,7 +32,7 @@ def name_of(quantity: Quantity, model: Model) -> str:
         case "measure":
             return f"{objective_name(position, model)} measure"
         case "bound":
-            return f"{model.variables[position].name} bounds"
+            return f"{linear_model(model).variables[position].name} bounds"
         case "requirement":
             return f"requirement {position}"
         case "cut":
@@ -65,7 +66,7 @@ def total(terms: Iterable[tuple[str, int]], most: int | None = None) -> str:
 
 def named_terms(cut: Cut, model: Model) -> list[tuple[str, int]]:
     """Return the terms of a cut but α's: the variables, then the steps of the measured objectives."""
-    terms = [(model.variables[j].name, a) for j, a in zip(cut.variables, cut.coefficients, strict=True)]
+    terms = [(linear_model(model).variables[j].name, a) for j, a in zip(cut.variables, cut.coefficients, strict=True)]
     return terms + [(symbol(("steps", i), model, len(cut.steps) == 1), a) for i, a in enumerate(cut.steps) if a]
 
 

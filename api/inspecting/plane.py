@@ -49,7 +49,7 @@ class Plane:
 
 def planes(found: Inspection) -> tuple[Plane, Plane] | None:
     """Return decision space and the first two objectives' criterion space, if the model has two variables."""
-    if len(found.state.model.variables) != 2:
+    if len(found.state.model.variables) != 2 or not found.state.model.is_linear:
         return None
     decisions = _decision_space(found)
     return decisions, _criterion_space(found, decisions)

@@ -26,6 +26,7 @@ from paretrail.engine.events.trace import (
 )
 from paretrail.engine.exact import ratio, spell
 from paretrail.engine.history import Turn
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.problem import Subproblem
 from paretrail.engine.problem.reductions import (
@@ -67,7 +68,7 @@ def sentence(before: State, event: Event) -> str:
         if isinstance(event, Trace):
             return _of_trace(before, event)
         if isinstance(event, Reduction):
-            return _of_reduction(before.model, event)
+            return _of_reduction(linear_model(before.model), event)
         if isinstance(event, Action | Outcome | Mark):
             return ""
         return _of_finding(before, event)

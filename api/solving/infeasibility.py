@@ -16,6 +16,7 @@ from paretrail.engine.events.actions import Open
 from paretrail.engine.events.outcomes import Surveyed
 from paretrail.engine.exact import Number, magnitude, plain
 from paretrail.engine.hints import Hints
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, within
 from paretrail.engine.solver import Solver
 from paretrail.storage.formats.common.draft import listed
@@ -42,7 +43,7 @@ def _missed_by_noise(model: Model, solver: Solver, over: Callable[[], bool]) -> 
     """Name the rows that some plan misses by less than their noise, while it meets all the others."""
     sizes = [
         _FARTHEST if v.lower is None or v.upper is None else min(max(-v.lower, v.upper), _FARTHEST)
-        for v in model.variables
+        for v in linear_model(model).variables
     ]
     loose = tuple(_loosened(row, sizes) for row in model.constraints)
     if loose == model.constraints:

@@ -5,6 +5,7 @@ from typing import assert_never, cast
 from paretrail.api.solving.tolerance import FINEST, fineness
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.methods import METHODS
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
 from paretrail.engine.problem.program import Form
 from paretrail.engine.solver import Method, Solver
@@ -28,6 +29,7 @@ def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
     """Give the method to use, and a sentence for the user that says why, with any warning."""
     if wanted not in METHODS:
         raise CommandError(f"no method is named {wanted!r}", hint=suggestion(wanted, METHODS))
+    model = linear_model(model)
     if wanted == "highs":
         return "highs", f"HiGHS solves this model, as asked: {_NUMERICAL}{_warning(model)}"
     if wanted != "auto":

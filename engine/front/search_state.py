@@ -13,6 +13,7 @@ from paretrail.engine.front.local_bounds import PointIndex
 from paretrail.engine.front.sweep import SearchZone
 from paretrail.engine.hints import Hints
 from paretrail.engine.mip.presolve import presolve
+from paretrail.engine.problem.lowering import lowered
 from paretrail.engine.problem.model import Model, Objective, Plan
 from paretrail.engine.problem.program import Form, Space
 from paretrail.engine.problem.reductions import reduced_set
@@ -37,7 +38,8 @@ class SearchState:
         forms = [_form(objective) for objective in model.objectives]
         columns = [[int(form.at(plan)) for plan in payoff.plans] for form in forms]
         order = tuple(sorted(range(len(forms)), key=lambda i: min(columns[i]) - max(columns[i])))
-        plans = dict(zip(zip(*(columns[i] for i in order), strict=True), payoff.plans, strict=True))
+        points = map(lowered(model).completed, payoff.plans)
+        plans = dict(zip(zip(*(columns[i] for i in order), strict=True), points, strict=True))
         return cls(order, plans, (SearchZone.whole(tuple(max(columns[i]) for i in order), plans),))
 
     @property

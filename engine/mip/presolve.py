@@ -39,7 +39,7 @@ def presolve(model: Model) -> Iterator[Reduction | Progress]:
     for _ in range(MAX_PASSES):
         earlier, changed = changed, set()
         for i in sorted(presolved.live):
-            variables = model.constraints[i].expression.variables
+            variables = presolved.model.constraints[i].expression.variables
             read += len(variables) + ROW_OVERHEAD
             if read - paused > TERMS_PER_PAUSE:
                 paused = read

@@ -1,20 +1,24 @@
 """A multi-objective mixed-integer program, exactly as its author stated it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import lcm, prod
 from operator import lt, mul
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, assert_never
 
-from attrs import frozen
+from attrs import field, frozen
 
 from paretrail.engine.errors import CommandError, ModelError, suggestion
-from paretrail.engine.exact import Number, Point, places, plain, ratio, spell
+from paretrail.engine.exact import Number, Point, magnitude, places, plain, ratio, spell
 
 Sense = Literal["max", "min"]
 Relation = Literal["<=", ">=", "="]
+FunctionKind = Literal["max", "min", "abs", "positive", "product", "if"]
+RuleKind = Literal["indicator", "semi", "sos1", "sos2", "different"]
+
+_ARITY = {"abs": 1, "positive": 1, "product": 2, "if": 3, "indicator": 2, "semi": 1}
 
 
 def check_sparse(variables: Sequence[int], values: Sequence[Number]) -> None:
@@ -76,6 +80,11 @@ class Linear:
         return cls(variables, tuple(plain(terms[j]) for j in variables), plain(constant))
 
     @classmethod
+    def unit(cls, j: int) -> Self:
+        """Return the expression that is one variable."""
+        return cls((j,), (1,))
+
+    @classmethod
     def combine(cls, parts: Iterable[tuple[Number, "Linear"]]) -> Self:
         """Return the weighted sum of several expressions."""
         terms: dict[int, Number] = {}
@@ -94,6 +103,16 @@ class Linear:
     def denominator(self) -> int:
         """The least multiplier that makes every coefficient and the constant whole."""
         return lcm(self.constant.denominator, *{coefficient.denominator for coefficient in self.coefficients})
+
+    def times(self, factor: Number) -> "Linear":
+        return self if factor == 1 else Linear.combine([(factor, self)])
+
+    def plus(self, other: "Linear | Number", factor: Number = 1) -> "Linear":
+        """Return this expression plus `factor` times another, or times a number."""
+        return Linear.combine([(1, self), (factor, other if isinstance(other, Linear) else Linear(constant=other))])
+
+    def minus(self, other: "Linear | Number") -> "Linear":
+        return self.plus(other, -1)
 
     def over(self, dense: Sequence[Number], denominator: int = 1) -> Number:
         """Return the value at `dense / denominator`. It is quicker than `at` for many expressions of few terms."""
@@ -149,6 +168,77 @@ class Derived:
 
 
 @frozen
+class Function:
+    """A value that is not linear in the decisions. Expressions name it by its position, after the model's variables.
+
+    `positive` is 1 where its argument is above 0, and otherwise 0. `if` takes a yes/no condition and two outcomes.
+    """
+
+    name: str = field(eq=False)
+    """Where it was stated, for messages."""
+    kind: FunctionKind
+    arguments: tuple[Linear, ...]
+
+    @property
+    def operands(self) -> tuple[Linear, ...]:
+        """The arguments of which its value is made, as against those that it only tests."""
+        return self.arguments[1:] if self.kind in ("positive", "if") else self.arguments
+
+    def is_whole(self, amounts: Set[int]) -> bool:
+        """Return whether its values are whole, given the positions whose values need not be."""
+        return all(part.denominator == 1 and amounts.isdisjoint(part.variables) for part in self.operands)
+
+    def over(self, dense: Sequence[Number]) -> Number:
+        values = [argument.over(dense) for argument in self.arguments]
+        match self.kind:
+            case "max":
+                return max(values)
+            case "min":
+                return min(values)
+            case "abs":
+                return magnitude(values[0])
+            case "positive":
+                return int(values[0] > 0)
+            case "product":
+                return plain(prod(values))
+            case "if":
+                return values[1] if values[0] else values[2]
+            case _:
+                assert_never(self.kind)
+
+
+@frozen
+class Rule:
+    """A constraint that is not a linear row.
+
+    An `indicator` holds its second argument within the limits where its first is 1. A `semi` argument is 0 or within
+    them. Of a special ordered set at most one argument is not zero (`sos1`), or at most two neighbours (`sos2`). The
+    arguments of `different` are all different.
+    """
+
+    name: str
+    kind: RuleKind
+    arguments: tuple[Linear, ...]
+    lower: Number | None = None
+    upper: Number | None = None
+
+    def holds(self, dense: Sequence[Number]) -> bool:
+        values = [argument.over(dense) for argument in self.arguments]
+        match self.kind:
+            case "indicator":
+                return not values[0] or within(self.lower, values[1], self.upper)
+            case "semi":
+                return not values[0] or within(self.lower, values[0], self.upper)
+            case "sos1" | "sos2":
+                used = [k for k, value in enumerate(values) if value]
+                return not used or used[-1] - used[0] < (1 if self.kind == "sos1" else 2)
+            case "different":
+                return len(set(values)) == len(values)
+            case _:
+                assert_never(self.kind)
+
+
+@frozen
 class Origin:
     """Where a model came from, with every guess that its reader made."""
 
@@ -162,12 +252,17 @@ class Origin:
 
 @frozen
 class Model:
+    """A plan of the model has a value for each variable and then for each function. `lowering` makes it linear."""
+
     holds_fractions: ClassVar[bool] = True
     variables: tuple[Variable, ...]
     objectives: tuple[Objective, ...]
     constraints: tuple[Constraint, ...] = ()
     origin: Origin = Origin()
     derived: tuple[Derived, ...] = ()
+    functions: tuple[Function, ...] = ()
+    """Each depends only on the variables and on the functions before it."""
+    rules: tuple[Rule, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         place = self.origin.file
@@ -189,15 +284,48 @@ class Model:
                 raise ModelError(f"the whole-number variable {variable.name!r} has a fraction as a bound", place)
         for objective in self.objectives:
             _check_resolution(objective, place)
+        _check_names("rule", [rule.name for rule in self.rules], place)
+        for j, function in enumerate(self.functions, len(self.variables)):
+            _check_arguments(function, j, place)
+        for rule in self.rules:
+            _check_arguments(rule, self.width, place)
+
+    @property
+    def width(self) -> int:
+        """How many values a plan has."""
+        return len(self.variables) + len(self.functions)
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.functions and not self.rules
+
+    @property
+    def content(self) -> tuple[object, ...]:
+        """What makes two models the same, wherever they came from."""
+        return self.variables, self.objectives, self.constraints, self.functions, self.rules
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """What other modules have worked out from this model. It is neither stored nor copied."""
+        return {}
 
     @cached_property
     def continuous(self) -> frozenset[int]:
         """The positions of the variables that need not be whole."""
         return frozenset(j for j, variable in enumerate(self.variables) if variable.kind == "continuous")
 
+    @cached_property
+    def amounts(self) -> frozenset[int]:
+        """The positions of the variables and of the functions that need not be whole."""
+        found = set(self.continuous)
+        for j, function in enumerate(self.functions, len(self.variables)):
+            if not function.is_whole(found):
+                found.add(j)
+        return frozenset(found)
+
     def is_on_a_step(self, expression: Linear) -> bool:
         """Return whether all of an expression's values are multiples of one finite decimal."""
-        return self.continuous.isdisjoint(expression.variables) and (
+        return self.amounts.isdisjoint(expression.variables) and (
             places(Fraction(1, expression.denominator)) is not None
         )
 
@@ -225,31 +353,49 @@ class Model:
         return self.constraint_at[name]
 
     def fits(self, vector: Plan | Linear) -> bool:
-        return not vector.variables or vector.variables[-1] < len(self.variables)
+        return not vector.variables or vector.variables[-1] < self.width
+
+    def plan_of(self, decisions: Mapping[str, Number]) -> Plan:
+        """Return the plan of decisions that go by name. Those that the model lacks are left out."""
+        return self._evaluated([decisions.get(variable.name, 0) for variable in self.variables])
+
+    def stated(self, plan: Plan) -> Plan:
+        """Return the plan that has the decisions of a solver's point, with each function at its true value."""
+        if self.is_linear and self.fits(plan):
+            return plan
+        return self._evaluated(plan.dense(max(self.width, max(plan.variables, default=0) + 1))[: len(self.variables)])
+
+    def _evaluated(self, values: list[Number]) -> Plan:
+        for function in self.functions:
+            values.append(function.over(values))
+        return Plan.of(values)
 
     def values(self, plan: Plan) -> Point:
         """Return the objectives' true values. `Problem.values` gives them as they are measured and shown."""
         return tuple(objective.expression.at(plan) for objective in self.objectives)
 
     def named(self, plan: Plan) -> dict[str, Number]:
-        """Return the plan's values that are not zero, by their variables' names."""
-        return {self.variables[j].name: value for j, value in zip(plan.variables, plan.values, strict=True)}
+        """Return the plan's decisions that are not zero, by their names."""
+        size, pairs = len(self.variables), zip(plan.variables, plan.values, strict=True)
+        return {self.variables[j].name: value for j, value in pairs if j < size}
 
     def derived_values(self, plan: Plan) -> dict[str, Number]:
         """Return the variables that were substituted out and are not zero."""
         numerators, denominator = plan.cleared()
-        dense = numerators.dense(len(self.variables)) if self.derived else []
+        dense = numerators.dense(self.width) if self.derived else []
         return {d.name: value for d in self.derived if (value := d.expression.over(dense, denominator))}
 
-    def violated(self, plan: Plan) -> list[Variable | Constraint]:
-        """Return the variables that a plan puts out of bounds or wrongly splits, and the constraints that it breaks."""
-        size, split = len(self.variables), set(plan.fractional()) - self.continuous
-        pairs = enumerate(zip(self.variables, plan.dense(size), strict=True))
+    def violated(self, plan: Plan) -> list[Variable | Constraint | Function | Rule]:
+        """Return what a plan breaks: variables' bounds and kinds, functions' values, constraints and rules."""
+        values, split = plan.dense(self.width), set(plan.fractional()) - self.continuous
+        pairs = enumerate(zip(self.variables, values, strict=False))
         numerators, denominator = plan.cleared()
-        dense = numerators.dense(size)
+        dense = numerators.dense(self.width)
         return [
             *(v for j, (v, value) in pairs if j in split or not within(v.lower, value, v.upper)),
+            *(f for j, f in enumerate(self.functions, len(self.variables)) if values[j] != f.over(values)),
             *(r for r in self.constraints if not within(r.lower, r.expression.over(dense, denominator), r.upper)),
+            *(rule for rule in self.rules if not rule.holds(values)),
         ]
 
 
@@ -260,6 +406,13 @@ def within(lower: Number | None, value: Number, upper: Number | None) -> bool:
 def limits(relation: Relation, value: Number) -> tuple[Number | None, Number | None]:
     """Return the lower and upper limit that `relation value` states."""
     return None if relation == "<=" else value, None if relation == ">=" else value
+
+
+def _check_arguments(part: Function | Rule, width: int, place: str) -> None:
+    if len(part.arguments) != _ARITY.get(part.kind, len(part.arguments) or 1):
+        raise ModelError(f"{part.name!r} has the wrong number of arguments", place)
+    if any(argument.variables and argument.variables[-1] >= width for argument in part.arguments):
+        raise ModelError(f"{part.name!r} uses a variable that the model lacks", place)
 
 
 def _check_resolution(objective: Objective, place: str) -> None:

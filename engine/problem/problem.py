@@ -112,9 +112,7 @@ class Problem:
     def space(self) -> Space:
         """With every requirement in force."""
         model = self.model
-        rows = (
-            Row.of(("requirement", r.step), self.constraint(r.condition), model.continuous) for r in self.requirements
-        )
+        rows = (Row.of(("requirement", r.step), self.constraint(r.condition), model.amounts) for r in self.requirements)
         parts = zip(model.objectives, self.scaling.factors, self.resolutions, strict=True)
         forms, measures = zip(*(coordinate(o.expression, factor, step) for o, factor, step in parts), strict=True)
         return Space(self.reduced.feasible_set.plus(rows), forms, measures)

@@ -9,6 +9,7 @@ from typing import ClassVar, Literal, assert_never
 from attrs import frozen
 
 from paretrail.engine.exact import Number
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model, check_sparse
 from paretrail.engine.problem.program import FeasibleSet, Form, Row
 
@@ -70,10 +71,10 @@ Reduction = RowDropped | RowMadeBounds | BoundTightened | VariableFixed | Coeffi
 
 
 class PresolveState:
-    """A model's bounds and rows while reductions are applied to them. Raises ValueError if one does not fit."""
+    """A model's linear program while reductions are applied to them. Raises ValueError if one does not fit."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model = model = linear_model(model)
         self.lower = [variable.lower for variable in model.variables]
         self.upper = [variable.upper for variable in model.variables]
         self.live = {i for i, row in enumerate(model.constraints) if row.lower is not None or row.upper is not None}
@@ -124,4 +125,4 @@ def reduced_set(model: Model, reductions: Iterable[Reduction] = ()) -> FeasibleS
     for reduction in reductions:
         presolved.apply(reduction)
     rows = tuple(map(presolved.row, sorted(presolved.live)))
-    return FeasibleSet(tuple(presolved.lower), tuple(presolved.upper), rows, model.continuous)
+    return FeasibleSet(tuple(presolved.lower), tuple(presolved.upper), rows, presolved.model.continuous)

@@ -22,6 +22,7 @@ from paretrail.engine.events.trace import (
 from paretrail.engine.lp.simplex import apply_pivot, eligible_columns, full_order, improving, ratio_test, violations
 from paretrail.engine.lp.tableau import Tableau, is_too_large
 from paretrail.engine.lp.warm_start import program_of, tableau_of
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.reductions import PresolveState, Reduction
 from paretrail.engine.proofs.check_derivation import CutChecker, Unsound, check_reduction, require
 from paretrail.engine.solver_state import ALPHA
@@ -74,7 +75,7 @@ class TraceChecker:
 
     def _check_reduction(self, before: State, reduction: Reduction) -> None:
         earlier = before.problem.reduced.reductions
-        if self._presolved and self._presolved[0].model is before.model and self._presolved[1] == earlier:
+        if self._presolved and self._presolved[0].model is linear_model(before.model) and self._presolved[1] == earlier:
             presolved = self._presolved[0]
         else:
             presolved = PresolveState(before.model)

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from attrs import frozen
 
 from paretrail.engine.exact import Number, plain, ratio, spell
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Constraint, Linear
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.proofs.claims import Claim, listing
@@ -40,7 +41,7 @@ class Obligation:
 def obligations(claim: Claim) -> Iterator[Obligation]:
     """Yield a claim's obligations. An `endless` claim has none, since the format cannot state it."""
     problem, subproblem = claim.problem, claim.subproblem
-    model = problem.model
+    model = linear_model(problem.model)
     bounds = [Constraint(v.name, Linear((j,), (1,)), v.lower, v.upper) for j, v in enumerate(model.variables)]
     kept = (r for r in problem.requirements if r.step not in subproblem.waived)
     rows = [*model.constraints, *(r.condition.constraint(model, f"required_at_step_{r.step}") for r in kept)]

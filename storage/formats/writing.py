@@ -25,7 +25,7 @@ def write(model: Model, path: str | PathLike[str], single_objective: bool = Fals
     data = _spelled(model, file, single_objective)
     try:
         again = finish(draft_of(data, file, ReadOptions()), ReadOptions())
-        fault = "" if _parts(again) == _parts(model) else "a name would change"
+        fault = "" if again.content == model.content else "a name would change"
     except ModelError as error:
         fault = error.cause
     if fault:
@@ -55,10 +55,6 @@ def _is_a_double(value: Number) -> bool:
     if not -INFINITE < value < INFINITE or places(value) is None:
         return False
     return not is_long(value) or Fraction(repr(float(value))) == value
-
-
-def _parts(model: Model) -> tuple[object, ...]:
-    return (*model.variables, *model.objectives, *model.constraints)
 
 
 def _spelled(model: Model, file: str, single_objective: bool) -> bytes:

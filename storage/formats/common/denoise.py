@@ -7,7 +7,7 @@ from math import lcm
 from attrs import evolve as changed
 
 from paretrail.engine.exact import Number, spell
-from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective
+from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective, Rule
 from paretrail.storage.formats.common import noise
 from paretrail.storage.formats.common.draft import DraftColumn, ModelDraft
 
@@ -28,7 +28,7 @@ class Denoiser:
         for column in draft.columns:
             if not column.exact and Fraction in (type(column.lower), type(column.upper)):
                 self._shorten_bounds(column)
-        for row in (*draft.objectives, *draft.rows, *draft.derived):
+        for row in (*draft.objectives, *draft.rows, *draft.derived, *draft.arguments()):
             numbers = [row.lower or 0, row.upper or 0, row.constant, *row.terms.values()]
             if not row.exact and (short := self._shorten(numbers)) is not numbers:
                 row.lower, row.upper, row.constant = _limit(row.lower, short[0]), _limit(row.upper, short[1]), short[2]
@@ -75,10 +75,19 @@ class Denoiser:
             written = _numbers(row)
             # Substitution multiplies numbers, and 3 times 0.3333333333333333 is noise anew.
             numbers = self._shorten(written) if model.derived else written
-            numbers = self._with_fractions(numbers, not model.continuous.isdisjoint(row.expression.variables))
+            numbers = self._with_fractions(numbers, not model.amounts.isdisjoint(row.expression.variables))
             if numbers is not written:
                 rows[i] = _with_numbers(row, numbers)
-        return changed(model, constraints=tuple(rows), derived=tuple(self._restore_derived(model, rows)))
+        derived, rules = tuple(self._restore_derived(model, rows)), tuple(self._restore_rules(model, exact))
+        return changed(model, constraints=tuple(rows), derived=derived, rules=rules)
+
+    def _restore_rules(self, model: Model, exact: Collection[str]) -> Iterator[Rule]:
+        for rule in model.rules:
+            row = Constraint(rule.name, rule.arguments[-1], rule.lower, rule.upper)
+            if rule.kind == "indicator" and rule.name not in exact:
+                continuous = not model.amounts.isdisjoint(row.expression.variables)
+                row = _with_numbers(row, self._with_fractions(_numbers(row), continuous))
+            yield changed(rule, arguments=(*rule.arguments[:-1], row.expression), lower=row.lower, upper=row.upper)
 
     def _restore_derived(self, model: Model, rows: list[Constraint]) -> Iterator[Derived]:
         """Make each derived variable agree with its row, or with the objective or the total that shows its value."""

@@ -1,12 +1,12 @@
 """A model as a reader finds it: it may still have needless columns, unnamed rows and too few objectives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from attrs import Factory, define
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
-from paretrail.engine.problem.model import Sense
+from paretrail.engine.problem.model import FunctionKind, Linear, RuleKind, Sense
 
 Terms = dict[int, Number]
 
@@ -68,6 +68,8 @@ class DraftColumn:
     """A writer added it only to state the model, so it may vanish without a word."""
     exact: bool = False
     """Its source vouches for every digit of its bounds."""
+    function: "DraftFunction | None" = None
+    """If given, the column is no decision, but this function's value."""
 
 
 @define
@@ -86,12 +88,31 @@ class DraftRow:
     resolution: Number | None = None
 
     @property
+    def expression(self) -> Linear:
+        return Linear.of(self.terms, self.constant)
+
+    @property
     def is_equation(self) -> bool:
         return self.lower is not None and self.lower == self.upper
 
     @property
     def is_total(self) -> bool:
         return self.lower is None and self.upper is None
+
+
+@define
+class DraftFunction:
+    kind: FunctionKind
+    arguments: list[DraftRow]
+
+
+@define
+class DraftRule:
+    """A constraint that is not a linear row. If it has limits, they are those of its last argument."""
+
+    name: str
+    kind: RuleKind
+    arguments: list[DraftRow]
 
 
 @define
@@ -112,6 +133,12 @@ class ModelDraft:
     """Its author means each column as a decision, so only auxiliary ones are substituted out."""
     derived: list[DraftRow] = Factory(list)
     """Each of the author's variables that is not among the model's has a row here, which says what it equals."""
+    rules: list[DraftRule] = Factory(list)
+
+    def arguments(self) -> Iterator[DraftRow]:
+        """Yield the expressions inside the functions and the rules."""
+        yield from (row for column in self.columns if column.function for row in column.function.arguments)
+        yield from (row for rule in self.rules for row in rule.arguments)
 
     def place(self, line: int = 0) -> str:
         return f"{self.file}, line {line}" if line else self.file

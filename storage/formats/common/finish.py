@@ -9,9 +9,23 @@ from attrs import evolve as changed
 
 from paretrail.engine.errors import CommandError, ModelError, suggestion
 from paretrail.engine.exact import plain
-from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective, Origin, Sense, Variable
+from paretrail.engine.problem.lowering import lowered
+from paretrail.engine.problem.model import (
+    Constraint,
+    Derived,
+    Function,
+    Linear,
+    Model,
+    Objective,
+    Origin,
+    Rule,
+    Sense,
+    Variable,
+)
+from paretrail.engine.problem.steps import on_steps
 from paretrail.storage.formats.common.denoise import Denoiser
 from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unused_name
+from paretrail.storage.formats.common.logic import functions_in_order
 from paretrail.storage.formats.common.options import ReadOptions
 from paretrail.storage.formats.common.resolutions import set_resolutions
 from paretrail.storage.formats.common.substitute import substitute
@@ -38,16 +52,23 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
     for text in options.subject_to:
         model = _subject_to(model, text, None if options.keep_noise else denoiser)
     if denoising:
-        model = denoiser.restore_fractions(model, {row.name for row in draft.rows if row.exact})
-    return changed(model, origin=changed(model.origin, guesses=(*draft.guesses, *denoiser.guesses())))
+        exact = {row.name for row in (*draft.rows, *(rule.arguments[-1] for rule in draft.rules)) if row.exact}
+        model = denoiser.restore_fractions(model, exact)
+    model = changed(on_steps(model), origin=changed(model.origin, guesses=(*draft.guesses, *denoiser.guesses())))
+    try:
+        lowered(model)
+    except ModelError as error:
+        raise ModelError(error.cause, draft.file, error.hint) from None
+    return model
 
 
 def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Origin) -> Model:
-    """Make the model whose variables are the columns at the positions `kept`."""
-    position = {j: k for k, j in enumerate(kept)}
+    """Make the model of the columns at the positions `kept`."""
+    kept, functions = [j for j in kept if not draft.columns[j].function], functions_in_order(draft)
+    position = {j: k for k, j in enumerate((*kept, *functions))}
 
     def linear(row: DraftRow) -> Linear:
-        used = sorted(compress(row.terms, row.terms.values()))
+        used = sorted(compress(row.terms, row.terms.values()), key=position.__getitem__)
         values = tuple([value if type(value) is int else plain(value) for value in map(row.terms.__getitem__, used)])
         return Linear(tuple(map(position.__getitem__, used)), values, plain(row.constant))
 
@@ -61,6 +82,11 @@ def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Ori
         tuple(row for row in constraints if (row.lower, row.upper, row.expression) != (None, None, same.get(row.name))),
         origin,
         tuple(Derived(row.name, linear(row)) for row in draft.derived),
+        tuple(Function(draft.columns[j].name, f.kind, tuple(map(linear, f.arguments))) for j, f in functions.items()),
+        tuple(
+            Rule(r.name, r.kind, tuple(map(linear, r.arguments)), r.arguments[-1].lower, r.arguments[-1].upper)
+            for r in draft.rules
+        ),
     )
 
 
@@ -108,6 +134,9 @@ def _name_rows(draft: ModelDraft) -> None:
             seen.add(row.name)
         if renamed:
             draft.guess(f"Some {kind} share a name, so the later ones are called {listed(renamed)}.")
+    taken = {row.name for row in draft.rows}
+    for rule in draft.rules:
+        rule.name = rule.arguments[-1].name = unused_name(rule.name or rule.kind, taken)
 
 
 def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]) -> None:
@@ -135,7 +164,7 @@ def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]
 def _named(draft: ModelDraft, name: str, option: str) -> DraftRow:
     """Find the objective, or else row, or else variable of that name. An equation yields to what it defines."""
     rows = {row.name: row for row in (*draft.rows, *draft.objectives)}
-    columns = {column.name: j for j, column in enumerate(draft.columns)}
+    columns = {column.name: j for j, column in enumerate(draft.columns) if not column.function}
     known = [*rows, *columns]
     if name not in rows and name not in columns:
         alike = {other for other in known if other.casefold() == name.strip().casefold()}
@@ -151,7 +180,7 @@ def _named(draft: ModelDraft, name: str, option: str) -> DraftRow:
 def _too_few_objectives(draft: ModelDraft) -> ModelError:
     found = [row for row in draft.objectives if any(row.terms.values())]
     cause = f"the model has a single objective, {found[0].name!r}" if found else "the model has no objective"
-    likely = [column.name for column in draft.columns if not column.integer]
+    likely = [column.name for column in draft.columns if not column.integer and not column.function]
     likely += [row.name for row in draft.rows if row.is_total]
     hint = "Name the objectives with --max NAME and --min NAME: each a variable, a row or a column"
     place = draft.place(found[0].line if found else 0)
@@ -164,7 +193,7 @@ def _matches(pattern: str, name: str) -> bool:
 
 
 def _take_as_integer(draft: ModelDraft, pattern: str) -> None:
-    found = [column for column in draft.columns if _matches(pattern, column.name)]
+    found = [column for column in draft.columns if not column.function and _matches(pattern, column.name)]
     if not found:
         hint = suggestion(pattern, [column.name for column in draft.columns if not column.integer])
         raise ModelError(f"--integer {pattern} matches no variable", draft.file, hint or "Leave it out.")

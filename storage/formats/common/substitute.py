@@ -31,11 +31,14 @@ def substitute(draft: ModelDraft, wanted: Collection[str] = ()) -> list[int]:
 class _Substitution:
     def __init__(self, draft: ModelDraft, wanted: Collection[str]) -> None:
         self.draft, self.wanted, self.fill = draft, wanted, 0
-        self.rows = [*draft.objectives, *draft.rows]
+        self.rows = [*draft.objectives, *draft.rows, *draft.arguments()]
+        self.own = len(draft.objectives) + len(draft.rows)
+        """The rows after these are the arguments of functions and rules, which define nothing."""
+        self.decisions = sum(column.function is None for column in draft.columns)
         self.uses: dict[int, set[int]] = {
             j: set()
             for j, column in enumerate(draft.columns)
-            if not column.integer and (column.auxiliary or not draft.keeps_continuous)
+            if not column.integer and not column.function and (column.auxiliary or not draft.keeps_continuous)
         }
         """Each column that may yet go has the rows that use it."""
         self.left = [{j for j, value in row.terms.items() if value and j in self.uses} for row in self.rows]
@@ -63,7 +66,7 @@ class _Substitution:
         self._fold_ranges()
         draft.rows = [row for row in draft.rows if id(row) not in self.spent]
         kept = [j for j in range(len(columns)) if j not in self.gone]
-        if not draft.exact and all(columns[j].integer for j in kept):
+        if not draft.exact and self.own == len(self.rows) and all(columns[j].integer for j in kept):
             self._clear_fractions()
         draft.derived += [self.gone[j] for j in sorted(self.gone) if not columns[j].auxiliary]
         for what, positions in (
@@ -78,7 +81,7 @@ class _Substitution:
 
     def _can_spare(self) -> bool:
         """Return whether a variable can go. A model needs one, even if its equations leave no choice."""
-        return len(self.gone) + 1 < len(self.draft.columns)
+        return len(self.gone) + 1 < self.decisions
 
     def _leave_out(self, j: int) -> bool:
         """Give an unused column the value nearest to 0 that its bounds allow. Tell whether it went."""
@@ -111,7 +114,9 @@ class _Substitution:
         """Solve equation `i` for column `j`, unless the model would grow too much. Give the other rows that changed."""
         row, column = self.rows[i], self.draft.columns[j]
         factor, side, others = row.terms[j], row.lower or 0, len(self.uses[j]) - 1
-        if not self._can_spare() or self.fill + others * len(row.terms) > MAX_FILL + others:
+        if i >= self.own or not self._can_spare() or self.fill + others * len(row.terms) > MAX_FILL + others:
+            return []
+        if self._is_circular(j, row):
             return []
         terms = {k: ratio(-value, factor) for k, value in row.terms.items() if value and k != j}
         equal = DraftRow(column.name, terms, ratio(side - row.constant, factor))
@@ -131,6 +136,20 @@ class _Substitution:
             if column.auxiliary and row.is_total:
                 self.spent.add(id(row))
         return self._replace(j, equal)
+
+    def _is_circular(self, j: int, row: DraftRow) -> bool:
+        """Return whether a function in an equation depends on column `j`, which the equation then cannot define."""
+        if max(self.uses[j]) < self.own:
+            return False
+        columns, seen, waiting = self.draft.columns, set[int](), [k for k in row.terms if k != j]
+        while waiting:
+            if (k := waiting.pop()) == j:
+                return True
+            if k not in seen and (function := columns[k].function):
+                seen.add(k)
+                waiting += (used for argument in function.arguments for used in argument.terms)
+                self.fill += 1
+        return False
 
     def _is_slack(self, column: DraftColumn, side: Number) -> bool:
         bounded = column.lower is not None or column.upper is not None
