@@ -53,7 +53,9 @@ class Experience(NamedTuple):
     basis: Basis | None = None
     cuts: tuple[Cut, ...] = ()
     matrix: Any = None
-    """The kernel's view of the space with those cuts."""
+    """The dense kernel's view of the space with those cuts."""
+    sparse: Any = None
+    """What the sparse kernel has learned."""
 
 
 @frozen

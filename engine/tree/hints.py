@@ -44,7 +44,7 @@ def recollect(hints: Hints, space: Space) -> Experience:
     if store.plans is not hints.plans:
         return Experience(space, _scored(hints.plans, space), *habits)
     admitted = store.admitted if known.space.feasible_set.is_like(space.feasible_set) else 0
-    if known.space.objectives != space.objectives:
+    if (known.space.objectives, known.space.measures) != (space.objectives, space.measures):
         return Experience(space, _scored(hints.plans, space, admitted), *habits)
     return Experience(space, store._replace(admitted=admitted), *habits, known.gaps)
 

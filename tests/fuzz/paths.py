@@ -136,7 +136,7 @@ PATHS = (
         )
         for family, kinds in [("gomory", KNAPSACKS), ("mixed", KNAPSACKS), ("cover", (models.binary_knapsack,))]
     ),
-    Path("mixed tree", f"{TREE}.rational.search", method="tree", models=models.MIXED),
+    Path("mixed tree", f"{TREE}.sparse.lexicographic.SparseSearch.search", method="tree", models=models.MIXED),
     Path(
         "cuts with continuous columns",
         f"{CUTS}.tableau_cuts._divided",

@@ -4,7 +4,7 @@ import ctypes
 from collections.abc import Callable
 from typing import Any, Literal, get_args
 
-Kernel = Literal["dense"]
+Kernel = Literal["dense", "sparse"]
 KERNELS: tuple[Kernel, ...] = get_args(Kernel)
 
 Entry = Callable[[int, int], int]

@@ -1,7 +1,9 @@
 """Structures that Python and a kernel share. Both read the layout from one annotated class."""
 
 import ctypes
+import mmap
 from functools import cache
+from itertools import accumulate
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy
@@ -16,6 +18,9 @@ LANES = 8
 """The floats in a vector. An array that is read in vectors is padded with zeros to a multiple of this."""
 
 _ALIGNMENT = 8 * LANES
+_MAPPED = 1 << 20
+_PRIVATE: dict[str, Any] = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
+"""A forked child must get a copy of mapped memory, and not share it."""
 
 
 class _Sized(NamedTuple):
@@ -39,7 +44,7 @@ class Struct(ctypes.Structure):
 
     @classmethod
     def allocate(cls, dimensions: dict[str, int], **fields: Any) -> Self:
-        """Make one with its arrays zeroed, all in one block. Pages that are never touched cost no memory."""
+        """Make one with its arrays zeroed, all in one block."""
         self = cls()
         for name, value in fields.items():
             if isinstance(value, Struct):
@@ -59,24 +64,25 @@ class Struct(ctypes.Structure):
             getattr(self, name)[: len(contents)] = contents
 
     def _reserve(self, dimensions: dict[str, int]) -> None:
-        offsets, end = {}, 0
-        for name, dimension, width in _arrays(type(self)):
-            offsets[name] = end
-            # One vector of padding lets a loop run past the end, and keeps arrays off the same cache sets.
-            end += (dimensions[dimension] * width // _ALIGNMENT + 2) * _ALIGNMENT
-        block = numpy.zeros(end + _ALIGNMENT, numpy.uint8)
-        start = -block.ctypes.data % _ALIGNMENT
-        address = block.ctypes.data + start
-        for name, offset in offsets.items():
-            setattr(self, f"_{name}", address + offset)
+        fields, sizes = _arrays(type(self))
+        # One vector of padding lets a loop run past the end, and keeps arrays off the same cache sets.
+        lengths = [(dimensions[dimension] * width // _ALIGNMENT + 2) * _ALIGNMENT for dimension, width in sizes]
+        size = sum(lengths) + _ALIGNMENT
+        # Pages that are mapped but never touched cost nothing.
+        block = bytearray(size) if size < _MAPPED else mmap.mmap(-1, size, **_PRIVATE)
+        address = ctypes.addressof(ctypes.c_char.from_buffer(block))
+        starts = list(accumulate(lengths, initial=address + -address % _ALIGNMENT))
+        for field, start in zip(fields, starts, strict=False):
+            field.__set__(self, start)
         self.dimensions: dict[str, int] = dimensions
-        self._block, self._offsets = block[start:], offsets
+        self._block, self._block_address = block, address
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.owned:
             raise AttributeError(name)
         length, element = self.dimensions[self.owned[name]], element_of(self.kinds[name])
-        vars(self)[name] = view = numpy.ndarray(length, _dtype(element), self._block, self._offsets[name])
+        offset = getattr(self, f"_{name}") - self._block_address
+        vars(self)[name] = view = numpy.ndarray(length, _dtype(element), self._block, offset)
         return view
 
 
@@ -89,8 +95,10 @@ _dtype = cache(numpy.dtype)
 
 
 @cache
-def _arrays(struct: type[Struct]) -> list[tuple[str, str, int]]:
-    return [(name, size, ctypes.sizeof(element_of(struct.kinds[name]))) for name, size in struct.owned.items()]
+def _arrays(struct: type[Struct]) -> tuple[list[Any], list[tuple[str, int]]]:
+    """Return the fields that point to the owned arrays, and each array's dimension and the bytes in an entry."""
+    sizes = [(size, ctypes.sizeof(element_of(struct.kinds[name]))) for name, size in struct.owned.items()]
+    return [getattr(struct, f"_{name}") for name in struct.owned], sizes
 
 
 S = TypeVar("S", bound=Struct)

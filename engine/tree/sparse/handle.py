@@ -1,0 +1,182 @@
+"""Python's hold on one workspace of the sparse kernel: it loads a formulation, and reads what is left of it back."""
+
+import ctypes
+
+import numpy
+
+from paretrail.engine.tree.native import loader
+from paretrail.engine.tree.native.structs import LANES
+from paretrail.engine.tree.sparse import workspace
+from paretrail.engine.tree.sparse.formulation import Array, Formulation
+from paretrail.engine.tree.sparse.goal import Goal
+from paretrail.engine.tree.sparse.workspace import (
+    AT_LOWER,
+    BASIC,
+    FULL,
+    HUGE,
+    INFINITE,
+    LOAD,
+    MAX_UPDATES,
+    PRESOLVE,
+    RELAX,
+    SAVE_BASIS,
+    SEARCH,
+    Workspace,
+)
+
+SLICE = 10_000_000
+"""The kernel's effort between two pauses: some 10 ms."""
+NEVER = 2**62
+FIRST_NODES, MOST_NODES, MOST_LINKS = 32, 1 << 21, 1 << 23
+BASIS_BYTES = 1 << 26
+FAR = 2.0**20
+
+
+def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
+    """The tree and the factors start small, and `Handle.grow` enlarges them."""
+    columns, entries = form.columns, len(form.value)
+    rows = len(form.flags) + (min(columns + 50, 3000) if with_cuts else 0)
+    fill, nodes = entries + 8 * rows + 2000, FIRST_NODES
+    entries += 3 * entries + 2000 if with_cuts else 0
+    sizes = {
+        "columns": columns,
+        "rows": rows + 1,
+        "variables": columns + rows,
+        "totals": len(form.totals),
+        "entries": entries,
+        "queue": entries + columns,
+        "buckets": 64,
+        "slots": rows + MAX_UPDATES + 2 * LANES,
+        "fill": fill,
+        "sides": 2 * rows,
+        "bounds": 2 * columns,
+        "pair": 2,
+        "trail": 8 * columns + 1024,
+        "nodes": nodes,
+        "links": 8 * columns + 2048,
+        "found": rows if with_cuts else 0,
+        "found_entries": entries if with_cuts else 0,
+    }
+    sizes["bases"] = nodes * sizes["variables"]
+    matrix = workspace.Matrix.allocate(sizes, row_capacity=rows, entry_capacity=entries)
+    sums = {name: workspace.RowSum.allocate(sizes) for name in ("path", "rows", "cut")}
+    return Workspace.allocate(
+        sizes,
+        matrix=matrix,
+        lp=workspace.Lp.allocate(sizes, matrix=matrix, factor=workspace.Factor.allocate(sizes, capacity=fill)),
+        domain=workspace.Domain.allocate(sizes, matrix=matrix, capacity=sizes["trail"]),
+        cutoff=workspace.Cutoff.allocate(sizes),
+        proof=workspace.Proof.allocate(sizes),
+        tree=workspace.Tree.allocate(sizes, link_capacity=sizes["links"], node_capacity=nodes, basis_capacity=nodes),
+        branching=workspace.Branching.allocate(sizes),
+        cuts=workspace.Cuts.allocate(sizes, found_capacity=sizes["found"], entry_capacity=entries, **sums),
+    )
+
+
+class Handle:
+    def __init__(self, form: Formulation, with_cuts: bool = False) -> None:
+        """Copy a formulation into a workspace, which may have room for cuts."""
+        self.form, self.w = form, _allocate(form, with_cuts)
+        self.origin, self.fixed = form.origin, form.fixed
+        w, variables, entries = self.w, len(form.lower), len(form.value)
+        self._run, self._address = loader.entry("sparse"), ctypes.addressof(w)
+        a = w.matrix
+        a.columns, a.rows, a.model_rows = form.columns, len(form.flags), form.model_rows
+        a.totals, a.objectives = len(form.totals), form.objectives
+        a.row_start[: a.rows + 1], a.row_column[:entries], a.row_value[:entries] = form.start, form.column, form.value
+        a.steps[:variables], a.flags[: a.rows], w.lp.basis[:variables] = form.steps, form.flags, form.basis
+        w.domain.lower[:variables], w.domain.upper[:variables] = form.lower, form.upper
+        w.cutoff.tying[:] = w.cutoff.beating[:] = -INFINITE
+        w.slice, w.node_limit, w.dead_ends, w.shortfall = SLICE, NEVER, NEVER, -INFINITE
+
+    def run(self, operation: int) -> int:
+        while (result := self._run(self._address, operation)) == FULL and operation in (SEARCH, RELAX):
+            self.grow()
+        return result
+
+    def grow(self) -> None:
+        """Enlarge what is running short. At its limit, the tree goes depth first and the oldest bases are lost."""
+        t, f = self.w.tree, self.w.lp.factor
+        if f.is_short:
+            f.capacity, f.is_short = 4 * f.capacity, 0
+            f.resize({"fill": f.capacity})
+        if 2 * t.live_nodes > t.node_capacity and t.node_capacity < MOST_NODES:
+            t.node_capacity *= 4
+        if 2 * (t.live_links + self.w.domain.length) > t.link_capacity and t.link_capacity < MOST_LINKS:
+            t.link_capacity *= 4
+        width = self.w.dimensions["variables"]
+        if t.bases_saved + 2 >= t.basis_capacity and not t.has_all_bases:
+            t.basis_capacity *= 4
+            t.has_all_bases = 4 * t.basis_capacity * width > BASIS_BYTES
+        t.is_full_grown = t.node_capacity >= MOST_NODES or t.link_capacity >= MOST_LINKS
+        t.resize({"nodes": t.node_capacity, "links": t.link_capacity, "bases": t.basis_capacity * width})
+
+    def presolve(self) -> bool:
+        """Propagate under the cutoff, and remove what is fixed or needless. Return False if no point is left."""
+        w, columns, variables = self.w, self.w.matrix.columns, len(self.origin)
+        if not self.run(PRESOLVE):
+            return False
+        gone = numpy.flatnonzero(w.kept[:columns] < 0)
+        if len(gone):
+            self.fixed = self.fixed.copy()
+            self.fixed[self.origin[gone]] = w.fixed_values[gone]
+        self.origin = self.origin[w.kept[:variables] >= 0]
+        return True
+
+    def steer(self, goal: Goal) -> None:
+        """Set the costs and the steering rows. The kernel takes them up at LOAD, REPRICE or NEXT_STAGE."""
+        w, a, d = self.w, self.w.matrix, self.w.domain
+        w.cutoff.targets[:], w.cutoff.pulls[:], w.cutoff.costs[:] = goal.targets, goal.pulls, goal.costs
+        w.perturbation = min(max(min(goal.grains) / (4 * a.columns), 2e-9), 1e-6)
+        d.lower[a.totals], d.upper[a.totals] = (-INFINITE, INFINITE) if goal.steering else (0.0, 0.0)
+        for k in range(a.objectives):
+            d.lower[a.columns + k] = goal.targets[k] if k in goal.steering else -INFINITE
+            a.row_value[2 * k + 1] = goal.steering.get(k, a.row_value[2 * k + 1])
+
+    def load(self, goal: Goal) -> None:
+        """Make ready to relax the root."""
+        w, a = self.w, self.w.matrix
+        self.steer(goal)
+        basis, steering = w.lp.basis, [a.columns + k for k in goal.steering]
+        basis[a.totals] = BASIC if steering else AT_LOWER
+        if steering and basis[steering].min() > workspace.AT_UPPER:
+            basis[max(steering, key=lambda k: w.domain.lower[k])] = AT_LOWER
+        sizes = numpy.abs(numpy.concatenate((self.form.lower, self.form.upper)))
+        w.far = FAR * min(sizes[sizes < HUGE].max(initial=1.0), FAR)
+        w.cuts.longest, w.cuts.entries_per_round = 50 + a.columns // 2, 1000 + int(a.row_start[a.rows]) // 2
+        w.cuts.budget = 300_000 + 200 * int(a.row_start[a.rows])
+        self.run(LOAD)
+
+    def formulation(self, with_basis: bool = True) -> Formulation:
+        """Return the program as it now stands, with its cuts and the current node's bounds."""
+        w, a = self.w, self.w.matrix
+        if with_basis:
+            self.run(SAVE_BASIS)
+        entries, variables = a.row_start[a.rows], a.columns + a.rows
+        origin = numpy.full(variables, -1)
+        origin[: a.columns + a.model_rows] = self.origin[: a.columns + a.model_rows]
+        return self.form._replace(
+            columns=a.columns,
+            model_rows=a.model_rows,
+            start=a.row_start[: a.rows + 1].copy(),
+            column=a.row_column[:entries].copy(),
+            value=a.row_value[:entries].copy(),
+            lower=w.domain.lower[:variables].copy(),
+            upper=w.domain.upper[:variables].copy(),
+            steps=a.steps[:variables].copy(),
+            flags=a.flags[: a.rows].copy(),
+            basis=w.lp.basis[:variables].copy(),
+            origin=origin,
+            fixed=self.fixed,
+        )
+
+    def in_original_columns(self, values: Array) -> Array:
+        """Return values of the columns that are left, together with those of the columns that were removed."""
+        columns, full = self.w.matrix.columns, self.fixed.copy()
+        full[self.origin[:columns]] = values[:columns]
+        return full
+
+    def unfixed_share(self) -> float:
+        """Return the share of the columns whose bounds still differ."""
+        d, columns = self.w.domain, self.w.matrix.columns
+        return float(numpy.count_nonzero(d.lower[:columns] < d.upper[:columns]) / columns)

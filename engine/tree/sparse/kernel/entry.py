@@ -1,0 +1,114 @@
+"""The sparse kernel's entry point."""
+
+from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.sparse.kernel.branching import count_locks
+from paretrail.engine.tree.sparse.kernel.cuts.selection import exchange_cuts
+from paretrail.engine.tree.sparse.kernel.cuts.separation import separate
+from paretrail.engine.tree.sparse.kernel.domain import enqueue, propagate, tighten
+from paretrail.engine.tree.sparse.kernel.lp.basis import save
+from paretrail.engine.tree.sparse.kernel.lp.simplex import optimise
+from paretrail.engine.tree.sparse.kernel.nodes import forget_nodes
+from paretrail.engine.tree.sparse.kernel.reduce import reduce
+from paretrail.engine.tree.sparse.kernel.relaxation import index_columns, reprice, spent, start_simplex, tell_bounds
+from paretrail.engine.tree.sparse.kernel.search import advance, begin_root, reopen_parked, survey
+from paretrail.engine.tree.sparse.workspace import (
+    BACK_TO_ROOT,
+    DROP_SLACK_CUTS,
+    FINISHED,
+    FULL,
+    INFINITE,
+    INTERRUPTED,
+    LOAD,
+    NEXT_STAGE,
+    OPTIMAL,
+    PAUSED,
+    PRESOLVE,
+    RELAX,
+    RELAXED,
+    REPRICE,
+    SAVE_BASIS,
+    SEARCH,
+    SEPARATE,
+    SURVEY,
+    Workspace,
+)
+
+
+@kernel
+def _presolve(w: Workspace) -> bool:
+    """Apply the cutoff, propagate every row, and shrink the program. Return False if it has no point."""
+    a, d = w.matrix, w.domain
+    index_columns(w)
+    for k in range(a.totals):
+        if w.cutoff.tying[k] > d.lower[k]:
+            tighten(d, 2 * k, w.cutoff.tying[k])
+    for side in range(2 * a.objectives, 2 * a.model_rows):
+        enqueue(d, side)
+    if not propagate(d):
+        return False
+    for c in range(d.changed_count):
+        d.is_changed[d.changed[c]] = 0
+    d.length = d.changed_count = 0
+    reduce(w)
+    return True
+
+
+@kernel
+def _load(w: Workspace) -> None:
+    index_columns(w)
+    count_locks(w)
+    start_simplex(w)
+    forget_nodes(w.tree, w.domain)
+    begin_root(w)
+
+
+@kernel
+def _back_to_root(w: Workspace) -> None:
+    """Forget the tree, and take up the basis that was saved."""
+    forget_nodes(w.tree, w.domain)
+    tell_bounds(w)
+    start_simplex(w)
+    begin_root(w)
+
+
+@kernel
+def _relax(w: Workspace) -> int:
+    """Run the simplex alone, with no proof and no change to the domain."""
+    allowed = 20 * (w.matrix.rows + w.matrix.columns) + 1000 - w.lp.iterations
+    status = optimise(w.lp, INFINITE, allowed, w.slice, False)
+    if w.lp.factor.is_short:
+        return FULL
+    return PAUSED if status == INTERRUPTED and allowed > 0 else RELAXED if status == OPTIMAL else FINISHED
+
+
+@kernel
+def run(w: Workspace, operation: int) -> int:
+    result = 0
+    if operation == SEARCH:
+        w.deadline = spent(w) + w.slice
+        result = advance(w)
+    elif operation == RELAX:
+        result = _relax(w)
+    elif operation == PRESOLVE:
+        result = int(_presolve(w))
+    elif operation == LOAD:
+        _load(w)
+    elif operation == SEPARATE:
+        separate(w)
+        result = exchange_cuts(w, 2)
+        begin_root(w)
+    elif operation == DROP_SLACK_CUTS:
+        exchange_cuts(w, 1)
+        begin_root(w)
+    elif operation == SAVE_BASIS:
+        save(w.lp, w.lp.basis, 0)
+    elif operation == BACK_TO_ROOT:
+        _back_to_root(w)
+    elif operation == NEXT_STAGE:
+        reopen_parked(w)
+    elif operation == REPRICE:
+        reprice(w)
+    elif operation == SURVEY:
+        survey(w)
+    w.spent = spent(w)
+    return result

@@ -1,0 +1,419 @@
+"""The memory that Python shares with the sparse kernel, and the codes in which they speak.
+
+The program is A·x - s = 0 within bounds. Variable k < columns is a column, and variable columns + i is the activity s
+of row i. The columns are the totals, then the shortfall t, then the model's own. A *bound* is coded as 2k for the lower
+one of variable k, and 2k + 1 for the upper.
+"""
+
+from paretrail.engine.tree.native.structs import Bytes, Indices, Ints, Reals, Struct, laid_out, sized
+
+INFINITE = 2.0**664
+"""Stands for a missing bound. Its product with zero is zero, and with any other number in use is beyond HUGE."""
+HUGE = 2.0**200
+ROUNDING = 2.0**-52
+"""Twice the greatest relative error of one operation."""
+MAX_UPDATES = 192
+
+# What Python asks of the kernel.
+PRESOLVE, LOAD, SEARCH, SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SEPARATE, DROP_SLACK_CUTS, SURVEY, REPRICE = range(10)
+RELAX = 10
+
+# Why a search returns.
+PAUSED, FINISHED, RELAXED, CANDIDATE, UNDECIDED, FULL = range(6)
+
+# Where it goes on.
+SELECT, ENTER, SOLVE, BRANCH, SPLIT = range(5)
+
+# How it chooses a branch. All but the first are dives.
+RELIABILITY, FRACTIONAL, GUIDED, UPWARDS, LOCKS = range(5)
+
+# How a simplex run ends.
+OPTIMAL, INFEASIBLE, CUT_OFF, INTERRUPTED = range(4)
+
+# A variable's byte in a saved basis. Any greater one is basic, and holds the logarithm of its weight.
+AT_LOWER, AT_UPPER, BASIC = 0, 1, 130
+
+# A row's flags: its floats are not its exact numbers; it is a cut.
+ROUNDED, CUT = 1, 2
+
+
+@laid_out
+class Matrix(Struct):
+    """By rows and by columns, scaled by powers of two."""
+
+    columns: int
+    rows: int
+    totals: int
+    objectives: int
+    """The first rows steer these totals, one each. Then comes the row that defines each total."""
+    model_rows: int
+    """The rows before the cuts."""
+    row_capacity: int
+    entry_capacity: int
+    row_start: Indices = sized("rows")
+    row_column: Indices = sized("entries")
+    row_value: Reals = sized("entries")
+    column_start: Indices = sized("columns")
+    column_row: Indices = sized("entries")
+    column_value: Reals = sized("entries")
+    steps: Reals = sized("variables")
+    """The power of two of which each variable is a multiple, or 0 if it is continuous."""
+    flags: Bytes = sized("rows")
+
+
+@laid_out
+class Factor(Struct):
+    """The basis as L·U, with Forrest and Tomlin's updates.
+
+    Each pivot has a *slot*, in the order of elimination. An update empties one slot and appends another, so updates are
+    undone by forgetting the last slots.
+    """
+
+    rows: int
+    size: int
+    """The slots in use."""
+    capacity: int
+    is_short: int
+    """Whether the capacity has been found too small."""
+    first_eliminating: int
+    """No earlier slot has a column in L."""
+    effort: int
+    basic: Indices = sized("slots")
+    """The variable in each slot, or -1."""
+    inverse: Reals = sized("slots")
+    """One over each pivot, or 0 in an empty slot."""
+    row_at: Indices = sized("rows")
+    slot_of_row: Indices = sized("rows")
+    l_start: Indices = sized("slots")
+    l_slot: Indices = sized("fill")
+    l_value: Reals = sized("fill")
+    l_row_start: Indices = sized("slots")
+    l_row_slot: Indices = sized("fill")
+    l_row_value: Reals = sized("fill")
+    u_start: Indices = sized("slots")
+    u_slot: Indices = sized("fill")
+    u_value: Reals = sized("fill")
+    u_row_start: Indices = sized("slots")
+    u_row_slot: Indices = sized("fill")
+    u_row_value: Reals = sized("fill")
+    eta_start: Indices = sized("slots")
+    eta_slot: Indices = sized("fill")
+    eta_value: Reals = sized("fill")
+    replaced: Indices = sized("slots")
+    """For a slot that an update made, the one that it emptied."""
+    # The rest is scratch space for factorising.
+    candidates: Indices = sized("variables")
+    column_count: Indices = sized("variables")
+    row_count: Indices = sized("rows")
+    row_fill: Indices = sized("rows")
+    pattern_start: Indices = sized("slots")
+    pattern: Indices = sized("entries")
+    singleton_rows: Indices = sized("rows")
+    singletons: int
+    bucket_head: Indices = sized("buckets")
+    bucket_next: Indices = sized("queue")
+    bucket_item: Indices = sized("queue")
+    bucket_entries: int
+    occupied_buckets: int
+    pending: Ints = sized("rows")
+    reached: Indices = sized("rows")
+    reached_count: int
+    is_reached: Bytes = sized("rows")
+    column: Reals = sized("rows")
+
+
+@laid_out
+class Lp(Struct):
+    """Minimises cost·x. Every variable has two finite bounds, of which those that the program lacks are made up."""
+
+    matrix: Matrix
+    factor: Factor
+    effort: int
+    """Work done, in units of about a nanosecond."""
+    iterations: int
+    tolerance: float
+    """How far a basic variable may lie outside its bounds."""
+    drift: float
+    """The longest step since the values were last worked out afresh."""
+    is_moved: int
+    """Whether `moves` holds anything."""
+    refactor_effort: int
+    update_effort: int
+    """What the updates have added to the solves since the basis was factorised."""
+    lower: Reals = sized("variables")
+    upper: Reals = sized("variables")
+    cost: Reals = sized("variables")
+    value: Reals = sized("variables")
+    """Of a nonbasic variable. `publish` fills in the others."""
+    reduced: Reals = sized("variables")
+    side: Reals = sized("variables")
+    """1 for a variable that may rise from its bound, -1 for one that may fall, and 0 if it is basic or fixed."""
+    slot: Indices = sized("variables")
+    """Or -1, if the variable is nonbasic."""
+    basis: Bytes = sized("variables")
+    basic_value: Reals = sized("slots")
+    basic_lower: Reals = sized("slots")
+    basic_upper: Reals = sized("slots")
+    weight: Reals = sized("slots")
+    """The squared length of each row of the basis's inverse."""
+    moves: Reals = sized("slots")
+    """What nonbasic variables have added to each row since the basic ones last followed them."""
+    inverse_row: Reals = sized("slots")
+    pivot_column: Reals = sized("slots")
+    pivot_row: Reals = sized("variables")
+    direction: float
+    """1 if the leaving variable is above its bounds, and -1 if below."""
+    breakpoints: Indices = sized("variables")
+    ratios: Reals = sized("variables")
+    flips: int
+    """How many of the first breakpoints go to their other bound."""
+    # A copy, to come back to after a trial.
+    kept_size: int
+    kept_value: Reals = sized("variables")
+    kept_reduced: Reals = sized("variables")
+    kept_side: Reals = sized("variables")
+    kept_basic_value: Reals = sized("slots")
+    kept_weight: Reals = sized("slots")
+    emptied_variable: Indices = sized("slots")
+    emptied_inverse: Reals = sized("slots")
+
+
+@laid_out
+class Domain(Struct):
+    """The proven bounds at the current node, and the trail of changes that leads to them from the root's."""
+
+    matrix: Matrix
+    effort: int
+    is_empty: int
+    lower: Reals = sized("variables")
+    upper: Reals = sized("variables")
+    length: int
+    capacity: int
+    trail_bound: Indices = sized("trail")
+    trail_old: Reals = sized("trail")
+    trail_new: Reals = sized("trail")
+    queue: Indices = sized("sides")
+    """A ring of the rows' bounds that may imply something new, each coded as 2i or 2i + 1."""
+    queue_head: int
+    queue_length: int
+    is_queued: Bytes = sized("sides")
+    changed: Indices = sized("variables")
+    """The variables whose bounds the simplex has not been told."""
+    changed_count: int
+    is_changed: Bytes = sized("variables")
+
+
+@laid_out
+class Cutoff(Struct):
+    """What a point must reach, by total. The shortfall t is α, less a constant and over a unit."""
+
+    tying: Reals = sized("totals")
+    """The least values of a point that is of any interest."""
+    beating: Reals = sized("totals")
+    """The least values of a point that is better than the incumbent in this stage."""
+    targets: Reals = sized("totals")
+    pulls: Reals = sized("totals")
+    """Each total with a pull is at least its target less its pull times t."""
+    costs: Reals = sized("totals")
+    tying_shortfall: float
+    beating_shortfall: float
+    objective_limit: float
+    """Where the simplex's objective passes this, a proof is likely to close the node."""
+
+
+@laid_out
+class Proof(Struct):
+    """A sum of rows, Σ g·x = 0, in which each coefficient g is known to within its error."""
+
+    coefficients: Reals = sized("variables")
+    errors: Reals = sized("variables")
+    total_coefficients: Reals = sized("totals")
+    total_errors: Reals = sized("totals")
+    levels: Reals = sized("totals")
+    is_careful: int
+    """Whether multipliers are rounded to a grid, on which those that should cancel in an unbounded column do."""
+    least: float
+    """No point at this node makes the sum of the terms, apart from the totals', less than this."""
+
+
+@laid_out
+class Tree(Struct):
+    """The open nodes. A node is the last link in a chain of bound changes, which it shares with its relatives."""
+
+    link_parent: Indices = sized("links")
+    link_bound: Indices = sized("links")
+    link_value: Reals = sized("links")
+    link_depth: Indices = sized("links")
+    link_users: Indices = sized("links")
+    links: int
+    live_links: int
+    free_link: int
+    link_capacity: int
+    path: Indices = sized("trail")
+    """The link for each of the trail's first entries."""
+    linked: int
+    descent: Indices = sized("trail")
+    node_link: Indices = sized("nodes")
+    node_bound: Indices = sized("nodes")
+    """The branching that makes the node, or -1."""
+    node_value: Reals = sized("nodes")
+    node_distance: Reals = sized("nodes")
+    """How far the branching moves its variable."""
+    node_objective: Reals = sized("nodes")
+    """That of the parent's relaxation."""
+    node_priority: Reals = sized("nodes")
+    node_shortfall: Reals = sized("nodes")
+    """Every point of the node is proven to have a greater t."""
+    node_basis: Ints = sized("nodes")
+    nodes: int
+    live_nodes: int
+    free_node: int
+    node_capacity: int
+    heap: Indices = sized("nodes")
+    heap_size: int
+    stack: Indices = sized("nodes")
+    """The siblings along the current plunge."""
+    stack_size: int
+    parked: Indices = sized("nodes")
+    """Nodes that hold nothing better in this stage, but may hold a tie."""
+    parked_count: int
+    bases: Bytes = sized("bases")
+    """A ring of the latest saved bases."""
+    bases_saved: int
+    basis_capacity: int
+    has_all_bases: int
+    is_full_grown: int
+    """Whether the ring, and the store of nodes and links, are as large as they will get."""
+
+
+@laid_out
+class Branching(Struct):
+    gains: Reals = sized("bounds")
+    """Pseudocosts: for each bound, the sum of the objective's rises for each unit that a branching moved."""
+    counts: Reals = sized("bounds")
+    total_gain: float
+    total_count: float
+    guide: Reals = sized("columns")
+    """The incumbent, towards which a guided dive goes."""
+    locks: Indices = sized("bounds")
+    """For each bound, how many rows could be broken by tightening it."""
+    candidates: Indices = sized("columns")
+    scores: Reals = sized("columns")
+    count: int
+    rule: int
+    reliability: float
+    trial_effort: int
+    """What strong branching has cost."""
+    chosen: int
+    """The bound to tighten first."""
+    rises: Reals = sized("pair")
+    """What the objective is expected to rise by, in the child with a new lower bound and in the other."""
+
+
+@laid_out
+class RowSum(Struct):
+    """A sparse vector over the variables, each of whose values is known to within its error."""
+
+    count: int
+    effort: int
+    variables: Indices = sized("variables")
+    is_listed: Bytes = sized("variables")
+    values: Reals = sized("variables")
+    errors: Reals = sized("variables")
+
+
+@laid_out
+class Cuts(Struct):
+    path: RowSum
+    rows: RowSum
+    """The equation that is being rounded."""
+    cut: RowSum
+    round: int
+    next_row: int
+    budget: int
+    """The effort that each kind of separation may take in a round."""
+    longest: int
+    entries_per_round: int
+    keeps_slacks: int
+    bounding_row: Indices = sized("columns")
+    bounding_entry: Indices = sized("columns")
+    distances: Reals = sized("columns")
+    """From each column's nearest bound, which may be its bounding row."""
+    # The knapsack in hand, and a cut on its items.
+    items: int
+    capacity: float
+    bounds: Indices = sized("variables")
+    """The bound from which each item is measured."""
+    weights: Reals = sized("variables")
+    values: Reals = sized("variables")
+    widths: Reals = sized("variables")
+    """In steps, or 0 for a continuous item."""
+    coefficients: Reals = sized("variables")
+    limit: float
+    order: Indices = sized("variables")
+    keys: Reals = sized("variables")
+    sums: Ints = sized("variables")
+    # The cuts that this round has found.
+    found: int
+    found_capacity: int
+    entry_capacity: int
+    found_start: Indices = sized("found")
+    found_column: Indices = sized("found_entries")
+    found_value: Reals = sized("found_entries")
+    found_limit: Reals = sized("found")
+    found_step: Reals = sized("found")
+    found_efficacy: Reals = sized("found")
+    found_order: Indices = sized("found")
+    # By row.
+    ages: Bytes = sized("rows")
+    lengths: Reals = sized("rows")
+
+
+@laid_out
+class Workspace(Struct):
+    matrix: Matrix
+    lp: Lp
+    domain: Domain
+    cutoff: Cutoff
+    proof: Proof
+    tree: Tree
+    branching: Branching
+    cuts: Cuts
+    kept: Indices = sized("variables")
+    """Where presolve has put each column, and each row among the rows; or -1."""
+    fixed_values: Reals = sized("columns")
+    phase: int
+    effort: int
+    spent: int
+    """The effort of all the parts together."""
+    slice: int
+    deadline: int
+    """The effort at which the search pauses."""
+    node_count: int
+    node_limit: int
+    dead_ends: int
+    """How many more nodes a dive may find empty."""
+    stops_at_root: int
+    depth: int
+    far: float
+    """The size of a bound that is made up."""
+    perturbation: float
+    margins: Bytes = sized("columns")
+    """1 for an unbounded column whose cost leans towards its missing bound, and 2 if that must not be tried."""
+    # The current node.
+    objective: float
+    parent_objective: float
+    shortfall: float
+    waiting_basis: int
+    """The saved basis to start from, or -1."""
+    branched: int
+    distance: float
+    attempts: int
+    tightenings: int
+    first_iteration: int
+    plunge: int
+    splits: int
+    claims: Reals = sized("totals")
+    """A candidate's objectives, in steps."""
+    least_shortfall: float
+    """Of all open nodes, as SURVEY leaves it."""
