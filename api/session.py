@@ -33,6 +33,7 @@ from paretrail.engine.solver import Method
 from paretrail.storage.session.trail_file import TrailFile, check_unused
 
 if TYPE_CHECKING:  # They are loaded only when asked for, with the exact simplex.
+    from paretrail.api.choosing.exchange import Exchange
     from paretrail.api.inspecting.public import Event, SolverState
 
 OnProgress = Callable[[SolveProgress], None]
@@ -248,6 +249,17 @@ class Session:
         from paretrail.api.choosing.regions import named_ranges
 
         return named_ranges(self._store.history, self._store.history.position)
+
+    def exchange(self, gain: str, loss: str, *, cancel: threading.Event | None = None) -> "Exchange | None":
+        """Say what more of one objective costs in another here, and how far the whole-number decisions carry.
+
+        It solves under the time limit, and records nothing. It returns None if no continuous variable can make that
+        trade, or if it is stopped before the rate is known.
+        """
+        from paretrail.api.choosing.exchange import exchange, until
+
+        over = until(self.time_limit, (cancel or threading.Event()).is_set)
+        return exchange(self._store.history.here.state, gain, loss, self.method, over)
 
     def records(self) -> list[dict[str, Any]]:
         """Return the history as a flat record for each move, as a data frame takes it."""

@@ -18,6 +18,7 @@ if _TYPE_CHECKING:
     from paretrail.api.audit.verify import Verification as Verification
     from paretrail.api.audit.verify import verify as verify
     from paretrail.api.choosing.compare import Comparison as Comparison
+    from paretrail.api.choosing.exchange import Exchange as Exchange
     from paretrail.api.choosing.verdict import Verdict as Verdict
     from paretrail.api.front.enumeration import Front as Front
     from paretrail.api.front.enumeration import front as front
@@ -54,6 +55,7 @@ _HOMES = {
     "Comparison": "api.choosing.compare",
     "Cut": "api.inspecting.public",
     "Event": "api.inspecting.public",
+    "Exchange": "api.choosing.exchange",
     "Front": "api.front.enumeration",
     "InfeasibleError": "engine.errors",
     "Model": "api.model",

@@ -75,6 +75,12 @@ def _eliminated(rows, j):
     return list(tightest.items())
 
 
+def _growth(rows, j):
+    """How many more rows there are once a variable is eliminated."""
+    ups, downs = (sum(terms[j] * way > 0 for terms, _ in rows) for way in (1, -1))
+    return ups * downs - ups - downs
+
+
 def shadows(model, totals, extra=()):
     """For each choice of the whole variables that has a plan, the inequalities on the values t_i <= totals[i]."""
     free = [j for j, variable in enumerate(model.variables) if variable.kind == "continuous"]
@@ -94,8 +100,8 @@ def shadows(model, totals, extra=()):
                     rows.append(([way * a for a in terms] + [0] * len(totals), way * (limit - fixed)))
         for i, (terms, fixed) in enumerate(map(split, totals)):
             rows.append(([-a for a in terms] + [int(k == i) for k in range(len(totals))], fixed))
-        for j in range(len(free)):
-            rows = _eliminated(rows, j)
+        while left := [j for j in range(len(free)) if any(terms[j] for terms, _ in rows)]:
+            rows = _eliminated(rows, min(left, key=lambda j, rows=rows: _growth(rows, j)))
         if all(any(terms) or limit >= 0 for terms, limit in rows):
             yield [(terms[len(free) :], limit) for terms, limit in rows if any(terms)]
 
