@@ -238,11 +238,13 @@ class Session:
         """Say how a baseline fares under the current step's model and requirements."""
         return judge(self._driver, baseline, self._store.history.position, Watch(cancel))
 
-    def export(self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False) -> None:
-        """Write the current plan, those named, or the shortlist, as CSV or xlsx."""
+    def export(
+        self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False, exact: bool = False
+    ) -> None:
+        """Write the current plan, those named, or the shortlist, as CSV or xlsx. `exact` keeps 100/3 a fraction."""
         from paretrail.api.choosing.export import export
 
-        export(self._store, Path(path), plans, shortlist=shortlist)
+        export(self._store, Path(path), plans, shortlist=shortlist, exact=exact)
 
     def aspiration_ranges(self) -> dict[str, tuple[Decimal, Decimal]]:
         """Return each objective's aspirations that are known to give the current plan while the others stay put."""

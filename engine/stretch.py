@@ -75,11 +75,10 @@ def walk(
     # At a corner the simplex may give any slope between those of its two sides.
     before = piece if piece.end > piece.first else (yield from curve.piece(piece.first - _NUDGE))
     known = Stretch((before or piece).slope, floor(piece.end), start, floor(curve.loss.at(plan)))
-    has_decisions = len(space.feasible_set.continuous) < len(space.feasible_set.lower)
     while piece is not None:
         yield known
         rival, last = None, floor(piece.end)
-        if has_decisions:
+        if space.feasible_set.has_whole_variables:
             program = curve.rivalry(piece)
             if (rival := (yield from search(program)).plan) is not None:
                 last = -program.space.at(rival)[0] - 1

@@ -21,6 +21,7 @@ class Example:
 EXAMPLES = (
     Example("portfolio.lp", "Project portfolio", "Fund some of 40 projects: value against jobs and CO2"),
     Example("waste-sites.lp", "Waste facilities", "Serve 40 regions: cost against people affected"),
+    Example("island-power.lp", "Island power", "What to build and how much to burn: cost, CO2 and land"),
     Example("town-budget.csv", "Town budget", "A spreadsheet of 15 projects, with prerequisites"),
     Example("paper-example.lp", "The paper's example", "Two variables, small enough to follow by hand"),
 )

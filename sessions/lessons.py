@@ -23,5 +23,6 @@ class Lesson:
 LESSONS = (
     Lesson("portfolio", "Making a decision", "Requirements, a conflict, two branches and a choice"),
     Lesson("waste-sites", "Changing direction", "Push cost down, see what it does to the rest, and turn"),
+    Lesson("island-power", "Amounts and machines", "Continuous variables, and what a tonne of CO2 costs"),
     Lesson("paper-example", "Pivot by pivot", "The paper's cutting planes and sensitivity analysis", "cuts"),
 )

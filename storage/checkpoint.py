@@ -1,6 +1,7 @@
 """A front's search, saved so that it can go on: a line naming the format, a SHA-256 of the rest, and then JSON."""
 
 import json
+from fractions import Fraction
 from hashlib import sha256
 from math import inf
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 from attrs import astuple
 
 from paretrail.engine.errors import CommandError, ModelError
+from paretrail.engine.exact import Number, power_below, ratio
 from paretrail.engine.front.search_state import SearchState
 from paretrail.engine.front.sweep import SearchZone
 from paretrail.engine.problem.model import Linear, Model, Plan
@@ -36,7 +38,7 @@ class Checkpoint:
             raise CommandError(f"the checkpoint cannot be read: {error.strerror}", str(self.path), _AFRESH) from None
         try:
             return self._search_state(self._content(data)) if data else None
-        except (ValueError, TypeError, LookupError, RecursionError):
+        except (ValueError, TypeError, LookupError, RecursionError, ZeroDivisionError):
             raise CommandError("the checkpoint is damaged", str(self.path), _AFRESH) from None
 
     def write(self, state: SearchState) -> None:
@@ -45,7 +47,8 @@ class Checkpoint:
             "model": self._identity,
             "proof": self.proof,
             "order": state.order,
-            "plans": [(point, plan.variables, plan.values) for point, plan in state.plans.items()],
+            "resolutions": list(map(_stored, state.resolutions)),
+            "plans": [(point, plan.variables, list(map(_stored, plan.values))) for point, plan in state.plans.items()],
             "slabs": [astuple(zone, recurse=False) for zone in state.zones],
         }
         body = json.dumps(content, separators=(",", ":")).encode()
@@ -73,8 +76,14 @@ class Checkpoint:
 
     def _search_state(self, content: Any) -> SearchState:
         size = len(self.model.objectives)
-        plans = {_whole(z, size): Plan(_whole(at), _whole(values)) for z, at, values in content["plans"]}
-        state = SearchState(_whole(content["order"]), plans, tuple(_zone(parts, size) for parts in content["slabs"]))
+        plans = {_whole(z, size): Plan(_whole(at), tuple(map(_number, values))) for z, at, values in content["plans"]}
+        resolutions = tuple(step and _number(step) for step in content.get("resolutions", [None] * size))
+        zones = tuple(_zone(parts, size) for parts in content["slabs"])
+        state = SearchState(_whole(content["order"]), plans, zones, resolutions)
+        for objective, step in zip(self.model.objectives, resolutions, strict=True):
+            is_default = objective.resolution is None and not self.model.is_on_a_step(objective.expression)
+            if (step is None or step <= 0 or step != power_below(step)) if is_default else step != objective.resolution:
+                raise ValueError
         if sorted(state.order) != list(range(size)) or not all(zone.boxes for zone in state.zones):
             raise ValueError
         if not plans or not state.fits(self.model):
@@ -97,6 +106,8 @@ def _identity(model: Model) -> str:
     if not model.is_linear:
         text += repr([(function.kind, *map(_Spelled, function.arguments)) for function in model.functions])
         text += repr([(rule.kind, rule.lower, rule.upper, *map(_Spelled, rule.arguments)) for rule in model.rules])
+    if steps := [(i, objective.resolution) for i, objective in enumerate(model.objectives) if objective.resolution]:
+        text += repr([(i, str(step)) for i, step in steps])
     return sha256(text.encode()).hexdigest()
 
 
@@ -115,6 +126,18 @@ def _zone(parts: Any, size: int) -> SearchZone:
     *corners, tops, end = parts
     unsolved, solved, empty = (tuple(_whole(corner, size - 1, -inf) for corner in group) for group in corners)
     return SearchZone(unsolved, solved, empty, tuple(_whole(top, size) for top in tops), _whole([end])[0])
+
+
+def _stored(value: Number | None) -> int | str | None:
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def _number(stored: Any) -> Number:
+    """Read a whole number, or a fraction such as "100/3"."""
+    if type(stored) is int:
+        return stored
+    top, bottom = map(int, str(stored).split("/"))
+    return ratio(top, bottom)
 
 
 def _whole(values: Any, size: int | None = None, *allowed: float) -> tuple[int, ...]:

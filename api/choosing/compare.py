@@ -6,18 +6,18 @@ from functools import cached_property
 
 from attrs import frozen
 
-from paretrail.api.choosing.verdict import total
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import NamedObjective
+from paretrail.api.text.amounts import decimal_or_rounded, in_a_cell, signed_amount
 from paretrail.api.text.json_text import dumps
-from paretrail.api.text.numbers import grouped, signed
 from paretrail.api.text.tables import html_table, text_table
 from paretrail.api.text.wording import counted, printable
 from paretrail.engine.errors import CommandError, suggestion
-from paretrail.engine.exact import Number, to_decimal
+from paretrail.engine.exact import Number, places, to_decimal
 from paretrail.engine.history import History, Step, step_number
 from paretrail.engine.problem.conditions import quoted, spell_condition
 from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
 
 _STANDINGS = {"exact": "proven", "numerical": "by HiGHS", "none": "not proven", None: "baseline"}
@@ -127,6 +127,13 @@ class Comparison:
         return {name: _decimals(self._table.amounts(name)) for name in self._table.differing}
 
     @property
+    def fractions(self) -> dict[str, tuple[str | None, ...]]:
+        """Return the exact text, such as "100/3", of each row of `differences` in which a value was rounded."""
+        rows = ((name, self._table.amounts(name)) for name in self._table.differing)
+        rounded = ((name, row) for name, row in rows if any(n is not None and in_a_cell(n) != n for n in row))
+        return {name: tuple(None if n is None else str(n) for n in row) for name, row in rounded}
+
+    @property
     def in_all(self) -> tuple[str, ...]:
         """Return the decisions that no plan leaves at zero."""
         return tuple(name for name, count in self._table.counts.items() if count == len(self._plans))
@@ -142,11 +149,14 @@ class Comparison:
     def to_json(self) -> str:
         fields = {name: getattr(self, name) for name in ("names", "steps", "proofs", "requirements")}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
-        rest = ("values", "differences", "in_all", "in_some", "in_none")
+        rest = ("values", "differences", "fractions", "in_all", "in_some", "in_none")
         return dumps(fields | {name: getattr(self, name) for name in rest})
 
     def __str__(self) -> str:
-        lines = map(str.rstrip, text_table(self._rows(), left=2))
+        return self._text(exact=False)
+
+    def _text(self, exact: bool) -> str:
+        lines = map(str.rstrip, text_table(self._rows(exact), left=2))
         return "\n".join([*lines, "", *map(printable, self._remarks())])
 
     def __repr__(self) -> str:
@@ -159,13 +169,13 @@ class Comparison:
     def _table(self) -> PlanTable:
         return PlanTable(self._plans)
 
-    def _rows(self) -> list[list[str]]:
+    def _rows(self, exact: bool = False) -> list[list[str]]:
         shows_change = len(self._plans) == 2
 
         def row(name: str, kind: str, numbers: list[Number | None]) -> list[str]:
-            cells = ["n/a" if number is None else grouped(number) for number in numbers]
+            cells = ["n/a" if number is None else decimal_or_rounded(number, exact) for number in numbers]
             if shows_change:
-                cells.append(_change(*numbers))
+                cells.append(_change(numbers[0], numbers[1], exact))
             return [name, kind, *cells]
 
         rows = [["", "", *self.names], ["", "", *(plan.standing for plan in self._plans)]]
@@ -215,11 +225,12 @@ def of_step(history: History, step: Step, name: str = "") -> Candidate:
     return Candidate(name, step, state.model, state.model.named(state.plan), values)
 
 
-def of_baseline(history: History, name: str, model: Model | None = None) -> Candidate:
-    """Value a baseline by a model, which is the current step's unless one is given."""
-    model = model or history.here.state.model
+def of_baseline(history: History, name: str, problem: Problem | None = None) -> Candidate:
+    """Value a baseline by a step's model and resolutions, which are the current step's unless they are given."""
+    problem = problem or history.here.state.problem
+    model = problem.model
     decisions = {decision: value for decision, value in history.baselines[name].decisions if value}
-    values = {objective.name: total(objective.expression, model, decisions) for objective in model.objectives}
+    values = dict(zip(model.objective_at, problem.values(model.plan_of(decisions)), strict=True))
     return Candidate(name, None, model, decisions, values)
 
 
@@ -238,8 +249,8 @@ def _candidate(store: EventStore, plan: int | str) -> Candidate:
     raise CommandError(f"no branch, kept step or baseline is named {text!r}", store.file.place, hint)
 
 
-def _change(old: Number | None, new: Number | None) -> str:
-    return "" if old is None or new is None else signed(new - old)
+def _change(old: Number | None, new: Number | None, exact: bool) -> str:
+    return "" if old is None or new is None else signed_amount(new - old, exact or places(new - old) is not None)
 
 
 def _decimals(numbers: Iterable[Number | None]) -> tuple[Decimal | None, ...]:

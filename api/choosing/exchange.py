@@ -24,6 +24,7 @@ from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.history import History, Step
 from paretrail.engine.lp.relaxation import Guide
+from paretrail.engine.problem.lowering import lowered
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Method, Progress, Result
 from paretrail.engine.state import State
@@ -74,7 +75,14 @@ def exchange(state: State, gain: str, loss: str, method: Method, over: Callable[
     if state.plan is None:
         raise CommandError("there is no plan to start from yet", hint="Start with `aim ideal`.")
     known = None
-    steps = walk(state.problem.space, state.plan, p, q, lambda program: _search(program, method), _guide(state))
+    steps = walk(
+        state.problem.space,
+        lowered(state.model).completed(state.plan),
+        p,
+        q,
+        lambda program: _search(program, method),
+        _guide(state),
+    )
     with closing(steps):
         for step in steps:
             known = step if isinstance(step, Stretch) else known
@@ -131,16 +139,16 @@ def _told(state: State, p: int, q: int, stretch: Stretch, method: Method) -> Exc
     last = min(stretch.rate_until, stretch.same_until) if stretch.is_complete else stretch.rate_until
     rate = ratio(stretch.rate * loss_step * loss.sign, gain_step * gain.sign)
     rate_until, same_until, there = last * gain_step, stretch.same_until * gain_step, stretch.loss_there * loss_step
-    pairs = enumerate(zip(plan.dense(len(model.variables)), (rival or plan).dense(len(model.variables)), strict=True))
-    changes = tuple(
-        model.variables[j].name for j, (ours, theirs) in pairs if ours != theirs and j not in model.continuous
-    )
+    ours, theirs = model.named(plan), model.named(rival or plan)
+    whole = (variable.name for variable in model.variables if variable.kind == "integer")
+    changes = tuple(name for name in whole if ours.get(name) != theirs.get(name))
     beyond: Literal["beaten", "out_of_reach", "unknown"]
     beyond = "unknown" if not stretch.is_complete else "out_of_reach" if rival is None else "beaten"
-    has_decisions = len(model.continuous) < len(model.variables)
+    has_decisions = state.problem.space.feasible_set.has_whole_variables
     others = [name for name in model.objective_at if name not in (gain.name, loss.name)]
     held = f", with {listed(others) if len(others) < _CHANGES_NAMED else 'the rest'} no worse" if others else ""
-    words = f"Here 1 {'more' if gain.sign > 0 else 'less'} of {gain.name} costs {amount(rate)} of {loss.name}{held}"
+    gets, gives = "rises" if gain.sign > 0 else "falls", "falls" if loss.sign > 0 else "rises"
+    words = f"Here {loss.name} {gives} by {amount(rate)} for each 1 that {gain.name} {gets}{held}"
     has_moved = same_until != state.values[p]
     words += f", as far as {gain.name} {figure(rate_until)}." if rate_until != state.values[p] else "."
     place = f"{gain.name} {figure(same_until)} ({loss.name} {figure(there)})"
@@ -158,7 +166,7 @@ def _reach(beyond: str, place: str | None, changes: tuple[str, ...], has_decisio
     if not has_decisions:
         return f" The trade ends at {place}." if beyond == "out_of_reach" else ""
     named = [*changes[: _CHANGES_NAMED - 1], f"{len(changes) - _CHANGES_NAMED + 1:,} more"]
-    changing = listed(named if len(changes) > _CHANGES_NAMED else changes)
+    changing = listed(named if len(changes) > _CHANGES_NAMED else changes) or "the case that a formula or rule is in"
     if place is None:
         return f" But to go any further it is better to change {changing}." if beyond == "beaten" else ""
     if beyond == "unknown":

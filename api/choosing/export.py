@@ -1,11 +1,13 @@
 """Plans for a spreadsheet: a column for each plan, and a row for each objective, decision and total."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from paretrail.api.choosing.compare import Candidate, Comparison, compare
 from paretrail.api.choosing.verdict import total
 from paretrail.api.event_store import EventStore
+from paretrail.api.text.amounts import in_a_cell
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.marks import Chose, Noted
 from paretrail.engine.exact import Number, spell
@@ -18,7 +20,9 @@ from paretrail.storage.paths import check_not_source
 ExportRow = list[str | Number | None]
 
 
-def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False) -> Comparison:
+def export(
+    store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False, exact: bool = False
+) -> Comparison:
     """Write the current step's plan, or those named, or the shortlist with the baselines. Return what was written."""
     check_target(store.history, path, store.file.path)
     named = list(plans)
@@ -28,9 +32,11 @@ def export(store: EventStore, path: Path, plans: Iterable[int | str] = (), *, sh
     heading: ExportRow = [*EXPORT_HEADING, *comparison.names]
     sheets = {
         "Summary": [*_objectives(comparison), *_record(store, comparison._plans)],
-        "Decisions": _decisions(comparison),
+        "Decisions": [*_decisions(comparison), *_derived(comparison)],
         "Totals": _totals(comparison),
     }
+    for row in (row for rows in sheets.values() for row in rows):
+        row[:] = [in_a_cell(cell, exact) if isinstance(cell, Fraction) else cell for cell in row]
     if path.suffix.lower() == ".csv":
         write_csv(path, [heading, *(row for rows in sheets.values() for row in rows)])
     else:
@@ -56,6 +62,17 @@ def _decisions(comparison: Comparison) -> list[ExportRow]:
     """List every decision, even at zero, so that the sheet can be edited and brought back as a baseline."""
     about = {variable.name: variable.description for model in comparison._table.models for variable in model.variables}
     return [["decision", name, about.get(name), *comparison._table.amounts(name)] for name in comparison._table.counts]
+
+
+def _derived(comparison: Comparison) -> list[ExportRow]:
+    """List the variables that were substituted out."""
+    plans, rows = comparison._plans, dict[str, ExportRow]()
+    for column, plan in enumerate(plans):
+        values = plan.model.derived_values(plan.model.plan_of(plan.decisions))
+        for derived in plan.model.derived:
+            row = rows.setdefault(derived.name, ["derived", derived.name, None, *[None] * len(plans)])
+            row[len(EXPORT_HEADING) + column] = values.get(derived.name, 0)
+    return list(rows.values())
 
 
 def _totals(comparison: Comparison) -> list[ExportRow]:

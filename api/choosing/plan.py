@@ -2,13 +2,17 @@
 
 from typing import Literal, NamedTuple
 
-from paretrail.engine.exact import Number, plain, ratio
+from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.model import Constraint, Plan, Relation, Variable, limits, within
 from paretrail.engine.problem.requirement import Term
 from paretrail.engine.state import State
 
 Rule = Literal["", "forced", "forbidden"]
+
+
+def is_yes_no(variable: Variable) -> bool:
+    return variable.kind == "integer" and variable.lower in (0, 1) and variable.upper in (0, 1)
 
 
 class Decision(NamedTuple):
@@ -22,11 +26,14 @@ class Decision(NamedTuple):
 
     @property
     def is_yes_no(self) -> bool:
-        return self.variable.kind == "integer" and self.variable.lower in (0, 1) and self.variable.upper in (0, 1)
+        return is_yes_no(self.variable)
 
     @property
     def forcing(self) -> str:
         """Return the relation and value of a requirement that keeps this decision in the plan, or brings it in."""
+        most = self.variable.upper
+        if self.variable.kind == "continuous" and (self.value or (most is not None and 0 < most < 1)):
+            return _as_much_as(self.value or most or 1)
         if self.value or self.is_yes_no:
             return f"= {self.value or 1}"
         return ">= 1" if within(None, 1, self.variable.upper) else "<= -1"
@@ -43,13 +50,16 @@ class Usage(NamedTuple):
 
 
 def decisions(history: History, step: Step) -> list[Decision]:
-    """List what rose, what fell, the rest of the plan, and the other decisions, each in the model's order."""
+    """List what rose, what fell, the rest of the plan, and the other decisions.
+
+    Each group has the whole-number decisions first, and is otherwise in the model's order.
+    """
     state, parent = step.state, history.steps[step.parent or 0].state
     now = {} if state.plan is None else state.model.named(state.plan)
     before = now if parent.plan is None else parent.model.named(parent.plan)
     rules = _rules(state)
     groups: tuple[list[Decision], ...] = [], [], [], []
-    for variable in state.model.variables:
+    for variable in sorted(state.model.variables, key=lambda variable: variable.kind == "continuous"):
         value, old = now.get(variable.name, 0), before.get(variable.name, 0)
         group = 0 if value > old else 1 if value < old else 2 if value else 3
         groups[group].append(Decision(variable, value, old, *rules.get(variable.name, ("", None))))
@@ -70,6 +80,12 @@ def usages(state: State) -> list[Usage]:
         return 0, ratio(usage.slack or 0, max(usage.limit, -usage.limit))
 
     return sorted((_usage(constraint, state.plan) for constraint in state.model.constraints), key=order)
+
+
+def _as_much_as(value: Number) -> str:
+    """Ask for an amount or more. Only a decimal can be typed, so it is rounded to six digits, towards zero."""
+    size = rounded_down(magnitude(value), ratio(power_below(magnitude(value)), 10**5))
+    return f">= {spell(size)}" if value > 0 else f"<= {spell(-size)}"
 
 
 def _usage(constraint: Constraint, plan: Plan | None) -> Usage:

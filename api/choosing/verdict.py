@@ -10,7 +10,7 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.solving.driver import Driver, Watch
-from paretrail.api.text.amounts import amount, as_decimals
+from paretrail.api.text.amounts import as_decimals, decimal_or_rounded
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import grouped, signed
 from paretrail.api.text.tables import html_table, text_table
@@ -19,7 +19,7 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.events.outcomes import Proved
-from paretrail.engine.exact import Number, Point, magnitude, places, plain, to_decimal
+from paretrail.engine.exact import Number, Point, magnitude, plain, to_decimal
 from paretrail.engine.history import History
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, within
@@ -161,7 +161,7 @@ def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[s
         row = problem.constraint(requirement.condition)
         if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
             condition = spell_condition(requirement.condition)
-            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {_total(value)}"
+            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {decimal_or_rounded(value)}"
     for variable in model.variables:
         value = decisions.get(variable.name, 0)
         if value.denominator != 1 and variable.kind == "integer":
@@ -174,12 +174,7 @@ def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[s
 def _beyond(name: str, lower: Number | None, value: Number, upper: Number | None) -> str:
     limit, side = (lower, "under") if lower is not None and value < lower else (upper, "over")
     assert limit is not None
-    return f"{name} is {_total(value)}: {_total(magnitude(value - limit))} {side} its limit of {grouped(limit)}"
-
-
-def _total(value: Number) -> str:
-    """Write a decimal in full, and round any other fraction."""
-    return amount(value, exact=places(value) is not None)
+    return f"{name} is {decimal_or_rounded(value)}: {decimal_or_rounded(magnitude(value - limit))} {side} its limit of {grouped(limit)}"
 
 
 def _rounding_note(row: Constraint, value: Number, model: Model, decisions: Mapping[str, Number]) -> str:

@@ -18,6 +18,7 @@ from paretrail.api.front.search import drive, search_here, search_on, spread
 from paretrail.api.model import Model, engine_model
 from paretrail.api.solving.infeasibility import explain_infeasible
 from paretrail.api.solving.methods import choose, ready_solver
+from paretrail.api.text.amounts import steps_words
 from paretrail.engine.errors import (
     CommandError,
     StoppedError,
@@ -27,6 +28,7 @@ from paretrail.engine.events.outcomes import Infeasible, Unbounded
 from paretrail.engine.exact import Number, to_decimal
 from paretrail.engine.front.search_state import SearchState, initial_state, space_for
 from paretrail.engine.problem import model as engine
+from paretrail.engine.problem.problem import measured_values
 from paretrail.engine.solver import Solver
 from paretrail.storage.checkpoint import Checkpoint
 
@@ -47,7 +49,9 @@ class Front:
     """If not, there may be more points, but each of these is still nondominated."""
     proof: Literal["exact", "numerical"]
     warnings: tuple[str, ...]
-    """Why it is incomplete or numerical, or its checkpoint out of date."""
+    """Why it is incomplete or numerical, or its checkpoint out of date, and which resolutions were chosen."""
+    resolution: tuple[Decimal | None, ...] = ()
+    """The step to which each objective is measured, or None where its values are exact."""
 
 
 def front(
@@ -77,22 +81,31 @@ def front(
     search = FrontSearch(stated, solver, inf if time_limit is None else time_limit, file, progress, cancel)
     shortfall = search.run(executor)
     warnings = [why] if solver.proof == "numerical" else []
+    resolutions = search.state.resolutions if search.state else tuple(o.resolution for o in stated.objectives)
+    if any(step != objective.resolution for step, objective in zip(resolutions, stated.objectives, strict=True)):
+        warnings.append(
+            f"the front has {steps_words(stated.objective_at, resolutions)}: every plan is within a step of a listed"
+            " one, or worse. A finer resolution gives more points"
+        )
     if search.unsaved:
         warnings.append(f"the checkpoint is out of date: {search.unsaved}")
     if shortfall:
         warnings.append(f"the front is incomplete: {shortfall}")
     rows = _rows(stated, search.state, solver)
     points, solutions = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
-    return Front(tuple(model.objectives), points, solutions, not shortfall, solver.proof, tuple(warnings))
+    steps = tuple(None if step is None else to_decimal(step) for step in resolutions)
+    return Front(tuple(model.objectives), points, solutions, not shortfall, solver.proof, tuple(warnings), steps)
 
 
 def _rows(
     model: engine.Model, state: SearchState | None, solver: Solver
 ) -> list[tuple[tuple[Decimal, ...], dict[str, Number]]]:
-    plans = [] if state is None else state.plans.values() if solver.proof == "exact" else state.undominated()
+    if state is None:
+        return []
+    plans = state.plans.values() if solver.proof == "exact" else state.undominated()
     signs = [objective.sign for objective in model.objectives]
     valued = sorted(
-        ((model.values(p), p) for p in map(model.stated, plans)),
+        ((measured_values(model, state.resolutions, p), p) for p in map(model.stated, plans)),
         key=lambda pair: [*map(mul, signs, pair[0])],
         reverse=True,
     )
@@ -136,7 +149,7 @@ class FrontSearch:
         fresh = self.state is None
         self.state = self.state or self._opening()
         self._save()
-        space = drive(space_for(self.model, self.state.order), self._over)
+        space = drive(space_for(self.model, self.state), self._over)
         try:
             if fresh and self._seconds < inf:
                 end = monotonic() + _SPREAD_SHARE * self._seconds

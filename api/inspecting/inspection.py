@@ -8,10 +8,10 @@ from attrs import frozen
 
 from paretrail.api.event_store import MISFITS
 from paretrail.api.inspecting.notation import cut_name, inequality, objective_name, symbol
+from paretrail.api.text.amounts import steps_words
 from paretrail.api.text.numbers import equals, fraction, grouped, narrow_fraction, point
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import listed, printable
-from paretrail.api.views.resolution import steps_words
 from paretrail.engine.errors import SessionFileError
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.lp.simplex import violations
@@ -179,7 +179,7 @@ def units_words(state: State) -> str:
     steps = [ratio(1, max(factor, -factor)) for factor in state.problem.scaling.factors]
     each = listed(f"{grouped(step)} of {o.name}" for step, o in zip(steps, state.model.objectives, strict=True))
     words = [] if set(steps) == {1} else [f"One unit of α, θ or z is {each}."]
-    if measured := steps_words(state.model, state.problem.resolutions):
+    if measured := steps_words(state.model.objective_at, state.problem.resolutions):
         words.append(f"n[…] counts {measured}.")
     return " ".join(words)
 

@@ -3,6 +3,7 @@
 from typing import assert_never
 
 from paretrail.api.inspecting.notation import cut_name, inequality, name_of, objective_name, symbol, total
+from paretrail.api.text.amounts import steps_words
 from paretrail.api.text.numbers import equals, grouped, point
 from paretrail.api.text.wording import counted, listed
 from paretrail.api.views.outcomes import setback, standing
@@ -79,7 +80,7 @@ def sentence(before: State, event: Event) -> str:
 def _of_finding(before: State, event: Measured | Surveyed | Scaled | StrideShortened) -> str:
     match event:
         case Measured(resolutions):
-            return f"Measure {listed(f'{name} in steps of {grouped(step)}' for name, step in resolutions)}."
+            return f"Measure {steps_words(dict(resolutions), dict(resolutions).values())}."
         case Surveyed(payoff):
             return f"The payoff table is complete. Its diagonal is the ideal point, {point(payoff.ideal)}."
         case Scaled(factors):

@@ -2,18 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from paretrail.api.audit.verify import Verification
 from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.compare import Candidate, of_baseline, of_step, shortlist
+from paretrail.api.choosing.exchange import exchange, pairs_at, until
 from paretrail.api.choosing.regions import ranges_sentence, regions_at
 from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
+from paretrail.api.text.amounts import amount, assignment, decimal_or_rounded
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, listed
 from paretrail.api.views.outcomes import standing
+from paretrail.api.views.resolution import resolution_sentence
 from paretrail.api.views.story import Entry, change_words, story
 from paretrail.api.views.summary import domain_words, limits_words, size_words
 from paretrail.engine.events.actions import Release, Require
@@ -22,10 +26,11 @@ from paretrail.engine.events.outcomes import Proved
 from paretrail.engine.exact import Number
 from paretrail.engine.history import Step
 from paretrail.engine.problem.conditions import spell_condition
-from paretrail.engine.problem.model import Constraint, Model, within
+from paretrail.engine.problem.model import Constraint, Model, Variable, within
 from paretrail.engine.problem.problem import Problem
 
 _MOST_ROWS, _MOST_DECISIONS, _MOST_CHANGES = 30, 300, 8
+_MOST_EXCHANGES, _EXCHANGE_SECONDS = 6, 5
 _MOST_ACROSS = 4  # columns of figures, on a printed page
 
 
@@ -74,9 +79,14 @@ class Account:
             rows.append([*cells, Cell(grouped(bar.worst)), Cell(f"{share:.0%}", bar=True), Cell(grouped(bar.best))])
         yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
         yield Paragraph("“Best alone” ignores the other objectives, and the requirements.", "quiet")
+        if measured := resolution_sentence(state.problem):
+            yield Paragraph(measured, "quiet")
         yield Heading("The plan")
-        words = [_decision_words(name, value) for name, value in self._plan.decisions.items()]
+        words = [_decision_words(self._plan, name) for name in _whole_first(self._plan)]
         yield Items(_capped(words, _MOST_DECISIONS) or ["Every variable is 0."], "chips")
+        if derived := state.model.derived_values(state.plan) if state.plan else None:
+            follows = _capped([assignment(name, value) for name, value in derived.items()], _MOST_ROWS)
+            yield Paragraph(f"From these follow: {'; '.join(follows)}.", "quiet")
         if in_force := [spell_condition(r.condition) for r in state.problem.requirements]:
             yield Paragraph(f"It meets what was required: {listed(_capped(in_force, _MOST_CHANGES))}.")
         if later:
@@ -86,7 +96,7 @@ class Account:
         """Return the plans that were singled out, and a plan for each other point that was seen."""
         history = self._history
         named = [plan for plan in shortlist(history) if plan.step and plan.step is not self._step]
-        named += (of_baseline(history, name, self._step.state.model) for name in history.baselines)
+        named += (of_baseline(history, name, self._step.state.problem) for name in history.baselines)
         taken = {self._step.number, 0, *history.kept}
         named += (of_step(history, history.steps[n], name) for name, n in history.branches.items() if n not in taken)
         points = {(p.step.model_step, p.step.state.values) for p in (self._plan, *named) if p and p.step}
@@ -165,7 +175,7 @@ class Account:
             yield Paragraph("No requirement was added to the model's constraints.")
 
     def _without(self, requirement: int) -> str:
-        """Say what releasing a requirement would change. This is the only solve that a report's sections make."""
+        """Say what releasing a requirement would change, which takes a solve."""
         outcome, state = self._driver.try_out(self._step.number, Release(requirement)).events[-1], self._step.state
         if not isinstance(outcome, Proved) or state.values is None:
             return "not found in time"
@@ -177,6 +187,9 @@ class Account:
             return
         marks = f"● the {self._which} plan, ◆ shortlisted, ○ seen on the way. Numbers are steps."
         yield Figure(trade_offs(self._plan, *self._rivals()), f"Better lies up and to the right. {marks}")
+        if rates := list(self._exchanges()):
+            yield Heading("Rates of exchange")
+            yield Items(rates)
         if chart := region_map(self._history, self._step):
             yield Heading("How far other wishes would give the same plan")
             rest = " The other objectives' aspirations stay as they were." if len(self._plan.values) > 3 else ""
@@ -191,6 +204,12 @@ class Account:
             )
         if room := ranges_sentence(self._history, self._step.number):
             yield Paragraph(room, "quiet")
+
+    def _exchanges(self) -> Iterator[str]:
+        for gain, loss in islice(pairs_at(self._history, self._step), _MOST_EXCHANGES):
+            over = until(min(_EXCHANGE_SECONDS, self._driver.time_limit or _EXCHANGE_SECONDS))
+            if found := exchange(self._step.state, gain, loss, self._driver.method, over):
+                yield str(found)
 
     def _afterwards(self, entries: Sequence[Entry]) -> Iterator[Block]:
         if entries:
@@ -211,7 +230,9 @@ class Account:
         shares = [f"{'all' if count == len(kinds) else f'{count:,} of them'} {kind}" for kind, count in counts]
         domains = [*shares[:_MOST_CHANGES], "others"] if len(shares) > _MOST_CHANGES else shares
         changed = f", as changed at step {revised}" if revised else ""
-        yield Paragraph(f"{source}{changed}. It has {counted(len(kinds), 'whole-number variable')}, {listed(domains)}.")
+        yield Paragraph(
+            f"{source}{changed}. It has {counted(len(kinds), 'variable' if model.continuous else 'whole-number variable')}, {listed(domains)}."
+        )
         goals = zip(model.objectives, state.problem.payoff.ranges, state.problem.scale, strict=True)
         rows = [[o.name, f"{o.sense}imise", size_words(o.expression), *map(grouped, numbers)] for o, *numbers in goals]
         yield Table(["Objective", "Sense", "Size", "Range", "Scale"], [list(map(Cell, r)) for r in rows], range(3, 5))
@@ -227,7 +248,7 @@ class Account:
 
     def _constraint(self, row: Constraint) -> list[Cell]:
         plan = self._step.state.plan
-        used = "" if plan is None else grouped(row.expression.at(plan))
+        used = "" if plan is None else decimal_or_rounded(row.expression.at(plan))
         return list(map(Cell, (row.name, size_words(row.expression), limits_words(row) or "a total", used)))
 
 
@@ -254,20 +275,29 @@ def _title(plan: Candidate) -> str:
     return step if plan.name == step else f"{step}, “{plan.name}”"
 
 
-def _decision_words(name: str, value: Number) -> str:
-    return name if value == 1 else f"{name} = {grouped(value)}"
+def _is_whole(plan: Candidate, name: str) -> bool:
+    return plan.model.variable_at.get(name) not in plan.model.continuous
+
+
+def _whole_first(plan: Candidate) -> list[str]:
+    """List a plan's decisions. A list that is cut short should keep the sites and machines, not the flows."""
+    return sorted(plan.decisions, key=lambda name: not _is_whole(plan, name))
+
+
+def _decision_words(plan: Candidate, name: str) -> str:
+    value = plan.decisions[name]
+    return name if value == 1 and _is_whole(plan, name) else assignment(name, value)
 
 
 def _broken(problem: Problem, rival: Candidate) -> list[str]:
     model = problem.model
-    rules = [(spell_condition(r.condition), r.condition.constraint(model)) for r in problem.requirements]
+    rules = [(spell_condition(r.condition), problem.constraint(r.condition)) for r in problem.requirements]
     rules += ((f"the limit on {row.name}", row) for row in model.constraints)
     broken = [
         rule for rule, row in rules if not within(row.lower, total(row.expression, model, rival.decisions), row.upper)
     ]
-    amounts = ((variable, rival.decisions.get(variable.name, 0)) for variable in model.variables)
-    unfit = (v.name for v, amount in amounts if amount.denominator != 1 or not within(v.lower, amount, v.upper))
-    return broken + [f"the range of {name}" for name in unfit]
+    unfit = (part for part in model.violated(model.plan_of(rival.decisions)) if isinstance(part, Variable))
+    return broken + [f"the range of {variable.name}" for variable in unfit]
 
 
 def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:
@@ -281,10 +311,11 @@ def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:
 
 def _differences(rival: Candidate, plan: Candidate) -> Cell:
     ours, theirs = plan.decisions, rival.decisions
+    both = (name for name in _whole_first(rival) if name in ours)
     groups = {
-        "With": [_decision_words(name, value) for name, value in theirs.items() if name not in ours],
-        "Without": [name for name in ours if name not in theirs],
-        "Changes": [f"{name} to {grouped(value)}" for name, value in theirs.items() if ours.get(name, value) != value],
+        "With": [_decision_words(rival, name) for name in _whole_first(rival) if name not in ours],
+        "Without": [name for name in _whole_first(plan) if name not in theirs],
+        "Changes": [f"{name} to {amount(theirs[name])}" for name in both if ours[name] != theirs[name]],
     }
     parts = [f"{word} {', '.join(_capped(names, _MOST_CHANGES))}." for word, names in groups.items() if names]
     return Cell(" ".join(parts) or "The same decisions.", tone="small")

@@ -1,9 +1,10 @@
-"""The values of decisions, which may be any fraction: rounded for reading, and for programs with the exact ones."""
+"""The numbers of mixed models: amounts that may be any fraction, rounded or in full, and resolutions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from paretrail.api.text.numbers import grouped, rounded
-from paretrail.engine.exact import Number, shortened
+from paretrail.api.text.wording import listed
+from paretrail.engine.exact import Number, places, shortened
 
 DIGITS_READ = 9
 """A decimal with more digits than this is rounded for reading."""
@@ -28,6 +29,16 @@ def assignment(name: str, value: Number, exact: bool = False, gap: str = " ") ->
     return gap.join([name, "≈", text[1:]] if text.startswith("≈") else [name, "=", text])
 
 
+def in_a_cell(value: Number, exact: bool = False) -> Number:
+    """Return what a spreadsheet gets: a decimal as it is, and any other fraction rounded unless it is wanted exact."""
+    return value if exact or places(value) is not None else shortened(value)
+
+
+def decimal_or_rounded(value: Number, exact: bool = False) -> str:
+    """Write a decimal in full however long it is, and any other fraction as an amount."""
+    return amount(value, exact or places(value) is not None)
+
+
 def as_decimals(values: Mapping[str, Number] | None) -> dict[str, Number] | None:
     """Return named values as JSON holds them, each that has no short decimal form rounded to 15 digits."""
     return None if values is None else {name: shortened(value) for name, value in values.items()}
@@ -36,3 +47,9 @@ def as_decimals(values: Mapping[str, Number] | None) -> dict[str, Number] | None
 def fractions_of(values: Mapping[str, Number]) -> dict[str, str]:
     """Return the exact text, such as "100/3", of each value that `as_decimals` rounds."""
     return {name: str(value) for name, value in values.items() if shortened(value) != value}
+
+
+def steps_words(names: Iterable[str], resolutions: Iterable[Number | None]) -> str:
+    """Return words such as "cost in steps of 10 and co2 in steps of 0.01", or "" if nothing is measured."""
+    pairs = zip(names, resolutions, strict=True)
+    return listed(f"{name} in steps of {grouped(step)}" for name, step in pairs if step)

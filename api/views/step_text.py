@@ -24,20 +24,21 @@ def step_text(step: Step, history: History, most: int | None = None, exact: bool
     rows = objective_rows(state, history.steps[step.parent or 0].state)
     lines = [f"Step {step.number}. {standing(state)}", *text_table(list(rows), left=2)]
     if state.plan is not None:
-        lines.append(_filled("plan", plan_words(state, most, exact)))
+        lines.append(labelled("plan", plan_words(state, most, exact)))
         if derived := state.model.derived_values(state.plan):
-            lines.append(_filled("derived", _assignments(derived, (), most, exact)))
+            lines.append(labelled("derived", _assignments(derived, (), most, exact)))
     else:
         sizes = counted(len(state.model.variables), "variable"), counted(len(state.model.constraints), "constraint")
         lines.append(f"  model: {', '.join(sizes)}")
     for requirement in state.problem.requirements:
         lines.append(f"  requires: {printable(spell_condition(requirement.condition))} (step {requirement.step})")
     if has_new_resolutions(step, history):
-        lines.append(_filled("resolution", printable(resolution_sentence(state.problem))))
+        lines.append(labelled("resolution", printable(resolution_sentence(state.problem))))
     return "\n".join(lines)
 
 
-def _filled(label: str, text: str) -> str:
+def labelled(label: str, text: str) -> str:
+    """Fill a paragraph beside its label."""
     start = f"  {label}: "
     return fill(text, 100, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False)
 

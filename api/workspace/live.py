@@ -12,8 +12,10 @@ from paretrail.api.session import Session, driver_of, store_of
 from paretrail.api.solving.driver import Watch
 from paretrail.engine.decide import decide_mark
 from paretrail.engine.events.marks import Mark
-from paretrail.engine.history import History, Turn
+from paretrail.engine.history import History, Step, Turn
 from paretrail.storage.paths import check_not_source
+
+_EXCHANGE_SECONDS = 3
 
 
 class Workspace:
@@ -50,6 +52,13 @@ class Workspace:
     def verdict(self, baseline: str, step: int, cancel: Event, on_pause: Callable[[], None]) -> Verdict:
         """Judge a baseline under any step's rules. It solves, so call it in a worker."""
         return judge(driver_of(self._session), baseline, step, Watch(cancel, lambda _: on_pause()))
+
+    def exchange(self, step: Step, over: Callable[[], bool]) -> str:
+        """Tell the rate of exchange at a step, or return "" if it has none. It solves, so call it in a worker."""
+        from paretrail.api.choosing.exchange import likeliest_exchange, until
+
+        found = likeliest_exchange(self.history, step, self._session.method, until(_EXCHANGE_SECONDS, over))
+        return "" if found is None else str(found)
 
     def export(self, path: Path, plans: Sequence[int | str]) -> None:
         """Write these plans for a spreadsheet, or the shortlist if none is named."""

@@ -4,14 +4,15 @@ from pathlib import Path
 
 import click
 
-from paretrail.cli.options import FILE, json_option
+from paretrail.cli.options import FILE, exact_option, json_option
 
 
 @click.command("compare", short_help="Put steps of a session side by side.")
 @click.argument("session", type=FILE)
 @click.argument("plans", nargs=-1, metavar="[A B]...")
 @json_option
-def command(session: Path, plans: tuple[str, ...], as_json: bool) -> None:
+@exact_option
+def command(session: Path, plans: tuple[str, ...], as_json: bool, exact: bool) -> None:
     """Put plans side by side: their values, and the decisions in which they differ.
 
     Each is a step's number, or the name of a branch, a kept step or a baseline. With none, it compares the shortlist
@@ -26,4 +27,4 @@ def command(session: Path, plans: tuple[str, ...], as_json: bool) -> None:
 
     with EventStore.open(session) as store:
         comparison = compare(store, plans)
-    print(comparison.to_json() if as_json else comparison)
+    print(comparison.to_json() if as_json else comparison._text(exact))

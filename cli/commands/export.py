@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from paretrail.cli.options import FILE
+from paretrail.cli.options import FILE, exact_option
 
 
 @click.command("export", short_help="Write the plan or the shortlist as CSV or xlsx.")
@@ -12,7 +12,8 @@ from paretrail.cli.options import FILE
 @click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="A name that ends in .csv or .xlsx.")
 @click.option("--step", "steps", multiple=True, metavar="N", help="A step's number or name. Repeat it for several.")
 @click.option("--shortlist", is_flag=True, help="The kept steps and the baselines, side by side.")
-def command(session: Path, output: Path, steps: tuple[str, ...], shortlist: bool) -> None:
+@exact_option
+def command(session: Path, output: Path, steps: tuple[str, ...], shortlist: bool, exact: bool) -> None:
     """Write the current plan, or several side by side, for a spreadsheet.
 
     \b
@@ -27,5 +28,5 @@ def command(session: Path, output: Path, steps: tuple[str, ...], shortlist: bool
     if steps and shortlist:
         raise click.UsageError("Give --step or --shortlist, not both.")
     with EventStore.open(session) as store:
-        written = export(store, output, steps, shortlist=shortlist)
+        written = export(store, output, steps, shortlist=shortlist, exact=exact)
     print(printable(f"Wrote {listed(written.names)} to {output}."))

@@ -13,7 +13,7 @@ import click
 
 from paretrail.cli.executor_options import executor_options
 from paretrail.cli.model_options import model_options
-from paretrail.cli.options import FILE, METHOD
+from paretrail.cli.options import FILE, METHOD, exact_option
 from paretrail.cli.terminal import complain
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ _INCOMPLETE = 3
 @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop after this long in all.")
 @click.option("--checkpoint", type=FILE, metavar="FILE", help="Save the search here as it goes, or go on from here.")
 @click.option("--method", type=METHOD, default="auto", help="The solver.")
+@exact_option
 @executor_options
 @model_options
 def command(
@@ -38,6 +39,7 @@ def command(
     time_limit: float | None,
     checkpoint: Path | None,
     method: str,
+    exact: bool,
     executor: "Executor | None",
     reading: "ReadOptions",
 ) -> int:
@@ -52,6 +54,7 @@ def command(
     """
     from paretrail.api.front.enumeration import front
     from paretrail.api.model import Model
+    from paretrail.api.text.amounts import in_a_cell
     from paretrail.storage.formats import read
     from paretrail.storage.formats.tables.write import csv_line
 
@@ -71,7 +74,7 @@ def command(
     variables = model.variables if solutions else ()
     print(csv_line([_heading(name) for name in (*found.objectives, *variables)]))
     for point, plan in zip(found.points, found.solutions, strict=True):
-        print(csv_line([*point, *(plan.get(name, 0) for name in variables)]))
+        print(csv_line([*point, *(in_a_cell(plan.get(name, 0), exact) for name in variables)]))
     sys.stdout.flush()
     for warning in found.warnings:
         complain(warning)

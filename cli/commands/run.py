@@ -22,7 +22,10 @@ from paretrail.engine.errors import CommandError
 
 if TYPE_CHECKING:
     from paretrail.api.answer import Answer
+    from paretrail.api.session import Session
     from paretrail.storage.formats import ReadOptions
+
+_GLANCE = 0.5  # seconds
 
 
 class _Run(click.Command):
@@ -74,7 +77,11 @@ def command(
     from paretrail.cli.opening import open_session
 
     def show(answer: "Answer") -> None:
-        print(answer.to_json() if as_json else answer_text(answer, store_of(session).history, exact) + "\n", flush=True)
+        if as_json:
+            print(answer.to_json(), flush=True)
+        else:
+            print(answer_text(answer, store_of(session).history, exact), flush=True)
+            print(_exchange_lines(session, answer), flush=True)
 
     with open_session(file, saved, reading, scale, method, time_limit, author) as session:
         show(changed(session.current, command="open", outcome="done", turn=None))
@@ -85,6 +92,21 @@ def command(
                 show(session.do(text))
             except CommandError as error:
                 raise CommandError(error.cause, f"{place}, {error.place}", error.hint) from None
+
+
+def _exchange_lines(session: "Session", answer: "Answer") -> str:
+    """Tell the rate of exchange at a new step on a continuous stretch, as far as a glance finds it."""
+    from paretrail.api.answer import turn_of
+    from paretrail.api.session import store_of
+
+    history, turn = store_of(session).history, turn_of(answer)
+    if turn is None or not turn.made_step or not history.here.state.model.continuous:
+        return ""
+    from paretrail.api.choosing.exchange import likeliest_exchange, until
+    from paretrail.api.views.step_text import labelled
+
+    found = likeliest_exchange(history, history.here, session.method, until(_GLANCE))
+    return "" if found is None else labelled("exchange", str(found)) + "\n"
 
 
 def _lines(script: io.BufferedReader) -> Iterator[tuple[str, str]]:

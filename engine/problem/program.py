@@ -103,6 +103,10 @@ class FeasibleSet:
         return self.continuous.isdisjoint(form.variables)
 
     @property
+    def has_whole_variables(self) -> bool:
+        return len(self.continuous) < len(self.lower)
+
+    @property
     def whole_bounds(self) -> tuple[Levels, Levels]:
         """The lower and upper bounds of a set that is known to have no fractional one."""
         return cast("tuple[Levels, Levels]", (self.lower, self.upper))

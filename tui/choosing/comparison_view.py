@@ -11,6 +11,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from paretrail.api.choosing.compare import Candidate, PlanTable
+from paretrail.api.choosing.plan import is_yes_no
 from paretrail.api.workspace.values import Number
 from paretrail.tui.widgets.canvas import Canvas, Pointed
 
@@ -178,7 +179,7 @@ class ComparisonView(ScrollView, can_focus=False):
             self._draw_value(canvas, line.name, value, right)
         else:
             at = plan.model.variable_at.get(line.name)
-            binary = at is not None and (plan.model.variables[at].lower, plan.model.variables[at].upper) == (0, 1)
+            binary = at is not None and is_yes_no(plan.model.variables[at])
             words = "·" if not value else "yes" if binary and value == 1 else self._number(value)
             canvas.write(right, 0, words, self._ink("plain" if value else "quiet"), align="right")
 

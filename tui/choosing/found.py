@@ -65,7 +65,7 @@ class Found:
         spots += [spot for rules, spot, _ in points if rules == current]
         for name in list(history.baselines):
             spots.append(
-                self._spot(name, "baseline", tuple(of_baseline(history, name, here.state.model).values.values()))
+                self._spot(name, "baseline", tuple(of_baseline(history, name, here.state.problem).values.values()))
             )
         marked: dict[int, Kind] = dict.fromkeys(history.kept, "kept")
         marked |= {history.choice.after: "chosen"} if history.choice else {}

@@ -1,13 +1,16 @@
 """The paper's bar graphs: where each objective stands between the worst seen and the best possible."""
 
 from collections.abc import Iterator, Sequence, Set
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 from textual.app import ComposeResult
 from textual.content import Content
 from textual.message import Message
+from textual.worker import get_current_worker
 
+from paretrail import ParetrailError
 from paretrail.api.choosing.bars import Bar, bars, same_as
 from paretrail.api.choosing.regions import aspiration_ranges, ranges_sentence
 from paretrail.api.session import Session
@@ -15,11 +18,13 @@ from paretrail.api.text.numbers import figure, range_words
 from paretrail.api.views.outcomes import standing
 from paretrail.api.views.story import spelled
 from paretrail.api.workspace.feedback import has_typed_aspirations
+from paretrail.api.workspace.values import Step
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.flow import Flow
 from paretrail.tui.words import fit, flush_right, link, prose, shift, widest
 
 _SHORTEST_BAR = 8
+_EXCHANGE_LINES = 2
 _ROWS_FOR_THE_REST = 26  # of the screen, that must be left if each objective is to have two
 _PROOFS = {"exact": ("✔ ", "$better"), "numerical": ("≈ ", "$kept"), "none": ("◌ ", "$worse"), None: ("", "")}
 
@@ -34,7 +39,10 @@ class Objectives(View):
     put, and still give this same plan.
 
     The line below the bars says what is known of the plan. "Proven" means that no plan is better in one objective
-    without being worse in another."""
+    without being worse in another.
+
+    Where continuous amounts can trade one objective for another, it also gives the rate of that trade, and how far the
+    same whole-number decisions carry before others are better."""
     DEFAULT_CSS = "Objectives { height: auto; max-height: 55vh; overflow: hidden auto; }"
 
     class Clicked(Message):
@@ -42,24 +50,53 @@ class Objectives(View):
             super().__init__()
             self.index, self.hold = index, hold
 
+    class Exchanged(Message):
+        def __init__(self, step: Step, words: str) -> None:
+            super().__init__()
+            self.step, self.words = step, words
+
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(session, **options)
         self.border_title = self.TITLE
         self.held: Set[str] | None = None
         """The names of the held objectives, on a screen where they can be held."""
         self._graph = Graph(self._lines)
+        self._exchange: tuple[Step | None, str] = None, ""
+        """The last step whose rate of exchange was asked for, with its sentence once that is known."""
 
     def compose(self) -> ComposeResult:
         yield self._graph
 
     def redraw(self) -> None:
+        if self.step.state.model.continuous and self._exchange[0] is not self.step:
+            self._exchange = self.step, ""
+            self.run_worker(partial(self._find_exchange, self.step), group="exchange", exclusive=True, thread=True)
         self._graph.redraw()
+
+    def _find_exchange(self, step: Step) -> None:
+        worker = get_current_worker()
+        try:
+            words = self.workspace.exchange(step, lambda: worker.is_cancelled)
+        except ParetrailError as error:
+            words = f"The rate of exchange is not known: {error.cause}."
+        self.post_message(self.Exchanged(step, words))
+
+    def on_objectives_exchanged(self, message: Exchanged) -> None:
+        message.stop()
+        if message.step is self._exchange[0]:
+            self._exchange = message.step, message.words
+            self._graph.redraw()
 
     def _lines(self, width: int) -> list[Content]:
         shown = bars(self.history, self.step)
         tall = self.app.size.height >= 2 * len(shown) + _ROWS_FOR_THE_REST
         rows = list(self._rows(shown, width, tall))
-        return rows + [line for sentence in self._sentences(tall) for line in sentence.wrap(max(width, 10))]
+        rows += [line for sentence in self._sentences(tall) for line in sentence.wrap(max(width, 10))]
+        if not self.step.state.model.continuous:
+            return rows
+        # The sentence comes a moment after the step, so its room is kept, or the panels below would jump.
+        told = text(self._exchange[1], "$quiet").wrap(max(width, 10))
+        return rows + told + [Content()] * (_EXCHANGE_LINES - len(told))
 
     def _rows(self, shown: Sequence[Bar], width: int, tall: bool) -> Iterator[Content]:
         exact = self.exact

@@ -8,12 +8,14 @@ from textual.cache import LRUCache
 from textual.content import Content
 
 from paretrail.api.choosing.plan import Decision, Usage
+from paretrail.api.text.amounts import amount
 from paretrail.api.text.numbers import figure
 from paretrail.api.workspace.values import Number, Objective, StatedModel
 from paretrail.tui.view import text
 from paretrail.tui.words import fit_name, flush_right, spread, widest
 
 _AMOUNT = 13  # cells for how many of a decision, where that can be more than one
+_FRACTION = 21  # the same, where that need not be whole
 _RULE = 12
 _GAUGE = 20
 _SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
@@ -47,8 +49,9 @@ class PlanColumns:
     def _decision(self, decision: Decision, width: int) -> Content:
         names, columns = self._measure(width)
         value, before, variable = decision.value, decision.before, decision.variable
-        amount = "" if decision.is_yes_no else f"{before:,} → {value:,} " if value != before else f"{value:,} "
-        state = text(amount, "bold" if value else "$quiet")
+        shown = (before, value) if value != before else (value,)
+        amounts = " → ".join(amount(each, self.exact) for each in shown) + " "
+        state = text("" if decision.is_yes_no else amounts, "bold" if value else "$quiet")
         j = self.model.variable_at.get(variable.name, -1)
         adds = [flush_right(text(self._amount(o, o.expression.terms.get(j, 0)), "$quiet"), size) for o, size in columns]
         start = Content.assemble(
@@ -106,7 +109,7 @@ class PlanColumns:
     @cached_property
     def _state_width(self) -> int:
         yes_no = all(Decision(variable, 0, 0).is_yes_no for variable in self.model.variables)
-        return 0 if yes_no else _AMOUNT
+        return 0 if yes_no else _FRACTION if self.model.continuous else _AMOUNT
 
     @cached_property
     def _column_widths(self) -> list[int]:

@@ -7,6 +7,7 @@ from textual.content import Content
 from paretrail.api.answer import Answer, turn_of
 from paretrail.api.choosing.bars import changes
 from paretrail.api.views.outcomes import setback
+from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
 from paretrail.api.views.story import deed
 from paretrail.api.workspace.feedback import kind_of_turn, trade_words, went_in_a_circle
 from paretrail.api.workspace.values import History, Step
@@ -67,6 +68,11 @@ def number_keys(objectives: int) -> str:
     return "`1` or `2`" if objectives == 2 else f"`1` to `{min(objectives, 9)}`"
 
 
+def _with_resolutions(words: Content, step: Step) -> Content:
+    measured = resolution_sentence(step.state.problem)
+    return words + text(f" {measured}", "$quiet") if measured else words
+
+
 def _arrival(history: History, step: Step) -> Content:
     onward = " `U` goes forward again; any other move starts a branch." if history.children[step.number] else ""
     return prose(f"At step {step.number}.{onward}", "$quiet")
@@ -75,7 +81,10 @@ def _arrival(history: History, step: Step) -> Content:
 def _trade(history: History, step: Step) -> Content:
     if history.steps[step.parent or 0].state.values is None:
         keys = number_keys(len(step.state.model.objectives))
-        return prose(f"A first compromise. Press {keys} to improve an objective.", "$quiet")
+        first = prose(f"A first compromise. Press {keys} to improve an objective.", "$quiet")
+        return _with_resolutions(first, step)
+    if has_new_resolutions(step, history):
+        return _with_resolutions(text(trade_words(history, step), "$quiet"), step)
     if went_in_a_circle(history, step):
         return prose("You have been here before. To get further, hold what matters with `h`.", "$quiet")
     return text(trade_words(history, step), "$quiet")

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import count, permutations
 
 import pytest
-
 from fuzz.models import fixed_charges
+
 from paretrail import CommandError, Model, Session
 from paretrail.api.model import engine_model
 from paretrail.engine.problem import model as engine
@@ -34,12 +34,19 @@ def test_a_stretch_ends_where_other_decisions_do_better(method, proof):
         found = session.exchange("co2", "cost")
         # Dear gas costs 2 a tonne from (14, 16) on, and the farm's (18, 12) is a step better from 13.95 on.
         assert json.loads(found.to_json()) == {
-            **{"gain": "co2", "loss": "cost", "rate": 1, "rate_until": 16, "same_until": 14, "loss_there": 18},
-            **{"beyond": "beaten", "changes": ["farm"], "proof": proof},
+            "gain": "co2",
+            "loss": "cost",
+            "rate": 1,
+            "rate_until": 16,
+            "same_until": 14,
+            "loss_there": 18,
+            "beyond": "beaten",
+            "changes": ["farm"],
+            "proof": proof,
         }
         assert str(found).startswith(
-            "Here 1 less of co2 costs 1 of cost, as far as co2 16. The same whole-number decisions carry to co2 14"
-            " (cost 18); then it is better to change farm."
+            "Here cost rises by 1 for each 1 that co2 falls, as far as co2 16. The same whole-number decisions carry to"
+            " co2 14 (cost 18); then it is better to change farm."
         )
         back = session.exchange("cost", "co2")
         assert (back.same_until, back.loss_there, back.beyond) == (10, 20, "out_of_reach")
@@ -57,7 +64,9 @@ def test_where_there_is_no_stretch_there_is_no_rate():
 
 def coarse_charges(seed):
     models = (fixed_charges(random.Random(f"{seed} {n}")) for n in count())
-    return next(model for model in models if {o.resolution for o in model.objectives} == {1} and len(model.variables) <= 6)
+    return next(
+        model for model in models if {o.resolution for o in model.objectives} == {1} and len(model.variables) <= 6
+    )
 
 
 @pytest.mark.parametrize("model", [*map(random_mixed_model, range(16)), *map(coarse_charges, range(5))])

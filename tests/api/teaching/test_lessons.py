@@ -15,7 +15,7 @@ def moves_in(path):
     """Without what a new recording may change: times, hashes, the solver's steps, and its pick among equal plans."""
 
     def lasting(fields):
-        kept = (name for name in fields if name not in ("time", "head", "events", "solution"))
+        kept = (name for name in fields if name not in ("time", "head", "events", "solution", "fractions"))
         return {name: lasting(fields[name]) if isinstance(fields[name], dict) else fields[name] for name in kept}
 
     with EventStore.open(path) as store:
@@ -37,8 +37,9 @@ def test_each_lesson_is_what_its_script_gives(lesson, tmp_path):
 
 
 def test_the_lessons_show_what_they_promise():
-    portfolio, waste, paper = (moves_in(lesson.path) for lesson in LESSONS)
+    portfolio, waste, island, paper = (moves_in(lesson.path) for lesson in LESSONS)
     assert [move["conflict"] for move in portfolio if move["outcome"] == "infeasible"] == [(5,)]
     assert {"branch", "choose"} <= {move["action"]["type"] for move in portfolio}
     assert [move["action"]["objective"] for move in waste if "by" in move["action"]] == ["cost"] * 3 + ["overlap"] * 2
+    assert "wood_plant" in island[10]["result"]["solution"] and "wood_plant" not in island[-1]["result"]["solution"]
     assert [(move["method"], move["outcome"]) for move in paper][-2] == ("cuts", "already_best")
