@@ -2,13 +2,20 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
 from attrs import frozen
 
 from paretrail.api.choosing.verdict import Verdict
+from paretrail.api.commands.table import command_for
 from paretrail.api.model import NamedObjective
+from paretrail.api.questions.alternatives import Alternatives
+from paretrail.api.questions.core import Core
+from paretrail.api.questions.replies import TypedReply, typed_reply
+from paretrail.api.questions.stress import Stress
+from paretrail.api.questions.why import NearMisses, Why
 from paretrail.api.text.amounts import as_decimals, fractions_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import printable
@@ -109,6 +116,37 @@ class Answer:
         outcome = self._turn and self._turn.outcome
         return to_decimal(outcome.nearest) if isinstance(outcome, Infeasible) and outcome.nearest is not None else None
 
+    @property
+    def why(self) -> Why | None:
+        """Return the reply to `why`. This and the next four are None after any other command."""
+        return self._reply if isinstance(self._reply, Why) else None
+
+    @property
+    def misses(self) -> NearMisses | None:
+        return self._reply if isinstance(self._reply, NearMisses) else None
+
+    @property
+    def core(self) -> Core | None:
+        return self._reply if isinstance(self._reply, Core) else None
+
+    @property
+    def alternatives(self) -> Alternatives | None:
+        return self._reply if isinstance(self._reply, Alternatives) else None
+
+    @property
+    def stress(self) -> Stress | None:
+        return self._reply if isinstance(self._reply, Stress) else None
+
+    @property
+    def better_values(self) -> tuple[Decimal, ...] | None:
+        """Return the values of a plan that beats this one, at a step that took such an alternative."""
+        better = self._state.beaten_by
+        return None if better is None else _decimals(self._state.problem.values(better))
+
+    @cached_property
+    def _reply(self) -> TypedReply | None:
+        return None if self._turn is None else typed_reply(self._state, self._turn.request, self._turn.outcome)
+
     def to_json(self) -> str:
         return dumps(self._fields())
 
@@ -118,14 +156,21 @@ class Answer:
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
         fields |= {"solution": as_decimals(self.solution), "derived": as_decimals(self.derived)}
         fields |= {name: getattr(self, name) for name in ("fractions", "ideal_proof", "ranges", "resolution")}
-        extras = {
+        extras: dict[str, object] = {
             "conflict": self.conflict,
             "nearest": self.nearest,
             "baseline": self.baseline and self.baseline._fields(),
+            "better_values": self.better_values,
         }
+        if self._turn is not None and self._reply is not None:
+            extras[command_for(self._turn.request).verb] = self._reply._fields()
+        if self.core is not None:
+            extras |= {"core_proof": self.core.proof, "unsettled": self.core.unsettled}
         return fields | {name: value for name, value in extras.items() if value is not None}
 
     def _repr_html_(self) -> str:
+        if self._reply is not None:
+            return self._reply._repr_html_()
         reason = "Nowhere to go." if self.outcome == "nowhere" else self._turn and setback(self._turn)
         title = f"{reason} Still at step {self.step}." if reason else f"Step {self.step}: {self.command.strip()}"
         return state_html(self._state, title)
@@ -157,6 +202,8 @@ def answer_text(answer: Answer, history: History, exact: bool = False) -> str:
         lines.append(f"Nowhere to go. Still at step {answer.step}.")
     elif answer.baseline is not None:
         lines.append(str(answer.baseline))
+    elif turn is not None and answer._reply is not None:
+        lines += filter(None, [str(answer._reply), setback(turn)])
     elif turn is not None and (reason := setback(turn)):
         lines.append(f"{printable(reason)} Still at step {answer.step}.")
     elif turn is not None and isinstance(turn.event, Chose):

@@ -4,7 +4,6 @@ import getpass
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
-from fractions import Fraction
 from math import isfinite
 from os import PathLike
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from attrs import evolve as changed
 
 from paretrail.api.answer import Answer, answer_to
+from paretrail.api.asking import Asking
 from paretrail.api.choosing.compare import Comparison, compare
 from paretrail.api.choosing.verdict import Verdict, judge
 from paretrail.api.commands.exploring import parse_scale
@@ -23,12 +23,12 @@ from paretrail.api.solving.driver import Driver, Watch
 from paretrail.api.solving.lookahead import Lookahead
 from paretrail.api.solving.methods import choose
 from paretrail.api.solving.progress import SolveProgress, progress_of
+from paretrail.api.text.numbers import typed
 from paretrail.api.views.records import records
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open, Revise
 from paretrail.engine.events.marks import BaselineAdded, Mark, Moved
-from paretrail.engine.exact import spell
-from paretrail.engine.problem.conditions import number, quoted
+from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.solver import Method
 from paretrail.storage.session.trail_file import TrailFile, check_unused
 
@@ -39,7 +39,7 @@ if TYPE_CHECKING:  # They are loaded only when asked for, with the exact simplex
 OnProgress = Callable[[SolveProgress], None]
 
 
-class Session:
+class Session(Asking):
     """One exploration of a model, with its history.
 
     Make one with `create` or `open`. Every command is saved before its answer is given.
@@ -70,7 +70,7 @@ class Session:
         """
         if path is not None:
             check_unused(Path(path))
-        rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(_typed, scale)))
+        rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(typed, scale)))
         action = Open(engine_model(model), rescale.rule, rescale.factors)
         return cls._opened(action, path, method, time_limit, author, _watch(cancel, on_progress))
 
@@ -200,12 +200,12 @@ class Session:
     def aim(self, reference: Literal["ideal"] | Mapping[str, object] | Iterable[object] = "ideal") -> Answer:
         """Give a value for every objective, or for some by name; the others then keep their current values."""
         if isinstance(reference, Mapping):
-            return self.do(" ".join(["aim", *(f"{quoted(name)}={_typed(v)}" for name, v in reference.items())]))
-        return self.do(" ".join(["aim", *([reference] if isinstance(reference, str) else map(_typed, reference))]))
+            return self.do(" ".join(["aim", *(f"{quoted(name)}={typed(v)}" for name, v in reference.items())]))
+        return self.do(" ".join(["aim", *([reference] if isinstance(reference, str) else map(typed, reference))]))
 
     def improve(self, objective: str, by: object = None, holding: Iterable[str] = ()) -> Answer:
         """Find the next better solution in an objective, or one better `by` an amount or a share such as "5%"."""
-        stride = [] if by is None else ["by", by if isinstance(by, str) and by.endswith("%") else _typed(by)]
+        stride = [] if by is None else ["by", by if isinstance(by, str) and by.endswith("%") else typed(by)]
         held = [quoted(name) for name in ([holding] if isinstance(holding, str) else holding)]
         clause = ["holding", *held] if held else []
         return self.do(" ".join(["improve", quoted(objective), *stride, *clause]))
@@ -330,11 +330,6 @@ def driver_of(session: Session) -> Driver:
 
 def _watch(cancel: threading.Event | None, on_progress: OnProgress | None) -> Watch:
     return Watch(cancel, None if on_progress is None else lambda solve: on_progress(progress_of(solve)))
-
-
-def _typed(value: object) -> str:
-    """Spell a Python number as it would be typed. A float stands for the shortest decimal that gives it."""
-    return spell(value) if isinstance(value, Fraction) else spell(number(str(value)))
 
 
 def _seconds(limit: float | None) -> float | None:

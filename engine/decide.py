@@ -15,16 +15,19 @@ from paretrail.engine.events.actions import (
     Require,
     Rescale,
     Revise,
+    Take,
     request_of,
 )
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import (
     AlreadyBest,
+    Beaten,
     Infeasible,
     Measured,
     Outcome,
     Proved,
     Ready,
+    Replied,
     Scaled,
     Solution,
     Stopped,
@@ -33,6 +36,7 @@ from paretrail.engine.events.outcomes import (
     Surveyed,
     Unbounded,
 )
+from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
 from paretrail.engine.events.trace import ReferenceMoved, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, magnitude, ratio
@@ -44,12 +48,14 @@ from paretrail.engine.problem.model import Linear, Plan
 from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
-from paretrail.engine.problem.requirement import Condition
 from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor
+from paretrail.engine.questions.inquiry import Inquiry, Interim
+from paretrail.engine.questions.reply import reply_to
 from paretrail.engine.resolution import check_fineness, corrected_resolutions, estimated_resolutions
 from paretrail.engine.rules import check_action, check_mark
-from paretrail.engine.solver import Progress, Result, Solver
+from paretrail.engine.solver import Progress, Result, Search, Solver
 from paretrail.engine.state import State
+from paretrail.engine.unrecorded import unrecorded_search
 
 T = TypeVar("T")
 Solving = Generator[Event | Progress, None, T]
@@ -75,11 +81,15 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
             outcome = yield from decision.improve()
         case Continue():
             outcome = yield from decision.resume()
-        case Require(requirement):
-            outcome = yield from decision.require(requirement.condition)
+        case Require():
+            outcome = yield from decision.require()
         case Limit() | Revise():
             assert state is not None
             outcome = yield from decision.revise(state)
+        case Take(_, plan):
+            outcome = yield from decision.take(plan)
+        case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
+            outcome = yield from decision.ask(request)
         case Open():
             outcome = yield from decision.open(request)
         case _:
@@ -94,8 +104,10 @@ def decide_mark(history: History, mark: Mark) -> list[Event]:
     return [mark]
 
 
-def stop(state: State, reason: StopReason) -> Stopped:
-    """Return the outcome that ends a solve early. Only a search for the action's answer leaves a plan in it."""
+def stop(state: State, reason: StopReason, pause: Progress = Progress()) -> Stopped:
+    """Return the outcome that ends a solve at its last pause. Only the search for a step leaves a solution in it."""
+    if isinstance(pause, Interim):
+        return Stopped(reason, None, pause.reply())
     incumbent, subproblem = state.solver_state.incumbent, state.solver_state.subproblem
     if incumbent is None or subproblem is None or subproblem.purpose != "answer":
         return Stopped(reason, None)
@@ -140,23 +152,32 @@ class _Decision:
         yield self._record(ReferenceMoved(self.state.problem.scaling.rounded(reference)))
         return (yield from self.aim()) or Infeasible((yield from self._deletion_filter(self._in_force())))
 
-    def require(self, condition: Condition) -> Solving[Outcome]:
+    def require(self) -> Solving[Outcome]:
         state = self.state
-        if (
-            state.plan is not None
-            and state.proof == self.solver.proof
-            and state.problem.space.feasible_set.admits(state.plan)
-        ):
+        if state.plan is not None and state.proof == self.solver.proof and state.problem.admits(state.plan):
             # The best of a set is still the best of any part that holds it.
             return Proved(_solution(state, state.plan), self.solver.proof)
         if proved := (yield from self.aim()):
             return proved
         *earlier, newest = self._in_force()
-        return Infeasible((yield from self._deletion_filter(earlier)), (yield from self._nearest(condition, newest)))
+        return Infeasible((yield from self._deletion_filter(earlier)), (yield from self._nearest(newest)))
 
     def aim(self) -> Solving[Proved | None]:
         reference = self.state.problem.scaling.coordinates(self.state.reference)
         return (yield from self._answer(Subproblem("answer", reference, (None,) * self.size)))
+
+    def ask(self, question: Question) -> Solving[Replied]:
+        inquiry = Inquiry(self.state, self.hints, self.solver)
+        reply = yield from self._recording(reply_to(question, inquiry))
+        if isinstance(question, AskWhy):  # `require` may follow. The others' many searches would only mislead it.
+            self.hints = inquiry.hints
+        return Replied(reply, self.solver.proof)
+
+    def take(self, plan: Plan) -> Solving[Proved | Beaten]:
+        """Aimed at its own values, a plan is the answer unless another dominates it."""
+        better = yield from self._recording(Inquiry(self.state, self.hints, self.solver).better_than(plan))
+        solution = _solution(self.state, plan)
+        return Proved(solution, self.solver.proof) if better is None else Beaten(solution, better)
 
     def resume(self) -> Solving[Outcome]:
         """Finish the solve that left this step unproven."""
@@ -253,16 +274,16 @@ class _Decision:
                 waived += (step,)
         return tuple(step for step in suspects if step not in waived)
 
-    def _nearest(self, condition: Condition, step: int) -> Solving[Number | None]:
-        if condition.relation == "=":
+    def _nearest(self, step: int) -> Solving[Number | None]:
+        problem = self.state.problem.linearised
+        if (condition := problem.requirements[-1].condition).relation == "=":
             return None
-        problem = self.state.problem
         nearest = NearestValue.of(problem, condition, step)
         # The digits that are needed depend on the answer, so start from a plan's and refine them if they were too few.
         best = nearest.rounded(max(map(nearest.total.at, problem.payoff.plans), key=magnitude))
         resolution = nearest.resolution(best)
         while (plan := (yield from self._search(nearest.subproblem(resolution))).plan) is not None:
-            best = nearest.rounded(nearest.total.at(plan))
+            best = nearest.rounded(nearest.total.at(self.state.problem.completed(plan)))
             if resolution is None or (needed := nearest.resolution(best) or resolution) >= resolution:
                 return nearest.right_side(best)
             resolution = needed
@@ -270,16 +291,27 @@ class _Decision:
 
     def _search(self, subproblem: Subproblem) -> Solving[Result]:
         yield self._record(SearchBegan(subproblem))
-        search = self.solver.search(self.state.problem.program(subproblem), self.state, self.hints)
+        search: Search
+        problem = self.state.problem
+        program = problem.program(subproblem)
+        if problem.has_indicators:
+            search = unrecorded_search(self.solver, problem, program, self.state.solver_state, self.hints)
+        else:
+            search = self.solver.search(program, self.state, self.hints)
+        result = yield from self._recording(search)
+        self.hints = result.hints
+        return result
+
+    def _recording(self, steps: Solving[T]) -> Solving[T]:
+        """Pass on the pauses and events of some work, and fold the events."""
         try:
             while True:
-                step = next(search)
+                step = next(steps)
                 yield step if isinstance(step, Progress) else self._record(step)
         except StopIteration as end:
-            result: Result = end.value
+            result: T = end.value
         finally:
-            search.close()
-        self.hints = result.hints
+            steps.close()
         return result
 
     def _record(self, event: Event) -> Event:

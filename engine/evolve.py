@@ -21,17 +21,20 @@ from paretrail.engine.events.actions import (
     Require,
     Rescale,
     Revise,
+    Take,
     request_of,
 )
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import (
     AlreadyBest,
+    Beaten,
     Finding,
     Infeasible,
     Measured,
     Outcome,
     Proved,
     Ready,
+    Replied,
     Scaled,
     Solution,
     Stopped,
@@ -39,12 +42,21 @@ from paretrail.engine.events.outcomes import (
     Surveyed,
     Unbounded,
 )
+from paretrail.engine.events.questions import (
+    AskAlternatives,
+    AskCore,
+    AskMisses,
+    AskStress,
+    AskWhy,
+    reply_fits,
+)
 from paretrail.engine.events.trace import ReferenceMoved, Trace, carried, trace
 from paretrail.engine.exact import Point, ratio
 from paretrail.engine.problem.model import Model, limits
 from paretrail.engine.problem.problem import Problem, ReducedModel
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import NamedResolutions, Proof, auto_scale, check_factors
+from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import Direction, State
 
 BARE_STRIDE = 1
@@ -106,6 +118,14 @@ def _acted(state: State, action: Action) -> State:
             return _revised(state, _limited(problem.model, request))
         case Revise(model):
             return _revised(state, model)
+        case Take(_, plan):
+            if not problem.model.fits(plan):
+                raise ValueError("the plan does not fit the model")
+            return _posed(state, problem, problem.values(plan))
+        case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
+            if state.plan is None:
+                raise ValueError("there is no solution to ask about")
+            return _posed(state, problem, state.reference)
         case Continue():
             return state
         case Open():
@@ -118,6 +138,8 @@ def _posed(state: State, problem: Problem, reference: Point, direction: Directio
     """Return the state in which a solve of this problem begins, with the cuts that still hold in it."""
     in_force = frozenset([requirement.step for requirement in problem.requirements])
     solver_state = carried(state.solver_state, in_force, problem.scale == state.problem.scale)
+    if problem.has_indicators:
+        solver_state = SolverState()
     if reference is not state.reference or problem.scale != state.problem.scale:
         reference = problem.scaling.rounded(reference)
     return State(problem, reference, state.plan, state.values, state.proof, direction, solver_state)
@@ -211,6 +233,14 @@ def _ended(state: State, outcome: Outcome) -> State:
             return _solved(state, solution, proof, None)
         case Ready():
             return changed(state, reference=state.problem.payoff.ideal)
+        case Beaten(solution, better):
+            if not state.model.fits(better):
+                raise ValueError("the better plan does not fit the model")
+            return changed(_solved(state, solution, "none", None), beaten_by=better)
+        case Replied(reply) | Stopped(_, None, reply):
+            if reply is not None and not reply_fits(reply, state.problem):
+                raise ValueError("the reply names what the model lacks")
+            return state
         case Stopped(_, best):
             return state if best is None else _solved(state, best, "none", state.direction)
         case AlreadyBest() | Infeasible() | Unbounded():

@@ -8,11 +8,13 @@ from attrs import frozen
 
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Open, Request, Require, request_of
+from paretrail.engine.events.actions import Action, Continue, Open, Request, Require, Take, request_of
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
-from paretrail.engine.events.outcomes import Outcome, Ready, Stopped, makes_step
+from paretrail.engine.events.outcomes import Outcome, Ready, Replied, Stopped, makes_step
+from paretrail.engine.events.questions import AskAlternatives, Question, empty_reply
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.evolve import evolve
+from paretrail.engine.problem.model import Model
 from paretrail.engine.solver import Method
 from paretrail.engine.state import State
 
@@ -79,6 +81,10 @@ class Turn:
         return self.outcome is None and isinstance(self.event, Action)
 
     @property
+    def is_question(self) -> bool:
+        return isinstance(self.request, Question)
+
+    @property
     def made_step(self) -> bool:
         return self.outcome is not None and self.after != self.before
 
@@ -124,6 +130,8 @@ class History:
         self.position = 0
         self.events = self.batches = 0
         self.notes: dict[int, list[Turn]] = {}
+        self.questions: dict[int, list[Turn]] = {}
+        """For a step, the questions that were answered there, in full or until they were stopped."""
         self.kept: dict[int, str] = {}
         """The shortlist, with each step's name or ""."""
         self.branches: dict[str, int] = {}
@@ -167,6 +175,16 @@ class History:
             steps.append(self.steps[parent])
         return steps[::-1]
 
+    def latest(self, kind: type[Question], step: int) -> Turn | None:
+        """Return the last question of a kind that was answered at a step."""
+        return next((turn for turn in self.questions.get(step, [])[::-1] if isinstance(turn.request, kind)), None)
+
+    def alternatives_at(self, step: int) -> Turn | None:
+        """Return the last `alternatives` at a step. One that was taken from among them still has the others."""
+        while (turn := self.latest(AskAlternatives, step)) is None and isinstance(self.steps[step].turn.request, Take):
+            step = self.steps[step].parent or 0
+        return turn
+
     def destination(self, move: Moved) -> int | None:
         """Return the step to which this kind of move leads from the position, or None if it leads nowhere."""
         match move.how:
@@ -205,6 +223,7 @@ class History:
                 if isinstance(event, Outcome):
                     if isinstance(event, Ready) == bool(self.steps):
                         raise ValueError("the outcome does not belong to its action")
+                    _check_reply(opening or self.turns[-1].event, event, self._solving.model)
                     outcome, state, self._solving = event, self._solving, None
             self.events += event.count if isinstance(event, Unread) else 1
         if self.events == first:
@@ -226,6 +245,8 @@ class History:
         after = len(self.steps) if grows else opening.step if isinstance(opening, Moved) else self.position
         turn = Turn(stamp, opening, outcome, before, after, range(first, self.events), range(batch, self.batches))
         self.turns.append(turn)
+        if outcome is not None and turn.is_question:
+            self.questions.setdefault(self.position, []).append(turn)
         if isinstance(opening, Mark):
             self._mark(turn, opening)
         elif outcome is not None and (grows or not isinstance(outcome, Stopped)):
@@ -315,6 +336,19 @@ class History:
 
 _TRACE = Trace | Unread
 _OPENING = Action | Mark
+
+
+def _check_reply(opening: Action | Mark, outcome: Outcome, model: Model) -> None:
+    """Raise ValueError unless a question ends in a reply of its own kind or a stop, and nothing else has a reply."""
+    question, reply = request_of(opening), outcome.reply if isinstance(outcome, Replied | Stopped) else None
+    if not isinstance(question, Question):
+        fits = reply is None
+    elif reply is None:
+        fits = isinstance(outcome, Stopped) and not makes_step(outcome)
+    else:
+        fits = type(reply) is type(empty_reply(question, model)) and not makes_step(outcome)
+    if not fits:
+        raise ValueError("the outcome does not belong to its action")
 
 
 def step_number(text: str) -> int | None:

@@ -19,15 +19,21 @@ from paretrail.engine.events.actions import (
     Require,
     Rescale,
     Revise,
+    Take,
     request_of,
 )
 from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
+from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
 from paretrail.engine.exact import parse
 from paretrail.engine.history import History
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.problem import Problem
+from paretrail.engine.problem.requirement import Condition
 from paretrail.engine.problem.scale import check_factors
+from paretrail.engine.questions.stress import stressed_names
 from paretrail.engine.state import State
+
+MAX_ALTERNATIVES = 50
 
 
 def check_action(state: State | None, action: Action) -> None:
@@ -47,7 +53,7 @@ def check_action(state: State | None, action: Action) -> None:
         case Improve():
             _check_improve(state, request)
         case Require(requirement):
-            requirement.condition.check(state.model)
+            _check_condition(state.problem, requirement.condition)
         case Release(step):
             _check_release(state.problem, step)
         case Rescale(rule, factors):
@@ -57,6 +63,10 @@ def check_action(state: State | None, action: Action) -> None:
             _check_limit(state.model, request)
         case Revise(model):
             _check_revision(state.problem, model)
+        case Take():
+            _check_has_plan(state, "leave")
+        case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
+            _check_question(state, request)
         case Continue():
             if state.proof != "none":
                 hint = "`continue` goes on after a time limit or a cancel."
@@ -86,6 +96,31 @@ def check_mark(history: History, mark: Mark) -> None:
             pass
         case _:
             assert_never(mark)
+
+
+def check_can_ask(state: State) -> None:
+    """Raise CommandError unless there is a plan to ask about."""
+    _check_has_plan(state, "ask about")
+
+
+def _check_question(state: State, question: Question) -> None:
+    check_can_ask(state)
+    if isinstance(question, AskWhy):
+        _check_condition(state.problem, question.condition)
+    if isinstance(question, AskCore | AskAlternatives) and question.within < 0:
+        raise CommandError("`within` cannot be negative", hint="Say how much worse a plan may be, such as 5%.")
+    if isinstance(question, AskAlternatives) and not 1 <= question.count <= MAX_ALTERNATIVES:
+        raise CommandError(f"ask for 1 to {MAX_ALTERNATIVES} alternatives, not {question.count}")
+    if isinstance(question, AskStress):
+        stressed_names(state.model, question)
+        if question.percent <= -100:
+            raise CommandError("coefficients cannot fall by 100% or more", hint="Try a change such as +10% or -20%.")
+
+
+def _check_condition(problem: Problem, condition: Condition) -> None:
+    condition.check(problem.model)
+    if condition.counts_changes:
+        problem.supposing(condition).linearised  # noqa: B018 (it raises at a decision that has no bound)
 
 
 def _check_has_plan(state: State, verb: str) -> None:

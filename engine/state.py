@@ -45,6 +45,8 @@ class State:
     """Of the plan. During a solve these three are still the parent step's, unless the model has changed."""
     direction: Direction | None = None
     solver_state: SolverState = SolverState()
+    beaten_by: Plan | None = None
+    """A plan that dominates this one, which was taken all the same. The proof is then `none`."""
 
     @property
     def model(self) -> Model:

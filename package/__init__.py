@@ -30,6 +30,12 @@ if _TYPE_CHECKING:
     from paretrail.api.inspecting.public import TableauRow as TableauRow
     from paretrail.api.model import Model as Model
     from paretrail.api.model import read_model as read_model
+    from paretrail.api.questions.alternatives import Alternative as Alternative
+    from paretrail.api.questions.alternatives import Alternatives as Alternatives
+    from paretrail.api.questions.core import Core as Core
+    from paretrail.api.questions.stress import Stress as Stress
+    from paretrail.api.questions.why import NearMisses as NearMisses
+    from paretrail.api.questions.why import Why as Why
     from paretrail.api.recovery import Recovery as Recovery
     from paretrail.api.recovery import recover as recover
     from paretrail.api.report.pages import write_report as write_report
@@ -48,11 +54,14 @@ if _TYPE_CHECKING:
 __version__ = _VERSION
 
 _HOMES = {
+    "Alternative": "api.questions.alternatives",
+    "Alternatives": "api.questions.alternatives",
     "Answer": "api.answer",
     "Attempt": "api.teaching.training",
     "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
     "Comparison": "api.choosing.compare",
+    "Core": "api.questions.core",
     "Cut": "api.inspecting.public",
     "Event": "api.inspecting.public",
     "Exchange": "api.choosing.exchange",
@@ -60,6 +69,7 @@ _HOMES = {
     "InfeasibleError": "engine.errors",
     "Model": "api.model",
     "ModelError": "engine.errors",
+    "NearMisses": "api.questions.why",
     "ParetrailError": "engine.errors",
     "Recovery": "api.recovery",
     "ReferenceBounds": "api.inspecting.public",
@@ -69,12 +79,14 @@ _HOMES = {
     "SolveProgress": "api.solving.progress",
     "SolverState": "api.inspecting.public",
     "StoppedError": "engine.errors",
+    "Stress": "api.questions.stress",
     "Tableau": "api.inspecting.public",
     "TableauRow": "api.inspecting.public",
     "Training": "api.teaching.training",
     "UnboundedError": "engine.errors",
     "Verdict": "api.choosing.verdict",
     "Verification": "api.audit.verify",
+    "Why": "api.questions.why",
     "certify": "api.audit.certificates",
     "check_proof": "api.audit.certificates",
     "front": "api.front.enumeration",

@@ -17,7 +17,8 @@ from paretrail.engine.events.outcomes import Unbounded
 from paretrail.engine.history import Turn
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.proofs import vipr
-from paretrail.engine.proofs.claims import Claim, ClaimExtractor, listing
+from paretrail.engine.proofs.claim import Claim, listing
+from paretrail.engine.proofs.claims import ClaimExtractor
 from paretrail.engine.proofs.obligations import CertificateRow, Obligation, obligations
 from paretrail.engine.proofs.prover import UndecidedError, prove
 from paretrail.storage.files import save

@@ -17,7 +17,8 @@ from paretrail.engine.history import History, Stamp
 from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model, within
 from paretrail.engine.proofs.check_trace import TraceChecker
-from paretrail.engine.proofs.claims import Claim, ClaimExtractor, FalseEventError, check_plan
+from paretrail.engine.proofs.claim import Claim, FalseEventError, check_plan
+from paretrail.engine.proofs.claims import ClaimExtractor
 from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver_state import ReferenceBounds
 from paretrail.engine.state import State
@@ -117,7 +118,8 @@ class Examination:
             case SearchBegan():
                 self._bounds = []
             case IncumbentFound(plan):
-                check_plan(state.problem, plan, waived=subproblem.waived if subproblem else ())
+                waived = subproblem.waived if subproblem else ()
+                check_plan(state.problem, plan if state.model.is_linear else state.model.stated(plan), waived=waived)
             case BoundsNarrowed(bounds, "search"):
                 if bounds.relaxed is None and bounds != ReferenceBounds(bounds.alpha_lower, bounds.alpha_upper):
                     raise FalseEventError("only the sensitivity analysis bounds anything but α")

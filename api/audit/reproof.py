@@ -14,7 +14,7 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.generators import drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import Program
-from paretrail.engine.proofs.claims import Claim, listing
+from paretrail.engine.proofs.claim import Claim, listing
 from paretrail.engine.solver import Method, Result
 
 T = TypeVar("T")

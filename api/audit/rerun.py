@@ -15,6 +15,8 @@ from paretrail.api.commands.command import Counterparts, differing_decisions
 from paretrail.api.commands.table import command_for, spell_command
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
+from paretrail.api.questions.replies import reply_in
+from paretrail.api.questions.telling import telling_of
 from paretrail.api.session import Session, driver_of, opened, store_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import grouped
@@ -50,7 +52,7 @@ class Rerun:
     decisions: tuple[str, ...] = ()
     """The variables in which the two plans differ."""
     reason: str = ""
-    """Why it made no step, or no longer applies."""
+    """Why it made no step or no longer applies, or a question's new answer."""
 
     def to_json(self) -> str:
         return dumps(asdict(self))
@@ -100,6 +102,8 @@ def _verdict(move: Rerun) -> str:
         return "no longer applies"
     if move.outcome != move.old_outcome:
         return f"was {move.old_outcome}, now {move.outcome}".replace("_", " ")
+    if move.reason:
+        return "the answer differs"
     renumbered = f", and is now step {move.step}" if move.step != move.old_step else ""
     return f"step {move.old_step} differs{renumbered}"
 
@@ -165,6 +169,10 @@ class _Follower:
             status = "not_applied"
         elif outcome != outcome_of(turn) or (turn.made_step and named_values(old) != named_values(new)):
             status = "differs"
+        elif (was := reply_in(self._old, turn)) is not None:
+            reply = reply_in(self._new, self._new.turns[-1])
+            if reply is not None and reply._gist() != was._gist():
+                status, reason = "differs", telling_of(reply).headline
         then = outcome_of(turn), turn.after, named_values(old)
         now = outcome, self._new.position, named_values(new)
         return Rerun(move, turn.stamp.command.strip(), status, *then, *now, differing_decisions(old, new), reason)

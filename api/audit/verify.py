@@ -19,6 +19,7 @@ from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, listed, printable
 from paretrail.api.views.story import story
 from paretrail.engine.errors import ParetrailError
+from paretrail.engine.events.outcomes import Replied, Stopped
 from paretrail.engine.history import History
 from paretrail.engine.problem.reductions import Reduction
 
@@ -153,7 +154,10 @@ def _checked(examination: Examination) -> Iterator[str]:
     exact = [placed.claim.name for placed in examination.claims if placed.claim.exact]
     names = {"answer": "answer", "payoff table": "payoff-1", "shortened stride": "stride", "conflict": "conflict"}
     names |= {"nearest value": "nearest", "“already best” result": "already-best", "unbounded model": "unbounded"}
-    if proven := [counted(exact.count(name), noun) for noun, name in names.items() if name in exact]:
+    proven = [counted(exact.count(name), noun) for noun, name in names.items() if name in exact]
+    if replies := sum(isinstance(turn.outcome, Replied) and turn.outcome.proof == "exact" for turn in history.turns):
+        proven.append(f"what was replied to {counted(replies, 'question')}")
+    if proven:
         yield f"Proven afresh in exact arithmetic: {listed(proven)}."
 
 
@@ -171,10 +175,16 @@ def _unproven(examination: Examination, numerical: tuple[int, ...], unproven: tu
     if numerical:
         yield f"{_steps(numerical)}: numerical. HiGHS again finds nothing better, which is no proof."
     if others := {p.event for p in examination.claims if not p.claim.exact and p.claim.name != "answer"}:
-        what = "(payoff tables, “already best”, conflicts)"
+        what = "(payoff tables, “already best”, conflicts, questions)"
         yield f"{counted(len(others), 'other result')} of HiGHS {what}: numerical, and not proven."
-    if unproven:
-        yield f"{_steps(unproven)}: stopped early. Feasible, but not proven, and not claimed to be, the best."
+    history = examination.history
+    beaten = tuple(number for number in unproven if history.steps[number].state.beaten_by)
+    if stopped := tuple(number for number in unproven if number not in beaten):
+        yield f"{_steps(stopped)}: stopped early. Feasible, but not proven, and not claimed to be, the best."
+    if beaten:
+        yield f"{_steps(beaten)}: taken from among alternatives. Feasible, and beaten by a plan that is on record."
+    if cut_short := sum(turn.is_question and isinstance(turn.outcome, Stopped) for turn in history.turns):
+        yield f"{counted(cut_short, 'question')}: stopped early. The plans found are feasible, and no more is claimed."
 
 
 def _limits(history: History, head: str | None, later: bool, original: Original) -> Iterator[str]:

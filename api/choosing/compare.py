@@ -41,6 +41,8 @@ class Candidate:
 
     @property
     def standing(self) -> str:
+        if self.step and self.step.state.beaten_by:
+            return "beaten"
         return _STANDINGS[self.step.state.proof if self.step else None]
 
     @property

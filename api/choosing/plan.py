@@ -1,5 +1,6 @@
 """A step's plan as a planner reads it: each decision against the step before, and the room in each limit."""
 
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
@@ -47,6 +48,18 @@ class Usage(NamedTuple):
     relation: Relation = "<="
     limit: Number | None = None
     slack: Number | None = None
+
+
+def headroom(constraint: Constraint, value: Number) -> Number | None:
+    """Return the percentage by which a constraint's coefficients can rise before a plan with this value breaks it.
+
+    It is rounded down to hundredths, and None if no rise would break it.
+    """
+    terms = value - constraint.expression.constant
+    limit = constraint.upper if terms > 0 else constraint.lower
+    if not terms or limit is None:
+        return None
+    return rounded_down(ratio(100 * (limit - value), terms), Fraction(1, 100))
 
 
 def decisions(history: History, step: Step) -> list[Decision]:

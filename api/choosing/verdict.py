@@ -10,9 +10,10 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.solving.driver import Driver, Watch
-from paretrail.api.text.amounts import as_decimals, decimal_or_rounded
+from paretrail.api.text.amounts import as_decimals
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import grouped, signed
+from paretrail.api.text.rows import beyond_words, total_words
 from paretrail.api.text.tables import html_table, text_table
 from paretrail.api.text.wording import counted, printable
 from paretrail.engine.errors import CommandError, suggestion
@@ -129,7 +130,7 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
     """Judge a baseline under a step's rules. It solves under the session's time limit, and records nothing."""
     history, problem = driver.store.history, driver.store.step(step).state.problem
     model, decisions = problem.model, dict(baseline_named(history, name).decisions)
-    values = problem.values(Plan.of([decisions.get(variable.name, 0) for variable in model.variables]))
+    values = problem.values(model.plan_of(decisions))
     verdict = Verdict(name, step, "infeasible", "exact", tuple(_violations(problem, decisions)), problem, values)
     if verdict.violations:
         return verdict
@@ -149,32 +150,26 @@ def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdi
 
 def _beats(problem: Problem, plan: Plan, values: Point) -> bool:
     theirs, ours = problem.space.at(plan), problem.scaling.coordinates(values)
-    return theirs != ours and all(map(ge, theirs, ours)) and problem.space.feasible_set.admits(plan)
+    return theirs != ours and all(map(ge, theirs, ours)) and problem.admits(plan)
 
 
 def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[str]:
     model = problem.model
     for row in model.constraints:
         if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
-            yield _beyond(row.name, row.lower, value, row.upper) + _rounding_note(row, value, model, decisions)
+            yield beyond_words(row.name, row.lower, value, row.upper) + _rounding_note(row, value, model, decisions)
     for requirement in problem.requirements:
-        row = problem.constraint(requirement.condition)
-        if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
+        if not problem.holds(requirement.condition, plan := model.plan_of(decisions)):
             condition = spell_condition(requirement.condition)
-            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {decimal_or_rounded(value)}"
+            reached = total_words(problem.total(requirement.condition, plan))
+            yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {reached}"
     for variable in model.variables:
         value = decisions.get(variable.name, 0)
         if value.denominator != 1 and variable.kind == "integer":
             yield f"{variable.name} is {grouped(value)}, which is not a whole number"
         elif not within(variable.lower, value, variable.upper):
-            yield _beyond(variable.name, variable.lower, value, variable.upper)
+            yield beyond_words(variable.name, variable.lower, value, variable.upper)
     yield from (f"{name} is not in this step's model" for name in decisions if name not in model.variable_at)
-
-
-def _beyond(name: str, lower: Number | None, value: Number, upper: Number | None) -> str:
-    limit, side = (lower, "under") if lower is not None and value < lower else (upper, "over")
-    assert limit is not None
-    return f"{name} is {decimal_or_rounded(value)}: {decimal_or_rounded(magnitude(value - limit))} {side} its limit of {grouped(limit)}"
 
 
 def _rounding_note(row: Constraint, value: Number, model: Model, decisions: Mapping[str, Number]) -> str:

@@ -12,7 +12,7 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.history import History, Step, Turn
-from paretrail.engine.problem.conditions import quoted, unquoted
+from paretrail.engine.problem.conditions import Word, quoted, unquoted
 from paretrail.engine.state import State
 
 E = TypeVar("E", bound=Action | Mark)
@@ -95,6 +95,10 @@ def differing_decisions(old: State, new: State) -> tuple[str, ...]:
     """Name the variables in which two states' plans differ. The models may be different versions."""
     first, second = (state.model.named(state.plan) if state.plan else {} for state in (old, new))
     return tuple(name for name in first | second if first.get(name) != second.get(name))
+
+
+def is_keyword(word: Word, keyword: str) -> bool:
+    return not word.quoted and word.text.lower() == keyword
 
 
 def path_in(text: str) -> Path:

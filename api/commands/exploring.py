@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from attrs import evolve as changed
 
-from paretrail.api.commands.command import Command, Counterparts, Fields
+from paretrail.api.commands.command import Command, Counterparts, Fields, is_keyword
+from paretrail.api.commands.conditions import condition_words, read_condition, rerun_condition
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import listed
 from paretrail.engine.errors import CommandError
@@ -14,7 +15,6 @@ from paretrail.engine.history import History, Step, step_number
 from paretrail.engine.problem.conditions import (
     Word,
     number,
-    parse_condition,
     quoted,
     spell_condition,
     words,
@@ -35,7 +35,7 @@ class AimCommand(Command[Aim]):
 
     def parse(self, text: str, history: History) -> Aim:
         model, parts = history.here.state.model, words(text)
-        ideal = _is(parts[0], "ideal") and parts[1:2] != [Word("=")]
+        ideal = is_keyword(parts[0], "ideal") and parts[1:2] != [Word("=")]
         if ideal:
             parts = parts[1:]
         if not ideal and not any(word.is_relation for word in parts):
@@ -87,12 +87,12 @@ class ImproveCommand(Command[Improve]):
         name, *rest = words(text)
         history.here.state.model.objective_named(name.text)
         improve = Improve(name.text)
-        if len(rest) >= 2 and _is(rest[0], "by"):
+        if len(rest) >= 2 and is_keyword(rest[0], "by"):
             size, rest = rest[1].text, rest[2:]
             if rest[:1] == [Word("%")]:
                 size, rest = size + "%", rest[1:]
             improve = Improve(name.text, number(size.removesuffix("%")), size.endswith("%"))
-        if len(rest) >= 2 and _is(rest[0], "holding"):
+        if len(rest) >= 2 and is_keyword(rest[0], "holding"):
             return changed(improve, holding=tuple(word.text for word in rest[1:]))
         if rest:
             raise self.misused(f"{' '.join(word.text for word in rest)!r} is not understood")
@@ -138,10 +138,11 @@ class RequireCommand(Command[Require]):
     usage = {
         "require cost <= 1500": "Every plan must meet this from now on",
         "require x3 + x5 <= 1": "Any linear condition",
+        "require changes from agreed <= 4": "Stay close to a step, a kept plan or a baseline",
     }
 
     def parse(self, text: str, history: History) -> Require:
-        return Require(Requirement(len(history.steps), parse_condition(text, history.here.state.model)))
+        return Require(Requirement(len(history.steps), read_condition(text, history)))
 
     def spell(self, event: Require) -> str:
         return spell_condition(event.requirement.condition)
@@ -153,11 +154,10 @@ class RequireCommand(Command[Require]):
         return {"condition": self.spell(event)}
 
     def rerun(self, event: Require, counterparts: Counterparts) -> Require:
-        return event
+        return Require(changed(event.requirement, condition=rerun_condition(event.requirement.condition, counterparts)))
 
     def complete(self, before: list[str], history: History) -> Iterable[str]:
-        model = history.here.state.model
-        return map(quoted, dict.fromkeys([*model.objective_at, *model.variable_at, *model.constraint_at]))
+        return condition_words(before, history)
 
 
 class ReleaseCommand(Command[Release]):
@@ -247,10 +247,6 @@ def parse_scale(text: str) -> Rescale:
             raise ScaleCommand().misused(f"there is no scale {word!r}")
         case factors:
             return Rescale("given", tuple(map(number, factors)))
-
-
-def _is(word: Word, keyword: str) -> bool:
-    return not word.quoted and word.text.lower() == keyword
 
 
 def _other_objectives(typed: list[str], history: History) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Never, TypeVar, assert_never
 from attrs import evolve as changed
 from attrs import frozen
 
-from paretrail.api.commands import deciding, exploring, moving, revising
+from paretrail.api.commands import asking, deciding, exploring, moving, revising
 from paretrail.api.commands.command import Command, Counterparts, E, Fields
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Action, Continue, Require
@@ -79,6 +79,13 @@ _TABLE = (
     .row(exploring.RequireCommand())
     .row(exploring.ReleaseCommand())
     .row(exploring.ScaleCommand())
+    # Asking
+    .row(asking.WhyCommand())
+    .row(asking.MissesCommand())
+    .row(asking.CoreCommand())
+    .row(asking.AlternativesCommand())
+    .row(asking.TakeCommand())
+    .row(asking.StressCommand())
     # Changing the model
     .row(revising.OpenCommand())
     .row(revising.LimitCommand())

@@ -9,7 +9,9 @@ from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Linear, Model, Plan
 from paretrail.engine.solver_state import Cut
 
-_VARIABLES = ("variable", "variables", "basic", "raised")
+_KINDS = dict.fromkeys(("variable", "variables", "basic", "raised", "unsettled"), "variable")
+_KINDS |= {"constraint": "constraint", "constraints": "constraint", "digest": "cut"}
+"""What the positions in each field are positions of."""
 
 
 def event_fields(event: Event, model: Model) -> dict[str, Any]:
@@ -58,8 +60,8 @@ def _plain(value: Any, field: str, model: Model) -> Any:
             return {"kind": kind, "name": quantity_name(kind, position, model)}
         case tuple():
             return [_plain(part, field, model) for part in value]
-        case int() if field in (*_VARIABLES, "constraint", "digest"):
-            return quantity_name({"constraint": "constraint", "digest": "cut"}.get(field, "variable"), value, model)
+        case int() if field in _KINDS:
+            return quantity_name(_KINDS[field], value, model)
     if not attrs.has(type(value)):
         return value
     return {"type": value.tag, **_fields(value, model)} if hasattr(value, "tag") else _fields(value, model)

@@ -49,7 +49,8 @@ class Plane:
 
 def planes(found: Inspection) -> tuple[Plane, Plane] | None:
     """Return decision space and the first two objectives' criterion space, if the model has two variables."""
-    if len(found.state.model.variables) != 2 or not found.state.model.is_linear:
+    model = found.state.model
+    if len(model.variables) != 2 or not model.is_linear or found.state.problem.has_indicators:
         return None
     decisions = _decision_space(found)
     return decisions, _criterion_space(found, decisions)

@@ -9,7 +9,6 @@ from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.compare import Candidate, of_baseline, of_step, shortlist
 from paretrail.api.choosing.exchange import exchange, pairs_at, until
 from paretrail.api.choosing.regions import ranges_sentence, regions_at
-from paretrail.api.choosing.verdict import total
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
 from paretrail.api.solving.driver import Driver
@@ -291,13 +290,11 @@ def _decision_words(plan: Candidate, name: str) -> str:
 
 def _broken(problem: Problem, rival: Candidate) -> list[str]:
     model = problem.model
-    rules = [(spell_condition(r.condition), problem.constraint(r.condition)) for r in problem.requirements]
-    rules += ((f"the limit on {row.name}", row) for row in model.constraints)
-    broken = [
-        rule for rule, row in rules if not within(row.lower, total(row.expression, model, rival.decisions), row.upper)
-    ]
-    unfit = (part for part in model.violated(model.plan_of(rival.decisions)) if isinstance(part, Variable))
-    return broken + [f"the range of {variable.name}" for variable in unfit]
+    plan = model.plan_of(rival.decisions)
+    broken = [spell_condition(r.condition) for r in problem.requirements if not problem.holds(r.condition, plan)]
+    rows = (row for row in model.constraints if not within(row.lower, row.expression.at(plan), row.upper))
+    broken += (f"the limit on {row.name}" for row in rows)
+    return broken + [f"the range of {part.name}" for part in model.violated(plan) if isinstance(part, Variable)]
 
 
 def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:

@@ -161,7 +161,7 @@ class Driver:
         return turn
 
     def _stop(self, solve: Solve, stamp: Stamp, saved: int, reason: StopReason) -> Turn:
-        stopped = stop(solve.state, reason)
+        stopped = stop(solve.state, reason, solve.progress)
         return self._commit(stamp, [*solve.events[saved:], stopped], evolve(solve.state, stopped))
 
     def _commit(self, stamp: Stamp, events: list[Event], state: State) -> Turn:

@@ -22,6 +22,7 @@ from paretrail.engine.errors import CommandError, StoppedError
 from paretrail.engine.events.actions import Action, Improve
 from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.events.outcomes import Outcome, Stopped, makes_step
+from paretrail.engine.events.questions import Question
 from paretrail.engine.state import State
 
 Match = Literal["same_move", "same_result", "same_idea", "different", "skipped"]
@@ -142,6 +143,8 @@ class Training:
             )
         if isinstance(event, Mark):
             raise CommandError("notes and names are not moves", hint="Aim, improve, require, go back, or choose.")
+        if isinstance(event, Question):
+            raise CommandError("questions are not moves", hint="Aim, improve, require, go back, or choose.")
         solve = driver.try_out(history.position, event, Watch(cancel))
         outcome = solve.events[-1]
         if isinstance(outcome, Stopped) or not isinstance(outcome, Outcome):

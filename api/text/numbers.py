@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Context
+from fractions import Fraction
 from math import ceil, floor
 
 from paretrail.engine.exact import Number, Point, ratio, spell, to_decimal
@@ -102,9 +103,14 @@ def range_words(low: Number, high: Number) -> str:
     return f"{grouped(ratio(ceil(low * unit), unit))} to {grouped(ratio(floor(high * unit), unit))}"
 
 
-def typed_number(typed: str) -> str:
+def typed_number(text: str) -> str:
     """Turn a number typed alone in a field, perhaps grouped as the screen shows it, into one that a command takes."""
-    return spell(number(typed.replace(",", "") if _GROUPED.fullmatch(typed) else typed))
+    return spell(number(text.replace(",", "") if _GROUPED.fullmatch(text) else text))
+
+
+def typed(value: object) -> str:
+    """Write a Python number as it would be typed. A float stands for the shortest decimal that gives it."""
+    return spell(value) if isinstance(value, Fraction) else spell(number(str(value)))
 
 
 def _is_short(value: Number) -> bool:

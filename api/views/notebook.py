@@ -44,7 +44,7 @@ def _step_row(history: History, step: Step, names: list[str]) -> list[str]:
     if history.choice is not None and history.choice.after == number:
         marks.append("chosen")
     if step.state.proof == "none":
-        marks.append("not proven")
+        marks.append("beaten" if step.state.beaten_by else "not proven")
     numbers = (grouped(values[name]) if name in values else "" for name in names)
     return [str(number), str(step.parent), step.turn.stamp.command.strip(), ", ".join(marks), *numbers]
 

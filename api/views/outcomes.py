@@ -6,7 +6,17 @@ from typing import Literal, assert_never
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import listed
 from paretrail.engine.events.actions import Improve, Require
-from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Outcome, Proved, Ready, Stopped, Unbounded
+from paretrail.engine.events.outcomes import (
+    AlreadyBest,
+    Beaten,
+    Infeasible,
+    Outcome,
+    Proved,
+    Ready,
+    Replied,
+    Stopped,
+    Unbounded,
+)
 from paretrail.engine.history import Stamp, Turn
 from paretrail.engine.state import State
 
@@ -16,7 +26,7 @@ OutcomeName = Literal["done", "already_best", "infeasible", "unbounded", "stoppe
 def outcome_name(outcome: Outcome | None) -> OutcomeName:
     """Return an outcome's public name. None stands for a mark, which is done once it is saved."""
     match outcome:
-        case Proved() | Ready() | None:
+        case Proved() | Ready() | Beaten() | Replied() | None:
             return "done"
         case AlreadyBest():
             return "already_best"
@@ -42,6 +52,9 @@ def standing(state: State, go_on: str | None = "continue") -> str:
             return f"Proven: no plan{among} beats this one."
         case "numerical":
             return f"Not proven exactly: to its tolerances, HiGHS finds no plan{among} that beats this one."
+        case "none" if state.beaten_by is not None:
+            beaten = f"Beaten: another plan{among} is as good in every objective and better in some."
+            return beaten + _advice(go_on, "goes to one")
         case "none":
             return "Not proven: the best plan found before the solve was stopped." + _advice(go_on, "goes on")
         case None:
@@ -51,7 +64,7 @@ def standing(state: State, go_on: str | None = "continue") -> str:
 
 
 def setback(turn: Turn, go_on: str | None = "continue") -> str:
-    """Say why an action made no step, or return "" if it made one or is a mark. `go_on` is as for `standing`."""
+    """Say why an action made no step, or return "" if nothing went amiss. `go_on` is as for `standing`."""
     request = turn.request
     by_highs = " So says HiGHS, within its tolerances." if turn.stamp.method == "highs" else ""
     match turn.outcome:
@@ -70,8 +83,9 @@ def setback(turn: Turn, go_on: str | None = "continue") -> str:
             return f"Unbounded: in the changed model, {name} can be made better without end."
         case Stopped(reason, None):
             cause = "Out of time" if reason == "time_limit" else "Cancelled"
-            return f"{cause} before any plan was found." + _advice(go_on, "goes on")
-        case Proved() | Ready() | Stopped():
+            what = "the answer was complete" if turn.is_question else "any plan was found"
+            return f"{cause} before {what}." + _advice(go_on, "goes on")
+        case Proved() | Ready() | Beaten() | Replied() | Stopped():
             return ""
         case None:
             return "Interrupted before it finished." + _advice(go_on, "tries it again") if turn.interrupted else ""

@@ -6,6 +6,7 @@ from decimal import Decimal
 from paretrail.api.commands.command import Fields
 from paretrail.api.commands.table import command_fields
 from paretrail.api.event_store import EventStore
+from paretrail.api.questions.replies import reply_in
 from paretrail.api.text.amounts import as_decimals, fractions_of
 from paretrail.api.views.outcomes import moment, outcome_name
 from paretrail.engine.events.outcomes import Infeasible
@@ -31,6 +32,7 @@ def moves(store: EventStore) -> Iterator[Fields]:
             "outcome": outcome_of(turn),
             "conflict": clash and clash.conflict,
             "nearest": clash and clash.nearest,
+            "reply": None if (reply := reply_in(store.history, turn)) is None else reply._fields(),
             "result": _state(steps[turn.after]),
             "events": (turn.events[0], turn.events[-1]),
             "head": store.head_after(turn),

@@ -9,8 +9,9 @@ def resolution_sentence(problem: Problem) -> str:
     """Say what is measured and what that means for a proof, or return "" if nothing is. It holds users' text."""
     if not any(problem.resolutions):
         return ""
+    steps = steps_words(problem.model.objective_at, problem.resolutions)
     return (
-        f"Plans are compared by {steps_words(problem.model.objective_at, problem.resolutions)}. A value is rounded towards worse,"
+        f"Plans are compared by {steps}. A value is rounded towards worse,"
         " so a plan is at least as good as is shown, and differences within a step do not count."
     )
 

@@ -9,6 +9,8 @@ from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
 from paretrail.api.commands.table import command_for
+from paretrail.api.questions.replies import reply_in
+from paretrail.api.questions.telling import telling_of
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
@@ -60,6 +62,8 @@ def deed(turn: Turn, history: History) -> str:
 
 
 def result(turn: Turn, history: History) -> str:
+    if (reply := reply_in(history, turn)) is not None:
+        return telling_of(reply).headline
     if not turn.made_step:
         return setback(turn, go_on=None)
     step = history.steps[turn.after]
@@ -68,7 +72,8 @@ def result(turn: Turn, history: History) -> str:
     if state.values is None:
         return f"Step 0: the best of each on its own is {spelled(state.model, state.problem.payoff.ideal)}.{measured}"
     same = "" if (first := same_as(history, step)) is None else f" The same as step {first}."
-    return f"Step {step.number}: {_changes(step, history)}.{same}{_CAVEATS.get(state.proof or '', '')}{measured}"
+    caveat = " Another plan beats it." if state.beaten_by else _CAVEATS.get(state.proof or "", "")
+    return f"Step {step.number}: {_changes(step, history)}.{same}{caveat}{measured}"
 
 
 def spelled(model: Model, point: Point) -> str:

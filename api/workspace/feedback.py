@@ -6,20 +6,32 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
-from paretrail.api.text.numbers import figure, grouped
+from paretrail.api.text.numbers import grouped
+from paretrail.api.text.trades import gains_and_losses
 from paretrail.api.text.wording import listed
 from paretrail.engine.events.actions import Aim, Improve, Release, Require
 from paretrail.engine.events.marks import Chose, Kept, Mark, Moved
-from paretrail.engine.events.outcomes import AlreadyBest, Infeasible, Proved, Ready, Stopped, Unbounded
+from paretrail.engine.events.outcomes import AlreadyBest, Beaten, Infeasible, Proved, Ready, Replied, Stopped, Unbounded
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.conditions import spell_condition
 
-TurnKind = Literal["moved", "kept", "chose", "marked", "answered", "unproven", "unfinished", "held_back", "setback"]
+TurnKind = Literal[
+    "moved",
+    "kept",
+    "chose",
+    "marked",
+    "answered",
+    "beaten",
+    "replied",
+    "unproven",
+    "unfinished",
+    "held_back",
+    "setback",
+]
 """A turn is `unproven` if it was stopped with a plan and `unfinished` if without, and `held_back` if an objective is
 at its best only while others are held."""
 
-_NAMED = 3  # objectives, beyond which a sentence only counts them
 _LONGEST_LABEL = 28
 
 
@@ -41,6 +53,10 @@ def kind_of_turn(turn: Turn) -> TurnKind:
     match turn.outcome:
         case Proved() | Ready():
             return "answered"
+        case Beaten():
+            return "beaten"
+        case Replied():
+            return "replied"
         case Stopped() | None:
             return "unproven" if turn.made_step else "unfinished"
         case AlreadyBest():
@@ -111,9 +127,5 @@ def refusal(history: History, turn: Turn) -> Refusal | None:
 
 
 def _gains_and_losses(gains: dict[str, Number]) -> str:
-    sides = []
-    for word, way in (("better", 1), ("worse", -1)):
-        if moved := [f"{name} by {figure(way * gain)}" for name, gain in gains.items() if way * gain > 0]:
-            sides.append(f"{word} in {listed(moved) if len(moved) <= _NAMED else f'{len(moved)} objectives'}")
-    sentence = "; ".join(sides) + "."
-    return sentence[0].upper() + sentence[1:]
+    sentence = gains_and_losses(gains)
+    return f"{sentence[0].upper()}{sentence[1:]}."

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
+from paretrail.api.commands.conditions import read_condition
 from paretrail.api.commands.table import spell_command
 from paretrail.api.text.numbers import typed_number
 from paretrail.engine.events.actions import Improve
 from paretrail.engine.exact import Number, Point, spell
-from paretrail.engine.history import step_number
-from paretrail.engine.problem.conditions import parse_condition, quoted, spell_condition
+from paretrail.engine.history import History, step_number
+from paretrail.engine.problem.conditions import quoted, spell_condition
 from paretrail.engine.problem.requirement import Requirement
 from paretrail.engine.state import State
 
@@ -47,9 +48,9 @@ def condition_of(requirement: Requirement) -> str:
     return spell_condition(requirement.condition)
 
 
-def check_condition(typed: str, state: State) -> None:
+def check_condition(typed: str, history: History) -> None:
     """Raise CommandError unless `require` would understand the text."""
-    parse_condition(typed, state.model)
+    read_condition(typed, history)
 
 
 def example_conditions(state: State) -> list[str]:

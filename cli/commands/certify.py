@@ -37,5 +37,6 @@ def command(session: Path, folder: Path, step: str | None, time_limit: float | N
                 status = 1
         for wanted in store.history.steps if step is None else [store.step(step)]:
             if wanted.state.proof == "none":
-                complain(f"step {wanted.number} was stopped early and claims no answer, so none is certified")
+                why = "is beaten by another plan" if wanted.state.beaten_by else "was stopped early"
+                complain(f"step {wanted.number} {why} and claims no answer, so none is certified")
     return status

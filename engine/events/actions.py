@@ -4,8 +4,9 @@ from typing import ClassVar, TypeVar, assert_never
 
 from attrs import frozen
 
+from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
 from paretrail.engine.exact import Number, Point
-from paretrail.engine.problem.model import Model, Relation
+from paretrail.engine.problem.model import Model, Plan, Relation
 from paretrail.engine.problem.requirement import Requirement
 from paretrail.engine.problem.scale import NamedResolutions, ScaleRule
 
@@ -72,7 +73,16 @@ class Revise:
     model: Model
 
 
-Request = Aim | Improve | Require | Release | Rescale | Limit | Revise
+@frozen
+class Take:
+    """Go to one of the alternatives that were found here, whether or not another plan dominates it."""
+
+    tag: ClassVar[str] = "took"
+    number: int
+    plan: Plan
+
+
+Request = Aim | Improve | Require | Release | Rescale | Limit | Revise | Take | Question
 """An action that can be asked for at a step, and that `Continue` can take up again if it is stopped."""
 
 
@@ -102,7 +112,9 @@ def revises_model(action: Action) -> bool:
     match request := request_of(action):
         case Limit() | Revise():
             return True
-        case Open() | Aim() | Improve() | Require() | Release() | Rescale() | Continue():
+        case Open() | Aim() | Improve() | Require() | Release() | Rescale() | Take() | Continue():
+            return False
+        case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
             return False
         case _:
             assert_never(request)

@@ -4,6 +4,7 @@ from typing import ClassVar, Literal, assert_never
 
 from attrs import frozen
 
+from paretrail.engine.events.questions import Reply
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.reductions import Reduction
@@ -66,6 +67,22 @@ class Proved:
     proof: Literal["exact", "numerical"]
 
 
+@frozen
+class Beaten:
+    """A plan was taken although another dominates it. Its step is not the answer to its reference."""
+
+    tag: ClassVar[str] = "beaten"
+    solution: Solution
+    better: Plan
+
+
+@frozen
+class Replied:
+    tag: ClassVar[str] = "replied"
+    reply: Reply
+    proof: Literal["exact", "numerical"]
+
+
 StopReason = Literal["time_limit", "cancelled"]
 
 
@@ -75,6 +92,8 @@ class Stopped:
     reason: StopReason
     solution: Solution | None
     """The best found, which nothing proves."""
+    reply: Reply | None = None
+    """What a question had found, which nothing proves either."""
 
 
 @frozen
@@ -97,7 +116,7 @@ class Unbounded:
     objective: str
 
 
-Outcome = Ready | Proved | Stopped | AlreadyBest | Infeasible | Unbounded
+Outcome = Ready | Proved | Beaten | Replied | Stopped | AlreadyBest | Infeasible | Unbounded
 
 
 def makes_step(event: object) -> bool:
@@ -105,11 +124,11 @@ def makes_step(event: object) -> bool:
     if not isinstance(event, Outcome):
         return False
     match event:
-        case Proved() | Ready():
+        case Proved() | Ready() | Beaten():
             return True
         case Stopped():
             return event.solution is not None
-        case AlreadyBest() | Infeasible() | Unbounded():
+        case Replied() | AlreadyBest() | Infeasible() | Unbounded():
             return False
         case _:
             assert_never(event)

@@ -94,6 +94,9 @@ def parse_condition(text: str, model: Model) -> Condition:
 
 def spell_condition(condition: Condition) -> str:
     """Write a condition so that `parse_condition` reads it back."""
+    if condition.counts_changes:
+        plan = name if (name := condition.terms[0].name).isdecimal() else quoted(name)
+        return f"changes from {plan} {condition.relation} {spell(condition.value)}"
     parts = [(term.coefficient, quoted(term.name)) for term in condition.terms]
     if condition.constant:
         parts.append((condition.constant, ""))

@@ -323,6 +323,11 @@ class Model:
                 found.add(j)
         return frozenset(found)
 
+    @cached_property
+    def decisions(self) -> tuple[int, ...]:
+        """The positions of the whole-number decisions, which questions are about and whose changes are counted."""
+        return tuple(j for j, variable in enumerate(self.variables) if variable.kind == "integer")
+
     def is_on_a_step(self, expression: Linear) -> bool:
         """Return whether all of an expression's values are multiples of one finite decimal."""
         return self.amounts.isdisjoint(expression.variables) and (

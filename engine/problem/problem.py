@@ -1,5 +1,6 @@
 """A model as it stands at one step: with its scale, its requirements and what is known of it."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
@@ -8,10 +9,12 @@ from attrs import evolve as changed
 from attrs import field, frozen
 
 from paretrail.engine.exact import Number, Point, ratio, rounded_down
-from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Plan
+from paretrail.engine.problem.changes import ChangeCounter, changes, has_two_values
+from paretrail.engine.problem.lowering import lowered
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Plan, limits, within
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Measure, Program, Row, Space, Ties
 from paretrail.engine.problem.reductions import Reduction, reduced_set
-from paretrail.engine.problem.requirement import Condition, Requirement
+from paretrail.engine.problem.requirement import Condition, Requirement, Term
 from paretrail.engine.problem.scale import NamedResolutions, Payoff, Resolutions, ScaleRule, Scaling, last_place
 
 Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest"]
@@ -111,11 +114,76 @@ class Problem:
     @cached_property
     def space(self) -> Space:
         """With every requirement in force."""
+        if self.linearised is not self:
+            return self.linearised.space
         model = self.model
         rows = (Row.of(("requirement", r.step), self.constraint(r.condition), model.amounts) for r in self.requirements)
         parts = zip(model.objectives, self.scaling.factors, self.resolutions, strict=True)
         forms, measures = zip(*(coordinate(o.expression, factor, step) for o, factor, step in parts), strict=True)
         return Space(self.reduced.feasible_set.plus(rows), forms, measures)
+
+    @property
+    def linearised(self) -> "Problem":
+        """The same problem, with each count of changes as a total of an extended model. Most problems are their own.
+
+        Raises CommandError if a decision has no bound to count its changes within.
+        """
+        return self if self._counting is None else self._counting[0]
+
+    @property
+    def has_indicators(self) -> bool:
+        """Whether counting changes may take more variables than the model has, so that no search is recorded."""
+        model, counts = self.model, any(r.condition.counts_changes for r in self.requirements)
+        return counts and not all(has_two_values(model.variables[j]) for j in model.decisions)
+
+    @property
+    def counting_bounds(self) -> Mapping[int, tuple[int, int]]:
+        """The bounds within which changes are counted, of each decision that has more than two values."""
+        return {} if self._counting is None else self._counting[1].bounds
+
+    def completed(self, plan: Plan) -> Plan:
+        """Return a plan of the model as a point of the problem's space."""
+        plan = lowered(self.model).completed(plan)
+        return plan if self._counting is None else self._counting[1].completed(plan)
+
+    def admits(self, plan: Plan) -> bool:
+        """Return whether a plan meets the model and the requirements."""
+        return self.space.feasible_set.admits(self.completed(plan))
+
+    def holds(self, condition: Condition, plan: Plan) -> bool:
+        """Return whether a plan meets a condition."""
+        if condition.counts_changes:
+            lower, upper = limits(condition.relation, condition.value)
+            return within(lower, self.total(condition, plan), upper)
+        row = self.constraint(condition)
+        return within(row.lower, row.expression.at(plan), row.upper)
+
+    def total(self, condition: Condition, plan: Plan) -> Number:
+        """Return what the left side of a condition comes to for a plan."""
+        if condition.counts_changes:
+            return changes(self.model, plan, condition.terms[0].decisions)
+        return condition.constraint(self.model).expression.at(plan)
+
+    def supposing(self, *conditions: Condition) -> "Problem":
+        """Return the problem with more requirements, which belong to no step."""
+        last = min([0, *(requirement.step for requirement in self.requirements)])
+        more = (Requirement(last - k, condition) for k, condition in enumerate(conditions, 1))
+        return changed(self, requirements=(*self.requirements, *more))
+
+    @cached_property
+    def _counting(self) -> "tuple[Problem, ChangeCounter] | None":
+        if not any(requirement.condition.counts_changes for requirement in self.requirements):
+            return None
+        counter, linear = ChangeCounter(self.model, self.reduced.feasible_set), []
+        for requirement in self.requirements:
+            condition = requirement.condition
+            if not condition.counts_changes:
+                linear.append(requirement)
+            elif self.surveyed is not None:  # A payoff table waives it, and its presolve has yet to find the bounds.
+                total = counter.add_total(f"changes from {condition.terms[0].name}", condition.terms[0].decisions)
+                linear.append(Requirement(requirement.step, changed(condition, terms=(Term(1, "total", total),))))
+        reduced = changed(self.reduced, model=counter.extended())
+        return changed(self, reduced=reduced, requirements=tuple(linear)), counter
 
     def has_default_resolution(self, i: int) -> bool:
         """Return whether an objective is measured to a step that the user did not give."""

@@ -4,9 +4,9 @@ No claim leans on a cut, a reduction or any other step of a solver.
 """
 
 from collections.abc import Iterator
-from typing import Literal, assert_never
+from typing import assert_never
 
-from attrs import frozen
+from attrs import evolve as changed
 
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.events import Event
@@ -21,56 +21,51 @@ from paretrail.engine.events.actions import (
     Require,
     Rescale,
     Revise,
+    Take,
     request_of,
     revises_model,
 )
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.events.outcomes import (
     AlreadyBest,
+    Beaten,
     Finding,
     Infeasible,
     Measured,
     Outcome,
     Proved,
     Ready,
+    Replied,
     Scaled,
     Solution,
     Stopped,
     StrideShortened,
     Surveyed,
     Unbounded,
+    makes_step,
+)
+from paretrail.engine.events.questions import (
+    AskAlternatives,
+    AskCore,
+    AskMisses,
+    AskStress,
+    AskWhy,
+    Question,
+    Reply,
+    empty_reply,
 )
 from paretrail.engine.events.trace import ReferenceMoved, SearchBegan, Trace
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, power_below, ratio, spell
-from paretrail.engine.problem.model import Linear, Plan, within
+from paretrail.engine.problem.model import Linear, within
 from paretrail.engine.problem.nearest import NearestValue
-from paretrail.engine.problem.problem import Problem, Subproblem
+from paretrail.engine.problem.problem import Subproblem
 from paretrail.engine.problem.reductions import Reduction
-from paretrail.engine.problem.scale import Payoff, auto_scale
+from paretrail.engine.problem.scale import Payoff, Proof, auto_scale
+from paretrail.engine.proofs.claim import Claim, FalseEventError, Kind, check_plan, listing
+from paretrail.engine.proofs.question_claims import bound_claims, check_dominates, reply_claims
 from paretrail.engine.solver import Method
 from paretrail.engine.state import Direction, State
-
-Kind = Literal["best", "none", "some", "endless"]
-
-
-class FalseEventError(ValueError):
-    """An event says something that is not so."""
-
-
-@frozen
-class Claim:
-    """Says that a subproblem has `plan` as its `best` answer, has `none` or `some`, or gets better without end."""
-
-    kind: Kind
-    name: str
-    """Unique within its action, and fit for a file's name."""
-    statement: str
-    problem: Problem
-    subproblem: Subproblem
-    exact: bool
-    """Whether the session calls it proven, rather than numerical."""
-    plan: Plan | None = None
 
 
 class ClaimExtractor:
@@ -95,7 +90,7 @@ class ClaimExtractor:
         else:
             self._check_ending(event)
         after = evolve(self._state, event)
-        claims = list(self._claims(event))
+        claims = [claim.linearised() for claim in (*self._claims(event), *self._counting_bounds(event))]
         self._state = after
         return claims
 
@@ -147,9 +142,16 @@ class ClaimExtractor:
                 yield Claim(
                     "best", "answer", statement, self._state.problem, subproblem, proof == "exact", solution.plan
                 )
-            case Stopped(_, best):
+            case Beaten(solution, better):
+                self._answered(solution)
+                check_dominates(self._state.problem, better, solution.plan)
+            case Replied(reply, proof):
+                yield from self._reply(reply, proof)
+            case Stopped(_, best, found):
                 if best is not None:
                     self._answered(best)
+                if found is not None:
+                    yield from self._reply(found, "none")
             case AlreadyBest():
                 direction = self._direction()
                 yield self._unbeaten("already-best", direction.start[direction.objective])
@@ -163,6 +165,19 @@ class ClaimExtractor:
                 yield self._claim("endless", "unbounded", f"{name} can be made better without end", subproblem)
             case _:
                 assert_never(event)
+
+    def _reply(self, reply: Reply, proof: Proof) -> list[Claim]:
+        question = self._request
+        if not isinstance(question, Question) or type(reply) is not type(empty_reply(question, self._state.model)):
+            raise FalseEventError("the reply is not to this question")
+        return reply_claims(self._state, question, reply, proof)
+
+    def _counting_bounds(self, event: Finding | Outcome) -> Iterator[Claim]:
+        """Changes are counted within bounds that the model may only imply. The action that needs them claims them."""
+        request, problem = self._request, self._state.problem
+        counts = isinstance(request, Require) and request.requirement.condition.counts_changes
+        if (counts or revises_model(request)) and (makes_step(event) or isinstance(event, Infeasible)):
+            yield from bound_claims(problem, changed(problem, requirements=()), self._exact)
 
     def _claim(self, kind: Kind, name: str, statement: str, subproblem: Subproblem) -> Claim:
         return Claim(kind, name, statement, self._state.problem, subproblem, self._exact)
@@ -223,6 +238,8 @@ class ClaimExtractor:
         """Return the subproblem that the action posed, after checking that the solution is feasible for it."""
         problem = self._state.problem
         check_plan(problem, solution.plan, solution.values)
+        if isinstance(self._request, Take) and solution.plan != self._request.plan:
+            raise FalseEventError("the plan is not the one that was taken")
         reference, z = self._reference(), problem.scaling.coordinates(solution.values)
         if revises_model(self._request):
             self._check_scale(problem.scale)
@@ -268,7 +285,8 @@ class ClaimExtractor:
             raise FalseEventError("a nearest value belongs to every inequality that cannot be met, and to nothing else")
         if nearest is None or not isinstance(request, Require):
             return
-        search = NearestValue.of(self._state.problem, request.requirement.condition, request.requirement.step)
+        problem = self._state.problem.linearised
+        search = NearestValue.of(problem, problem.requirements[-1].condition, request.requirement.step)
         best = ratio(nearest - search.offset, search.weight)
         if (level := search.level(best)).denominator != 1:
             raise FalseEventError(f"no whole-number plan gives the value {spell(nearest)}")
@@ -290,29 +308,14 @@ def _endings(action: Action) -> tuple[type[Outcome], ...]:
             return Proved, Stopped, Infeasible
         case Limit() | Revise():
             return Proved, Stopped, Infeasible, Unbounded
+        case Take():
+            return Proved, Beaten, Stopped
+        case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
+            return Replied, Stopped
         case _:
             assert_never(request)
-
-
-def check_plan(problem: Problem, plan: Plan, values: Point | None = None, waived: tuple[int, ...] = ()) -> None:
-    """Check a plan against the model as its author stated it. Raises FalseEventError."""
-    model = problem.model
-    if not model.fits(plan):
-        raise FalseEventError("the plan names a variable that the model lacks")
-    for broken in model.violated(plan):
-        raise FalseEventError(f"the plan breaks the limits of {broken.name}")
-    for requirement in problem.requirements:
-        row = problem.constraint(requirement.condition)
-        if requirement.step not in waived and not within(row.lower, row.expression.at(plan), row.upper):
-            raise FalseEventError(f"the plan breaks the requirement from step {requirement.step}")
-    if values is not None and values != problem.values(plan):
-        raise FalseEventError(f"the plan's values are {listing(problem.values(plan))}, not {listing(values)}")
 
 
 def _check_reference(reference: Point, due: Point) -> None:
     if reference != due:
         raise FalseEventError(f"the reference is {listing(reference)}, where the action leads to {listing(due)}")
-
-
-def listing(point: Point) -> str:
-    return ", ".join(map(spell, point))

@@ -7,13 +7,15 @@ spelled out here again on purpose, so that a certificate does not rest on the so
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.engine.exact import Number, plain, ratio, spell
 from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Constraint, Linear
 from paretrail.engine.problem.program import Levels
-from paretrail.engine.proofs.claims import Claim, listing
+from paretrail.engine.problem.requirement import Requirement
+from paretrail.engine.proofs.claim import Claim, listing
 
 
 class CertificateRow(NamedTuple):
@@ -44,7 +46,7 @@ def obligations(claim: Claim) -> Iterator[Obligation]:
     model = linear_model(problem.model)
     bounds = [Constraint(v.name, Linear((j,), (1,)), v.lower, v.upper) for j, v in enumerate(model.variables)]
     kept = (r for r in problem.requirements if r.step not in subproblem.waived)
-    rows = [*model.constraints, *(r.condition.constraint(model, f"required_at_step_{r.step}") for r in kept)]
+    rows = [*model.constraints, *(changed(problem.constraint(r.condition), name=_row_name(r)) for r in kept)]
     names, bound_lines, row_lines = tuple(model.variable_at), _lines(bounds), _lines(rows)
     if claim.kind == "best":
         for name, statement, own in _Rivals(claim).all():
@@ -52,6 +54,10 @@ def obligations(claim: Claim) -> Iterator[Obligation]:
     elif claim.kind != "endless":
         own = _floors(claim, subproblem.floors)
         yield Obligation(claim.name, claim.statement, names, bound_lines, (*row_lines, *own), claim.kind == "some")
+
+
+def _row_name(requirement: Requirement) -> str:
+    return f"asked_{-requirement.step}" if requirement.is_supposed else f"required_at_step_{requirement.step}"
 
 
 class _Rivals:
@@ -74,12 +80,13 @@ class _Rivals:
             meeting = (
                 " that meets the targets of `improve`" if any(f is not None for f in claim.subproblem.floors) else ""
             )
+            meeting, among = (f" {claim.among}",) * 2 if claim.among else (meeting, "")
             statement = f"no plan{meeting} is nearer to the reference than the one with {listing(self.values)}"
             yield "distance", statement, _floors(claim, self._within(1))
-            statement = f"no plan as near as the one with {listing(self.values)} has a greater scaled sum"
+            statement = f"no plan{among} as near as the one with {listing(self.values)} has a greater scaled sum"
             yield "sum", f"{statement}, so none dominates it", [*_floors(claim, tied), self._sum(sum(z) + 1)]
             # Equal sums leave no freedom in the last objective.
-            lead, sums, order = "no plan as near and of that sum", [self._sum(sum(z))], list(range(len(z) - 1))
+            lead, sums, order = f"no plan{among} as near and of that sum", [self._sum(sum(z))], list(range(len(z) - 1))
         for i in order:
             earlier = "" if i == order[0] else ", and as good in the earlier objectives,"
             tied[i] = z[i] + 1

@@ -35,7 +35,8 @@ def run_commands(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{name}.md" for name in ("audit", "choosing", "models", "python", "training"))]
+    "page",
+    ["README.md", *(f"docs/{name}.md" for name in ("audit", "choosing", "models", "python", "questions", "training"))],
 )
 def test_the_commands_and_then_the_python(page):
     run_commands(page)

@@ -14,6 +14,7 @@ from paretrail import Model, Session, verify
 
 from support.mixed_oracle import oracle_for
 from support.oracle import check_answer, random_command
+from support.question_oracle import QUESTIONS, Board
 
 SOLVING_VERBS = {"aim", "improve", "require", "release", "scale", "limit"}
 
@@ -87,13 +88,20 @@ def _step(rng, session, before, paths):
         command, outcome, rule = draw(rng, oracle)
         if command.split()[0] in SOLVING_VERBS:
             break
-    answer = session.do(command, cancel=_Countdown(rng.randint(1, 30)) if interrupts else None)
-    while answer.outcome == "stopped":
-        answer = session.do("continue", cancel=_Countdown(rng.choice([5, 30, 10**9])))
+
+    def finished(command):
+        answer = session.do(command, cancel=_Countdown(rng.randint(1, 30)) if interrupts else None)
+        while answer.outcome == "stopped":
+            answer = session.do("continue", cancel=_Countdown(rng.choice([5, 30, 10**9])))
+        return answer
+
+    answer = finished(command)
     # A stop that had a plan to show made a step of its own, which the oracle must count too.
     while interrupts and outcome == "done" and oracle.step < answer.step:
         oracle.settle()
     check_answer(answer, outcome, rule, oracle)
+    if oracle.step and any(path.asks for path in paths):
+        rng.choice(QUESTIONS)(rng, Board(finished, oracle))
     return oracle
 
 

@@ -10,6 +10,7 @@ from fuzz import models
 from paretrail.engine.exact import spell
 
 from support.oracle import random_command
+from support.question_oracle import require_changes
 
 TREE, CUTS = "paretrail.engine.tree", "paretrail.engine.cuts"
 DENSE = f"{TREE}.dense"
@@ -36,6 +37,8 @@ class Path:
     """Draws a command that leads there, and carries it out on the oracle. Up to half of the commands come from it."""
     interrupts: bool = False
     """Whether each solve is stopped at random pauses and continued."""
+    asks: bool = False
+    """Whether a random question follows each command."""
     never_with: tuple[str, ...] = ()
     """The paths that no single model can take together with this one."""
 
@@ -156,6 +159,19 @@ PATHS = (
         when=lambda result, model: any(model.variables[j].lower is None for j in model.continuous),
         models=models.MIXED,
         disguise=models.with_open_amounts,
+    ),
+    Path(
+        "indicators of change",
+        "paretrail.engine.decide.unrecorded_search",
+        models=(models.awkward, models.general_knapsack),
+        command=require_changes,
+        never_with=("unbounded domain", "recalled boxes"),  # one adds decisions, and the other needs hints
+    ),
+    Path(
+        "questions",
+        "paretrail.engine.decide.reply_to",
+        asks=True,
+        never_with=("unbounded domain", "amounts without bounds"),
     ),
     HAND_OVER,
     Path(

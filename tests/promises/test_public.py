@@ -40,7 +40,8 @@ def python_names():
             yield from parameters(f"python {name}", thing)
             continue
         yield f"python {name}" + (f" is a {thing.__base__.__name__}" if issubclass(thing, Exception) else "")
-        for member in (member for member in vars(thing) if not member.startswith("_")):
+        ours = (base for base in thing.__mro__ if base.__module__.startswith("paretrail"))
+        for member in {member for base in ours for member in vars(base) if not member.startswith("_")}:
             value, place = getattr(thing, member), f"python {name}.{member}"
             yield from parameters(place, value) if callable(value) else [place]
 
@@ -85,6 +86,12 @@ def json_fields(folder):
         "require z2 >= 9",
         f"baseline {plan}",
         "improve z1",
+        "why x1",
+        "why not z1 >= 9",
+        "misses",
+        "core",
+        "alternatives 1 within 90%",
+        "stress c1 +50%",
         "note a",
         "choose b",
     ]

@@ -81,8 +81,8 @@ class MixedOracle(Oracle):
         bare = Fraction(payoff(self.here)[1][p], 100) if p in self.defaults else 0
         return super().improve(p, by or bare, held)
 
-    def has_plan(self, rules):
-        return bool(_shadows(self.here.model, _constraints(self.here.model, rules)))
+    def has_plan(self, rules, model=None):
+        return bool(_shadows(model or self.here.model, _constraints(self.here.model, rules)))
 
     def is_plan(self, solution):
         model = self.here.model

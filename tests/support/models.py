@@ -51,5 +51,6 @@ def random_model(seed):
 
 def feasible_plans(model):
     """Every feasible plan of a model whose variables all have bounds."""
-    plans = map(Plan.of, itertools.product(*(range(v.lower, v.upper + 1) for v in model.variables)))
+    choices = itertools.product(*(range(v.lower, v.upper + 1) for v in model.variables))
+    plans = (model.stated(Plan.of(choice)) for choice in choices)
     return [plan for plan in plans if not model.violated(plan)]

@@ -29,11 +29,17 @@ class Place:
 
 def points_of(model):
     names = [part.name for part in (*model.objectives, *model.variables)]
-    rows = ((*model.values(plan), *plan.dense(len(model.variables))) for plan in feasible_plans(model))
+    rows = ((*model.values(plan), *plan.dense(model.width)[: len(model.variables)]) for plan in feasible_plans(model))
     return tuple(dict(zip(names, row, strict=True)) for row in rows)
 
 
+class Changes(dict):
+    """In the place of a rule's terms: the plan from which the decisions that differ are counted."""
+
+
 def total(terms, point):
+    if isinstance(terms, Changes):
+        return sum(point[name] != value for name, value in terms.items())
     return sum(weight * point[name] for name, weight in terms.items())
 
 
@@ -89,6 +95,8 @@ class Oracle:
         self.places = [replace(place, scale=scale_by(scale, place), reference=payoff(place)[0])]
         self.visits = [0]
         self.tips, self.kept, self.branch = {}, {}, None
+        self.solutions = {}
+        """The plan that the session showed at each step, among those that tie."""
 
     @property
     def step(self):
@@ -267,6 +275,7 @@ def check_answer(answer, outcome, rule, oracle):
     if here.values is not None:
         plan = {variable.name: answer.solution.get(variable.name, 0) for variable in here.model.variables}
         assert oracle.is_plan(plan)
+        oracle.solutions[answer.step] = plan
         assert answer.proof == "exact"
     if rule and outcome == "infeasible":
         clash = [other for other in here.rules if other[0] in answer.conflict]

@@ -32,6 +32,8 @@ def working(job: Job) -> Content:
     seconds, progress = elapsed(job), job.progress
     what = job.command if isinstance(job.command, str) else "save" if isinstance(job.command, Path) else "revise"
     parts = [f"{seconds:.1f} s"]
+    if progress is not None and progress.total:
+        parts.append(f"{progress.done:,} of {progress.total:,}")
     if progress is not None and progress.gap is not None:
         parts.append(f"gap {progress.gap:.2%}")
     if progress is not None and progress.values is not None:

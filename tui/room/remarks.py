@@ -6,9 +6,9 @@ from textual.content import Content
 
 from paretrail.api.answer import Answer, turn_of
 from paretrail.api.choosing.bars import changes
-from paretrail.api.views.outcomes import setback
+from paretrail.api.views.outcomes import setback, standing
 from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
-from paretrail.api.views.story import deed
+from paretrail.api.views.story import deed, result
 from paretrail.api.workspace.feedback import kind_of_turn, trade_words, went_in_a_circle
 from paretrail.api.workspace.values import History, Step
 from paretrail.tui.view import text
@@ -35,6 +35,10 @@ def remark(answer: Answer, history: History) -> Content:
             return text(deed(turn, history), "$quiet")
         case "answered":
             return _trade(history, step)
+        case "beaten":
+            return prose(standing(step.state, go_on=">"), "$kept")
+        case "replied":
+            return text(result(turn, history), "$quiet")
         case "unproven":
             return prose("Stopped, with the best plan found so far. `>` goes on with the solve.", "$kept")
         case "unfinished":
@@ -50,7 +54,7 @@ def remark(answer: Answer, history: History) -> Content:
 def invitation(history: History) -> Content:
     """Say what the user can do on coming into the room."""
     step = history.here
-    if step.number in history.unfinished or step.state.proof == "none":
+    if step.number in history.unfinished or (step.state.proof == "none" and not step.state.beaten_by):
         return prose("A solve was left unfinished here. `>` goes on with it.", "$kept")
     if step.state.plan is None:
         return prose("`a` aims at the values that you would like.", "$quiet")

@@ -28,6 +28,6 @@ def require_prompt(history: History) -> Prompt:
         "Require",
         explanation,
         placeholder="tab completes a name",
-        check=lambda typed: check_condition(typed, state),
+        check=lambda typed: check_condition(typed, history),
         suggester=_Names(history),
     )

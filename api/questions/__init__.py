@@ -1,0 +1,1 @@
+"""The replies to questions, as programs and people read them."""

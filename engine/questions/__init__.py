@@ -1,0 +1,1 @@
+"""The questions that a meeting asks of a plan, each answered by ordinary programs."""
