@@ -8,7 +8,9 @@ from typing import Any
 
 from attrs import frozen
 
+from paretrail.api.choosing.members import Member, members_at
 from paretrail.api.choosing.verdict import Verdict
+from paretrail.api.choosing.votes import Vote, votes_on
 from paretrail.api.commands.table import command_for
 from paretrail.api.model import NamedObjective
 from paretrail.api.questions.alternatives import Alternatives
@@ -21,8 +23,9 @@ from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import printable
 from paretrail.api.views.notebook import state_html
 from paretrail.api.views.outcomes import OutcomeName, outcome_name, setback
-from paretrail.api.views.step_text import PLAN_SHOWN, step_text
-from paretrail.engine.events.marks import Chose, Mark, Moved
+from paretrail.api.views.step_text import PLAN_SHOWN, step_text, votes_text
+from paretrail.api.views.story import deed
+from paretrail.engine.events.marks import Chose, Mark, Moved, Signed, SpeakerChanged, Voted, Wished
 from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import Number, Point, to_decimal
 from paretrail.engine.history import History, Step, Turn
@@ -46,6 +49,8 @@ class Answer:
     _turn: Turn | None = None
     baseline: Verdict | None = None
     """After `baseline`: how that plan fares at this step."""
+    votes: tuple[Vote, ...] = ()
+    """Those that stand on the step."""
 
     @property
     def objectives(self) -> tuple[NamedObjective, ...]:
@@ -147,6 +152,16 @@ class Answer:
     def _reply(self) -> TypedReply | None:
         return None if self._turn is None else typed_reply(self._state, self._turn.request, self._turn.outcome)
 
+    @property
+    def members(self) -> tuple[Member, ...] | None:
+        """Return each member's wish and regret, if the step is a compromise."""
+        return members_at(self._state) or None
+
+    @property
+    def signature(self) -> str | None:
+        """Return the armoured SSH signature, after `sign`."""
+        return self._turn.event.signature if self._turn and isinstance(self._turn.event, Signed) else None
+
     def to_json(self) -> str:
         return dumps(self._fields())
 
@@ -156,10 +171,14 @@ class Answer:
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
         fields |= {"solution": as_decimals(self.solution), "derived": as_decimals(self.derived)}
         fields |= {name: getattr(self, name) for name in ("fractions", "ideal_proof", "ranges", "resolution")}
+        has_voted = self._turn is not None and isinstance(self._turn.event, Voted)
         extras: dict[str, object] = {
             "conflict": self.conflict,
             "nearest": self.nearest,
             "baseline": self.baseline and self.baseline._fields(),
+            "members": [member._fields() for member in self.members or ()] or None,
+            "votes": [vote._asdict() for vote in self.votes] if self.votes or has_voted else None,
+            "signature": self.signature,
             "better_values": self.better_values,
         }
         if self._turn is not None and self._reply is not None:
@@ -186,8 +205,16 @@ class Answer:
         return f"<Answer to {self.command!r}: {shown}>"
 
 
-def answer_to(turn: Turn, position: Step, head: str) -> Answer:
-    return Answer(turn.stamp.command, outcome_name(turn.outcome), position.number, head, position.state, turn)
+def answer_to(turn: Turn, position: Step, history: History, head: str) -> Answer:
+    outcome, votes = outcome_name(turn.outcome), votes_on(history, position.number)
+    return Answer(turn.stamp.command, outcome, position.number, head, position.state, turn, votes=votes)
+
+
+def unlogged_answer(command: str, outcome: OutcomeName, history: History, head: str) -> Answer:
+    """Return the answer to a command that left nothing in the log."""
+    return Answer(
+        command, outcome, history.position, head, history.here.state, votes=votes_on(history, history.position)
+    )
 
 
 def turn_of(answer: Answer) -> Turn | None:
@@ -207,7 +234,12 @@ def answer_text(answer: Answer, history: History, exact: bool = False) -> str:
     elif turn is not None and (reason := setback(turn)):
         lines.append(f"{printable(reason)} Still at step {answer.step}.")
     elif turn is not None and isinstance(turn.event, Chose):
+        lines += [votes_text(answer.step, answer.votes)] if answer.votes else []
         lines.append(f"Chose step {answer.step}. Keep this receipt somewhere else:\n  {answer.head}")
+    elif turn is not None and isinstance(turn.event, SpeakerChanged | Wished | Voted | Signed):
+        lines.append(printable(f"{turn.stamp.author}: {deed(turn, history)}"))
+        lines += [votes_text(answer.step, answer.votes)] if isinstance(turn.event, Voted) else []
+        lines += [answer.signature.rstrip()] if answer.signature else []
     elif turn is not None and isinstance(turn.event, Mark) and not isinstance(turn.event, Moved):
         lines.append(f"Saved at step {answer.step}.")
     else:

@@ -92,6 +92,11 @@ class EventStore:
     def head(self) -> str:
         return self.hashes[-1].hex()
 
+    @property
+    def heads(self) -> list[str]:
+        """The head after each batch."""
+        return [link.hex() for link in self.hashes[1:]]
+
     def head_after(self, turn: Turn) -> str:
         return self.hashes[turn.batches.stop].hex()
 

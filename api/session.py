@@ -5,16 +5,18 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from math import isfinite
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from attrs import evolve as changed
 
-from paretrail.api.answer import Answer, answer_to
+from paretrail.api.answer import Answer, answer_to, unlogged_answer
 from paretrail.api.asking import Asking
+from paretrail.api.choosing.committee import Committee, committee
 from paretrail.api.choosing.compare import Comparison, compare
 from paretrail.api.choosing.verdict import Verdict, judge
+from paretrail.api.commands.command import path_in
 from paretrail.api.commands.exploring import parse_scale
 from paretrail.api.commands.table import parse_command, spell_command
 from paretrail.api.event_store import EventStore
@@ -27,7 +29,7 @@ from paretrail.api.text.numbers import typed
 from paretrail.api.views.records import records
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open, Revise
-from paretrail.engine.events.marks import BaselineAdded, Mark, Moved
+from paretrail.engine.events.marks import BaselineAdded, Mark, Moved, Signed
 from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.solver import Method
 from paretrail.storage.session.trail_file import TrailFile, check_unused
@@ -152,6 +154,11 @@ class Session(Asking):
         return self._read_only
 
     @property
+    def author(self) -> str:
+        """Return the name under which the next command is recorded. `speak_as` changes it."""
+        return self._driver.author
+
+    @property
     def method(self) -> Method:
         """Return the solver in use. Setting it, also to "auto", holds from the next command."""
         return self._driver.method
@@ -181,7 +188,7 @@ class Session(Asking):
     def step(self, which: int | str) -> Answer:
         """Return any step, by number or name, with the command that made it."""
         step = self._store.step(which)
-        return answer_to(step.turn, step, self.head)
+        return answer_to(step.turn, step, self._store.history, self.head)
 
     def do(
         self, command: str, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
@@ -192,16 +199,16 @@ class Session(Asking):
                 history = self._store.history
                 event = parse_command(command, history)
                 if event is None:
-                    return Answer(command, "nowhere", history.position, self.head, history.here.state)
+                    return unlogged_answer(command, "nowhere", history, self.head)
+                if isinstance(event, Signed) and not self._read_only:
+                    return self._sign(command, cancel)
                 return self._record(event, command, _watch(cancel, on_progress))
         except CommandError as error:
             raise CommandError(error.cause, error.place or f"`{command.strip()[:80]}`", error.hint) from None
 
     def aim(self, reference: Literal["ideal"] | Mapping[str, object] | Iterable[object] = "ideal") -> Answer:
         """Give a value for every objective, or for some by name; the others then keep their current values."""
-        if isinstance(reference, Mapping):
-            return self.do(" ".join(["aim", *(f"{quoted(name)}={typed(v)}" for name, v in reference.items())]))
-        return self.do(" ".join(["aim", *([reference] if isinstance(reference, str) else map(typed, reference))]))
+        return self.do(_with_point("aim", reference))
 
     def improve(self, objective: str, by: object = None, holding: Iterable[str] = ()) -> Answer:
         """Find the next better solution in an objective, or one better `by` an amount or a share such as "5%"."""
@@ -217,6 +224,30 @@ class Session(Asking):
         action = Revise(engine_model(model))
         with self._store.one_command():
             return self._record(action, spell_command(action), _watch(cancel, on_progress))
+
+    def speak_as(self, name: str) -> Answer:
+        """Record what follows under this name, as `as NAME` does."""
+        return self.do(f"as {quoted(name)}")
+
+    def wish(self, point: Literal["ideal", "none"] | Mapping[str, object] | Iterable[object] | None = None) -> Answer:
+        """Record the author's wish: a point as for `aim`, or else the current plan. "none" withdraws it."""
+        return self.do("wish" if point is None else _with_point("wish", point))
+
+    def compromise(self, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None) -> Answer:
+        """Go to the plan whose greatest regret among the members is least. The answer has their `members`."""
+        return self.do("compromise", cancel=cancel, on_progress=on_progress)
+
+    def vote(self, vote: Literal["for", "against", "none"], reason: str = "") -> Answer:
+        """Cast the author's vote on the current step, or with "none" withdraw it. The answer has the step's `votes`."""
+        return self.do(f"vote {vote} {quoted(reason)}" if reason else f"vote {vote}")
+
+    def sign(self, key: str | PathLike[str], *, cancel: threading.Event | None = None) -> Answer:
+        """Have `ssh-keygen` sign the head with this key. The answer has the `signature`."""
+        return self.do(f"sign {quoted(fspath(key))}", cancel=cancel)
+
+    def committee(self, *plans: int | str, cancel: threading.Event | None = None) -> Committee:
+        """Say what each member gives up in these plans, or else in the current one and each on the shortlist."""
+        return committee(self._driver, plans, Watch(cancel))
 
     def anticipate(self, *commands: str) -> None:
         """Solve these `aim` or `improve` commands in the background, so that one then answers at once.
@@ -301,17 +332,24 @@ class Session(Asking):
         if self._lookahead is not None:
             self._lookahead.pause()
         turn = self._driver.mark(event, command) if isinstance(event, Mark) else self._driver.act(event, command, watch)
-        answer = answer_to(turn, self._store.history.here, self.head)
+        answer = answer_to(turn, self._store.history.here, self._store.history, self.head)
         if isinstance(event, BaselineAdded):
             return changed(answer, baseline=judge(self._driver, event.name, answer.step, watch))
         return answer
+
+    def _sign(self, command: str, cancel: threading.Event | None) -> Answer:
+        from paretrail.api.signing.keygen import sign
+
+        signed = Signed(sign(path_in(command.split(None, 1)[1].strip()), self.head, cancel))
+        # The command is stored without the key's path, which tells of the signer's own computer.
+        return changed(self._record(signed, spell_command(signed)), command=command)
 
     def _browse(self, event: Action | Mark, command: str) -> Answer:
         if not isinstance(event, Moved):
             raise CommandError("the session is open read-only", hint="Open it for writing, or save a copy of it.")
         history = self._store.history
         history.look_at(event)
-        return Answer(command, "done", history.position, self.head, history.here.state)
+        return unlogged_answer(command, "done", history, self.head)
 
 
 def opened(action: Open, path: Path | None, method: str, time_limit: float | None, author: str | None) -> Session:
@@ -330,6 +368,12 @@ def driver_of(session: Session) -> Driver:
 
 def _watch(cancel: threading.Event | None, on_progress: OnProgress | None) -> Watch:
     return Watch(cancel, None if on_progress is None else lambda solve: on_progress(progress_of(solve)))
+
+
+def _with_point(verb: str, point: str | Mapping[str, object] | Iterable[object]) -> str:
+    if isinstance(point, Mapping):
+        return " ".join([verb, *(f"{quoted(name)}={typed(value)}" for name, value in point.items())])
+    return " ".join([verb, *([point] if isinstance(point, str) else map(typed, point))])
 
 
 def _seconds(limit: float | None) -> float | None:

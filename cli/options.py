@@ -26,5 +26,8 @@ time_limit_option = click.option(
     "--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop a solve after this long."
 )
 author_option = click.option("--author", metavar="NAME", help="Who is deciding. [default: your login name]")
+signers_option = click.option(
+    "--signers", type=FILE, metavar="FILE", help="OpenSSH's allowed-signers file. Only its keys may have signed."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object a line.")
 exact_option = click.option("--exact", is_flag=True, help="Write fractions such as 100/3 in full, not rounded.")

@@ -7,6 +7,7 @@ from paretrail.engine.events import Event
 from paretrail.engine.events.actions import (
     Action,
     Aim,
+    Compromise,
     Continue,
     Improve,
     Limit,
@@ -25,6 +26,7 @@ from paretrail.engine.events.outcomes import (
     Infeasible,
     Measured,
     Outcome,
+    OwnPlanFound,
     Proved,
     Ready,
     Replied,
@@ -49,6 +51,7 @@ from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor
+from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.questions.inquiry import Inquiry, Interim
 from paretrail.engine.questions.reply import reply_to
 from paretrail.engine.resolution import check_fineness, corrected_resolutions, estimated_resolutions
@@ -83,6 +86,8 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
             outcome = yield from decision.resume()
         case Require():
             outcome = yield from decision.require()
+        case Compromise(wishes):
+            outcome = yield from decision.compromise(wishes)
         case Limit() | Revise():
             assert state is not None
             outcome = yield from decision.revise(state)
@@ -98,9 +103,9 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
     return evolve(decision.state, outcome), decision.hints
 
 
-def decide_mark(history: History, mark: Mark) -> list[Event]:
+def decide_mark(history: History, mark: Mark, author: str) -> list[Event]:
     """Return the events that record a new mark. Raises CommandError if it makes no sense at the history's position."""
-    check_mark(history, mark)
+    check_mark(history, mark, author)
     return [mark]
 
 
@@ -178,6 +183,18 @@ class _Decision:
         better = yield from self._recording(Inquiry(self.state, self.hints, self.solver).better_than(plan))
         solution = _solution(self.state, plan)
         return Proved(solution, self.solver.proof) if better is None else Beaten(solution, better)
+
+    def compromise(self, wishes: tuple[Wish, ...]) -> Solving[Outcome]:
+        """Find each member's own best plan, and then aim where the distance is the greatest regret."""
+        problem, plans = self.state.problem, dict[Subproblem, Plan | None]()
+        for wish in wishes:
+            if (subproblem := wish.subproblem(problem)) not in plans:
+                plans[subproblem] = (yield from self._search(subproblem)).plan
+            if (plan := plans[subproblem]) is None:
+                return Infeasible()
+            yield self._record(OwnPlanFound(OwnPlan(wish, plan, self.solver.proof)))
+        yield self._record(ReferenceMoved(joint_reference(problem, self.state.own_plans)))
+        return (yield from self.aim()) or Infeasible()
 
     def resume(self) -> Solving[Outcome]:
         """Finish the solve that left this step unproven."""

@@ -13,6 +13,7 @@ from paretrail.engine.events import Event
 from paretrail.engine.events.actions import (
     Action,
     Aim,
+    Compromise,
     Continue,
     Improve,
     Limit,
@@ -32,6 +33,7 @@ from paretrail.engine.events.outcomes import (
     Infeasible,
     Measured,
     Outcome,
+    OwnPlanFound,
     Proved,
     Ready,
     Replied,
@@ -72,7 +74,8 @@ def evolve(state: State | None, event: Event) -> State:
     if isinstance(event, Trace):
         reference = event.reference if isinstance(event, ReferenceMoved) else state.reference
         solver_state = trace(state.solver_state, event)
-        return State(state.problem, reference, state.plan, state.values, state.proof, state.direction, solver_state)
+        answer = state.plan, state.values, state.proof
+        return State(state.problem, reference, *answer, state.direction, solver_state, own_plans=state.own_plans)
     if isinstance(event, Action):
         return _acted(state, event)
     if isinstance(event, Outcome):
@@ -103,7 +106,7 @@ def _acted(state: State, action: Action) -> State:
     problem = state.problem
     match request := request_of(action):
         case Aim():
-            return _posed(state, problem, _aspired(state, request))
+            return _posed(state, problem, aspired(state, request))
         case Improve():
             return _posed(state, problem, state.reference, _direction(state, request))
         case Require(requirement):
@@ -114,6 +117,8 @@ def _acted(state: State, action: Action) -> State:
             return _posed(state, changed(problem, requirements=kept), state.reference)
         case Rescale():
             return _posed(state, changed(problem, scale=_factors(problem, request), rule=request.rule), state.reference)
+        case Compromise():
+            return _posed(state, problem, state.reference)
         case Limit():
             return _revised(state, _limited(problem.model, request))
         case Revise(model):
@@ -145,7 +150,8 @@ def _posed(state: State, problem: Problem, reference: Point, direction: Directio
     return State(problem, reference, state.plan, state.values, state.proof, direction, solver_state)
 
 
-def _aspired(state: State, aim: Aim) -> Point:
+def aspired(state: State, aim: Aim) -> Point:
+    """Return the point that an aim names, before it is rounded."""
     reference = list(state.problem.payoff.ideal if aim.ideal or state.values is None else state.values)
     for name, value in aim.aspirations:
         reference[state.model.objective_named(name)] = value
@@ -223,6 +229,10 @@ def _found(state: State, finding: Finding) -> State:
             p, targets = state.direction.objective, list(state.direction.targets)
             targets[p] = ceil(target * problem.scaling.factors[p])
             return changed(state, direction=changed(state.direction, targets=tuple(targets)))
+        case OwnPlanFound(own):
+            if problem.surveyed is None or not problem.model.fits(own.plan):
+                raise ValueError("the member's own plan does not fit the model")
+            return changed(state, own_plans=(*state.own_plans, own))
         case _:
             assert_never(finding)
 
@@ -253,6 +263,5 @@ def _solved(state: State, solution: Solution, proof: Proof, direction: Direction
     sized = len(solution.values) == len(solution.reference) == len(state.problem.payoff.rows)
     if not sized or not state.model.fits(solution.plan):
         raise ValueError("the solution does not fit the model")
-    return State(
-        state.problem, solution.reference, solution.plan, solution.values, proof, direction, state.solver_state
-    )
+    answer = solution.plan, solution.values, proof
+    return State(state.problem, solution.reference, *answer, direction, state.solver_state, own_plans=state.own_plans)

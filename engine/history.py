@@ -9,12 +9,26 @@ from attrs import frozen
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Open, Request, Require, Take, request_of
-from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
+from paretrail.engine.events.marks import (
+    BaselineAdded,
+    Branched,
+    Chose,
+    Dropped,
+    Kept,
+    Mark,
+    Moved,
+    Noted,
+    Signed,
+    SpeakerChanged,
+    Voted,
+    Wished,
+)
 from paretrail.engine.events.outcomes import Outcome, Ready, Replied, Stopped, makes_step
 from paretrail.engine.events.questions import AskAlternatives, Question, empty_reply
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.evolve import evolve
 from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.wishes import Wish
 from paretrail.engine.solver import Method
 from paretrail.engine.state import State
 
@@ -77,6 +91,11 @@ class Turn:
         return self.event.text if isinstance(self.event, Noted) else None
 
     @property
+    def is_formality(self) -> bool:
+        """Whether it only changes the speaker or signs, and so leaves the decision as it stood."""
+        return isinstance(self.event, SpeakerChanged | Signed)
+
+    @property
     def interrupted(self) -> bool:
         return self.outcome is None and isinstance(self.event, Action)
 
@@ -119,8 +138,8 @@ class History:
     """The tree of steps, the position in it, and every mark. It is the fold of the log, and grows by `add` alone.
 
     A step's number is its index in `steps`, and its parent has a lower one. The position is always a step, and a step
-    that is kept or chosen has a plan. `add` raises ValueError or CommandError at an event that cannot follow those
-    before it.
+    that is kept, chosen or voted on has a plan. `add` raises ValueError or CommandError at an event that cannot follow
+    those before it.
     """
 
     def __init__(self) -> None:
@@ -140,6 +159,13 @@ class History:
         """The branch whose tip is the position, which the next step will extend."""
         self.choice: Turn | None = None
         self.baselines: dict[str, BaselineAdded] = {}
+        self.authors: dict[str, None] = {}
+        """Everyone who has acted or been made the speaker, in that order."""
+        self.wishes: dict[str, Wish] = {}
+        """By member. They belong to the session, so no move along the trail changes them."""
+        self.votes: dict[int, dict[str, Voted]] = {}
+        """For a step, each member's standing vote."""
+        self.signatures: list[Turn] = []
         self.unfinished: dict[int, Request] = {}
         """For a step, the latest request made from it, if that was stopped or interrupted empty-handed."""
         self._line: list[int] = []  # from step 0 through the position, and on along the way that redo goes
@@ -247,6 +273,7 @@ class History:
         self.turns.append(turn)
         if outcome is not None and turn.is_question:
             self.questions.setdefault(self.position, []).append(turn)
+        self.authors[stamp.author] = None
         if isinstance(opening, Mark):
             self._mark(turn, opening)
         elif outcome is not None and (grows or not isinstance(outcome, Stopped)):
@@ -284,8 +311,8 @@ class History:
         """Refuse only what would break the history's invariants. Whether a mark was sensible is for `engine.rules`."""
         if isinstance(mark, Moved) and not 0 <= mark.step < len(self.steps):
             raise ValueError(f"{mark.how} does not lead to step {mark.step}")
-        if isinstance(mark, Kept | Chose) and self.here.state.plan is None:
-            raise ValueError("the step has no plan to keep or choose")
+        if isinstance(mark, Kept | Chose | Voted) and self.here.state.plan is None:
+            raise ValueError("the step has no plan to keep, choose or vote on")
 
     def _grow(self, turn: Turn, state: State) -> None:
         number = len(self.steps)
@@ -330,6 +357,18 @@ class History:
                 self.choice = turn
             case BaselineAdded(name):
                 self.baselines[name] = mark
+            case SpeakerChanged(name):
+                self.authors[name] = None
+            case Wished(()):
+                self.wishes.pop(turn.stamp.author, None)
+            case Wished(aspirations):
+                self.wishes[turn.stamp.author] = Wish(turn.stamp.author, aspirations)
+            case Voted("none"):
+                self.votes.get(self.position, {}).pop(turn.stamp.author, None)
+            case Voted():
+                self.votes.setdefault(self.position, {})[turn.stamp.author] = mark
+            case Signed():
+                self.signatures.append(turn)
             case _:
                 assert_never(mark)
 

@@ -11,6 +11,7 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import (
     Action,
     Aim,
+    Compromise,
     Continue,
     Improve,
     Limit,
@@ -22,7 +23,20 @@ from paretrail.engine.events.actions import (
     Take,
     request_of,
 )
-from paretrail.engine.events.marks import BaselineAdded, Branched, Chose, Dropped, Kept, Mark, Moved, Noted
+from paretrail.engine.events.marks import (
+    BaselineAdded,
+    Branched,
+    Chose,
+    Dropped,
+    Kept,
+    Mark,
+    Moved,
+    Noted,
+    Signed,
+    SpeakerChanged,
+    Voted,
+    Wished,
+)
 from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
 from paretrail.engine.exact import parse
 from paretrail.engine.history import History
@@ -34,6 +48,7 @@ from paretrail.engine.questions.stress import stressed_names
 from paretrail.engine.state import State
 
 MAX_ALTERNATIVES = 50
+_WHO_SPEAKS = "`as NAME` says who is speaking."
 
 
 def check_action(state: State | None, action: Action) -> None:
@@ -59,6 +74,8 @@ def check_action(state: State | None, action: Action) -> None:
         case Rescale(rule, factors):
             if rule == "given":
                 check_factors(state.model, factors)
+        case Compromise():
+            _check_compromise(request)
         case Limit():
             _check_limit(state.model, request)
         case Revise(model):
@@ -75,8 +92,8 @@ def check_action(state: State | None, action: Action) -> None:
             assert_never(request)
 
 
-def check_mark(history: History, mark: Mark) -> None:
-    """Raise CommandError, with what to try instead, unless the mark can be made at the history's position."""
+def check_mark(history: History, mark: Mark, author: str) -> None:
+    """Raise CommandError, with what to try instead, unless the author can make the mark at the position."""
     match mark:
         case Moved(how, step):
             if step != history.destination(mark) or not 0 <= step < len(history.steps):
@@ -92,7 +109,15 @@ def check_mark(history: History, mark: Mark) -> None:
                 raise CommandError(f"step {history.position} is not on the shortlist", hint="`keep` puts it there.")
         case Chose():
             _check_has_plan(history.here.state, "choose")
-        case Noted() | BaselineAdded():
+        case SpeakerChanged(name):
+            if not name.strip():
+                raise CommandError("the speaker needs a name", hint="Write it like: as Finance")
+        case Wished(aspirations):
+            if not aspirations and author not in history.wishes:
+                raise CommandError(f"{author} has no wish to withdraw", hint=_WHO_SPEAKS)
+        case Voted():
+            _check_vote(history, mark, author)
+        case Noted() | BaselineAdded() | Signed():
             pass
         case _:
             assert_never(mark)
@@ -145,6 +170,21 @@ def _check_release(problem: Problem, step: int | None) -> None:
     if step is not None and step not in steps:
         hint = f"Those in force were made at: {', '.join(map(str, steps))}."
         raise CommandError(f"no requirement from step {step} is in force", hint=hint)
+
+
+def _check_compromise(compromise: Compromise) -> None:
+    if len(wishes := compromise.wishes) < 2:
+        so_far = f"only {wishes[0].member} has made one" if wishes else "nobody has made one"
+        hint = "Each member says `as NAME`, and then `wish` for the current plan, or `wish` with values as for `aim`."
+        raise CommandError(f"a compromise needs the wishes of at least two members, and {so_far}", hint=hint)
+
+
+def _check_vote(history: History, voted: Voted, author: str) -> None:
+    _check_has_plan(history.here.state, "vote on")
+    if voted.vote == "none" and author not in history.votes.get(history.position, ()):
+        raise CommandError(f"{author} has no vote on step {history.position} to withdraw", hint=_WHO_SPEAKS)
+    if voted.vote == "against" and not voted.reason.strip():
+        raise CommandError("a vote against needs a reason", hint="Write it like: vote against It costs too many jobs")
 
 
 def _check_limit(model: Model, limit: Limit) -> None:

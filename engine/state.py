@@ -7,6 +7,7 @@ from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.problem.scale import Proof, ScaledPoint
+from paretrail.engine.problem.wishes import OwnPlan
 from paretrail.engine.solver_state import SolverState
 
 
@@ -47,6 +48,8 @@ class State:
     solver_state: SolverState = SolverState()
     beaten_by: Plan | None = None
     """A plan that dominates this one, which was taken all the same. The proof is then `none`."""
+    own_plans: tuple[OwnPlan, ...] = ()
+    """At a compromise, each member's own best plan. Any other step has none."""
 
     @property
     def model(self) -> Model:

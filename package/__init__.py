@@ -15,11 +15,15 @@ if _TYPE_CHECKING:
     from paretrail.api.audit.certificates import check_proof as check_proof
     from paretrail.api.audit.rerun import Rerun as Rerun
     from paretrail.api.audit.rerun import rerun as rerun
+    from paretrail.api.audit.signatures import Signature as Signature
     from paretrail.api.audit.verify import Verification as Verification
     from paretrail.api.audit.verify import verify as verify
+    from paretrail.api.choosing.committee import Committee as Committee
     from paretrail.api.choosing.compare import Comparison as Comparison
     from paretrail.api.choosing.exchange import Exchange as Exchange
+    from paretrail.api.choosing.members import Member as Member
     from paretrail.api.choosing.verdict import Verdict as Verdict
+    from paretrail.api.choosing.votes import Vote as Vote
     from paretrail.api.front.enumeration import Front as Front
     from paretrail.api.front.enumeration import front as front
     from paretrail.api.inspecting.public import Cut as Cut
@@ -60,6 +64,7 @@ _HOMES = {
     "Attempt": "api.teaching.training",
     "Certificate": "api.audit.certificates",
     "CommandError": "engine.errors",
+    "Committee": "api.choosing.committee",
     "Comparison": "api.choosing.compare",
     "Core": "api.questions.core",
     "Cut": "api.inspecting.public",
@@ -67,6 +72,7 @@ _HOMES = {
     "Exchange": "api.choosing.exchange",
     "Front": "api.front.enumeration",
     "InfeasibleError": "engine.errors",
+    "Member": "api.choosing.members",
     "Model": "api.model",
     "ModelError": "engine.errors",
     "NearMisses": "api.questions.why",
@@ -76,6 +82,7 @@ _HOMES = {
     "Rerun": "api.audit.rerun",
     "Session": "api.session",
     "SessionFileError": "engine.errors",
+    "Signature": "api.audit.signatures",
     "SolveProgress": "api.solving.progress",
     "SolverState": "api.inspecting.public",
     "StoppedError": "engine.errors",
@@ -86,6 +93,7 @@ _HOMES = {
     "UnboundedError": "engine.errors",
     "Verdict": "api.choosing.verdict",
     "Verification": "api.audit.verify",
+    "Vote": "api.choosing.votes",
     "Why": "api.questions.why",
     "certify": "api.audit.certificates",
     "check_proof": "api.audit.certificates",

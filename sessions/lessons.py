@@ -10,10 +10,16 @@ from paretrail.sessions.examples import FOLDER
 @frozen
 class Lesson:
     name: str
-    """Of its example, its script and its session."""
+    """Of its script and its session."""
     title: str
     summary: str
     method: str = "tree"
+    example: str = ""
+    """The file of its model, if that is not the LP file of its own name."""
+
+    @property
+    def model(self) -> Path:
+        return FOLDER / (self.example or f"{self.name}.lp")
 
     @property
     def path(self) -> Path:
@@ -25,4 +31,10 @@ LESSONS = (
     Lesson("waste-sites", "Changing direction", "Push cost down, see what it does to the rest, and turn"),
     Lesson("island-power", "Amounts and machines", "Continuous variables, and what a tonne of CO2 costs"),
     Lesson("paper-example", "Pivot by pivot", "The paper's cutting planes and sensitivity analysis", "cuts"),
+    Lesson(
+        "committee",
+        "Deciding together",
+        "Three wishes, a compromise, a dissent and a choice",
+        example="town-budget.csv",
+    ),
 )

@@ -10,7 +10,7 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Open
 from paretrail.engine.events.marks import Mark
-from paretrail.engine.events.outcomes import Outcome, Proved, makes_step
+from paretrail.engine.events.outcomes import Outcome, OwnPlanFound, Proved, makes_step
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, SearchBegan
 from paretrail.engine.evolve import evolve
 from paretrail.engine.history import History, Stamp
@@ -125,10 +125,12 @@ class Examination:
                     raise FalseEventError("only the sensitivity analysis bounds anything but α")
                 if bounds.theta is None:
                     self._bounds.append(bounds)
-            case Proved(solution) if subproblem and self._bounds:
-                alpha = state.problem.program(subproblem).alpha(state.problem.scaling.coordinates(solution.values))
+            case Proved(found) | OwnPlanFound(found) if subproblem and self._bounds:
+                z = state.problem.scaling.coordinates(state.problem.values(found.plan))
+                alpha = state.problem.program(subproblem).alpha(z)
                 if not all(within(each.alpha_lower, alpha, each.alpha_upper) for each in self._bounds):
                     raise FalseEventError(f"its α of {alpha} lies outside the bounds that the search reported")
+                self._bounds = []  # A member whose wish was searched for already gets a plan with no new search.
 
     def _begin(self, stamp: Stamp, event: Action | Mark) -> None:
         self._stamp, self._extractor, self._bounds = stamp, None, []
@@ -140,7 +142,7 @@ class Examination:
         if not self._says(stamp.command, event):
             raise FalseEventError(f"the command as typed is not what was done, which is `{spell_command(event)}`")
         if isinstance(event, Mark):
-            check_mark(self.history, event)
+            check_mark(self.history, event, stamp.author)
         else:
             check_action(before, event)
             self._state, self._extractor = evolve(before, event), ClaimExtractor(before, event, stamp.method)

@@ -26,7 +26,7 @@ from paretrail.api.views.records import named_values, outcome_of
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Open
-from paretrail.engine.events.marks import Mark
+from paretrail.engine.events.marks import Mark, Wished
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.session.trail_file import check_unused
@@ -188,4 +188,15 @@ class _Follower:
         if command.argument == "file":  # The event holds what was read, and the file may be gone.
             driver, line = driver_of(self._session), spell_command(event)
             return outcome_of(driver.mark(event, line) if isinstance(event, Mark) else driver.act(event, line))
+        if isinstance(event, Wished):
+            return self._do_as(turn.stamp.author, spell_command(event))
         return self._session.do(spell_command(event)).outcome
+
+    def _do_as(self, member: str, line: str) -> str:
+        """Give one command under a member's name, as a wish stays its maker's whoever reruns it."""
+        driver = driver_of(self._session)
+        author, driver.author = driver.author, member
+        try:
+            return self._session.do(line).outcome
+        finally:
+            driver.author = author

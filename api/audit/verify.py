@@ -7,13 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import get_args
 
-from attrs import field, frozen
+from attrs import asdict, field, frozen
 
 from paretrail.api.audit.evidence import Evidence, Fault, gather
 from paretrail.api.audit.examination import Examination
 from paretrail.api.audit.original import Original, other_model
 from paretrail.api.audit.reproof import first_false, result_of
+from paretrail.api.audit.signatures import Signature, checked, signature_lines
 from paretrail.api.model import Model
+from paretrail.api.signing.signers import Signers, read_signers
 from paretrail.api.solving.executors import capacity
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, listed, printable
@@ -46,19 +48,21 @@ class Verification:
     checked: tuple[str, ...] = field(default=(), repr=False)
     caveats: tuple[str, ...] = field(default=(), repr=False)
     """In sentences: what holds, and what it cannot vouch for."""
+    signatures: tuple[Signature, ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def to_json(self) -> str:
-        return dumps({part.name: getattr(self, part.name) for part in self.__attrs_attrs__})
+        return dumps(asdict(self))
 
     def __str__(self) -> str:
         if not self.ok:
             where = f" at {self.place}" if self.place else ""
             return printable(f"{self.file}: FAILED{where}: {self.fault}.")
         lines = [f"{self.file}: verified.", *(f"  {line}" for line in self.checked), f"  Head: {self.head}"]
-        for title, items in (("Done after the given head:", self.after_head), ("Not vouched for:", self.caveats)):
+        parts = {"Signatures:": tuple(signature_lines(self.signatures)), "Done after the given head:": self.after_head}
+        for title, items in (parts | {"Not vouched for:": self.caveats}).items():
             if items:
                 lines += [title, *(f"  {item}" for item in items)]
         return "\n".join(map(printable, lines))
@@ -70,37 +74,49 @@ def verify(
     head: str | None = None,
     model: Model | str | PathLike[str] | None = None,
     executor: Executor | None = None,
+    signers: str | PathLike[str] | None = None,
 ) -> Verification:
     """Check a session file from its first byte, and prove each of its answers afresh. It only reads the file.
 
-    `head` is a hash that must be on its chain, and `model` what it must have begun from. An `executor` shares out
-    the proofs. Raises SessionFileError if the file cannot be read, or is no session at all.
+    `head` is a hash that must be on its chain, and `model` what it must have begun from. With `signers`, an
+    allowed-signers file, it must be signed, and only by keys that are listed there. An `executor` shares out the
+    proofs. Raises SessionFileError if the file cannot be read, or is no session at all.
     """
     original = model if model is None or isinstance(model, Model) else Path(model)
-    return judge(gather(Path(session)), head, original, executor)
+    allowed = None if signers is None else read_signers(Path(signers))
+    return judge(gather(Path(session)), head, original, executor, allowed)
 
 
 def verify_each(
-    sessions: Sequence[Path], head: str | None, model: Path | None, executor: Executor | None
+    sessions: Sequence[Path],
+    head: str | None,
+    model: Path | None,
+    executor: Executor | None,
+    signers: Path | None = None,
 ) -> Iterator[Verification | ParetrailError]:
     """Verify sessions, and yield the results in order.
 
     Where there are enough for every worker, each gets whole ones.
     """
-    whole = executor is not None and model is None and len(sessions) >= max(2, capacity(executor))
+    allowed = None if signers is None else read_signers(signers)
+    whole = executor is not None and model is None and signers is None and len(sessions) >= max(2, capacity(executor))
     futures = {}
     for path in sessions if whole else ():
         if executor and not isinstance(evidence := _gathered(path), ParetrailError):
             futures[path] = executor.submit(judge, evidence, head)
     for path in sessions:
         try:
-            yield result_of(futures[path]) if path in futures else judge(gather(path), head, model, executor)
+            yield result_of(futures[path]) if path in futures else judge(gather(path), head, model, executor, allowed)
         except ParetrailError as error:
             yield error
 
 
 def judge(
-    evidence: Evidence, head: str | None = None, original: Original = None, executor: Executor | None = None
+    evidence: Evidence,
+    head: str | None = None,
+    original: Original = None,
+    executor: Executor | None = None,
+    signers: Signers | None = None,
 ) -> Verification:
     examination, last = Examination(evidence), evidence.hashes[-1] if evidence.hashes else None
     history, head = examination.history, None if head is None else head.strip().lower()
@@ -110,12 +126,13 @@ def judge(
         or examination.fault
         or _missing(head, evidence)
     )
-    if fault:
-        return Verification(evidence.file, False, last, fault.cause, fault.place or None, fault.event)
+    signatures = fault or checked(history, evidence.hashes, signers)
+    if isinstance(signatures, Fault):
+        return _failed(evidence.file, last, signatures)
     numerical, unproven = (tuple(s.number for s in history.steps if s.state.proof == p) for p in ("numerical", "none"))
     covered = evidence.hashes.index(head) + 1 if head else history.batches
     entries = story(history) if covered < history.batches else ()
-    later = tuple(f"{e.when}, {e.author}: {e.deed}" for e in entries if e.turn.batches.stop > covered)
+    later = tuple(str(entry) for entry in entries if entry.turn.batches.stop > covered)
     return Verification(
         evidence.file,
         True,
@@ -123,9 +140,17 @@ def judge(
         numerical=numerical,
         unproven=unproven,
         after_head=later,
-        checked=(*_checked(examination), *_anchors(history, head, len(later), original)),
-        caveats=(*_unproven(examination, numerical, unproven), *_limits(history, head, bool(later), original)),
+        checked=(*_checked(examination), *_anchors(history, head, len(later), original), *_signed(signatures)),
+        caveats=(
+            *_unproven(examination, numerical, unproven),
+            *_limits(history, head, bool(later), original, signatures),
+        ),
+        signatures=tuple(signatures),
     )
+
+
+def _failed(file: str, head: str | None, fault: Fault) -> Verification:
+    return Verification(file, False, head, fault.cause, fault.place or None, fault.event)
 
 
 def _gathered(path: Path) -> Evidence | ParetrailError:
@@ -154,6 +179,7 @@ def _checked(examination: Examination) -> Iterator[str]:
     exact = [placed.claim.name for placed in examination.claims if placed.claim.exact]
     names = {"answer": "answer", "payoff table": "payoff-1", "shortened stride": "stride", "conflict": "conflict"}
     names |= {"nearest value": "nearest", "“already best” result": "already-best", "unbounded model": "unbounded"}
+    names |= {"compromise": "wish-1"}
     proven = [counted(exact.count(name), noun) for noun, name in names.items() if name in exact]
     if replies := sum(isinstance(turn.outcome, Replied) and turn.outcome.proof == "exact" for turn in history.turns):
         proven.append(f"what was replied to {counted(replies, 'question')}")
@@ -169,6 +195,11 @@ def _anchors(history: History, head: str | None, later: int, original: Original)
         read_again = options and isinstance(original, Path)
         how = f", read with the recorded options: {'; '.join(options)}" if read_again else ""
         yield f"It began from the given model{how}."
+
+
+def _signed(signatures: Sequence[Signature]) -> Iterator[str]:
+    if signers := dict.fromkeys(signature.signer for signature in signatures if signature.signer):
+        yield f"Every signature is good, and by a key in the signers file: {listed(signers)}."
 
 
 def _unproven(examination: Examination, numerical: tuple[int, ...], unproven: tuple[int, ...]) -> Iterator[str]:
@@ -187,14 +218,25 @@ def _unproven(examination: Examination, numerical: tuple[int, ...], unproven: tu
         yield f"{counted(cut_short, 'question')}: stopped early. The plans found are feasible, and no more is claimed."
 
 
-def _limits(history: History, head: str | None, later: bool, original: Original) -> Iterator[str]:
+def _limits(
+    history: History, head: str | None, later: bool, original: Original, signatures: Sequence[Signature]
+) -> Iterator[str]:
     yield "The recorded trees are not retraced: the answers were proven by new searches."
-    if not head:
+    is_signed = any(signature.signer for signature in signatures)
+    if is_signed:
+        yield (
+            "Each signer vouches only for what came before their signature. Whatever followed it, later signatures too,"
+            " could have been cut off or rewritten, so see that everyone whom you expect has signed."
+        )
+    elif signatures:
+        yield f"{counted(len(signatures), 'signature')}: not checked. --signers checks each against a list of keys."
+    if not head and not is_signed:
         yield (
             "Names, times and notes, and that nothing was cut off the end: anyone can rewrite those and compute"
-            " the hashes again. Only a head hash that was kept elsewhere (--head) rules that out."
+            " the hashes again. Only a head hash that was kept elsewhere (--head) or a signature (--signers) rules"
+            " that out."
         )
-    else:
+    elif head:
         rest = ", and could have been rewritten after it" if later else ""
         yield f"Names and times are as the computer gave them: they are unchanged up to the given head{rest}."
     if any(first.stamp.time > second.stamp.time for first, second in pairwise(history.turns)):

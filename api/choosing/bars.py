@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 from attrs import define, field, frozen
 
-from paretrail.engine.events.actions import Aim
+from paretrail.engine.events.actions import Aim, Compromise
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.model import Objective
@@ -49,9 +49,8 @@ class _Seen:
         columns = zip(state.model.objectives, *points, *filter(None, [state.values]), strict=True)
         self.worst[step.model_step] = tuple((min if o.sense == "max" else max)(values) for o, *values in columns)
         self.first.setdefault((step.model_step, state.values), step.number)
-        self.aims.append(
-            request if isinstance(request, Aim) else Aim() if step.parent is None else self.aims[step.parent]
-        )
+        inherited = Aim() if step.parent is None or isinstance(request, Compromise) else self.aims[step.parent]
+        self.aims.append(request if isinstance(request, Aim) else inherited)
 
 
 _SEEN: WeakKeyDictionary[History, _Seen] = WeakKeyDictionary()

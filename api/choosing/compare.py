@@ -6,6 +6,7 @@ from functools import cached_property
 
 from attrs import frozen
 
+from paretrail.api.choosing.votes import Vote, dissents, tally, vote_words, votes_on
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import NamedObjective
 from paretrail.api.text.amounts import decimal_or_rounded, in_a_cell, signed_amount
@@ -35,9 +36,16 @@ class Candidate:
     decisions: Mapping[str, Number]
     """Those that are not zero."""
     values: Mapping[str, Number]
+    votes: tuple[Vote, ...] = ()
 
     def amount(self, decision: str) -> Number | None:
         return self.decisions.get(decision, 0 if decision in self.model.variable_at else None)
+
+    @property
+    def title(self) -> str:
+        """Name it within a sentence, as in: step 3, “cheap”."""
+        step = f"step {self.step.number}" if self.step else self.name
+        return step if self.name == step else f"{step}, “{self.name}”"
 
     @property
     def standing(self) -> str:
@@ -115,6 +123,11 @@ class Comparison:
         return tuple(tuple(plan.requirements) for plan in self._plans)
 
     @property
+    def votes(self) -> tuple[tuple[Vote, ...], ...]:
+        """Return the votes on each plan's step."""
+        return tuple(plan.votes for plan in self._plans)
+
+    @property
     def objectives(self) -> tuple[NamedObjective, ...]:
         return self._table.objectives
 
@@ -151,6 +164,7 @@ class Comparison:
     def to_json(self) -> str:
         fields = {name: getattr(self, name) for name in ("names", "steps", "proofs", "requirements")}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
+        fields["votes"] = [[vote._asdict() for vote in votes] for votes in self.votes]
         rest = ("values", "differences", "fractions", "in_all", "in_some", "in_none")
         return dumps(fields | {name: getattr(self, name) for name in rest})
 
@@ -181,9 +195,10 @@ class Comparison:
             return [name, kind, *cells]
 
         rows = [["", "", *self.names], ["", "", *(plan.standing for plan in self._plans)]]
+        if any(self.votes):
+            rows.append(["votes", "", *map(tally, self.votes)])
         if shows_change:
-            rows[0].append("change")
-            rows[1].append("")
+            rows = [[*rows[0], "change"], *([*others, ""] for others in rows[1:])]
         rows += (row(name, sense, self._table.values(name)) for name, sense in self.objectives)
         if self._table.differing:
             rows.append([""] * len(rows[0]))
@@ -196,6 +211,7 @@ class Comparison:
                 more = ", ..." if len(names) > _NAMES_SHOWN else ""
                 lines.append(f"{title} ({len(names):,}): {', '.join(map(quoted, names[:_NAMES_SHOWN]))}{more}")
         lines += (f"{plan.name} requires: {'; '.join(plan.requirements)}" for plan in self._plans if plan.requirements)
+        lines += (vote_words(vote, plan.name) for plan in self._plans for vote in dissents(plan.votes))
         if len(self._table.models) > 1:
             lines.append("They come from different versions of the model.")
         return lines
@@ -206,7 +222,7 @@ def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:
 
     If none is named, it takes the shortlist and the baselines.
     """
-    chosen = [_candidate(store, plan) for plan in plans] or shortlist(store.history)
+    chosen = [candidate(store, plan) for plan in plans] or shortlist(store.history)
     if not chosen:
         hint = "Put steps on it with `keep`, or name the steps that you mean."
         raise CommandError("the shortlist is empty", store.file.place, hint)
@@ -224,7 +240,7 @@ def of_step(history: History, step: Step, name: str = "") -> Candidate:
         raise CommandError(f"step {step.number} has no plan", hint="Steps have plans from the first `aim` on.")
     name = name or history.kept.get(step.number) or f"step {step.number}"
     values = dict(zip(state.model.objective_at, state.values, strict=True))
-    return Candidate(name, step, state.model, state.model.named(state.plan), values)
+    return Candidate(name, step, state.model, state.model.named(state.plan), values, votes_on(history, step.number))
 
 
 def of_baseline(history: History, name: str, problem: Problem | None = None) -> Candidate:
@@ -236,7 +252,7 @@ def of_baseline(history: History, name: str, problem: Problem | None = None) -> 
     return Candidate(name, None, model, decisions, values)
 
 
-def _candidate(store: EventStore, plan: int | str) -> Candidate:
+def candidate(store: EventStore, plan: int | str) -> Candidate:
     """Find a plan by its number or name. A step wins over a baseline of the same name."""
     history, text = store.history, str(plan)
     number = step_number(text)

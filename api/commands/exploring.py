@@ -1,6 +1,7 @@
 """The commands that move among the plans of one model: aim, improve, require, release and scale."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from attrs import evolve as changed
 
@@ -34,22 +35,7 @@ class AimCommand(Command[Aim]):
     }
 
     def parse(self, text: str, history: History) -> Aim:
-        model, parts = history.here.state.model, words(text)
-        ideal = is_keyword(parts[0], "ideal") and parts[1:2] != [Word("=")]
-        if ideal:
-            parts = parts[1:]
-        if not ideal and not any(word.is_relation for word in parts):
-            values = [number(word.text) for word in parts]
-            if len(values) != len(model.objectives):
-                hint = f"Give one for each of {', '.join(model.objective_at)}; or name some, as in: aim NAME=VALUE"
-                raise CommandError(f"`aim` needs {len(model.objectives)} values, not {len(values)}", hint=hint)
-            return Aim(tuple(zip(model.objective_at, values, strict=True)))
-        if len(parts) % 3 or any(sign != Word("=") for sign in parts[1::3]):
-            raise self.misused("`aim` takes either a value for every objective, or NAME=VALUE for some")
-        names = [word.text for word in parts[::3]]
-        if len({model.objective_named(name) for name in names}) < len(names):
-            raise self.misused("an objective is given two values")
-        return Aim(tuple(zip(names, (number(word.text) for word in parts[2::3]), strict=True)), ideal)
+        return parse_point(self, text, history)
 
     def spell(self, event: Aim) -> str:
         wishes = [f"{quoted(name)}={spell(value)}" for name, value in event.aspirations]
@@ -234,6 +220,26 @@ class ScaleCommand(Command[Rescale]):
 
     def complete(self, before: list[str], history: History) -> Iterable[str]:
         return [] if before else ["auto", "none"]
+
+
+def parse_point(command: Command[Any], text: str, history: History) -> Aim:
+    """Read a point as `aim` and `wish` take it: a value for each objective, some by name, or the ideal."""
+    model, parts, verb = history.here.state.model, words(text), command.verb
+    ideal = is_keyword(parts[0], "ideal") and parts[1:2] != [Word("=")]
+    if ideal:
+        parts = parts[1:]
+    if not ideal and not any(word.is_relation for word in parts):
+        values = [number(word.text) for word in parts]
+        if len(values) != len(model.objectives):
+            hint = f"Give one for each of {', '.join(model.objective_at)}; or name some, as in: {verb} NAME=VALUE"
+            raise CommandError(f"`{verb}` needs {len(model.objectives)} values, not {len(values)}", hint=hint)
+        return Aim(tuple(zip(model.objective_at, values, strict=True)))
+    if len(parts) % 3 or any(sign != Word("=") for sign in parts[1::3]):
+        raise command.misused(f"`{verb}` takes either a value for every objective, or NAME=VALUE for some")
+    names = [word.text for word in parts[::3]]
+    if len({model.objective_named(name) for name in names}) < len(names):
+        raise command.misused("an objective is given two values")
+    return Aim(tuple(zip(names, (number(word.text) for word in parts[2::3]), strict=True)), ideal)
 
 
 def parse_scale(text: str) -> Rescale:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Generic, Never, TypeVar, assert_never
 from attrs import evolve as changed
 from attrs import frozen
 
-from paretrail.api.commands import asking, deciding, exploring, moving, revising
+from paretrail.api.commands import asking, deciding, exploring, meeting, moving, revising
 from paretrail.api.commands.command import Command, Counterparts, E, Fields
 from paretrail.engine.errors import CommandError, suggestion
-from paretrail.engine.events.actions import Action, Continue, Require
+from paretrail.engine.events.actions import Action, Compromise, Continue, Require
 from paretrail.engine.events.marks import Mark, Moved
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import check_length, unquoted
@@ -52,6 +52,8 @@ class _ContinueCommand(Command[Continue]):
         request = history.unfinished.get(history.position)
         if isinstance(request, Require):
             request = Require(changed(request.requirement, step=len(history.steps)))
+        if isinstance(request, Compromise):  # A wish may have changed since it was stopped.
+            request = meeting.CompromiseCommand().parse("", history)
         return Continue(request)
 
     def spell(self, event: Continue) -> str:
@@ -103,6 +105,12 @@ _TABLE = (
     .row(deciding.KeepCommand())
     .row(deciding.DropCommand())
     .row(deciding.ChooseCommand())
+    # Deciding together
+    .row(meeting.AsCommand())
+    .row(meeting.WishCommand())
+    .row(meeting.CompromiseCommand())
+    .row(meeting.VoteCommand())
+    .row(meeting.SignCommand())
 )
 _BY_EVENT = {row.event: row for row in _TABLE.rows}
 

@@ -10,7 +10,7 @@ from paretrail.api.views.outcomes import setback, standing
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.marks import Mark
-from paretrail.engine.events.outcomes import Measured, Outcome, Scaled, StrideShortened, Surveyed
+from paretrail.engine.events.outcomes import Measured, Outcome, OwnPlanFound, Scaled, StrideShortened, Surveyed
 from paretrail.engine.events.trace import (
     BasisSet,
     BoundsNarrowed,
@@ -77,7 +77,7 @@ def sentence(before: State, event: Event) -> str:
         return "This event does not fit the model. `paretrail verify` says more."
 
 
-def _of_finding(before: State, event: Measured | Surveyed | Scaled | StrideShortened) -> str:
+def _of_finding(before: State, event: Measured | Surveyed | Scaled | StrideShortened | OwnPlanFound) -> str:
     match event:
         case Measured(resolutions):
             return f"Measure {steps_words(dict(resolutions), dict(resolutions).values())}."
@@ -90,6 +90,8 @@ def _of_finding(before: State, event: Measured | Surveyed | Scaled | StrideShort
                 raise ValueError("no stride is under way")
             name = objective_name(before.direction.objective, before.model)
             return f"The full stride cannot be had, so the target for {name} is the best that can: {grouped(target)}."
+        case OwnPlanFound(own):
+            return f"The plan nearest to the wish of {own.wish.member} gives {point(before.problem.values(own.plan))}."
         case _:
             assert_never(event)
 
@@ -174,6 +176,9 @@ def _of_subproblem(before: State, subproblem: Subproblem) -> str:
             return f"Ask whether any plan exists without the requirements from steps {listed(subproblem.waived)}."
         case "nearest":
             return "Find the furthest that one total can go."
+        case "wish":
+            wish = point(before.problem.scaling.values(tuple(level or 0 for level in subproblem.reference)))
+            return f"Find a member's own best plan: the one nearest to their wish {wish}."
         case "answer":
             if floors:
                 return f"Among the plans with {floors}, find the one nearest to the reference."

@@ -17,6 +17,7 @@ from paretrail.api.report.blocks import Chart, Figure, Section
 from paretrail.api.report.handout import handout
 from paretrail.api.report.sections import Account
 from paretrail.api.session import Session, driver_of
+from paretrail.api.signing.signers import read_signers
 from paretrail.api.text.wording import counted, listed, printable
 from paretrail.engine.errors import CommandError
 from paretrail.engine.release import VERSION
@@ -32,15 +33,24 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def write_report(
-    session: str | PathLike[str], file: str | PathLike[str], *, tableaux: Iterable[int | str] = (), verify: bool = True
+    session: str | PathLike[str],
+    file: str | PathLike[str],
+    *,
+    tableaux: Iterable[int | str] = (),
+    verify: bool = True,
+    signers: str | PathLike[str] | None = None,
 ) -> Verification | None:
     """Write the report of a session, as HTML or Markdown by the file's extension, and give its verification.
 
     `tableaux` are steps whose solves are added, as a handout. The report of a session that fails says so at the top.
+    Signatures are checked only if `signers` names an allowed-signers file.
     """
     path = Path(file)
     if (kind := _FORMATS.get(path.suffix.lower())) is None:
         raise CommandError("a report is written as HTML or Markdown", str(path), "End the name in .html or .md.")
+    if signers is not None and not verify:
+        raise CommandError("signatures are checked only as part of verifying", hint="Verify, or give no signers.")
+    allowed = None if signers is None else read_signers(Path(signers))
     with Session.open(session, read_only=True, time_limit=_PRICE_SECONDS) as opened:
         if path.exists() and path.samefile(session):
             raise CommandError("the report would replace the session", str(path), "Give it another name.")
@@ -48,7 +58,7 @@ def write_report(
         store, account = driver.store, Account(driver)
         steps = [tableaux] if isinstance(tableaux, str) else tableaux
         handouts = [handout(store, store.step(step)) for step in steps]
-        verification = judge(evidence_in(store.file)) if verify else None
+        verification = judge(evidence_in(store.file), signers=allowed) if verify else None
         sections = [*account.sections(verification), *handouts]
         files = _chart_files(sections, path) if kind == "md" else {}
         for target in (path, *files.values()):

@@ -4,13 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from paretrail.api.audit.signatures import signatures_in
 from paretrail.api.audit.verify import Verification
 from paretrail.api.choosing.bars import bars
 from paretrail.api.choosing.compare import Candidate, of_baseline, of_step, shortlist
 from paretrail.api.choosing.exchange import exchange, pairs_at, until
 from paretrail.api.choosing.regions import ranges_sentence, regions_at
+from paretrail.api.choosing.votes import tally
 from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
 from paretrail.api.report.charts import region_map, trade_offs
+from paretrail.api.report.committee import committee_blocks, tally_blocks
 from paretrail.api.solving.driver import Driver
 from paretrail.api.text.amounts import amount, assignment, decimal_or_rounded
 from paretrail.api.text.numbers import grouped
@@ -48,8 +51,11 @@ class Account:
     def sections(self, verification: Verification | None) -> list[Section]:
         told = self.entries.index(self._choice) + 1 if self._choice else len(self.entries)
         path = {step.number for step in self._history.path(self._step.number)}
+        later = [entry for entry in self.entries[told:] if not entry.turn.is_formality]
+        signatures = verification.signatures if verification else signatures_in(self._history, self._driver.store.heads)
         parts = {
-            "The choice" if self._choice else "Where it stands": self._choice_made(len(self.entries) - told),
+            "The choice" if self._choice else "Where it stands": self._choice_made(len(later)),
+            "The committee": committee_blocks(self._driver, self._step, signatures),
             "The alternatives": self._alternatives(),
             "Requirements and their price": self._requirements(),
             "Trade-offs": self._charts(),
@@ -70,7 +76,8 @@ class Account:
             return
         meaning = " Any that is better in one objective is worse in another." if state.proof == "exact" else ""
         known = standing(state, go_on=None)
-        yield Paragraph(f"This is the plan of {_title(self._plan)}. {known}{meaning}")
+        yield Paragraph(f"This is the plan of {self._plan.title}. {known}{meaning}")
+        yield from tally_blocks(self._plan.votes)
         rows = []
         for bar in bars(self._history, self._step):
             objective, share = bar.objective, bar.share(value := self._plan.values[bar.objective.name])
@@ -140,10 +147,12 @@ class Account:
         if rival.step is None:
             name, notes = rival.name, ["their own plan"]
         else:
-            name = _title(rival).replace("step", "Step", 1)
+            name = rival.title.replace("step", "Step", 1)
             notes = [rival.standing] if rival.step.state.proof != "exact" else []
             if rival.step.model_step != self._step.model_step:
                 notes.append("on another version of the model")
+            if rival.votes:
+                notes.append(tally(rival.votes))
         if broken := _broken(self._step.state.problem, rival):
             notes.append(f"breaks {listed(_capped(broken, 3))}")
         return Cell(name, "; ".join(notes))
@@ -212,8 +221,13 @@ class Account:
 
     def _afterwards(self, entries: Sequence[Entry]) -> Iterator[Block]:
         if entries:
-            only_notes = all(isinstance(entry.turn.event, Noted) for entry in entries)
-            yield Paragraph("Notes were added." if only_notes else "The session went on, and no new choice was made.")
+            moves = [entry.turn.event for entry in entries if not entry.turn.is_formality]
+            if not moves:
+                yield Paragraph("Nothing was done after it, but to sign or to change the speaker.")
+            elif all(isinstance(move, Noted) for move in moves):
+                yield Paragraph("Notes were added.")
+            else:
+                yield Paragraph("The session went on, and no new choice was made.")
             yield Timeline([(entry, False) for entry in entries])
         elif self._choice:
             yield Paragraph("Nothing was done after it.")
@@ -229,9 +243,8 @@ class Account:
         shares = [f"{'all' if count == len(kinds) else f'{count:,} of them'} {kind}" for kind, count in counts]
         domains = [*shares[:_MOST_CHANGES], "others"] if len(shares) > _MOST_CHANGES else shares
         changed = f", as changed at step {revised}" if revised else ""
-        yield Paragraph(
-            f"{source}{changed}. It has {counted(len(kinds), 'variable' if model.continuous else 'whole-number variable')}, {listed(domains)}."
-        )
+        variables = counted(len(kinds), "variable" if model.continuous else "whole-number variable")
+        yield Paragraph(f"{source}{changed}. It has {variables}, {listed(domains)}.")
         goals = zip(model.objectives, state.problem.payoff.ranges, state.problem.scale, strict=True)
         rows = [[o.name, f"{o.sense}imise", size_words(o.expression), *map(grouped, numbers)] for o, *numbers in goals]
         yield Table(["Objective", "Sense", "Size", "Range", "Scale"], [list(map(Cell, r)) for r in rows], range(3, 5))
@@ -267,11 +280,6 @@ def _verification(found: Verification | None, head: str) -> Iterator[Block]:
         " that nothing up to it has changed.",
         "quiet",
     )
-
-
-def _title(plan: Candidate) -> str:
-    step = f"step {plan.step.number}" if plan.step else plan.name
-    return step if plan.name == step else f"{step}, “{plan.name}”"
 
 
 def _is_whole(plan: Candidate, name: str) -> bool:

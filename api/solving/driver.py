@@ -18,7 +18,7 @@ from paretrail.engine.decide import decide_mark, stop
 from paretrail.engine.errors import StoppedError, unbounded_model
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue, Open, request_of
-from paretrail.engine.events.marks import Mark
+from paretrail.engine.events.marks import Mark, SpeakerChanged
 from paretrail.engine.events.outcomes import Infeasible, StopReason, Unbounded, makes_step
 from paretrail.engine.events.trace import HandedOver
 from paretrail.engine.evolve import evolve
@@ -59,7 +59,9 @@ class Driver:
         self.store.close()
 
     def mark(self, mark: Mark, command: str) -> Turn:
-        self.store.append(self._stamp(command), decide_mark(self.store.history, mark))
+        self.store.append(self._stamp(command), decide_mark(self.store.history, mark, self.author))
+        if isinstance(mark, SpeakerChanged):
+            self.author = mark.name
         return self.store.history.turns[-1]
 
     def open(self, action: Open, watch: Watch = Watch()) -> Turn:

@@ -10,7 +10,7 @@ from paretrail.sessions.lessons import LESSONS, Lesson
 
 def record(lesson: Lesson, folder: Path) -> Path:
     """Run a lesson's script, and only then replace the recording that is there."""
-    model, path = read_model(lesson.path.with_suffix(".lp")), folder / lesson.path.name
+    model, path = read_model(lesson.model), folder / lesson.path.name
     with Session.create(model, method=lesson.method, author="paretrail") as session:
         for line in lesson.path.with_suffix(".txt").read_text("utf-8").splitlines():
             if line.strip() and not line.startswith("#"):

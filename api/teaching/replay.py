@@ -20,7 +20,7 @@ from paretrail.storage.session.trail_file import write_session
 
 @frozen
 class Scene:
-    """An action, a move along the trail or a choice, with the notes and names that followed it."""
+    """An action, a move along the trail or a choice, with the notes, names, wishes and votes that followed it."""
 
     entries: list[Entry]
 
@@ -83,6 +83,10 @@ class Replay:
     @property
     def scene(self) -> Scene:
         return self.scenes[self.at]
+
+    @property
+    def has_several_authors(self) -> bool:
+        return len(self.whole.history.authors) > 1
 
     @property
     def is_at_end(self) -> bool:

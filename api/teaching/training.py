@@ -1,4 +1,4 @@
-"""`Training`: make an expert's moves yourself, one at a time, and see theirs beside yours."""
+"""`Training`: make an expert's or a committee's moves yourself, one at a time, and see theirs beside yours."""
 
 import threading
 from collections import Counter
@@ -23,9 +23,12 @@ from paretrail.engine.events.actions import Action, Improve
 from paretrail.engine.events.marks import Chose, Mark, Moved
 from paretrail.engine.events.outcomes import Outcome, Stopped, makes_step
 from paretrail.engine.events.questions import Question
+from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 
 Match = Literal["same_move", "same_result", "same_idea", "different", "skipped"]
+
+_MOVES = "Aim, improve, require, go back, or choose."
 
 
 class _Side(NamedTuple):
@@ -47,7 +50,9 @@ class Attempt:
     expert_outcome: str
     expert_values: Mapping[str, Decimal] | None
     notes: tuple[str, ...]
-    """What the expert noted after the move."""
+    """What was noted after the move."""
+    author: str = ""
+    """Whose move it was."""
 
 
 class Training:
@@ -58,7 +63,8 @@ class Training:
 
     def __init__(self, session: str | PathLike[str], *, time_limit: float | None = None) -> None:
         self._replay = Replay(Path(session), time_limit)
-        self._asked = [at for at, scene in enumerate(self._replay.scenes) if at and _can_be_asked(scene)]
+        scenes, history = self._replay.scenes, self._replay.whole.history
+        self._asked = [at for at, scene in enumerate(scenes) if at and _can_be_asked(scene.turn, history)]
         self._attempts: list[Attempt] = []
         self._approach()
 
@@ -82,6 +88,11 @@ class Training:
         return self._replay.scene.notes
 
     @property
+    def author(self) -> str | None:
+        """Return whose move is next, or None if there is none."""
+        return self._replay.scenes[self._asked[len(self._attempts)]].turn.stamp.author if self.remaining else None
+
+    @property
     def attempts(self) -> tuple[Attempt, ...]:
         return tuple(self._attempts)
 
@@ -95,7 +106,7 @@ class Training:
         A command that makes no sense raises CommandError, and a cancelled one StoppedError; neither uses up the move.
         """
         if not self.remaining:
-            raise CommandError("the expert made no more moves", hint="`summary()` sums up the attempts.")
+            raise CommandError("the session has no more moves", hint="`summary()` sums up the attempts.")
         scene = self._replay.scenes[self._asked[len(self._attempts)]]
         turn, mine = scene.turn, None if command is None else self._tried(command, cancel)
         theirs = _Side(turn.event, outcome_name(turn.outcome), self._replay.whole.history.steps[turn.after].state)
@@ -109,6 +120,7 @@ class Training:
                 theirs.outcome,
                 named_values(theirs.state),
                 scene.notes,
+                turn.stamp.author,
             )
         )
         self._approach()
@@ -120,7 +132,8 @@ class Training:
         reached, near = counts["same_move"] + counts["same_result"], counts["same_idea"]
         sentences = [f"You tried {tried} of {counted(len(self._attempts), 'move')}."]
         if reached:
-            sentences.append(f"In {reached} you came to the expert's result.")
+            whose = "committee" if self._replay.has_several_authors else "expert"
+            sentences.append(f"In {reached} you came to the {whose}'s result.")
         if near:
             sentences.append(f"In {near} you had the same idea, with another result.")
         if counts["different"]:
@@ -137,14 +150,14 @@ class Training:
         if event is None:
             raise CommandError("that leads nowhere from here", hint="Try another move.")
         if isinstance(event, Moved | Chose):
-            decide_mark(history, event)
+            decide_mark(history, event, driver.author)
             return _Side(
                 event, "done", history.steps[event.step if isinstance(event, Moved) else history.position].state
             )
         if isinstance(event, Mark):
-            raise CommandError("notes and names are not moves", hint="Aim, improve, require, go back, or choose.")
+            raise CommandError("notes, names, wishes and votes are not moves", hint=_MOVES)
         if isinstance(event, Question):
-            raise CommandError("questions are not moves", hint="Aim, improve, require, go back, or choose.")
+            raise CommandError("questions are not moves", hint=_MOVES)
         solve = driver.try_out(history.position, event, Watch(cancel))
         outcome = solve.events[-1]
         if isinstance(outcome, Stopped) or not isinstance(outcome, Outcome):
@@ -156,14 +169,27 @@ def replay_of(training: Training) -> Replay:
     return training._replay
 
 
-def _can_be_asked(scene: Scene) -> bool:
-    """Say whether a learner can be asked for this move.
+def passed_scenes(training: Training) -> list[Scene]:
+    """List the scenes between the last move that was asked for and the next, or the end."""
+    done = len(training.attempts)
+    return training._replay.scenes[training._asked[done - 1] + 1 if done else 0 : training._replay.at + 1]
 
-    Nobody could guess a revised model, and a solve that was cut short has no result to show.
-    """
-    turn = scene.turn
-    cut_short = turn.interrupted or (isinstance(turn.outcome, Stopped) and not turn.made_step)
-    return not cut_short and command_for(turn.event).role == "asked"
+
+def _can_be_asked(turn: Turn, history: History) -> bool:
+    """Say whether a learner can be asked for this move. Nobody could guess a revised model, or what changes nothing."""
+    if command_for(turn.event).role != "asked":
+        return False
+    if isinstance(turn.event, Chose):
+        return True
+    if not turn.made_step:
+        return turn.after != turn.before
+    old, new = history.steps[turn.before or 0].state, history.steps[turn.after].state
+    return _essentials(old) != _essentials(new)
+
+
+def _essentials(state: State) -> tuple[object, ...]:
+    problem = state.problem
+    return state.reference, state.values, problem.scale, problem.requirements, problem.model
 
 
 def _match(mine: _Side | None, theirs: _Side) -> Match:

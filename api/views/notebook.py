@@ -1,5 +1,6 @@
 """Answers and sessions as a notebook shows them."""
 
+from paretrail.api.choosing.members import fairness, member_rows, members_at
 from paretrail.api.event_store import EventStore
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.tables import html_table
@@ -16,7 +17,10 @@ _LATEST_STEPS = 10
 
 def state_html(state: State, title: str) -> str:
     """Return a step's objectives as a table, with its plan and requirements below."""
-    return html_table(list(objective_rows(state)), title, _notes(state), left=2)
+    table = html_table(list(objective_rows(state)), title, _notes(state), left=2)
+    if state.own_plans:
+        table += html_table(member_rows(list(state.model.objective_at), members_at(state)), fairness(state))
+    return table
 
 
 def session_html(store: EventStore) -> str:

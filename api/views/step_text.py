@@ -1,9 +1,11 @@
 """A step as plain lines, for a terminal or a log."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 from textwrap import fill
 
+from paretrail.api.choosing.members import fairness, member_rows, members_at
+from paretrail.api.choosing.votes import Vote, dissents, tally, vote_words, votes_on
 from paretrail.api.text.amounts import assignment
 from paretrail.api.text.numbers import grouped, rounded, signed
 from paretrail.api.text.tables import text_table
@@ -34,7 +36,24 @@ def step_text(step: Step, history: History, most: int | None = None, exact: bool
         lines.append(f"  requires: {printable(spell_condition(requirement.condition))} (step {requirement.step})")
     if has_new_resolutions(step, history):
         lines.append(labelled("resolution", printable(resolution_sentence(state.problem))))
+    if state.own_plans:
+        lines += [
+            printable(fairness(state)),
+            *text_table(member_rows(list(state.model.objective_at), members_at(state))),
+        ]
+    if votes := votes_on(history, step.number):
+        lines.append(votes_text(step.number, votes))
     return "\n".join(lines)
+
+
+def votes_text(step: int, votes: Sequence[Vote]) -> str:
+    """Write the tally on a step, and each dissent."""
+    return "\n".join(
+        [
+            f"Votes on step {step}: {tally(votes) if votes else 'none'}.",
+            *(f"  {printable(vote_words(v))}" for v in dissents(votes)),
+        ]
+    )
 
 
 def labelled(label: str, text: str) -> str:

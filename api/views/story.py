@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
+from paretrail.api.choosing.members import fairness
 from paretrail.api.commands.table import command_for
 from paretrail.api.questions.replies import reply_in
 from paretrail.api.questions.telling import telling_of
@@ -41,6 +42,9 @@ class Entry:
     def when(self) -> str:
         return f"{moment(self.turn.stamp):%Y-%m-%d %H:%M:%S} UTC"
 
+    def __str__(self) -> str:
+        return f"{self.when}, {self.author}: {self.deed}"
+
 
 def story(history: History) -> Iterator[Entry]:
     return (Entry(turn, deed(turn, history), result(turn, history)) for turn in history.turns)
@@ -73,7 +77,7 @@ def result(turn: Turn, history: History) -> str:
         return f"Step 0: the best of each on its own is {spelled(state.model, state.problem.payoff.ideal)}.{measured}"
     same = "" if (first := same_as(history, step)) is None else f" The same as step {first}."
     caveat = " Another plan beats it." if state.beaten_by else _CAVEATS.get(state.proof or "", "")
-    return f"Step {step.number}: {_changes(step, history)}.{same}{caveat}{measured}"
+    return f"Step {step.number}: {_changes(step, history)}.{same}{caveat}{measured} {fairness(state)}".rstrip()
 
 
 def spelled(model: Model, point: Point) -> str:

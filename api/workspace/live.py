@@ -43,7 +43,7 @@ class Workspace:
         if command is not None and command.argument == "file":
             return
         if isinstance(event := parse_command(line, self.history), Mark):
-            decide_mark(self.history, event)
+            decide_mark(self.history, event, self._session.author)
 
     def check_not_source(self, path: Path) -> None:
         """Raise CommandError if writing to the path would replace a file that the session's model was read from."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from paretrail.cli.options import FILE
+from paretrail.cli.options import FILE, signers_option
 from paretrail.cli.terminal import complain
 
 
@@ -13,7 +13,8 @@ from paretrail.cli.terminal import complain
 @click.option("-o", "--output", "file", type=FILE, required=True, metavar="FILE", help="A name ending in .html or .md.")
 @click.option("--tableaux", multiple=True, metavar="STEP", help="Add this step's tableaux, as a handout. Repeatable.")
 @click.option("--no-verify", is_flag=True, help="Do not verify the session. The page then says so.")
-def command(session: Path, file: Path, tableaux: tuple[str, ...], no_verify: bool) -> int:
+@signers_option
+def command(session: Path, file: Path, tableaux: tuple[str, ...], no_verify: bool, signers: Path | None) -> int:
     """Write one self-contained, printable page: the choice and its reason, the alternatives, the requirements and
     their price, charts, the path that led there, the model, and the result of verification.
 
@@ -25,7 +26,7 @@ def command(session: Path, file: Path, tableaux: tuple[str, ...], no_verify: boo
     """
     from paretrail.api.report.pages import write_report
 
-    verification = write_report(session, file, tableaux=tableaux, verify=not no_verify)
+    verification = write_report(session, file, tableaux=tableaux, verify=not no_verify, signers=signers)
     if verification is not None and not verification:
         complain(str(verification), "The report is written, and says so.")
         return 1

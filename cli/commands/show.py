@@ -37,7 +37,7 @@ def command(session: Path, step: str | None, event: int | None, as_json: bool, e
             return
         shown = store.history.here if step is None else store.step(step)
         print(
-            answer_to(shown.turn, shown, store.head).to_json()
+            answer_to(shown.turn, shown, store.history, store.head).to_json()
             if as_json
             else step_text(shown, store.history, exact=exact)
         )

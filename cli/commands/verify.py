@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from paretrail.cli.executor_options import executor_options
-from paretrail.cli.options import FILE, json_option
+from paretrail.cli.options import FILE, json_option, signers_option
 from paretrail.cli.terminal import complain_of
 from paretrail.engine.errors import ParetrailError
 
@@ -18,23 +18,31 @@ if TYPE_CHECKING:
 @click.argument("sessions", type=FILE, nargs=-1, required=True, metavar="SESSION...")
 @click.option("--head", metavar="HASH", help="A receipt that was kept elsewhere. It must be on the chain.")
 @click.option("--model", type=FILE, metavar="FILE", help="The model that the session must have begun from.")
+@signers_option
 @json_option
 @executor_options
 def command(
-    sessions: tuple[Path, ...], head: str | None, model: Path | None, as_json: bool, executor: "Executor | None"
+    sessions: tuple[Path, ...],
+    head: str | None,
+    model: Path | None,
+    signers: Path | None,
+    as_json: bool,
+    executor: "Executor | None",
 ) -> int:
     """Check sessions from the first byte, and prove every answer afresh.
 
-    The exit status is 1 if one is wrong, and the first wrong event is named; 2 if one cannot be read.
+    The exit status is 1 if one is wrong, and the first wrong event is named; 2 if one cannot be read. With --signers,
+    a session with no signature is wrong too.
 
     \b
     Example:
       paretrail verify plants.trail --model plants.lp
+      paretrail verify plants.trail --signers board.signers
     """
     from paretrail.api.audit.verify import verify_each
 
     statuses = {0}
-    for result in verify_each(sessions, head, model, executor):
+    for result in verify_each(sessions, head, model, executor, signers):
         if isinstance(result, ParetrailError):
             complain_of(result)
             statuses.add(2)

@@ -9,6 +9,7 @@ from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Model, Plan, Relation
 from paretrail.engine.problem.requirement import Requirement
 from paretrail.engine.problem.scale import NamedResolutions, ScaleRule
+from paretrail.engine.problem.wishes import Wish
 
 
 @frozen
@@ -60,6 +61,14 @@ class Rescale:
 
 
 @frozen
+class Compromise:
+    """Find the plan with the least greatest regret. It carries the wishes, as they belong to no step's state."""
+
+    tag: ClassVar[str] = "asked_to_compromise"
+    wishes: tuple[Wish, ...]
+
+
+@frozen
 class Limit:
     tag: ClassVar[str] = "limited"
     constraint: str
@@ -82,7 +91,7 @@ class Take:
     plan: Plan
 
 
-Request = Aim | Improve | Require | Release | Rescale | Limit | Revise | Take | Question
+Request = Aim | Improve | Require | Release | Rescale | Compromise | Limit | Revise | Take | Question
 """An action that can be asked for at a step, and that `Continue` can take up again if it is stopped."""
 
 
@@ -112,7 +121,7 @@ def revises_model(action: Action) -> bool:
     match request := request_of(action):
         case Limit() | Revise():
             return True
-        case Open() | Aim() | Improve() | Require() | Release() | Rescale() | Take() | Continue():
+        case Open() | Aim() | Improve() | Require() | Release() | Rescale() | Compromise() | Take() | Continue():
             return False
         case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
             return False

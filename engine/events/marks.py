@@ -56,4 +56,37 @@ class BaselineAdded:
     sha256: str = ""
 
 
-Mark = Moved | Branched | Noted | Kept | Dropped | Chose | BaselineAdded
+@frozen
+class SpeakerChanged:
+    """The stamps that follow bear this name, until the session is closed."""
+
+    tag: ClassVar[str] = "speaker_changed"
+    name: str
+
+
+@frozen
+class Wished:
+    """The author's wish, in place of any earlier one. With no aspirations it is withdrawn."""
+
+    tag: ClassVar[str] = "wished"
+    aspirations: tuple[tuple[str, Number], ...]
+
+
+@frozen
+class Voted:
+    """The author's vote on this step, in place of any earlier one."""
+
+    tag: ClassVar[str] = "voted"
+    vote: Literal["for", "against", "none"]
+    reason: str = ""
+
+
+@frozen
+class Signed:
+    """An armoured SSH signature of the head hash before this event's batch."""
+
+    tag: ClassVar[str] = "signed"
+    signature: str
+
+
+Mark = Moved | Branched | Noted | Kept | Dropped | Chose | BaselineAdded | SpeakerChanged | Wished | Voted | Signed

@@ -9,6 +9,7 @@ from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import NamedResolutions, Payoff
+from paretrail.engine.problem.wishes import OwnPlan
 
 
 @frozen
@@ -41,7 +42,15 @@ class StrideShortened:
     target: Number
 
 
-Finding = Reduction | Measured | Surveyed | Scaled | StrideShortened
+@frozen
+class OwnPlanFound:
+    """One member's own best plan. A compromise finds each member's in turn, before its answer."""
+
+    tag: ClassVar[str] = "own_plan_found"
+    own: OwnPlan
+
+
+Finding = Reduction | Measured | Surveyed | Scaled | StrideShortened | OwnPlanFound
 
 
 @frozen

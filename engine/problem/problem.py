@@ -17,9 +17,9 @@ from paretrail.engine.problem.reductions import Reduction, reduced_set
 from paretrail.engine.problem.requirement import Condition, Requirement, Term
 from paretrail.engine.problem.scale import NamedResolutions, Payoff, Resolutions, ScaleRule, Scaling, last_place
 
-Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest"]
+Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest", "wish"]
 
-_TIES: dict[Purpose, Ties] = {"answer": "sum", "payoff": "order"}
+_TIES: dict[Purpose, Ties] = {"answer": "sum", "payoff": "order", "wish": "sum"}
 
 
 @frozen

@@ -13,6 +13,7 @@ from paretrail.engine.events import Event
 from paretrail.engine.events.actions import (
     Action,
     Aim,
+    Compromise,
     Continue,
     Improve,
     Limit,
@@ -33,6 +34,7 @@ from paretrail.engine.events.outcomes import (
     Infeasible,
     Measured,
     Outcome,
+    OwnPlanFound,
     Proved,
     Ready,
     Replied,
@@ -62,6 +64,7 @@ from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Subproblem
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import Payoff, Proof, auto_scale
+from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.proofs.claim import Claim, FalseEventError, Kind, check_plan, listing
 from paretrail.engine.proofs.question_claims import bound_claims, check_dominates, reply_claims
 from paretrail.engine.solver import Method
@@ -99,12 +102,15 @@ class ClaimExtractor:
         match event:
             case SearchBegan(subproblem) if subproblem.purpose == "answer" and subproblem != self._subproblem():
                 raise FalseEventError("the search is for another answer than the action asks for")
+            case SearchBegan(subproblem) if subproblem.purpose == "wish":
+                if subproblem != self._next_wish().subproblem(self._state.problem):
+                    raise FalseEventError("the search is for another wish than the next member's")
             case ReferenceMoved(reference) if self._state.direction is None:
                 _check_reference(reference, self._reference())
 
     def _check_place(self, finding: Finding) -> None:
         new_model = isinstance(self._request, Open) or revises_model(self._request)
-        if not isinstance(finding, StrideShortened) and not new_model:
+        if not isinstance(finding, StrideShortened | OwnPlanFound) and not new_model:
             raise FalseEventError("only a new model is preprocessed, surveyed and scaled")
         if isinstance(finding, Surveyed | Scaled | StrideShortened) and type(finding) in self._seen:
             raise FalseEventError("the action has established this once already")
@@ -136,6 +142,8 @@ class ClaimExtractor:
                 self._check_scale(self._state.problem.scale)
             case StrideShortened(target):
                 yield self._stride(target)
+            case OwnPlanFound(own):
+                yield self._own_plan(own)
             case Proved(solution, proof):
                 statement = "no plan is nearer to the reference than this one, or wins a tie with it"
                 subproblem = self._answered(solution)
@@ -234,6 +242,21 @@ class ClaimExtractor:
         statement = f"no plan{among} is better in {problem.model.objectives[p].name} than {value}"
         return self._claim("none", name, statement, Subproblem("stride", reference, floors))
 
+    def _next_wish(self) -> Wish:
+        """Return the first wish of a compromise that has no own plan yet."""
+        wishes = self._request.wishes if isinstance(self._request, Compromise) else ()
+        if len(wishes) <= len(self._state.own_plans):
+            raise FalseEventError("no member's own best plan is wanted here")
+        return wishes[len(self._state.own_plans)]
+
+    def _own_plan(self, own: OwnPlan) -> Claim:
+        problem, name = self._state.problem, f"wish-{len(self._state.own_plans) + 1}"
+        if own.wish != self._next_wish():
+            raise FalseEventError("the own best plan is for another wish than the next member's")
+        check_plan(problem, own.plan)
+        statement = f"no plan is nearer to the wish of {own.wish.member} than their own best, or wins a tie with it"
+        return Claim("best", name, statement, problem, own.wish.subproblem(problem), own.proof == "exact", own.plan)
+
     def _answered(self, solution: Solution) -> Subproblem:
         """Return the subproblem that the action posed, after checking that the solution is feasible for it."""
         problem = self._state.problem
@@ -252,6 +275,10 @@ class ClaimExtractor:
 
     def _reference(self) -> Point:
         """Return the reference that the action aims at, or that `improve` starts from."""
+        if isinstance(self._request, Compromise):
+            if not self._state.own_plans or len(self._state.own_plans) < len(self._request.wishes):
+                raise FalseEventError("a compromise needs every member's own best plan first")
+            return joint_reference(self._state.problem, self._state.own_plans)
         if not revises_model(self._request):
             return self._state.reference
         problem = self._state.problem
@@ -300,7 +327,7 @@ def _endings(action: Action) -> tuple[type[Outcome], ...]:
     match request := request_of(action):
         case Open():
             return (Ready,)
-        case Aim() | Release() | Rescale():
+        case Aim() | Release() | Rescale() | Compromise():
             return Proved, Stopped
         case Improve() | Continue():
             return Proved, Stopped, AlreadyBest

@@ -81,7 +81,8 @@ class _Rivals:
                 " that meets the targets of `improve`" if any(f is not None for f in claim.subproblem.floors) else ""
             )
             meeting, among = (f" {claim.among}",) * 2 if claim.among else (meeting, "")
-            statement = f"no plan{meeting} is nearer to the reference than the one with {listing(self.values)}"
+            target = "that member's wish" if claim.subproblem.purpose == "wish" else "the reference"
+            statement = f"no plan{meeting} is nearer to {target} than the one with {listing(self.values)}"
             yield "distance", statement, _floors(claim, self._within(1))
             statement = f"no plan{among} as near as the one with {listing(self.values)} has a greater scaled sum"
             yield "sum", f"{statement}, so none dominates it", [*_floors(claim, tied), self._sum(sum(z) + 1)]
