@@ -91,6 +91,10 @@ class Turn:
         return self.event.text if isinstance(self.event, Noted) else None
 
     @property
+    def hands_over(self) -> bool:
+        return isinstance(self.event, SpeakerChanged)
+
+    @property
     def is_formality(self) -> bool:
         """Whether it only changes the speaker or signs, and so leaves the decision as it stood."""
         return isinstance(self.event, SpeakerChanged | Signed)
@@ -166,6 +170,8 @@ class History:
         self.votes: dict[int, dict[str, Voted]] = {}
         """For a step, each member's standing vote."""
         self.signatures: list[Turn] = []
+        self.statements: dict[int, list[Turn]] = {}
+        """For a step, each wish, vote and signature that was given there, whether or not it still stands."""
         self.unfinished: dict[int, Request] = {}
         """For a step, the latest request made from it, if that was stopped or interrupted empty-handed."""
         self._line: list[int] = []  # from step 0 through the position, and on along the way that redo goes
@@ -342,6 +348,8 @@ class History:
         self.position = number
 
     def _mark(self, turn: Turn, mark: Mark) -> None:
+        if isinstance(mark, Wished | Voted | Signed):
+            self.statements.setdefault(self.position, []).append(turn)
         match mark:
             case Moved():
                 self.look_at(mark)

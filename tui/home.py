@@ -30,7 +30,7 @@ from paretrail.tui.widgets.palette import Offer
 from paretrail.tui.words import fit
 
 _TITLE_WIDTH = 20
-_ROWS_FOR_THE_REST = 22  # of the screen, besides the recent sessions
+_ROWS_FOR_THE_REST = 15 + len(EXAMPLES) + len(LESSONS)  # of the screen, besides the recent sessions
 _WATCH, _TRY = "Watch it", "Make the moves myself"
 _MASTHEAD = """\
 [$here]╭─╮╭─╮╭─╮╭─╮╶┬╴╭─╮╭─╮╷╷  [/]   [$quiet]○[/][$frame]─╮[/]

@@ -92,6 +92,11 @@ class RoomTab(View):
 
     DEFAULT_CSS = "RoomTab { height: 1fr; }"
 
+    @property
+    def is_wanted(self) -> bool:
+        """Whether the session has anything for this tab to show. Until it has, the tab is not offered."""
+        return True
+
 
 def text(words: str, style: str = "") -> Content:
     """Wrap users' text so that it stays text, and is never read as markup or as an escape sequence."""

@@ -1,6 +1,6 @@
 """The Committee view: how the current plan and each shortlisted one treat every member who has a wish."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from weakref import WeakKeyDictionary
 
 from attrs import frozen
@@ -136,13 +136,19 @@ def open_wishes(history: History, step: Step) -> list[Wish]:
     return [wish for wish in list(history.wishes.values()) if _own_plan(history, step, wish) is None]
 
 
-def find_own_plans(driver: Driver, step: Step, watch: Watch = Watch()) -> None:
-    """Solve each open wish under the session's time limit, and remember the answers. Any thread may call it."""
+def find_own_plans(
+    driver: Driver, step: Step, watch: Watch = Watch(), found: Callable[[], object] = lambda: None
+) -> None:
+    """Solve each open wish under the session's time limit, and remember the answers.
+
+    `found` is called after each. Any thread may call it.
+    """
     history = driver.store.history
     for wish in open_wishes(history, step):
         aim = Aim(tuple(zip(step.state.model.objective_at, wish.point(step.state.problem), strict=True)))
         if isinstance(outcome := driver.try_out(step.number, aim, watch).events[-1], Proved):
             _FOUND.setdefault(history, {})[_key(step, wish)] = OwnPlan(wish, outcome.solution.plan, outcome.proof)
+            found()
 
 
 def _own_plan(history: History, step: Step, wish: Wish) -> OwnPlan | None:

@@ -26,7 +26,8 @@ def progress_of(solve: Solve) -> SolveProgress:
     state, pause = solve.state, solve.progress
     nodes, best = max(pause.nodes, state.solver_state.nodes), stop(state, "cancelled").solution
     gap = None
-    if pause.alpha_lower is not None and pause.alpha_upper is not None:
+    # A gap is a share of the ranges, which are not known while the payoff table is being solved.
+    if pause.alpha_lower is not None and pause.alpha_upper is not None and state.problem.surveyed is not None:
         widest = max(map(abs, state.problem.scaling.coordinates(state.problem.spans)))
         gap = min(widest, max(0, pause.alpha_upper - pause.alpha_lower)) / widest
     if isinstance(pause, Interim):

@@ -16,7 +16,7 @@ from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
 from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
-from paretrail.engine.events.marks import Chose
+from paretrail.engine.events.marks import Chose, Voted, Wished
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.model import Model
@@ -111,3 +111,16 @@ def remarks(history: History, step: int) -> list[str]:
     if (choice := history.choice) and choice.after == step and isinstance(choice.event, Chose):
         said.append(choice.event.reason)
     return said
+
+
+def statement(turn: Turn) -> str:
+    """Tell a wish, a vote or a signature in a few words, to follow its author's name."""
+    match turn.event:
+        case Wished(aspirations):
+            return "wishes" if aspirations else "withdraws a wish"
+        case Voted("none"):
+            return "withdraws a vote"
+        case Voted(vote, reason):
+            return f"{vote}: “{reason}”" if reason else f"votes {vote}"
+        case _:
+            return "signs"

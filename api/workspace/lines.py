@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from paretrail.api.commands.conditions import read_condition
-from paretrail.api.commands.table import spell_command
+from paretrail.api.commands.meeting import SignCommand
+from paretrail.api.commands.table import command_in, spell_command
 from paretrail.api.text.numbers import typed_number
 from paretrail.engine.events.actions import Improve
 from paretrail.engine.exact import Number, Point, spell
@@ -58,3 +59,8 @@ def example_conditions(state: State) -> list[str]:
     first, value = state.model.objectives[0], (state.values or state.problem.payoff.ideal)[0]
     decisions = " + ".join(quoted(variable.name) for variable in state.model.variables[:2])
     return [f"{quoted(first.name)} {'>=' if first.sense == 'max' else '<='} {round(value)}", f"{decisions} <= 1"]
+
+
+def needs_terminal(line: str) -> bool:
+    """Say whether a command may run a program that asks the user something, as ssh-keygen does for a passphrase."""
+    return isinstance(command_in(line), SignCommand)

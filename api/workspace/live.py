@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from threading import Event
 
+from paretrail.api.choosing.committee import find_own_plans
 from paretrail.api.choosing.export import export
 from paretrail.api.choosing.verdict import Verdict, judge
 from paretrail.api.commands.table import command_in, parse_command
@@ -52,6 +53,10 @@ class Workspace:
     def verdict(self, baseline: str, step: int, cancel: Event, on_pause: Callable[[], None]) -> Verdict:
         """Judge a baseline under any step's rules. It solves, so call it in a worker."""
         return judge(driver_of(self._session), baseline, step, Watch(cancel, lambda _: on_pause()))
+
+    def find_own_plans(self, step: Step, cancel: Event, found: Callable[[], object]) -> None:
+        """Find the members' own best plans under a step's rules. It solves, so call it in a worker."""
+        find_own_plans(driver_of(self._session), step, Watch(cancel), found)
 
     def exchange(self, step: Step, over: Callable[[], bool]) -> str:
         """Tell the rate of exchange at a step, or return "" if it has none. It solves, so call it in a worker."""

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
 
 NOT_RUN = ("make ", "pip install", "paretrail serve", "paretrail replay", "paretrail train")
 """These install something, or wait for a person."""
+WITH_PYTHON = "audit", "choosing", "committee", "models", "python", "questions", "training"
 
 
 @pytest.fixture(autouse=True)
@@ -36,7 +37,7 @@ def run_commands(page):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", *(f"docs/{name}.md" for name in ("audit", "choosing", "models", "python", "questions", "training"))],
+    ["README.md", *(f"docs/{name}.md" for name in WITH_PYTHON)],
 )
 def test_the_commands_and_then_the_python(page):
     run_commands(page)

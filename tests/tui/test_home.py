@@ -231,4 +231,5 @@ async def test_the_cursor_stays_on_a_lesson_even_if_a_copy_of_it_has_become_a_re
             assert isinstance(pilot.app.screen, Home)
             await press(pilot, "enter")
             assert pilot.app.screen.query_one("#box").border_title == LESSONS[-2].title
+        await press(pilot, "escape", "home")
         assert "Recent" in shown(pilot)

@@ -12,6 +12,7 @@ from textual.strip import Strip
 
 from paretrail.api.choosing.compare import Candidate, PlanTable
 from paretrail.api.choosing.plan import is_yes_no
+from paretrail.api.choosing.votes import dissents, vote_words
 from paretrail.api.workspace.values import Number
 from paretrail.tui.widgets.canvas import Canvas, Pointed
 
@@ -20,7 +21,7 @@ _GAP, _NARROWEST, _WIDEST_TITLE = 2, 8, 16
 
 
 class ComparisonLine(NamedTuple):
-    kind: Literal["titles", "standing", "objective", "section", "decision"]
+    kind: Literal["titles", "standing", "votes", "objective", "section", "dissent", "decision"]
     name: str = ""
 
 
@@ -64,8 +65,12 @@ class ComparisonView(ScrollView, can_focus=False):
         self._lines = [
             ComparisonLine("titles"),
             ComparisonLine("standing"),
+            *([ComparisonLine("votes", "votes")] if any(column.plan.votes for column in columns) else []),
             *(ComparisonLine("objective", name) for name, _ in comparison.objectives),
         ]
+        if against_some := [vote_words(vote, c.plan.name) for c in columns for vote in dissents(c.plan.votes)]:
+            self._lines.append(ComparisonLine("section", f"Dissents: {len(against_some):,}"))
+            self._lines += (ComparisonLine("dissent", words) for words in against_some)
         for title, names in sections.items():
             if names:
                 self._lines += [
@@ -132,7 +137,7 @@ class ComparisonView(ScrollView, can_focus=False):
         amounts = {value for column in self.columns for value in column.plan.decisions.values()}
         numbers = [len(self._number(value)) for value in (*(value for _, value in cells), *amounts)]
         titles = [min(_WIDEST_TITLE, cell_len(column.plan.name) + 2) for column in self.columns]
-        names = max((cell_len(line.name) for line in self._lines if line.kind != "section"), default=0)
+        names = max((cell_len(line.name) for line in self._lines if line.kind not in ("section", "dissent")), default=0)
         least_label, count = min(max(names, 4), 10 if self._brief else max(10, room // 3)), max(1, len(self.columns))
         self._change_width, self._value_width = 0, max([_NARROWEST, *numbers, *(len(c.standing) for c in self.columns)])
         spare = (room - least_label) // count - self._stride
@@ -152,6 +157,9 @@ class ComparisonView(ScrollView, can_focus=False):
         if line.kind == "section":
             canvas.write(0, 0, "─" * (end + self._tally_width), self._ink("frame"))
             canvas.write(0, 0, f"{line.name} ", quiet + _BOLD)
+            return
+        if line.kind == "dissent":
+            canvas.write(0, 0, line.name, self._ink("plain"), canvas.width)
             return
         canvas.write(0, 0, line.name, self._ink("plain"), self._label_width)
         for place, column in enumerate(self.columns[self._first : self._first + self._shown]):
@@ -173,6 +181,10 @@ class ComparisonView(ScrollView, can_focus=False):
             canvas.write(right + overhang, 0, words, style, width + overhang, "right")
         elif line.kind == "standing":
             canvas.write(right, 0, column.standing, self._ink("quiet"), width, "right")
+        elif line.kind == "votes":
+            against = len(dissents(plan.votes))
+            words = f"{len(plan.votes) - against}✓ {against}✗" if plan.votes else "·"
+            canvas.write(right, 0, words, self._ink("kept" if against else "plain"), width, "right")
         elif (value := plan.values.get(line.name) if line.kind == "objective" else plan.amount(line.name)) is None:
             canvas.write(right, 0, "n/a", self._ink("quiet"), align="right")
         elif line.kind == "objective":

@@ -181,7 +181,7 @@ class Controller(Screen[None]):
         elif not isinstance(error, CommandError):
             title = "Not done" if isinstance(error, ParetrailError) else "Something went wrong"
             self._ask(Choice(title, explained(error)), lambda _: self._go_on())
-        elif self.runner.waiting:  # the next answer will take its place
+        elif any(not callable(command) for command in self.runner.waiting):  # the next answer will take its place
             self.notify(explained(error).plain, severity="error", markup=False, timeout=10)
 
     def _remedy(self, label: str | None, job: Job) -> None:

@@ -4,9 +4,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from attrs import define, field
+from textual.app import SuspendNotSupported
 from textual.message import Message
 from textual.widget import Widget
 
@@ -14,6 +16,7 @@ from paretrail.api.answer import Answer
 from paretrail.api.model import Model
 from paretrail.api.session import Session
 from paretrail.api.solving.progress import SolveProgress
+from paretrail.api.workspace.lines import needs_terminal
 
 Command = str | Model | Path
 """A line of the command language, a version of the model to go on with, or a new file to go on in."""
@@ -79,6 +82,10 @@ class Runner:
 
     def _start(self, job: Job) -> None:
         self.job = job
+        if isinstance(job.command, str) and needs_terminal(job.command):
+            with suppress(SuspendNotSupported), self._screen.app.suspend():  # A browser has no terminal to lend.
+                self._work(job)
+                return
         self._screen.run_worker(lambda: self._work(job), "command", "commands", thread=True)
 
     def _work(self, job: Job) -> None:

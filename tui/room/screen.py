@@ -16,6 +16,8 @@ from paretrail.api.commands.table import COMMANDS, USAGE
 from paretrail.api.session import Session
 from paretrail.api.text.wording import listed
 from paretrail.api.workspace.lines import command_on, improve_by
+from paretrail.tui.committee.dialogs import ASKERS
+from paretrail.tui.committee.tab import CommitteeTab
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.aim import AimDialog
 from paretrail.tui.room.command_line import CommandLine
@@ -30,17 +32,18 @@ from paretrail.tui.room.runner import Command
 from paretrail.tui.room.tabs import TABS
 from paretrail.tui.room.trail import Trail, step_finder
 from paretrail.tui.view import View, text
-from paretrail.tui.widgets.dialogs import Prompt
+from paretrail.tui.widgets.dialogs import Prompt, explained
 from paretrail.tui.widgets.edges import Edge
 from paretrail.tui.widgets.keys import hint, in_a_row
 from paretrail.tui.widgets.palette import Offer
-from paretrail.tui.widgets.tab_panel import TabPanel
+from paretrail.tui.widgets.tab_panel import TabPanel, reveal
 from paretrail.tui.words import link, prose
 
 _WIDE = 120
 _STRIDES = (5, 20, 0, 1)  # in per cent, in the order of the key; 0 is the next better plan
 _METHODS = {"tree": "the exact tree search", "cuts": "the paper's cutting planes", "highs": "HiGHS"}
-_WRITING = ("improve", "hold", "stride", "aim", "require", "keep", "write", "go_on", "method")
+_WRITING = ("improve", "hold", "stride", "aim", "require", "keep", "write", "go_on", "method", "meet", "compromise")
+_MEETING_KEYS = ("A", "as", "meet('as')"), ("W", "wish", "meet('wish')"), ("V", "vote", "meet('vote')")
 
 
 class Room(Controller):
@@ -62,6 +65,11 @@ class Room(Controller):
         Binding("k", "keep", tooltip="Decide: Keep this plan on the shortlist, or drop it"),
         Binding("K", "write('keep')", tooltip="Decide: Keep this plan under a name"),
         Binding("c", "write('choose')", tooltip="Decide: Choose this plan, and say why"),
+        Binding("A", "meet('as')", tooltip="Committee: Speak as another member"),
+        Binding("W", "meet('wish')", tooltip="Committee: Record the speaker's wish"),
+        Binding("C", "compromise", tooltip="Committee: Find the fairest compromise between the wishes"),
+        Binding("V", "meet('vote')", tooltip="Committee: Vote for or against this plan"),
+        Binding("S", "meet('sign')", tooltip="Committee: Sign everything so far with an SSH key"),
         Binding("e", "exact", tooltip="View: Show exact numbers, or rounded ones"),
         Binding("E", "details", tooltip="View: Details of this step, the model and the solver"),
         Binding("right_square_bracket", "turn(1)", tooltip="View: Next tab"),
@@ -141,7 +149,8 @@ class Room(Controller):
                 if method != self.session.method:
                     yield Offer("Solve", f"Change the method to {words}", partial(self.use_method, method))
         for i, tab in enumerate(self.tabs.tabs):
-            yield Offer("View", f"Show the tab {tab.TITLE}", partial(self.tabs.action_show, i))
+            if tab.is_wanted:
+                yield Offer("View", f"Show the tab {tab.TITLE}", partial(self.tabs.action_show, i))
         yield Offer("Session", "Save a copy elsewhere, and go on there", partial(self.ask_for_file, self._do_if))
 
     def applies(self, action: str) -> bool:
@@ -219,6 +228,28 @@ class Room(Controller):
         if self._may_write():
             prompt = Prompt(*room_help.QUESTIONS[verb], check=check)
             self.app.push_screen(prompt, lambda typed: self._do_if(typed and command(typed)))
+
+    def action_meet(self, verb: str) -> None:
+        async def ask() -> None:
+            try:
+                self._do_if(await ASKERS[verb](self.app, self.session))
+            except CommandError as error:
+                self.status.say(explained(error, " "))
+
+        def once_it_is_known_who_speaks() -> None:
+            self.run_worker(ask(), "meeting")
+
+        if self._may_write():
+            self.do(once_it_is_known_who_speaks)
+
+    def action_compromise(self) -> None:
+        def show_the_committee() -> None:
+            if self.history.here.state.own_plans:
+                for tab in self.query(CommitteeTab):
+                    reveal(tab)
+
+        self.do("compromise")
+        self.do(show_the_committee)
 
     def action_go_on(self) -> None:
         self.do("continue")
@@ -311,8 +342,10 @@ class Room(Controller):
         model = history.here.state.model
         name = text(session.path.name if session.path else model.origin.file or "paretrail", "bold")
         branch = [text(history.branch, "$held")] if history.branch else []
+        is_meeting = len(history.authors) > 1 and not session.read_only
+        speaker = [link(text(f"as {session.author}", "$kept"), "screen.meet('as')")] if is_meeting else []
         left = text(" · ", "$quiet").join(
-            [name.truncate(width // 2, ellipsis=True), text(f"step {history.position}"), *branch]
+            [name.truncate(width // 2, ellipsis=True), text(f"step {history.position}"), *branch, *speaker]
         )
         guesses = len(model.origin.guesses)
         saved = "read-only" if session.read_only else "saved" if session.path else "not in a file"
@@ -333,6 +366,7 @@ class Room(Controller):
             ("k", "keep", "keep"),
             ("n", "note", "write('note')"),
             ("c", "choose", "write('choose')"),
+            *(_MEETING_KEYS if len(self.history.authors) > 1 else ()),
             ("]", "tab", "turn(1)"),
             ("/", "search", "find"),
             (":", "command", "command"),

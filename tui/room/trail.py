@@ -23,7 +23,7 @@ class Trail(View):
     way not taken is set off to the side. Click a step to go there, or use `t`, the arrows and `enter`.
 
     `●` is where you stand, `★` is on the shortlist, `✔` is the choice, `◌` was stopped before it was proven, and
-    `‹name›` is the tip of a named branch."""
+    `‹name›` is the tip of a named branch. Once several people have spoken, each line says whose it is."""
     DEFAULT_CSS = "Trail { height: 1fr; } Trail.panel { padding: 0; }"
 
     def __init__(self, session: Session, **options: Any) -> None:
@@ -39,7 +39,7 @@ class Trail(View):
 
     def redraw(self) -> None:
         history = self.history
-        position, notes = history.position, sum(map(len, list(history.notes.values())))
+        position, notes = history.position, sum(map(len, [*history.notes.values(), *history.statements.values()]))
         shape = history, notes, history.choice and history.choice.after, {*history.unfinished}
         added = history.steps[len(self._row_of) :] if shape == self._shape else None
         if added is None or not all(extend(self._rows, self._row_of, step.parent or 0) for step in added):

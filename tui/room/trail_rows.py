@@ -5,15 +5,16 @@ from typing import Literal
 from textual.content import Content
 
 from paretrail.api.commands.table import spell_command
-from paretrail.api.views.story import remarks
-from paretrail.api.workspace.values import History
+from paretrail.api.views.story import remarks, statement
+from paretrail.api.workspace.values import History, Turn
 from paretrail.tui.view import text
+from paretrail.tui.words import spread
 
-Kind = Literal["step", "fork", "note", "choice", "unfinished"]
-"""A fork is a step that starts a lane."""
+Kind = Literal["step", "fork", "note", "statement", "choice", "unfinished"]
+"""A fork is a step that starts a lane. A statement is a wish, a vote or a signature."""
 
 TrailRow = tuple[int, int, Kind, int]
-"""The step, its lane, the kind, and which note. Plain tuples, as thousands are made for one key."""
+"""The step, its lane, the kind, and which note or statement. Plain tuples, as thousands are made for one key."""
 
 
 def is_step(row: TrailRow) -> bool:
@@ -28,7 +29,7 @@ def lay_out(history: History) -> tuple[list[TrailRow], list[int]]:
         for child in children[step]:
             if child < count and newest[child] > newest[step]:
                 newest[step] = newest[child]
-    annotated = {*history.notes, *history.unfinished, history.choice and history.choice.after}
+    annotated = {*history.notes, *history.statements, *history.unfinished, history.choice and history.choice.after}
     rows: list[TrailRow] = []
     pending: list[TrailRow] = [(0, 0, "step", 0)]
     row_of = [0] * count
@@ -66,6 +67,7 @@ def _annotations(history: History, step: int, lane: int) -> list[TrailRow]:
     rows: list[TrailRow] = [(step, lane, "note", i) for i in range(len(history.notes.get(step, ())))]
     if history.choice is not None and history.choice.after == step:
         rows.append((step, lane, "choice", 0))
+    rows += [(step, lane, "statement", i) for i in range(len(history.statements.get(step, ())))]
     if step in history.unfinished:
         rows.append((step, lane, "unfinished", 0))
     return rows
@@ -79,7 +81,10 @@ def draw(history: History, row: TrailRow, width: int) -> Content:
         line = text(f" {lanes}{'│' if history.children[step] else ' '} ", "$quiet")
         return line + _annotation(history, step, kind, note)
     pointer = text("▸", "bold $here") if step == history.position else Content(" ")
-    return pointer + text(lanes[:-2] + "├─" if kind == "fork" else lanes, "$quiet") + caption(history, step)
+    line = pointer + text(lanes[:-2] + "├─" if kind == "fork" else lanes, "$quiet") + caption(history, step)
+    if len(history.authors) == 1:
+        return line
+    return spread(line, text(history.steps[step].turn.stamp.author, "$held").truncate(width // 3, ellipsis=True), width)
 
 
 def caption(history: History, step: int) -> Content:
@@ -108,7 +113,14 @@ def _annotation(history: History, step: int, kind: Kind, note: int) -> Content:
     if kind == "unfinished":
         request = history.unfinished.get(step)
         return text(f"✕ unfinished: {spell_command(request)}", "$worse") if request else Content()
+    if kind == "statement":
+        turn = history.statements[step][note]
+        return text(f"{turn.stamp.author} ", "$held") + text(statement(turn), "$quiet")
     said = remarks(history, step)
     if kind == "choice":
-        return text(f"chosen: {''.join(said[-1:])}", "italic $better")
-    return text(f"“{said[note]}”", "italic $quiet")
+        return _by(history, history.choice) + text(f"chosen: {''.join(said[-1:])}", "italic $better")
+    return _by(history, history.notes[step][note]) + text(f"“{said[note]}”", "italic $quiet")
+
+
+def _by(history: History, turn: Turn | None) -> Content:
+    return text(f"{turn.stamp.author} ", "$held") if turn and len(history.authors) > 1 else Content()

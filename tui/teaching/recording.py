@@ -105,14 +105,16 @@ class RecordingScreen(Screen[None]):
         return in_a_row(hints, width - 8), hint("?", "help", "app.help")
 
 
-def narration(scene: Scene) -> Iterator[Content]:
-    """Tell what was done, why it failed if it did, and then the notes and names."""
-    first, *rest = scene.entries
-    yield text(first.deed, "bold")
-    if first.result and not first.turn.made_step:
-        yield text(first.result, "$kept")
-    for entry in rest:
-        yield text(entry.deed, "$quiet") if entry.turn.note is None else quotation(entry.turn.note)
+def narration(scene: Scene, by_name: bool = False) -> Iterator[Content]:
+    """Tell what was done, why it failed if it did, and then the notes and names. `by_name` says who did each."""
+    for entry in scene.entries:
+        who = text(f"{entry.author}: ", "$held") if by_name else Content()
+        if entry is scene.entries[0]:
+            yield who + text(entry.deed, "bold")
+            if entry.result and not entry.turn.made_step:
+                yield text(entry.result, "$kept")
+        elif not (by_name and entry.turn.hands_over):
+            yield who + (text(entry.deed, "$quiet") if entry.turn.note is None else quotation(entry.turn.note))
 
 
 def quotation(note: str) -> Content:

@@ -14,6 +14,7 @@ from paretrail.api.teaching.replay import Replay
 from paretrail.api.workspace.lines import goto_target
 from paretrail.tui.choosing.map import MapTab
 from paretrail.tui.choosing.tradeoffs import TradeoffsTab
+from paretrail.tui.committee.tab import CommitteeTab
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.solver.tab import SolverTab
 from paretrail.tui.teaching.recording import TALL, RecordingScreen, narration
@@ -63,7 +64,7 @@ class ReplayScreen(RecordingScreen):
         super().__init__(replay, author)
         self.pace, self.playing = pace or _USUAL_PACE, pace is not None
         self.solver = SolverTab(replay.session)
-        tabs = [*(tab(replay.session) for tab in (TradeoffsTab, PlanTab, MapTab)), self.solver]
+        tabs = [*(tab(replay.session) for tab in (TradeoffsTab, PlanTab, MapTab, CommitteeTab)), self.solver]
         self._by_moves = 0 if self.app.size.height >= TALL else 1
         self.tabs = TabPanel(tabs, self._by_moves)
         self._told = Static()
@@ -119,7 +120,7 @@ class ReplayScreen(RecordingScreen):
         super().redraw()
         first = self.replay.scene.entries[0]
         self._narration.border_title = text(f"{first.author} · {first.when}")
-        self._told.update(Content("\n").join(narration(self.replay.scene)))
+        self._told.update(Content("\n").join(narration(self.replay.scene, self.replay.has_several_authors)))
         self._narration.scroll_home(animate=False)
 
     def action_advance(self, by: int) -> None:

@@ -13,7 +13,7 @@ from textual.content import Content
 from textual.events import Resize
 
 from paretrail.api.commands.table import USAGE
-from paretrail.api.teaching.training import Attempt, Match, Training, replay_of
+from paretrail.api.teaching.training import Attempt, Match, Training, passed_scenes, replay_of
 from paretrail.api.text.numbers import figure
 from paretrail.api.views.records import named_values
 from paretrail.api.workspace.lines import command_on
@@ -33,8 +33,9 @@ _MATCHES: dict[Match, tuple[str, str, str]] = {
     "same_result": ("✔", "$better", "Another way to the same result."),
     "same_idea": ("≈", "$kept", "The same idea, with another result."),
     "different": ("○", "$plain", "You went another way."),
-    "skipped": ("·", "$quiet", "Here is what the expert did."),
+    "skipped": ("·", "$quiet", "Here is what {} did."),
 }
+_EXPERTS = "the expert's"
 _PHASES = {"improve": ["asking"], "begin": ["asking"], "go_on": ["comparing"]}
 """In which an action applies, if not in all but `solving`."""
 
@@ -55,7 +56,7 @@ class TrainScreen(RecordingScreen):
         Binding("g", "begin('goto ')", tooltip="Move: Go to another step"),
         Binding("c", "begin('choose')", tooltip="Move: Choose this plan"),
         Binding("colon", "begin('')", tooltip="Move: Type any command"),
-        Binding("space", "reveal", tooltip="Training: Show the expert's move, or go on"),
+        Binding("space", "reveal", tooltip="Training: Show the recorded move, or go on"),
         Binding("enter", "go_on"),
         RecordingScreen.TAKE_OVER,
         Binding("escape", "escape", tooltip="Session: Stop the solve under way, or leave the training"),
@@ -125,8 +126,8 @@ class TrainScreen(RecordingScreen):
         self.set_class(self.phase == "summary", "summed")
         super().redraw()
         self._card.border_title = {"summary": "Summary", "comparing": "Side by side"}.get(self.phase, "Your move")
-        when = ", after the expert's move" if self.phase == "comparing" else ""
-        self.objectives.border_title = Objectives.TITLE + when
+        when = f", after {self._whose(self.training.attempts[-1].author)}'s move" if self.phase == "comparing" else ""
+        self.objectives.border_title = text(Objectives.TITLE + when)
         self._words.redraw()
         self._card.scroll_home(animate=False)
 
@@ -192,28 +193,44 @@ class TrainScreen(RecordingScreen):
     def _lines(self, width: int) -> list[Content]:
         width = max(20, width)
         if self.phase == "summary":
-            paragraphs = _summary(self.training, width)
+            paragraphs = _summary(self.training, self.replay.has_several_authors, width)
         elif self.phase == "comparing":
-            paragraphs = _comparison(self.training.attempts[-1], self._before, width)
+            attempt = self.training.attempts[-1]
+            paragraphs = _comparison(attempt, self._whose(attempt.author), self._before, width)
         else:
             paragraphs = iter(self._asking)
         return [line for each in paragraphs for line in ([each] if each.cell_length <= width else each.wrap(width))]
 
+    def _whose(self, author: str | None) -> str:
+        return author if author and self.replay.has_several_authors else "the expert"
+
     def _question(self) -> list[Content]:
-        how = prose(" A key below begins a command, and `space` shows the expert's.", "$quiet")
-        return [*narration(self.replay.scene), Content(), text("What would you do next?", "bold $kept") + how]
+        by_name, author = self.replay.has_several_authors, self.training.author
+        scenes = passed_scenes(self.training) or [self.replay.scene]
+        ask = f"What would you do next, as {author}?" if by_name else "What would you do next?"
+        how = prose(f" A key below begins a command, and `space` shows {'theirs' if by_name else _EXPERTS}.", "$quiet")
+        return [
+            *(line for scene in scenes for line in narration(scene, by_name)),
+            Content(),
+            text(ask, "bold $kept") + how,
+        ]
 
 
-def _comparison(attempt: Attempt, before: State, width: int) -> Iterator[Content]:
+def _comparison(attempt: Attempt, whose: str, before: State, width: int) -> Iterator[Content]:
     mark, colour, words = _MATCHES[attempt.match]
-    yield from (text(f"{mark} {words}", f"bold {colour}"), Content())
+    yield from (text(f"{mark} {words.format(whose)}", f"bold {colour}"), Content())
     names = list(attempt.expert_values or attempt.values or ())
     labels = [Content(), Content(), *(text(name, "$quiet") for name in names)]
     sides = [
         [text(who, "$quiet"), text(command or "–", "bold"), *_cells(names, outcome, values, before)]
         for who, command, outcome, values in (
             ("You", attempt.command, attempt.outcome, attempt.values),
-            ("The expert", attempt.expert_command, attempt.expert_outcome, attempt.expert_values),
+            (
+                whose if whose == attempt.author else whose.capitalize(),
+                attempt.expert_command,
+                attempt.expert_outcome,
+                attempt.expert_values,
+            ),
         )
     ]
     first = min(widest(labels), width // 5) + 2
@@ -244,17 +261,19 @@ def _cells(names: list[str], outcome: str | None, values: Mapping[str, Decimal] 
     ]
 
 
-def _summary(training: Training, width: int) -> Iterator[Content]:
+def _summary(training: Training, by_name: bool, width: int) -> Iterator[Content]:
     if not training.attempts:
         yield prose("This session has no moves to learn from. `t` goes on with it, in a copy.")
         return
     yield text(training.summary(), "bold")
     yield Content()
     half = min(max(widest(text(attempt.command or "") for attempt in training.attempts), 12) + 4, (width - 7) // 2)
-    yield text(f"{'':7}{'You':{half}}The expert", "$quiet")
+    yield text(f"{'':7}{'You':{half}}{'The committee' if by_name else 'The expert'}", "$quiet")
     for number, attempt in enumerate(training.attempts, 1):
         start = text(f"{number:>3} ", "$quiet") + text(*_MATCHES[attempt.match][:2]) + "  "
-        theirs = fit(text(attempt.expert_command), width - 7 - half)
+        theirs = fit(
+            text(f"{attempt.author}: " if by_name else "", "$held") + text(attempt.expert_command), width - 7 - half
+        )
         yield start + fit(text(attempt.command or "–"), half - 2) + "  " + theirs
     yield Content()
-    yield prose("`t` takes over from the expert's last step, in a copy of your own.", "$quiet")
+    yield prose("`t` takes over from the last step, in a copy of your own.", "$quiet")

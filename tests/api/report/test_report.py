@@ -21,7 +21,7 @@ from support.models import paper_example
 from support.processes import paretrail
 from support.trails import EVERYTHING, HOSTILE, forge, many_objectives, random_walk, record
 
-PORTFOLIO, WASTE, ISLAND, PAPER = (lesson.path for lesson in LESSONS)
+PORTFOLIO, WASTE, ISLAND, PAPER, COMMITTEE = (lesson.path for lesson in LESSONS)
 
 
 class Page(HTMLParser):

@@ -24,7 +24,7 @@ def moves_in(path):
 
 @each_lesson
 def test_each_lesson_verifies_against_its_model(lesson):
-    found = verify(lesson.path, model=lesson.path.with_suffix(".lp"))
+    found = verify(lesson.path, model=lesson.model)
     assert (found.fault, found.numerical, found.unproven) == (None, (), ())
 
 
@@ -32,14 +32,17 @@ def test_each_lesson_verifies_against_its_model(lesson):
 def test_each_lesson_is_what_its_script_gives(lesson, tmp_path):
     shipped = moves_in(lesson.path)
     assert shipped == moves_in(record(lesson, tmp_path))
-    assert {move["author"] for move in shipped} == {"paretrail"}
-    assert Path(shipped[0]["action"]["file"]).parts == (f"{lesson.name}.lp",)
+    roles = {move["action"]["name"] for move in shipped if move["action"]["type"] == "as"}
+    assert {move["author"] for move in shipped} == {"paretrail", *roles}
+    assert Path(shipped[0]["action"]["file"]).parts == (lesson.model.name,)
 
 
 def test_the_lessons_show_what_they_promise():
-    portfolio, waste, island, paper = (moves_in(lesson.path) for lesson in LESSONS)
+    portfolio, waste, island, paper, committee = (moves_in(lesson.path) for lesson in LESSONS)
     assert [move["conflict"] for move in portfolio if move["outcome"] == "infeasible"] == [(5,)]
     assert {"branch", "choose"} <= {move["action"]["type"] for move in portfolio}
     assert [move["action"]["objective"] for move in waste if "by" in move["action"]] == ["cost"] * 3 + ["overlap"] * 2
     assert "wood_plant" in island[10]["result"]["solution"] and "wood_plant" not in island[-1]["result"]["solution"]
     assert [(move["method"], move["outcome"]) for move in paper][-2] == ("cuts", "already_best")
+    kinds = [move["action"]["type"] for move in committee]
+    assert [kinds.count(kind) for kind in ("wish", "compromise", "vote", "choose")] == [3, 2, 4, 1]

@@ -31,7 +31,7 @@ from support.screens import (
 from support.sessions import HARD_COMMAND, hard_model
 from support.trails import HOSTILE, PAPER, record
 
-PORTFOLIO, WASTE, ISLAND, METHOD = (lesson.path for lesson in LESSONS)
+PORTFOLIO, WASTE, ISLAND, METHOD, COMMITTEE = (lesson.path for lesson in LESSONS)
 SHORT = [
     "note Begin.",
     "aim 6 10",

@@ -1,0 +1,1 @@
+"""The screens of several people who decide together."""
