@@ -150,7 +150,7 @@ def _check_condition(problem: Problem, condition: Condition) -> None:
 
 def _check_has_plan(state: State, verb: str) -> None:
     if state.plan is None:
-        raise CommandError(f"there is no solution to {verb} yet", hint="Start with `aim ideal`.")
+        raise CommandError(f"there is no plan to {verb} yet", hint="Start with `aim ideal`.")
 
 
 def _check_improve(state: State, improve: Improve) -> None:

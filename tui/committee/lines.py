@@ -1,7 +1,6 @@
 """The lines of the Committee tab: for each plan a heading, and under it a row for each member."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from textual.content import Content
@@ -36,7 +35,7 @@ class CommitteeLines:
         self.rows = [row for plan in range(len(committee.names)) for row in self._rows_of(plan)]
         everyone = [member for members in committee.members for member in members]
         self._greatest = max((member.share or 0 for member in everyone), default=0)
-        self._names = max(widest(text(row.name) for row in self.rows), len("member"))
+        self._names = max(widest(text(row.name) for row in self.rows), len("gives up"))
         self._numbers = [
             max((len(self._loss(member, i)) for member in everyone), default=1)
             for i in range(len(committee.objectives))
@@ -58,10 +57,11 @@ class CommitteeLines:
                 return self._heading(row.plan, width)
             case "titles":
                 titles = (
-                    text(name).truncate(size - 1, ellipsis=True) for (name, _), size in self._by_objective(columns)
+                    text(name).truncate(size - 2, ellipsis=True) + " "
+                    for (name, _), size in self._by_objective(columns)
                 )
                 cells = Content().join(map(flush_right, titles, columns))
-                start = fit(text("  member"), 2 + names) + flush_right(text("regret"), _REGRET) + " " * bar
+                start = fit(text("  gives up"), 2 + names) + flush_right(text("regret"), _REGRET) + " " * bar
                 more = len(self._numbers) - len(columns)
                 return (start + cells + (f" +{more}" if more else "")).stylize("$quiet")
             case "member" | "voter":
@@ -103,12 +103,12 @@ class CommitteeLines:
         return line
 
     def _loss(self, member: Member, objective: int) -> str:
-        """Write what is given up with a minus, and what is gained with a plus, whatever the objective's sense."""
+        """Write what is given up, and a gain in brackets. A sign would be misread where less is better."""
         if member.gives_up is None:
             return ""
         loss = member.gives_up[objective]
         size = loss_words(loss.copy_abs(), self._exact)
-        return f"−{size}" if Fraction(loss) > 0 else f"+{size}" if loss else "·"
+        return f"{size} " if loss > 0 else f"({size})" if loss else "· "
 
     def _by_objective(self, sizes: list[int]) -> Iterator[tuple[tuple[str, str], int]]:
         return zip(self.committee.objectives, sizes, strict=False)
@@ -118,7 +118,7 @@ class CommitteeLines:
         names = min(self._names, _SHORTEST_NAME)
         left, columns = width - 2 - names - _REGRET, list[int]()
         for i, number in enumerate(self._numbers):
-            size = 2 + max(number, 4)
+            size = 1 + max(number, 5)
             if size > left - (0 if i == len(self._numbers) - 1 else len(" +9")):
                 left -= len(" +9")
                 break

@@ -35,7 +35,7 @@ class Searched(Message):
 class CommitteeTab(ChoosingTab, can_focus=False):
     TITLE = "Committee"
     HELP = """The current plan and each kept one, as every member sees it. A member's own best plan is the one nearest
-    to their wish. The columns say what they give up (`−`) or gain (`+`) in each objective against that plan.
+    to their wish. The columns say what they give up in each objective against that plan. Gains are in brackets.
 
     Their regret is how much further a plan is from their wish than their own best plan is, as a share of the widest
     range. `C` goes to the plan whose greatest regret is least. `✓` and `✗` are votes, which never choose by themselves.

@@ -142,7 +142,7 @@ def test_a_model_with_no_ideal_point_saves_nothing(case, error, method, tmp_path
         ("aim z1=3 z1=4", "two values"),
         ("aim z1=3 4", "NAME=VALUE"),
         ("improve", "needs something"),
-        ("improve z1", "no solution to improve yet"),
+        ("improve z1", "no plan to improve yet"),
         ("improve z1 by", "not understood"),
         ('improve "z1', "never closed"),
         ("require z1 < 3", "Use <=, >= or ="),

@@ -159,7 +159,7 @@ async def test_training_asks_compares_and_sums_up(tmp_path):
     async with running(lambda: TrainScreen(Training(path)), SMALL) as pilot:
         assert "“Begin.”" in shown(pilot) and "z1=6" not in shown(pilot) and "is low" not in shown(pilot)
         await enter(pilot, "1")
-        assert "no solution to improve" in shown(pilot) and "move 1 of 5" in shown(pilot)
+        assert "no plan to improve" in shown(pilot) and "move 1 of 5" in shown(pilot)
         await enter(pilot, "a6 10")
         assert "The same move." in shown(pilot) and "is low" in shown(pilot)
         await press(pilot, "enter", *["space"] * 8)
