@@ -5,6 +5,7 @@ import faulthandler
 import os
 import sys
 import tempfile
+import threading
 import time
 import traceback
 from collections import Counter
@@ -37,7 +38,7 @@ def main():
                 taken[name_of(paths)] += run_alone(paths, seed)
             except Exception:
                 failures += 1
-                print(f'FAILED: --seconds 0 --seed {seed} --only "{name_of(paths)}"\n{traceback.format_exc()}')
+                print(f"FAILED: {options_for(paths, seed)}\n{traceback.format_exc()}", flush=True)
     print(f"{rounds * len(chosen)} cases, of which {taken.total()} took all their paths and {failures} failed")
     if missed := [name for name in map(name_of, chosen) if not taken[name]]:
         print(f"Never taken: {'; '.join(missed)}")
@@ -45,13 +46,22 @@ def main():
 
 
 def run_alone(paths, seed):
-    """Run a case in a folder of its own. If it hangs, show where, and end the run."""
+    """Run a case in a folder of its own. If it hangs, name it, show where, and end the run."""
     faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+    alarm = threading.Timer(HANG_SECONDS - 1, lambda: print(f"HANGS: {options_for(paths, seed)}", flush=True))
+    alarm.start()
     if sys.stderr.isatty():
         print(f"seed {seed}: {name_of(paths)}\033[K", end="\r", file=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
         os.environ["PARETRAIL_HOME"] = folder
-        return run_case(paths, seed, Path(folder) / "case.trail", COMMANDS)
+        try:
+            return run_case(paths, seed, Path(folder) / "case.trail", COMMANDS)
+        finally:
+            alarm.cancel()
+
+
+def options_for(paths, seed):
+    return f'--seconds 0 --seed {seed} --only "{name_of(paths)}"'
 
 
 if __name__ == "__main__":

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 
 from fuzz import models
 from paretrail.engine.exact import spell
+from paretrail.engine.tree.sparse.best import Best
+from paretrail.engine.tree.sparse.workspace import SEPARATE
 
 from support.oracle import random_command
 from support.question_oracle import require_changes
 
 TREE, CUTS = "paretrail.engine.tree", "paretrail.engine.cuts"
-DENSE = f"{TREE}.dense"
+DENSE, SPARSE = f"{TREE}.dense", f"{TREE}.sparse"
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,17 @@ def aim_nearby(rng, oracle):
     names = [goal.name for goal in oracle.here.model.objectives]
     levels = [level + rng.choice([0, 0, 0, 1, -1]) for level in oracle.here.reference]
     return f"aim {' '.join(map(spell, levels))}", oracle.aim(**dict(zip(names, levels, strict=True))), None
+
+
+def exaggerating(consider):
+    """Let floats overstate every point that is taken on trust."""
+    return lambda best, point, steps: consider(best, point, [count + best.trusting for count in steps])
+
+
+def no_dives(tree):
+    """Leave the root open, as on a model that is too hard for a dive."""
+    yield from ()
+    return True
 
 
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
@@ -139,7 +152,30 @@ PATHS = (
         )
         for family, kinds in [("gomory", KNAPSACKS), ("mixed", KNAPSACKS), ("cover", (models.binary_knapsack,))]
     ),
-    Path("mixed tree", f"{TREE}.sparse.lexicographic.SparseSearch.search", method="tree", models=models.MIXED),
+    Path("mixed tree", f"{SPARSE}.lexicographic.SparseSearch.search", method="tree", models=models.MIXED),
+    Path(
+        "false claims",
+        f"{SPARSE}.lexicographic.SparseSearch._solve",
+        when=lambda steps, search, best, *_: not best.trusting,
+        method="tree",
+        settings={f"{SPARSE}.best.Best.consider": [exaggerating(Best.consider)]},
+        models=models.MIXED,
+    ),
+    Path(
+        "sparse nodes in rationals",
+        f"{SPARSE}.tree.Tree._node_program",
+        method="tree",
+        settings={f"{SPARSE}.tree.CRAWLING": [-1], f"{SPARSE}.tree.HOPELESS": [0]},
+        models=models.MIXED,
+    ),
+    Path(
+        "sparse cuts",
+        f"{SPARSE}.handle.Handle.run",
+        when=lambda added, handle, operation, *_: operation == SEPARATE and added > 0,
+        method="tree",
+        settings={f"{SPARSE}.heuristics.dives": [no_dives]},
+        models=(models.fixed_charges,),
+    ),
     Path(
         "cuts with continuous columns",
         f"{CUTS}.tableau_cuts._divided",

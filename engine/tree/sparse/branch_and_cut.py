@@ -41,7 +41,7 @@ def branch_and_cut(
     context: Context, form: Formulation, goal: Goal, keeps_ties: bool, on_root: Callable[[Tree], None]
 ) -> Steps[Tree]:
     """Search until nothing beats the best point in this stage. Return the last tree, which may have parked nodes."""
-    passes = 0
+    passes, columns = 0, form.columns + 1
     while True:
         tree = Tree(context, form, goal, keeps_ties=keeps_ties, is_proof=True, ceiling=None)
         w = tree.w
@@ -62,7 +62,9 @@ def branch_and_cut(
             break
         form = tree.handle.formulation()
         tree.give_pseudocosts()
-        if tree.handle.unfixed_share() < RESTART_SHARE:
+        # The totals' columns stay even when they are fixed, so a restart that removed nothing is the last.
+        has_shrunk, columns = w.matrix.columns < columns, w.matrix.columns
+        if has_shrunk and tree.handle.unfixed_share() < RESTART_SHARE:
             continue
         w.stops_at_root = 0
         root, gap = w.objective, w.cutoff.objective_limit - w.objective
