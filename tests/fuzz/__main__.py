@@ -14,6 +14,8 @@ from pathlib import Path
 from fuzz.harness import combinations, name_of, run_case
 from paretrail.api.solving.compiling import load_kernels
 
+from support.mixed import TooLarge
+
 COMMANDS = 8
 HANG_SECONDS = 120
 ROUNDS_TO_TAKE_ALL = 100
@@ -30,16 +32,19 @@ def main():
     if not chosen:
         parser.error(f"no combination's name contains {options.only!r}")
     load_kernels()
-    deadline, taken, failures, rounds = time.monotonic() + options.seconds, Counter(), 0, 0
+    deadline, taken, failures, unjudged, rounds = time.monotonic() + options.seconds, Counter(), 0, 0, 0
     while not rounds or time.monotonic() < deadline:
         seed, rounds = options.seed + rounds, rounds + 1
         for paths in chosen:
             try:
                 taken[name_of(paths)] += run_alone(paths, seed)
+            except TooLarge:
+                unjudged += 1
             except Exception:
                 failures += 1
                 print(f"FAILED: {options_for(paths, seed)}\n{traceback.format_exc()}", flush=True)
     print(f"{rounds * len(chosen)} cases, of which {taken.total()} took all their paths and {failures} failed")
+    print(f"{unjudged} were given up as too large for the oracle")
     if missed := [name for name in map(name_of, chosen) if not taken[name]]:
         print(f"Never taken: {'; '.join(missed)}")
     return 1 if failures or (missed and rounds >= ROUNDS_TO_TAKE_ALL) else 0

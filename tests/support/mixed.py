@@ -13,6 +13,12 @@ from paretrail.engine.problem.model import Constraint, Model, Objective, Plan, V
 
 from support.models import linear
 
+MOST_ROWS = 5000
+
+
+class TooLarge(Exception):
+    """Elimination has blown up, so this oracle cannot judge the case."""
+
 
 def amount(name, lower=0, upper=None):
     return Variable(name, lower, upper, "continuous")
@@ -64,6 +70,8 @@ def random_mixed_model(seed):
 
 def _eliminated(rows, j):
     """Each row is (coefficients, limit), and says Σ coefficient · variable <= limit."""
+    if _growth(rows, j) > MOST_ROWS:
+        raise TooLarge
     kept = [row for row in rows if not row[0][j]]
     for (up, high), (down, low) in itertools.product(*([r for r in rows if r[0][j] * way > 0] for way in (1, -1))):
         kept.append(([a * -down[j] + b * up[j] for a, b in zip(up, down, strict=True)], high * -down[j] + low * up[j]))

@@ -142,7 +142,12 @@ def _constraints(model, rules):
 
 
 def _units(model):
-    return [goal.resolution or Fraction(1, goal.expression.denominator) for goal in model.objectives]
+    return [goal.resolution or _common_divisor(goal.expression) for goal in model.objectives]
+
+
+def _common_divisor(total):
+    numbers = (int(number * total.denominator) for number in (*total.coefficients, total.constant))
+    return Fraction(math.gcd(*numbers) or 1, total.denominator)
 
 
 def _steps(place):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from paretrail import verify
+from paretrail import Session, verify
 from paretrail.api.event_store import EventStore
 from paretrail.api.teaching.lessons import record
 from paretrail.api.views.records import moves
@@ -42,7 +42,9 @@ def test_the_lessons_show_what_they_promise():
     assert [move["conflict"] for move in portfolio if move["outcome"] == "infeasible"] == [(5,)]
     assert {"branch", "choose"} <= {move["action"]["type"] for move in portfolio}
     assert [move["action"]["objective"] for move in waste if "by" in move["action"]] == ["cost"] * 3 + ["overlap"] * 2
-    assert "wood_plant" in island[10]["result"]["solution"] and "wood_plant" not in island[-1]["result"]["solution"]
+    with Session.open(LESSONS[2].path, read_only=True) as session:
+        steps = [session.step(move["result"]["step"]) for move in island if move["action"]["type"] == "improve"]
+        assert ["wood_plant" in step.solution for step in steps] == [False, False, True, False]
     assert [(move["method"], move["outcome"]) for move in paper][-2] == ("cuts", "already_best")
     kinds = [move["action"]["type"] for move in committee]
     assert [kinds.count(kind) for kind in ("wish", "compromise", "vote", "choose")] == [3, 2, 4, 1]

@@ -28,7 +28,7 @@ from support.screens import (
     shown,
     until,
 )
-from support.sessions import HARD_COMMAND, hard_model
+from support.sessions import HARD_COMMAND, hard_model, until_a_plan
 from support.trails import HOSTILE, PAPER, record
 
 PORTFOLIO, WASTE, ISLAND, METHOD, COMMITTEE = (lesson.path for lesson in LESSONS)
@@ -39,6 +39,7 @@ SHORT = [
     "improve z1",
     "keep",
     "improve z1",
+    "improve z2",
     "undo",
     "choose so",
 ]
@@ -87,7 +88,7 @@ def test_a_learner_is_compared_with_the_expert_move_by_move(tmp_path):
             {"z1": 4, "z2": 4},
         )
         assert training.current.values == (4, 4)
-        assert [training.attempt(c).match for c in ("improve z1 by 3", "goto 1", None)] == [
+        assert [training.attempt(c).match for c in ("improve z2 by 4", "goto 2", None)] == [
             "same_idea",
             "same_move",
             "skipped",
@@ -180,7 +181,7 @@ async def test_a_comparison_takes_the_width_that_the_trail_leaves_it():
 @piloted
 async def test_escape_stops_a_learners_long_solve(tmp_path):
     with Session.create(hard_model(), tmp_path / "a.trail") as session:
-        session.do("require max0 >= 99999999999")
+        until_a_plan(session, HARD_COMMAND)
     async with running(lambda: TrainScreen(Training(tmp_path / "a.trail")), LARGE) as pilot:
         screen = pilot.app.screen
         send(pilot, *f":{HARD_COMMAND}", "enter")
