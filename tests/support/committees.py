@@ -6,10 +6,20 @@ from paretrail.sessions.examples import FOLDER
 
 from support.screens import session_on
 
-ROLES = (
-    "Finance,Employment,Neighbourhoods,Planning and Building Control,Parks,Transport,Housing,Schools,Health,"
-    "[bold]Youth[/] council,環境局,Legal"
-).split(",")
+ROLES = [
+    "Finance",
+    "Employment",
+    "Neighbourhoods",
+    "Planning and Building Control",
+    "Parks",
+    "Transport",
+    "Housing",
+    "Schools",
+    "Health",
+    "[bold]Youth[/] council",
+    "環境局",
+    "Legal",
+]
 
 
 def meeting(members, *commands, path=None):
