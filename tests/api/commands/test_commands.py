@@ -165,8 +165,8 @@ def test_a_model_with_no_ideal_point_saves_nothing(case, error, method, tmp_path
         ("undo 2", "takes nothing"),
         ("goto nowhere", "no branch or kept step"),
         ("branch 12", "cannot be a name"),
-        ("keep", "no solution"),
-        ("choose because", "no solution"),
+        ("keep", "no plan to keep"),
+        ("choose because", "no plan to choose"),
         ("drop", "not on the shortlist"),
     ],
 )
