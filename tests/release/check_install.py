@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from paretrail.sessions.lessons import LESSONS
+
 from support.processes import json_lines, obey_permissions
 from support.terminal import Terminal
 
@@ -65,7 +67,7 @@ def test_the_main_job_and_the_lessons(installed, tmp_path):
     assert json_lines(run(program, "show", "a.trail", "--json", **stranger).stdout)[0]["step"] == 4
 
     lessons = sorted(shipped.glob("*.trail"))
-    assert len(lessons) == 3
+    assert [lesson.name for lesson in lessons] == sorted(lesson.path.name for lesson in LESSONS)
     run(program, "verify", "a.trail", *lessons, **stranger)
     run(program, "report", lessons[0], "-o", "report.html", **stranger)
     assert "<svg" in (desk / "report.html").read_text(encoding="utf-8")
