@@ -18,6 +18,7 @@ from paretrail.api.questions.core import Core
 from paretrail.api.questions.replies import TypedReply, typed_reply
 from paretrail.api.questions.stress import Stress
 from paretrail.api.questions.why import NearMisses, Why
+from paretrail.api.revising.revision import Revision, revision_in
 from paretrail.api.text.amounts import as_decimals, fractions_of
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import printable
@@ -51,6 +52,8 @@ class Answer:
     """After `baseline`: how that plan fares at this step."""
     votes: tuple[Vote, ...] = ()
     """Those that stand on the step."""
+    revision: Revision | None = None
+    """After `revise`: what it changes."""
 
     @property
     def objectives(self) -> tuple[NamedObjective, ...]:
@@ -122,6 +125,12 @@ class Answer:
         return to_decimal(outcome.nearest) if isinstance(outcome, Infeasible) and outcome.nearest is not None else None
 
     @property
+    def nearest_depends_on(self) -> tuple[int, ...] | None:
+        """Return the steps whose requirements forbid anything closer than `nearest`. None of them can be left out."""
+        outcome = self._turn and self._turn.outcome
+        return outcome.nearest_depends_on if isinstance(outcome, Infeasible) else None
+
+    @property
     def why(self) -> Why | None:
         """Return the reply to `why`. This and the next four are None after any other command."""
         return self._reply if isinstance(self._reply, Why) else None
@@ -175,6 +184,8 @@ class Answer:
         extras: dict[str, object] = {
             "conflict": self.conflict,
             "nearest": self.nearest,
+            "nearest_depends_on": self.nearest_depends_on,
+            "revision": self.revision and self.revision._fields(),
             "baseline": self.baseline and self.baseline._fields(),
             "members": [member._fields() for member in self.members or ()] or None,
             "votes": [vote._asdict() for vote in self.votes] if self.votes or has_voted else None,
@@ -207,7 +218,8 @@ class Answer:
 
 def answer_to(turn: Turn, position: Step, history: History, head: str) -> Answer:
     outcome, votes = outcome_name(turn.outcome), votes_on(history, position.number)
-    return Answer(turn.stamp.command, outcome, position.number, head, position.state, turn, votes=votes)
+    revision = revision_in(history, turn)
+    return Answer(turn.stamp.command, outcome, position.number, head, position.state, turn, None, votes, revision)
 
 
 def unlogged_answer(command: str, outcome: OutcomeName, history: History, head: str) -> Answer:
@@ -225,6 +237,8 @@ def turn_of(answer: Answer) -> Turn | None:
 def answer_text(answer: Answer, history: History, exact: bool = False) -> str:
     """Return what `paretrail run` prints after a command. With `exact`, fractions are not rounded."""
     turn, lines = answer._turn, [f"> {printable(answer.command.strip())}"]
+    if answer.revision is not None:
+        lines.append(str(answer.revision))
     if turn is None and answer.outcome == "nowhere":
         lines.append(f"Nowhere to go. Still at step {answer.step}.")
     elif answer.baseline is not None:

@@ -15,9 +15,10 @@ from paretrail.api.answer import Answer, answer_to, unlogged_answer
 from paretrail.api.asking import Asking
 from paretrail.api.choosing.committee import Committee, committee
 from paretrail.api.choosing.compare import Comparison, compare
-from paretrail.api.choosing.verdict import Verdict, judge
+from paretrail.api.choosing.verdict import Verdict, completed, judge
 from paretrail.api.commands.command import path_in
 from paretrail.api.commands.exploring import parse_scale
+from paretrail.api.commands.limits import revision_to
 from paretrail.api.commands.table import parse_command, spell_command
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import Model, engine_model
@@ -28,7 +29,7 @@ from paretrail.api.solving.progress import SolveProgress, progress_of
 from paretrail.api.text.numbers import typed
 from paretrail.api.views.records import records
 from paretrail.engine.errors import CommandError
-from paretrail.engine.events.actions import Action, Open, Revise
+from paretrail.engine.events.actions import Action, Open
 from paretrail.engine.events.marks import BaselineAdded, Mark, Moved, Signed
 from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.solver import Method
@@ -218,11 +219,16 @@ class Session(Asking):
         return self.do(" ".join(["improve", quoted(objective), *stride, *clause]))
 
     def revise(
-        self, model: Model, *, cancel: threading.Event | None = None, on_progress: OnProgress | None = None
+        self,
+        model: Model,
+        *,
+        keep_limits: bool = False,
+        cancel: threading.Event | None = None,
+        on_progress: OnProgress | None = None,
     ) -> Answer:
-        """Go on with another version of the model, as `revise FILE` does."""
-        action = Revise(engine_model(model))
+        """Go on with another version of the model, as `revise FILE` does, or `revise FILE keeping limits`."""
         with self._store.one_command():
+            action = revision_to(engine_model(model), self._store.history, keep_limits)
             return self._record(action, spell_command(action), _watch(cancel, on_progress))
 
     def speak_as(self, name: str) -> Answer:
@@ -255,8 +261,7 @@ class Session(Asking):
         Nothing is logged unless it is asked for, and any command takes precedence.
         """
         if not self._read_only:
-            self._lookahead = self._lookahead or Lookahead(self._driver)
-            self._lookahead.expect(commands)
+            lookahead_of(self).expect(commands)
 
     def compare(self, *plans: int | str) -> Comparison:
         """Put steps and baselines side by side, by number or name.
@@ -331,6 +336,8 @@ class Session(Asking):
             return self._browse(event, command)
         if self._lookahead is not None:
             self._lookahead.pause()
+        if isinstance(event, BaselineAdded):
+            event = completed(self._driver, event, watch)
         turn = self._driver.mark(event, command) if isinstance(event, Mark) else self._driver.act(event, command, watch)
         answer = answer_to(turn, self._store.history.here, self._store.history, self.head)
         if isinstance(event, BaselineAdded):
@@ -364,6 +371,11 @@ def store_of(session: Session) -> EventStore:
 
 def driver_of(session: Session) -> Driver:
     return session._driver
+
+
+def lookahead_of(session: Session) -> Lookahead:
+    session._lookahead = session._lookahead or Lookahead(session._driver)
+    return session._lookahead
 
 
 def _watch(cancel: threading.Event | None, on_progress: OnProgress | None) -> Watch:

@@ -1,6 +1,7 @@
 """The deciding half of the engine: it turns an action into subproblems, and their solutions into events."""
 
 from collections.abc import Generator
+from functools import partial
 from typing import TypeVar, assert_never
 
 from paretrail.engine.events import Event
@@ -39,9 +40,9 @@ from paretrail.engine.events.outcomes import (
     Unbounded,
 )
 from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
-from paretrail.engine.events.trace import ReferenceMoved, SearchBegan
+from paretrail.engine.events.trace import HandedOver, ReferenceMoved, SearchBegan
 from paretrail.engine.evolve import evolve
-from paretrail.engine.exact import Number, Point, magnitude, ratio
+from paretrail.engine.exact import Number, Point, ratio
 from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.history import History
@@ -54,9 +55,11 @@ from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor
 from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.questions.inquiry import Inquiry, Interim
 from paretrail.engine.questions.reply import reply_to
+from paretrail.engine.refusal import best_total, deletion_filter, inequality_of
 from paretrail.engine.resolution import check_fineness, corrected_resolutions, estimated_resolutions
 from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver import Progress, Result, Search, Solver
+from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
 from paretrail.engine.unrecorded import unrecorded_search
 
@@ -85,12 +88,13 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
         case Continue():
             outcome = yield from decision.resume()
         case Require():
-            outcome = yield from decision.require()
+            assert state is not None
+            outcome = yield from decision.require(state, request)
         case Compromise(wishes):
             outcome = yield from decision.compromise(wishes)
         case Limit() | Revise():
             assert state is not None
-            outcome = yield from decision.revise(state)
+            outcome = yield from decision.revise(state, request)
         case Take(_, plan):
             outcome = yield from decision.take(plan)
         case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():
@@ -145,9 +149,9 @@ class _Decision:
         yield self._record(Scaled(factors or problem.scale))
         return Ready()
 
-    def revise(self, before: State) -> Solving[Outcome]:
+    def revise(self, before: State, request: Limit | Revise) -> Solving[Outcome]:
         if failure := (yield from self._solve_payoff_table()):
-            return failure
+            return (yield from self._refused(before, request, ())) if isinstance(failure, Infeasible) else failure
         problem = self.state.problem
         old = [before.model.objective_at.get(objective.name) for objective in problem.model.objectives]
         if None in old:
@@ -155,17 +159,19 @@ class _Decision:
         pairs = zip(old, problem.payoff.ideal, strict=True)
         reference = tuple(best if i is None else before.reference[i] for i, best in pairs)
         yield self._record(ReferenceMoved(self.state.problem.scaling.rounded(reference)))
-        return (yield from self.aim()) or Infeasible((yield from self._deletion_filter(self._in_force())))
+        if proved := (yield from self.aim()):
+            return proved
+        return (yield from self._refused(before, request, (yield from deletion_filter(self._search, self._in_force()))))
 
-    def require(self) -> Solving[Outcome]:
+    def require(self, before: State, request: Require) -> Solving[Outcome]:
         state = self.state
         if state.plan is not None and state.proof == self.solver.proof and state.problem.admits(state.plan):
             # The best of a set is still the best of any part that holds it.
             return Proved(_solution(state, state.plan), self.solver.proof)
         if proved := (yield from self.aim()):
             return proved
-        *earlier, newest = self._in_force()
-        return Infeasible((yield from self._deletion_filter(earlier)), (yield from self._nearest(newest)))
+        conflict = yield from deletion_filter(self._search, self._in_force()[:-1])
+        return (yield from self._refused(before, request, conflict))
 
     def aim(self) -> Solving[Proved | None]:
         reference = self.state.problem.scaling.coordinates(self.state.reference)
@@ -282,29 +288,37 @@ class _Decision:
                 return objective.name
         return last.name
 
-    def _deletion_filter(self, suspects: list[int]) -> Solving[tuple[int, ...]]:
-        """Find an irreducible conflict: waive each requirement in turn, and for good if the rest still has no plan."""
-        waived: tuple[int, ...] = ()
-        for step in suspects:
-            result = yield from self._search(Subproblem("conflict", (0,), (None,), (*waived, step), Linear()))
-            if result.plan is None:
-                waived += (step,)
-        return tuple(step for step in suspects if step not in waived)
+    def _refused(
+        self, before: State, request: Require | Limit | Revise, conflict: tuple[int, ...]
+    ) -> Solving[Infeasible]:
+        """Add the nearest value to a conflict, if an inequality was asked for, and the requirements that set it."""
+        if (asked := inequality_of(request, before.model)) is None:
+            return Infeasible(conflict)
+        if isinstance(request, Require):
+            problem, search = self.state.problem.linearised, self._search
+            nearest = NearestValue.of(problem, problem.requirements[-1].condition, request.requirement.step)
+        else:
+            problem, search = before.problem.linearised, partial(self._search_aside, before.problem)
+            nearest = NearestValue.of(problem, asked)
+        if (best := (yield from best_total(search, problem, nearest))) is None:
+            return Infeasible(conflict)
+        search = partial(self._search_aside, before.problem.supposing(nearest.closer(asked, best)))
+        depends_on = yield from deletion_filter(search, [r.step for r in before.problem.requirements])
+        return Infeasible(conflict, nearest.right_side(best), depends_on)
 
-    def _nearest(self, step: int) -> Solving[Number | None]:
-        problem = self.state.problem.linearised
-        if (condition := problem.requirements[-1].condition).relation == "=":
-            return None
-        nearest = NearestValue.of(problem, condition, step)
-        # The digits that are needed depend on the answer, so start from a plan's and refine them if they were too few.
-        best = nearest.rounded(max(map(nearest.total.at, problem.payoff.plans), key=magnitude))
-        resolution = nearest.resolution(best)
-        while (plan := (yield from self._search(nearest.subproblem(resolution))).plan) is not None:
-            best = nearest.rounded(nearest.total.at(self.state.problem.completed(plan)))
-            if resolution is None or (needed := nearest.resolution(best) or resolution) >= resolution:
-                return nearest.right_side(best)
-            resolution = needed
-        return None
+    def _search_aside(self, problem: Problem, subproblem: Subproblem) -> Solving[Result]:
+        """Solve a program of another problem than the state's, and keep the search out of the log."""
+        hints = self.hints if problem.model is self.state.model else Hints()
+        search = unrecorded_search(self.solver, problem, problem.program(subproblem), SolverState(), hints)
+        for step in (run := Draining(search)):
+            yield (
+                self._record(step)
+                if isinstance(step, HandedOver)
+                else step
+                if isinstance(step, Progress)
+                else Progress()
+            )
+        return run.result
 
     def _search(self, subproblem: Subproblem) -> Solving[Result]:
         yield self._record(SearchBegan(subproblem))

@@ -4,6 +4,7 @@ Nor does it judge whether a command was sensible, which is for `engine.rules`. I
 a state that cannot be used, such as a plan that names a variable which the model lacks. No real session holds one.
 """
 
+from functools import reduce
 from math import ceil
 from typing import assert_never
 
@@ -120,9 +121,9 @@ def _acted(state: State, action: Action) -> State:
         case Compromise():
             return _posed(state, problem, state.reference)
         case Limit():
-            return _revised(state, _limited(problem.model, request))
-        case Revise(model):
-            return _revised(state, model)
+            return _revised(state, limited(problem.model, request))
+        case Revise():
+            return _revised(state, revised_model(request))
         case Take(_, plan):
             if not problem.model.fits(plan):
                 raise ValueError("the plan does not fit the model")
@@ -181,7 +182,11 @@ def _factors(problem: Problem, rescale: Rescale) -> Point:
     return auto_scale(problem.spans) if rescale.rule == "auto" else (1,) * len(problem.scale)
 
 
-def _limited(model: Model, limit: Limit) -> Model:
+def revised_model(revision: Revise) -> Model:
+    return reduce(limited, revision.kept_limits, revision.model)
+
+
+def limited(model: Model, limit: Limit) -> Model:
     i = model.constraint_named(limit.constraint)
     old = model.constraints[i]
     lower, upper = limits(limit.relation, limit.value)

@@ -77,7 +77,7 @@ def check_action(state: State | None, action: Action) -> None:
         case Compromise():
             _check_compromise(request)
         case Limit():
-            _check_limit(state.model, request)
+            check_limit(state.model, request)
         case Revise(model):
             _check_revision(state.problem, model)
         case Take():
@@ -187,7 +187,8 @@ def _check_vote(history: History, voted: Voted, author: str) -> None:
         raise CommandError("a vote against needs a reason", hint="Write it like: vote against It costs too many jobs")
 
 
-def _check_limit(model: Model, limit: Limit) -> None:
+def check_limit(model: Model, limit: Limit) -> None:
+    """Raise CommandError unless the model has such a limit to change."""
     old = model.constraints[model.constraint_named(limit.constraint)]
     if old.lower == old.upper or limit.relation == "=":
         return

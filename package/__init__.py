@@ -43,6 +43,7 @@ if _TYPE_CHECKING:
     from paretrail.api.recovery import Recovery as Recovery
     from paretrail.api.recovery import recover as recover
     from paretrail.api.report.pages import write_report as write_report
+    from paretrail.api.revising.revision import Revision as Revision
     from paretrail.api.session import Session as Session
     from paretrail.api.solving.progress import SolveProgress as SolveProgress
     from paretrail.api.teaching.training import Attempt as Attempt
@@ -80,6 +81,7 @@ _HOMES = {
     "Recovery": "api.recovery",
     "ReferenceBounds": "api.inspecting.public",
     "Rerun": "api.audit.rerun",
+    "Revision": "api.revising.revision",
     "Session": "api.session",
     "SessionFileError": "engine.errors",
     "Signature": "api.audit.signatures",

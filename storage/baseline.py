@@ -10,6 +10,7 @@ from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.exact import Number, magnitude
 from paretrail.engine.problem.conditions import unquoted
+from paretrail.engine.problem.followers import followers
 from paretrail.engine.problem.model import Model
 from paretrail.storage import files
 from paretrail.storage.formats.common import noise
@@ -32,7 +33,10 @@ _EXAMPLE = "Write one decision on each line, with its value after it if that is 
 
 
 def read_baseline(path: Path, model: Model) -> BaselineAdded:
-    """Read a plan, which takes the file's name. Decisions that are not listed are 0. Raises ModelError."""
+    """Read a plan, which takes the file's name. Raises ModelError.
+
+    Variables that are not listed are 0. Those that follow from the rest are named, for the caller to fill in.
+    """
     data, names = files.load(path), _Names(model)
     decisions: dict[str, Number] = {}
     for name, value, place in _entries(data, path, names):
@@ -42,7 +46,8 @@ def read_baseline(path: Path, model: Model) -> BaselineAdded:
     if not decisions:
         raise ModelError("the file lists no decisions", str(path), _EXAMPLE)
     chosen = tuple((name, value) for name, value in decisions.items() if value and name in model.variable_at)
-    return BaselineAdded(path.stem.encode(errors="replace").decode(), chosen, sha256(data).hexdigest())
+    name = path.stem.encode(errors="replace").decode()
+    return BaselineAdded(name, chosen, sha256(data).hexdigest(), tuple(followers(model, decisions)))
 
 
 def _as_meant(value: Number) -> Number:

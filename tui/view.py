@@ -22,6 +22,14 @@ class Do(Message):
         self.command = command
 
 
+class Then(Message):
+    """Asks the screen to run one of its actions, once the commands before it have been carried out."""
+
+    def __init__(self, action: str) -> None:
+        super().__init__()
+        self.action = action
+
+
 class View(Widget):
     """A panel that shows a session.
 
@@ -31,6 +39,8 @@ class View(Widget):
     TITLE: ClassVar[str] = ""
     HELP: ClassVar[str] = ""
     """A few plain sentences on how to read it. A blank line parts paragraphs."""
+    TELLS_UNASKED: ClassVar[bool] = False
+    """Whether it shows anything from `Workspace.unasked`, and so is drawn again as that comes in."""
 
     def __init__(self, session: Session, **options: Any) -> None:
         super().__init__(**options)
@@ -78,6 +88,9 @@ class View(Widget):
     def do(self, command: str | Model) -> None:
         # A message stops at its sender, which would be the frame if the click was on one of the frame's keys.
         self.post_message(Do(command).set_sender(self))
+
+    def then(self, action: str) -> None:
+        self.post_message(Then(action).set_sender(self))
 
     def ink(self, colour: str) -> Style:
         """Return one of the theme's named colours, for what is drawn with Rich."""

@@ -11,6 +11,7 @@ from typing import Literal
 from attrs import asdict, frozen
 from attrs import evolve as changed
 
+from paretrail.api.choosing.verdict import completed
 from paretrail.api.commands.command import Counterparts, differing_decisions
 from paretrail.api.commands.table import command_for, spell_command
 from paretrail.api.event_store import EventStore
@@ -26,7 +27,7 @@ from paretrail.api.views.records import named_values, outcome_of
 from paretrail.engine.decide import extended_scale
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Open
-from paretrail.engine.events.marks import Mark, Wished
+from paretrail.engine.events.marks import BaselineAdded, Mark, Wished
 from paretrail.engine.history import History, Turn
 from paretrail.engine.state import State
 from paretrail.storage.session.trail_file import check_unused
@@ -187,6 +188,7 @@ class _Follower:
             return "done"
         if command.argument == "file":  # The event holds what was read, and the file may be gone.
             driver, line = driver_of(self._session), spell_command(event)
+            event = completed(driver, event) if isinstance(event, BaselineAdded) else event
             return outcome_of(driver.mark(event, line) if isinstance(event, Mark) else driver.act(event, line))
         if isinstance(event, Wished):
             return self._do_as(turn.stamp.author, spell_command(event))

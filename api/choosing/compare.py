@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cached_property
 
+from attrs import evolve as changed
 from attrs import frozen
 
+from paretrail.api.choosing.verdict import violations
 from paretrail.api.choosing.votes import Vote, dissents, tally, vote_words, votes_on
 from paretrail.api.event_store import EventStore
 from paretrail.api.model import NamedObjective
@@ -23,6 +25,7 @@ from paretrail.engine.problem.scale import Proof
 
 _STANDINGS = {"exact": "proven", "numerical": "by HiGHS", "none": "not proven", None: "baseline"}
 _NAMES_SHOWN = 20
+_BROKEN_SHOWN = 3
 
 
 @frozen(eq=False)
@@ -37,6 +40,8 @@ class Candidate:
     """Those that are not zero."""
     values: Mapping[str, Number]
     votes: tuple[Vote, ...] = ()
+    violations: tuple[str, ...] | None = None
+    """What it breaks in the current model, if it was found for another version."""
 
     def amount(self, decision: str) -> Number | None:
         return self.decisions.get(decision, 0 if decision in self.model.variable_at else None)
@@ -49,9 +54,12 @@ class Candidate:
 
     @property
     def standing(self) -> str:
+        if self.violations:
+            return "not allowed now"
         if self.step and self.step.state.beaten_by:
             return "beaten"
-        return _STANDINGS[self.step.state.proof if self.step else None]
+        words = _STANDINGS[self.step.state.proof if self.step else None]
+        return words if self.violations is None else f"{words} then"
 
     @property
     def requirements(self) -> list[str]:
@@ -123,6 +131,11 @@ class Comparison:
         return tuple(tuple(plan.requirements) for plan in self._plans)
 
     @property
+    def violations(self) -> tuple[tuple[str, ...] | None, ...]:
+        """Say what each step's plan breaks in the current model. It is None unless the step has another version."""
+        return tuple(plan.violations for plan in self._plans)
+
+    @property
     def votes(self) -> tuple[tuple[Vote, ...], ...]:
         """Return the votes on each plan's step."""
         return tuple(plan.votes for plan in self._plans)
@@ -162,7 +175,7 @@ class Comparison:
         return tuple(name for name, count in self._table.counts.items() if not count)
 
     def to_json(self) -> str:
-        fields = {name: getattr(self, name) for name in ("names", "steps", "proofs", "requirements")}
+        fields = {name: getattr(self, name) for name in ("names", "steps", "proofs", "requirements", "violations")}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
         fields["votes"] = [[vote._asdict() for vote in votes] for votes in self.votes]
         rest = ("values", "differences", "fractions", "in_all", "in_some", "in_none")
@@ -214,6 +227,10 @@ class Comparison:
         lines += (vote_words(vote, plan.name) for plan in self._plans for vote in dissents(plan.votes))
         if len(self._table.models) > 1:
             lines.append("They come from different versions of the model.")
+        for plan in self._plans:
+            lines += (
+                f"In the current model, for {plan.name}, {words}." for words in (plan.violations or ())[:_BROKEN_SHOWN]
+            )
         return lines
 
 
@@ -226,7 +243,24 @@ def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:
     if not chosen:
         hint = "Put steps on it with `keep`, or name the steps that you mean."
         raise CommandError("the shortlist is empty", store.file.place, hint)
-    return Comparison(tuple(chosen))
+    return Comparison(tuple(_held_against(plan, store.history.here.state.problem) for plan in chosen))
+
+
+def is_stale(plan: Candidate, problem: Problem) -> bool:
+    """Say whether a step's plan was found for another version of the model."""
+    return plan.step is not None and plan.model is not problem.model and plan.model.content != problem.model.content
+
+
+def revalued(plan: Candidate, problem: Problem) -> Candidate:
+    """Return a plan with the values that its decisions have in another version of the model."""
+    values = problem.values(problem.model.plan_of(plan.decisions))
+    return changed(plan, values=dict(zip(problem.model.objective_at, values, strict=True)))
+
+
+def _held_against(plan: Candidate, problem: Problem) -> Candidate:
+    if not is_stale(plan, problem):
+        return plan
+    return changed(plan, violations=tuple(violations(changed(problem, requirements=()), plan.decisions)))
 
 
 def shortlist(history: History) -> list[Candidate]:

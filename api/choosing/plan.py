@@ -1,6 +1,8 @@
 """A step's plan as a planner reads it: each decision against the step before, and the room in each limit."""
 
+from collections.abc import Mapping
 from fractions import Fraction
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
@@ -10,6 +12,7 @@ from paretrail.engine.problem.requirement import Term
 from paretrail.engine.state import State
 
 Rule = Literal["", "forced", "forbidden"]
+_NO_RULE: tuple[Rule, None] = "", None
 
 
 def is_yes_no(variable: Variable) -> bool:
@@ -24,6 +27,8 @@ class Decision(NamedTuple):
     rule: Rule = ""
     ruled_at: int | None = None
     """The step whose requirement, on this variable alone, is the rule."""
+    note: str = ""
+    """What a question has found out about it, such as "in all"."""
 
     @property
     def is_yes_no(self) -> bool:
@@ -62,7 +67,7 @@ def headroom(constraint: Constraint, value: Number) -> Number | None:
     return rounded_down(ratio(100 * (limit - value), terms), Fraction(1, 100))
 
 
-def decisions(history: History, step: Step) -> list[Decision]:
+def decisions(history: History, step: Step, notes: Mapping[str, str] = MappingProxyType({})) -> list[Decision]:
     """List what rose, what fell, the rest of the plan, and the other decisions.
 
     Each group has the whole-number decisions first, and is otherwise in the model's order.
@@ -75,7 +80,8 @@ def decisions(history: History, step: Step) -> list[Decision]:
     for variable in sorted(state.model.variables, key=lambda variable: variable.kind == "continuous"):
         value, old = now.get(variable.name, 0), before.get(variable.name, 0)
         group = 0 if value > old else 1 if value < old else 2 if value else 3
-        groups[group].append(Decision(variable, value, old, *rules.get(variable.name, ("", None))))
+        rule, ruled_at = rules.get(variable.name, _NO_RULE)
+        groups[group].append(Decision(variable, value, old, rule, ruled_at, notes.get(variable.name, "")))
     return [decision for group in groups for decision in group]
 
 

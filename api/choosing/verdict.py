@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import islice
 from operator import ge
 from types import MappingProxyType
 from typing import Any, Literal, assert_never
 
 from attrs import evolve as changed
-from attrs import frozen
+from attrs import field, frozen
 
 from paretrail.api.solving.driver import Driver, Watch
-from paretrail.api.text.amounts import as_decimals
+from paretrail.api.text.amounts import as_decimals, assignment
 from paretrail.api.text.json_text import dumps
 from paretrail.api.text.numbers import grouped, signed
 from paretrail.api.text.rows import beyond_words, total_words
 from paretrail.api.text.tables import html_table, text_table
-from paretrail.api.text.wording import counted, printable
+from paretrail.api.text.wording import counted, listed, printable
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import BaselineAdded
@@ -23,6 +24,7 @@ from paretrail.engine.events.outcomes import Proved
 from paretrail.engine.exact import Number, Point, magnitude, plain, to_decimal
 from paretrail.engine.history import History
 from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.followers import with_decisions_fixed
 from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, within
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
@@ -47,6 +49,8 @@ class Verdict:
     _problem: Problem
     _values: Point
     _better: Plan | None = None
+    filled_in: Mapping[str, Number] = field(factory=dict, hash=False)
+    """The variables that the file left out and that follow from its decisions, where they are not zero."""
 
     @property
     def values(self) -> tuple[Decimal, ...]:
@@ -66,17 +70,18 @@ class Verdict:
 
     def _fields(self) -> dict[str, Any]:
         names = ("name", "step", "status", "proof", "values", "violations", "better_values")
-        return {name: getattr(self, name) for name in names} | {"better_solution": as_decimals(self.better_solution)}
+        plans = {"better_solution": as_decimals(self.better_solution), "filled_in": as_decimals(self.filled_in)}
+        return {name: getattr(self, name) for name in names} | plans
 
     def __str__(self) -> str:
         lines = [printable(headline(self)), *(f"  - {printable(line)}" for line in _first_violations(self))]
-        return "\n".join([*lines, *text_table(self._rows(), left=2)])
+        return "\n".join([*lines, *text_table(self._rows(), left=2), *map(printable, _filled_words(self))])
 
     def __repr__(self) -> str:
         return f"<Verdict on {self.name!r} at step {self.step}: {self.status}, proof={self.proof!r}>"
 
     def _repr_html_(self) -> str:
-        return html_table(self._rows(), headline(self), _first_violations(self), left=2)
+        return html_table(self._rows(), headline(self), [*_first_violations(self), *_filled_words(self)], left=2)
 
     def _rows(self) -> list[list[str]]:
         rows, objectives = [["", "", self.name]], self._problem.model.objectives
@@ -112,6 +117,22 @@ def _first_violations(verdict: Verdict) -> list[str]:
     return [*shown, f"and {more:,} more"] if more > 0 else shown
 
 
+def _filled_words(verdict: Verdict) -> list[str]:
+    first = [assignment(name, value) for name, value in islice(verdict.filled_in.items(), _VIOLATIONS_SHOWN)]
+    more = [f"{len(verdict.filled_in) - len(first):,} more"] if len(verdict.filled_in) > len(first) else []
+    return [f"What follows from its decisions was given its best value: {listed(first + more)}."] if first else []
+
+
+def completed(driver: Driver, baseline: BaselineAdded, watch: Watch = Watch()) -> BaselineAdded:
+    """Give a baseline's followers their best values in the current model. If none fit, they stay at 0."""
+    model, following = driver.store.history.here.state.model, set(baseline.followers)
+    given = {name: value for name, value in baseline.decisions if name not in following}
+    free = {name: None for name in baseline.followers if name in model.variable_at}
+    if not free or (plan := driver.try_model(with_decisions_fixed(model, given, free), watch)) is None:
+        return changed(baseline, decisions=tuple(given.items()), followers=())
+    return changed(baseline, decisions=tuple((given | model.named(plan)).items()), followers=tuple(free))
+
+
 def baseline_named(history: History, name: str) -> BaselineAdded:
     if name not in history.baselines:
         hint = suggestion(name, history.baselines) or "Add one with `baseline FILE`."
@@ -128,10 +149,20 @@ def total(expression: Linear, model: Model, decisions: Mapping[str, Number]) -> 
 
 def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdict:
     """Judge a baseline under a step's rules. It solves under the session's time limit, and records nothing."""
+    baseline = baseline_named(driver.store.history, name)
+    decisions = dict(baseline.decisions)
+    filled_in = {name: decisions[name] for name in baseline.followers if name in decisions}
+    return changed(judge_plan(driver, name, decisions, step, watch), filled_in=MappingProxyType(filled_in))
+
+
+def judge_plan(
+    driver: Driver, name: str, decisions: Mapping[str, Number], step: int, watch: Watch = Watch()
+) -> Verdict:
+    """Judge any plan that goes by names, such as one that was kept before a revision."""
     history, problem = driver.store.history, driver.store.step(step).state.problem
-    model, decisions = problem.model, dict(baseline_named(history, name).decisions)
+    model = problem.model
     values = problem.values(model.plan_of(decisions))
-    verdict = Verdict(name, step, "infeasible", "exact", tuple(_violations(problem, decisions)), problem, values)
+    verdict = Verdict(name, step, "infeasible", "exact", tuple(violations(problem, decisions)), problem, values)
     if verdict.violations:
         return verdict
     # Aimed at a feasible point, the answer is that point or one that beats it.
@@ -153,7 +184,8 @@ def _beats(problem: Problem, plan: Plan, values: Point) -> bool:
     return theirs != ours and all(map(ge, theirs, ours)) and problem.admits(plan)
 
 
-def _violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[str]:
+def violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[str]:
+    """Say what a plan breaks, in a phrase for each thing."""
     model = problem.model
     for row in model.constraints:
         if not within(row.lower, value := total(row.expression, model, decisions), row.upper):

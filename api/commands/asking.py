@@ -39,7 +39,7 @@ class WhyCommand(Command[AskWhy]):
         "why x3": "What it would cost to bring it in, or to leave it out",
         "why not cost <= 1500": "The nearest plan that meets this, or what forbids it",
     }
-    offer = ("Ask", "Why is a decision in or out, or a condition not met?")
+    offer = ("Ask", "Why is a decision in or out?")
 
     def parse(self, text: str, history: History) -> AskWhy:
         state, parts = history.here.state, words(text)
@@ -203,7 +203,6 @@ class StressCommand(Command[AskStress]):
         "stress cost +10%": "What if those coefficients were 10% higher",
         'stress "Cost *" +10%': "The same for every name that fits",
     }
-    offer = ("Ask", "Stress: what if costs, or other coefficients, rise?")
 
     def parse(self, text: str, history: History) -> AskStress:
         *names, size = words(text.replace(" %", "%") if text.endswith(" %") else text)

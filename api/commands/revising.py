@@ -1,8 +1,10 @@
 """The commands that bring in a model or change it: open, limit and revise."""
 
+import re
 from collections.abc import Iterable
 
 from paretrail.api.commands.command import Command, Counterparts, Fields, path_in
+from paretrail.api.commands.limits import revision_to
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, listed
 from paretrail.engine.errors import CommandError
@@ -17,6 +19,8 @@ from paretrail.engine.problem.conditions import (
 )
 from paretrail.engine.problem.model import Model
 from paretrail.storage.formats import ReadOptions, read
+
+_KEEPING = re.compile(r"(?<=\S)\s+keeping\s+limits?\s*$", re.IGNORECASE)
 
 
 class OpenCommand(Command[Open]):
@@ -81,18 +85,26 @@ class ReviseCommand(Command[Revise]):
     event = Revise
     argument = "file"
     role = "shown"
-    usage = {"revise FILE": "Go on with another version of the model"}
+    usage = {
+        "revise FILE": "Go on with another version of the model",
+        "revise FILE keeping limits": "The same, with the limits that you set",
+    }
     offer = ("Session", "Revise: go on with another version of the model")
 
     def parse(self, text: str, history: History) -> Revise:
-        return Revise(read(path_in(text), ReadOptions.of(history.here.state.model.origin)))
+        file, keeps = _KEEPING.subn("", text)
+        model = read(path_in(file), ReadOptions.of(history.here.state.model.origin))
+        return revision_to(model, history, keep_limits=bool(keeps))
 
     def spell(self, event: Revise) -> str:
-        return quoted(event.model.origin.file) if event.model.origin.file else ""
+        file = "" if event.is_edit else quoted(event.model.origin.file)
+        return f"{file} keeping limits".lstrip() if event.kept_limits else file
 
     def tell(self, event: Revise, step: Step) -> str:
-        source = f" from {event.model.origin.file}" if event.model.origin.file else ""
-        return f"Revised the model{source}, now of {_sizes(event.model)}."
+        file, now = event.model.origin.file, f"now of {_sizes(event.model)}"
+        if event.is_edit and file:
+            return f"Edited the model on screen, {now}. {file} stayed as it was."
+        return f"Revised the model from {file}, {now}." if file else f"Revised the model, {now}."
 
     def fields(self, event: Revise) -> Fields:
         return {"file": event.model.origin.file, "sha256": event.model.origin.sha256}

@@ -97,3 +97,8 @@ def plan_of(other: OtherPlan) -> Plan | None:
 def value_changes(other: OtherPlan) -> Point:
     """Return how far each objective's value lies from the current plan's. It is empty if there is no plan."""
     return other._changes()
+
+
+def is_elsewhere(other: OtherPlan) -> bool:
+    """Say whether a reply has a plan, and another one than the current."""
+    return other._plan not in (None, other._state.plan)

@@ -17,13 +17,15 @@ from paretrail.api.solving.solve import Solve
 from paretrail.engine.decide import decide_mark, stop
 from paretrail.engine.errors import StoppedError, unbounded_model
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Open, request_of
+from paretrail.engine.events.actions import Action, Aim, Continue, Open, request_of
 from paretrail.engine.events.marks import Mark, SpeakerChanged
-from paretrail.engine.events.outcomes import Infeasible, StopReason, Unbounded, makes_step
+from paretrail.engine.events.outcomes import Infeasible, Outcome, StopReason, Unbounded, makes_step
+from paretrail.engine.events.questions import Question
 from paretrail.engine.events.trace import HandedOver
 from paretrail.engine.evolve import evolve
 from paretrail.engine.hints import Hints, hints_from
 from paretrail.engine.history import Stamp, Turn
+from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.release import VERSION
 from paretrail.engine.solver import Method
 from paretrail.engine.state import State
@@ -108,6 +110,26 @@ class Driver:
         with closing(self.begin(step, action)) as solve:
             self._run(solve, self._limit, watch)
         return solve
+
+    def try_asking(self, step: int, question: Question, watch: Watch = Watch()) -> Outcome:
+        """Return a question's outcome, with what it has found if it is stopped. It is otherwise as `try_out`."""
+        with closing(self.begin(step, question)) as solve:
+            if (reason := self._run(solve, self._limit, watch)) is not None:
+                return stop(solve.state, reason, solve.progress)
+        outcome = solve.events[-1]
+        assert isinstance(outcome, Outcome)
+        return outcome
+
+    def try_model(self, model: Model, watch: Watch = Watch()) -> Plan | None:
+        """Return the plan nearest to the ideal of another model, if one is proven within the time limit."""
+        state, hints = None, Hints()
+        for action in (Open(model), Aim(ideal=True)):
+            with closing(Solve(state, action, hints, solver_for(self.method))) as solve:
+                self._run(solve, self._limit, watch)
+            if solve.result is None or not makes_step(solve.events[-1]):
+                return None
+            state, hints = solve.result
+        return state.plan if state else None
 
     def begin(self, step: int, action: Action) -> Solve:
         """Start a solve that nothing has recorded."""

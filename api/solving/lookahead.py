@@ -15,7 +15,8 @@ from paretrail.api.solving.compiling import is_compiled, load_kernels
 from paretrail.api.solving.driver import Driver
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.errors import CommandError
-from paretrail.engine.events.actions import Action, Aim, Improve
+from paretrail.engine.events.actions import Action, Aim, Continue, Improve, Revise
+from paretrail.engine.events.outcomes import Outcome
 from paretrail.engine.solver import Method
 
 _PATIENCE = 10.0  # seconds for one guess, so that a hard model does not keep a core busy all through a meeting
@@ -43,6 +44,8 @@ class Lookahead:
         self._guess: _Guess | None = None
         self._ready: OrderedDict[_Wish, Solve] = OrderedDict()
         self._changed = Condition()
+        self._found: Callable[[], object] = lambda: None
+        self._too_slow: set[_Wish] = set()
         self._paused = self._advancing = self._closed = False
         self._forks = 0
         """How many threads are about to fork."""
@@ -51,19 +54,31 @@ class Lookahead:
         _OPEN.add(self)
         driver.ahead = self._take
 
-    def expect(self, commands: Iterable[str]) -> None:
-        """Work on these, in order, from the current step. Only `aim` and `improve` can be solved ahead."""
-        history, wishes = self._driver.store.history, []
+    def expect(
+        self, commands: Iterable[str], asides: Iterable[Action] = (), found: Callable[[], object] = lambda: None
+    ) -> None:
+        """Work on these, in order, from the current step. Only `aim` and `improve` can be solved ahead.
+
+        The asides follow, which are for a screen to show. `found` is called in the background as each is finished.
+        """
+        history, wishes = self._driver.store.history, list[_Wish]()
         for command in commands:
             if not isinstance(action := parse_command(command, history), Aim | Improve):
                 raise CommandError("only `aim` and `improve` can be solved ahead", f"`{command}`")
             wishes.append((history.position, action, self._driver.method))
+        wishes += ((history.position, action, self._driver.method) for action in asides)
         with self._changed:
-            self._wishes, self._paused = deque(wishes), False
+            self._wishes, self._paused, self._found = deque(wishes), False, found
             if self._thread is None:
                 self._thread = Thread(target=self._work, name="look-ahead", daemon=True)
                 self._thread.start()
             self._changed.notify_all()
+
+    def outcome(self, step: int, action: Action) -> Outcome | None:
+        """Return how an action from this step would end, if that has been worked out."""
+        solve = self._ready.get((step, action, self._driver.method))
+        last = None if solve is None else solve.events[-1]
+        return last if isinstance(last, Outcome) else None
 
     def pause(self) -> None:
         """Give way until the next `expect`. Returns at once."""
@@ -116,7 +131,8 @@ class Lookahead:
                 solve, self._guess = self._guess.solve, None
                 return solve
             self._drop_guess()
-            return self._ready.pop(wish, None) if isinstance(action, Aim | Improve) else None
+            # A revision holds a whole model, which would be slow to look up.
+            return None if isinstance(action, Revise | Continue) else self._ready.pop(wish, None)
 
     def _has_work(self) -> bool:
         return not self._paused and bool(self._wishes or self._guess)
@@ -141,7 +157,7 @@ class Lookahead:
 
     def _advance(self, wishes: deque[_Wish]) -> bool:
         """Do a bounded amount of work on the first wish. Gives whether there is more to do for it."""
-        if not wishes or wishes[0] in self._ready:
+        if not wishes or wishes[0] in self._ready or wishes[0] in self._too_slow:
             return False
         if self._guess is None or self._guess.wish != wishes[0]:
             self._drop_guess()
@@ -151,11 +167,16 @@ class Lookahead:
         guess, started = self._guess, time.monotonic()
         guess.solve.advance()
         guess.spent += time.monotonic() - started
+        is_aside = not isinstance(guess.wish[1], Aim | Improve)
         if guess.solve.result is None:
+            if is_aside and guess.spent >= _PATIENCE:
+                self._too_slow.add(guess.wish)
             return guess.spent < _PATIENCE
         self._ready[guess.wish], self._guess = guess.solve, None
         if len(self._ready) > _KEPT:
             self._ready.popitem(last=False)
+        if is_aside:
+            self._found()
         return False
 
     def _drop_guess(self) -> None:

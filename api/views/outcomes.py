@@ -73,11 +73,11 @@ def setback(turn: Turn, go_on: str | None = "continue") -> str:
             return f"{request.objective} is already at its best{held}.{by_highs}"
         case AlreadyBest():
             return f"That objective is already at its best.{by_highs}"
-        case Infeasible(conflict, nearest):
+        case Infeasible(conflict, nearest, depends_on):
             what = "meet that" if isinstance(request, Require) else "satisfy the changed model"
-            steps = "requirements from steps" if len(conflict) > 1 else "requirement from step"
-            clash = f" together with the {steps} {listed(conflict)}" if conflict else ""
-            closest = "" if nearest is None else f" The nearest value that works is {grouped(nearest)}."
+            clash = f" together with {_requirements_from(conflict)}" if conflict else ""
+            given = f", given {_requirements_from(depends_on)}" if depends_on else ""
+            closest = "" if nearest is None else f" The nearest value that works is {grouped(nearest)}{given}."
             return f"Infeasible: no plan can {what}{clash}.{closest}{by_highs}"
         case Unbounded(name):
             return f"Unbounded: in the changed model, {name} can be made better without end."
@@ -91,6 +91,10 @@ def setback(turn: Turn, go_on: str | None = "continue") -> str:
             return "Interrupted before it finished." + _advice(go_on, "tries it again") if turn.interrupted else ""
         case _:
             assert_never(turn.outcome)
+
+
+def _requirements_from(steps: tuple[int, ...]) -> str:
+    return f"the {'requirements from steps' if len(steps) > 1 else 'requirement from step'} {listed(steps)}"
 
 
 def _advice(go_on: str | None, effect: str) -> str:

@@ -32,6 +32,7 @@ def moves(store: EventStore) -> Iterator[Fields]:
             "outcome": outcome_of(turn),
             "conflict": clash and clash.conflict,
             "nearest": clash and clash.nearest,
+            "nearest_depends_on": clash and clash.nearest_depends_on,
             "reply": None if (reply := reply_in(store.history, turn)) is None else reply._fields(),
             "result": _state(steps[turn.after]),
             "events": (turn.events[0], turn.events[-1]),

@@ -12,6 +12,7 @@ from paretrail.api.choosing.members import fairness
 from paretrail.api.commands.table import command_for
 from paretrail.api.questions.replies import reply_in
 from paretrail.api.questions.telling import telling_of
+from paretrail.api.revising.revision import revision_in
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
@@ -68,6 +69,12 @@ def deed(turn: Turn, history: History) -> str:
 def result(turn: Turn, history: History) -> str:
     if (reply := reply_in(history, turn)) is not None:
         return telling_of(reply).headline
+    if (revision := revision_in(history, turn)) is not None:
+        return f"{telling_of(revision).headline} {_ending(turn, history)}"
+    return _ending(turn, history)
+
+
+def _ending(turn: Turn, history: History) -> str:
     if not turn.made_step:
         return setback(turn, go_on=None)
     step = history.steps[turn.after]

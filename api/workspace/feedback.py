@@ -6,15 +6,20 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
+from paretrail.api.questions.other_plan import is_elsewhere
+from paretrail.api.questions.telling import Told
+from paretrail.api.questions.why import Why
+from paretrail.api.revising.revision import Revision, restoring_commands
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.trades import gains_and_losses
 from paretrail.api.text.wording import listed
-from paretrail.engine.events.actions import Aim, Improve, Release, Require
+from paretrail.engine.events.actions import Aim, Improve, Limit, Release, Require, Revise
 from paretrail.engine.events.marks import Chose, Kept, Mark, Moved
 from paretrail.engine.events.outcomes import AlreadyBest, Beaten, Infeasible, Proved, Ready, Replied, Stopped, Unbounded
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.requirement import Condition, Term
 
 TurnKind = Literal[
     "moved",
@@ -71,6 +76,10 @@ def was_stopped(turn: Turn) -> bool:
     return isinstance(turn.outcome, Stopped)
 
 
+def is_edit(turn: Turn) -> bool:
+    return isinstance(turn.request, Revise) and turn.request.is_edit
+
+
 def has_typed_aspirations(step: Step) -> bool:
     """Say whether the step answers values that the user gave, rather than a reference that a command worked out."""
     request = step.turn.request
@@ -111,19 +120,38 @@ def refusal(history: History, turn: Turn) -> Refusal | None:
     if not isinstance(outcome, Infeasible):
         return None
     in_force = {r.step: spell_condition(r.condition) for r in history.steps[turn.after].state.problem.requirements}
-    clash = listed(f"“{in_force[step]}” (step {step})" for step in outcome.conflict)
-    together = f" together with {clash}" if clash else ""
-    if not isinstance(request, Require):
+
+    def named(steps: tuple[int, ...]) -> str:
+        return listed(f"“{in_force[step]}” (step {step})" for step in steps)
+
+    together = f" together with {named(outcome.conflict)}" if outcome.conflict else ""
+    if isinstance(request, Require):
+        verb, condition = "require", request.requirement.condition
+    elif isinstance(request, Limit):
+        verb, condition = "limit", Condition((Term(1, "total", request.constraint),), request.relation, request.value)
+    else:
         return Refusal(f"No plan fits the changed model{together}.", {})
-    condition, ways = request.requirement.condition, {}
-    words = f"No plan has “{spell_condition(condition)}”{together or ', whatever else is given up'}."
+    words, ways = f"No plan has “{spell_condition(condition)}”{together or ', whatever else is given up'}.", {}
     if outcome.nearest is not None:
-        words += f"\n\nThe nearest value that works is {grouped(outcome.nearest)}."
+        given = f", given {named(outcome.nearest_depends_on)}" if outcome.nearest_depends_on else ""
+        words += f"\n\nThe nearest value that works is {grouped(outcome.nearest)}{given}."
         nearest = spell_condition(changed(condition, value=outcome.nearest))
-        ways[f"Use {grouped(outcome.nearest)}"[:_LONGEST_LABEL]] = [f"require {nearest}"]
+        ways[f"Use {grouped(outcome.nearest)}"[:_LONGEST_LABEL]] = [f"{verb} {nearest}"]
     for step in outcome.conflict if len(outcome.conflict) <= 2 else outcome.conflict[-1:]:
-        ways[f"Release step {step}"] = [f"release {step}", f"require {spell_condition(condition)}"]
+        ways[f"Release step {step}"] = [f"release {step}", f"{verb} {spell_condition(condition)}"]
     return Refusal(words, ways)
+
+
+def ways_on(reply: Told) -> dict[str, list[str]]:
+    """Return a short label for each thing to do about a reply, with the commands that do it."""
+    if isinstance(reply, Revision):
+        commands = restoring_commands(reply)
+        return {f"Keep my {'limit' if len(commands) == 1 else 'limits'}": commands} if commands else {}
+    if not isinstance(reply, Why):
+        return {}
+    if reply.values is not None:
+        return {"Go there": [f"require {reply.condition}"]} if is_elsewhere(reply) else {}
+    return {f"Release step {step}": [f"release {step}"] for step in (reply.conflict or ())[-2:]}
 
 
 def _gains_and_losses(gains: dict[str, Number]) -> str:

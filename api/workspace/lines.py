@@ -11,6 +11,7 @@ from paretrail.engine.exact import Number, Point, spell
 from paretrail.engine.history import History, step_number
 from paretrail.engine.problem.conditions import quoted, spell_condition
 from paretrail.engine.problem.requirement import Requirement
+from paretrail.engine.rules import check_can_ask
 from paretrail.engine.state import State
 
 
@@ -64,3 +65,14 @@ def example_conditions(state: State) -> list[str]:
 def needs_terminal(line: str) -> bool:
     """Say whether a command may run a program that asks the user something, as ssh-keygen does for a passphrase."""
     return isinstance(command_in(line), SignCommand)
+
+
+def totals_of(state: State) -> list[str]:
+    """Name what `stress` can change: the longest constraints first, as a budget is long, and then the objectives."""
+    rows = sorted(state.model.constraints, key=lambda row: -len(row.expression.variables))
+    return list(dict.fromkeys([*(row.name for row in rows), *state.model.objective_at]))
+
+
+def check_can_ask_here(history: History) -> None:
+    """Raise CommandError if there is no plan to ask about."""
+    check_can_ask(history.here.state)

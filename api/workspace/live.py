@@ -5,12 +5,14 @@ from pathlib import Path
 from threading import Event
 
 from paretrail.api.choosing.committee import find_own_plans
+from paretrail.api.choosing.compare import Candidate
 from paretrail.api.choosing.export import export
-from paretrail.api.choosing.verdict import Verdict, judge
+from paretrail.api.choosing.verdict import Verdict, judge, judge_plan
 from paretrail.api.commands.table import command_in, parse_command
 from paretrail.api.inspecting.frames import Frames
 from paretrail.api.session import Session, driver_of, store_of
 from paretrail.api.solving.driver import Watch
+from paretrail.api.workspace.unasked import Unasked
 from paretrail.engine.decide import decide_mark
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.history import History, Step, Turn
@@ -24,6 +26,7 @@ class Workspace:
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self.unasked = Unasked(session)
 
     @property
     def history(self) -> History:
@@ -50,9 +53,12 @@ class Workspace:
         """Raise CommandError if writing to the path would replace a file that the session's model was read from."""
         check_not_source(path, self.history, self._session.path)
 
-    def verdict(self, baseline: str, step: int, cancel: Event, on_pause: Callable[[], None]) -> Verdict:
-        """Judge a baseline under any step's rules. It solves, so call it in a worker."""
-        return judge(driver_of(self._session), baseline, step, Watch(cancel, lambda _: on_pause()))
+    def verdict(self, plan: Candidate, step: int, cancel: Event, on_pause: Callable[[], None]) -> Verdict:
+        """Judge a baseline or an old step's plan under any step's rules. It solves, so call it in a worker."""
+        driver, watch = driver_of(self._session), Watch(cancel, lambda _: on_pause())
+        if plan.step is None:
+            return judge(driver, plan.name, step, watch)
+        return judge_plan(driver, plan.name, plan.decisions, step, watch)
 
     def find_own_plans(self, step: Step, cancel: Event, found: Callable[[], object]) -> None:
         """Find the members' own best plans under a step's rules. It solves, so call it in a worker."""

@@ -80,6 +80,13 @@ class Limit:
 class Revise:
     tag: ClassVar[str] = "revised"
     model: Model
+    kept_limits: tuple[Limit, ...] = ()
+    """They are set again in the new model."""
+
+    @property
+    def is_edit(self) -> bool:
+        """Whether the model was made within the program, and not read from a file."""
+        return not self.model.origin.sha256
 
 
 @frozen

@@ -54,6 +54,8 @@ class BaselineAdded:
     name: str
     decisions: tuple[tuple[str, Number], ...]
     sha256: str = ""
+    followers: tuple[str, ...] = ()
+    """The variables that the file left out, and that were given their best values."""
 
 
 @frozen

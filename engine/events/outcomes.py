@@ -117,6 +117,8 @@ class Infeasible:
     """The steps whose requirements clash with the action, irreducibly."""
     nearest: Number | None = None
     """For an inequality, the closest right side that can be met."""
+    nearest_depends_on: tuple[int, ...] | None = None
+    """The steps whose requirements forbid anything closer, irreducibly. Format 1 does not say."""
 
 
 @frozen

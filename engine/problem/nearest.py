@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Self
 
+from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.engine.exact import Number, magnitude, places, plain, power_below, ratio, rounded_down
@@ -24,15 +25,15 @@ class NearestValue:
     total: Linear
     weight: Number
     offset: Number
-    step: int
-    """The requirement that is waived."""
+    step: int | None
+    """The requirement that is waived, if the inequality is one."""
     is_exact: bool
     """Whether the total's values lie on a decimal step of their own."""
     fixed_resolution: Number | None = None
     """Set if the total is an objective that is measured."""
 
     @classmethod
-    def of(cls, problem: Problem, condition: Condition, step: int) -> Self:
+    def of(cls, problem: Problem, condition: Condition, step: int | None = None) -> Self:
         if demand := problem.demand(condition):
             objective, resolution = demand
             total = Linear.combine([(objective.sign, objective.expression)])
@@ -60,7 +61,13 @@ class NearestValue:
         return ratio(best, self.resolution(best) or Fraction(1, self.total.denominator))
 
     def subproblem(self, resolution: Number | None, floor: int | None = None) -> Subproblem:
-        return Subproblem("nearest", (0,), (floor,), (self.step,), self.total, resolution)
+        waived = () if self.step is None else (self.step,)
+        return Subproblem("nearest", (0,), (floor,), waived, self.total, resolution)
+
+    def closer(self, condition: Condition, best: Number) -> Condition:
+        """Return the condition that asks for the least bit more than the best."""
+        step = self.resolution(best) or Fraction(1, self.total.denominator)
+        return changed(condition, value=self.right_side(best + step))
 
     def right_side(self, best: Number) -> Number:
         return plain(self.weight * best + self.offset)

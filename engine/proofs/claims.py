@@ -61,12 +61,13 @@ from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, power_below, ratio, spell
 from paretrail.engine.problem.model import Linear, within
 from paretrail.engine.problem.nearest import NearestValue
-from paretrail.engine.problem.problem import Subproblem
+from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import Payoff, Proof, auto_scale
 from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.proofs.claim import Claim, FalseEventError, Kind, check_plan, listing
 from paretrail.engine.proofs.question_claims import bound_claims, check_dominates, reply_claims
+from paretrail.engine.refusal import any_plan, inequality_of
 from paretrail.engine.solver import Method
 from paretrail.engine.state import Direction, State
 
@@ -165,7 +166,7 @@ class ClaimExtractor:
                 yield self._unbeaten("already-best", direction.start[direction.objective])
             case Infeasible():
                 yield from self._conflict(event.conflict)
-                yield from self._nearest(event.nearest)
+                yield from self._nearest(event)
             case Unbounded(name):
                 objective = self._state.model.objectives[self._state.model.objective_named(name)]
                 total = Linear.combine([(objective.sign, objective.expression)])
@@ -299,27 +300,52 @@ class ClaimExtractor:
         waived = tuple(step for step in earlier if step not in conflict)
         what = "the new requirement" if required else "the model"
         others = f" together with what was required at {listing(conflict)}" if conflict else ""
-        subproblem = Subproblem("conflict", (0,), (None,), waived, Linear())
+        subproblem = any_plan(waived)
         yield self._claim("none", "conflict", f"no plan meets {what}{others}", subproblem)
         for step in conflict:
             statement = f"the conflict goes away without the requirement from step {step}"
-            subproblem = Subproblem("conflict", (0,), (None,), (*waived, step), Linear())
+            subproblem = any_plan((*waived, step))
             yield self._claim("some", f"conflict-needs-{step}", statement, subproblem)
 
-    def _nearest(self, nearest: Number | None) -> Iterator[Claim]:
-        request = self._request
-        if (nearest is None) == (isinstance(request, Require) and request.requirement.condition.relation != "="):
+    def _nearest(self, refusal: Infeasible) -> Iterator[Claim]:
+        assert self._before is not None and not isinstance(self._request, Open | Continue)
+        request, before, nearest = self._request, self._before.problem, refusal.nearest
+        asked = inequality_of(request, before.model)
+        # Format 1 gave a refused `limit` no nearest value.
+        if (asked is None) != (nearest is None) and (asked is None or isinstance(request, Require)):
             raise FalseEventError("a nearest value belongs to every inequality that cannot be met, and to nothing else")
-        if nearest is None or not isinstance(request, Require):
+        if asked is None or nearest is None:
+            if refusal.nearest_depends_on is not None:
+                raise FalseEventError("there is no nearest value to depend on a requirement")
             return
-        problem = self._state.problem.linearised
-        search = NearestValue.of(problem, problem.requirements[-1].condition, request.requirement.step)
+        if isinstance(request, Require):
+            problem = self._state.problem.linearised
+            search = NearestValue.of(problem, problem.requirements[-1].condition, request.requirement.step)
+        else:
+            problem = before.linearised
+            search = NearestValue.of(problem, asked)
         best = ratio(nearest - search.offset, search.weight)
         if (level := search.level(best)).denominator != 1:
             raise FalseEventError(f"no whole-number plan gives the value {spell(nearest)}")
         nearer, met = (search.subproblem(search.resolution(best), level.numerator + more) for more in (1, 0))
-        yield self._claim("none", "nearest", f"no plan comes nearer to the requirement than {spell(nearest)}", nearer)
-        yield self._claim("some", "nearest-is-met", f"some plan reaches {spell(nearest)}", met)
+        what = "requirement" if isinstance(request, Require) else "limit"
+        statement = f"no plan comes nearer to the {what} than {spell(nearest)}"
+        yield Claim("none", "nearest", statement, problem, nearer, self._exact)
+        yield Claim("some", "nearest-is-met", f"some plan reaches {spell(nearest)}", problem, met, self._exact)
+        if refusal.nearest_depends_on is not None:
+            yield from self._dependence(before.supposing(search.closer(asked, best)), refusal.nearest_depends_on)
+
+    def _dependence(self, closer: Problem, depends_on: tuple[int, ...]) -> Iterator[Claim]:
+        """Claim that just these requirements forbid the last one, which asks for more than the nearest value."""
+        earlier = [requirement.step for requirement in closer.requirements[:-1]]
+        if depends_on != tuple(step for step in earlier if step in depends_on):
+            raise FalseEventError("the nearest value depends on a requirement that is not in force")
+        if waived := tuple(step for step in earlier if step not in depends_on):
+            statement = f"no plan comes nearer without what was required at {listing(waived)}"
+            yield Claim("none", "nearest-stays", statement, closer, any_plan(waived), self._exact)
+        for step in depends_on:
+            statement = f"some plan comes nearer without the requirement from step {step}"
+            yield Claim("some", f"nearest-needs-{step}", statement, closer, any_plan((*waived, step)), self._exact)
 
 
 def _endings(action: Action) -> tuple[type[Outcome], ...]:

@@ -102,10 +102,10 @@ class MixedOracle(Oracle):
             and tuple(_measured(goal, value(goal.expression)) for goal in model.objectives) == self.here.values
         )
 
-    def is_nearest(self, nearest, terms, relation):
+    def is_nearest(self, nearest, terms, relation, rules):
         model, way = self.here.model, 1 if relation == ">=" else -1
         total = _total(model, {name: way * weight for name, weight in terms.items()})
-        best, nearest = greatest(model, total, _constraints(model, self.here.rules)), way * Fraction(nearest)
+        best, nearest = greatest(model, total, _constraints(model, rules)), way * Fraction(nearest)
         if step := _demanded_step(model, terms, relation):
             return nearest == best // step * step
         return nearest == best if 10**30 % best.denominator == 0 else 0 < best - nearest <= abs(best) / 10**8

@@ -127,8 +127,8 @@ class Oracle:
         goals = {goal.name: value for goal, value in zip(here.model.objectives, here.values, strict=True)}
         return goals | solution in obeying(here.points, here.rules)
 
-    def is_nearest(self, nearest, terms, relation):
-        reachable = [total(terms, point) for point in obeying(self.here.points, self.here.rules)]
+    def is_nearest(self, nearest, terms, relation, rules):
+        reachable = [total(terms, point) for point in obeying(self.here.points, rules)]
         return nearest == (min if relation == "<=" else max)(reachable)
 
     def aim(self, **aspirations):
@@ -188,7 +188,7 @@ class Oracle:
 def random_command(rng, oracle):
     """A command that is valid at the oracle's position, carried out there. Gives it with its outcome.
 
-    A requirement also gives its rule, by which a conflict can be judged.
+    A requirement or a limit also gives its rule, by which a conflict can be judged.
     """
     here = oracle.here
     goals, rows = here.model.objectives, here.model.constraints
@@ -246,7 +246,9 @@ def random_command(rng, oracle):
             sign, side = ("<=", row.upper) if row.upper is not None else (">=", row.lower)
             side += rng.choice([-1, 1]) * rng.choice((1, *row.expression.coefficients))
             side = side if 10**30 % side.denominator == 0 else round(side, 3)  # only a decimal can be typed
-            return f"limit {row.name} {sign} {spell(side)}", oracle.limit(i, sign, side), None
+            terms = {here.model.variables[j].name: weight for j, weight in row.expression.terms.items()}
+            rule = None if row.expression.constant else (len(oracle.places), terms, sign, side)
+            return f"limit {row.name} {sign} {spell(side)}", oracle.limit(i, sign, side), rule
         case "undo":
             return "undo", oracle.move(here.parent), None
         case "redo":
@@ -282,4 +284,10 @@ def check_answer(answer, outcome, rule, oracle):
         assert len(clash) == len(answer.conflict)
         assert not oracle.has_plan([rule, *clash])
         assert all(oracle.has_plan([rule, *(r for r in clash if r is not spared)]) for spared in clash)
-        assert answer.nearest is None if rule[2] == "=" else oracle.is_nearest(answer.nearest, *rule[1:3])
+        if rule[2] == "=":
+            assert answer.nearest is None
+            return
+        grounds = [other for other in here.rules if other[0] in answer.nearest_depends_on]
+        assert all(oracle.is_nearest(answer.nearest, *rule[1:3], rules) for rules in (here.rules, grounds))
+        for spared in grounds:
+            assert not oracle.is_nearest(answer.nearest, *rule[1:3], [r for r in grounds if r is not spared])

@@ -21,6 +21,8 @@ from textual.keys import _character_to_key
 from textual.widgets import Input
 
 from paretrail import Model, Session, read_model
+from paretrail.api.session import lookahead_of
+from paretrail.api.workspace.unasked import Unasked
 from paretrail.sessions.examples import FOLDER
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.home import Home
@@ -31,21 +33,34 @@ from paretrail.tui.theme import LIGHT
 from paretrail.tui.widgets.dialogs import Dialog
 
 SMALL, LARGE = (80, 24), (140, 40)
+_WANTED = Unasked.wanted
 _NINE_O_CLOCK = 1_772_442_000  # 2 March 2026, UTC
 
 
 def piloted(test):
-    """Lets a test be `async def`, with a clock that starts at a fixed time and gains a second at each command."""
+    """Lets a test be `async def`, with a clock that starts at a fixed time and gains a second at each command.
+
+    What the room works out unasked comes at any moment, so it is left out, except within `thinking`.
+    """
 
     @pytest.mark.slow
     @functools.wraps(test)
     def run(*args, **kwargs):
         seconds = itertools.count(_NINE_O_CLOCK)
         clock = SimpleNamespace(**{**vars(time), "time_ns": lambda: next(seconds) * 10**9})
-        with mock.patch("paretrail.api.solving.driver.time", clock):
+        with mock.patch("paretrail.api.solving.driver.time", clock), mock.patch.object(Unasked, "wanted", lambda _: []):
             return asyncio.run(test(*args, **kwargs))
 
     return run
+
+
+async def thinking(pilot):
+    """Let the room work out all that it tells unasked, and show it."""
+    screen = pilot.app.screen
+    with mock.patch.object(Unasked, "wanted", _WANTED):
+        screen._look_ahead()
+        await until(pilot, lambda: lookahead_of(screen.session).wait(0))
+    await settle(pilot)
 
 
 def session_on(model, *commands, path=None, **options):

@@ -1,7 +1,7 @@
 """The Compare tab: the shortlist, the baselines and the current plan, side by side."""
 
 import threading
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar
@@ -11,12 +11,14 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.message import Message
 
-from paretrail.api.choosing.compare import Candidate, of_step, shortlist
+from paretrail.api.choosing.compare import Candidate, is_stale, of_step, revalued, shortlist
 from paretrail.api.choosing.verdict import Verdict, headline
+from paretrail.api.questions.alternatives import STANDINGS
+from paretrail.api.questions.other_plan import plan_of
 from paretrail.api.session import Session
 from paretrail.api.workspace.files import check_baseline
 from paretrail.api.workspace.lines import aim_at, command_on
-from paretrail.api.workspace.values import BaselineAdded
+from paretrail.api.workspace.values import BaselineAdded, Turn
 from paretrail.tui.choosing.comparison_view import ComparisonView, PlanColumn
 from paretrail.tui.choosing.exporting import ask_and_export
 from paretrail.tui.choosing.found import MARKS, Kind, rules_of
@@ -27,10 +29,15 @@ from paretrail.tui.widgets.dialogs import Choice, Prompt, explained, paragraphs
 from paretrail.tui.widgets.files import typed_path
 from paretrail.tui.words import prose
 
-Case = tuple[BaselineAdded, Hashable]
-"""A baseline, and the rules that it is held against."""
+Case = tuple[BaselineAdded | int, Hashable]
+"""A baseline or the step of a stale plan, and the rules that it is held against."""
 
 _STANDINGS = {"infeasible": "not allowed", "beaten": "beaten", "nondominated": "unbeaten", "unknown": "allowed"}
+_ABOUT_ALTERNATIVES = {
+    "unbeaten": "No plan beats it.",
+    "beaten": "Another plan is as good in all and better in some.",
+    "not proven": "The search for a plan that beats it was stopped.",
+}
 _GO = "Go to the better plan"
 
 
@@ -50,7 +57,10 @@ Below come the decisions on which they differ, then those in all of them and tho
 every plan you like can be taken today.
 
 A plan of your own, such as last year's, is a file that lists its decisions. It is checked against the model and the \
-requirements in force: you see what it breaks, or a plan that beats it, or that none does.
+requirements in force: you see what it breaks, or a plan that beats it, or that none does. A plan that was kept before \
+the model changed is valued and checked afresh in the same way.
+
+The alternatives (○) that `d` finds stand here too. Each can be kept or chosen, even if another plan beats it.
 
 The arrows or a click pick a plan; Enter or a double click goes there, or opens the verdict on your own."""
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -58,6 +68,9 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         Binding("x", "export(True)", "export", tooltip="Export the shortlist as xlsx or CSV"),
         Binding("X", "export(False)", show=False, tooltip="Export the current plan as xlsx or CSV"),
         Binding("enter", "open", show=False, tooltip="Go to the picked plan, or read the verdict on it"),
+        Binding("k", "take('keep')", show=False),
+        Binding("K", "take('name')", show=False),
+        Binding("c", "take('choose')", show=False),
         Binding("left", "pick(-1)", show=False),
         Binding("right", "pick(1)", show=False),
         *(Binding(key, f"scroll('{key}')", show=False) for key in ("up", "down", "home", "end")),
@@ -70,6 +83,8 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         self._verdicts: dict[Case, Verdict | Exception] = {}
         self._judging: tuple[Case, threading.Event] | None = None
         self._seen: tuple[int, list[BaselineAdded]] = (-1, [])
+        self._alternatives: list[PlanColumn] = []
+        self._asked: Turn | None = None
 
     def compose(self) -> ComposeResult:
         yield from (self.comparison, self.caption)
@@ -80,12 +95,17 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         plans = shortlist(history)
         if state.plan is not None and here not in history.kept:
             plans.insert(len(history.kept), of_step(history, self.step))
-        self.comparison.show(
-            list(map(self._column, plans)), dict(zip(state.model.objective_at, state.values or (), strict=False))
-        )
+        self._alternatives = list(self._alternative_columns())
+        was_asked = self._asked
+        asked = self._asked = history.alternatives_at(here)
+        columns = [*map(self._column, plans), *self._alternatives]
+        plans = [column.plan for column in columns]
+        self.comparison.show(columns, dict(zip(state.model.objective_at, state.values or (), strict=False)))
         (position, known), self._seen = self._seen, (here, list(history.baselines.values()))
         new = [baseline.name for baseline in self._seen[1] if baseline not in known]
-        if position != here:
+        if self._alternatives and history.turns[-1] is asked and asked is not was_asked:
+            wanted = [column is self._alternatives[0] for column in columns]
+        elif position != here:
             wanted = [plan.step is self.step for plan in plans]
         else:
             wanted = [plan.name == (new[-1] if new else was) for plan in plans]
@@ -95,6 +115,8 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "export":
             return self.history.here.state.plan is not None or (parameters == (True,) and self._has_shortlist)
+        if action == "take":
+            return self._picked is not None and self._picked.alternative is not None and not self.session.read_only
         return action != "baseline" or not self.session.read_only
 
     def action_pick(self, by: int) -> None:
@@ -105,10 +127,12 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         getattr(self.comparison, f"scroll_{way}")(animate=False)
 
     def action_open(self) -> None:
-        if not self.comparison.columns:
+        if self._picked is None:
             return
-        plan = self.comparison.columns[self.comparison.picked].plan
-        if plan.step is not None:
+        plan = self._picked.plan
+        if self._picked.alternative is not None:
+            self.do(f"take {self._picked.alternative}")
+        elif plan.step is not None:
             if plan.step is not self.step:
                 self.do(f"goto {plan.step.number}")
         elif isinstance(verdict := self._verdict(plan), Verdict):
@@ -117,6 +141,12 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
                 plan.name, paragraphs(str(verdict)), (_GO, "Close") if verdict.status == "beaten" else ("OK",)
             )
             self.app.push_screen(dialog, lambda answer: self.do(command) if answer == _GO else None)
+
+    def action_take(self, then: str) -> None:
+        """Go to the picked alternative, and do there what the key does anywhere else."""
+        actions = {"keep": "keep", "name": "write('keep')", "choose": "write('choose')"}
+        self.action_open()
+        self.then(actions[then])
 
     def action_export(self, all_kept: bool) -> None:
         if all_kept and self._has_shortlist:
@@ -159,27 +189,38 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def _has_shortlist(self) -> bool:
         return bool(self.history.kept or self.history.baselines)
 
+    @property
+    def _picked(self) -> PlanColumn | None:
+        return self.comparison.columns[self.comparison.picked] if self.comparison.columns else None
+
+    def _needs_verdict(self, plan: Candidate) -> bool:
+        return plan.step is None or is_stale(plan, self.step.state.problem)
+
+    def _case(self, plan: Candidate) -> Case:
+        return self.history.baselines[plan.name] if plan.step is None else plan.step.number, rules_of(self.step)
+
     def _verdict(self, plan: Candidate) -> Verdict | Exception | None:
-        return self._verdicts.get((self.history.baselines[plan.name], rules_of(self.step)))
+        return self._verdicts.get(self._case(plan))
 
     def _judge_next(self) -> None:
-        """Judge one baseline at a time, and only while it is wanted, as each may be a hard solve."""
-        cases = [(baseline, rules_of(self.step)) for baseline in self._seen[1]]
+        """Judge one plan at a time, and only while it is wanted, as each may be a hard solve."""
+        plans = (column.plan for column in self.comparison.columns if column.alternative is None)
+        cases = {self._case(plan): plan for plan in plans if self._needs_verdict(plan)}
         if self._judging is not None:
             if self._judging[0] not in cases:
                 self._stop_judging()
         elif case := next((case for case in cases if case not in self._verdicts), None):
             self._judging = case, threading.Event()
-            self.run_worker(partial(self._judge, *self._judging, self.step.number), thread=True)
+            self.run_worker(partial(self._judge, *self._judging, cases[case], self.step.number), thread=True)
 
-    def _judge(self, case: Case, cancel: threading.Event, step: int) -> None:
+    def _judge(self, case: Case, cancel: threading.Event, plan: Candidate, step: int) -> None:
         def stop_if_hidden() -> None:
             if not self.display:
                 cancel.set()
 
         result: Verdict | Exception
         try:
-            result = self.workspace.verdict(case[0].name, step, cancel, stop_if_hidden)
+            result = self.workspace.verdict(plan, step, cancel, stop_if_hidden)
         except Exception as error:  # shown in the verdict's place
             result = error
         self.post_message(Judged(case, None if cancel.is_set() else result))
@@ -189,33 +230,52 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
             self._judging[1].set()
 
     def _column(self, plan: Candidate) -> PlanColumn:
-        if plan.step is None:
-            verdict = self._verdict(plan)
-            standing = (
-                _STANDINGS[verdict.status] if isinstance(verdict, Verdict) else "error" if verdict else "checking"
-            )
-            return PlanColumn(plan, *MARKS["baseline"], standing)
         choice = self.history.choice
-        kind: Kind = "chosen" if choice and choice.after == plan.step.number else "kept"
-        return PlanColumn(plan, *MARKS["here" if plan.step is self.step else kind], plan.standing)
+        kind: Kind = "baseline" if plan.step is None else "here" if plan.step is self.step else "kept"
+        if kind == "kept" and plan.step and choice and choice.after == plan.step.number:
+            kind = "chosen"
+        if not self._needs_verdict(plan):
+            return PlanColumn(plan, *MARKS[kind], plan.standing)
+        plan, verdict = revalued(plan, self.step.state.problem), self._verdict(plan)
+        if not isinstance(verdict, Verdict):
+            return PlanColumn(plan, *MARKS[kind], "error" if verdict else "checking", competes=False)
+        return PlanColumn(plan, *MARKS[kind], _STANDINGS[verdict.status], verdict.status != "infeasible")
+
+    def _alternative_columns(self) -> Iterator[PlanColumn]:
+        problem, plans = (
+            self.step.state.problem,
+            [self.history.steps[number].state.plan for number in self.history.kept],
+        )
+        for each in self.workspace.unasked.alternatives(self.step) or ():
+            if plan_of(each) not in (self.step.state.plan, *plans):
+                plan = revalued(
+                    Candidate(f"other {each.number}", None, problem.model, each.solution or {}, {}), problem
+                )
+                yield PlanColumn(plan, *MARKS["found"], STANDINGS[each.standing], alternative=each.number)
 
     def _caption(self) -> list[Content]:
-        columns = self.comparison.columns
-        if not columns or not self._has_shortlist:
+        if self._picked is None or not (self._has_shortlist or self._alternatives):
             return [
                 text("Nothing to compare yet.", "bold"),
-                prose("`k` keeps a plan; `i` imports one of your own.", "$quiet"),
+                prose("`k` keeps a plan; `d` finds others; `i` imports yours.", "$quiet"),
             ]
-        plan = columns[self.comparison.picked].plan
-        if plan.step is not None:
+        plan = self._picked.plan
+        if self._picked.alternative is not None:
+            heading = self.heading(text(f"alternative {self._picked.alternative}", "bold"), "", "Enter goes there")
+            return [heading, text(_ABOUT_ALTERNATIVES[self._picked.standing], "$quiet")]
+        if plan.step is not None and not self._needs_verdict(plan):
             hint = "* is best" if plan.step is self.step else "Enter goes there"
             rules = f"requires {'; '.join(plan.requirements)}" if plan.requirements else "no requirements"
-            model = "" if plan.step.model_step == self.step.model_step else "another version of the model, "
             heading = self.heading(text(f"step {plan.step.number}", "bold"), plan.step.turn.stamp.command, hint)
-            return [heading, text(model + rules, "$quiet")]
+            return [heading, text(rules, "$quiet")]
         verdict = self._verdict(plan)
         if not isinstance(verdict, Verdict):
             return [explained(verdict) if verdict else text("Looking for a plan that beats it…", "$quiet")]
         detail = verdict.violations[0] if verdict.violations else headline(verdict, brief=True)
-        heading = self.heading(text(plan.name, "bold"), _STANDINGS[verdict.status], "Enter tells more")
+        about, hint = (
+            (_STANDINGS[verdict.status], "Enter tells more")
+            if plan.step is None
+            else ("in today's model", "Enter goes back")
+        )
+        heading = self.heading(text(plan.name, "bold"), about, hint)
         return [heading, text(detail, "$worse" if verdict.violations else "$quiet")]

@@ -30,6 +30,10 @@ class PlanColumn(NamedTuple):
     sign: str
     colour: str
     standing: str
+    competes: bool = True
+    """Whether it is known to be allowed, and so may be marked as the best."""
+    alternative: int | None = None
+    """Its number, if it is an alternative that has yet to be taken."""
 
 
 class ComparisonView(ScrollView, can_focus=False):
@@ -94,6 +98,7 @@ class ComparisonView(ScrollView, can_focus=False):
         return self._first + place if 0 <= place < self._shown else None
 
     def on_resize(self) -> None:
+        self._first = 0
         self.pick(self.picked)
 
     def on_click(self, event: Click) -> None:
@@ -188,17 +193,18 @@ class ComparisonView(ScrollView, can_focus=False):
         elif (value := plan.values.get(line.name) if line.kind == "objective" else plan.amount(line.name)) is None:
             canvas.write(right, 0, "n/a", self._ink("quiet"), align="right")
         elif line.kind == "objective":
-            self._draw_value(canvas, line.name, value, right)
+            self._draw_value(canvas, line.name, value, right, column.competes)
         else:
             at = plan.model.variable_at.get(line.name)
             binary = at is not None and is_yes_no(plan.model.variables[at])
             words = "·" if not value else "yes" if binary and value == 1 else self._number(value)
             canvas.write(right, 0, words, self._ink("plain" if value else "quiet"), align="right")
 
-    def _draw_value(self, canvas: Canvas, objective: str, value: Number, right: int) -> None:
+    def _draw_value(self, canvas: Canvas, objective: str, value: Number, right: int, competes: bool) -> None:
         sign = 1 if dict(self._comparison.objectives)[objective] == "max" else -1
-        rivals = {sign * other for other in self._comparison.values(objective) if other is not None}
-        best = len(rivals) > 1 and sign * value == max(rivals)
+        others = (column.plan.values.get(objective) for column in self.columns if column.competes)
+        rivals = {sign * other for other in others if other is not None}
+        best = competes and len(rivals) > 1 and sign * value == max(rivals)
         style = self._ink("better") + _BOLD if best else self._ink("plain")
         canvas.write(right, 0, self._number(value), style, align="right")
         canvas.put(right + 1, 0, "*" if best else " ", style)

@@ -3,26 +3,31 @@
 import gc
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from textual.content import Content
+from textual.message import Message
 from textual.screen import Screen
 
 from paretrail import CommandError, ParetrailError, SessionFileError
 from paretrail.api.answer import Answer, turn_of
+from paretrail.api.questions.telling import Told, telling_of
 from paretrail.api.session import Session
 from paretrail.api.solving.methods import choose
 from paretrail.api.text.wording import counted
 from paretrail.api.views.story import gist
-from paretrail.api.workspace.feedback import Refusal, kind_of_turn, refusal, was_stopped
+from paretrail.api.workspace.feedback import Refusal, is_edit, kind_of_turn, refusal, was_stopped, ways_on
 from paretrail.api.workspace.files import OvertakenError, check_unused, remember_session, spare_session
+from paretrail.api.workspace.lines import command_on
 from paretrail.api.workspace.live import Workspace
 from paretrail.api.workspace.values import History
 from paretrail.tui.app import ParetrailApp
+from paretrail.tui.asking.replies import MissesDialog, ReplyDialog
 from paretrail.tui.room.progress import COMPILING, elapsed, way_out, working
 from paretrail.tui.room.remarks import remark
 from paretrail.tui.room.runner import Command, Deferred, Finished, Job, Runner
-from paretrail.tui.view import Do, View, text
-from paretrail.tui.widgets.dialogs import Choice, Prompt, explained
+from paretrail.tui.view import Do, Then, View, text
+from paretrail.tui.widgets.dialogs import Choice, Dialog, Prompt, explained
 from paretrail.tui.widgets.edges import Status
 from paretrail.tui.widgets.files import typed_path
 from paretrail.tui.widgets.keys import hint, in_a_row
@@ -32,6 +37,13 @@ _QUIET_FOR = 0.15  # seconds of a solve before its progress is shown, so that a 
 _THINKING = 0.06  # seconds from an answer to the look-ahead, which would otherwise slow its drawing
 _COLLECT_AFTER = 8  # collections of the middle generation; after ten, Python starts a full one by itself
 _REMEDIES = "Try again", "Save elsewhere", "Leave it"
+
+
+T = TypeVar("T")
+
+
+class Noticed(Message):
+    """Something has been worked out that nobody asked for, such as a tie."""
 
 
 class Controller(Screen[None]):
@@ -60,6 +72,9 @@ class Controller(Screen[None]):
     def likely_commands(self) -> list[str]:
         raise NotImplementedError
 
+    def show_alternatives(self) -> None:
+        raise NotImplementedError
+
     def redraw(self) -> None:
         for view in self.query(View):
             view.changed()
@@ -86,6 +101,18 @@ class Controller(Screen[None]):
 
     def on_do(self, message: Do) -> None:
         self.do(message.command)
+
+    def on_then(self, message: Then) -> None:
+        def run() -> None:
+            self.call_later(self.run_action, message.action)
+
+        self.do(run)
+
+    def on_noticed(self) -> None:
+        if self.runner.job is None:
+            for view in self.query(View):
+                if view.TELLS_UNASKED:
+                    view.changed()
 
     def greet(self, words: Content) -> None:
         self.status.say(Content("\n").join([*(text(line, "$kept") for line in self._news), words]))
@@ -148,6 +175,13 @@ class Controller(Screen[None]):
         turn = turn_of(answer)
         if turn is not None and (refused := refusal(self.history, turn)):
             self._explain(refused)
+        elif answer.misses is not None and len(answer.misses):
+            dialog = MissesDialog(answer.misses, self.history.here.state.model, self.query(View).first().exact)
+            self._ask(dialog, lambda miss: self._go_on(*([command_on("why", str(miss.decision))] if miss else [])))
+        elif answer.alternatives is not None and len(answer.alternatives):
+            self.show_alternatives()
+        elif (reply := _reply_to_show(answer)) is not None:
+            self._tell(*reply)
         elif turn is not None and kind_of_turn(turn) == "chose":
             words = f"Step {answer.step} is the choice. Keep this receipt somewhere else: with it, paretrail verify"
             words += f" shows that nothing was changed since.\n\n{answer.head}"
@@ -172,6 +206,11 @@ class Controller(Screen[None]):
         dialog = Choice("That cannot be had", f"{refused.words}\n\nNothing has changed.", [*ways, "Leave it"])
         self._ask(dialog, lambda label: self._go_on(*ways.get(label or "", ())))
 
+    def _tell(self, title: str, reply: Told) -> None:
+        ways = ways_on(reply)
+        dialog = ReplyDialog(title, telling_of(reply), [*ways, "Close"])
+        self._ask(dialog, lambda label: self._go_on(*ways.get(label or "", ())))
+
     def _failed(self, job: Job, error: Exception) -> None:
         self.status.say(explained(error, " "))
         if isinstance(error, OvertakenError):
@@ -194,7 +233,7 @@ class Controller(Screen[None]):
             self.runner.waiting.clear()
             self._go_on()
 
-    def _ask(self, dialog: Choice, then: Callable[[str | None], None]) -> None:
+    def _ask(self, dialog: Dialog[T], then: Callable[[T | None], None]) -> None:
         """Show a dialog. The commands that wait go on waiting until it is answered."""
         self.asking = True
         self.app.push_screen(dialog, then)
@@ -216,7 +255,7 @@ class Controller(Screen[None]):
             # A full collection walks all the lines that Textual has cached. Better in this pause than in a repaint.
             if gc.get_count()[2] >= _COLLECT_AFTER:
                 gc.collect()
-            self.session.anticipate(*self.likely_commands())
+            self.workspace.unasked.think(self.likely_commands(), lambda: self.post_message(Noticed()))
 
     def _show_progress(self) -> None:
         job, exact = self.runner.job, self.session.method != "highs"
@@ -238,3 +277,15 @@ class Controller(Screen[None]):
         if (path := self.session.path) is not None:
             remember_session(path, gist(self.history))
             self.app.last_saved = path
+
+
+def _reply_to_show(answer: Answer) -> tuple[str, Told] | None:
+    """Return a reply that needs a dialog, with its title. Whoever edits on screen knows what they have changed."""
+    revision = answer.revision if (turn := turn_of(answer)) and turn.made_step and not is_edit(turn) else None
+    replies = {
+        "Why": answer.why,
+        "What is certain": answer.core,
+        "What if": answer.stress,
+        "What has changed": revision,
+    }
+    return next(((title, reply) for title, reply in replies.items() if reply is not None), None)

@@ -43,6 +43,7 @@ class Objectives(View):
 
     Where continuous amounts can trade one objective for another, it also gives the rate of that trade, and how far the
     same whole-number decisions carry before others are better."""
+    TELLS_UNASKED = True
     DEFAULT_CSS = "Objectives { height: auto; max-height: 55vh; overflow: hidden auto; }"
 
     class Clicked(Message):
@@ -137,7 +138,8 @@ class Objectives(View):
         state = self.step.state
         same = same_as(self.history, self.step)
         also = "" if same is None else f" Same as step {same}."
-        yield text(*_PROOFS[state.proof]) + prose(standing(state), "$quiet") + text(also, "$kept")
+        tie = " Another plan ties with it: `d` shows it." if self.workspace.unasked.is_tied(self.step) else ""
+        yield text(*_PROOFS[state.proof]) + prose(standing(state), "$quiet") + text(also, "$kept") + prose(tie, "$kept")
         if self.exact:
             yield text(f"Reference point: {spelled(state.model, state.reference)}.", "$quiet")
         if not tall and self._tells_ranges and (known := ranges_sentence(self.history, self.step.number)):

@@ -28,7 +28,11 @@ class PlanTab(RoomTab):
     what is left out (`·`). Given room, the columns say what one of each adds to the objectives. Forcing or forbidding
     a decision is a requirement like any other, and the same key releases it.
 
+    While you read, five near misses are marked (#1 to #5): left out, but the cheapest to bring in. After `=`,
+    each decision is marked instead as in all of the acceptable plans, in none, or open.
+
     Below are the model's limits, the tightest first, with what is left of each."""
+    TELLS_UNASKED = True
     DEFAULT_CSS = """
     PlanTab > Static { height: 1; color: $quiet; }
     PlanTab > #decisions { height: 1fr; scrollbar-gutter: stable; }
@@ -39,6 +43,7 @@ class PlanTab(RoomTab):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f", "force", "force", tooltip="Force the decision under the cursor into the plan"),
         Binding("x", "forbid", "forbid", tooltip="Forbid the decision under the cursor"),
+        Binding("y", "why", "why", tooltip="Why is the decision under the cursor in, or out?"),
         Binding("w", "what_if", "what if", tooltip="What if a limit, such as the budget, were different?"),
         Binding("l", "look_up", "look up", tooltip="Look up a decision or a limit by name"),
     ]
@@ -65,7 +70,7 @@ class PlanTab(RoomTab):
         follow = self._to_follow()
         self._drawn, self._decisions, self._usages = (
             self.step.number,
-            decisions(self.history, self.step),
+            decisions(self.history, self.step, self.workspace.unasked.notes(self.step)),
             usages(self.step.state),
         )
         names = [decision.variable.name for decision in self._decisions]
@@ -108,6 +113,12 @@ class PlanTab(RoomTab):
     def action_forbid(self) -> None:
         if (decision := self._decision) is not None:
             self._rule(decision, "forbidden", "= 0")
+
+    def action_why(self) -> None:
+        if (decision := self._decision) is not None:
+            self.do(command_on("why", decision.variable.name))
+        elif self._lower.cursor is not None:
+            self._ask_why_not(self._usages[self._lower.cursor])
 
     def action_what_if(self) -> None:
         limited = [usage for usage in self._usages if usage.limit is not None]
@@ -159,6 +170,15 @@ class PlanTab(RoomTab):
         )
         self.app.push_screen(
             prompt, lambda v: self.do(command_on(verb, name, relation, typed_number(v))) if v else None
+        )
+
+    def _ask_why_not(self, usage: Usage) -> None:
+        name, relation = usage.constraint.name, ">=" if usage.relation == ">=" else "<="
+        now = "" if usage.value is None else f"This plan has {figure(usage.value)}. "
+        explanation = f"{now}You see the nearest plan that keeps to your number, or what forbids it."
+        prompt = Prompt(f"Why not {name} {_WORDS[relation]}…", explanation, placeholder="a number", check=typed_number)
+        self.app.push_screen(
+            prompt, lambda v: self.do(command_on("why not", name, relation, typed_number(v))) if v else None
         )
 
     def _draw_titles(self) -> None:

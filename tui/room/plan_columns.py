@@ -18,6 +18,8 @@ _AMOUNT = 13  # cells for how many of a decision, where that can be more than on
 _FRACTION = 21  # the same, where that need not be whole
 _RULE = 12
 _GAUGE = 20
+_NOTES = {"in all": ("all", "$better"), "in none": ("none", "$quiet"), "in no plan": ("never", "$quiet")}
+"""A note's brief form, for a narrow panel, and its colour."""
 _SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
@@ -60,7 +62,12 @@ class PlanColumns:
             "  ",
             state.extend_right(max(0, self._state_width - state.cell_length)),
         )
-        line, rule = start + Content().join(adds), text(decision.rule, "bold $held")
+        line = start + Content().join(adds)
+        brief, colour = _NOTES.get(decision.note, (decision.note.replace("near miss ", "#"), "$kept"))
+        if decision.note and not decision.rule and width - line.cell_length < _RULE + 2:
+            note = text(brief, colour)
+            return spread(line if line.cell_length + note.cell_length < width else start, note, width)
+        rule = text(decision.rule, "bold $held") or text(decision.note, colour)
         if rule and line.cell_length + 3 + rule.cell_length > width:
             while adds and (line := start + Content().join(adds)).cell_length + 1 + rule.cell_length > width:
                 adds.pop()

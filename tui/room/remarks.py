@@ -1,16 +1,17 @@
 """What the room says after a command: what came of it, and what might be done next."""
 
+from collections.abc import Sequence
 from typing import assert_never
 
 from textual.content import Content
 
 from paretrail.api.answer import Answer, turn_of
-from paretrail.api.choosing.bars import changes
+from paretrail.api.questions.telling import telling_of
 from paretrail.api.views.outcomes import setback, standing
 from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
 from paretrail.api.views.story import deed, result
 from paretrail.api.workspace.feedback import kind_of_turn, trade_words, went_in_a_circle
-from paretrail.api.workspace.values import History, Step
+from paretrail.api.workspace.values import History, Number, Step
 from paretrail.tui.view import text
 from paretrail.tui.words import prose, shift
 
@@ -33,12 +34,14 @@ def remark(answer: Answer, history: History) -> Content:
             return text(deed(turn, history), "$quiet") + prose(onward, "$quiet")
         case "chose" | "marked":
             return text(deed(turn, history), "$quiet")
+        case "answered" if answer.revision is not None:
+            return text(f"{telling_of(answer.revision).headline} ", "$quiet") + _trade(history, step)
         case "answered":
             return _trade(history, step)
         case "beaten":
             return prose(standing(step.state, go_on=">"), "$kept")
         case "replied":
-            return text(result(turn, history), "$quiet")
+            return text(result(turn, history), "$quiet") + prose(_after_reply(answer), "$quiet")
         case "unproven":
             return prose("Stopped, with the best plan found so far. `>` goes on with the solve.", "$kept")
         case "unfinished":
@@ -61,15 +64,21 @@ def invitation(history: History) -> Content:
     return prose(f"Back where you stood, at step {step.number}.", "$quiet")
 
 
-def losses(history: History, step: Step, exact: bool) -> list[Content]:
-    """Write a line for each objective that is worse than at the step before."""
-    pairs = zip(step.state.model.objectives, changes(history, step), strict=True)
+def losses(step: Step, moved: Sequence[Number], exact: bool) -> list[Content]:
+    """Write a line for each of a step's objectives that has moved for the worse."""
+    pairs = zip(step.state.model.objectives, moved, strict=True)
     lost = [(objective, change) for objective, change in pairs if change * objective.sign < 0]
     return [shift(change, objective.sign, exact) + text(f" {objective.name}", "$quiet") for objective, change in lost]
 
 
 def number_keys(objectives: int) -> str:
     return "`1` or `2`" if objectives == 2 else f"`1` to `{min(objectives, 9)}`"
+
+
+def _after_reply(answer: Answer) -> str:
+    if answer.alternatives is None:
+        return ""
+    return " `enter` goes to one, `k` keeps it." if len(answer.alternatives) else " `d` can allow a small loss."
 
 
 def _with_resolutions(words: Content, step: Step) -> Content:

@@ -1,4 +1,4 @@
-"""Asks for a requirement, with examples from the user's own model."""
+"""Asks for a condition, with examples from the user's own model."""
 
 from textual.suggester import Suggester
 
@@ -20,12 +20,12 @@ class _Names(Suggester):
         return next((each.removeprefix("require ") for each in whole if each.startswith(line)), None)
 
 
-def require_prompt(history: History) -> Prompt:
+def condition_prompt(history: History, title: str, purpose: str) -> Prompt:
     state = history.here.state
     examples = example_conditions(state)
-    explanation = "A condition that every plan must meet from now on, such as\n  " + "\n  ".join(examples)
+    explanation = f"{purpose}, such as\n  " + "\n  ".join(examples)
     return Prompt(
-        "Require",
+        title,
         explanation,
         placeholder="tab completes a name",
         check=lambda typed: check_condition(typed, history),

@@ -1,14 +1,17 @@
 """The requirements in force, each with its price."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
+from paretrail.api.choosing.bars import changes
 from paretrail.api.session import Session
 from paretrail.api.workspace.lines import condition_of
-from paretrail.api.workspace.values import Requirement
+from paretrail.api.workspace.unasked import is_priced_earlier
+from paretrail.api.workspace.values import Number, Requirement
 from paretrail.tui.room.remarks import losses
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.keys import edge_hints
@@ -19,7 +22,8 @@ from paretrail.tui.words import link, spread
 class Requirements(View):
     TITLE = "Requirements"
     HELP = """Every plan must meet these until they are released. Under each is its price: what the objectives lost
-    at the step that made it."""
+    at the step that made it. Once the model has changed, it is what releasing it would win back now."""
+    TELLS_UNASKED = True
     DEFAULT_CSS = "Requirements { height: auto; } Requirements > Lines { height: auto; max-height: 30vh; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("x,delete,backspace", "release", "release", tooltip="Release the one under the cursor"),
@@ -43,8 +47,7 @@ class Requirements(View):
     def redraw(self) -> None:
         self._rows = []
         for requirement in self.step.state.problem.requirements:
-            lost = losses(self.history, self.history.steps[requirement.step], self.exact)
-            self._rows += [(requirement, line) for line in (None, *(lost or [text("at no cost", "$quiet")]))]
+            self._rows += [(requirement, line) for line in (None, *self._price(requirement))]
         self._lines.show(len(self._rows), self._lines.cursor or 0)
         self.border_subtitle = edge_hints(self, 24)
 
@@ -60,6 +63,15 @@ class Requirements(View):
 
     def action_release_all(self) -> None:
         self.do("release all")
+
+    def _price(self, requirement: Requirement) -> list[Content]:
+        step = self.history.steps[requirement.step]
+        moved: Sequence[Number] | None = changes(self.history, step)
+        if is_priced_earlier(self.history, self.step, requirement):
+            step, moved = self.step, self.workspace.unasked.price(self.step, requirement)
+        if moved is None:
+            return [text("not priced anew", "$quiet")]
+        return losses(step, moved, self.exact) or [text("at no cost", "$quiet")]
 
     def _draw(self, index: int, width: int) -> Content:
         requirement, price = self._rows[index]

@@ -15,7 +15,10 @@ from paretrail.api.choosing.bars import bars
 from paretrail.api.commands.table import COMMANDS, USAGE
 from paretrail.api.session import Session
 from paretrail.api.text.wording import listed
-from paretrail.api.workspace.lines import command_on, improve_by
+from paretrail.api.views.outcomes import standing
+from paretrail.api.workspace.lines import check_can_ask_here, command_on, improve_by
+from paretrail.tui.asking.prompts import QUESTIONS
+from paretrail.tui.choosing.compare import CompareTab
 from paretrail.tui.committee.dialogs import ASKERS
 from paretrail.tui.committee.tab import CommitteeTab
 from paretrail.tui.room import help as room_help
@@ -26,7 +29,7 @@ from paretrail.tui.room.details import Details
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.room.remarks import invitation, number_keys
-from paretrail.tui.room.require import require_prompt
+from paretrail.tui.room.require import condition_prompt
 from paretrail.tui.room.requirements import Requirements
 from paretrail.tui.room.runner import Command
 from paretrail.tui.room.tabs import TABS
@@ -42,7 +45,21 @@ from paretrail.tui.words import link, prose
 _WIDE = 120
 _STRIDES = (5, 20, 0, 1)  # in per cent, in the order of the key; 0 is the next better plan
 _METHODS = {"tree": "the exact tree search", "cuts": "the paper's cutting planes", "highs": "HiGHS"}
-_WRITING = ("improve", "hold", "stride", "aim", "require", "keep", "write", "go_on", "method", "meet", "compromise")
+_WRITING = (
+    "improve",
+    "hold",
+    "stride",
+    "aim",
+    "require",
+    "why_not",
+    "ask",
+    "keep",
+    "write",
+    "go_on",
+    "method",
+    "meet",
+    "compromise",
+)
 _MEETING_KEYS = ("A", "as", "meet('as')"), ("W", "wish", "meet('wish')"), ("V", "vote", "meet('vote')")
 
 
@@ -56,6 +73,13 @@ class Room(Controller):
         Binding("h", "hold", tooltip="Explore: Hold an objective, so that it gets no worse, or let it go"),
         Binding("a", "aim", tooltip="Explore: Aim at the values that you would like"),
         Binding("r", "require", tooltip="Explore: Require something of every plan"),
+        Binding("Y", "why_not", tooltip="Ask: Why not…? What a condition would cost, or what forbids it"),
+        Binding("m", "do('misses')", tooltip="Ask: Near misses: what is left out, the cheapest to bring in first"),
+        Binding(
+            "equals_sign", "ask('core')", tooltip="Ask: What is certain? The decisions in every good plan, or none"
+        ),
+        Binding("d", "ask('alternatives')", tooltip="Ask: What else? Different plans that are as good, or nearly"),
+        Binding("percent_sign", "ask('stress')", tooltip="Ask: Stress: what if costs, or other figures, rise?"),
         Binding("u", "do('undo')", tooltip="Trail: Undo: go back a step"),
         Binding("U", "do('redo')", tooltip="Trail: Redo: go forward again"),
         Binding("t", "trail", tooltip="Trail: Walk the trail with the arrows"),
@@ -161,6 +185,7 @@ class Room(Controller):
             "hold": False,
             "escape": self.runner.job is not None,
             "go_on": here.state.proof == "none" or here.number in self.history.unfinished,
+            "do('misses')": not self.session.read_only,
             "do('undo')": here.parent is not None,
             "do('redo')": self.history.redo_step is not None,
         }
@@ -211,7 +236,25 @@ class Room(Controller):
 
     def action_require(self) -> None:
         if self._may_write():
-            self.app.push_screen(require_prompt(self.history), lambda typed: self._do_if(typed and f"require {typed}"))
+            prompt = condition_prompt(self.history, "Require", "A condition that every plan must meet from now on")
+            self.app.push_screen(prompt, lambda typed: self._do_if(typed and f"require {typed}"))
+
+    def action_why_not(self) -> None:
+        if self._may_ask():
+            purpose = "See the nearest plan that meets a condition, or what forbids it. Type one"
+            prompt = condition_prompt(self.history, "Why not…", purpose)
+            self.app.push_screen(prompt, lambda typed: self._do_if(typed and f"why not {typed}"))
+
+    def action_ask(self, verb: str) -> None:
+        async def ask() -> None:
+            self._do_if(await QUESTIONS[verb](self.app, self.history))
+
+        if self._may_ask():
+            self.run_worker(ask(), "asking")
+
+    def show_alternatives(self) -> None:
+        for tab in self.query(CompareTab):
+            reveal(tab)
 
     def action_keep(self) -> None:
         self.do(lambda: "drop" if self.history.position in self.history.kept else "keep")
@@ -226,7 +269,10 @@ class Room(Controller):
             self._check(command(typed))
 
         if self._may_write():
-            prompt = Prompt(*room_help.QUESTIONS[verb], check=check)
+            (title, explanation), state = room_help.QUESTIONS[verb], self.history.here.state
+            if verb in ("keep", "choose") and state.proof == "none":
+                explanation += f"\n\n{standing(state, go_on=None)}"
+            prompt = Prompt(title, explanation, check=check)
             self.app.push_screen(prompt, lambda typed: self._do_if(typed and command(typed)))
 
     def action_meet(self, verb: str) -> None:
@@ -328,6 +374,15 @@ class Room(Controller):
         if self.session.read_only:
             self.status.say(prose("The session is open read-only. `ctrl+p` can save a copy to go on in.", "$kept"))
         return not self.session.read_only
+
+    def _may_ask(self) -> bool:
+        try:
+            if self.runner.job is None:
+                check_can_ask_here(self.history)
+        except CommandError as error:
+            self.status.say(explained(error, " "))
+            return False
+        return self._may_write()
 
     def _check(self, command: str) -> None:
         """Raise at a command's obvious faults.

@@ -110,8 +110,11 @@ class Choice(Dialog[str]):
         super().__init__(title)
         self._message, self._labels = paragraphs(message) if isinstance(message, str) else message, labels
 
-    def body(self) -> ComposeResult:
+    def message(self) -> ComposeResult:
         yield Static(self._message, classes="message")
+
+    def body(self) -> ComposeResult:
+        yield from self.message()
         rows: list[list[Button]] = []
         room = 0
         for i, label in enumerate(self._labels):

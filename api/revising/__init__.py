@@ -1,0 +1,1 @@
+"""What a revision changes, and what becomes of the limits that were set before it."""

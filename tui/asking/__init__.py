@@ -1,0 +1,1 @@
+"""The dialogs that put a question about the plan, and those that show its reply."""
