@@ -96,9 +96,7 @@ def main() -> None:
             print(f"| {name} | {' | '.join(cells)} |", flush=True)
     print(f"\n`why` costs {geometric_mean(ratios.pop('why')):.2f} steps, as a geometric mean.")
     for question, each in ratios.items():
-        print(
-            f"`{question}` is {geometric_mean(each):.0f} times as fast as a geometric mean, and {min(each):.0f} at least."
-        )
+        print(f"`{question}` is {geometric_mean(each):.0f} times as fast (geometric mean), {min(each):.0f} at least.")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ class Do(Message):
 
 
 class Then(Message):
-    """Asks the screen to run one of its actions, once the commands before it have been carried out."""
+    """Asks the screen to run one of its actions. Any command that comes of it waits for those before."""
 
     def __init__(self, action: str) -> None:
         super().__init__()

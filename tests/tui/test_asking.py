@@ -108,7 +108,7 @@ async def test_an_alternative_is_kept_or_chosen_from_compare_with_its_standing(s
         await press(pilot, "k")
         assert commands(session)[1:] == ["alternatives 3 within 2%", "take 1", "keep"]
         await press(pilot, "right", "c")
-        assert "Beaten: another plan is as good" in said(pilot)
+        assert "Another plan is as good in all" in said(pilot)
         await enter(pilot, "it spreads the work")
         assert commands(session)[-2:] == ["take 2", 'choose "it spreads the work"']
 

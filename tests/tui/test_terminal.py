@@ -33,6 +33,25 @@ def leave(terminal, key="q"):
     assert _SCREEN_GIVEN_BACK in terminal.output
 
 
+def test_each_question_is_answered_and_the_near_misses_come_unasked(model):
+    with Terminal([*PROGRAM, model], SMALL) as terminal:
+        terminal.wait_for("A first compromise")
+        terminal.press("lrail\r")
+        terminal.wait_for("#1")
+        for keys, words in [
+            ("y", "Go there"),
+            ("\t\r=\t\t\r", "Among the plans within 2%"),
+            ("\r%budget\r\r", "can rise"),
+            ("\rm", "Type to narrow the list"),
+            ("solar\r", "With solar_roofs >= 1"),
+            ("\t\rd\t\t\r", "other 1"),
+        ]:
+            terminal.press(keys)
+            terminal.wait_for(words)
+        leave(terminal)
+    assert verify(model.with_suffix(".trail"))
+
+
 def test_it_reopens_where_it_stood(model):
     with Terminal([*PROGRAM, model], SMALL) as terminal:
         terminal.wait_for("A first compromise")

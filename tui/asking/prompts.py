@@ -1,6 +1,9 @@
-"""Dialogs that turn a key into a question. Each gives its command, or None if it was closed."""
+"""Dialogs that turn a key into a question. Each hands on its command, unless it is closed.
 
-from collections.abc import Awaitable, Callable
+They use callbacks and no worker, so that the next dialog is there before the next key.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 from textual.app import App
@@ -12,31 +15,36 @@ from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Choice, Prompt
 from paretrail.tui.widgets.picker import Picker, matching
 
+Give = Callable[[str | None], None]
+
 _NEARNESS = {"As good": "", **{f"{share}%": f" within {share}%" for share in (1, 2, 5, 10)}}
 _WHICH = "Which plans count: those as good as this one, or all that lose at most this share of an objective's range?"
 
 
-async def ask_core(app: App[Any], history: History) -> str | None:
+def ask_core(app: App[Any], history: History, give: Give) -> None:
     words = f"This finds the decisions that are in every plan, in none, or open.\n\n{_WHICH}"
-    label = await app.push_screen_wait(Choice("What is certain?", words, list(_NEARNESS)))
-    return label and f"core{_NEARNESS[label]}"
+    dialog = Choice("What is certain?", words, list(_NEARNESS))
+    app.push_screen(dialog, lambda label: give(label and f"core{_NEARNESS[label]}"))
 
 
-async def ask_alternatives(app: App[Any], history: History) -> str | None:
+def ask_alternatives(app: App[Any], history: History, give: Give) -> None:
     words = f"This finds three plans that are as unlike this one, and each other, as can be.\n\n{_WHICH}"
-    label = await app.push_screen_wait(Choice("What else is there?", words, list(_NEARNESS)))
-    return label and f"alternatives 3{_NEARNESS[label]}"
+    dialog = Choice("What else is there?", words, list(_NEARNESS))
+    app.push_screen(dialog, lambda label: give(label and f"alternatives 3{_NEARNESS[label]}"))
 
 
-async def ask_stress(app: App[Any], history: History) -> str | None:
+def ask_stress(app: App[Any], history: History, give: Give) -> None:
+    def ask_how_much(name: str | None) -> None:
+        if name is not None:
+            explanation = (
+                "Every decision's figure changes by this share, and the limits stay. A minus sign lowers them."
+            )
+            prompt = Prompt(f"What if {name} were higher by…", explanation, value="10%", check=_percent, select=True)
+            app.push_screen(prompt, lambda typed: give(typed and command_on("stress", name, _percent(typed))))
+
     names = totals_of(history.here.state)
     picker = Picker("What if it rose?", "Which total?", lambda q: matching(q, names, str), lambda name, _: text(name))
-    if (name := await app.push_screen_wait(picker)) is None:
-        return None
-    explanation = "Every decision's figure changes by this share, and the limits stay. A minus sign lowers them."
-    prompt = Prompt(f"What if {name} were higher by…", explanation, value="10%", check=_percent, select=True)
-    typed = await app.push_screen_wait(prompt)
-    return typed and command_on("stress", name, _percent(typed))
+    app.push_screen(picker, ask_how_much)
 
 
 def _percent(typed: str) -> str:
@@ -44,8 +52,4 @@ def _percent(typed: str) -> str:
     return f"{size}%" if size.startswith("-") else f"+{size}%"
 
 
-QUESTIONS: dict[str, Callable[[App[Any], History], Awaitable[str | None]]] = {
-    "core": ask_core,
-    "alternatives": ask_alternatives,
-    "stress": ask_stress,
-}
+QUESTIONS = {"core": ask_core, "alternatives": ask_alternatives, "stress": ask_stress}

@@ -144,7 +144,8 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
 
     def action_take(self, then: str) -> None:
         """Go to the picked alternative, and do there what the key does anywhere else."""
-        actions = {"keep": "keep", "name": "write('keep')", "choose": "write('choose')"}
+        caveat = _ABOUT_ALTERNATIVES[self._picked.standing] if self._picked else ""
+        actions = {"keep": "keep", "name": f"write('keep', {caveat!r})", "choose": f"write('choose', {caveat!r})"}
         self.action_open()
         self.then(actions[then])
 

@@ -102,11 +102,8 @@ class Controller(Screen[None]):
     def on_do(self, message: Do) -> None:
         self.do(message.command)
 
-    def on_then(self, message: Then) -> None:
-        def run() -> None:
-            self.call_later(self.run_action, message.action)
-
-        self.do(run)
+    async def on_then(self, message: Then) -> None:
+        await self.run_action(message.action)
 
     def on_noticed(self) -> None:
         if self.runner.job is None:

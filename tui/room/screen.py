@@ -246,11 +246,8 @@ class Room(Controller):
             self.app.push_screen(prompt, lambda typed: self._do_if(typed and f"why not {typed}"))
 
     def action_ask(self, verb: str) -> None:
-        async def ask() -> None:
-            self._do_if(await QUESTIONS[verb](self.app, self.history))
-
         if self._may_ask():
-            self.run_worker(ask(), "asking")
+            QUESTIONS[verb](self.app, self.history, self._do_if)
 
     def show_alternatives(self) -> None:
         for tab in self.query(CompareTab):
@@ -259,7 +256,9 @@ class Room(Controller):
     def action_keep(self) -> None:
         self.do(lambda: "drop" if self.history.position in self.history.kept else "keep")
 
-    def action_write(self, verb: str) -> None:
+    def action_write(self, verb: str, caveat: str = "") -> None:
+        """Ask for a command's text. A `caveat` is on the plan that it will be about, if that is yet to be reached."""
+
         def command(typed: str) -> str:
             return command_on(verb, typed)
 
@@ -270,9 +269,9 @@ class Room(Controller):
 
         if self._may_write():
             (title, explanation), state = room_help.QUESTIONS[verb], self.history.here.state
-            if verb in ("keep", "choose") and state.proof == "none":
-                explanation += f"\n\n{standing(state, go_on=None)}"
-            prompt = Prompt(title, explanation, check=check)
+            if not caveat and verb in ("keep", "choose") and state.proof == "none":
+                caveat = standing(state, go_on=None)
+            prompt = Prompt(title, f"{explanation}\n\n{caveat}".rstrip(), check=check)
             self.app.push_screen(prompt, lambda typed: self._do_if(typed and command(typed)))
 
     def action_meet(self, verb: str) -> None:

@@ -197,5 +197,5 @@ def test_run_gives_the_verdict_as_text_and_json(tmp_path):
     verdict = json_lines(paretrail(*arguments, "--json", cwd=tmp_path).stdout)[-1]["baseline"]
     assert json.dumps(verdict, ensure_ascii=False) == (
         '{"name": "last year", "step": 1, "status": "beaten", "proof": "exact", "values": [7, 8], "violations": [],'
-        ' "better_values": [10, 2], "better_solution": {"Solar roof": 1, "x[1,2]": 1, "公园": 1}}'
+        ' "better_values": [10, 2], "better_solution": {"Solar roof": 1, "x[1,2]": 1, "公园": 1}, "filled_in": {}}'
     )

@@ -56,7 +56,7 @@ def test_a_replay_hides_the_future_and_goes_both_ways():
             replay.seek(at)
             history = store_of(replay.session).history
             assert (replay.session.current, len(history.steps), history.kept) == seen[at]
-    assert [answer.step for answer, *_ in seen] == [0, 1, 2, 3, 4, 5, 5, 6, 4, 7, 8, 6, 6]
+    assert [answer.step for answer, *_ in seen] == [0, 1, 2, 3, 4, 5, 5, 6, 4, 7, 8, *[6] * 7]
     assert seen[2][1:] == (3, {1: "compromise"})
 
 
