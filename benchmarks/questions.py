@@ -82,7 +82,7 @@ def main() -> None:
     ratios: dict[str, list[float]] = {name: [] for name in ("why", *QUESTIONS)}
     with ExitStack() as stack:
         peers = [stack.enter_context(Peer(name)) for name in PEERS]
-        for name, model in models_in(options.models):
+        for name, model in models_in(options.models, 0).items():
             if "kp-" not in name or len(model.variables) > MOST_VARIABLES:
                 continue
             step = mean(seconds(model, f"improve {quoted(objective)} by 5%") for objective in model.objective_at)
