@@ -4,12 +4,13 @@ Every plan that is found counts for all the decisions, so most of them need no s
 """
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from paretrail.engine.events.questions import CoreReply, Extreme
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Linear, Model, Plan
-from paretrail.engine.problem.problem import Subproblem
+from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.questions.inquiry import Asking, Inquiry, any_acceptable, as_conditions, at_least
 
@@ -96,13 +97,16 @@ class CoreSearch:
         if further == self._limit(side):
             result = yield from inquiry.search(inquiry.problem, at_least(self._program, dict([side]), further))
         else:
-            acceptable = inquiry.problem.supposing(*as_conditions(inquiry.problem, self._floors))
-            result = yield from inquiry.solve(acceptable, side.subproblem(further))
+            result = yield from inquiry.solve(self._acceptable, side.subproblem(further))
         if result.plan is not None:
             self._note(result.plan)
         elif result.status == "unbounded":
             self.endless.append(side)
         self._close([side])
+
+    @cached_property
+    def _acceptable(self) -> Problem:
+        return self._inquiry.problem.supposing(*as_conditions(self._inquiry.problem, self._floors))
 
     def _note(self, plan: Plan) -> None:
         self._plans.append(plan)
