@@ -20,6 +20,7 @@ from paretrail.engine.state import State
 from paretrail.storage.collector import without_collecting
 from paretrail.storage.session.batches import (
     SNAPSHOT_VERSION,
+    is_sure_to_read_back,
     read_back,
     read_batch,
     read_outline,
@@ -132,10 +133,11 @@ class EventStore:
             history, steps = self.history, len(self.history.steps)
             try:
                 body = write_batch(stamp, events)
-                stamp, stored = read_back(body)
-                if stored != list(events):  # text that is not Unicode is stored with escapes
-                    events, reached = stored, None
-                checked = history.check_batch(events)
+                if not is_sure_to_read_back(stamp, events):
+                    stamp, stored = read_back(body)
+                    if stored != list(events):  # text that is not Unicode is stored with escapes
+                        events, reached = stored, None
+                checked = history.check_batch(events, reached)
                 snapshot = None
                 if reached is not None:
                     _check_fit(reached)

@@ -214,9 +214,7 @@ class _Decision:
         assert direction is not None, "the fold gives every `improve` a direction"
         p, problem = direction.objective, self.state.problem
         least = direction.start[p] + 1
-        ideal = (
-            problem.scaling.coordinates(problem.payoff.ideal)[p] if problem.payoff.proof == self.solver.proof else None
-        )
+        ideal = problem.scaled_ideal[p] if problem.payoff.proof == self.solver.proof else None
         target = direction.targets[p]
         assert target is not None
         # The paper's method is there to be watched, so it proves this itself, by π = 1.

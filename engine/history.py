@@ -1,6 +1,6 @@
 """The fold of the whole log into a tree of steps. Undo moves the position; nothing is ever rewritten."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from typing import NamedTuple, assert_never
 
@@ -8,7 +8,7 @@ from attrs import frozen
 
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Continue, Open, Request, Require, Take, request_of
+from paretrail.engine.events.actions import Action, Aim, Continue, Improve, Open, Request, Require, Take, request_of
 from paretrail.engine.events.marks import (
     BaselineAdded,
     Branched,
@@ -23,7 +23,7 @@ from paretrail.engine.events.marks import (
     Voted,
     Wished,
 )
-from paretrail.engine.events.outcomes import Outcome, Ready, Replied, Stopped, makes_step
+from paretrail.engine.events.outcomes import Outcome, Proved, Ready, Replied, Stopped, makes_step
 from paretrail.engine.events.questions import AskAlternatives, Question, empty_reply
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.evolve import evolve
@@ -124,6 +124,10 @@ class Step:
     """The step that brought in its model."""
     path_events: int
     """How many events its whole state is the fold of."""
+
+
+_PLAIN = Aim | Improve
+"""The actions that leave the problem as it is."""
 
 
 class CheckedBatch(NamedTuple):
@@ -233,8 +237,16 @@ class History:
         """Fold one batch: a mark, or an action with its events, or more events of the action under way."""
         self.add_checked(stamp, self._fold(events))
 
-    def check_batch(self, events: Iterable[Event | Unread]) -> CheckedBatch:
-        """Raise whatever `add` would, but change nothing. The result is for `add_checked`, before any other batch."""
+    def check_batch(self, events: Sequence[Event], reached: State | None = None) -> CheckedBatch:
+        """Raise whatever `add` would, but change nothing. The result is for `add_checked`, before any other batch.
+
+        `reached` is the state to which `decide` has folded these events. It spares the commonest steps a second fold.
+        """
+        if reached is not None and isinstance(action := events[0], _PLAIN) and isinstance(end := events[-1], Proved):
+            state = State(self.here.state.problem, reached.reference, reached.plan, reached.values, reached.proof)
+            return CheckedBatch(
+                range(self.events, self.events + len(events)), action, end, state, None, self.unfinished
+            )
         trial = copy(self)
         trial.unfinished = dict(self.unfinished)
         return trial._fold(events)

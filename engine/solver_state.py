@@ -153,7 +153,10 @@ class SolverState:
         lists = [cut.variables for cut in self.cuts]
         lists += [self.basis.basic, self.basis.raised] if self.basis else []
         lists += [self.incumbent.variables] if self.incumbent else []
-        return all(0 <= j < variables for positions in lists for j in positions) and all(
+        for positions in lists:
+            if positions and (min(positions) < 0 or max(positions) >= variables):
+                return False
+        return not self.cuts or all(
             cut.reference is None or len(cut.reference) == objectives or (cut.passing and len(cut.reference) == 1)
             for cut in self.cuts
         )

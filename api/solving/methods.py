@@ -1,5 +1,6 @@
 """Which solver a model gets, and why."""
 
+from functools import cache
 from typing import assert_never, cast
 
 from paretrail.api.solving.tolerance import FINEST, fineness
@@ -43,6 +44,7 @@ def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
     return "tree", "The tree search solves a model of this size exactly."
 
 
+@cache
 def solver_for(method: Method) -> Solver:
     """Import only the solver that is asked for, and compile nothing."""
     match method:

@@ -55,7 +55,7 @@ def words(text: str) -> list[Word]:
 
 def unquoted(text: str) -> str:
     """Text without its quotes, if it is one quotation from end to end."""
-    return text[1:-1].replace(text[0] * 2, text[0]) if re.fullmatch(_QUOTED, text) else text
+    return text[1:-1].replace(text[0] * 2, text[0]) if text[:1] in "\"'" and re.fullmatch(_QUOTED, text) else text
 
 
 def quoted(name: str) -> str:

@@ -15,7 +15,15 @@ from paretrail.engine.problem.model import Constraint, Linear, Model, Objective,
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Measure, Program, Row, Space, Ties
 from paretrail.engine.problem.reductions import Reduction, reduced_set
 from paretrail.engine.problem.requirement import Condition, Requirement, Term
-from paretrail.engine.problem.scale import NamedResolutions, Payoff, Resolutions, ScaleRule, Scaling, last_place
+from paretrail.engine.problem.scale import (
+    NamedResolutions,
+    Payoff,
+    Resolutions,
+    ScaledPoint,
+    ScaleRule,
+    Scaling,
+    last_place,
+)
 
 Purpose = Literal["answer", "payoff", "stride", "conflict", "nearest", "wish"]
 
@@ -110,6 +118,10 @@ class Problem:
     @cached_property
     def scaling(self) -> Scaling:
         return self.reduced.scaling(self.scale)
+
+    @cached_property
+    def scaled_ideal(self) -> ScaledPoint:
+        return self.scaling.coordinates(self.payoff.ideal)
 
     @cached_property
     def space(self) -> Space:

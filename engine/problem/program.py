@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import repeat
 from math import ceil, floor, lcm
 from operator import mul
 from typing import Any, Literal, Self, TypeVar, cast
@@ -61,6 +62,9 @@ class Form:
 
     def at(self, plan: Plan) -> Number:
         terms = self.terms
+        if len(terms) >= len(plan.variables):  # such as an objective, for which this is twice as fast
+            total: Number = sum(map(mul, plan.values, map(terms.get, plan.variables, repeat(0))), self.constant)
+            return total
         pairs = zip(plan.variables, plan.values, strict=True)
         return self.constant + sum([terms[j] * value for j, value in pairs if j in terms])
 

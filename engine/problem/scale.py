@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from math import ceil, lcm
+from math import lcm
 from typing import Literal, Self
 
 from attrs import frozen
@@ -57,7 +57,9 @@ class Scaling:
 
     def coordinates(self, point: Point) -> ScaledPoint:
         """Rounds towards better."""
-        return tuple([ceil(value * factor) for value, factor in zip(point, self.factors, strict=True)])
+        # In whole numbers, because each product of fractions would be reduced to its lowest terms.
+        pairs = zip(point, self.factors, strict=True)
+        return tuple([-(-v.numerator * f.numerator // (v.denominator * f.denominator)) for v, f in pairs])
 
     def values(self, point: ScaledPoint) -> Point:
         return tuple([ratio(value, factor) for value, factor in zip(point, self.factors, strict=True)])

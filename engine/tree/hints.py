@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Iterable
+from functools import reduce
 from math import inf
 
 import numpy
@@ -71,10 +72,13 @@ def seed(store: Store, incumbent: Incumbent) -> None:
 
 def _rough_alphas(store: Store, program: Program) -> NDArray[numpy.float64]:
     """Infinite for a plan below a floor."""
-    alphas: NDArray[numpy.float64] = numpy.maximum.reduce(numpy.subtract(_rough(program.reference), store.rough), 1)
+    # One objective at a time, because NumPy is slow to reduce many short rows.
+    columns = store.rough.T
+    shortfalls = [level - columns[i] for i, level in enumerate(_rough(program.reference)) if level > -inf]
+    alphas: NDArray[numpy.float64] = reduce(numpy.maximum, shortfalls)
     for i, level in enumerate(_rough(program.floors)):
         if level > -inf:
-            alphas[store.rough[:, i] < level] = inf
+            alphas[columns[i] < level] = inf
     return alphas
 
 

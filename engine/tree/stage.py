@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from paretrail.engine.problem.program import Form, Levels, Program
+from paretrail.engine.problem.program import Form, Levels, Program, Space
 from paretrail.engine.problem.scale import ScaledPoint
 
 
@@ -39,5 +39,12 @@ def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:
 
 def tie_breakers(program: Program) -> list[int]:
     """List the totals that break ties, in order. One that the earlier stages have pinned down is left out."""
-    size = len(program.reference)
-    return [size if len(group) > 1 else group[0] for group in program.open_tie_breaks()]
+    known, size = program.space.derived(_tie_breakers_by_shape), len(program.reference)
+    shape = program.ties, *[level is None for level in program.reference]
+    if shape not in known:
+        known[shape] = [size if len(group) > 1 else group[0] for group in program.open_tie_breaks()]
+    return known[shape].copy()
+
+
+def _tie_breakers_by_shape(space: Space) -> dict[tuple[object, ...], list[int]]:
+    return {}

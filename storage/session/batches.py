@@ -3,7 +3,8 @@
 Runs of trace events are packed a second time, so that opening a session need not read them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import groupby
 from typing import get_args
 
@@ -14,7 +15,8 @@ from paretrail.engine.events.outcomes import Finding, Outcome
 from paretrail.engine.events.trace import Trace
 from paretrail.engine.history import Stamp, Unread
 from paretrail.engine.solver_state import SolverState
-from paretrail.storage.session.codec import pack, reader, unpack
+from paretrail.storage.session.codec import pack, packer, reader, unpack
+from paretrail.storage.session.quick_check import quick_check
 
 SNAPSHOT_VERSION = 1
 """Raise it when `SolverState`, or the fold that gives it, changes. Snapshots of another version are passed over."""
@@ -25,10 +27,11 @@ _TRACES = frozenset(get_args(Trace))
 
 def write_batch(stamp: Stamp, events: Sequence[Event]) -> bytes:
     items: list[object] = [stamp]
+    packed = packer()
     for is_trace, group in groupby(events, lambda event: type(event) in _TRACES):
         run = list(group)
-        items += [(len(run), pack(run))] if is_trace else run
-    return pack(items)
+        items += [(len(run), packed(run))] if is_trace else run
+    return packed(items)
 
 
 def read_outline(body: bytes) -> tuple[Stamp, Iterator[Event | Unread]]:
@@ -48,6 +51,17 @@ def read_back(body: bytes) -> tuple[Stamp, list[Event]]:
     """Read a whole batch at once, as a writer does before it commits. Raises ValueError."""
     stamp, events = read_batch(body)
     return stamp, list(events)
+
+
+def is_sure_to_read_back(stamp: Stamp, events: Sequence[object]) -> bool:
+    """Say whether a batch would come back just as it is. If not, only reading it back can tell."""
+    kinds: Iterator[type] = map(type, events)
+    return quick_check(Stamp)(stamp) and all(_check_for(kind)(event) for kind, event in zip(kinds, events, strict=True))
+
+
+@cache
+def _check_for(kind: type) -> Callable[[object], bool]:
+    return quick_check(kind, kind not in _TRACES) if kind in get_args(Event) else lambda _: False
 
 
 def write_snapshot(solver_state: SolverState) -> bytes:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cache
 from operator import attrgetter
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
 import attrs
 import msgpack
@@ -25,8 +25,16 @@ _SCALARS = (int, bool, str, bytes, Fraction, NoneType)
 _BUFFER: dict[str, Any] = {"buf_size": _SMALL}  # it grows; allocating the default 256 kB outweighs packing a step
 
 
+def packer() -> Callable[[object], bytes]:
+    """Return `pack` with a buffer of its own, for one thread to call several times."""
+    return cast(
+        "Callable[[object], bytes]",
+        msgpack.Packer(default=_as_plain, unicode_errors="backslashreplace", **_BUFFER).pack,
+    )
+
+
 def pack(value: object) -> bytes:
-    return msgpack.packb(value, default=_as_plain, unicode_errors="backslashreplace", **_BUFFER)
+    return packer()(value)
 
 
 def unpack(data: bytes) -> Any:
@@ -52,7 +60,8 @@ def _as_extension(value: int | Fraction) -> object:
     top = value.numerator
     if value.denominator == 1:
         return top if top.bit_length() < 64 else msgpack.ExtType(_INTEGER, _bytes(top))
-    return msgpack.ExtType(_FRACTION, len(_bytes(top)).to_bytes(2) + _bytes(top) + _bytes(value.denominator))
+    above = _bytes(top)
+    return msgpack.ExtType(_FRACTION, len(above).to_bytes(2) + above + _bytes(value.denominator))
 
 
 def _bytes(value: int) -> bytes:
@@ -77,7 +86,7 @@ def _number(code: int, data: bytes) -> int | Fraction:
     return Fraction(_integer(data[2:split]), bottom)
 
 
-def _stored_fields(cls: type) -> list["attrs.Attribute[Any]"]:
+def stored_fields(cls: type) -> list["attrs.Attribute[Any]"]:
     return [field for field in attrs.fields(cls) if field.init]
 
 
@@ -87,7 +96,7 @@ def _writer(cls: type) -> Callable[[Any], object]:
         return _as_extension
     if not attrs.has(cls):
         raise TypeError(f"a value of type {cls.__name__} cannot be stored")
-    names = [field.name for field in _stored_fields(cls)]
+    names = [field.name for field in stored_fields(cls)]
     if hasattr(cls, "tag"):
         names.insert(0, "tag")
     getter = attrgetter(*names)
@@ -205,7 +214,7 @@ def _union_reader(parts: tuple[Any, ...], decimals_only: bool) -> Reader:
 
 
 def _class_reader(cls: type, decimals_only: bool) -> Reader:
-    fields, hints = _stored_fields(cls), get_type_hints(cls)
+    fields, hints = stored_fields(cls), get_type_hints(cls)
     readers = [reader(hints[field.name], decimals_only) for field in fields]
     least = sum(field.default is attrs.NOTHING for field in fields)
     tag = (cls.tag,) if hasattr(cls, "tag") else ()

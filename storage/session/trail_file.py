@@ -148,6 +148,8 @@ class TrailFile:
         with self._lock:
             try:
                 with explained(self.place, "saved"):
+                    if self._location is None and snapshot is None:  # one statement, which nobody else can overtake
+                        return _insert(self._connection, number, previous, body, None)
                     touched = self._begin()
                     self._check_end(number, previous)
                     if touched:  # something has written to the file and yet added nothing, so it may be damaged
@@ -168,7 +170,7 @@ class TrailFile:
         """Start a transaction on what the file holds now, and say whether another has written to it.
 
         SQLite trusts its cache while the file's count of commits is the same, as it is in a copy that has gone another
-        way for as many commits. Only a new connection is sure to see such a file as it is.
+        way for as many commits. Its size and time may be the same too, so the cache is emptied every time.
         """
         if self._location is None or self._seen is None or self._read_only:
             self._connection.execute("BEGIN IMMEDIATE")
@@ -179,16 +181,17 @@ class TrailFile:
         touched = (status.st_size, status.st_mtime_ns) != (self._seen.st_size, self._seen.st_mtime_ns)
         if touched:
             fresh = database.connect_to_session(self._location, read_only=False)
+            self._connection.close()
+            self._connection = fresh
         else:
-            fresh = database.connect(self._location, "rw")
-        self._connection.close()
-        self._connection = fresh
-        fresh.execute("BEGIN IMMEDIATE")
+            self._connection.execute("PRAGMA shrink_memory")
+        self._connection.execute("BEGIN IMMEDIATE")
         return touched
 
     def _check_end(self, number: int, previous: bytes) -> None:
         """Raise unless the file holds just the `number` batches that end at the hash `previous`."""
-        rows = self._rows("SELECT hash FROM batches WHERE number >= ? ORDER BY number LIMIT 2", number - 1)
+        query = "SELECT hash FROM batches WHERE number >= ? ORDER BY number LIMIT 2"
+        rows = self._connection.execute(query, (number - 1,)).fetchall()
         hashes = [stored for (stored,) in rows] if number else [START, *rows]
         if hashes[:1] != [previous]:
             raise self._replaced("replaced by another version")

@@ -14,7 +14,9 @@ def _translated(symbol: str) -> str:
     """Return one function in LLVM's assembly, under its symbol."""
     function = FUNCTIONS[symbol]
     compiled = cfunc(signature_of(function), error_model="numpy")(function)
-    return re.sub(rf'@"?{re.escape(compiled.native_name)}"?', f'@"{symbol}"', compiled.inspect_llvm())
+    # numba forbids inlining a function into its wrapper, which would leave a real call to even the smallest.
+    assembly = compiled.inspect_llvm().replace("{ noinline }", "{ nounwind }")
+    return re.sub(rf'@"?{re.escape(compiled.native_name)}"?', f'@"{symbol}"', assembly)
 
 
 def _linked(entries: list[str]) -> binding.ModuleRef:
