@@ -7,11 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fuzz import models
+from paretrail.engine.events.actions import Limit
 from paretrail.engine.exact import spell
 from paretrail.engine.tree.sparse.best import Best
 from paretrail.engine.tree.sparse.workspace import SEPARATE
 
-from support.oracle import random_command
+from support.oracle import limit_command, obeying, random_command, total
 from support.question_oracle import require_changes
 
 TREE, CUTS = "paretrail.engine.tree", "paretrail.engine.cuts"
@@ -55,6 +56,22 @@ def aim_nearby(rng, oracle):
     names = [goal.name for goal in oracle.here.model.objectives]
     levels = [level + rng.choice([0, 0, 0, 1, -1]) for level in oracle.here.reference]
     return f"aim {' '.join(map(spell, levels))}", oracle.aim(**dict(zip(names, levels, strict=True))), None
+
+
+def limit_too_far(rng, oracle):
+    """Tighten a limit just beyond every plan that is known, so that a nearest value must be found."""
+    here = oracle.here
+    limited = [i for i, row in enumerate(here.model.constraints) if row.lower != row.upper]
+    if not limited:
+        return random_command(rng, oracle)
+    row = here.model.constraints[i := rng.choice(limited)]
+    terms = {here.model.variables[j].name: weight for j, weight in row.expression.terms.items()}
+    totals = [
+        row.expression.constant + total(terms, point) for point in obeying(here.points, here.rules) or here.points
+    ]
+    if row.upper is None:
+        return limit_command(oracle, i, ">=", max(totals) + 1)
+    return limit_command(oracle, i, "<=", min(totals) - 1)
 
 
 def exaggerating(consider):
@@ -207,6 +224,13 @@ PATHS = (
         "questions",
         "paretrail.engine.decide.reply_to",
         asks=True,
+        never_with=("unbounded domain", "amounts without bounds"),
+    ),
+    Path(
+        "refused limit",
+        "paretrail.engine.decide.inequality_of",
+        lambda asked, request, model: asked is not None and isinstance(request, Limit),
+        command=limit_too_far,
         never_with=("unbounded domain", "amounts without bounds"),
     ),
     HAND_OVER,

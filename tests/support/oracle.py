@@ -245,10 +245,7 @@ def random_command(rng, oracle):
             row = rows[i := rng.choice(limited)]
             sign, side = ("<=", row.upper) if row.upper is not None else (">=", row.lower)
             side += rng.choice([-1, 1]) * rng.choice((1, *row.expression.coefficients))
-            side = side if 10**30 % side.denominator == 0 else round(side, 3)  # only a decimal can be typed
-            terms = {here.model.variables[j].name: weight for j, weight in row.expression.terms.items()}
-            rule = None if row.expression.constant else (len(oracle.places), terms, sign, side)
-            return f"limit {row.name} {sign} {spell(side)}", oracle.limit(i, sign, side), rule
+            return limit_command(oracle, i, sign, side)
         case "undo":
             return "undo", oracle.move(here.parent), None
         case "redo":
@@ -267,6 +264,15 @@ def random_command(rng, oracle):
             oracle.kept[oracle.step] = f"pick{oracle.step}"
             return f"keep pick{oracle.step}", "done", None
     return "note worth a second look", "done", None
+
+
+def limit_command(oracle, i, sign, side):
+    """Change a row's limit, and give what `random_command` does."""
+    row, variables = oracle.here.model.constraints[i], oracle.here.model.variables
+    side = side if 10**30 % side.denominator == 0 else round(side, 3)  # only a decimal can be typed
+    terms = {variables[j].name: weight for j, weight in row.expression.terms.items()}
+    rule = None if row.expression.constant or not terms else (len(oracle.places), terms, sign, side)
+    return f"limit {row.name} {sign} {spell(side)}", oracle.limit(i, sign, side), rule
 
 
 def check_answer(answer, outcome, rule, oracle):
