@@ -293,11 +293,11 @@ class _Decision:
         if (asked := inequality_of(request, before.model)) is None:
             return Infeasible(conflict)
         if isinstance(request, Require):
-            problem, search = self.state.problem.linearised, self._search
-            nearest = NearestValue.of(problem, problem.requirements[-1].condition, request.requirement.step)
+            problem, search, linear = self.state.problem, self._search, self.state.problem.linearised
+            nearest = NearestValue.of(linear, linear.requirements[-1].condition, request.requirement.step)
         else:
-            problem, search = before.problem.linearised, partial(self._search_aside, before.problem)
-            nearest = NearestValue.of(problem, asked)
+            problem, search = before.problem, partial(self._search_aside, before.problem)
+            nearest = NearestValue.of(problem.linearised, asked)
         if (best := (yield from best_total(search, problem, nearest))) is None:
             return Infeasible(conflict)
         search = partial(self._search_aside, before.problem.supposing(nearest.closer(asked, best)))

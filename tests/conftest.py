@@ -1,4 +1,5 @@
 import gc
+from uuid import uuid4
 
 import pytest
 from hypothesis import settings
@@ -24,6 +25,7 @@ def pytest_collection_modifyitems(config, items):
 def pytest_collection_finish():
     """Spare the garbage collector a walk over every module and test, again and again."""
     gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 def is_quick(item):
@@ -32,9 +34,12 @@ def is_quick(item):
 
 
 @pytest.fixture(autouse=True)
-def own_data_folder(tmp_path, monkeypatch):
+def own_data_folder(request, tmp_path_factory, monkeypatch):
     """No test reads or writes the recent sessions of whoever runs it."""
-    monkeypatch.setenv("PARETRAIL_HOME", str(tmp_path / "paretrail-home"))
+    # Most tests need no folder, and pytest takes longer to make one the more there are.
+    has_folder = "tmp_path" in request.fixturenames
+    folder = request.getfixturevalue("tmp_path") if has_folder else tmp_path_factory.getbasetemp() / uuid4().hex
+    monkeypatch.setenv("PARETRAIL_HOME", str(folder / "paretrail-home"))
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -93,6 +93,8 @@ async def test_a_changed_model_is_offered_as_a_revision_and_a_new_comment_is_no_
     async with on(model) as pilot:
         assert "The model has changed since." in said(pilot)
         await press(pilot, "enter")
+        assert "at most 63 80" in said(pilot)
+        await press(pilot, "enter")
         assert "● 3 revise" in shown(pilot) and "≤ 80" in shown(pilot)
 
 

@@ -73,12 +73,10 @@ class Room(Controller):
         Binding("h", "hold", tooltip="Explore: Hold an objective, so that it gets no worse, or let it go"),
         Binding("a", "aim", tooltip="Explore: Aim at the values that you would like"),
         Binding("r", "require", tooltip="Explore: Require something of every plan"),
-        Binding("Y", "why_not", tooltip="Ask: Why not…? What a condition would cost, or what forbids it"),
-        Binding("m", "do('misses')", tooltip="Ask: Near misses: what is left out, the cheapest to bring in first"),
-        Binding(
-            "equals_sign", "ask('core')", tooltip="Ask: What is certain? The decisions in every good plan, or none"
-        ),
-        Binding("d", "ask('alternatives')", tooltip="Ask: What else? Different plans that are as good, or nearly"),
+        Binding("Y", "why_not", tooltip="Ask: Why not…? What a condition costs, or what rules it out"),
+        Binding("m", "do('misses')", tooltip="Ask: Near misses: what would cost the least to bring in"),
+        Binding("equals_sign", "ask('core')", tooltip="Ask: What is certain? What is in every good plan, or none"),
+        Binding("d", "ask('alternatives')", tooltip="Ask: What else? Different plans that are about as good"),
         Binding("percent_sign", "ask('stress')", tooltip="Ask: Stress: what if costs, or other figures, rise?"),
         Binding("u", "do('undo')", tooltip="Trail: Undo: go back a step"),
         Binding("U", "do('redo')", tooltip="Trail: Redo: go forward again"),

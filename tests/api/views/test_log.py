@@ -29,7 +29,7 @@ def test_the_story_says_who_did_what_and_what_came_of_it(trail):
         "Asked to improve z1.\n    Step 2: z1 4 (1 better), z2 4 (2 worse).",
         "z1 is already at its best.",
         "Went back to step 1.",
-        "no plan can meet that together with the requirement from step 3. The nearest value that works is 2.",
+        "no plan can meet that together with the requirement from step 3. The nearest value that works is 2, given",
         f"Noted at step 7: “{HOSTILE}”",
         "The session stands at step 7, on the branch “other”.",
     ):
