@@ -4,7 +4,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 SOURCE := package engine storage api tui cli sessions
 CORE_TESTS := tests/engine tests/storage tests/api/commands tests/api/solving tests/api/test_*.py tests/promises tests/docs
 
-.PHONY: run setup dev link quick test fuzz lint clean
+.PHONY: run setup dev link quick test lengthy fuzz lint clean
 
 run: setup  ## open the terminal UI; FILE=plans.lp opens that file
 	@$(BIN)/paretrail $(if $(FILE),"$(FILE)")
@@ -17,7 +17,10 @@ quick: dev setup  ## the core's tests that are not marked slow, on their first s
 	$(BIN)/python -m pytest -q --quick --durations 3 $(CORE_TESTS)
 
 test: dev setup
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not lengthy"
+
+lengthy: dev setup  ## the tests that take seconds each: terminals, crashes, long sessions and the manual's examples
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m lengthy
 
 fuzz: dev setup  ## hold the solvers' rare paths against brute force; DURATION=60 is in seconds
 	PYTHONPATH=tests $(BIN)/python -m fuzz --seconds $(or $(DURATION),900)

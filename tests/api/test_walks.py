@@ -50,6 +50,7 @@ def test_answers_are_those_of_enumeration_and_the_saved_events_fold_to_the_live_
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, 6, 12])
+@pytest.mark.lengthy
 def test_a_long_session_that_is_often_reopened_follows_a_simple_model_of_the_history(seed, tmp_path):
     rng, model, path = random.Random(seed), random_model(seed), tmp_path / "long.trail"
     oracle, session = Oracle(model), Session.create(Model(model), path)

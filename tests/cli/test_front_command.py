@@ -13,7 +13,7 @@ from support.fronts import csv_points
 from support.models import CASES
 from support.processes import paretrail, started
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lengthy]
 
 
 def line_model(folder, length):

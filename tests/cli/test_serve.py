@@ -14,7 +14,7 @@ from support.choosing import town_session
 from support.processes import paretrail
 from support.serving import served
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lengthy]
 
 AWKWARD = "it's $(touch ran) `touch ran`; %PATH% & town.trail"
 

@@ -11,7 +11,7 @@ import pytest
 
 from support.manual import ROOT, blocks
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lengthy]
 
 NOT_RUN = ("make ", "pip install", "paretrail serve", "paretrail replay", "paretrail train")
 """These install something, or wait for a person."""

@@ -16,7 +16,7 @@ from support.screens import SMALL, session_on
 from support.sessions import HARD_COMMAND, hard_model
 from support.terminal import Terminal
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lengthy]
 
 _SCREEN_GIVEN_BACK = b"\x1b[?1049l"
 

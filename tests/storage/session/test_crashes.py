@@ -17,7 +17,7 @@ from support.models import CASES
 from support.processes import paretrail, started
 from support.sessions import HARD_COMMAND, bodies, hard_model, paper_session, until_a_plan
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.lengthy]
 
 
 def test_after_three_hundred_kills_every_answer_that_was_shown_is_there(tmp_path):
