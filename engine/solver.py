@@ -1,6 +1,6 @@
 """What every solver promises."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from typing import Literal
 
 from attrs import frozen
@@ -28,6 +28,15 @@ class Result:
     """`unbounded` means that α has no least value, or a tie-break no greatest, over whole-number points."""
     plan: Plan | None
     hints: Hints
+
+
+@frozen
+class Cores:
+    """How a solver may do several things at once, as it starts no thread itself."""
+
+    count: int = 1
+    run: Callable[[Sequence[Callable[[], int]]], list[int]] = lambda tasks: [task() for task in tasks]
+    """Does some tasks that share nothing, and gives their results in order."""
 
 
 Search = Generator[Trace | Progress, None, Result]

@@ -47,6 +47,8 @@ class Forest:
 
     def label(self, node: Node) -> tuple[str, str]:
         """Return what a node bounds, and how, such as "x1" and " ≤ 3"."""
+        if node.bound is None and node.parent is not None:
+            return "half of a sum's range", ""
         if node.bound is None:
             return ("root", "") if node.cutoff is None else ("trial: α", f" ≤ {node.cutoff:,}")
         sign = "≥" if node.bound.side == "lower" else "≤"
@@ -56,10 +58,11 @@ class Forest:
         """Return the program with the branchings that lead to the node."""
         feasible_set = program.space.feasible_set
         lower, upper = list(feasible_set.lower), list(feasible_set.upper)
-        while node.parent is not None and node.bound is not None:
-            j, value = node.bound.variable, node.bound.value
-            bounds, tighter = (lower, max) if node.bound.side == "lower" else (upper, min)
-            bounds[j] = value if (old := bounds[j]) is None else tighter(old, value)
+        while node.parent is not None:
+            if node.bound is not None:
+                j, value = node.bound.variable, node.bound.value
+                bounds, tighter = (lower, max) if node.bound.side == "lower" else (upper, min)
+                bounds[j] = value if (old := bounds[j]) is None else tighter(old, value)
             node = self.nodes[node.parent]
         feasible_set = changed(feasible_set, lower=tuple(lower), upper=tuple(upper))
         return changed(program, space=Space(feasible_set, program.space.objectives, program.space.measures))

@@ -1,7 +1,9 @@
 """Which solver a model gets, and why."""
 
-from functools import cache
+from functools import cache, partial
 from typing import assert_never, cast
+
+from attrs import evolve as changed
 
 from paretrail.api.solving.tolerance import FINEST, fineness
 from paretrail.engine.errors import CommandError, suggestion
@@ -53,9 +55,10 @@ def solver_for(method: Method) -> Solver:
 
             return CUTS
         case "tree":
+            from paretrail.api.solving.cores import available_cores
             from paretrail.engine.tree.search import TREE
 
-            return TREE
+            return changed(TREE, search=partial(TREE.search, cores=available_cores()))
         case "highs":
             from paretrail.api.solving.highs import HIGHS
 

@@ -46,6 +46,10 @@ class Incumbent:
         if self.program.improves(plan, self.plan):
             self.accept(plan, self.program.space.at(plan))
 
+    def raise_bound(self, alpha: int) -> None:
+        """Take an α that no plan is proven to beat."""
+        self.alpha_lower = alpha if self.alpha_lower is None else max(alpha, self.alpha_lower)
+
     def recall(self, box: Levels) -> None:
         """Record the whole search as one node, closed by a box that an earlier search proved empty."""
         self.nodes += 1
@@ -58,7 +62,7 @@ class Incumbent:
         if self.events:
             events, self.events = self.events, []
             yield from events
-        if self.nodes > self._told_nodes:
+        if self.nodes > self._told_nodes or self.record:
             count, record = self.nodes - self._told_nodes, self.record
             self._told_nodes, self.record = self.nodes, b""
             yield NodesExplored(count, VERSION, record)

@@ -4,7 +4,7 @@ Version 1 lists the nodes in the order of their visit, as LEB128 numbers. The fi
 three bits. A split has its variable above them, and then a second number, its value in zigzag form. A search may
 grow several trees, each announced by NEW_TREE; if the bit above is set, a zigzag number follows: the greatest α that
 the tree looked for. RECALLED has the number of objectives above it, and then its box: for each objective 0, or 1 and a
-zigzag number.
+zigzag number. OTHER_SPLIT is a split on something that is no variable of the model, such as a sum of some.
 """
 
 from collections.abc import Iterable, Iterator
@@ -20,6 +20,7 @@ from paretrail.engine.tree.native.node_kinds import (
     DOWN_FIRST,
     INFEASIBLE,
     NEW_TREE,
+    OTHER_SPLIT,
     RECALLED,
     SETTLED,
     UP_FIRST,
@@ -52,7 +53,7 @@ class Node:
     """None for the root of a tree."""
     depth: int
     bound: Bound | None
-    """The branching that made it."""
+    """The branching that made it, if that was on a variable."""
     outcome: Outcome
     cutoff: int | None
     """If its tree had a tentative cutoff: the greatest α that it looked for."""
@@ -76,6 +77,11 @@ def tree_mark(cutoff: int | None) -> bytes:
     return bytes([NEW_TREE]) if cutoff is None else bytes([NEW_TREE | 8]) + _zigzag(cutoff)
 
 
+def split(variable: int | None, value: int) -> bytes:
+    """Return the record of a node whose child with variable <= value comes first."""
+    return bytes([OTHER_SPLIT]) if variable is None else _packed(variable << 3 | DOWN_FIRST) + _zigzag(value)
+
+
 def recalled_tree(box: Levels) -> bytes:
     levels = [b"\0" if level is None else b"\1" + _zigzag(level) for level in box]
     return b"".join([tree_mark(None), _packed(len(box) << 3 | RECALLED), *levels])
@@ -91,13 +97,15 @@ def decode(events: Iterable[NodesExplored]) -> Iterator[Node]:
         if kind == NEW_TREE:
             waiting, cutoff = [(None, 0, None)], _signed(numbers) if variable else None
             continue
-        if not waiting or kind > RECALLED:
+        if not waiting:
             raise ValueError("the record of nodes is no tree")
         parent, depth, bound = waiting.pop()
         if kind in (DOWN_FIRST, UP_FIRST):
-            split = _signed(numbers)
-            halves = [Bound(variable, "upper", split), Bound(variable, "lower", split + 1)]
+            value = _signed(numbers)
+            halves = [Bound(variable, "upper", value), Bound(variable, "lower", value + 1)]
             waiting += [(index, depth + 1, half) for half in (halves if kind == UP_FIRST else reversed(halves))]
+        elif kind == OTHER_SPLIT:
+            waiting += [(index, depth + 1, None)] * 2
         box = tuple(_signed(numbers) if _next(numbers) else None for _ in range(variable)) if kind == RECALLED else None
         yield Node(index, parent, depth, bound, _OUTCOMES.get(kind, "branched"), cutoff, box)
         index += 1

@@ -49,7 +49,7 @@ def search(program: Program, solver_state: SolverState | None, hints: Hints, gui
         incumbent.alpha_lower = -incumbent.rank[0]
         if not later:
             break
-        stage = stage.following(later.pop(0), incumbent.totals, not later)
+        stage = stage.following(later.pop(0), stage.alpha(incumbent.totals), not later)
     best = yield from incumbent.quietly(polished(program.space, incumbent.plan, guide=guide))
     yield from incumbent.news()
     return Result("optimal", best, Hints((*(plan for plan in hints.plans if plan != best), best)[-PLANS_KEPT:]))

@@ -21,15 +21,18 @@ class Stage(NamedTuple):
     def alpha(self, totals: ScaledPoint) -> int:
         return max([level - value for level, value in zip(self.reference, totals, strict=True) if level is not None])
 
+    def admits(self, totals: ScaledPoint) -> bool:
+        return all(level is None or value >= level for level, value in zip(self.floors, totals, strict=True))
+
     def floors_within(self, alpha: int) -> Levels:
         """Return the floors of the points that have at most this α."""
         pairs = zip(self.reference, self.floors, strict=True)
         return tuple([f if r is None else r - alpha if f is None else max(f, r - alpha) for r, f in pairs])
 
-    def following(self, total: int, totals: ScaledPoint, last: bool) -> "Stage":
-        """Return the stage that maximises one total among the points that tie with these totals."""
-        reference = tuple(0 if i == total else None for i in range(len(totals)))
-        return Stage(reference, self.floors_within(self.alpha(totals)), False, last)
+    def following(self, total: int, alpha: int, last: bool) -> "Stage":
+        """Return the stage that maximises one total among the points that tie at this α."""
+        reference = tuple(0 if i == total else None for i in range(len(self.reference)))
+        return Stage(reference, self.floors_within(alpha), False, last)
 
 
 def total_forms(objectives: tuple[Form, ...]) -> tuple[Form, ...]:

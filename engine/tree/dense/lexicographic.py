@@ -86,7 +86,7 @@ class LexicographicSearch:
             if settled or incumbent.plan is None or not later:
                 return
             incumbent.alpha_lower = -incumbent.rank[0]
-            stage = stage.following(later.pop(0), incumbent.totals, not later)
+            stage = stage.following(later.pop(0), stage.alpha(incumbent.totals), not later)
 
     def _branch_and_cut(self, base: Matrix, stage: Stage) -> Steps[bool]:
         """Make the stage's optimum, if there is one, the incumbent. Return whether its ties are settled too."""

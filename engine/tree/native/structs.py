@@ -4,7 +4,7 @@ import ctypes
 import mmap
 from functools import cache
 from itertools import accumulate
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 import numpy
 
@@ -55,6 +55,25 @@ class Struct(ctypes.Structure):
         self._reserve(dimensions)
         return self
 
+    @classmethod
+    def allocate_with_parts(cls, dimensions: dict[str, int], shared: type["Struct"]) -> Self:
+        """Make one with every structure that it links to, in one block. They all share one of the `shared` kind."""
+        plan = _plan(cls, shared)
+        lengths = numpy.array([dimensions[name] for name in plan.dimensions])[plan.sized_by] * plan.widths
+        lengths = (lengths // _ALIGNMENT + 2) * _ALIGNMENT
+        ends = lengths.cumsum() + plan.size
+        block, address = _block(int(ends[-1]) + _ALIGNMENT)
+        skip = -address % _ALIGNMENT
+        words = numpy.ndarray(plan.size // 8, numpy.int64, block, skip)
+        words[plan.pointers] = ends - lengths + (address + skip)
+        parts = [struct.from_buffer(block, skip + offset) for struct, offset in plan.parts]
+        for part in parts:
+            vars(part).update(dimensions=dimensions, _block=block, _block_address=address)
+        for owner, name, target in plan.links:
+            vars(parts[owner])[name] = parts[target]
+            setattr(parts[owner], f"_{name}", address + skip + plan.parts[target][1])
+        return cast(Self, parts[0])
+
     def resize(self, dimensions: dict[str, int]) -> None:
         """Move the arrays to a larger block, with their contents."""
         old = {name: getattr(self, name) for name in self.owned}
@@ -67,10 +86,7 @@ class Struct(ctypes.Structure):
         fields, sizes = _arrays(type(self))
         # One vector of padding lets a loop run past the end, and keeps arrays off the same cache sets.
         lengths = [(dimensions[dimension] * width // _ALIGNMENT + 2) * _ALIGNMENT for dimension, width in sizes]
-        size = sum(lengths) + _ALIGNMENT
-        # Pages that are mapped but never touched cost nothing.
-        block = bytearray(size) if size < _MAPPED else mmap.mmap(-1, size, **_PRIVATE)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(block))
+        block, address = _block(sum(lengths) + _ALIGNMENT)
         starts = list(accumulate(lengths, initial=address + -address % _ALIGNMENT))
         for field, start in zip(fields, starts, strict=False):
             field.__set__(self, start)
@@ -84,6 +100,45 @@ class Struct(ctypes.Structure):
         offset = getattr(self, f"_{name}") - self._block_address
         vars(self)[name] = view = numpy.ndarray(length, _dtype(element), self._block, offset)
         return view
+
+
+def _block(size: int) -> tuple[Any, int]:
+    """Return zeroed memory and its address. Pages that are mapped but never touched cost nothing."""
+    block = bytearray(size) if size < _MAPPED else mmap.mmap(-1, size, **_PRIVATE)
+    return block, ctypes.addressof(ctypes.c_char.from_buffer(block))
+
+
+class _Plan(NamedTuple):
+    """Where some linked structures lie at the start of a block, and which of their words point to arrays."""
+
+    parts: list[tuple[type[Struct], int]]
+    links: list[tuple[int, str, int]]
+    size: int
+    dimensions: list[str]
+    pointers: Any
+    sized_by: Any
+    widths: Any
+
+
+@cache
+def _plan(root: type[Struct], shared: type[Struct]) -> _Plan:
+    structs, links = [root], []
+    for owner, struct in enumerate(structs):
+        for name, kind in struct.kinds.items():
+            if isinstance(kind, type) and issubclass(kind, Struct):
+                if kind is not shared or kind not in structs:
+                    structs.append(kind)
+                links.append((owner, name, structs.index(kind) if kind is shared else len(structs) - 1))
+    *offsets, end = accumulate(map(ctypes.sizeof, structs), initial=0)
+    parts = list(zip(structs, offsets, strict=True))
+    arrays = [
+        ((offset + field.offset) // 8, dimension, width)
+        for struct, offset in parts
+        for field, (dimension, width) in zip(*_arrays(struct), strict=True)
+    ]
+    names = sorted({dimension for _, dimension, _ in arrays})
+    columns = numpy.array([(word, names.index(dimension), width) for word, dimension, width in arrays]).T.copy()
+    return _Plan(parts, links, end + -end % _ALIGNMENT, names, *columns)
 
 
 def element_of(kind: Any) -> Any:

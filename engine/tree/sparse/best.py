@@ -1,11 +1,10 @@
 """The best point so far. Most are soon beaten, so each is only a claim in floats until it has to be made exact."""
 
-import numpy
-
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.tree.incumbent import Incumbent, Steps
-from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, Array, Formulation
+from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, Array
+from paretrail.engine.tree.sparse.prepared import Prepared
 from paretrail.engine.tree.sparse.recovery import recovered
 
 LARGEST_CLAIM = 2.0**45
@@ -16,9 +15,9 @@ class FalseClaim(Exception):
 
 
 class Best:
-    def __init__(self, incumbent: Incumbent, stated: Formulation, trusting: bool) -> None:
+    def __init__(self, incumbent: Incumbent, prepared: Prepared, trusting: bool) -> None:
         """Unless it is `trusting`, every point is made exact before it counts."""
-        self.incumbent, self.stated, self.trusting = incumbent, stated, trusting
+        self.incumbent, self.prepared, self.stated, self.trusting = incumbent, prepared, prepared.stated, trusting
         self.totals, self.rank = incumbent.totals, incumbent.rank
         self.is_claim = False
         self.is_polished = False
@@ -29,11 +28,7 @@ class Best:
     def point(self) -> Array | None:
         """The values of the original columns."""
         if self._point is None and self.incumbent.plan is not None:
-            plan, first = self.incumbent.plan, self.stated.first_decision
-            self._point = numpy.zeros(self.stated.columns)
-            values = [float(max(min(value, LARGEST_BOUND), -LARGEST_BOUND)) for value in plan.values]
-            self._point[first + numpy.array(plan.variables, int)] = values
-            self._point /= self.stated.scales
+            self._point = self.prepared.points_of(self.incumbent.plan)[1]
         return self._point
 
     def consider(self, point: Array, steps: list[float]) -> Steps[bool]:
@@ -49,7 +44,7 @@ class Best:
             self.totals, self.rank, self._point, self.is_claim = (*z, sum(z)), program.rank(z), point, True
             return True
         yield from self.settle()
-        plan = yield from self._recovered(point, z)
+        plan = yield from self._recovered(self.prepared.as_stated(point), z)
         return plan is not None and self.offer(plan, is_polished=True)
 
     def offer(self, plan: Plan, is_polished: bool = False) -> bool:
@@ -67,7 +62,7 @@ class Best:
         if self.is_claim:
             assert self._point is not None
             point, rank, self.is_claim = self._point, self.rank, False
-            if (plan := (yield from self._recovered(point, self.totals[:-1]))) is not None:
+            if (plan := (yield from self._recovered(self.prepared.as_stated(point), self.totals[:-1]))) is not None:
                 self.offer(plan, is_polished=True)
             if self.incumbent.rank < rank:
                 raise FalseClaim
@@ -76,10 +71,10 @@ class Best:
     def polish(self) -> Steps[Plan | None]:
         """Return the incumbent's plan, or one with its z whose continuous part cannot be bettered."""
         yield from self.settle()
-        plan, point = self.incumbent.plan, self.point
-        if point is None or self.is_polished or not self.incumbent.program.space.feasible_set.continuous:
+        plan = self.incumbent.plan
+        if plan is None or self.is_polished or not self.incumbent.program.space.feasible_set.continuous:
             return plan
-        better = yield from self._recovered(point, self.totals[:-1])
+        better = yield from self._recovered(self.prepared.points_of(plan)[0], self.totals[:-1])
         space = self.incumbent.program.space
         return better if better and space.at(better) == self.totals[:-1] and space.feasible_set.admits(better) else plan
 

@@ -1,24 +1,59 @@
-"""One stage, from its root to its proof: cuts, heuristics, restarts and the tree."""
+"""A search from its root to its proof, stage by stage: cuts, heuristics, restarts and the tree."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from paretrail.engine.tree.incumbent import Steps
-from paretrail.engine.tree.sparse import heuristics
+from paretrail.engine.tree.sparse import outline, parts
 from paretrail.engine.tree.sparse.formulation import Formulation
 from paretrail.engine.tree.sparse.goal import Goal
+from paretrail.engine.tree.sparse.habits import Habits
+from paretrail.engine.tree.sparse.heuristics import Heuristics, dives
+from paretrail.engine.tree.sparse.team import Team
 from paretrail.engine.tree.sparse.tree import Context, Tree
 from paretrail.engine.tree.sparse.workspace import DROP_SLACK_CUTS, FINISHED, HUGE, SEPARATE
+from paretrail.engine.tree.stage import Stage
 
-ROUNDS = 30
+ROUNDS, LATE_ROUNDS = 30, 3
+"""Of cuts, at the first two roots and at the later ones."""
 STALL = 0.01
-"""A round of cuts has stalled if it gains less than this share of the gap, or of what the rounds have gained."""
+"""A round of cuts has stalled if it gains less than this share of what the rounds have gained, or of a narrow gap."""
 RESTART_SHARE = 0.8
 """The root is presolved again when fewer than this share of its columns are unfixed."""
 FIRST_EFFORT = 1_000_000
-HEURISTIC_SHARE = 0.2
 SHRUNK = 0.5
-"""The search starts again when a better point leaves less than this share of the root's gap."""
+"""The search starts again when less than this share of the root's gap is left."""
 COARSE = 0.1
+"""Where a step of α is more than this share of the gap, so much ties that the next stage starts afresh."""
+FEW_PARKED = 64
+FAR = 4
+"""With a gap of more steps than this, a better point is sought before a bottleneck is split into its levels."""
+
+
+class Leftover(NamedTuple):
+    """A part of the program that holds no better point in one stage, but may hold a tie."""
+
+    form: Formulation
+    trees: Sequence[Tree] = ()
+    """If there are any, the ties can only be in the nodes that they have parked."""
+
+
+def search_stages(context: Context, habits: Habits, form: Formulation, stage: Stage, later: list[int]) -> Steps[None]:
+    """Search a formulation in a stage, and then what that leaves over for each of the totals that break ties."""
+    best, leftovers, outer = context.best, [Leftover(form)], (context.gains, context.counts)
+    while leftovers:
+        context.gains, context.counts = habits.pseudocosts_for(stage)
+        search = BranchAndCut(context, habits, Goal(form.totals, stage), later)
+        for leftover in leftovers:
+            yield from search.resume(leftover)
+        habits.pseudocosts[stage.shape] = context.gains, context.counts
+        if not (later and best.totals and stage.admits(best.totals)):
+            break
+        if stage.first:
+            best.incumbent.alpha_lower = -best.rank[0]
+        stage, later = stage.following(later[0], stage.alpha(best.totals), len(later) == 1), later[1:]
+        leftovers = search.leftovers
+    context.gains, context.counts = outer
 
 
 def cut(tree: Tree, rounds: int) -> Steps[bool]:
@@ -29,56 +64,132 @@ def cut(tree: Tree, rounds: int) -> Steps[bool]:
         added = tree.handle.run(SEPARATE)
         if not (yield from tree.relax()):
             return False
-        gap = w.cutoff.objective_limit - w.objective if w.cutoff.objective_limit < HUGE else 0.0
-        stalls = stalls + 1 if w.objective - before <= STALL * max(w.objective - start, gap) else 0
+        gained = w.objective - start
+        stalls = (
+            stalls + 1
+            if w.objective - before <= STALL * max(gained, min(tree.gap, 3 * gained)) + 1e-4 * min(tree.gap, 1)
+            else 0
+        )
         if not added or stalls >= 2:
             break
     tree.handle.run(DROP_SLACK_CUTS)
     return (yield from tree.relax())
 
 
-def branch_and_cut(
-    context: Context, form: Formulation, goal: Goal, keeps_ties: bool, on_root: Callable[[Tree], None]
-) -> Steps[Tree]:
-    """Search until nothing beats the best point in this stage. Return the last tree, which may have parked nodes."""
-    passes, columns = 0, form.columns + 1
-    while True:
-        tree = Tree(context, form, goal, keeps_ties=keeps_ties, is_proof=True, ceiling=None)
-        w = tree.w
-        is_open = yield from tree.relax()
-        if passes == 0 and w.node_count:
-            on_root(tree)
-        passes += 1
-        if is_open and not context.best.totals:
-            is_open = yield from heuristics.dives(tree)
-        if is_open and tree.handle.unfixed_share() > 0.5:
-            is_open = yield from cut(tree, ROUNDS if passes < 3 else 3)
-            if is_open:
-                is_open = yield from heuristics.at_root(tree)
-        if is_open and keeps_ties and max(goal.grains) > COARSE * (w.cutoff.objective_limit - w.objective):
-            keeps_ties = tree.keeps_ties = False
-            is_open = yield from tree.relax()
-        if not is_open:
-            break
-        form = tree.handle.formulation()
-        tree.give_pseudocosts()
-        # The totals' columns stay even when they are fixed, so a restart that removed nothing is the last.
-        has_shrunk, columns = w.matrix.columns < columns, w.matrix.columns
-        if has_shrunk and tree.handle.unfixed_share() < RESTART_SHARE:
-            continue
-        w.stops_at_root = 0
-        root, gap = w.objective, w.cutoff.objective_limit - w.objective
-        effort = FIRST_EFFORT + context.effort
-        while (yield from tree.search(effort)) != FINISHED:
-            effort += effort // 2
-            if w.tree.parked_count > 64 + w.node_count // 8:
-                keeps_ties = tree.keeps_ties = False
-            yield from heuristics.in_tree(tree, form, int(effort * HEURISTIC_SHARE))
-            if w.cutoff.objective_limit - root < SHRUNK * gap:
+class BranchAndCut:
+    """One stage."""
+
+    def __init__(self, context: Context, habits: Habits, goal: Goal, later: list[int]) -> None:
+        self.context, self.habits, self.goal, self.later = context, habits, goal, later
+        self.heuristics = Heuristics()
+        self.leftovers: list[Leftover] = []
+        self._has_basis = not goal.stage.first
+
+    def resume(self, leftover: Leftover) -> Steps[None]:
+        """Search what the last stage left. Its trees get as much effort again, before a new one is begun."""
+        for tree in leftover.trees:
+            tree.next_stage(self.goal)
+            has_branched = tree.w.outline.count > 1 or tree.w.depth > 0
+            if (yield from tree.search(FIRST_EFFORT + tree.w.spent * has_branched)) != FINISHED:
                 break
         else:
-            break
+            if leftover.trees:
+                self._leave(leftover.form, leftover.trees)
+                return
+        yield from self.search(leftover.form)
+
+    def search(self, form: Formulation) -> Steps[None]:
+        """Search until nothing in a formulation beats the best point."""
+        keeps_ties, restarts = bool(self.later), 0
+        while True:
+            tree = Tree(self.context, form, self.goal, "root", keeps_ties)
+            if not tree.is_finished and (alpha := self._only_alpha(tree)) is not None:
+                stage = self.goal.stage.following(self.later[0], alpha, len(self.later) == 1)
+                yield from search_stages(self.context, self.habits, tree.handle.formulation(), stage, self.later[1:])
+                return
+            is_open = yield from self._relax(tree)
+            if is_open and self._loose_bottleneck(tree) is not None and tree.gap > FAR * max(self.goal.grains):
+                is_open = yield from self.heuristics.at_root(tree)
+            if is_open and (k := self._loose_bottleneck(tree)) is not None:
+                yield from self._each(tree, parts.around_level(tree.handle.formulation(), k, tree.w.lp.value[k]))
+                return
+            if not (is_open and (yield from self._strengthen(tree, ROUNDS if restarts < 2 else LATE_ROUNDS))):
+                outline.record(tree)
+                if tree.w.tree.parked_count:
+                    self._leave(tree.handle.formulation(), [tree])
+                return
+            if tree.handle.unfixed_share() < RESTART_SHARE:
+                form = tree.handle.formulation()
+                tree.give_pseudocosts()
+            elif (narrower := (yield from self._branch(tree))) is None:
+                return
+            else:
+                form = narrower
+            keeps_ties, restarts = tree.keeps_ties, restarts + 1
+
+    def _relax(self, tree: Tree) -> Steps[bool]:
+        """Solve the root's relaxation, and see that there is a point to beat. Return whether the root is open."""
+        is_open = yield from tree.relax()
+        if tree.w.node_count and not self._has_basis:
+            self.habits.keep_basis(tree.handle)
+            self._has_basis = True
+        return (yield from dives(tree)) if is_open and tree.gap > HUGE else is_open
+
+    def _strengthen(self, tree: Tree, rounds: int) -> Steps[bool]:
+        """Close the root's gap from both sides, unless a restart is due anyway. Return whether the root is open."""
+        if tree.handle.unfixed_share() > 0.5:
+            if not ((yield from cut(tree, rounds)) and (yield from self.heuristics.at_root(tree))):
+                return False
+        if tree.keeps_ties and max(self.goal.grains) > COARSE * tree.gap:
+            self.leftovers.append(Leftover(tree.handle.formulation()))
+            tree.keeps_ties = False
+            return (yield from tree.relax())
+        return True
+
+    def _branch(self, tree: Tree) -> Steps[Formulation | None]:
+        """Search the tree to its end, or else return a root to start again from."""
+        w, team, form, gap = tree.w, Team(tree), tree.handle.formulation(), tree.gap
+        w.stops_at_root, w.root_objective, effort = 0, w.objective, FIRST_EFFORT + min(self.context.effort, 4 * w.spent)
+        while not (is_finished := (yield from team.search(effort))):
+            if (
+                tree.keeps_ties
+                and sum(each.w.tree.parked_count for each in team.trees) > FEW_PARKED + w.node_count // 8
+            ):
+                self.leftovers.append(Leftover(form))
+                team.drop_ties()
+            yield from self.heuristics.in_tree(tree, form, effort)
+            effort = min(effort + effort // 2, 200_000_000 + w.spent // 8)
+            if w.cutoff.objective_limit - w.root_objective < SHRUNK * gap:
+                break
         tree.give_pseudocosts()
-    if w.node_count:
-        tree.give_pseudocosts()
-    return tree
+        if not is_finished:
+            return tree.handle.formulation(with_basis=False)._replace(basis=form.basis)
+        outline.record(tree)
+        self._leave(form, team.trees)
+        return None
+
+    def _leave(self, form: Formulation, trees: Sequence[Tree]) -> None:
+        if tied := [tree for tree in trees if tree.keeps_ties and tree.w.tree.parked_count]:
+            self.leftovers.append(Leftover(form, tied))
+
+    def _loose_bottleneck(self, tree: Tree) -> int | None:
+        d = tree.w.domain
+        return next((k for k in self.context.best.prepared.bottlenecks if d.lower[k] < d.upper[k]), None)
+
+    def _only_alpha(self, tree: Tree) -> int | None:
+        """Return α if a bottleneck's level has fixed it. The next stage's objective then steers far better."""
+        d, reference = tree.w.domain, self.goal.stage.reference
+        k, *others = [k for k, level in enumerate(reference) if level is not None]
+        if others or not self.later or k not in self.context.best.prepared.bottlenecks or d.lower[k] < d.upper[k]:
+            return None
+        constant, divisor, step = self.goal.totals[k]
+        return (reference[k] or 0) - constant - divisor * int(d.lower[k] / step)
+
+    def _each(self, tree: Tree, pieces: list[Formulation]) -> Steps[None]:
+        """Search the parts of a tree's root in turn."""
+        waiting = self.context.waiting
+        for piece in pieces[:-1]:
+            waiting.append(tree.least_alpha())
+            yield from self.search(piece)
+            waiting.pop()
+        yield from self.search(pieces[-1])

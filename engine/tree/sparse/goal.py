@@ -4,7 +4,8 @@ from fractions import Fraction
 from math import floor
 
 from paretrail.engine.problem.program import Levels
-from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, Total, rounded_down, rounded_up
+from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, rounded_down, rounded_up
+from paretrail.engine.tree.sparse.statement import Total
 from paretrail.engine.tree.sparse.workspace import INFINITE, Cutoff
 from paretrail.engine.tree.stage import Stage
 

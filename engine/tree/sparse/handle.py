@@ -13,11 +13,14 @@ from paretrail.engine.tree.sparse.workspace import (
     AT_LOWER,
     BASIC,
     FULL,
+    GIVE_NODES,
     HUGE,
     INFINITE,
+    LIFTING_TABLE,
     LOAD,
     MAX_UPDATES,
     PRESOLVE,
+    PROBE,
     RELAX,
     SAVE_BASIS,
     SEARCH,
@@ -29,7 +32,12 @@ SLICE = 10_000_000
 NEVER = 2**62
 FIRST_NODES, MOST_NODES, MOST_LINKS = 32, 1 << 21, 1 << 23
 BASIS_BYTES = 1 << 26
+MOST_LITERALS = 400
+CONFLICTS = 16
+OUTLINED = 2000
+"""A tree with more nodes than this is only counted in the record."""
 FAR = 2.0**20
+DUAL_TOLERANCE = 1e-10
 
 
 def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
@@ -38,6 +46,8 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
     rows = len(form.flags) + (min(columns + 50, 3000) if with_cuts else 0)
     fill, nodes = entries + 8 * rows + 2000, FIRST_NODES
     entries += 3 * entries + 2000 if with_cuts else 0
+    literals = min(2 * columns, MOST_LITERALS) if with_cuts else 0
+    width = (columns + rows) // LANES * LANES + LANES
     sizes = {
         "columns": columns,
         "rows": rows + 1,
@@ -51,6 +61,13 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
         "sides": 2 * rows,
         "bounds": 2 * columns,
         "pair": 2,
+        "keys": columns + rows + literals,
+        "lifting": LIFTING_TABLE if with_cuts else 0,
+        "literals": literals,
+        "clashes": literals * literals,
+        "outline": OUTLINED if with_cuts else 1,
+        "kept": CONFLICTS,
+        "proofs": CONFLICTS * width,
         "trail": 8 * columns + 1024,
         "nodes": nodes,
         "links": 8 * columns + 2048,
@@ -58,19 +75,13 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
         "found_entries": entries if with_cuts else 0,
     }
     sizes["bases"] = nodes * sizes["variables"]
-    matrix = workspace.Matrix.allocate(sizes, row_capacity=rows, entry_capacity=entries)
-    sums = {name: workspace.RowSum.allocate(sizes) for name in ("path", "rows", "cut")}
-    return Workspace.allocate(
-        sizes,
-        matrix=matrix,
-        lp=workspace.Lp.allocate(sizes, matrix=matrix, factor=workspace.Factor.allocate(sizes, capacity=fill)),
-        domain=workspace.Domain.allocate(sizes, matrix=matrix, capacity=sizes["trail"]),
-        cutoff=workspace.Cutoff.allocate(sizes),
-        proof=workspace.Proof.allocate(sizes),
-        tree=workspace.Tree.allocate(sizes, link_capacity=sizes["links"], node_capacity=nodes, basis_capacity=nodes),
-        branching=workspace.Branching.allocate(sizes),
-        cuts=workspace.Cuts.allocate(sizes, found_capacity=sizes["found"], entry_capacity=entries, **sums),
-    )
+    w = Workspace.allocate_with_parts(sizes, shared=workspace.Matrix)
+    w.matrix.row_capacity, w.matrix.entry_capacity, w.lp.factor.capacity = rows, entries, fill
+    w.domain.capacity, w.tree.link_capacity = sizes["trail"], sizes["links"]
+    w.tree.node_capacity = w.tree.basis_capacity = nodes
+    w.cuts.found_capacity, w.cuts.entry_capacity, w.cuts.literal_capacity = sizes["found"], entries, literals
+    w.outline.capacity, w.conflicts.capacity, w.conflicts.width = sizes["outline"], CONFLICTS, width
+    return w
 
 
 class Handle:
@@ -87,12 +98,18 @@ class Handle:
         a.steps[:variables], a.flags[: a.rows], w.lp.basis[:variables] = form.steps, form.flags, form.basis
         w.domain.lower[:variables], w.domain.upper[:variables] = form.lower, form.upper
         w.cutoff.tying[:] = w.cutoff.beating[:] = -INFINITE
-        w.slice, w.node_limit, w.dead_ends, w.shortfall = SLICE, NEVER, NEVER, -INFINITE
+        w.lp.dual_tolerance = DUAL_TOLERANCE
+        w.slice, w.dead_ends, w.shortfall = SLICE, NEVER, -INFINITE
 
     def run(self, operation: int) -> int:
         while (result := self._run(self._address, operation)) == FULL and operation in (SEARCH, RELAX):
             self.grow()
         return result
+
+    def give_nodes(self, partner: "Handle") -> bool:
+        """Give some of the best open nodes to a workspace with the same root. Return whether it got any."""
+        self.w.partner = partner._address
+        return bool(self.run(GIVE_NODES))
 
     def grow(self) -> None:
         """Enlarge what is running short. At its limit, the tree goes depth first and the oldest bases are lost."""
@@ -111,10 +128,10 @@ class Handle:
         t.is_full_grown = t.node_capacity >= MOST_NODES or t.link_capacity >= MOST_LINKS
         t.resize({"nodes": t.node_capacity, "links": t.link_capacity, "bases": t.basis_capacity * width})
 
-    def presolve(self) -> bool:
+    def presolve(self, probing: bool = False) -> bool:
         """Propagate under the cutoff, and remove what is fixed or needless. Return False if no point is left."""
         w, columns, variables = self.w, self.w.matrix.columns, len(self.origin)
-        if not self.run(PRESOLVE):
+        if not self.run(PROBE if probing else PRESOLVE):
             return False
         gone = numpy.flatnonzero(w.kept[:columns] < 0)
         if len(gone):
@@ -148,11 +165,17 @@ class Handle:
         self.run(LOAD)
 
     def formulation(self, with_basis: bool = True) -> Formulation:
-        """Return the program as it now stands, with its cuts and the current node's bounds."""
+        """Return the program as it now stands, with its cuts and the root's bounds."""
         w, a = self.w, self.w.matrix
         if with_basis:
             self.run(SAVE_BASIS)
         entries, variables = a.row_start[a.rows], a.columns + a.rows
+        d = w.domain
+        lower, upper = d.lower[:variables].copy(), d.upper[:variables].copy()
+        if d.length:
+            changed, old = d.trail_bound[: d.length], d.trail_old[: d.length]
+            numpy.minimum.at(lower, changed[changed & 1 == 0] >> 1, old[changed & 1 == 0])
+            numpy.maximum.at(upper, changed[changed & 1 == 1] >> 1, old[changed & 1 == 1])
         origin = numpy.full(variables, -1)
         origin[: a.columns + a.model_rows] = self.origin[: a.columns + a.model_rows]
         return self.form._replace(
@@ -161,8 +184,8 @@ class Handle:
             start=a.row_start[: a.rows + 1].copy(),
             column=a.row_column[:entries].copy(),
             value=a.row_value[:entries].copy(),
-            lower=w.domain.lower[:variables].copy(),
-            upper=w.domain.upper[:variables].copy(),
+            lower=lower,
+            upper=upper,
             steps=a.steps[:variables].copy(),
             flags=a.flags[: a.rows].copy(),
             basis=w.lp.basis[:variables].copy(),

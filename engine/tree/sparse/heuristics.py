@@ -1,15 +1,16 @@
 """Ways to find good points early: dives, and small searches around the relaxation's solution and the best point."""
 
-import numpy
-
 from paretrail.engine.tree.incumbent import Steps
-from paretrail.engine.tree.sparse.formulation import Array, Formulation
+from paretrail.engine.tree.sparse.formulation import Formulation
 from paretrail.engine.tree.sparse.handle import NEVER
+from paretrail.engine.tree.sparse.neighbourhoods import NEIGHBOURHOODS, spanned
 from paretrail.engine.tree.sparse.tree import Tree
 from paretrail.engine.tree.sparse.workspace import (
     BACK_TO_ROOT,
+    FINISHED,
     FRACTIONAL,
     GUIDED,
+    HUGE,
     LOCKS,
     RELIABILITY,
     SAVE_BASIS,
@@ -17,6 +18,11 @@ from paretrail.engine.tree.sparse.workspace import (
 )
 
 DEAD_ENDS = 8
+FIRST_SHARE, LEAST_SHARE, GREATEST_SHARE, DECAY = 0.15, 0.04, 1.5, 0.93
+FIRST_SIZE, LARGEST_SIZE = 0.15, 0.8
+EFFORT_PER_ENTRY, LEAST_EFFORT = 2000, 5_000_000
+"""What the search of one neighbourhood may take."""
+OVERHEAD = 600_000
 
 
 def dive(tree: Tree, rule: int, effort: int) -> Steps[bool]:
@@ -37,41 +43,54 @@ def dives(tree: Tree) -> Steps[bool]:
     for rule in (UPWARDS, LOCKS, FRACTIONAL):
         if not (yield from dive(tree, rule, 20 * tree.w.spent + 10_000_000)):
             return False
-        if tree.context.best.totals:
+        if tree.gap < HUGE:
             break
     return True
 
 
-def around(tree: Tree, form: Formulation, points: list[Array], effort: int) -> Steps[None]:
-    """Search the box that some points span, in the whole columns, if that fixes enough of them."""
-    whole = form.first_decision + numpy.flatnonzero(form.steps[form.first_decision : form.columns])
-    values = numpy.array([point[whole] for point in points])
-    lower, upper = form.lower.copy(), form.upper.copy()
-    lower[whole] = numpy.clip(numpy.floor(values.min(0) + 1e-6), form.lower[whole], form.upper[whole])
-    upper[whole] = numpy.clip(numpy.ceil(values.max(0) - 1e-6), form.lower[whole], form.upper[whole])
-    if numpy.count_nonzero(lower[whole] < upper[whole]) > 0.7 * len(whole):
-        return
-    box = form._replace(lower=lower, upper=upper)
-    small = Tree(tree.context, box, tree.goal, keeps_ties=False, is_proof=False, ceiling=tree.ceiling)
-    small.w.branching.reliability = 1.0
-    yield from small.search(effort)
+class Heuristics:
+    """Searches neighbourhoods of the best point, for a share of the effort that grows while they succeed."""
 
+    def __init__(self) -> None:
+        self.share, self.credit, self.turn = FIRST_SHARE, 0.0, 0
+        self.sizes = dict.fromkeys(NEIGHBOURHOODS, FIRST_SIZE)
+        """The share of the columns that each neighbourhood frees."""
 
-def at_root(tree: Tree) -> Steps[bool]:
-    best, effort = tree.context.best, tree.w.spent + 1_000_000
-    form, relaxed = tree.handle.formulation(), tree.w.lp.value[: len(tree.columns)].copy()
-    yield from around(tree, form, [relaxed], effort)
-    if not (yield from tree.relax()):
-        return False
-    if best.point is not None:
-        if not (yield from dive(tree, GUIDED, effort // 2)):
+    def at_root(self, tree: Tree) -> Steps[bool]:
+        """Search around the relaxation's solution, and between it and the best point. Return whether the root is open."""
+        best, effort = tree.context.best, tree.w.spent + 1_000_000
+        form, relaxed = tree.handle.formulation(), tree.w.lp.value[: len(tree.columns)].copy()
+        yield from _within(tree, spanned(form, [relaxed]), effort)
+        if not (yield from tree.relax()):
             return False
-        yield from around(tree, form, [relaxed, best.point[tree.columns]], effort)
-    return (yield from tree.relax())
+        if best.point is not None:
+            if not (yield from dive(tree, GUIDED, effort // 2)):
+                return False
+            yield from _within(tree, spanned(form, [relaxed, best.point[tree.columns]]), effort)
+        return (yield from tree.relax())
+
+    def in_tree(self, tree: Tree, form: Formulation, effort: int) -> Steps[None]:
+        """Take a turn after the tree has had this effort."""
+        context, relaxed = tree.context, tree.w.lp.value[: len(tree.columns)].copy()
+        best, each = context.best, EFFORT_PER_ENTRY * len(form.value) + LEAST_EFFORT
+        self.credit += (self.share if tree.gap < HUGE else GREATEST_SHARE / 2) * effort
+        while self.credit > 0 and best.point is not None:
+            rank, began, kind = best.rank, context.effort, NEIGHBOURHOODS[self.turn % len(NEIGHBOURHOODS)]
+            self.turn += 1
+            box = kind(form, best.point[tree.columns], relaxed, self.sizes[kind], self.turn)
+            is_exhausted = yield from _within(tree, box, each)
+            self.credit -= context.effort - began + OVERHEAD + 100 * len(form.value)
+            if best.rank > rank:
+                self.share, self.credit = min(2 * self.share, GREATEST_SHARE), self.credit + each
+            else:
+                self.share = max(self.share * DECAY, LEAST_SHARE)
+                self.sizes[kind] = min(self.sizes[kind] * (1.3 if is_exhausted else 0.7), LARGEST_SIZE)
 
 
-def in_tree(tree: Tree, form: Formulation, effort: int) -> Steps[None]:
-    context, relaxed = tree.context, tree.w.lp.value[: len(tree.columns)].copy()
-    if (point := context.best.point) is not None:
-        yield from around(tree, form, [relaxed, point[tree.columns]], effort)
-    tree.aim()
+def _within(tree: Tree, box: Formulation | None, effort: int) -> Steps[bool]:
+    """Search a part of a tree's root for a while. Return whether that was enough for all of it."""
+    if box is None:
+        return False
+    small = Tree(tree.context, box, tree.goal, "heuristic")
+    small.w.branching.reliability = 1.0
+    return (yield from small.search(effort)) == FINISHED

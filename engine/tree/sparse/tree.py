@@ -1,14 +1,15 @@
 """One tree of the sparse kernel. Python attends to what the kernel hands back: candidates, pauses and hard nodes."""
 
-from collections.abc import Callable
-from math import ceil, floor
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from math import ceil, floor, inf
+from typing import Literal, TypeVar, cast
 
-from attrs import define
+from attrs import Factory, define
 
 from paretrail.engine.exact import Number
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import FeasibleSet, Program, Space
+from paretrail.engine.solver import Cores
 from paretrail.engine.tree import rational
 from paretrail.engine.tree.incumbent import Steps
 from paretrail.engine.tree.sparse.best import Best
@@ -32,6 +33,8 @@ from paretrail.engine.tree.sparse.workspace import (
 )
 
 N = TypeVar("N", bound=Number)
+Role = Literal["root", "helper", "heuristic"]
+"""A helper searches the nodes that a root's tree gives it. A heuristic's tree proves nothing, so it may drop nodes."""
 
 RELIABLE = 2.0
 """Strong branching tries a column until it has been branched on this often each way."""
@@ -50,39 +53,40 @@ class Context:
     """What all the trees of one search share."""
 
     best: Best
+    cores: Cores
     gains: Array
     counts: Array
     """The pseudocosts, by bound of the original columns."""
+    waiting: list[int | None] = Factory(list)
+    """For each part of the first stage that is yet to be searched, an α that it cannot beat."""
     effort: int = 0
     next_settling: int = SETTLING_EFFORT
 
 
 class Tree:
-    def __init__(
-        self, context: Context, form: Formulation, goal: Goal, *, keeps_ties: bool, is_proof: bool, ceiling: int | None
-    ) -> None:
-        """It looks only at points whose α is at most the ceiling. Unless it `is_proof`, it may drop hard nodes."""
-        self.context, self.goal, self.ceiling = context, goal, ceiling
-        self.keeps_ties, self.is_proof = keeps_ties, is_proof
-        self.handle = Handle(form, with_cuts=is_proof)
+    def __init__(self, context: Context, form: Formulation, goal: Goal, role: Role, keeps_ties: bool = False) -> None:
+        self.context, self.goal, self.keeps_ties = context, goal, keeps_ties
+        self.is_proof = role != "heuristic"
+        self.handle = Handle(form, with_cuts=role == "root")
         self.w = w = self.handle.w
         self._aimed: tuple[int | None, int | None] | None = None
         self._counted = self._spent = self._in_a_row = self._last_candidate = 0
         self.aim()
-        self.is_finished = not self.handle.presolve()
+        self.is_finished = role != "helper" and not self.handle.presolve()
         if not self.is_finished:
             self.handle.load(goal)
             self.columns = self.handle.origin[: w.matrix.columns]
             """The original of each column."""
-            self._take_pseudocosts()
+            self.take_pseudocosts()
+        if role == "helper":
+            w.phase, w.depth, self.is_finished = SELECT, 1, True
 
     def aim(self) -> bool:
         """Bring the cutoff up to date. Return whether it has changed."""
-        tying = beating = self.ceiling
-        if totals := self.context.best.totals:
-            alpha = self.goal.stage.alpha(totals)
-            if beating is None or alpha <= beating:
-                beating, tying = alpha - 1, alpha if self.keeps_ties else alpha - 1
+        tying = beating = None
+        if (totals := self.context.best.totals) and self.goal.stage.admits(totals):
+            beating = self.goal.stage.alpha(totals) - 1
+            tying = beating + self.keeps_ties
         if (tying, beating) == self._aimed:
             return False
         self._aimed = tying, beating
@@ -98,7 +102,7 @@ class Tree:
 
     def search(self, effort: int = NEVER) -> Steps[int]:
         """Go on for some effort, or until a limit in the workspace is met. Return FINISHED, RELAXED or PAUSED."""
-        w, context = self.w, self.context
+        w = self.w
         if self.is_finished:
             return FINISHED
         end, whole_slice = w.spent + effort, w.slice
@@ -107,28 +111,37 @@ class Tree:
             w.slice = min(whole_slice, end - w.spent)
             status = self.handle.run(SEARCH)
             w.slice = whole_slice
-            context.effort += w.spent - self._spent
-            context.best.incumbent.nodes += w.node_count - self._counted
-            self._counted, self._spent = w.node_count, w.spent
-            if status == CANDIDATE:
-                yield from self._candidate()
-            elif status == UNDECIDED:
-                yield from self._undecided()
-            elif status != PAUSED:
-                self.is_finished = status == FINISHED
+            yield from self.attend(status)
+            if status in (FINISHED, RELAXED):
                 return status
-            else:
-                yield from self._pause()
-                if w.spent >= end or w.dead_ends < 0 or w.node_count >= w.node_limit:
+            if status == PAUSED:
+                yield from pause([self])
+                if w.spent >= end or w.dead_ends < 0:
                     return PAUSED
 
-    def next_stage(self, goal: Goal, keeps_ties: bool) -> None:
+    def attend(self, status: int) -> Steps[None]:
+        """Deal with what the kernel has just returned."""
+        w, context = self.w, self.context
+        context.effort += w.spent - self._spent
+        context.best.incumbent.nodes += w.node_count - self._counted
+        self._counted, self._spent, self.is_finished = w.node_count, w.spent, status == FINISHED
+        if status == CANDIDATE:
+            yield from self._candidate()
+        elif status == UNDECIDED:
+            yield from self._undecided()
+
+    def next_stage(self, goal: Goal) -> None:
         """Go on with the nodes that were parked because they may hold ties."""
-        self.goal, self.keeps_ties, self.ceiling, self._aimed = goal, keeps_ties, None, None
+        self.goal, self.keeps_ties, self._aimed = goal, not goal.stage.last, None
         self.handle.steer(goal)
         self.handle.run(NEXT_STAGE)
         self.is_finished, self.w.stops_at_root = False, 0
         self.aim()
+
+    @property
+    def gap(self) -> float:
+        """How far the simplex's objective is from the cutoff, which is vast while there is none."""
+        return float(self.w.cutoff.objective_limit - self.w.objective)
 
     def least_alpha(self) -> int | None:
         """Return an α that no open node of this tree can beat."""
@@ -140,7 +153,7 @@ class Tree:
         self.context.gains[self.columns] = b.gains[:size].reshape(-1, 2)
         self.context.counts[self.columns] = b.counts[:size].reshape(-1, 2)
 
-    def _take_pseudocosts(self) -> None:
+    def take_pseudocosts(self) -> None:
         b, size = self.w.branching, 2 * len(self.columns)
         b.gains[:size], b.counts[:size] = self.context.gains[self.columns].flat, self.context.counts[self.columns].flat
         b.total_gain, b.total_count, b.reliability = b.gains[:size].sum(), b.counts[:size].sum(), RELIABLE
@@ -164,22 +177,6 @@ class Tree:
         elif self._in_a_row == HOPELESS:
             yield from self._undecided()
 
-    def _pause(self) -> Steps[None]:
-        context, best = self.context, self.context.best
-        if best.is_claim and context.effort > context.next_settling:
-            context.next_settling = context.effort + SETTLING_EFFORT + 5000 * len(best.stated.value)
-            yield from best.settle()
-        if self.is_proof and self.goal.stage.first and (least := self.least_alpha()) is not None:
-            self.report_bound(least)
-        yield from best.incumbent.pause()
-
-    def report_bound(self, least: int) -> None:
-        """Tell of an α that nothing in this tree beats. What the cutoff hides may still be less."""
-        incumbent = self.context.best.incumbent
-        if self._aimed is not None and self._aimed[1] is not None:
-            least = min(least, self._aimed[1] + 1)
-        incumbent.alpha_lower = least if incumbent.alpha_lower is None else max(least, incumbent.alpha_lower)
-
     def _undecided(self) -> Steps[None]:
         """Solve in rationals a node that floats cannot decide, with all its ties."""
         if self.is_proof and not self.w.branching.rule:
@@ -200,9 +197,10 @@ class Tree:
         program, first = best.incumbent.program, best.stated.first_decision
         region = program.space.feasible_set
         lower, upper = list(region.lower), list(region.upper)
-        bounds = (handle.in_original_columns(side)[first:].tolist() for side in (d.lower, d.upper))
+        bounds = (handle.in_original_columns(side)[first:][: len(lower)].tolist() for side in (d.lower, d.upper))
+        left_out = region.continuous.union(definition.column - first for definition in best.prepared.eliminated)
         for j, (low, high) in enumerate(zip(*bounds, strict=True)):
-            if j not in region.continuous:
+            if j not in left_out:
                 lower[j] = _inner(max, lower[j], ceil(low) if low > -HUGE else None)
                 upper[j] = _inner(min, upper[j], floor(high) if high < HUGE else None)
         box = FeasibleSet(tuple(lower), tuple(upper), region.rows, region.continuous)
@@ -212,6 +210,22 @@ class Tree:
             floors = tuple(_inner(max, f, None if r is None else r - alpha) for r, f in pairs)
         space = Space(box, program.space.objectives, program.space.measures)
         return Program(space, program.reference, floors, program.ties)
+
+
+def pause(trees: Sequence[Tree]) -> Steps[None]:
+    """Let the caller look, or stop the search. The trees are those that share one root."""
+    context, lead = trees[0].context, trees[0]
+    best, incumbent = context.best, context.best.incumbent
+    if best.is_claim and context.effort > context.next_settling:
+        context.next_settling = context.effort + SETTLING_EFFORT + 5000 * len(best.stated.value)
+        yield from best.settle()
+    if lead.is_proof and lead.goal.stage.first:
+        bounds = [*context.waiting, *(tree.least_alpha() for tree in trees if not tree.is_finished)]
+        if bounds and None not in bounds:
+            # What the cutoff has hidden is no better than the best point.
+            least = min(*cast("list[int]", bounds), -best.rank[0] if best.rank else inf)
+            incumbent.raise_bound(int(least))
+    yield from incumbent.pause()
 
 
 def _inner(choose: Callable[[N, N], N], one: N | None, other: N | None) -> N | None:

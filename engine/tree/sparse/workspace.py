@@ -13,10 +13,11 @@ HUGE = 2.0**200
 ROUNDING = 2.0**-52
 """Twice the greatest relative error of one operation."""
 MAX_UPDATES = 192
+LIFTING_TABLE = 2048
 
 # What Python asks of the kernel.
-PRESOLVE, LOAD, SEARCH, SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SEPARATE, DROP_SLACK_CUTS, SURVEY, REPRICE = range(10)
-RELAX = 10
+PRESOLVE, PROBE, LOAD, RELAX, SEARCH, SEPARATE, DROP_SLACK_CUTS = range(7)
+SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SURVEY, REPRICE, GIVE_NODES = range(7, 13)
 
 # Why a search returns.
 PAUSED, FINISHED, RELAXED, CANDIDATE, UNDECIDED, FULL = range(6)
@@ -33,8 +34,11 @@ OPTIMAL, INFEASIBLE, CUT_OFF, INTERRUPTED = range(4)
 # A variable's byte in a saved basis. Any greater one is basic, and holds the logarithm of its weight.
 AT_LOWER, AT_UPPER, BASIC = 0, 1, 130
 
-# A row's flags: its floats are not its exact numbers; it is a cut.
-ROUNDED, CUT = 1, 2
+# Which way a column's cost leans. One that lies on a ray which costs nothing must stay level.
+UPRIGHT, LEANS_UP, LEANS_DOWN, LEVEL = range(4)
+
+ROUNDED = 1
+"""The flag of a row whose floats are not its exact numbers."""
 
 
 @laid_out
@@ -133,6 +137,8 @@ class Lp(Struct):
     iterations: int
     tolerance: float
     """How far a basic variable may lie outside its bounds."""
+    dual_tolerance: float
+    """How far a reduced cost may have the wrong sign."""
     drift: float
     """The longest step since the values were last worked out afresh."""
     is_moved: int
@@ -264,6 +270,8 @@ class Tree(Struct):
     node_priority: Reals = sized("nodes")
     node_shortfall: Reals = sized("nodes")
     """Every point of the node is proven to have a greater t."""
+    node_number: Indices = sized("nodes")
+    """Its place in the outline, or -1."""
     node_basis: Ints = sized("nodes")
     nodes: int
     live_nodes: int
@@ -351,8 +359,18 @@ class Cuts(Struct):
     coefficients: Reals = sized("variables")
     limit: float
     order: Indices = sized("variables")
-    keys: Reals = sized("variables")
-    sums: Ints = sized("variables")
+    keys: Reals = sized("keys")
+    least_weights: Ints = sized("lifting")
+    """The least weight of lifted items whose coefficients come to at least each sum."""
+    greatest_sum: int
+    # The literals that were probed: bounds of 0-1 columns, each of which is true when it fixes its column.
+    literals: Indices = sized("literals")
+    literal_count: int
+    literal_capacity: int
+    literal_at: Indices = sized("bounds")
+    """One more than the place of each bound among the literals, or 0."""
+    clashes: Bytes = sized("clashes")
+    """For each pair of literals, whether they cannot both be true."""
     # The cuts that this round has found.
     found: int
     found_capacity: int
@@ -370,6 +388,45 @@ class Cuts(Struct):
 
 
 @laid_out
+class Probe(Struct):
+    """The bounds that follow when one 0-1 column is fixed."""
+
+    count: int
+    bounds: Indices = sized("bounds")
+    values: Reals = sized("bounds")
+
+
+@laid_out
+class Conflicts(Struct):
+    """Proofs that closed a node. Each holds at every node, and may close another without a pivot."""
+
+    count: int
+    capacity: int
+    width: int
+    """The floats that one proof's coefficients take up, and its errors likewise."""
+    coefficients: Reals = sized("proofs")
+    errors: Reals = sized("proofs")
+    constants: Reals = sized("kept")
+    """Roughly the least that each proof's terms in the rows can come to."""
+    last_uses: Ints = sized("kept")
+    effort: int
+    successes: int
+
+
+@laid_out
+class Outline(Struct):
+    """The branchings of a small tree, for the record. Node 0 is the root."""
+
+    count: int
+    capacity: int
+    is_whole: int
+    children: Indices = sized("outline")
+    """The number of each node's upper child, which its lower one follows; or 0 at a leaf."""
+    columns: Indices = sized("outline")
+    splits: Reals = sized("outline")
+
+
+@laid_out
 class Workspace(Struct):
     matrix: Matrix
     lp: Lp
@@ -379,6 +436,11 @@ class Workspace(Struct):
     tree: Tree
     branching: Branching
     cuts: Cuts
+    probe: Probe
+    conflicts: Conflicts
+    outline: Outline
+    partner: int
+    """The address of the workspace that GIVE_NODES gives to."""
     kept: Indices = sized("variables")
     """Where presolve has put each column, and each row among the rows; or -1."""
     fixed_values: Reals = sized("columns")
@@ -390,7 +452,6 @@ class Workspace(Struct):
     deadline: int
     """The effort at which the search pauses."""
     node_count: int
-    node_limit: int
     dead_ends: int
     """How many more nodes a dive may find empty."""
     stops_at_root: int
@@ -399,8 +460,10 @@ class Workspace(Struct):
     """The size of a bound that is made up."""
     perturbation: float
     margins: Bytes = sized("columns")
-    """1 for an unbounded column whose cost leans towards its missing bound, and 2 if that must not be tried."""
+    """For each wide column, whether its cost leans towards its far bound."""
+    root_objective: float
     # The current node.
+    number: int
     objective: float
     parent_objective: float
     shortfall: float
@@ -415,5 +478,6 @@ class Workspace(Struct):
     splits: int
     claims: Reals = sized("totals")
     """A candidate's objectives, in steps."""
+    least_priority: float
     least_shortfall: float
     """Of all open nodes, as SURVEY leaves it."""

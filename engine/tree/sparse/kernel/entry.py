@@ -8,14 +8,17 @@ from paretrail.engine.tree.sparse.kernel.domain import enqueue, propagate, tight
 from paretrail.engine.tree.sparse.kernel.lp.basis import save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import optimise
 from paretrail.engine.tree.sparse.kernel.nodes import forget_nodes
+from paretrail.engine.tree.sparse.kernel.probing import probe_all
 from paretrail.engine.tree.sparse.kernel.reduce import reduce
 from paretrail.engine.tree.sparse.kernel.relaxation import index_columns, reprice, spent, start_simplex, tell_bounds
 from paretrail.engine.tree.sparse.kernel.search import advance, begin_root, reopen_parked, survey
+from paretrail.engine.tree.sparse.kernel.sharing import give_nodes
 from paretrail.engine.tree.sparse.workspace import (
     BACK_TO_ROOT,
     DROP_SLACK_CUTS,
     FINISHED,
     FULL,
+    GIVE_NODES,
     INFINITE,
     INTERRUPTED,
     LOAD,
@@ -23,6 +26,7 @@ from paretrail.engine.tree.sparse.workspace import (
     OPTIMAL,
     PAUSED,
     PRESOLVE,
+    PROBE,
     RELAX,
     RELAXED,
     REPRICE,
@@ -33,9 +37,12 @@ from paretrail.engine.tree.sparse.workspace import (
     Workspace,
 )
 
+PROBING_BUDGET = 2000
+"""The effort that probing may take, for each entry of the matrix."""
+
 
 @kernel
-def _presolve(w: Workspace) -> bool:
+def _presolve(w: Workspace, probing: bool) -> bool:
     """Apply the cutoff, propagate every row, and shrink the program. Return False if it has no point."""
     a, d = w.matrix, w.domain
     index_columns(w)
@@ -44,7 +51,7 @@ def _presolve(w: Workspace) -> bool:
             tighten(d, 2 * k, w.cutoff.tying[k])
     for side in range(2 * a.objectives, 2 * a.model_rows):
         enqueue(d, side)
-    if not propagate(d):
+    if not propagate(d) or (probing and not probe_all(w, PROBING_BUDGET * a.row_start[a.model_rows])):
         return False
     for c in range(d.changed_count):
         d.is_changed[d.changed[c]] = 0
@@ -90,7 +97,9 @@ def run(w: Workspace, operation: int) -> int:
     elif operation == RELAX:
         result = _relax(w)
     elif operation == PRESOLVE:
-        result = int(_presolve(w))
+        result = int(_presolve(w, False))
+    elif operation == PROBE:
+        result = int(_presolve(w, True))
     elif operation == LOAD:
         _load(w)
     elif operation == SEPARATE:
@@ -110,5 +119,7 @@ def run(w: Workspace, operation: int) -> int:
         reprice(w)
     elif operation == SURVEY:
         survey(w)
+    elif operation == GIVE_NODES:
+        result = give_nodes(w)
     w.spent = spent(w)
     return result

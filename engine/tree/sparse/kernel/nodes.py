@@ -24,17 +24,17 @@ def _tip(t: Tree) -> int:
 
 
 @kernel
-def _link_trail(t: Tree, d: Domain) -> None:
-    for entry in range(t.linked, d.length):
-        link = t.free_link
-        if link >= 0:
-            t.free_link = t.link_parent[link]
-        else:
-            link, t.links = t.links, t.links + 1
-        t.link_parent[link], t.link_depth[link], t.link_users[link] = _tip(t), entry, 1
-        t.link_bound[link], t.link_value[link] = d.trail_bound[entry], d.trail_new[entry]
-        t.path[entry], t.linked = link, entry + 1
-        t.live_links += 1
+def add_link(t: Tree, parent: int, depth: int, bound: int, value: float) -> int:
+    """Add a link, which takes over one use of its parent, and has one user itself."""
+    link = t.free_link
+    if link >= 0:
+        t.free_link = t.link_parent[link]
+    else:
+        link, t.links = t.links, t.links + 1
+    t.link_parent[link], t.link_depth[link], t.link_users[link] = parent, depth, 1
+    t.link_bound[link], t.link_value[link] = bound, value
+    t.live_links += 1
+    return int(link)
 
 
 @kernel
@@ -56,20 +56,28 @@ def should_grow(t: Tree, d: Domain) -> bool:
 
 
 @kernel
-def new_node(t: Tree, d: Domain, shortfall: float, objective: float) -> int:
-    """Store the domain as a node, with no branching or basis of its own yet."""
-    _link_trail(t, d)
+def add_node(t: Tree, link: int, shortfall: float, objective: float) -> int:
+    """Add a node with no branching or basis of its own yet. It takes over one use of its link."""
     node = t.free_node
     if node >= 0:
         t.free_node = t.node_link[node]
     else:
         node, t.nodes = t.nodes, t.nodes + 1
     t.live_nodes += 1
-    t.node_link[node], t.node_bound[node], t.node_basis[node] = _tip(t), -1, -1
+    t.node_link[node], t.node_bound[node], t.node_basis[node], t.node_number[node] = link, -1, -1, -1
     t.node_shortfall[node], t.node_objective[node], t.node_priority[node] = shortfall, objective, objective
+    return int(node)
+
+
+@kernel
+def new_node(t: Tree, d: Domain, shortfall: float, objective: float) -> int:
+    """Store the domain as a node."""
+    for entry in range(t.linked, d.length):
+        t.path[entry] = add_link(t, _tip(t), entry, d.trail_bound[entry], d.trail_new[entry])
+        t.linked = entry + 1
     if t.linked:
         t.link_users[_tip(t)] += 1
-    return int(node)
+    return add_node(t, _tip(t), shortfall, objective)
 
 
 @kernel

@@ -28,7 +28,7 @@ def _without_fixed(w: Workspace, row: int, begin: int, end: int, place: int) -> 
 
 
 @kernel
-def _greatest_activity(w: Workspace, begin: int, end: int, sign: float) -> float:
+def greatest_activity(w: Workspace, begin: int, end: int, sign: float) -> float:
     a, d, most = w.matrix, w.domain, 0.0
     for e in range(begin, end):
         j, value = a.row_column[e], sign * a.row_value[e]
@@ -63,8 +63,8 @@ def _is_needed(w: Workspace, row: int, begin: int, end: int) -> bool:
         return True
     if a.steps[k] > 0.0:
         d.lower[k], d.upper[k] = ceil(d.lower[k] / a.steps[k]) * a.steps[k], floor(d.upper[k] / a.steps[k]) * a.steps[k]
-    above = sum_up(_greatest_activity(w, begin, end, 1.0), -d.upper[k]) if d.upper[k] < HUGE else 0.0
-    below = sum_up(_greatest_activity(w, begin, end, -1.0), d.lower[k]) if d.lower[k] > -HUGE else 0.0
+    above = sum_up(greatest_activity(w, begin, end, 1.0), -d.upper[k]) if d.upper[k] < HUGE else 0.0
+    below = sum_up(greatest_activity(w, begin, end, -1.0), d.lower[k]) if d.lower[k] > -HUGE else 0.0
     if above <= 0.0:
         d.upper[k] = INFINITE
     if below <= 0.0:

@@ -5,9 +5,21 @@ from paretrail.engine.tree.sparse.kernel.lp.basis import recompute, restore, set
 from paretrail.engine.tree.sparse.kernel.lp.factorise import transpose
 from paretrail.engine.tree.sparse.kernel.safe_bounds import excess, prove, take_multipliers
 from paretrail.engine.tree.sparse.kernel.vectors import scatter
-from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, HUGE, INFEASIBLE, Workspace
+from paretrail.engine.tree.sparse.workspace import (
+    AT_LOWER,
+    AT_UPPER,
+    HUGE,
+    INFEASIBLE,
+    LEANS_DOWN,
+    LEANS_UP,
+    LEVEL,
+    UPRIGHT,
+    Workspace,
+)
 
-MARGIN = 2e-9
+MARGIN = 20
+"""How far a cost leans, in dual tolerances."""
+WIDE = 2.0**10
 OPEN, TIES_ONLY, EMPTY = range(3)
 """What a proof shows of a node."""
 
@@ -73,13 +85,11 @@ def _set_costs(w: Workspace) -> None:
     cost[a.totals] = 1.0
     for j in range(a.totals + 1, a.columns):
         size, width = 1.0 + scatter(j), d.upper[j] - d.lower[j]
-        if width < HUGE:
-            cost[j] = w.perturbation * size / max(width, 1.0)
-        elif w.margins[j] == 1:
+        if w.margins[j] == LEANS_UP or w.margins[j] == LEANS_DOWN:
             # The true reduced cost then has the right sign by this much, whatever the rounding.
-            cost[j] = -MARGIN * size if d.upper[j] > HUGE else MARGIN * size
+            cost[j] = MARGIN * w.lp.dual_tolerance * (-size if w.margins[j] == LEANS_UP else size)
         else:
-            cost[j] = 0.0
+            cost[j] = w.perturbation * size / max(width, 1.0) if width < HUGE else 0.0
 
 
 @kernel
@@ -125,17 +135,18 @@ def is_at_made_up_bound(w: Workspace, k: int) -> bool:
 
 @kernel
 def add_margins(w: Workspace) -> bool:
-    """Lean the costs of the unbounded columns that spoiled the last proof. Return whether any cost changed."""
+    """Lean the costs of the wide columns that spoiled the last proof. Return whether any cost changed."""
     a, d, p, changed = w.matrix, w.domain, w.proof, False
     for j in range(a.totals + 1, a.columns):
-        rises, falls = d.upper[j] > HUGE, d.lower[j] < -HUGE
-        if rises == falls or w.margins[j] == 2:
-            continue
-        if w.margins[j] == 1:
-            if abs(value_of(w.lp, j)) > 1e-3 * w.far:  # it lies on a ray that costs nothing
-                w.margins[j], changed = 2, True
-        elif (p.coefficients[j] if rises else -p.coefficients[j]) < p.errors[j]:
-            w.margins[j], changed = 1, True
+        value = value_of(w.lp, j)
+        rises, falls = d.upper[j] - value > WIDE, value - d.lower[j] > WIDE
+        if w.margins[j] == UPRIGHT:
+            if d.upper[j] - d.lower[j] > HUGE:
+                rises, falls = d.upper[j] > HUGE, d.lower[j] < -HUGE
+            if rises != falls and (p.coefficients[j] if rises else -p.coefficients[j]) < p.errors[j]:
+                w.margins[j], changed = LEANS_UP if rises else LEANS_DOWN, True
+        elif w.margins[j] != LEVEL and abs(value) > min(1e-3 * w.far, 0.01 * (d.upper[j] - d.lower[j])) > WIDE / 100:
+            w.margins[j], changed = LEVEL, True
     if changed:
         reprice(w)
     return changed
@@ -150,12 +161,13 @@ def verdict(w: Workspace) -> int:
 
 @kernel
 def _judge_with(w: Workspace, duals: float, ray: float) -> int:
-    while True:
+    for is_careful in range(2):
+        w.proof.is_careful = is_careful
         take_multipliers(w, duals, ray)
         prove(w)
-        if w.proof.least > -HUGE or w.proof.is_careful:
-            return verdict(w)
-        w.proof.is_careful = 1
+        if w.proof.least > -HUGE:
+            break
+    return verdict(w)
 
 
 @kernel

@@ -75,12 +75,20 @@ def _sum_with_care(w: Workspace, j: int) -> None:
 def prove(w: Workspace) -> None:
     """Complete the proof from its multipliers, over the bounds of the current node."""
     a, d, p = w.matrix, w.domain, w.proof
-    g, errors, variables = p.coefficients, p.errors, a.columns + a.rows
+    g, errors = p.coefficients, p.errors
     _sum_rows(w)
     if p.is_careful:
         for j in range(a.columns):
             if d.upper[j] - d.lower[j] > HUGE and 0.0 < errors[j] >= abs(g[j]):
                 _sum_with_care(w, j)
+    evaluate(w)
+
+
+@kernel
+def evaluate(w: Workspace) -> None:
+    """Set the totals' terms apart, and find the least that the others come to within the current node's bounds."""
+    a, d, p = w.matrix, w.domain, w.proof
+    g, errors, variables = p.coefficients, p.errors, a.columns + a.rows
     for k in range(a.totals):
         p.total_coefficients[k], p.total_errors[k] = g[k], errors[k]
         g[k] = errors[k] = 0.0

@@ -15,6 +15,7 @@ from paretrail.engine.tree.sparse.kernel.branching import (
     learn,
     list_fractional,
 )
+from paretrail.engine.tree.sparse.kernel.conflicts import keep_conflict, survives_conflicts
 from paretrail.engine.tree.sparse.kernel.domain import note_change, propagate, tighten
 from paretrail.engine.tree.sparse.kernel.lp.basis import follow, publish, refactorise, restore, save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import leaving_slot, objective, optimise
@@ -64,8 +65,10 @@ from paretrail.engine.tree.sparse.workspace import (
 
 GO_ON = -1
 FEASIBLE = 1e-9
-ATTEMPTS = 6
+FINEST_DUAL_TOLERANCE = 1e-12
+ATTEMPTS = 7
 """How often a node's relaxation is taken up again when its proof fails."""
+LONGEST_PLUNGE = 64
 PLUNGE_SHARE = 0.35
 """A plunge goes on while its nodes lie within this share of the gap from the best open node."""
 
@@ -82,21 +85,25 @@ def _begin_node(w: Workspace, bound: int, value: float, distance: float) -> None
 
 @kernel
 def _plunge_limit(w: Workspace) -> float:
-    """Return the priority beyond which a node waits for its turn."""
-    t = w.tree
-    if w.branching.rule != RELIABILITY or is_crowded(t) or w.cutoff.objective_limit > HUGE:
+    """Return the priority beyond which a node waits for its turn.
+
+    With no point to beat, deep plunges take turns with the best nodes, among which a tight program has its few points.
+    """
+    t, has_cutoff = w.tree, w.cutoff.objective_limit < HUGE
+    if w.branching.rule != RELIABILITY or is_crowded(t) or not (has_cutoff or w.node_count & 768):
         return INFINITE
     least = t.node_priority[t.heap[0]] if t.heap_size else INFINITE
     for c in range(t.stack_size):
         least = min(least, t.node_priority[t.stack[c]])
-    return float(least + PLUNGE_SHARE * max(w.cutoff.objective_limit - least, 0.0)) if least < HUGE else INFINITE
+    room = max(w.cutoff.objective_limit - least, 0.0) if has_cutoff else gap(w)
+    return float(least + PLUNGE_SHARE * room) if least < HUGE else INFINITE
 
 
 @kernel
 def _select(w: Workspace) -> int:
     t, variables = w.tree, w.matrix.columns + w.matrix.rows
     is_near = t.stack_size > 0 and t.node_priority[t.stack[t.stack_size - 1]] <= _plunge_limit(w)
-    if is_near and (w.plunge < 64 or is_crowded(t) or w.branching.rule != RELIABILITY):
+    if is_near and (w.plunge < LONGEST_PLUNGE or is_crowded(t) or w.branching.rule != RELIABILITY):
         t.stack_size -= 1
         w.plunge += 1
         node = t.stack[t.stack_size]
@@ -114,6 +121,7 @@ def _select(w: Workspace) -> int:
         move_to(t, w.domain, t.node_link[node])
         w.shortfall, w.objective, w.depth = t.node_shortfall[node], t.node_objective[node], 1
         w.waiting_basis = t.node_basis[node] if t.node_basis[node] + t.basis_capacity > t.bases_saved else -1
+        w.number = t.node_number[node]
         _begin_node(w, t.node_bound[node], t.node_value[node], t.node_distance[node])
         delete_node(t, node)
     w.effort += 100 + variables // 16
@@ -156,7 +164,7 @@ def _enter(w: Workspace) -> int:
             if d.length + 64 > d.capacity:
                 return UNDECIDED
             tighten(d, 2 * k, c.tying[k])
-    if not propagate(d):
+    if not (propagate(d) and survives_conflicts(w)):
         return _close(w, EMPTY)
     for k in range(a.totals):
         if c.beating[k] > d.upper[k]:
@@ -171,13 +179,19 @@ def _enter(w: Workspace) -> int:
 
 @kernel
 def _retry(w: Workspace, status: int) -> int:
-    """The simplex gave the node up, but no proof came of it. Try with margins, fresh numbers or a wider tolerance."""
+    """The simplex gave the node up, but no proof came of it. Try margins, fresh numbers, or other tolerances."""
     w.attempts += 1
     if w.attempts > ATTEMPTS:
         return UNDECIDED
-    if not (w.proof.least < -HUGE and add_margins(w)) and status != CUT_OFF:
-        refactorise(w.lp)
-        w.lp.tolerance *= 1.0 if w.attempts < 3 else 10.0
+    if ((w.proof.least < -HUGE or status != CUT_OFF) and add_margins(w)) or status == CUT_OFF:
+        return GO_ON
+    if w.attempts > 1 and w.lp.dual_tolerance > FINEST_DUAL_TOLERANCE:
+        w.lp.dual_tolerance /= 16
+        w.perturbation /= 16
+        reprice(w)
+    elif w.attempts > 3:
+        w.lp.tolerance *= 10.0
+    refactorise(w.lp)
     return GO_ON
 
 
@@ -194,6 +208,7 @@ def _solve(w: Workspace) -> int:
     if found != EMPTY:
         w.shortfall = max(w.shortfall, proven_shortfall(w))
     if found != OPEN:
+        keep_conflict(w)
         return _close(w, found)
     if status != OPTIMAL:
         return _retry(w, status)
@@ -242,12 +257,27 @@ def _claim(w: Workspace) -> None:
 
 
 @kernel
+def _outline_split(w: Workspace) -> int:
+    """Note the chosen branching in the outline, if that has room. Return the number of its upper child, or -1."""
+    o, k = w.outline, w.branching.chosen >> 1
+    if w.number < 0 or o.count + 2 > o.capacity:
+        o.is_whole = 0
+        return -1
+    o.children[w.number], o.columns[w.number], o.splits[w.number] = o.count, k, child_value(w, 2 * k + 1)
+    o.children[o.count] = o.children[o.count + 1] = 0
+    o.count += 2
+    return o.count - 2
+
+
+@kernel
 def _descend(w: Workspace) -> int:
     """Branch as was chosen. One child waits, and the other is entered unless better nodes are open."""
     b, d, t = w.branching, w.domain, w.tree
     if not has_room(t, d):
         return UNDECIDED
-    basis, k = _save_basis(w), b.chosen >> 1
+    basis, k, first = _save_basis(w), b.chosen >> 1, _outline_split(w)
+    if w.depth == 0:
+        w.root_objective = w.objective
     goes_on = w.objective + 0.5 * b.rises[b.chosen & 1] <= _plunge_limit(w)
     value = distance = 0.0
     for turn in range(2):
@@ -258,10 +288,11 @@ def _descend(w: Workspace) -> int:
             node = new_node(t, d, w.shortfall, w.objective)
             t.node_bound[node], t.node_value[node], t.node_distance[node] = bound, value, distance
             t.node_basis[node], t.node_priority[node] = basis, w.objective + 0.5 * b.rises[bound & 1]
-            t.stack[t.stack_size] = node
+            t.node_number[node], t.stack[t.stack_size] = first + (bound & 1) if first >= 0 else -1, node
             t.stack_size += 1
     w.depth += 1
     if goes_on:
+        w.number = first + (b.chosen & 1) if first >= 0 else -1
         _begin_node(w, b.chosen, value, distance)
     else:
         w.phase = SELECT
@@ -317,7 +348,7 @@ def advance(w: Workspace) -> int:
         if w.lp.factor.is_short or should_grow(w.tree, w.domain):
             return FULL
         if w.phase == SELECT:
-            status = PAUSED if w.dead_ends < 0 or w.node_count >= w.node_limit else _select(w)
+            status = PAUSED if w.dead_ends < 0 else _select(w)
         elif w.phase == ENTER:
             status = _enter(w)
         elif w.phase == SOLVE:
@@ -329,7 +360,8 @@ def advance(w: Workspace) -> int:
 
 @kernel
 def begin_root(w: Workspace) -> None:
-    w.depth, w.waiting_basis = 0, -1
+    w.depth, w.waiting_basis, w.number = 0, -1, 0
+    w.outline.count, w.outline.is_whole, w.outline.children[0] = 1, 1, 0
     _begin_node(w, -1, 0.0, 0.0)
 
 
@@ -359,3 +391,4 @@ def survey(w: Workspace) -> None:
     for c in range(t.stack_size):
         least = min(least, t.node_shortfall[t.stack[c]])
     w.least_shortfall = least
+    w.least_priority = t.node_priority[t.heap[0]] if t.heap_size else INFINITE

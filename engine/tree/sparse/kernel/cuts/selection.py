@@ -6,7 +6,7 @@ from paretrail.engine.tree.sparse.kernel.lp.basis import save
 from paretrail.engine.tree.sparse.kernel.reduce import move_variable
 from paretrail.engine.tree.sparse.kernel.relaxation import index_columns, start_simplex
 from paretrail.engine.tree.sparse.kernel.vectors import clear, sort_descending
-from paretrail.engine.tree.sparse.workspace import BASIC, CUT, INFINITE, Workspace
+from paretrail.engine.tree.sparse.workspace import BASIC, INFINITE, Workspace
 
 PARALLEL = 0.8
 """Of two cuts at a greater cosine than this, only the better is taken."""
@@ -59,7 +59,7 @@ def _append(w: Workspace, cut: int) -> None:
         a.row_column[end], a.row_value[end] = c.found_column[e], c.found_value[e]
         end += 1
     d.lower[k], d.upper[k], a.steps[k], w.lp.basis[k] = -INFINITE, c.found_limit[cut], c.found_step[cut], BASIC
-    a.flags[a.rows], c.ages[a.rows], a.row_start[a.rows + 1] = CUT, 0, end
+    a.flags[a.rows], c.ages[a.rows], a.row_start[a.rows + 1] = 0, 0, end
     a.rows += 1
 
 
@@ -83,7 +83,7 @@ def exchange_cuts(w: Workspace, age: int) -> int:
             break
         if fits and _is_new_direction(w, cut, first_new):
             _append(w, cut)
-    c.found = 0
+    c.found = w.conflicts.count = 0
     index_columns(w)
     start_simplex(w)
     return a.rows - first_new

@@ -2,7 +2,8 @@
 
 from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.sparse.kernel.branching import fraction, list_fractional
-from paretrail.engine.tree.sparse.kernel.cuts.covers import lifted_cover
+from paretrail.engine.tree.sparse.kernel.cuts.covers import lifted_covers
+from paretrail.engine.tree.sparse.kernel.cuts.implications import separate_by_probing
 from paretrail.engine.tree.sparse.kernel.cuts.knapsack import make_knapsack
 from paretrail.engine.tree.sparse.kernel.cuts.mir import best_rounding, efficacy, round_with
 from paretrail.engine.tree.sparse.kernel.cuts.row_sum import add_row, empty
@@ -64,7 +65,7 @@ def _round_path(w: Workspace, sign: float, with_covers: bool) -> bool:
     if not make_knapsack(w, sign):
         return False
     found = best_rounding(w)
-    return (with_covers and lifted_cover(w)) or found
+    return (with_covers and lifted_covers(w)) or found
 
 
 @kernel
@@ -158,6 +159,7 @@ def separate(w: Workspace) -> None:
             if spent(w) > began + c.budget:
                 break
     w.effort += 2 * a.row_start[a.model_rows]
+    separate_by_probing(w)
     count, began, c.keeps_slacks = list_fractional(w, a.totals + 1, a.columns, 0.005), spent(w), 1
     for position in range(count):
         part = fraction(w, b.candidates[position])

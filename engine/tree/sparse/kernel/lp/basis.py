@@ -8,7 +8,6 @@ from paretrail.engine.tree.sparse.kernel.lp.solves import solve, solve_transpose
 from paretrail.engine.tree.sparse.kernel.vectors import add_multiple, clear, copy
 from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, BASIC, MAX_UPDATES, Lp
 
-DUAL_TOLERANCE = 1e-10
 NARROW = 1e-12
 """A variable whose bounds are no further apart than this is taken as fixed."""
 UNLIMITED = 2.0**59
@@ -77,7 +76,7 @@ def rest(lp: Lp, k: int, raised: bool) -> None:
 @kernel
 def _belongs_at_upper(lp: Lp, k: int) -> bool:
     """Choose the bound at which a nonbasic variable is dual feasible. If both are, it is the nearer one."""
-    if abs(lp.reduced[k]) > DUAL_TOLERANCE:
+    if abs(lp.reduced[k]) > lp.dual_tolerance:
         return bool(lp.reduced[k] < 0.0)
     return bool(lp.upper[k] - lp.value[k] < lp.value[k] - lp.lower[k])
 

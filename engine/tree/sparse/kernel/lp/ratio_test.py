@@ -3,7 +3,6 @@
 from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.native.primitives import above, load, lowest_bit, splat
 from paretrail.engine.tree.native.structs import LANES
-from paretrail.engine.tree.sparse.kernel.lp.basis import DUAL_TOLERANCE
 from paretrail.engine.tree.sparse.workspace import Lp
 
 SMALLEST_PIVOT = 1e-9
@@ -28,7 +27,7 @@ def _breakpoints(lp: Lp, violation: float) -> int:
             lp.breakpoints[count], lp.ratios[count] = k, reduced / pivot
             count += 1
             if pivot * (lp.upper[k] - lp.lower[k]) >= violation:
-                limit = min(limit, (reduced + DUAL_TOLERANCE) / pivot)
+                limit = min(limit, (reduced + lp.dual_tolerance) / pivot)
     lp.effort += variables // 2 + 12 * count
     return count
 
@@ -66,7 +65,7 @@ def _next_group(lp: Lp, begin: int, end: int) -> int:
     """Bring forward the breakpoints that are as good as first, with the largest pivot in front. Return their end."""
     limit = 1e300
     for c in range(begin, end):
-        limit = min(limit, lp.ratios[c] + DUAL_TOLERANCE / abs(lp.pivot_row[lp.breakpoints[c]]))
+        limit = min(limit, lp.ratios[c] + lp.dual_tolerance / abs(lp.pivot_row[lp.breakpoints[c]]))
     middle, best = _partition(lp, begin, end, limit), begin
     for c in range(begin + 1, middle):
         if abs(lp.pivot_row[lp.breakpoints[c]]) > abs(lp.pivot_row[lp.breakpoints[best]]):
@@ -80,7 +79,7 @@ def entering_variable(lp: Lp, violation: float) -> int:
     """Return the variable that enters, and leave those that flip in front. Return -1 if the row cannot be mended."""
     begin, end = 0, _breakpoints(lp, violation)
     while end - begin > FEW:
-        middle = _partition(lp, begin, end, lp.ratios[(begin + end) // 2] * (1.0 + 1e-9) + 10 * DUAL_TOLERANCE)
+        middle = _partition(lp, begin, end, lp.ratios[(begin + end) // 2] * (1.0 + 1e-9) + 10 * lp.dual_tolerance)
         if middle == end:
             break
         relief = _relief(lp, begin, middle)

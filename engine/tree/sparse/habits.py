@@ -1,0 +1,36 @@
+"""What the sparse kernel carries from one search to the next."""
+
+from typing import Self
+
+import numpy
+
+from paretrail.engine.tree.sparse.formulation import Array, Formulation
+from paretrail.engine.tree.sparse.handle import Handle
+from paretrail.engine.tree.sparse.workspace import AT_LOWER, BASIC, SAVE_BASIS
+from paretrail.engine.tree.stage import Stage
+
+
+class Habits:
+    """A basis and pseudocosts, by original variable. Each search has its own, and writes no array of an earlier one."""
+
+    def __init__(self, reduced: Formulation, earlier: Self | None) -> None:
+        self.columns, self.basis = reduced.columns, reduced.basis
+        self.pseudocosts: dict[tuple[bool, ...], tuple[Array, Array]] = {}
+        """The gains and their counts, by the shape of the stage."""
+        if earlier is not None and earlier.columns == self.columns:
+            self.pseudocosts |= earlier.pseudocosts
+            self.basis = earlier.basis if len(earlier.basis) == len(self.basis) else self.basis
+
+    def pseudocosts_for(self, stage: Stage) -> tuple[Array, Array]:
+        """Return new arrays, in which all that is known counts as one observation."""
+        if stage.shape not in self.pseudocosts:
+            return numpy.zeros((self.columns, 2)), numpy.zeros((self.columns, 2))
+        gains, counts = self.pseudocosts[stage.shape]
+        weights = numpy.minimum(counts, 1.0)
+        return gains * weights / numpy.maximum(counts, 1.0), weights
+
+    def keep_basis(self, handle: Handle) -> None:
+        handle.run(SAVE_BASIS)
+        self.basis = numpy.full(len(self.basis), BASIC, numpy.uint8)
+        self.basis[: self.columns] = AT_LOWER
+        self.basis[handle.origin] = handle.w.lp.basis[: len(handle.origin)]

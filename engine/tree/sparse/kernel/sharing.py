@@ -1,0 +1,64 @@
+"""Hands open nodes to another workspace that holds the same root, so that another core can search them."""
+
+from paretrail.engine.tree.native.jit import kernel, pointer_to
+from paretrail.engine.tree.sparse.kernel.nodes import add_link, add_node, delete_node, end_plunge, pop, push
+from paretrail.engine.tree.sparse.workspace import Workspace
+
+GIVEN = 8
+
+workspace_at = pointer_to(Workspace)
+
+
+@kernel
+def _can_take(other: Workspace, links: int) -> bool:
+    u = other.tree
+    has_links = u.live_links + links + other.domain.length < u.link_capacity
+    has_basis = u.has_all_bases or u.bases_saved + 3 < u.basis_capacity
+    return bool(has_links and has_basis and u.live_nodes + 4 < u.node_capacity)
+
+
+@kernel
+def _give(w: Workspace, other: Workspace, node: int) -> bool:
+    """Copy a node with its chain of links and its basis. Return False if there is no room for it."""
+    a, t, u, length = w.matrix, w.tree, other.tree, 0
+    link = t.node_link[node]
+    while link >= 0:
+        t.descent[length] = link
+        link, length = t.link_parent[link], length + 1
+    if not _can_take(other, length):
+        return False
+    tip = -1
+    for depth in range(length):
+        link = t.descent[length - 1 - depth]
+        tip = add_link(u, tip, depth, t.link_bound[link], t.link_value[link])
+    copy = add_node(u, tip, t.node_shortfall[node], t.node_objective[node])
+    u.node_bound[copy], u.node_value[copy] = t.node_bound[node], t.node_value[node]
+    u.node_distance[copy], u.node_priority[copy] = t.node_distance[node], t.node_priority[node]
+    if t.node_basis[node] >= 0 and t.node_basis[node] + t.basis_capacity > t.bases_saved:
+        source = t.node_basis[node] % t.basis_capacity * (a.columns + a.row_capacity)
+        target = u.bases_saved % u.basis_capacity * (a.columns + other.matrix.row_capacity)
+        for k in range(a.columns + a.rows):
+            u.bases[target + k] = t.bases[source + k]
+        u.node_basis[copy] = u.bases_saved
+        u.bases_saved += 1
+    push(u, copy)
+    return True
+
+
+@kernel
+def give_nodes(w: Workspace) -> int:
+    """Give the partner every other one of the best open nodes. Return how many it got."""
+    t, other, held, given = w.tree, workspace_at(w.partner), 0, 0
+    if t.heap_size < 2 * GIVEN:
+        end_plunge(t)
+    for turn in range(min(t.heap_size, 2 * GIVEN)):
+        node = pop(t)
+        if turn & 1 == 0 and _give(w, other, node):
+            delete_node(t, node)
+            given, w.outline.is_whole = given + 1, 0
+        else:
+            t.parked[t.parked_count + held] = node
+            held += 1
+    for place in range(held):
+        push(t, t.parked[t.parked_count + place])
+    return given
