@@ -63,6 +63,8 @@ class Hints:
     plans: tuple[Plan, ...] = ()
     """Seen before. Any of them may break the requirements now in force."""
     experience: Experience | None = None
+    leader: tuple[bool, int] | None = None
+    """Whether the sparse kernel won the last race between the two, and how many in a row the winner has won."""
 
 
 def hints_from(states: Iterable[State]) -> Hints:

@@ -56,9 +56,9 @@ def solver_for(method: Method) -> Solver:
             return CUTS
         case "tree":
             from paretrail.api.solving.cores import available_cores
-            from paretrail.engine.tree.search import TREE
+            from paretrail.engine.tree.search import TREE, search
 
-            return changed(TREE, search=partial(TREE.search, cores=available_cores()))
+            return changed(TREE, search=partial(search, cores=available_cores()))
         case "highs":
             from paretrail.api.solving.highs import HIGHS
 

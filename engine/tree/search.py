@@ -1,24 +1,52 @@
-"""The `tree` solver. Importing it loads nothing heavy."""
+"""The `tree` solver, which chooses between two kernels. Importing it loads nothing heavy."""
+
+from functools import partial
+
+from attrs import evolve as changed
 
 from paretrail.engine.hints import Hints
-from paretrail.engine.problem.program import Program, Space
+from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Cores, Search, Solver
+from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
+from paretrail.engine.tree.race import race
 
-
-def is_sparse(space: Space) -> bool:
-    """Say whether the sparse kernel takes a space. The dense one has whole variables only."""
-    return space.is_mixed
+FEW_ROWS = 8
+"""With no more rows than this, as knapsacks have, the dense kernel always wins."""
+MANY_ROWS = 400
+"""With more, the sparse kernel leads the first race."""
+DENSE_ROWS, DENSE_CELLS = 1500, 8_000_000
+"""The most rows, and variables × rows, for which a dense tableau is worth its memory."""
 
 
 def search(program: Program, state: State | None, hints: Hints, cores: Cores = Cores()) -> Search:
-    if is_sparse(program.space):
-        from paretrail.engine.tree.sparse.lexicographic import SparseSearch
+    solver_state, region = None if state is None else state.solver_state, program.space.feasible_set
+    rows = len(region.rows)
+    if rows <= FEW_ROWS and not program.space.is_mixed:
+        return _dense(program, solver_state, hints)
+    if program.space.is_mixed or rows > DENSE_ROWS or rows * len(region.lower) > DENSE_CELLS:
+        return _sparse(program, solver_state, cores, hints)
+    return _raced(program, solver_state, hints, cores)
 
-        return SparseSearch(program, None if state is None else state.solver_state, hints, cores).search()
+
+def _raced(program: Program, solver_state: SolverState | None, hints: Hints, cores: Cores) -> Search:
+    entrants = [partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)]
+    sparse_leads, wins = hints.leader or (len(program.space.feasible_set.rows) > MANY_ROWS, 0)
+    result, wins = yield from race(program, entrants[sparse_leads], entrants[not sparse_leads], wins, hints)
+    leader = (sparse_leads, wins) if wins >= 0 else (not sparse_leads, 1)
+    return changed(result, hints=Hints(result.hints.plans, result.hints.experience, leader))
+
+
+def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:
     from paretrail.engine.tree.dense.lexicographic import LexicographicSearch
 
-    return LexicographicSearch(program, None if state is None else state.solver_state, hints).search()
+    return LexicographicSearch(program, solver_state, hints).search()
+
+
+def _sparse(program: Program, solver_state: SolverState | None, cores: Cores, hints: Hints) -> Search:
+    from paretrail.engine.tree.sparse.lexicographic import SparseSearch
+
+    return SparseSearch(program, solver_state, hints, cores).search()
 
 
 TREE = Solver("tree", "exact", search)

@@ -174,4 +174,5 @@ class LexicographicSearch:
         lasting = tuple(filter(is_lasting, cuts))
         learned = store, bytes(self.pseudocosts), effort, self.barren, self.patience, self.gaps, proofs
         warm_start = self.basis, lasting, self.matrix if len(lasting) == len(cuts) else None
-        return Hints(store.plans, Experience(known.space, *learned, *warm_start))
+        sparse = self.hints.experience and self.hints.experience.sparse
+        return Hints(store.plans, Experience(known.space, *learned, *warm_start, sparse))

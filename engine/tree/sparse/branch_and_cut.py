@@ -100,7 +100,7 @@ class BranchAndCut:
 
     def search(self, form: Formulation) -> Steps[None]:
         """Search until nothing in a formulation beats the best point."""
-        keeps_ties, restarts = bool(self.later), 0
+        keeps_ties, restarts, columns = bool(self.later), 0, form.columns + 1
         while True:
             tree = Tree(self.context, form, self.goal, "root", keeps_ties)
             if not tree.is_finished and (alpha := self._only_alpha(tree)) is not None:
@@ -118,7 +118,9 @@ class BranchAndCut:
                 if tree.w.tree.parked_count:
                     self._leave(tree.handle.formulation(), [tree])
                 return
-            if tree.handle.unfixed_share() < RESTART_SHARE:
+            # The totals' columns stay even when they are fixed, so a restart that removed nothing is the last.
+            has_shrunk, columns = tree.w.matrix.columns < columns, tree.w.matrix.columns
+            if has_shrunk and tree.handle.unfixed_share() < RESTART_SHARE:
                 form = tree.handle.formulation()
                 tree.give_pseudocosts()
             elif (narrower := (yield from self._branch(tree))) is None:
@@ -137,9 +139,9 @@ class BranchAndCut:
 
     def _strengthen(self, tree: Tree, rounds: int) -> Steps[bool]:
         """Close the root's gap from both sides, unless a restart is due anyway. Return whether the root is open."""
-        if tree.handle.unfixed_share() > 0.5:
-            if not ((yield from cut(tree, rounds)) and (yield from self.heuristics.at_root(tree))):
-                return False
+        is_worth_it = tree.handle.unfixed_share() > 0.5
+        if is_worth_it and not ((yield from cut(tree, rounds)) and (yield from self.heuristics.at_root(tree))):
+            return False
         if tree.keeps_ties and max(self.goal.grains) > COARSE * tree.gap:
             self.leftovers.append(Leftover(tree.handle.formulation()))
             tree.keeps_ties = False

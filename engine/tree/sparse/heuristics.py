@@ -57,7 +57,7 @@ class Heuristics:
         """The share of the columns that each neighbourhood frees."""
 
     def at_root(self, tree: Tree) -> Steps[bool]:
-        """Search around the relaxation's solution, and between it and the best point. Return whether the root is open."""
+        """Search around the relaxation's solution, and from there to the best point. Say whether the root is open."""
         best, effort = tree.context.best, tree.w.spent + 1_000_000
         form, relaxed = tree.handle.formulation(), tree.w.lp.value[: len(tree.columns)].copy()
         yield from _within(tree, spanned(form, [relaxed]), effort)

@@ -23,7 +23,8 @@ def _scattered(count: int, turn: int) -> Array:
     """Return numbers in [0, 1) that look random, but depend on the turn alone."""
     mixed = (numpy.arange(count, dtype=numpy.uint64) + numpy.uint64(turn << 32)) * numpy.uint64(0x2545F4914F6CDD1D)
     mixed = (mixed ^ mixed >> numpy.uint64(29)) * numpy.uint64(0x2545F4914F6CDD1D)
-    return (mixed >> numpy.uint64(40)) / 2.0**24
+    shares: Array = (mixed >> numpy.uint64(40)) / 2.0**24
+    return shares
 
 
 def spanned(form: Formulation, points: list[Array]) -> Formulation | None:

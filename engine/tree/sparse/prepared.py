@@ -73,7 +73,7 @@ def prepare(space: Space) -> Prepared | None:
     except OutOfRange:
         return None
     handle = Handle(reduced)
-    has_points = (reduced.lower <= reduced.upper).all()
+    has_points = bool((reduced.lower <= reduced.upper).all())
     has_points = has_points and all(handle.presolve(probing=True) for _ in range(PROBING_PASSES))
     presolved = handle.formulation(with_basis=False) if has_points else None
     return Prepared(

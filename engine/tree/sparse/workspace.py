@@ -409,8 +409,6 @@ class Conflicts(Struct):
     constants: Reals = sized("kept")
     """Roughly the least that each proof's terms in the rows can come to."""
     last_uses: Ints = sized("kept")
-    effort: int
-    successes: int
 
 
 @laid_out

@@ -33,7 +33,7 @@ def keep_conflict(w: Workspace) -> None:
 
 @kernel
 def _is_promising(w: Workspace, place: int) -> bool:
-    """Estimate whether a kept proof closes the node, or fixes a column in it."""
+    """Estimate whether a kept proof closes the node."""
     a, c, d = w.matrix, w.conflicts, w.domain
     g, zero = shifted(c.coefficients, place * c.width), splat(0.0)
     most = zero
@@ -55,6 +55,5 @@ def survives_conflicts(w: Workspace) -> bool:
             evaluate(w)
             if excess(w, w.cutoff.tying) > 0.0:
                 c.last_uses[place] = w.node_count + 50
-                c.successes += 1
                 return False
     return True

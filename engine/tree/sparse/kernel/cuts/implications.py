@@ -17,7 +17,7 @@ MOST_FOR_A_LITERAL = 20
 @kernel
 def _distance(w: Workspace, bound: int) -> float:
     """Return how far the relaxation's solution is from a bound. Over its step, that is the truth of a literal."""
-    return abs(w.lp.value[bound >> 1] - bound_of(w.domain, bound))
+    return float(abs(w.lp.value[bound >> 1] - bound_of(w.domain, bound)))
 
 
 @kernel
