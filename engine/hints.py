@@ -58,13 +58,19 @@ class Experience(NamedTuple):
     """What the sparse kernel has learned."""
 
 
+class Lead(NamedTuple):
+    """Which of the tree's two kernels won the last race, and how many pauses it tends to need."""
+
+    is_sparse: bool
+    pauses: int
+
+
 @frozen
 class Hints:
     plans: tuple[Plan, ...] = ()
     """Seen before. Any of them may break the requirements now in force."""
     experience: Experience | None = None
-    leader: tuple[bool, int] | None = None
-    """Whether the sparse kernel won the last race between the two, and how many in a row the winner has won."""
+    lead: Lead | None = None
 
 
 def hints_from(states: Iterable[State]) -> Hints:

@@ -5,41 +5,46 @@ raced, and the winner leads the next one. Turns are counted in pauses and not in
 """
 
 from collections.abc import Callable, Generator
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 from attrs import evolve as changed
 
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesExplored, Trace
-from paretrail.engine.hints import Hints
+from paretrail.engine.hints import Hints, Lead
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Progress, Result, Search
 from paretrail.engine.tree.incumbent import Incumbent
 from paretrail.engine.tree.node_record import VERSION
 
-HEAD_START = 2
-"""The pauses, of some 10 ms each, for which the leader searches alone. Each race that it has won doubles them."""
-MOST_WINS = 4
+LEAST_HEAD_START, HEAD_START = 2, 3
+"""The leader searches alone for so many pauses, of some 10 ms each, and so many times what it usually needs."""
+ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
+"""The dense kernel is at most a few times the faster, so the longer a race lasts, the more turns the sparse one gets."""
 
 Entrant = Callable[[Hints], Search]
 
 
-def race(
-    program: Program, leader: Entrant, rival: Entrant, wins: int, hints: Hints
-) -> Generator[Trace | Progress, None, tuple[Result, int]]:
-    """Return the first result, and the leader's run of wins after it. That is negative if the rival has won."""
-    told, share = _Telling(program), 1 << wins
-    with closing(leader(hints)) as first:
-        if result := (yield from told.follow(first, HEAD_START * share)):
-            return result, wins
-        starts = hints if told.best.plan is None else changed(hints, plans=(*hints.plans, told.best.plan))
-        with closing(rival(starts)) as second:
-            while True:
-                if result := (yield from told.follow(second, 1, is_rival=True)):
-                    yield from told.rival_nodes()
-                    return result, -1
-                if result := (yield from told.follow(first, share)):
-                    yield from told.rival_nodes()
-                    return result, min(wins + 1, MOST_WINS)
+def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: Hints) -> Search:
+    """Give the first result, with the lead for the next race in its hints."""
+    told = _Telling(program)
+    with ExitStack() as searches:
+        first = searches.enter_context(closing((sparse if lead.is_sparse else dense)(hints)))
+        result = yield from told.follow(first, LEAST_HEAD_START + HEAD_START * lead.pauses)
+        winner, rounds = first, 0
+        if result is None:
+            starts = hints if told.best.plan is None else changed(hints, plans=(*hints.plans, told.best.plan))
+            second = searches.enter_context(closing((dense if lead.is_sparse else sparse)(starts)))
+        while result is None:
+            winner, rounds = second if winner is first else first, rounds + 1
+            is_sparse = (winner is first) == lead.is_sparse
+            share = min(1 + lead.is_sparse + rounds // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE) if is_sparse else 1
+            result = yield from told.follow(winner, share, is_rival=winner is second)
+    yield from told.rival_nodes()
+    if winner is first:
+        lead = Lead(lead.is_sparse, max(told.pauses[False], lead.pauses * 3 // 4))
+    else:
+        lead = Lead(not lead.is_sparse, told.pauses[True])
+    return Result(result.status, result.plan, Hints(result.hints.plans, result.hints.experience, lead))
 
 
 class _Telling:
@@ -48,6 +53,8 @@ class _Telling:
     def __init__(self, program: Program) -> None:
         self.best = Incumbent(program, 0)
         self._nodes = self._untold = 0
+        self.pauses = [0, 0]
+        """Of the leader, and of its rival."""
 
     def follow(
         self, search: Search, pauses: int, is_rival: bool = False
@@ -69,6 +76,7 @@ class _Telling:
                     best.raise_bound(step.bounds.alpha_lower)
             elif isinstance(step, Progress):
                 pauses -= 1
+                self.pauses[is_rival] += 1
                 yield from best.news()
                 yield Progress(self._nodes, best.alpha_lower, -best.rank[0] if best.rank else None)
             else:

@@ -2,9 +2,7 @@
 
 from functools import partial
 
-from attrs import evolve as changed
-
-from paretrail.engine.hints import Hints
+from paretrail.engine.hints import Hints, Lead
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Cores, Search, Solver
 from paretrail.engine.solver_state import SolverState
@@ -26,15 +24,8 @@ def search(program: Program, state: State | None, hints: Hints, cores: Cores = C
         return _dense(program, solver_state, hints)
     if program.space.is_mixed or rows > DENSE_ROWS or rows * len(region.lower) > DENSE_CELLS:
         return _sparse(program, solver_state, cores, hints)
-    return _raced(program, solver_state, hints, cores)
-
-
-def _raced(program: Program, solver_state: SolverState | None, hints: Hints, cores: Cores) -> Search:
-    entrants = [partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)]
-    sparse_leads, wins = hints.leader or (len(program.space.feasible_set.rows) > MANY_ROWS, 0)
-    result, wins = yield from race(program, entrants[sparse_leads], entrants[not sparse_leads], wins, hints)
-    leader = (sparse_leads, wins) if wins >= 0 else (not sparse_leads, 1)
-    return changed(result, hints=Hints(result.hints.plans, result.hints.experience, leader))
+    entrants = partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)
+    return race(program, *entrants, hints.lead or Lead(rows > MANY_ROWS, 0), hints)
 
 
 def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:
