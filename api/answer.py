@@ -90,6 +90,12 @@ class Answer:
         return self._state.proof
 
     @property
+    def gap(self) -> Decimal | None:
+        """Return how much nearer the answer could be than this plan, at most, as a share of the widest scaled range."""
+        gap = self._state.relative_gap
+        return None if gap is None else to_decimal(gap)
+
+    @property
     def scale(self) -> tuple[Decimal, ...]:
         return _decimals(self._state.problem.scale)
 
@@ -179,7 +185,7 @@ class Answer:
         fields = {name: getattr(self, name) for name in names}
         fields["objectives"] = [objective._asdict() for objective in self.objectives]
         fields |= {"solution": as_decimals(self.solution), "derived": as_decimals(self.derived)}
-        fields |= {name: getattr(self, name) for name in ("fractions", "ideal_proof", "ranges", "resolution")}
+        fields |= {name: getattr(self, name) for name in ("fractions", "gap", "ideal_proof", "ranges", "resolution")}
         has_voted = self._turn is not None and isinstance(self._turn.event, Voted)
         extras: dict[str, object] = {
             "conflict": self.conflict,

@@ -63,19 +63,21 @@ class Session(Asking):
         scale: str | Iterable[object] = "auto",
         method: str = "auto",
         time_limit: float | None = None,
+        opening_limit: float | None = None,
         author: str | None = None,
         cancel: threading.Event | None = None,
         on_progress: OnProgress | None = None,
     ) -> Self:
         """Open a model at step 0, in a new file or, with no path, in memory.
 
+        After `opening_limit` seconds, or else the time limit but at least 10, the ideal and the ranges are estimated.
         Raises InfeasibleError, UnboundedError or StoppedError if there is no ideal point, and then saves nothing.
         """
         if path is not None:
             check_unused(Path(path))
         rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(typed, scale)))
         action = Open(engine_model(model), rescale.rule, rescale.factors)
-        return cls._opened(action, path, method, time_limit, author, _watch(cancel, on_progress))
+        return cls._opened(action, path, method, time_limit, author, _watch(cancel, on_progress), opening_limit)
 
     @classmethod
     def _opened(
@@ -86,9 +88,11 @@ class Session(Asking):
         time_limit: float | None,
         author: str | None,
         watch: Watch,
+        opening_limit: float | None = None,
     ) -> Self:
         settings = _author(author), choose(action.model, method)[0], _seconds(time_limit)
         driver = Driver(EventStore(TrailFile.in_memory()), *settings)
+        driver.opening_limit = _seconds(opening_limit)
         try:
             driver.open(action, watch)
             if path is not None:

@@ -1,8 +1,9 @@
 """The deciding half of the engine: it turns an action into subproblems, and their solutions into events."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from contextlib import closing
 from functools import partial
-from typing import TypeVar, assert_never
+from typing import TypeVar, assert_never, cast
 
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import (
@@ -14,8 +15,10 @@ from paretrail.engine.events.actions import (
     Limit,
     Open,
     Release,
+    Request,
     Require,
     Rescale,
+    Resurvey,
     Revise,
     Take,
     request_of,
@@ -47,11 +50,11 @@ from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.history import History
 from paretrail.engine.mip.presolve import presolve
-from paretrail.engine.problem.model import Linear, Plan
+from paretrail.engine.problem.model import Linear, Objective, Plan
 from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
-from paretrail.engine.problem.scale import Payoff, auto_scale, round_factor
+from paretrail.engine.problem.scale import Payoff, Proof, auto_scale, round_factor
 from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.questions.inquiry import Inquiry, Interim
 from paretrail.engine.questions.reply import reply_to
@@ -61,23 +64,28 @@ from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver import Progress, Result, Search, Solver
 from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
-from paretrail.engine.unrecorded import unrecorded_search
+from paretrail.engine.unrecorded import unrecorded_search, with_plan
 
 T = TypeVar("T")
 Solving = Generator[Event | Progress, None, T]
+
+Hurry = Callable[[int], bool]
+"""Says whether to make do with the best plan so far for a row of the payoff table, given how many rows are to come."""
 
 MAX_CORRECTIONS = 3
 """How often a payoff table may be solved again because it showed a default resolution to be far out."""
 
 
-def decide(state: State | None, action: Action, hints: Hints, solver: Solver) -> Solving[tuple[State, Hints]]:
+def decide(
+    state: State | None, action: Action, hints: Hints, solver: Solver, hurry: Hurry = lambda _: False
+) -> Solving[tuple[State, Hints]]:
     """Yield the action, the solver's steps and an outcome. Return the fold of them all, and what was learned.
 
     An action that makes no sense here raises CommandError before anything is yielded. The generator changes nothing,
     so the caller may drop it at any yield, and record `stop` instead.
     """
     check_action(state, action)
-    decision = _Decision(evolve(state, action), hints, solver)
+    decision = _Decision(evolve(state, action), hints, solver, hurry)
     yield action
     outcome: Outcome
     match request := request_of(action):
@@ -92,7 +100,7 @@ def decide(state: State | None, action: Action, hints: Hints, solver: Solver) ->
             outcome = yield from decision.require(state, request)
         case Compromise(wishes):
             outcome = yield from decision.compromise(wishes)
-        case Limit() | Revise():
+        case Limit() | Revise() | Resurvey():
             assert state is not None
             outcome = yield from decision.revise(state, request)
         case Take(_, plan):
@@ -113,14 +121,25 @@ def decide_mark(history: History, mark: Mark, author: str) -> list[Event]:
     return [mark]
 
 
-def stop(state: State, reason: StopReason, pause: Progress = Progress()) -> Stopped:
+def stop(state: State, reason: StopReason, pause: Progress = Progress(), is_exact: bool = False) -> Stopped:
     """Return the outcome that ends a solve at its last pause. Only the search for a step leaves a solution in it."""
     if isinstance(pause, Interim):
         return Stopped(reason, None, pause.reply())
     incumbent, subproblem = state.solver_state.incumbent, state.solver_state.subproblem
     if incumbent is None or subproblem is None or subproblem.purpose != "answer":
         return Stopped(reason, None)
-    return Stopped(reason, _solution(state, incumbent))
+    solution = _solution(state, incumbent)
+    return Stopped(reason, solution, None, _gap(state, subproblem, solution) if is_exact else None)
+
+
+def _gap(state: State, subproblem: Subproblem, solution: Solution) -> int | None:
+    """Return how far a solution's α lies above the search's bound, or above that of a proven ideal."""
+    problem, program = state.problem, state.problem.program(subproblem)
+    bounds = [state.solver_state.bounds.alpha_lower]
+    if problem.payoff.proof == "exact":
+        bounds.append(program.alpha(problem.scaled_ideal))
+    known = [bound for bound in bounds if bound is not None]
+    return max(0, program.alpha(problem.scaling.coordinates(solution.values)) - max(known)) if known else None
 
 
 def _solution(state: State, plan: Plan) -> Solution:
@@ -130,6 +149,10 @@ def _solution(state: State, plan: Plan) -> Solution:
     return Solution(reference, plan, scaling.values(z))
 
 
+def _worth(objective: Objective, plan: Plan) -> Number:
+    return objective.sign * objective.expression.at(plan)
+
+
 def _only(p: int, level: int, size: int) -> Levels:
     return tuple(level if i == p else None for i in range(size))
 
@@ -137,8 +160,8 @@ def _only(p: int, level: int, size: int) -> Levels:
 class _Decision:
     """One call of `decide`. It folds its own events, so that each search starts from the one before."""
 
-    def __init__(self, state: State, hints: Hints, solver: Solver) -> None:
-        self.state, self.hints, self.solver = state, hints, solver
+    def __init__(self, state: State, hints: Hints, solver: Solver, hurry: Hurry) -> None:
+        self.state, self.hints, self.solver, self.hurry = state, hints, solver, hurry
         self.size = len(state.reference)
 
     def open(self, action: Open) -> Solving[Outcome]:
@@ -149,7 +172,7 @@ class _Decision:
         yield self._record(Scaled(factors or problem.scale))
         return Ready()
 
-    def revise(self, before: State, request: Limit | Revise) -> Solving[Outcome]:
+    def revise(self, before: State, request: Limit | Revise | Resurvey) -> Solving[Outcome]:
         if failure := (yield from self._solve_payoff_table()):
             return (yield from self._refused(before, request, ())) if isinstance(failure, Infeasible) else failure
         problem = self.state.problem
@@ -258,23 +281,48 @@ class _Decision:
             if not isinstance(found := (yield from self._payoff_table()), Payoff):
                 return found
             payoff, before, defaults = found, defaults, corrected_resolutions(model, defaults, found.rows)
-            if defaults == before:
+            if defaults == before or payoff.proof == "none":
                 break
         check_fineness(self.state.problem.reduced, payoff.rows)
         yield self._record(Surveyed(payoff))
         return None
 
     def _payoff_table(self) -> Solving[Payoff | Infeasible | Unbounded]:
-        plans = []
+        plans, proof = list[Plan](), cast(Proof, self.solver.proof)
         for p in range(self.size):
             subproblem = Subproblem("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
-            result = yield from self._search(subproblem)
+            result = yield from self._corner(subproblem, self.size - 1 - p)
+            if isinstance(result, Plan):
+                plans.append(self.state.model.stated(result))
+                self.hints, proof = with_plan(self.hints, self.state.model, plans[-1]), "none"
+                continue
             if result.status == "infeasible":
                 return Infeasible()
             if result.plan is None:
                 return Unbounded((yield from self._unbounded(p)))
             plans.append(self.state.model.stated(result.plan))
-        return Payoff(tuple(map(self.state.problem.values, plans)), tuple(plans), self.solver.proof)
+        if proof == "none":  # One row's search may have done better in another's objective.
+            goals = self.state.model.objectives
+            plans = [max([own, *plans], key=partial(_worth, goal)) for own, goal in zip(plans, goals, strict=True)]
+        return Payoff(tuple(map(self.state.problem.values, plans)), tuple(plans), proof)
+
+    def _corner(self, subproblem: Subproblem, to_come: int) -> Solving[Result | Plan]:
+        """Solve a row of the payoff table, or give the best plan so far once the caller is in a hurry.
+
+        An estimate needs a bound on the objective too, as every later solve takes it to have a best value.
+        """
+        with closing(self._search(subproblem)) as search:
+            for step in (run := Draining(search)):
+                yield step
+                known = self.state.solver_state
+                if (
+                    isinstance(step, Progress)
+                    and self.hurry(to_come)
+                    and known.incumbent is not None
+                    and known.bounds.alpha_lower is not None
+                ):
+                    return known.incumbent
+        return run.result
 
     def _unbounded(self, first: int) -> Solving[str]:
         """Name the objective that has no best value. The search may have failed on one that only breaks its ties."""
@@ -286,9 +334,7 @@ class _Decision:
                 return objective.name
         return last.name
 
-    def _refused(
-        self, before: State, request: Require | Limit | Revise, conflict: tuple[int, ...]
-    ) -> Solving[Infeasible]:
+    def _refused(self, before: State, request: Request, conflict: tuple[int, ...]) -> Solving[Infeasible]:
         """Add the nearest value to a conflict, if an inequality was asked for, and the requirements that set it."""
         if (asked := inequality_of(request, before.model)) is None:
             return Infeasible(conflict)

@@ -22,6 +22,7 @@ from paretrail.engine.events.actions import (
     Release,
     Require,
     Rescale,
+    Resurvey,
     Revise,
     Take,
     request_of,
@@ -124,6 +125,8 @@ def _acted(state: State, action: Action) -> State:
             return _revised(state, limited(problem.model, request))
         case Revise():
             return _revised(state, revised_model(request))
+        case Resurvey():
+            return _revised(state, changed(problem.model))  # A copy, as all that rests on the old table must go.
         case Take(_, plan):
             if not problem.model.fits(plan):
                 raise ValueError("the plan does not fit the model")
@@ -256,8 +259,9 @@ def _ended(state: State, outcome: Outcome) -> State:
             if reply is not None and not reply_fits(reply, state.problem):
                 raise ValueError("the reply names what the model lacks")
             return state
-        case Stopped(_, best):
-            return state if best is None else _solved(state, best, "none", state.direction)
+        case Stopped(_, best, _, gap):
+            assert best is not None
+            return changed(_solved(state, best, "none", state.direction), gap=gap)
         case AlreadyBest() | Infeasible() | Unbounded():
             return state
         case _:

@@ -19,6 +19,7 @@ from paretrail.engine.events.actions import (
     Release,
     Require,
     Rescale,
+    Resurvey,
     Revise,
     Take,
     request_of,
@@ -80,6 +81,11 @@ def check_action(state: State | None, action: Action) -> None:
             check_limit(state.model, request)
         case Revise(model):
             _check_revision(state.problem, model)
+        case Resurvey():
+            if state.problem.payoff.proof != "none":
+                raise CommandError(
+                    "the ideal and the ranges are proven already", hint="`continue` proves a stopped step."
+                )
         case Take():
             _check_has_plan(state, "leave")
         case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():

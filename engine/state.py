@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from paretrail.engine.exact import Number, Point
+from paretrail.engine.exact import Number, Point, ratio
 from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
@@ -50,10 +50,22 @@ class State:
     """A plan that dominates this one, which was taken all the same. The proof is then `none`."""
     own_plans: tuple[OwnPlan, ...] = ()
     """At a compromise, each member's own best plan. Any other step has none."""
+    gap: int | None = None
+    """At a step whose solve was stopped: by how much α could still fall, if that is known."""
 
     @property
     def model(self) -> Model:
         return self.problem.model
+
+    @property
+    def relative_gap(self) -> Number | None:
+        """The gap as a share of the widest scaled range, rounded up to a millionth. It is 0 for a proven plan."""
+        if self.proof != "none":
+            return None if self.plan is None else 0
+        if self.gap is None:
+            return None
+        widest = max(map(abs, self.problem.scaling.coordinates(self.problem.spans)))
+        return ratio(-(-self.gap * 10**6 // widest), 10**6)
 
     @property
     def named_values(self) -> dict[str, Number]:

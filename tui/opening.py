@@ -28,7 +28,7 @@ from paretrail.api.workspace.files import (
     saved_session,
     spare_session,
 )
-from paretrail.api.workspace.live import Workspace
+from paretrail.api.workspace.live import OPENING_SECONDS, Workspace
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.editor.questions import question_for
 from paretrail.tui.room.progress import COMPILING, way_out, working
@@ -187,6 +187,7 @@ class Opening:
                 scale=s.scale or "auto",
                 method=method,
                 time_limit=s.time_limit,
+                opening_limit=OPENING_SECONDS,
                 author=s.author,
                 cancel=job.cancel,
             )

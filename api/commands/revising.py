@@ -8,7 +8,7 @@ from paretrail.api.commands.limits import revision_to
 from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, listed
 from paretrail.engine.errors import CommandError
-from paretrail.engine.events.actions import Limit, Open, Revise
+from paretrail.engine.events.actions import Limit, Open, Resurvey, Revise
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.conditions import (
@@ -111,6 +111,30 @@ class ReviseCommand(Command[Revise]):
 
     def rerun(self, event: Revise, counterparts: Counterparts) -> Revise:
         raise CommandError("that revision would replace the revised data")
+
+
+class SurveyCommand(Command[Resurvey]):
+    verb = "survey"
+    event = Resurvey
+    argument = "none"
+    role = "shown"
+    usage = {"survey": "Prove the ideal and the ranges, if they are estimates"}
+    offer = ("Solve", "Survey: prove the ideal and the ranges, if they are estimates")
+
+    def parse(self, text: str, history: History) -> Resurvey:
+        return Resurvey()
+
+    def spell(self, event: Resurvey) -> str:
+        return ""
+
+    def tell(self, event: Resurvey, step: Step) -> str:
+        return "Asked for the ideal and the ranges to be proven."
+
+    def fields(self, event: Resurvey) -> Fields:
+        return {}
+
+    def rerun(self, event: Resurvey, counterparts: Counterparts) -> Resurvey:
+        return event
 
 
 def _sizes(model: Model) -> str:

@@ -92,6 +92,7 @@ _TABLE = (
     .row(revising.OpenCommand())
     .row(revising.LimitCommand())
     .row(revising.ReviseCommand())
+    .row(revising.SurveyCommand())
     # Solving
     .row(_ContinueCommand())
     # Moving along the trail

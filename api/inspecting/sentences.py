@@ -82,7 +82,8 @@ def _of_finding(before: State, event: Measured | Surveyed | Scaled | StrideShort
         case Measured(resolutions):
             return f"Measure {steps_words(dict(resolutions), dict(resolutions).values())}."
         case Surveyed(payoff):
-            return f"The payoff table is complete. Its diagonal is the ideal point, {point(payoff.ideal)}."
+            what = "an estimate of the ideal point" if payoff.proof == "none" else "the ideal point"
+            return f"The payoff table is complete. Its diagonal is {what}, {point(payoff.ideal)}."
         case Scaled(factors):
             return f"The objectives are scaled by {point(factors)}."
         case StrideShortened(target):

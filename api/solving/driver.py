@@ -17,11 +17,11 @@ from paretrail.api.solving.solve import Solve
 from paretrail.engine.decide import decide_mark, stop
 from paretrail.engine.errors import StoppedError, unbounded_model
 from paretrail.engine.events import Event
-from paretrail.engine.events.actions import Action, Aim, Continue, Open, request_of
+from paretrail.engine.events.actions import Action, Aim, Continue, Limit, Open, Revise, request_of
 from paretrail.engine.events.marks import Mark, SpeakerChanged
 from paretrail.engine.events.outcomes import Infeasible, Outcome, StopReason, Unbounded, makes_step
 from paretrail.engine.events.questions import Question
-from paretrail.engine.events.trace import HandedOver
+from paretrail.engine.events.trace import HandedOver, IncumbentFound
 from paretrail.engine.evolve import evolve
 from paretrail.engine.hints import Hints, hints_from
 from paretrail.engine.history import Stamp, Turn
@@ -33,6 +33,8 @@ from paretrail.engine.state import State
 _FIRST_COMMIT = 0.1  # seconds into a solve, after which a crash leaves it in the log as interrupted
 _LATER_COMMITS = 2.0
 _OPENING_AT_LEAST = 10.0  # seconds, for no answer is defined without the payoff table
+_ROW_SHARE, _LEAST_ROW_SHARE = 0.2, 0.05
+"""Of the time for a payoff table: what is kept back for each row to come, and what any row gets."""
 _MODELS_WITH_HINTS = 8
 _STEPS_AS_HINTS = 200
 
@@ -53,6 +55,8 @@ class Driver:
         self.store, self.author, self.method, self.time_limit = store, author, method, time_limit
         self.ahead: Callable[[int, Action], Solve | None] | None = None
         """Asked before each solve for one of this action from this step that was begun ahead of time."""
+        self.opening_limit: float | None = None
+        """Seconds after which a payoff table makes do with estimates, even if the time limit would allow more."""
         self._hints: OrderedDict[int, Hints] = OrderedDict()
         self._stopped: tuple[Turn, Solve] | None = None
 
@@ -70,6 +74,7 @@ class Driver:
         """Make step 0, or raise why there is none."""
         limit, place = max(self._limit, _OPENING_AT_LEAST), action.model.origin.file
         with closing(Solve(None, action, Hints(), solver_for(self.method))) as solve:
+            solve.hurry = _Hurry(limit, self.opening_limit)
             reason = self._run(solve, limit, watch)
         match solve.events[-1]:
             case Infeasible():
@@ -79,12 +84,14 @@ class Driver:
         if reason is not None:
             cause = "cancelled" if reason == "cancelled" else f"out of time after {limit:g} s"
             hint = "Allow more time." if self.method == "highs" else "Allow more time, or try --method highs."
-            raise StoppedError(f"{cause}, before each objective's best value was proven", place, hint)
+            raise StoppedError(f"{cause}, before each objective had a plan and a bound", place, hint)
         return self._finish(solve, self._stamp("open"), 0)
 
     def act(self, action: Action, command: str, watch: Watch = Watch()) -> Turn:
         solve = self._taken_up(action) or self.begin(self.store.history.position, action)
         stamp, saved = self._stamp(command), 0
+        if isinstance(request_of(action), Limit | Revise):
+            solve.hurry = _Hurry(self._limit / 2, self.opening_limit)
 
         def save() -> None:
             nonlocal saved
@@ -159,7 +166,7 @@ class Driver:
             now = time.monotonic()
             if watch.cancel is not None and watch.cancel.is_set():
                 return "cancelled"
-            if now > deadline:
+            if now > deadline and not (now < deadline + limit and _is_opening_with_a_plan(solve)):
                 return "time_limit"
             if now > next_save:
                 save()
@@ -185,7 +192,7 @@ class Driver:
         return turn
 
     def _stop(self, solve: Solve, stamp: Stamp, saved: int, reason: StopReason) -> Turn:
-        stopped = stop(solve.state, reason, solve.progress)
+        stopped = stop(solve.state, reason, solve.progress, is_exact=self.method != "highs")
         return self._commit(stamp, [*solve.events[saved:], stopped], evolve(solve.state, stopped))
 
     def _commit(self, stamp: Stamp, events: list[Event], state: State) -> Turn:
@@ -218,6 +225,27 @@ class Driver:
     def _stamp(self, command: str) -> Stamp:
         limit = None if self.time_limit is None else ceil(self.time_limit * 1000)
         return Stamp(self.author, time.time_ns() // 1_000_000, command, VERSION, self.method, limit)
+
+
+class _Hurry:
+    """Shares some seconds among the rows of a payoff table. The clock starts when it is first asked."""
+
+    def __init__(self, seconds: float, sooner: float | None) -> None:
+        self._seconds = seconds if sooner is None else min(seconds, sooner)
+        self._began, self._row = inf, (-1, inf)
+
+    def __call__(self, to_come: int) -> bool:
+        now = time.monotonic()
+        self._began = min(self._began, now)
+        if self._row[0] != to_come:
+            latest = self._began + self._seconds * max(1 - _ROW_SHARE * to_come, _ROW_SHARE)
+            self._row = to_come, max(latest, now + self._seconds * _LEAST_ROW_SHARE)
+        return now > self._row[1]
+
+
+def _is_opening_with_a_plan(solve: Solve) -> bool:
+    """Say whether an opening will end soon by itself, on estimates if need be."""
+    return isinstance(solve.events[0], Open) and any(isinstance(event, IncumbentFound) for event in solve.events)
 
 
 def _await_kernels(cancel: Signal | None) -> float:

@@ -16,8 +16,8 @@ from paretrail.engine.solver import Method, Solver
 CUTS_VARIABLES, CUTS_ROWS = 5, 12
 """The most that `auto` gives to the paper's method."""
 
-TREE_CELLS = 8_000_000
-"""The most variables × rows that `auto` gives to the tree, whose simplex tableau is dense."""
+TREE_CELLS, TREE_SIZE, TREE_NONZEROS = 8_000_000, 100_000, 1_000_000
+"""`auto` gives the tree a model of so many variables × rows, or else a sparse one of so many variables + rows."""
 
 _FARTHEST = 10**9  # beyond this a double cannot tell within 1/FINEST whether a variable is whole
 
@@ -41,7 +41,9 @@ def choose(model: Model, wanted: str = "auto") -> tuple[Method, str]:
     if variables <= CUTS_VARIABLES and rows <= CUTS_ROWS:
         return "cuts", "The paper's cutting planes solve a model this small, exactly, and can be watched."
     size = f"{variables:,} variables and {rows:,} constraints"
-    if variables * (rows + len(model.objectives)) > TREE_CELLS:
+    nonzeros = sum(len(row.expression.variables) for row in _limited(model))
+    is_sparse_enough = variables + rows <= TREE_SIZE and nonzeros <= TREE_NONZEROS
+    if variables * (rows + len(model.objectives)) > TREE_CELLS and not is_sparse_enough:
         return "highs", f"With {size} this model goes to HiGHS: {_NUMERICAL}{_warning(model)}"
     return "tree", "The tree search solves a model of this size exactly."
 

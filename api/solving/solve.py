@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from paretrail.engine.decide import decide
+from paretrail.engine.decide import Hurry, decide
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue
 from paretrail.engine.events.outcomes import Outcome
@@ -18,7 +18,9 @@ class Solve:
 
     def __init__(self, start: State | None, action: Action, hints: Hints, solver: Solver) -> None:
         """Begin the solve. Raises CommandError if the action makes no sense in this state."""
-        self._steps = decide(start, action, hints, solver)
+        self.hurry: Hurry = lambda _: False
+        """Whoever advances the solve may set it."""
+        self._steps = decide(start, action, hints, solver, lambda to_come: self.hurry(to_come))
         next(self._steps)
         self.events: list[Event] = [action]
         self.progress = Progress()

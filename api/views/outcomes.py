@@ -1,6 +1,7 @@
 """How a turn ended and what is known of a plan: by name for programs, and in words for people."""
 
 from datetime import UTC, datetime, timedelta
+from math import ceil
 from typing import Literal, assert_never
 
 from paretrail.api.text.numbers import grouped
@@ -17,6 +18,7 @@ from paretrail.engine.events.outcomes import (
     Stopped,
     Unbounded,
 )
+from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import Stamp, Turn
 from paretrail.engine.state import State
 
@@ -56,11 +58,26 @@ def standing(state: State, go_on: str | None = "continue") -> str:
             beaten = f"Beaten: another plan{among} is as good in every objective and better in some."
             return beaten + _advice(go_on, "goes to one")
         case "none":
-            return "Not proven: the best plan found before the solve was stopped." + _advice(go_on, "goes on")
+            gap = state.relative_gap
+            bound = (
+                "" if gap is None else f" The answer is nearer by at most {rounded_up(100 * gap)}% of the widest range."
+            )
+            return f"Not proven: the best plan found before the solve was stopped.{bound}" + _advice(go_on, "goes on")
         case None:
             return "No plan yet. `aim ideal` finds a first compromise."
         case _:
             assert_never(state.proof)
+
+
+def estimates(state: State, survey: str = "survey") -> str:
+    """Say that the ideal and the ranges are not proven, or return "" if they are."""
+    if state.problem.payoff.proof != "none":
+        return ""
+    return f"The ideal and the ranges are estimates; each answer is still exact for its aim. `{survey}` proves them."
+
+
+def rounded_up(percent: Number) -> str:
+    return grouped(ratio(ceil(100 * percent), 100))
 
 
 def setback(turn: Turn, go_on: str | None = "continue") -> str:

@@ -10,7 +10,7 @@ from paretrail.api.text.amounts import assignment
 from paretrail.api.text.numbers import grouped, rounded, signed
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import counted, printable
-from paretrail.api.views.outcomes import standing
+from paretrail.api.views.outcomes import estimates, standing
 from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
 from paretrail.engine.exact import Number
 from paretrail.engine.history import History, Step
@@ -34,6 +34,8 @@ def step_text(step: Step, history: History, most: int | None = None, exact: bool
         lines.append(f"  model: {', '.join(sizes)}")
     for requirement in state.problem.requirements:
         lines.append(f"  requires: {printable(spell_condition(requirement.condition))} (step {requirement.step})")
+    if words := estimates(state):
+        lines.append(labelled("note", words))
     if has_new_resolutions(step, history):
         lines.append(labelled("resolution", printable(resolution_sentence(state.problem))))
     if state.own_plans:

@@ -19,6 +19,8 @@ from paretrail.engine.history import History, Step, Turn
 from paretrail.storage.paths import check_not_source
 
 _EXCHANGE_SECONDS = 3
+OPENING_SECONDS = 5
+"""How long a person at a screen waits for a payoff table, before it makes do with estimates."""
 
 
 class Workspace:
@@ -32,6 +34,9 @@ class Workspace:
     def history(self) -> History:
         """Return the steps and marks so far. Never keep it: after a failed save it is another object."""
         return store_of(self._session).history
+
+    def hurry_revisions(self) -> None:
+        driver_of(self._session).opening_limit = OPENING_SECONDS
 
     def turn_of(self, event: int) -> Turn:
         """Return the turn that holds the event with this index."""

@@ -90,6 +90,13 @@ class Revise:
 
 
 @frozen
+class Resurvey:
+    """Prove a payoff table that holds only estimates."""
+
+    tag: ClassVar[str] = "asked_to_survey"
+
+
+@frozen
 class Take:
     """Go to one of the alternatives that were found here, whether or not another plan dominates it."""
 
@@ -98,7 +105,7 @@ class Take:
     plan: Plan
 
 
-Request = Aim | Improve | Require | Release | Rescale | Compromise | Limit | Revise | Take | Question
+Request = Aim | Improve | Require | Release | Rescale | Compromise | Limit | Revise | Resurvey | Take | Question
 """An action that can be asked for at a step, and that `Continue` can take up again if it is stopped."""
 
 
@@ -126,7 +133,7 @@ def request_of(event: Continue | _Other) -> Request | Continue | _Other:
 def revises_model(action: Action) -> bool:
     """Say whether an action puts another model in the place of its step's, which then needs a new payoff table."""
     match request := request_of(action):
-        case Limit() | Revise():
+        case Limit() | Revise() | Resurvey():
             return True
         case Open() | Aim() | Improve() | Require() | Release() | Rescale() | Compromise() | Take() | Continue():
             return False

@@ -103,6 +103,8 @@ class Stopped:
     """The best found, which nothing proves."""
     reply: Reply | None = None
     """What a question had found, which nothing proves either."""
+    gap: int | None = None
+    """How far the solution's α lies above the bound that an exact solver had proven."""
 
 
 @frozen

@@ -21,6 +21,7 @@ from paretrail.engine.events.actions import (
     Release,
     Require,
     Rescale,
+    Resurvey,
     Revise,
     Take,
     request_of,
@@ -156,7 +157,9 @@ class ClaimExtractor:
                 check_dominates(self._state.problem, better, solution.plan)
             case Replied(reply, proof):
                 yield from self._reply(reply, proof)
-            case Stopped(_, best, found):
+            case Stopped(_, best, found, gap):
+                if gap is not None and (best is None or gap < 0):
+                    raise FalseEventError("a gap belongs to a plan, and is never negative")
                 if best is not None:
                     self._answered(best)
                 if found is not None:
@@ -198,6 +201,8 @@ class ClaimExtractor:
         problem, size = self._state.problem, len(payoff.rows)
         for p, (name, plan, row) in enumerate(zip(problem.model.objective_at, payoff.plans, payoff.rows, strict=True)):
             check_plan(problem, plan, row, self._in_force())
+            if payoff.proof == "none":
+                continue
             reference = tuple(0 if i == p else None for i in range(size))
             subproblem = Subproblem("payoff", reference, (None,) * size, self._in_force())
             statement = f"the payoff table has the plan that is best in {name}, then in the others in order"
@@ -361,6 +366,8 @@ def _endings(action: Action) -> tuple[type[Outcome], ...]:
             return Proved, Stopped, Infeasible
         case Limit() | Revise():
             return Proved, Stopped, Infeasible, Unbounded
+        case Resurvey():
+            return Proved, Stopped
         case Take():
             return Proved, Beaten, Stopped
         case AskWhy() | AskMisses() | AskCore() | AskAlternatives() | AskStress():

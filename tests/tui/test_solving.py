@@ -26,7 +26,7 @@ async def test_escape_stops_a_solve_keeps_its_best_and_it_can_go_on(tmp_path):
     session = hard_session(tmp_path / "a.trail")
     async with room(session, PlanTab) as pilot:
         await start_hard_solve(pilot)
-        assert " s · gap " in shown(pilot)
+        assert " s · at most " in shown(pilot)
         send(pilot, "u", "k")
         await until(pilot, lambda: "2 waiting" in shown(pilot))
         await press(pilot, "escape")

@@ -59,6 +59,7 @@ class Controller(Screen[None]):
         super().__init__()
         self.session, self.runner, self.status = session, Runner(session, self), Status()
         self.workspace = Workspace(session)
+        self.workspace.hurry_revisions()
         model = self.history.here.state.model
         usual, reason = choose(model, "auto")
         self.method = method or (reason if usual == session.method else choose(model, session.method)[1])

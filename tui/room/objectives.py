@@ -15,7 +15,7 @@ from paretrail.api.choosing.bars import Bar, bars, same_as
 from paretrail.api.choosing.regions import aspiration_ranges, ranges_sentence
 from paretrail.api.session import Session
 from paretrail.api.text.numbers import figure, range_words
-from paretrail.api.views.outcomes import standing
+from paretrail.api.views.outcomes import estimates, standing
 from paretrail.api.views.story import spelled
 from paretrail.api.workspace.feedback import has_typed_aspirations
 from paretrail.api.workspace.values import Step
@@ -140,6 +140,8 @@ class Objectives(View):
         also = "" if same is None else f" Same as step {same}."
         tie = " Another plan ties with it: `d` shows it." if self.workspace.unasked.is_tied(self.step) else ""
         yield text(*_PROOFS[state.proof]) + prose(standing(state), "$quiet") + text(also, "$kept") + prose(tie, "$kept")
+        if words := estimates(state, ":survey"):
+            yield prose(words, "$kept")
         if self.exact:
             yield text(f"Reference point: {spelled(state.model, state.reference)}.", "$quiet")
         if not tall and self._tells_ranges and (known := ranges_sentence(self.history, self.step.number)):

@@ -35,7 +35,7 @@ def working(job: Job) -> Content:
     if progress is not None and progress.total:
         parts.append(f"{progress.done:,} of {progress.total:,}")
     if progress is not None and progress.gap is not None:
-        parts.append(f"gap {progress.gap:.2%}")
+        parts.append(f"at most {progress.gap:.2%} from the answer")
     if progress is not None and progress.values is not None:
         parts.append(f"best so far {' / '.join(figure(Fraction(value)) for value in progress.values)}")
     spinner = text(f"{_SPINNER[int(seconds * 10) % len(_SPINNER)]} ", "$here")
