@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from fractions import Fraction
+from typing import cast
 
 from attrs import evolve as changed
 
@@ -12,7 +13,7 @@ from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.problem import ReducedModel, coordinate, measured_values
-from paretrail.engine.problem.program import Program, Space
+from paretrail.engine.problem.program import Program, Space, Ties
 from paretrail.engine.solver import Progress, Solver
 
 STEPS_IN_RANGE = 10**6
@@ -24,6 +25,7 @@ TOLERATED_ERROR = 10
 """A default that was estimated is chosen again if the payoff table shows it to be out by a greater factor."""
 
 _PROVISIONAL = Fraction(1, 1000)  # of an objective's largest coefficient
+_LARGE, _PROVISIONAL_IF_LARGE = 1000, Fraction(1, 100)
 
 
 def default_resolution(column: Point, steps: int = STEPS_IN_RANGE) -> Number:
@@ -42,15 +44,18 @@ def estimated_resolutions(
     model so too, and then any resolution will do.
     """
     model, region = reduced.model, reduced.feasible_set
+    # A large model's totals dwarf its coefficients, and so fine a step would be more than floats can resolve.
+    is_large = len(model.variables) > _LARGE
+    share, ties = (_PROVISIONAL_IF_LARGE, "none") if is_large else (_PROVISIONAL, "order")
     provisional = tuple(
-        power_near(max(map(magnitude, o.expression.coefficients), default=1) * _PROVISIONAL) for o in model.objectives
+        power_near(max(map(magnitude, o.expression.coefficients), default=1) * share) for o in model.objectives
     )
     pairs = zip(model.objectives, provisional, strict=True)
     forms, measures = zip(*(coordinate(o.expression, ratio(o.sign, step), step) for o, step in pairs), strict=True)
     space = Space(changed(region, continuous=frozenset(range(len(region.lower)))), forms, measures)
     rows, hints, size, handed_over = [], Hints(), len(forms), False
     for p in range(size):
-        program = Program(space, tuple(0 if i == p else None for i in range(size)), (None,) * size, "order")
+        program = Program(space, tuple(0 if i == p else None for i in range(size)), (None,) * size, cast(Ties, ties))
         # These plans are not the model's, so nothing is recorded but that the tree is needed from here on.
         for step in (run := Draining(solver.search(program, None, hints))):
             if isinstance(step, HandedOver) and not handed_over:

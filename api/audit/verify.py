@@ -21,6 +21,7 @@ from paretrail.api.text.json_text import dumps
 from paretrail.api.text.wording import counted, listed, printable
 from paretrail.api.views.story import story
 from paretrail.engine.errors import ParetrailError
+from paretrail.engine.events.actions import Limit, Revise
 from paretrail.engine.events.outcomes import Replied, Stopped
 from paretrail.engine.history import History
 from paretrail.engine.problem.reductions import Reduction
@@ -212,6 +213,12 @@ def _unproven(examination: Examination, numerical: tuple[int, ...], unproven: tu
     beaten = tuple(number for number in unproven if history.steps[number].state.beaten_by)
     if stopped := tuple(number for number in unproven if number not in beaten):
         yield f"{_steps(stopped)}: stopped early. Feasible, but not proven, and not claimed to be, the best."
+    if any(history.steps[number].state.gap is not None for number in stopped):
+        yield "The gap of a stopped step is as its solver proved it then, and was not proven again."
+    if guessed := tuple(
+        s.number for s in history.steps if s.model_step == s.number and s.state.problem.payoff.proof == "none"
+    ):
+        yield f"{_steps(guessed)}: the ideal and the ranges are estimates. No answer's proof rests on them."
     if beaten:
         yield f"{_steps(beaten)}: taken from among alternatives. Feasible, and beaten by a plan that is on record."
     if cut_short := sum(turn.is_question and isinstance(turn.outcome, Stopped) for turn in history.turns):
@@ -241,7 +248,7 @@ def _limits(
         yield f"Names and times are as the computer gave them: they are unchanged up to the given head{rest}."
     if any(first.stamp.time > second.stamp.time for first, second in pairwise(history.turns)):
         yield "The times are not in order, so some clock was wrong."
-    if changes := tuple(step.number for step in history.steps[1:] if step.model_step == step.number):
+    if changes := tuple(step.number for step in history.steps if isinstance(step.turn.request, Limit | Revise)):
         yield f"{_steps(changes)}: the model was changed (`limit`, `revise`). --model covers only the one at step 0."
     if original is None:
         yield "That the model in the file is the one intended: --model compares it with your own copy."

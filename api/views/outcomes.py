@@ -62,6 +62,7 @@ def standing(state: State, go_on: str | None = "continue") -> str:
             bound = (
                 "" if gap is None else f" The answer is nearer by at most {rounded_up(100 * gap)}% of the widest range."
             )
+            bound = " No plan is nearer, but one may win the tie." if gap == 0 else bound
             return f"Not proven: the best plan found before the solve was stopped.{bound}" + _advice(go_on, "goes on")
         case None:
             return "No plan yet. `aim ideal` finds a first compromise."

@@ -19,7 +19,7 @@ from paretrail.engine.tree.node_record import VERSION
 LEAST_HEAD_START, HEAD_START = 2, 3
 """The leader searches alone for so many pauses, of some 10 ms each, and so many times what it usually needs."""
 ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
-"""The dense kernel is at most a few times the faster, so the longer a race lasts, the more turns the sparse one gets."""
+"""The dense kernel never wins by much, so the longer a race lasts, the more turns the sparse one gets."""
 
 Entrant = Callable[[Hints], Search]
 
