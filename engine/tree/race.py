@@ -29,7 +29,7 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
     told = _Telling(program)
     with ExitStack() as searches:
         first = searches.enter_context(closing((sparse if lead.is_sparse else dense)(hints)))
-        result = yield from told.follow(first, LEAST_HEAD_START + HEAD_START * lead.pauses)
+        result = yield from told.follow(first, LEAST_HEAD_START + HEAD_START * lead.pauses, False)
         winner, rounds = first, 0
         if result is None:
             starts = hints if told.best.plan is None else changed(hints, plans=(*hints.plans, told.best.plan))
@@ -38,7 +38,7 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
             winner, rounds = second if winner is first else first, rounds + 1
             is_sparse = (winner is first) == lead.is_sparse
             share = min(1 + lead.is_sparse + rounds // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE) if is_sparse else 1
-            result = yield from told.follow(winner, share, is_rival=winner is second)
+            result = yield from told.follow(winner, share, winner is second)
     yield from told.rival_nodes()
     if winner is first:
         lead = Lead(lead.is_sparse, max(told.pauses[False], lead.pauses * 3 // 4))
@@ -56,9 +56,7 @@ class _Telling:
         self.pauses = [0, 0]
         """Of the leader, and of its rival."""
 
-    def follow(
-        self, search: Search, pauses: int, is_rival: bool = False
-    ) -> Generator[Trace | Progress, None, Result | None]:
+    def follow(self, search: Search, pauses: int, is_rival: bool) -> Generator[Trace | Progress, None, Result | None]:
         """Go on with a search for so many pauses. Return its result if it ends."""
         best = self.best
         while pauses:

@@ -41,6 +41,28 @@ def _knapsack(rng, size, top):
     )
 
 
+def structured(rng):
+    """Return a model with what presolve looks for: a peak load, an equation, twins, a free gain and conflicts."""
+
+    def numbers(top, least=1):
+        drawn = [rng.randint(least, top) for _ in range(7)]
+        return [*drawn[:5], drawn[4], drawn[5], 0]  # x4 and x5 are twins
+
+    loads, weights = [numbers(4, 0), numbers(4, 0)], numbers(20)
+    rows = [
+        *(Constraint(f"load{i}", linear([*load, -1]), upper=0) for i, load in enumerate(loads)),
+        Constraint("budget", linear(weights), upper=sum(weights) * rng.randint(4, 6) // 10),
+        Constraint("either", Linear((0, 6), (1, 1)), *rng.choice([(1, 1), (1, 1), (None, 1)])),
+        *(Constraint(f"pair{i}{j}", Linear((i, j), (1, 1)), upper=1) for i, j in itertools.combinations((1, 2, 3), 2)),
+    ]
+    gains = [Objective(f"z{i}", "max", linear([*numbers(20)[:7], rng.randint(0, 3)])) for i in range(rng.randint(1, 2))]
+    objectives = [Objective("top", "min", Linear((8,), (1,))), *gains]
+    if rng.random() < 0.5:
+        objectives.append(Objective("more", "max", linear(numbers(20))))
+    variables = (*(Variable(f"x{j}", 0, 1) for j in range(8)), Variable("peak", 0, 9))
+    return Model(variables, tuple(objectives), (*rows[:4], *rng.sample(rows[4:], rng.choice([3, 3, 0]))))
+
+
 def awkward_mixed(rng):
     """Return a mixed model with fractional bounds, thirds and equations, measured coarsely or finely."""
     return _measured(rng, random_mixed_model(rng.getrandbits(32)))

@@ -3,13 +3,22 @@
 All that the fuzzer knows of the solvers' internals stands here.
 """
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fuzz import models
+from paretrail.api.solving.cores import _side_by_side
 from paretrail.engine.events.actions import Limit
 from paretrail.engine.exact import spell
+from paretrail.engine.solver import Cores
+from paretrail.engine.tree.sparse import prepared
 from paretrail.engine.tree.sparse.best import Best
+from paretrail.engine.tree.sparse.lexicographic import SparseSearch
+from paretrail.engine.tree.sparse.presolve.aggregation import aggregate
+from paretrail.engine.tree.sparse.presolve.cliques import merge_cliques
+from paretrail.engine.tree.sparse.presolve.dominance import fix_dominated, order_twins
+from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.workspace import SEPARATE
 
 from support.oracle import limit_command, obeying, random_command, total
@@ -83,6 +92,51 @@ def no_dives(tree):
     """Leave the root open, as on a model that is too hard for a dive."""
     yield from ()
     return True
+
+
+def no_heuristics(heuristics, tree):
+    yield from ()
+    return True
+
+
+def reduces(wanted):
+    """Ask that this one of the sparse kernel's exact reductions has changed something."""
+
+    def when(_, statement):
+        reducing = Reducing(statement)
+        for reduction in prepared.REDUCTIONS[: prepared.REDUCTIONS.index(wanted)]:
+            reduction(reducing)
+        before = copy.deepcopy(reducing.statement)
+        wanted(reducing)
+        return reducing.statement != before
+
+    return when
+
+
+def on_three_cores(program, solver_state, cores, hints):
+    return SparseSearch(program, solver_state, hints, Cores(3, _side_by_side)).search()
+
+
+def has_used_a_conflict(status, handle, *_):
+    conflicts = handle.w.conflicts
+    return conflicts.count > 0 and conflicts.last_uses[: conflicts.count].max() > handle.w.node_count
+
+
+SPARSE_ONLY = {f"{TREE}.search.FEW_ROWS": [-1], f"{TREE}.search.DENSE_ROWS": [-1]}
+BARE_TREE = {
+    f"{SPARSE}.branch_and_cut.dives": [no_dives],
+    f"{SPARSE}.heuristics.Heuristics.at_root": [no_heuristics],
+    f"{SPARSE}.branch_and_cut.ROUNDS": [0],
+    f"{SPARSE}.branch_and_cut.LATE_ROUNDS": [0],
+    f"{SPARSE}.tree.RELIABLE": [0.0],
+}
+"""Nothing closes the root, so that even a tiny model needs a tree."""
+SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.branch_and_cut.FIRST_EFFORT": [5000]}
+
+
+def technique(name, witness, when=lambda *_: True, settings=None):
+    """A path of the sparse kernel, which whole-number models take."""
+    return Path(name, f"{SPARSE}.{witness}", when, "tree", SPARSE_ONLY | (settings or {}), (models.structured,))
 
 
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
@@ -169,11 +223,45 @@ PATHS = (
         )
         for family, kinds in [("gomory", KNAPSACKS), ("mixed", KNAPSACKS), ("cover", (models.binary_knapsack,))]
     ),
+    Path(
+        "race",
+        f"{TREE}.race._Telling.follow",
+        when=lambda steps, telling, search, pauses, is_rival: is_rival,
+        method="tree",
+        settings={
+            **CONSTANT_PAUSES,
+            f"{SPARSE}.handle.SLICE": [1, 3000],
+            f"{TREE}.search.FEW_ROWS": [-1],
+            f"{TREE}.search.MANY_ROWS": [-1, 400, 400],
+            f"{TREE}.race.LEAST_HEAD_START": [0, 1, 3],
+            f"{TREE}.race.HEAD_START": [0],
+        },
+        models=models.ORDINARY,
+    ),
+    *(
+        technique(f"presolve's {reduction.__name__}", "prepared._reduce", reduces(reduction))
+        for reduction in (aggregate, fix_dominated, order_twins, merge_cliques)
+    ),
+    technique("bottleneck's levels", "parts.around_level"),
+    technique("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE),
+    technique("neighbourhoods", "neighbourhoods._scattered", settings=BARE_TREE | SHORT_SLICES),
+    technique(
+        "several cores",
+        "handle.Handle.give_nodes",
+        lambda has_given, *_: has_given,
+        BARE_TREE
+        | SHORT_SLICES
+        | {
+            f"{TREE}.search._sparse": [on_three_cores],
+            f"{SPARSE}.team.WORTH_SHARING": [-1],
+            f"{SPARSE}.team.OPEN_NODES": [0],
+        },
+    ),
     Path("mixed tree", f"{SPARSE}.lexicographic.SparseSearch.search", method="tree", models=models.MIXED),
     Path(
         "false claims",
-        f"{SPARSE}.lexicographic.SparseSearch._solve",
-        when=lambda steps, search, best, *_: not best.trusting,
+        f"{SPARSE}.best.Best.__init__",
+        when=lambda _, best, *__: not best.trusting,
         method="tree",
         settings={f"{SPARSE}.best.Best.consider": [exaggerating(Best.consider)]},
         models=models.MIXED,
@@ -190,7 +278,7 @@ PATHS = (
         f"{SPARSE}.handle.Handle.run",
         when=lambda added, handle, operation, *_: operation == SEPARATE and added > 0,
         method="tree",
-        settings={f"{SPARSE}.heuristics.dives": [no_dives]},
+        settings={f"{SPARSE}.branch_and_cut.dives": [no_dives]},
         models=(models.fixed_charges,),
     ),
     Path(

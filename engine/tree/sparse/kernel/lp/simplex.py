@@ -118,7 +118,7 @@ def optimise(lp: Lp, objective_limit: float, iterations: int, effort: int, is_tr
     If the program seems infeasible, `inverse_row` and `direction` hold the ray.
     """
     f = lp.factor
-    last, deadline = lp.iterations + iterations, lp.effort + f.effort + effort
+    first, last, deadline = lp.iterations, lp.iterations + iterations, lp.effort + f.effort + effort
     while True:
         follow(lp)
         if not is_trial and (lp.update_effort > lp.refactor_effort or not can_update(f)):
@@ -133,7 +133,9 @@ def optimise(lp: Lp, objective_limit: float, iterations: int, effort: int, is_tr
                 return OPTIMAL
             recompute(lp)
             continue
-        if lp.iterations >= last or lp.effort + f.effort > deadline or not can_update(f) or f.is_short:
+        # One pivot is always allowed, or a model whose first steps use up the effort would never get further.
+        is_late = lp.effort + f.effort > deadline and (is_trial or lp.iterations > first)
+        if lp.iterations >= last or is_late or not can_update(f) or f.is_short:
             return INTERRUPTED
         lp.iterations += 1
         excess = lp.basic_value[slot] - lp.basic_upper[slot]
