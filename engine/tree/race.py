@@ -4,13 +4,16 @@ Nothing in a model's shape says for sure which is faster, and they can differ a 
 raced, and the winner leads the next one. Turns are counted in pauses and not in time, so every run takes one course.
 """
 
+from collections import deque
 from collections.abc import Callable, Generator
-from contextlib import ExitStack, closing
+from contextlib import closing
+from itertools import count
 
 from attrs import evolve as changed
 
 from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesExplored, Trace
 from paretrail.engine.hints import Hints, Lead
+from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Progress, Result, Search
 from paretrail.engine.tree.incumbent import Incumbent
@@ -26,34 +29,51 @@ Entrant = Callable[[Hints], Search]
 
 def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: Hints) -> Search:
     """Give the first result, with the lead for the next race in its hints."""
-    told = _Telling(program)
-    with ExitStack() as searches:
-        first = searches.enter_context(closing((sparse if lead.is_sparse else dense)(hints)))
-        result = yield from told.follow(first, LEAST_HEAD_START + HEAD_START * lead.pauses, False)
-        winner, rounds = first, 0
-        if result is None:
-            starts = hints if told.best.plan is None else changed(hints, plans=(*hints.plans, told.best.plan))
-            second = searches.enter_context(closing((dense if lead.is_sparse else sparse)(starts)))
-        while result is None:
-            winner, rounds = second if winner is first else first, rounds + 1
-            is_sparse = (winner is first) == lead.is_sparse
-            share = min(1 + lead.is_sparse + rounds // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE) if is_sparse else 1
-            result = yield from told.follow(winner, share, winner is second)
+    leader, rival = (sparse, dense) if lead.is_sparse else (dense, sparse)
+    first, pauses, nodes, plan, bound = leader(hints), 0, 0, None, None
+    try:
+        # Most searches end within the head start, so until then the leader's events pass straight through.
+        while pauses < LEAST_HEAD_START + HEAD_START * lead.pauses:
+            try:
+                step = next(first)
+            except StopIteration as end:
+                return _with_lead(end.value, Lead(lead.is_sparse, max(pauses, lead.pauses - bool(pauses))))
+            if isinstance(step, Progress):
+                pauses, nodes = pauses + 1, step.nodes
+            plan = step.plan if isinstance(step, IncumbentFound) else plan
+            bound = step.bounds.alpha_lower if isinstance(step, BoundsNarrowed) else bound
+            yield step
+        told = _Telling(program, plan, bound, pauses, nodes)
+        with closing(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan)))) as second:
+            for turn in count():
+                is_rival = turn % 2 == 0
+                share = min(1 + lead.is_sparse + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
+                search, is_sparse = second if is_rival else first, is_rival != lead.is_sparse
+                if result := (yield from told.follow(search, share if is_sparse else 1, is_rival)):
+                    break
+    finally:
+        first.close()
+    assert result is not None
     yield from told.rival_nodes()
-    if winner is first:
-        lead = Lead(lead.is_sparse, max(told.pauses[False], lead.pauses * 3 // 4))
-    else:
-        lead = Lead(not lead.is_sparse, told.pauses[True])
+    return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2)))
+
+
+def _with_lead(result: Result, lead: Lead) -> Result:
     return Result(result.status, result.plan, Hints(result.hints.plans, result.hints.experience, lead))
 
 
 class _Telling:
     """Makes one record of two searches: the better plan, the better bound, and the leader's tree."""
 
-    def __init__(self, program: Program) -> None:
-        self.best = Incumbent(program, 0)
-        self._nodes = self._untold = 0
-        self.pauses = [0, 0]
+    def __init__(self, program: Program, plan: Plan | None, bound: int | None, pauses: int, nodes: int) -> None:
+        """Go on from what the leader has told in so many pauses."""
+        self.best = best = Incumbent(program, 0)
+        if plan is not None:
+            best.accept(plan, program.space.at(plan))
+        best.alpha_lower = bound
+        deque(best.news(), maxlen=0)
+        self._nodes, self._untold = nodes, 0
+        self.pauses = [pauses, 0]
         """Of the leader, and of its rival."""
 
     def follow(self, search: Search, pauses: int, is_rival: bool) -> Generator[Trace | Progress, None, Result | None]:
@@ -78,9 +98,9 @@ class _Telling:
                 yield from best.news()
                 yield Progress(self._nodes, best.alpha_lower, -best.rank[0] if best.rank else None)
             else:
-                count = step.count if isinstance(step, NodesExplored) else 0
-                self._nodes, self._untold = self._nodes + count, self._untold + count * is_rival
-                if not (count and is_rival):
+                nodes = step.count if isinstance(step, NodesExplored) else 0
+                self._nodes, self._untold = self._nodes + nodes, self._untold + nodes * is_rival
+                if not (nodes and is_rival):
                     yield step
         return None
 

@@ -24,8 +24,8 @@ def search(program: Program, state: State | None, hints: Hints, cores: Cores = C
         return _dense(program, solver_state, hints)
     if program.space.is_mixed or rows > DENSE_ROWS or rows * len(region.lower) > DENSE_CELLS:
         return _sparse(program, solver_state, cores, hints)
-    entrants = partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)
-    return race(program, *entrants, hints.lead or Lead(rows > MANY_ROWS, 0), hints)
+    dense, sparse = partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)
+    return race(program, dense, sparse, hints.lead or Lead(rows > MANY_ROWS, 0), hints)
 
 
 def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:

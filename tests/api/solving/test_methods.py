@@ -27,7 +27,8 @@ def sized(variables, rows, totals=0, coefficients=(1,), upper=1):
         (2500, 100, "tree"),
         (50_000, 1, "tree"),
         (10_000, 200, "tree"),
-        (50_000, 448, "highs"),
+        (50_000, 448, "tree"),
+        (100_000, 448, "highs"),
     ],
 )
 def test_auto_goes_by_size(variables, rows, method):

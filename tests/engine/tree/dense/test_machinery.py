@@ -32,6 +32,12 @@ ROOT_CUTS = {"knapsack": {"cover"}, "multi-knapsack": {"cover"}, "packing": {"cl
 WALK = ["aim ideal", "improve z1", "improve z2 by 10%", "require x0 + x1 + x2 <= 0", "improve z1", "undo"]
 
 
+@pytest.fixture(autouse=True)
+def no_race(monkeypatch):
+    """These tests are of the dense kernel, so the sparse one must not finish first."""
+    monkeypatch.setattr("paretrail.engine.tree.search.FEW_ROWS", 10**9)
+
+
 @pytest.fixture
 def restless(monkeypatch):
     """A pause after every step of the kernel."""
