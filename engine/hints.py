@@ -59,10 +59,12 @@ class Experience(NamedTuple):
 
 
 class Lead(NamedTuple):
-    """Which of the tree's two kernels won the last race, and how many pauses it tends to need."""
+    """Which of the tree's two kernels leads the next race, and how many pauses it tends to need."""
 
     is_sparse: bool
     pauses: int
+    has_lost: bool = False
+    """Whether it lost the last race. One loss may be chance, so it takes two in a row to change the leader."""
 
 
 @frozen

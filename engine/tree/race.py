@@ -21,6 +21,8 @@ from paretrail.engine.tree.node_record import VERSION
 
 LEAST_HEAD_START, HEAD_START = 2, 3
 """The leader searches alone for so many pauses, of some 10 ms each, and so many times what it usually needs."""
+SECOND_CHANCE = 6
+"""The pauses that a leader is taken to need after a first loss. The dense kernel gains much from ending one search."""
 ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
 """The dense kernel never wins by much, so the longer a race lasts, the more turns the sparse one gets."""
 
@@ -37,7 +39,7 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
             try:
                 step = next(first)
             except StopIteration as end:
-                return _with_lead(end.value, Lead(lead.is_sparse, max(pauses, lead.pauses - bool(pauses))))
+                return _with_lead(end.value, Lead(lead.is_sparse, max(pauses, lead.pauses - 1)) if pauses else lead)
             if isinstance(step, Progress):
                 pauses, nodes = pauses + 1, step.nodes
             plan = step.plan if isinstance(step, IncumbentFound) else plan
@@ -55,6 +57,8 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
         first.close()
     assert result is not None
     yield from told.rival_nodes()
+    if is_rival and not lead.has_lost:
+        return _with_lead(result, Lead(lead.is_sparse, max(lead.pauses, SECOND_CHANCE), has_lost=True))
     return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2)))
 
 

@@ -19,6 +19,7 @@ from paretrail.engine.tree.sparse.presolve.aggregation import aggregate
 from paretrail.engine.tree.sparse.presolve.cliques import merge_cliques
 from paretrail.engine.tree.sparse.presolve.dominance import fix_dominated, order_twins
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
+from paretrail.engine.tree.sparse.team import Team
 from paretrail.engine.tree.sparse.workspace import SEPARATE
 
 from support.oracle import limit_command, obeying, random_command, total
@@ -117,6 +118,11 @@ def on_three_cores(program, solver_state, cores, hints):
     return SparseSearch(program, solver_state, hints, Cores(3, _side_by_side)).search()
 
 
+def in_short_turns(search):
+    """Come back from a tree after a few nodes, so that the heuristics get a turn."""
+    return lambda team, effort: search(team, min(effort, 1000))
+
+
 def has_used_a_conflict(status, handle, *_):
     conflicts = handle.w.conflicts
     return conflicts.count > 0 and conflicts.last_uses[: conflicts.count].max() > handle.w.node_count
@@ -129,9 +135,11 @@ BARE_TREE = {
     f"{SPARSE}.branch_and_cut.ROUNDS": [0],
     f"{SPARSE}.branch_and_cut.LATE_ROUNDS": [0],
     f"{SPARSE}.tree.RELIABLE": [0.0],
+    f"{SPARSE}.branch_and_cut.RESTART_SHARE": [0.0],
+    f"{SPARSE}.parts.MOST_LEVELS": [0, 0, 256],
 }
 """Nothing closes the root, so that even a tiny model needs a tree."""
-SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.branch_and_cut.FIRST_EFFORT": [5000]}
+SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.team.Team.search": [in_short_turns(Team.search)]}
 
 
 def technique(name, witness, when=lambda *_: True, settings=None):
