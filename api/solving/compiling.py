@@ -132,7 +132,7 @@ def _compile_apart() -> bytes | None:
     if not _children:
         import logging
 
-        logging.getLogger("paretrail").warning("Compiling the solver, once; this takes under a minute.")
+        logging.getLogger("paretrail").warning("Compiling the solver, once; this takes about a minute.")
     status = 0
     if can_keep():
         with suppress(OSError):

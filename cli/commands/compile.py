@@ -7,7 +7,7 @@ import click
 def command() -> None:
     """Compile the solver now, rather than on first use.
 
-    It takes under a minute, once for each release and processor. The result is kept in your cache folder, or in
+    It takes about a minute, once for each release and processor. The result is kept in your cache folder, or in
     PARETRAIL_CACHE if that is set.
 
     \b
@@ -26,7 +26,7 @@ def command() -> None:
     if not compiling.can_keep():
         hint = "Set PARETRAIL_CACHE to a folder that you can write. Until then, each run compiles the solver again."
         raise CommandError("the cache folder cannot be written", str(compiling.cache_folder()), hint)
-    click.echo("Compiling the solver (once, in under a minute) ", nl=False)
+    click.echo("Compiling the solver (once, in about a minute) ", nl=False)
     child = compiling.start_compiling()
     while child.poll() is None:
         try:

@@ -120,6 +120,22 @@ def with_open_amounts(rng, model):
     return changed(model, variables=tuple(variables), constraints=(*model.constraints, *rows))
 
 
+def with_accounts(rng, model):
+    """Add amounts that cost nothing: a count that an equation makes whole, and a surplus and a shortage that cancel."""
+    size = len(model.variables)
+    rows = (
+        Constraint("count", Linear((2, 4, 5, size), (1, 1, 1, -1)), 0, 0),
+        Constraint("balance", Linear((0, 3, size + 1, size + 2), (2, 3, 1, -1)), 2, 3),
+    )
+    amounts = amount("count", 0, 3), amount("shortage"), amount("surplus")
+    return changed(model, variables=(*model.variables, *amounts), constraints=(*model.constraints, *rows))
+
+
+def with_one_of_two(rng, model):
+    """Let x4 and x5, which no row tells apart, exclude each other."""
+    return changed(model, constraints=(*model.constraints, Constraint("one", Linear((4, 5), (1, 1)), upper=1)))
+
+
 def with_conflicts(rng, model):
     """Let three or four 0-1 variables exclude each other in pairs, which the relaxation evades with halves."""
     members = sorted(rng.sample(range(len(model.variables)), rng.randint(3, 4)))

@@ -15,9 +15,9 @@ from paretrail.engine.solver import Cores
 from paretrail.engine.tree.sparse import prepared
 from paretrail.engine.tree.sparse.best import Best
 from paretrail.engine.tree.sparse.lexicographic import SparseSearch
-from paretrail.engine.tree.sparse.presolve.aggregation import aggregate
-from paretrail.engine.tree.sparse.presolve.cliques import merge_cliques
-from paretrail.engine.tree.sparse.presolve.dominance import fix_dominated, order_twins
+from paretrail.engine.tree.sparse.presolve.aggregation import aggregate, find_implied_integers
+from paretrail.engine.tree.sparse.presolve.cliques import add_clique_sums, merge_cliques
+from paretrail.engine.tree.sparse.presolve.dominance import bound_opposites, fix_dominated, order_twins
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.team import Team
 from paretrail.engine.tree.sparse.workspace import SEPARATE
@@ -142,9 +142,9 @@ BARE_TREE = {
 SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.team.Team.search": [in_short_turns(Team.search)]}
 
 
-def technique(name, witness, when=lambda *_: True, settings=None):
+def technique(name, witness, when=lambda *_: True, settings=None, **more):
     """A path of the sparse kernel, which whole-number models take."""
-    return Path(name, f"{SPARSE}.{witness}", when, "tree", SPARSE_ONLY | (settings or {}), (models.structured,))
+    return Path(name, f"{SPARSE}.{witness}", when, "tree", SPARSE_ONLY | (settings or {}), (models.structured,), **more)
 
 
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
@@ -249,6 +249,18 @@ PATHS = (
     *(
         technique(f"presolve's {reduction.__name__}", "prepared._reduce", reduces(reduction))
         for reduction in (aggregate, fix_dominated, order_twins, merge_cliques)
+    ),
+    technique(
+        "presolve's amounts",
+        "prepared._reduce",
+        lambda *call: reduces(find_implied_integers)(*call) and reduces(bound_opposites)(*call),
+        disguise=models.with_accounts,
+    ),
+    technique(
+        "presolve's add_clique_sums",
+        "prepared._reduce",
+        reduces(add_clique_sums),
+        reshape=models.with_one_of_two,
     ),
     technique("bottleneck's levels", "parts.around_level"),
     technique("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE),
