@@ -40,6 +40,7 @@ def test_json_has_a_line_for_opening_and_for_each_command():
         "scale": [1, 1],
         "resolution": [None, None],
         "ideal": [4, 9],
+        "gap": 0,
         "ideal_proof": "exact",
         "ranges": [4, 5],
         "objectives": [{"name": "z1", "sense": "max"}, {"name": "z2", "sense": "max"}],
