@@ -8,7 +8,7 @@ from paretrail.engine.exact import Number, magnitude
 from paretrail.engine.problem.model import Linear, Model
 from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
-from paretrail.engine.problem.requirement import Condition, Term
+from paretrail.engine.problem.requirement import Condition
 from paretrail.engine.solver import Progress, Result
 
 Searcher = Callable[[Subproblem], Generator[Event | Progress, None, Result]]
@@ -23,7 +23,7 @@ def inequality_of(request: Request, before: Model) -> Condition | None:
         row = before.constraints[before.constraint_named(request.constraint)]
         if row.lower == row.upper:
             return None  # The limit takes the place of an equation, so it lets in plans too.
-        condition = Condition((Term(1, "total", row.name),), request.relation, request.value)
+        condition = request.condition
     else:
         return None
     return None if condition.relation == "=" else condition

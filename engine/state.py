@@ -64,8 +64,7 @@ class State:
             return None if self.plan is None else 0
         if self.gap is None:
             return None
-        widest = max(map(abs, self.problem.scaling.coordinates(self.problem.spans)))
-        return ratio(-(-self.gap * 10**6 // widest), 10**6)
+        return ratio(-(-self.gap * 10**6 // self.problem.widest_span), 10**6)
 
     @property
     def named_values(self) -> dict[str, Number]:

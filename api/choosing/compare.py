@@ -280,10 +280,13 @@ def of_step(history: History, step: Step, name: str = "") -> Candidate:
 def of_baseline(history: History, name: str, problem: Problem | None = None) -> Candidate:
     """Value a baseline by a step's model and resolutions, which are the current step's unless they are given."""
     problem = problem or history.here.state.problem
-    model = problem.model
     decisions = {decision: value for decision, value in history.baselines[name].decisions if value}
-    values = dict(zip(model.objective_at, problem.values(model.plan_of(decisions)), strict=True))
-    return Candidate(name, None, model, decisions, values)
+    return of_decisions(name, decisions, problem)
+
+
+def of_decisions(name: str, decisions: Mapping[str, Number], problem: Problem) -> Candidate:
+    """Value a plan that belongs to no step."""
+    return revalued(Candidate(name, None, problem.model, decisions, {}), problem)
 
 
 def candidate(store: EventStore, plan: int | str) -> Candidate:

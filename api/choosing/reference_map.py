@@ -63,10 +63,7 @@ def origin_for(step: Step, axes: tuple[int, ...]) -> ScaledPoint:
     With objectives off the axes, it is moved so that the plane meets the step's reference.
     """
     problem = step.state.problem
-    ideal, reference = (
-        problem.scaling.coordinates(problem.payoff.ideal),
-        problem.scaling.coordinates(step.state.reference),
-    )
+    ideal, reference = problem.scaled_ideal, problem.scaling.coordinates(step.state.reference)
     if len(axes) == len(ideal):
         return ideal
     shift = (sum(reference[i] - ideal[i] for i in axes) + 1) // 3

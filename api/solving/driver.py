@@ -19,8 +19,7 @@ from paretrail.engine.errors import StoppedError, unbounded_model
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Aim, Continue, Limit, Open, Revise, request_of
 from paretrail.engine.events.marks import Mark, SpeakerChanged
-from paretrail.engine.events.outcomes import Infeasible, Outcome, StopReason, Unbounded, makes_step
-from paretrail.engine.events.questions import Question
+from paretrail.engine.events.outcomes import Infeasible, StopReason, Unbounded, makes_step
 from paretrail.engine.events.trace import HandedOver, IncumbentFound
 from paretrail.engine.evolve import evolve
 from paretrail.engine.hints import Hints, hints_from
@@ -117,15 +116,6 @@ class Driver:
         with closing(self.begin(step, action)) as solve:
             self._run(solve, self._limit, watch)
         return solve
-
-    def try_asking(self, step: int, question: Question, watch: Watch = Watch()) -> Outcome:
-        """Return a question's outcome, with what it has found if it is stopped. It is otherwise as `try_out`."""
-        with closing(self.begin(step, question)) as solve:
-            if (reason := self._run(solve, self._limit, watch)) is not None:
-                return stop(solve.state, reason, solve.progress)
-        outcome = solve.events[-1]
-        assert isinstance(outcome, Outcome)
-        return outcome
 
     def try_model(self, model: Model, watch: Watch = Watch()) -> Plan | None:
         """Return the plan nearest to the ideal of another model, if one is proven within the time limit."""

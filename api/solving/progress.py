@@ -28,7 +28,7 @@ def progress_of(solve: Solve) -> SolveProgress:
     gap = None
     # A gap is a share of the ranges, which are not known while the payoff table is being solved.
     if pause.alpha_lower is not None and pause.alpha_upper is not None and state.problem.surveyed is not None:
-        widest = max(map(abs, state.problem.scaling.coordinates(state.problem.spans)))
+        widest = state.problem.widest_span
         gap = min(widest, max(0, pause.alpha_upper - pause.alpha_lower)) / widest
     if isinstance(pause, Interim):
         return SolveProgress(nodes, None, gap, pause.done, pause.total)

@@ -19,7 +19,6 @@ from paretrail.engine.events.outcomes import AlreadyBest, Beaten, Infeasible, Pr
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step, Turn
 from paretrail.engine.problem.conditions import spell_condition
-from paretrail.engine.problem.requirement import Condition, Term
 
 TurnKind = Literal[
     "moved",
@@ -128,7 +127,7 @@ def refusal(history: History, turn: Turn) -> Refusal | None:
     if isinstance(request, Require):
         verb, condition = "require", request.requirement.condition
     elif isinstance(request, Limit):
-        verb, condition = "limit", Condition((Term(1, "total", request.constraint),), request.relation, request.value)
+        verb, condition = "limit", request.condition
     else:
         return Refusal(f"No plan fits the changed model{together}.", {})
     words, ways = f"No plan has “{spell_condition(condition)}”{together or ', whatever else is given up'}.", {}

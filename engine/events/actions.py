@@ -7,7 +7,7 @@ from attrs import frozen
 from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.problem.model import Model, Plan, Relation
-from paretrail.engine.problem.requirement import Requirement
+from paretrail.engine.problem.requirement import Condition, Requirement, Term
 from paretrail.engine.problem.scale import NamedResolutions, ScaleRule
 from paretrail.engine.problem.wishes import Wish
 
@@ -74,6 +74,11 @@ class Limit:
     constraint: str
     relation: Relation
     value: Number
+
+    @property
+    def condition(self) -> Condition:
+        """The same limit, as a condition on the constraint's total."""
+        return Condition((Term(1, "total", self.constraint),), self.relation, self.value)
 
 
 @frozen

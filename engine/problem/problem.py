@@ -123,6 +123,11 @@ class Problem:
     def scaled_ideal(self) -> ScaledPoint:
         return self.scaling.coordinates(self.payoff.ideal)
 
+    @property
+    def widest_span(self) -> int:
+        """In whole-number coordinates. A gap is told as a share of it."""
+        return max(map(abs, self.scaling.coordinates(self.spans)))
+
     @cached_property
     def space(self) -> Space:
         """With every requirement in force."""

@@ -11,7 +11,7 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.message import Message
 
-from paretrail.api.choosing.compare import Candidate, is_stale, of_step, revalued, shortlist
+from paretrail.api.choosing.compare import Candidate, is_stale, of_decisions, of_step, revalued, shortlist
 from paretrail.api.choosing.verdict import Verdict, headline
 from paretrail.api.questions.alternatives import STANDINGS
 from paretrail.api.questions.other_plan import plan_of
@@ -243,15 +243,10 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
         return PlanColumn(plan, *MARKS[kind], _STANDINGS[verdict.status], verdict.status != "infeasible")
 
     def _alternative_columns(self) -> Iterator[PlanColumn]:
-        problem, plans = (
-            self.step.state.problem,
-            [self.history.steps[number].state.plan for number in self.history.kept],
-        )
+        shown = [self.step.state.plan, *(self.history.steps[number].state.plan for number in self.history.kept)]
         for each in self.workspace.unasked.alternatives(self.step) or ():
-            if plan_of(each) not in (self.step.state.plan, *plans):
-                plan = revalued(
-                    Candidate(f"other {each.number}", None, problem.model, each.solution or {}, {}), problem
-                )
+            if plan_of(each) not in shown:
+                plan = of_decisions(f"other {each.number}", each.solution or {}, self.step.state.problem)
                 yield PlanColumn(plan, *MARKS["found"], STANDINGS[each.standing], alternative=each.number)
 
     def _caption(self) -> list[Content]:
