@@ -26,6 +26,7 @@ from paretrail.api.views.notebook import state_html
 from paretrail.api.views.outcomes import OutcomeName, outcome_name, setback
 from paretrail.api.views.step_text import PLAN_SHOWN, step_text, votes_text
 from paretrail.api.views.story import deed
+from paretrail.engine.errors import CommandError
 from paretrail.engine.events.marks import Chose, Mark, Moved, Signed, SpeakerChanged, Voted, Wished
 from paretrail.engine.events.outcomes import Infeasible
 from paretrail.engine.exact import Number, Point, to_decimal
@@ -176,6 +177,17 @@ class Answer:
     def signature(self) -> str | None:
         """Return the armoured SSH signature, after `sign`."""
         return self._turn.event.signature if self._turn and isinstance(self._turn.event, Signed) else None
+
+    def load_into(self, model: Any) -> None:
+        """Give a Pyomo model's or a PuLP problem's variables this plan's values. Raises ModelError if they differ."""
+        from paretrail.storage.formats.python.pulp_model import is_pulp, load_into_pulp
+        from paretrail.storage.formats.python.pyomo_model import load_into_pyomo
+
+        solution, derived, own = self.solution, self.derived, self._state.model
+        if solution is None or derived is None:
+            raise CommandError(f"step {self.step} has no plan", hint="Steps have plans from the first `aim` on.")
+        values = dict.fromkeys([*own.variable_at, *(each.name for each in own.derived)], 0) | {**solution, **derived}
+        (load_into_pulp if is_pulp(model) else load_into_pyomo)(model, values)
 
     def to_json(self) -> str:
         return dumps(self._fields())

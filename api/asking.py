@@ -9,7 +9,7 @@ from paretrail.api.questions.core import Core
 from paretrail.api.questions.stress import Stress
 from paretrail.api.questions.why import NearMisses, Why
 from paretrail.api.text.numbers import typed
-from paretrail.engine.problem.conditions import quoted
+from paretrail.engine.problem.words import quoted
 
 T = TypeVar("T")
 

@@ -15,6 +15,8 @@ from paretrail.storage.formats.common.finish import finish
 
 Resolutions = Mapping[str, float | Decimal | Fraction | str]
 """The step to which each named objective is measured."""
+Objectives = Mapping[str, Sense | tuple[Sense, Any]]
+"""Each name has a sense, or a sense and a modelling library's expression."""
 
 
 class NamedObjective(NamedTuple):
@@ -87,15 +89,40 @@ class Model:
         cls,
         model: Any,
         *,
-        objectives: Mapping[str, Sense] | None = None,
+        objectives: Objectives | None = None,
         subject_to: str | Iterable[str] = (),
         integer: str | Iterable[str] = (),
         resolution: Resolutions | None = None,
     ) -> Self:
-        """Read a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints."""
+        """Read a concrete Pyomo model: all its objectives, deactivated or not, and its active constraints.
+
+        `objectives` may also name an Expression, or give one with its sense: `{"co2": ("min", 3 * model.x)}`.
+        """
         from paretrail.storage.formats.python.pyomo_model import read_pyomo
 
-        return cls(finish(read_pyomo(model), _options(objectives, subject_to, integer, resolution=resolution)))
+        senses, expressions = _with_expressions(objectives or {})
+        return cls(finish(read_pyomo(model, expressions), _options(senses, subject_to, integer, resolution=resolution)))
+
+    @classmethod
+    def from_pulp(
+        cls,
+        problem: Any,
+        *,
+        objectives: Objectives,
+        subject_to: str | Iterable[str] = (),
+        integer: str | Iterable[str] = (),
+        resolution: Resolutions | None = None,
+    ) -> Self:
+        """Read a PuLP problem, with objectives such as `{"cost": ("min", cost), "jobs": ("max", jobs)}`.
+
+        A single one joins the problem's own. One with only a sense names a variable or a constraint.
+        """
+        from paretrail.storage.formats.python.pulp_model import read_pulp
+
+        senses, expressions = _with_expressions(objectives)
+        return cls(
+            finish(read_pulp(problem, expressions), _options(senses, subject_to, integer, resolution=resolution))
+        )
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as .lp, .mps, .csv or .xlsx, gzipped if the name ends in .gz. It reads back as an equal model."""
@@ -145,7 +172,7 @@ class Model:
 def engine_model(model: Model) -> engine.Model:
     """Unwrap a public model for the engine. Raises ModelError at anything else, such as the name of a file."""
     if not isinstance(model, Model):
-        hint = "Get one from read_model, or from Model.from_arrays, from_table or from_pyomo."
+        hint = "Get one from read_model, or from Model.from_arrays, from_table, from_pyomo or from_pulp."
         raise ModelError(f"expected a paretrail.Model, not {type(model).__name__}", "model", hint)
     return model._model
 
@@ -161,13 +188,13 @@ def read_model(
     decimal: str = "",
     resolution: Resolutions | None = None,
 ) -> Model:
-    """Read a table (CSV, xlsx) or a solver's file (LP, MPS, MOP, MOF.JSON), gzipped or not.
+    """Read a table, a workbook with a Solver model or a goals sheet, or a solver's file (LP, MPS, MOP, MOF.JSON).
 
-    `objectives`, such as `{"npv": "max", "co2": "min"}`, names variables, rows or columns. `subject_to` adds
-    constraints such as `"cost <= 7000000"`. `integer` takes the continuous variables that match a pattern as whole
-    numbers. For a table, `columns` says what its goal row would, such as `{"after": "needs"}`, and `decimal` is "."
-    or ",". `resolution`, such as `{"cost": 100}`, says to what step an objective is measured. Raises ModelError, with
-    the place and the cause.
+    `objectives`, such as `{"npv": "max", "co2": "min"}`, names variables, rows or columns. A name such as
+    `"jobs = D13"` defines one by a cell, a formula or a grouped total. `subject_to` adds constraints such as
+    `"cost <= 7000000"`. `integer` takes the continuous variables that match a pattern as whole numbers. For a table,
+    `columns` says what its goal row would, such as `{"after": "needs"}`, and `decimal` is "." or ",". `resolution`,
+    such as `{"cost": 100}`, says to what step an objective is measured. Raises ModelError, with the place and cause.
     """
     return Model(formats.read(path, _options(objectives, subject_to, integer, sheet, columns, decimal, resolution)))
 
@@ -186,6 +213,17 @@ def _options(
     return formats.ReadOptions(senses, _texts(subject_to), _texts(integer), sheet, goals, decimal, _steps(resolution))
 
 
+def _with_expressions(objectives: Objectives) -> tuple[Mapping[str, Sense], dict[str, Any]]:
+    """Part the senses from the expressions, of which an objective that is only named has None."""
+    if not isinstance(objectives, Mapping):
+        return objectives, {}  # `_senses` says what is wrong with it
+    pairs = {
+        str(n): given if isinstance(given, tuple) and len(given) == 2 else (given, None)
+        for n, given in objectives.items()
+    }
+    return {name: pair[0] for name, pair in pairs.items()}, {name: pair[1] for name, pair in pairs.items()}
+
+
 def _steps(resolution: Resolutions | None) -> tuple[tuple[str, str], ...]:
     if not isinstance(resolution, Mapping | None):
         raise ModelError("each step must be given with a name", "resolution", 'For example: resolution={"cost": 100}')
@@ -198,7 +236,9 @@ def _texts(given: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def _senses(objectives: Mapping[str, Sense]) -> tuple[tuple[Sense, str], ...]:
-    if not isinstance(objectives, Mapping) or any(sense not in ("max", "min") for sense in objectives.values()):
+    if not isinstance(objectives, Mapping) or any(
+        not isinstance(sense, str) or sense not in ("max", "min") for sense in objectives.values()
+    ):
         hint = 'For example: objectives={"npv": "max", "co2": "min"}'
         raise ModelError('each name must be given with "max" or "min"', "objectives", hint)
     return tuple((sense, str(name)) for name, sense in objectives.items())

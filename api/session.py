@@ -15,7 +15,7 @@ from paretrail.api.answer import Answer, answer_to, unlogged_answer
 from paretrail.api.asking import Asking
 from paretrail.api.choosing.committee import Committee, committee
 from paretrail.api.choosing.compare import Comparison, compare
-from paretrail.api.choosing.verdict import Verdict, completed, judge
+from paretrail.api.choosing.verdict import SAVED_PLAN, Verdict, completed, judge
 from paretrail.api.commands.command import path_in
 from paretrail.api.commands.exploring import parse_scale
 from paretrail.api.commands.limits import revision_to
@@ -31,7 +31,7 @@ from paretrail.api.views.records import records
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action, Open
 from paretrail.engine.events.marks import BaselineAdded, Mark, Moved, Signed
-from paretrail.engine.problem.conditions import quoted
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.solver import Method
 from paretrail.storage.session.trail_file import TrailFile, check_unused
 
@@ -70,6 +70,7 @@ class Session(Asking):
     ) -> Self:
         """Open a model at step 0, in a new file or, with no path, in memory.
 
+        The plan that a workbook's decision cells held becomes the baseline "saved plan".
         After `opening_limit` seconds, or else the time limit but at least 10, the ideal and the ranges are estimated.
         Raises InfeasibleError, UnboundedError or StoppedError if there is no ideal point, and then saves nothing.
         """
@@ -77,7 +78,9 @@ class Session(Asking):
             check_unused(Path(path))
         rescale = parse_scale(scale if isinstance(scale, str) else " ".join(map(typed, scale)))
         action = Open(engine_model(model), rescale.rule, rescale.factors)
-        return cls._opened(action, path, method, time_limit, author, _watch(cancel, on_progress), opening_limit)
+        watch, saved = _watch(cancel, on_progress), action.model.origin.saved
+        baselines = [BaselineAdded(SAVED_PLAN, saved, action.model.origin.sha256)] if saved else []
+        return cls._opened(action, path, method, time_limit, author, watch, opening_limit, baselines)
 
     @classmethod
     def _opened(
@@ -89,12 +92,15 @@ class Session(Asking):
         author: str | None,
         watch: Watch,
         opening_limit: float | None = None,
+        baselines: Iterable[BaselineAdded] = (),
     ) -> Self:
         settings = _author(author), choose(action.model, method)[0], _seconds(time_limit)
         driver = Driver(EventStore(TrailFile.in_memory()), *settings)
         driver.opening_limit = _seconds(opening_limit)
         try:
             driver.open(action, watch)
+            for baseline in baselines:
+                driver.mark(baseline, spell_command(baseline))
             if path is not None:
                 driver.store.save_as(Path(path))
         except BaseException:
@@ -279,11 +285,22 @@ class Session(Asking):
         return judge(self._driver, baseline, self._store.history.position, Watch(cancel))
 
     def export(
-        self, path: str | PathLike[str], *plans: int | str, shortlist: bool = False, exact: bool = False
+        self,
+        path: str | PathLike[str],
+        *plans: int | str,
+        shortlist: bool = False,
+        exact: bool = False,
+        into: str | PathLike[str] | None = None,
     ) -> None:
-        """Write the current plan, those named, or the shortlist, as CSV or xlsx. `exact` keeps 100/3 a fraction."""
-        from paretrail.api.choosing.export import export
+        """Write the current plan, those named, or the shortlist, as CSV or xlsx. `exact` keeps 100/3 a fraction.
 
+        With `into`, the workbook of the model, `path` is a copy of that with one plan in its decision cells.
+        """
+        from paretrail.api.choosing.export import export, export_into
+
+        if into is not None:
+            export_into(self._store, Path(into), Path(path), plans, shortlist=shortlist)
+            return
         export(self._store, Path(path), plans, shortlist=shortlist, exact=exact)
 
     def aspiration_ranges(self) -> dict[str, tuple[Decimal, Decimal]]:

@@ -18,9 +18,9 @@ from paretrail.api.solving.compiling import load_kernels
 from paretrail.engine.decide import decide
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.hints import Hints, hints_from
-from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.problem.model import Model as StatedModel
 from paretrail.engine.problem.program import Program
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.solver import Search
 from paretrail.engine.state import State
 from paretrail.engine.tree.search import TREE

@@ -18,10 +18,10 @@ from paretrail.api.solving.solve import Solve
 from paretrail.engine.events.trace import SearchBegan
 from paretrail.engine.exact import ratio, spell
 from paretrail.engine.hints import Hints
-from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.program import Program
 from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
 from paretrail.engine.tree.search import TREE

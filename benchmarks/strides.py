@@ -14,7 +14,7 @@ from statistics import mean, median
 from paretrail import Session, read_model
 from paretrail.api.session import store_of
 from paretrail.api.solving.compiling import load_kernels
-from paretrail.engine.problem.conditions import quoted
+from paretrail.engine.problem.words import quoted
 from paretrail.sessions.examples import FOLDER
 
 PARTS = 5

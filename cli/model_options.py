@@ -39,8 +39,10 @@ def _resolutions(
 
 
 _OPTIONS = (
-    _objective("--max", "Maximise this variable, row or column. Repeat for each objective, in order."),
-    _objective("--min", "Minimise this variable, row or column."),
+    _objective(
+        "--max", 'Maximise this variable, row or column, or "NAME = a cell, formula or grouped total". Repeat it.'
+    ),
+    _objective("--min", "Minimise one, likewise."),
     click.option("--subject-to", multiple=True, metavar="CONDITION", help='Add a constraint: "cost <= 7000000".'),
     click.option("--integer", multiple=True, metavar="PATTERN", help='Take these variables as whole numbers: "x*".'),
     click.option(

@@ -51,14 +51,13 @@ from paretrail.engine.hints import Hints
 from paretrail.engine.history import History
 from paretrail.engine.mip.presolve import presolve
 from paretrail.engine.problem.model import Linear, Objective, Plan
-from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.program import Levels
 from paretrail.engine.problem.scale import Payoff, Proof, auto_scale, round_factor
 from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.questions.inquiry import Inquiry, Interim
 from paretrail.engine.questions.reply import reply_to
-from paretrail.engine.refusal import best_total, deletion_filter, inequality_of
+from paretrail.engine.refusal import best_total, deletion_filter, inequality_of, nearest_search
 from paretrail.engine.resolution import check_fineness, corrected_resolutions, estimated_resolutions
 from paretrail.engine.rules import check_action, check_mark
 from paretrail.engine.solver import Progress, Result, Search, Solver
@@ -338,12 +337,8 @@ class _Decision:
         """Add the nearest value to a conflict, if an inequality was asked for, and the requirements that set it."""
         if (asked := inequality_of(request, before.model)) is None:
             return Infeasible(conflict)
-        if isinstance(request, Require):
-            problem, search, linear = self.state.problem, self._search, self.state.problem.linearised
-            nearest = NearestValue.of(linear, linear.requirements[-1].condition, request.requirement.step)
-        else:
-            problem, search = before.problem, partial(self._search_aside, before.problem)
-            nearest = NearestValue.of(problem.linearised, asked)
+        problem, nearest = nearest_search(before.problem, request, asked)
+        search = self._search if isinstance(request, Require) else partial(self._search_aside, problem)
         if (best := (yield from best_total(search, problem, nearest))) is None:
             return Infeasible(conflict)
         search = partial(self._search_aside, before.problem.supposing(nearest.closer(asked, best)))
@@ -369,7 +364,7 @@ class _Decision:
         search: Search
         problem = self.state.problem
         program = problem.program(subproblem)
-        if problem.has_indicators:
+        if problem.is_extended:
             search = unrecorded_search(self.solver, problem, program, self.state.solver_state, self.hints)
         else:
             search = self.solver.search(program, self.state, self.hints)

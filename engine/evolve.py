@@ -147,7 +147,7 @@ def _posed(state: State, problem: Problem, reference: Point, direction: Directio
     """Return the state in which a solve of this problem begins, with the cuts that still hold in it."""
     in_force = frozenset([requirement.step for requirement in problem.requirements])
     solver_state = carried(state.solver_state, in_force, problem.scale == state.problem.scale)
-    if problem.has_indicators:
+    if problem.is_extended:
         solver_state = SolverState()
     if reference is not state.reference or problem.scale != state.problem.scale:
         reference = problem.scaling.rounded(reference)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Generator, Sequence
 
+from attrs import evolve as changed
+
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Limit, Request, Require
 from paretrail.engine.exact import Number, magnitude
@@ -27,6 +29,16 @@ def inequality_of(request: Request, before: Model) -> Condition | None:
     else:
         return None
     return None if condition.relation == "=" else condition
+
+
+def nearest_search(before: Problem, request: Request, asked: Condition) -> tuple[Problem, NearestValue]:
+    """Return the search for the nearest value of a request's inequality, and the problem in which that is waived."""
+    if isinstance(request, Require):
+        problem = changed(before, requirements=(*before.requirements, request.requirement))
+    else:
+        problem = before.supposing(asked)
+    last = problem.linearised.requirements[-1]
+    return problem, NearestValue.of(problem.linearised, last.condition, last.step)
 
 
 def any_plan(waived: tuple[int, ...]) -> Subproblem:

@@ -41,6 +41,7 @@ from paretrail.engine.events.marks import (
 from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
 from paretrail.engine.exact import parse
 from paretrail.engine.history import History
+from paretrail.engine.problem.extension import extension_for
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.requirement import Condition
@@ -150,7 +151,7 @@ def _check_question(state: State, question: Question) -> None:
 
 def _check_condition(problem: Problem, condition: Condition) -> None:
     condition.check(problem.model)
-    if condition.counts_changes:
+    if not condition.is_a_row or problem.model.functions:
         problem.supposing(condition).linearised  # noqa: B018 (it raises at a decision that has no bound)
 
 
@@ -208,6 +209,7 @@ def _check_revision(problem: Problem, model: Model) -> None:
     for requirement in problem.requirements:
         try:
             requirement.condition.check(model)
+            extension_for(model, (requirement.condition,))
         except CommandError as error:
             cause = f"the requirement from step {requirement.step} would lose its meaning: {error.cause}"
             raise CommandError(cause, hint=f"Try `release {requirement.step}` first.") from None

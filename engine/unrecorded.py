@@ -25,10 +25,10 @@ Outline = Generator[IncumbentFound | NodesExplored | HandedOver | Progress, None
 def unrecorded_search(solver: Solver, problem: Problem, program: Program, start: SolverState, hints: Hints) -> Outline:
     """Solve a program of this problem, and yield only what holds in the model's own variables.
 
-    Its plans are the model's own, and the hints are left without the indicators that count changes.
+    Its plans are the model's own, and the hints are left without what its requirements add to the model.
     """
     model, given = problem.model, hints
-    is_extended = len(program.space.feasible_set.lower) > len(problem.reduced.feasible_set.lower)
+    is_extended = problem.is_extended or len(program.space.feasible_set.lower) > len(problem.reduced.feasible_set.lower)
     if is_extended:
         hints = Hints(tuple(problem.completed(model.stated(plan)) for plan in hints.plans[-STARTS:]))
     state = State(problem.linearised, (), solver_state=start)

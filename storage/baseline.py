@@ -3,21 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.exact import Number, magnitude
-from paretrail.engine.problem.conditions import unquoted
 from paretrail.engine.problem.followers import followers
 from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.words import unquoted
 from paretrail.storage import files
+from paretrail.storage.formats import ReadOptions
 from paretrail.storage.formats.common import noise
 from paretrail.storage.formats.common.numerals import fraction
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts, amount
 from paretrail.storage.formats.tables.cells import SUMS, Cell, CellGrid, fold, text_of, tidy
 from paretrail.storage.formats.tables.grids import grids_of
+from paretrail.storage.formats.workbooks.write_back import plan_in
 
 Entry = tuple[str, Number, str]
 """A variable's name, its value, and where that stands in the file."""
@@ -39,7 +42,7 @@ def read_baseline(path: Path, model: Model) -> BaselineAdded:
     """
     data, names = files.load(path), _Names(model)
     decisions: dict[str, Number] = {}
-    for name, value, place in _entries(data, path, names):
+    for name, value, place in _entries(data, path, model, names):
         if name in decisions:
             raise ModelError(f"{name!r} is listed twice", place, "List each decision once, with its whole amount.")
         decisions[name] = _as_meant(value)
@@ -93,7 +96,7 @@ class _Names:
         return ModelError(f"the model has no decision named {words!r}", place, f"{close}\n{_EXAMPLE}")
 
 
-def _entries(data: bytes, path: Path, names: _Names) -> Iterator[Entry]:
+def _entries(data: bytes, path: Path, model: Model, names: _Names) -> Iterator[Entry]:
     file = str(path)
     if not data.startswith(files.ZIP):
         text = files.decode(data, file)[0]
@@ -101,9 +104,20 @@ def _entries(data: bytes, path: Path, names: _Names) -> Iterator[Entry]:
         lines = [(n, line) for n, line in lines if line and (line[0] != "#" or names.get(line))]
         if path.suffix.lower() not in (".csv", ".tsv") or all(names.get(line) for _, line in lines):
             return _listed(lines, file, names)
+    elif (own := _in_decision_cells(data, path, model)) is not None:
+        return iter([(name, value, file) for name, value in own.items()])
     tables = [_Table(grid, names) for grid in grids_of(data, file) if not grid.hidden]
     best = max(tables, key=lambda table: table.matches, default=None)
     return iter(()) if best is None else best.entries()
+
+
+def _in_decision_cells(data: bytes, path: Path, model: Model) -> dict[str, Number] | None:
+    """Read the plan in another copy of the model's own workbook. Any other workbook gives None."""
+    with suppress(ModelError):
+        found = plan_in(path, data, ReadOptions.of(model.origin))
+        if found is not None and found.keys() <= model.variable_at.keys():
+            return found
+    return None
 
 
 def _listed(lines: list[tuple[int, str]], file: str, names: _Names) -> Iterator[Entry]:

@@ -18,6 +18,13 @@ MAX_FRACTION_DIGITS = 3000
 """A fraction's numerator may have this many digits, and so may the common denominator of a row's fractions."""
 MAX_FILL = 5_000_000
 """Substitution adds at most this many coefficients. The continuous variables that would add more stay."""
+MAX_RANGE = 2**20
+"""A formula's range or array may have as many cells as a whole column. Empty margins of a sheet do not count."""
+MAX_DECISION_CELLS = 250_000
+MAX_FORMULA_STEPS = 10_000_000
+"""A workbook's formulas may read or compute this many cells of ranges and arrays in all."""
+MAX_TERMS = 5_000_000
+"""A workbook's formulas may expand to this many coefficients in all."""
 
 
 def too_large(what: str, place: str) -> ModelError:

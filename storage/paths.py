@@ -79,6 +79,13 @@ def check_not_source(path: Path, history: History, session: Path | None) -> None
             raise CommandError("this file is the session's model", str(path), "Choose another name.")
 
 
+def is_read_from(history: History, file: Path) -> bool:
+    """Say whether a file has just the bytes of one that the session's model was read from."""
+    with suppress(OSError):
+        return _digest(file) in {history.steps[step.model_step].state.model.origin.sha256 for step in history.steps[:]}
+    return False
+
+
 def _is_same_file(path: Path, other: Path) -> bool:
     with suppress(OSError, ValueError):
         return path.samefile(other)

@@ -45,6 +45,10 @@ def other_model(own: engine.Model | None, original: Original) -> Fault | None:
 
 def _differences(own: engine.Model, other: engine.Model) -> Iterator[str]:
     parts = {"variable": "variables", "objective": "objectives", "constraint": "constraints"}
+    parts |= {"formula": "functions", "rule": "rules"}
+    # Only a requirement can lean on groups, and release 1.0 and `convert` keep none.
+    if own.groupings and other.groupings:
+        parts["grouping"] = "groupings"
     # A session of release 1.0, or a file that `convert` wrote, lists no derived variables.
     if own.derived and other.derived:
         parts["derived variable"] = "derived"

@@ -18,10 +18,11 @@ from paretrail.api.text.wording import counted, printable
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.exact import Number, places, to_decimal
 from paretrail.engine.history import History, Step, step_number
-from paretrail.engine.problem.conditions import quoted, spell_condition
+from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
+from paretrail.engine.problem.words import quoted
 
 _STANDINGS = {"exact": "proven", "numerical": "by HiGHS", "none": "not proven", None: "baseline"}
 _NAMES_SHOWN = 20
@@ -310,3 +311,11 @@ def _change(old: Number | None, new: Number | None, exact: bool) -> str:
 
 def _decimals(numbers: Iterable[Number | None]) -> tuple[Decimal | None, ...]:
     return tuple(None if number is None else to_decimal(number) for number in numbers)
+
+
+def missing_choice(history: History, comparison: Comparison) -> list[str]:
+    """Say so, if a plan was chosen and is not among these."""
+    if history.choice is None or any(p.step and p.step.number == history.choice.after for p in comparison._plans):
+        return []
+    step = history.choice.after
+    return [f"The chosen plan, step {step}, is not on the shortlist, so it is left out. Name it, or `keep` it."]

@@ -24,7 +24,6 @@ from paretrail.engine.generators import Draining
 from paretrail.engine.hints import Hints
 from paretrail.engine.history import History, Step
 from paretrail.engine.lp.relaxation import Guide
-from paretrail.engine.problem.lowering import lowered
 from paretrail.engine.problem.program import Program
 from paretrail.engine.solver import Method, Progress, Result
 from paretrail.engine.state import State
@@ -77,7 +76,7 @@ def exchange(state: State, gain: str, loss: str, method: Method, over: Callable[
     known = None
     steps = walk(
         state.problem.space,
-        lowered(state.model).completed(state.plan),
+        state.problem.completed(state.plan),
         p,
         q,
         lambda program: _search(program, method),

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from paretrail.api.choosing.compare import Candidate, Comparison, compare
-from paretrail.api.choosing.verdict import total
+from paretrail.api.commands.limits import limits_in_force
 from paretrail.api.event_store import EventStore
 from paretrail.api.text.amounts import in_a_cell
 from paretrail.engine.errors import CommandError
@@ -13,9 +13,11 @@ from paretrail.engine.events.marks import Chose, Noted
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.history import History
 from paretrail.engine.problem.model import Constraint
+from paretrail.storage import files
 from paretrail.storage.baseline import EXPORT_HEADING
+from paretrail.storage.formats import ReadOptions
 from paretrail.storage.formats.tables.write import write_book, write_csv
-from paretrail.storage.paths import check_not_source
+from paretrail.storage.paths import check_not_source, is_read_from
 
 ExportRow = list[str | Number | None]
 
@@ -40,8 +42,55 @@ def export(
     if path.suffix.lower() == ".csv":
         write_csv(path, [heading, *(row for rows in sheets.values() for row in rows)])
     else:
-        write_book(path, {title: [heading, *rows] for title, rows in sheets.items() if rows})
+        tables = {title: [heading, *rows] for title, rows in sheets.items() if rows}
+        write_book(path, tables | _grids(comparison._plans, exact))
     return comparison
+
+
+def export_into(
+    store: EventStore, workbook: Path, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False
+) -> tuple[str, list[str]]:
+    """Write a copy of the model's workbook with one plan in it. Return the plan's name, and any warnings."""
+    from paretrail.storage.formats.workbooks.write_back import with_plan
+
+    named = list(plans)
+    if shortlist or named[1:]:
+        raise CommandError("a workbook holds one plan at a time", hint="Name one step, or none for the current one.")
+    check_copy(store.history, workbook, path, store.file.path)
+    (plan,) = compare(store, named or [store.history.position])._plans
+    values = dict.fromkeys(plan.model.variable_at, 0) | dict(plan.decisions)
+    files.save(path, with_plan(workbook, ReadOptions.of(plan.model.origin), values, plan.name))
+    warnings = []
+    if not is_read_from(store.history, workbook):
+        warnings.append(f"{workbook.name} is not the file that the session read, so its totals may differ from ours.")
+    if plan.step is not None and limits_in_force(store.history, plan.step.number):
+        warnings.append("The limits that you changed with `limit` are as they were in the workbook.")
+    return plan.name, warnings
+
+
+def check_copy(history: History, workbook: Path, path: Path, session: Path | None) -> None:
+    """Raise CommandError unless a copy of the workbook may be written to this path."""
+    if path.suffix.lower() != (suffix := workbook.suffix.lower()):
+        raise CommandError("a copy is of the same kind as its workbook", str(path), f"End the name with {suffix}.")
+    if path.exists() and workbook.exists() and path.samefile(workbook):
+        raise CommandError(
+            "the plan goes into a copy, and never into the workbook itself", str(path), "Give another name."
+        )
+    check_not_source(path, history, session)
+
+
+def _grids(plans: Sequence[Candidate], exact: bool) -> dict[str, list[ExportRow]]:
+    """Lay each grid of decisions out on a sheet of its own, with one plan below another."""
+    sheets: dict[str, list[ExportRow]] = {}
+    titles: dict[str, str] = {}
+    for plan in plans:
+        values = [in_a_cell(plan.decisions.get(name, 0), exact) for name in plan.model.variable_at]
+        for grid in plan.model.grids:
+            rows = sheets.setdefault(titles.setdefault(grid.name, f"Grid {len(titles) + 1} {grid.name}"), [])
+            rows += [[]] if rows else []
+            rows.append([plan.name, *grid.columns])
+            rows += ([label, *(None if j is None else values[j] for j in line)] for label, line in grid.lines())
+    return sheets
 
 
 def check_target(history: History, path: Path, session: Path | None) -> None:
@@ -83,10 +132,11 @@ def _totals(comparison: Comparison) -> list[ExportRow]:
     plans = comparison._plans
     rows: dict[tuple[str, str], ExportRow] = {}
     for column, plan in enumerate(plans):
+        dense = plan.model.plan_of(plan.decisions).dense(plan.model.width)
         for constraint in plan.model.constraints:
             key = constraint.name, _limits(constraint)
             row = rows.setdefault(key, ["total", *key, *[None] * len(plans)])
-            row[len(EXPORT_HEADING) + column] = total(constraint.expression, plan.model, plan.decisions)
+            row[len(EXPORT_HEADING) + column] = constraint.expression.over(dense)
     return list(rows.values())
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
+from paretrail.api.text.grids import is_yes_no
 from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.model import Constraint, Plan, Relation, Variable, limits, within
@@ -13,10 +14,6 @@ from paretrail.engine.state import State
 
 Rule = Literal["", "forced", "forbidden"]
 _NO_RULE: tuple[Rule, None] = "", None
-
-
-def is_yes_no(variable: Variable) -> bool:
-    return variable.kind == "integer" and variable.lower in (0, 1) and variable.upper in (0, 1)
 
 
 class Decision(NamedTuple):
@@ -123,7 +120,7 @@ def _rules(state: State) -> dict[str, tuple[Rule, int]]:
     for requirement in state.problem.requirements:
         condition = requirement.condition
         match condition.terms:
-            case [Term(1, "variable", name)] if not condition.constant:
+            case [Term(1, "variable", name, scope=None)] if not condition.constant:
                 lower, upper = limits(condition.relation, condition.value)
                 least = state.model.variables[state.model.variable_at[name]].lower
                 if not within(lower, 0, upper):

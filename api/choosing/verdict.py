@@ -21,15 +21,18 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Aim
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.events.outcomes import Proved
-from paretrail.engine.exact import Number, Point, magnitude, plain, to_decimal
+from paretrail.engine.exact import Number, Point, magnitude, to_decimal
 from paretrail.engine.history import History
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.followers import with_decisions_fixed
-from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, within
+from paretrail.engine.problem.model import Constraint, Model, Plan, within
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
 
 Status = Literal["infeasible", "beaten", "nondominated", "unknown"]
+
+SAVED_PLAN = "saved plan"
+"""The name of the baseline that a workbook's own decision cells give."""
 
 _VIOLATIONS_SHOWN = 10
 _ROUNDING = 10**9  # A miss of less than one part in this many may come from amounts that were rounded.
@@ -140,13 +143,6 @@ def baseline_named(history: History, name: str) -> BaselineAdded:
     return history.baselines[name]
 
 
-def total(expression: Linear, model: Model, decisions: Mapping[str, Number]) -> Number:
-    """Evaluate an expression at decisions that go by name, and need be neither whole nor in the model."""
-    terms, at = expression.terms, model.variable_at
-    parts = (terms.get(at[name], 0) * value for name, value in decisions.items() if name in at)
-    return plain(sum(parts, expression.constant))
-
-
 def judge(driver: Driver, name: str, step: int, watch: Watch = Watch()) -> Verdict:
     """Judge a baseline under a step's rules. It solves under the session's time limit, and records nothing."""
     baseline = baseline_named(driver.store.history, name)
@@ -187,11 +183,14 @@ def _beats(problem: Problem, plan: Plan, values: Point) -> bool:
 def violations(problem: Problem, decisions: Mapping[str, Number]) -> Iterator[str]:
     """Say what a plan breaks, in a phrase for each thing."""
     model = problem.model
+    plan = model.plan_of(decisions)
+    dense = plan.dense(model.width)
     for row in model.constraints:
-        if not within(row.lower, value := total(row.expression, model, decisions), row.upper):
+        if not within(row.lower, value := row.expression.over(dense), row.upper):
             yield beyond_words(row.name, row.lower, value, row.upper) + _rounding_note(row, value, model, decisions)
+    yield from (f"the rule {rule.name} is not met" for rule in model.rules if not rule.holds(dense))
     for requirement in problem.requirements:
-        if not problem.holds(requirement.condition, plan := model.plan_of(decisions)):
+        if not problem.holds(requirement.condition, plan):
             condition = spell_condition(requirement.condition)
             reached = total_words(problem.total(requirement.condition, plan))
             yield f"the requirement {condition} from step {requirement.step} is not met: it comes to {reached}"

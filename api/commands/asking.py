@@ -21,8 +21,10 @@ from paretrail.engine.events.questions import (
 )
 from paretrail.engine.exact import Number, magnitude, spell
 from paretrail.engine.history import History, Step, step_number
-from paretrail.engine.problem.conditions import Word, number, quoted, spell_condition, words
+from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.names import Vocabulary
+from paretrail.engine.problem.words import Word, number, quoted, words
 from paretrail.engine.questions.why import brought_in, turned_round
 from paretrail.engine.rules import check_can_ask
 
@@ -230,7 +232,8 @@ class StressCommand(Command[AskStress]):
         return map(quoted, dict.fromkeys([*model.objective_at, *model.constraint_at]))
 
 
-def _decision(name: str, model: Model) -> str:
+def _decision(typed: str, model: Model) -> str:
+    name = Vocabulary.of(model).proper(typed, "variable")
     if name in model.variable_at:
         return name
     if name in model.objective_at or name in model.constraint_at:

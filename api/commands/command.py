@@ -12,7 +12,7 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Action
 from paretrail.engine.events.marks import Mark
 from paretrail.engine.history import History, Step, Turn
-from paretrail.engine.problem.conditions import Word, quoted, unquoted
+from paretrail.engine.problem.words import Word, quoted, unquoted
 from paretrail.engine.state import State
 
 E = TypeVar("E", bound=Action | Mark)

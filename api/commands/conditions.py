@@ -8,8 +8,9 @@ from paretrail.api.commands.command import Counterparts, is_keyword
 from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.history import History, step_number
 from paretrail.engine.problem.changes import NamedPlan, named_decisions
-from paretrail.engine.problem.conditions import number, parse_condition, quoted, relation, words
+from paretrail.engine.problem.conditions import parse_condition
 from paretrail.engine.problem.requirement import Condition, changes_condition
+from paretrail.engine.problem.words import number, quoted, relation, words
 
 _EXAMPLE = "Write it like `changes from 3 <= 4`, with a step's number, a kept name or a baseline."
 

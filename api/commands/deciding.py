@@ -5,10 +5,7 @@ from paretrail.api.text.amounts import as_decimals
 from paretrail.engine.errors import CommandError
 from paretrail.engine.events.marks import BaselineAdded, Chose, Dropped, Kept, Noted
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.conditions import (
-    quoted,
-    unquoted,
-)
+from paretrail.engine.problem.words import quoted, unquoted
 
 
 class BaselineCommand(Command[BaselineAdded]):

@@ -13,14 +13,11 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Aim, Improve, Release, Require, Rescale
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History, Step, step_number
-from paretrail.engine.problem.conditions import (
-    Word,
-    number,
-    quoted,
-    spell_condition,
-    words,
-)
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.names import Vocabulary
 from paretrail.engine.problem.requirement import Requirement
+from paretrail.engine.problem.words import Word, number, quoted, words
 
 
 class AimCommand(Command[Aim]):
@@ -65,21 +62,27 @@ class ImproveCommand(Command[Improve]):
     role = "asked"
     usage = {
         "improve cost": "The next better plan",
-        "improve cost by 5%": "At least that much better",
+        "improve cost by 5%": "Better by at least 5% of its range",
         "improve cost by 20000 holding jobs co2": "And no worse in those",
     }
 
     def parse(self, text: str, history: History) -> Improve:
-        name, *rest = words(text)
-        history.here.state.model.objective_named(name.text)
-        improve = Improve(name.text)
+        model, (first, *rest) = history.here.state.model, words(text)
+        name = first.text
+        while rest and not any(is_keyword(rest[0], keyword) for keyword in ("by", "holding")):
+            if not _is_objective(longer := f"{name} {rest[0].text}", model) and _is_objective(name, model):
+                break
+            name, rest = longer, rest[1:]
+        improve = Improve(name := _objective(name, model))
         if len(rest) >= 2 and is_keyword(rest[0], "by"):
             size, rest = rest[1].text, rest[2:]
             if rest[:1] == [Word("%")]:
                 size, rest = size + "%", rest[1:]
-            improve = Improve(name.text, number(size.removesuffix("%")), size.endswith("%"))
+            improve = Improve(name, number(size.removesuffix("%")), size.endswith("%"))
         if len(rest) >= 2 and is_keyword(rest[0], "holding"):
-            return changed(improve, holding=tuple(word.text for word in rest[1:]))
+            return changed(
+                improve, holding=tuple(Vocabulary.of(model).proper(word.text, "objective") for word in rest[1:])
+            )
         if rest:
             raise self.misused(f"{' '.join(word.text for word in rest)!r} is not understood")
         return improve
@@ -123,7 +126,8 @@ class RequireCommand(Command[Require]):
     role = "asked"
     usage = {
         "require cost <= 1500": "Every plan must meet this from now on",
-        "require x3 + x5 <= 1": "Any linear condition",
+        "require x3 + x5 <= 1": "Any linear condition; x[*,2] is the sum of those that match",
+        "require cost per district >= 12% of cost": "In each group; also `cost in North`, `lowest cost per district`",
         "require changes from agreed <= 4": "Stay close to a step, a kept plan or a baseline",
     }
 
@@ -236,8 +240,8 @@ def parse_point(command: Command[Any], text: str, history: History) -> Aim:
         return Aim(tuple(zip(model.objective_at, values, strict=True)))
     if len(parts) % 3 or any(sign != Word("=") for sign in parts[1::3]):
         raise command.misused(f"`{verb}` takes either a value for every objective, or NAME=VALUE for some")
-    names = [word.text for word in parts[::3]]
-    if len({model.objective_named(name) for name in names}) < len(names):
+    names = [_objective(word.text, model) for word in parts[::3]]
+    if len(set(names)) < len(names):
         raise command.misused("an objective is given two values")
     return Aim(tuple(zip(names, (number(word.text) for word in parts[2::3]), strict=True)), ideal)
 
@@ -253,6 +257,15 @@ def parse_scale(text: str) -> Rescale:
             raise ScaleCommand().misused(f"there is no scale {word!r}")
         case factors:
             return Rescale("given", tuple(map(number, factors)))
+
+
+def _objective(typed: str, model: Model) -> str:
+    """Return the name of the objective that was typed. Raises CommandError if there is none."""
+    return model.objectives[model.objective_named(Vocabulary.of(model).proper(typed, "objective"))].name
+
+
+def _is_objective(typed: str, model: Model) -> bool:
+    return Vocabulary.of(model).proper(typed, "objective") in model.objective_at
 
 
 def _other_objectives(typed: list[str], history: History) -> list[str]:

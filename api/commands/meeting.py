@@ -13,8 +13,8 @@ from paretrail.engine.events.actions import Aim, Compromise
 from paretrail.engine.events.marks import Signed, SpeakerChanged, Voted, Wished
 from paretrail.engine.evolve import aspired
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.conditions import quoted, unquoted
 from paretrail.engine.problem.wishes import Wish
+from paretrail.engine.problem.words import quoted, unquoted
 
 
 class AsCommand(Command[SpeakerChanged]):

@@ -7,10 +7,7 @@ from attrs import evolve as changed
 from paretrail.api.commands.command import Command, Counterparts, Fields
 from paretrail.engine.events.marks import Branched, Moved
 from paretrail.engine.history import History, Step, step_number
-from paretrail.engine.problem.conditions import (
-    quoted,
-    unquoted,
-)
+from paretrail.engine.problem.words import quoted, unquoted
 
 
 class _MoveCommand(Command[Moved]):

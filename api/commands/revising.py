@@ -11,13 +11,9 @@ from paretrail.engine.errors import CommandError
 from paretrail.engine.events.actions import Limit, Open, Resurvey, Revise
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.conditions import (
-    number,
-    quoted,
-    relation,
-    words,
-)
 from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.names import Vocabulary
+from paretrail.engine.problem.words import number, quoted, relation, words
 from paretrail.storage.formats import ReadOptions, read
 
 _KEEPING = re.compile(r"(?<=\S)\s+keeping\s+limits?\s*$", re.IGNORECASE)
@@ -59,9 +55,10 @@ class LimitCommand(Command[Limit]):
 
     def parse(self, text: str, history: History) -> Limit:
         parts = words(text)
-        if len(parts) != 3:
+        if len(parts) < 3 or any(word.is_relation for word in parts[:-2]):
             raise self.misused("`limit` takes a constraint's name, a relation and a number")
-        return Limit(parts[0].text, relation(parts[1]), number(parts[2].text))
+        name = Vocabulary.of(history.here.state.model).proper(" ".join(word.text for word in parts[:-2]), "total")
+        return Limit(name, relation(parts[-2]), number(parts[-1].text))
 
     def spell(self, event: Limit) -> str:
         return f"{quoted(event.constraint)} {event.relation} {spell(event.value)}"

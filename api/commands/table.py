@@ -15,7 +15,7 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.actions import Action, Compromise, Continue, Require
 from paretrail.engine.events.marks import Mark, Moved
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.conditions import check_length, unquoted
+from paretrail.engine.problem.words import check_length, unquoted
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs

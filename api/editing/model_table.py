@@ -9,6 +9,7 @@ from typing import Literal, Self
 from attrs import Factory, define, frozen
 from attrs import evolve as changed
 
+from paretrail.api.editing.unseen import carried_over
 from paretrail.engine.errors import CommandError, ModelError
 from paretrail.engine.exact import Number, places, spell
 from paretrail.engine.problem.model import Constraint, Derived, Linear, Model, Objective, Origin, Variable, limits
@@ -69,6 +70,8 @@ class ModelTable:
         self._undone: list[_Edit] = []
         self._before: dict[tuple[ModelColumn, int], Cell] = {}
         self._definitions: list[_Definition] = []
+        self._sources: dict[ModelColumn, Model] = {}
+        """A column of names has the model that it came from, whose logic, groups and grids are kept unseen."""
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -93,6 +96,7 @@ class ModelTable:
         ]
         columns[0].cells[GOAL] = "goal"
         table = cls(columns, len(variables), model.origin)
+        table._sources[columns[0]], table._fresh = model, FIRST + model.width
         # Where an objective and a constraint both state a variable, the objective counts.
         stating = {(row.name, row.expression): i for i, row in reversed(list(enumerate(quantities, 1)))}
         table._definitions = [_Definition(d, columns[stating.get((d.name, d.expression), 0)]) for d in model.derived]
@@ -205,6 +209,13 @@ class ModelTable:
     def replace(self, model: Model) -> None:
         other = ModelTable.of(model)
         self.rows, self.columns, self._fresh = other.rows, other.columns, max(self._fresh, other._fresh)
+        self._sources[self.columns[0]] = model
+
+    @property
+    def hidden_parts(self) -> int:
+        """Count the formulas and rules that the table cannot show. They stay as they are."""
+        source = self._sources.get(self.columns[0])
+        return 0 if source is None else len(source.functions) + len(source.rules)
 
     def goal(self, column: int) -> ColumnGoal:
         """Return a column's goal, which is empty if its cell is at fault."""
@@ -255,7 +266,9 @@ class ModelTable:
 
     def model(self) -> Model:
         """Build the model that the table states. Call it only when there are no faults."""
-        position = {key: j for j, key in enumerate(self.rows[FIRST:])}
+        source = self._sources.get(self.columns[0])
+        functions = range(FIRST + len(source.variables), FIRST + source.width) if source else range(0)
+        position = {key: j for j, key in enumerate((*self.rows[FIRST:], *functions))}
         objectives, constraints, expressions = [], [], {}
         for i in self.quantities:
             cells, goal, name = self.columns[i].cells, self.goal(i), text_of(self.at(TITLE, i))
@@ -267,11 +280,12 @@ class ModelTable:
                 objectives.append(Objective(name, goal.sense, expression, _resolution(goal)))
             if goal.limits or not goal.sense:
                 constraints.append(Constraint(name, expression, lower, upper))
-        origin = changed(self._origin, sha256="", guesses=())
+        origin = changed(self._origin, sha256="", guesses=(), saved=())
         variables = tuple(map(self._variable, range(FIRST, len(self.rows))))
         names = {variable.name for variable in variables}
         derived = tuple(d for d in self._derived(position, expressions) if d.name not in names)
-        return Model(variables, tuple(objectives), tuple(constraints), origin, derived)
+        kept = carried_over(source, {key - FIRST: j for key, j in position.items()}, len(variables)) if source else ()
+        return Model(variables, tuple(objectives), tuple(constraints), origin, derived, *kept)
 
     def _variable(self, row: int) -> Variable:
         lower, upper, _, description = (self.at(row, self.column_of(kind)) for kind in _AFTER)
@@ -318,7 +332,7 @@ def _number(text: str) -> Number:
 
 def _goal(cell: Cell) -> ColumnGoal:
     goal = parse_goal(cell)
-    if goal.role not in ("", "number"):
+    if goal.role not in ("", "number") or goal.grouped:
         raise ValueError(f"{text_of(cell)!r} is for a table in a file")
     for text in (*(text for _, text in goal.limits), goal.constant or "0"):
         _number(text)

@@ -53,6 +53,19 @@ class Front:
     resolution: tuple[Decimal | None, ...] = ()
     """The step to which each objective is measured, or None where its values are exact."""
 
+    def records(self, *, solutions: bool = False) -> list[dict[str, Decimal | Number]]:
+        """Return a flat record for each point, as a data frame takes it.
+
+        With `solutions`, each variable that some plan uses follows the objectives. One with an objective's name has
+        " (variable)" after it.
+        """
+        used = dict.fromkeys(name for plan in self.solutions for name in plan) if solutions else {}
+        titles = {name: f"{name} (variable)" if name in self.objectives else name for name in used}
+        return [
+            {**dict(zip(self.objectives, point, strict=True)), **{titles[name]: plan.get(name, 0) for name in used}}
+            for point, plan in zip(self.points, self.solutions, strict=True)
+        ]
+
 
 def front(
     model: Model,

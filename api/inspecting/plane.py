@@ -50,7 +50,7 @@ class Plane:
 def planes(found: Inspection) -> tuple[Plane, Plane] | None:
     """Return decision space and the first two objectives' criterion space, if the model has two variables."""
     model = found.state.model
-    if len(model.variables) != 2 or not model.is_linear or found.state.problem.has_indicators:
+    if len(model.variables) != 2 or not model.is_linear or found.state.problem.is_extended:
         return None
     decisions = _decision_space(found)
     return decisions, _criterion_space(found, decisions)

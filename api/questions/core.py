@@ -10,9 +10,9 @@ from paretrail.api.text.numbers import grouped, ungrouped
 from paretrail.api.text.wording import counted
 from paretrail.engine.events.questions import CoreReply
 from paretrail.engine.exact import Number
-from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.problem.model import within
 from paretrail.engine.problem.scale import Proof
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.questions.core import Side, levels_reached, side_of
 from paretrail.engine.state import State
 

@@ -12,10 +12,10 @@ from paretrail.api.text.amounts import as_decimals, fractions_of
 from paretrail.api.text.numbers import grouped, signed, ungrouped
 from paretrail.api.text.trades import gains_and_losses
 from paretrail.engine.exact import Number, Point, to_decimal
-from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.state import State
 
 

@@ -16,9 +16,10 @@ from paretrail.api.text.rows import beyond_words
 from paretrail.api.text.wording import counted, listed
 from paretrail.engine.events.questions import AskStress
 from paretrail.engine.exact import Number, magnitude, shortened, to_decimal
-from paretrail.engine.problem.conditions import quoted, spell_condition
+from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.model import Constraint, Objective, Plan, within
 from paretrail.engine.problem.problem import Problem
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.questions.stress import stressed, stressed_names
 
 _NAMED = 3

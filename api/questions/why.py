@@ -12,9 +12,10 @@ from paretrail.api.text.numbers import signed
 from paretrail.api.text.rows import row_words
 from paretrail.api.text.wording import counted, listed
 from paretrail.engine.events.questions import MissesReply, Obstacles
-from paretrail.engine.problem.conditions import quoted, spell_condition
+from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.requirement import Condition
 from paretrail.engine.problem.scale import Proof
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.questions.inquiry import nearest
 from paretrail.engine.questions.why import brought_in, left_out
 from paretrail.engine.state import State

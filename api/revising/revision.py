@@ -16,8 +16,8 @@ from paretrail.engine.events.actions import Limit, Revise
 from paretrail.engine.evolve import revised_model
 from paretrail.engine.exact import spell
 from paretrail.engine.history import History, Turn
-from paretrail.engine.problem.conditions import quoted
 from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.words import quoted
 
 _SIDES = {"lower": "at least", "upper": "at most"}
 

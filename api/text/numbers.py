@@ -1,20 +1,18 @@
 """Every way in which a number is shown. All but `short` are built on `grouped`, so they agree in their digits."""
 
-import re
 from collections.abc import Iterable
 from decimal import Context
 from fractions import Fraction
 from math import ceil, floor
 
 from paretrail.engine.exact import Number, Point, ratio, spell, to_decimal
-from paretrail.engine.problem.conditions import number
+from paretrail.engine.problem.words import number
 
 _LONGEST_FIGURE = 19  # characters, beyond which a number is given as a power of ten
 _LONGEST_FRACTION = 9
 _FOUR_FIGURES = Context(prec=4)
 _UNITS = {0: "", 3: "k", 6: "M", 9: "bn"}
 _PLAIN_BELOW = 10_000
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 def grouped(value: Number) -> str:
@@ -105,7 +103,7 @@ def range_words(low: Number, high: Number) -> str:
 
 def typed_number(text: str) -> str:
     """Turn a number typed alone in a field, perhaps grouped as the screen shows it, into one that a command takes."""
-    return spell(number(text.replace(",", "") if _GROUPED.fullmatch(text) else text))
+    return spell(number(text))
 
 
 def typed(value: object) -> str:

@@ -4,9 +4,12 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 from textwrap import fill
 
+from attrs import evolve as changed
+
 from paretrail.api.choosing.members import fairness, member_rows, members_at
 from paretrail.api.choosing.votes import Vote, dissents, tally, vote_words, votes_on
 from paretrail.api.text.amounts import assignment
+from paretrail.api.text.grids import grid_rows
 from paretrail.api.text.numbers import grouped, rounded, signed
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import counted, printable
@@ -14,7 +17,9 @@ from paretrail.api.views.outcomes import estimates, standing
 from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
 from paretrail.engine.exact import Number
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.conditions import quoted, spell_condition
+from paretrail.engine.problem.conditions import spell_condition
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.state import State
 
 PLAN_SHOWN = 40
@@ -26,7 +31,7 @@ def step_text(step: Step, history: History, most: int | None = None, exact: bool
     rows = objective_rows(state, history.steps[step.parent or 0].state)
     lines = [f"Step {step.number}. {standing(state)}", *text_table(list(rows), left=2)]
     if state.plan is not None:
-        lines.append(labelled("plan", plan_words(state, most, exact)))
+        lines += _plan_lines(state, most, exact)
         if derived := state.model.derived_values(state.plan):
             lines.append(labelled("derived", _assignments(derived, (), most, exact)))
     else:
@@ -46,6 +51,22 @@ def step_text(step: Step, history: History, most: int | None = None, exact: bool
     if votes := votes_on(history, step.number):
         lines.append(votes_text(step.number, votes))
     return "\n".join(lines)
+
+
+def _plan_lines(state: State, most: int | None, exact: bool) -> list[str]:
+    """Show the plan as its author laid it out, unless that is too large for a glance."""
+    model, plan = state.model, state.plan
+    grids = [grid for grid in model.grids if most is None or (len(grid.rows) <= most and len(grid.columns) <= most)]
+    if plan is None or not grids:
+        return [labelled("plan", plan_words(state, most, exact))]
+    values, shown = plan.dense(model.width), {j for grid in grids for j in grid.variables}
+    lines = [line for grid in grids for line in ("", *text_table(grid_rows(model, grid, values, exact)))]
+    rest = Plan.of([0 if j in shown else value for j, value in enumerate(values)])
+    return (
+        [*lines, "", labelled("and", plan_words(changed(state, plan=rest), most, exact))]
+        if model.named(rest)
+        else lines
+    )
 
 
 def votes_text(step: int, votes: Sequence[Vote]) -> str:

@@ -4,9 +4,25 @@ from paretrail.api.text.numbers import grouped
 from paretrail.api.text.tables import text_table
 from paretrail.api.text.wording import counted, printable
 from paretrail.engine.exact import to_decimal
+from paretrail.engine.problem.groups import shared_groupings
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
 
 _SHOWN = 12
+_FUNCTIONS = {
+    "max": "greatest value",
+    "min": "least value",
+    "abs": "absolute value",
+    "positive": "test",
+    "product": "product",
+    "if": "choice",
+}
+_RULES = {
+    "indicator": "holds only if its switch is on",
+    "semi": "none, or within its limits",
+    "sos1": "at most one is not zero",
+    "sos2": "at most two neighbours are not zero",
+    "different": "all different",
+}
 
 
 def summary_fields(model: Model) -> dict[str, object]:
@@ -22,6 +38,8 @@ def summary_fields(model: Model) -> dict[str, object]:
         "derived": len(model.derived),
         "constraints": sum(not _is_total(row) for row in model.constraints),
         "totals": sum(map(_is_total, model.constraints)),
+        "logic": len(model.functions) + len(model.rules),
+        "groups": {grouping.name: list(grouping.groups) for grouping in shared_groupings(model)},
         "nonzeros": _nonzeros(model),
         "warnings": list(origin.guesses),
     }
@@ -50,6 +68,12 @@ def summary_text(model: Model, everything: bool = False) -> str:
     lines += _part("Substituted out", [[d.name, size_words(d.expression)] for d in model.derived], limit)
     rows = [[r.name, limits_words(r) or "total", size_words(r.expression)] for r in model.constraints]
     lines += _part("Constraints", rows, limit)
+    rules = [[rule.name, _RULES[rule.kind]] for rule in model.rules]
+    lines += _part("Logic", [*rules, *([f.name, _FUNCTIONS[f.kind]] for f in model.functions)], limit)
+    grids = [[g.name, f"{len(g.rows):,} × {len(g.columns):,}", _some(list(g.columns), everything)] for g in model.grids]
+    lines += _part("Grids", grids, limit)
+    groups = [[g.name, f"{len(g.groups):,}", _some(list(g.groups), everything)] for g in shared_groupings(model)]
+    lines += _part("Groups", groups, limit)
     if origin.guesses:
         lines += ["", "Warnings", *(f"  {printable(guess)}" for guess in origin.guesses)]
     return "\n".join(lines)

@@ -9,8 +9,9 @@ from paretrail.api.text.numbers import typed_number
 from paretrail.engine.events.actions import Improve
 from paretrail.engine.exact import Number, Point, spell
 from paretrail.engine.history import History, step_number
-from paretrail.engine.problem.conditions import quoted, spell_condition
+from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.requirement import Requirement
+from paretrail.engine.problem.words import quoted
 from paretrail.engine.rules import check_can_ask
 from paretrail.engine.state import State
 

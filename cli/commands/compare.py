@@ -22,9 +22,13 @@ def command(session: Path, plans: tuple[str, ...], as_json: bool, exact: bool) -
     Example:
       paretrail compare plants.trail 3 "board's pick"
     """
-    from paretrail.api.choosing.compare import compare
+    from paretrail.api.choosing.compare import compare, missing_choice
     from paretrail.api.event_store import EventStore
+    from paretrail.cli.terminal import complain
 
     with EventStore.open(session) as store:
         comparison = compare(store, plans)
+        warnings = [] if plans else missing_choice(store.history, comparison)
     print(comparison.to_json() if as_json else comparison._text(exact))
+    for warning in warnings:
+        complain(warning)

@@ -111,7 +111,7 @@ def _exchange_lines(session: "Session", answer: "Answer") -> str:
 
 def _lines(script: io.BufferedReader) -> Iterator[tuple[str, str]]:
     """Yield each command with its place, as soon as its line has come."""
-    from paretrail.engine.problem.conditions import MAX_COMMAND_LENGTH
+    from paretrail.engine.problem.words import MAX_COMMAND_LENGTH
 
     name = "standard input" if script.name == "<stdin>" else script.name
     wide = script.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)

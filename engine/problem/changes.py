@@ -6,7 +6,6 @@ from attrs import evolve as changed
 
 from paretrail.engine.errors import CommandError
 from paretrail.engine.exact import Number
-from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, Variable, within
 from paretrail.engine.problem.program import FeasibleSet
 
@@ -38,8 +37,8 @@ class ChangeCounter:
     determines. Their rows need finite bounds, and take them from `region` where it knows nearer ones than the model.
     """
 
-    def __init__(self, model: Model, region: FeasibleSet) -> None:
-        self._stated, self._model, self._region = model, linear_model(model), region
+    def __init__(self, model: Model, program: Model, region: FeasibleSet) -> None:
+        self._stated, self._model, self._region = model, program, region
         self._indicators: dict[tuple[int, int], list[tuple[int, int]]] = {}
         """For a decision and its old value, each indicator's position and direction."""
         self._variables: dict[str, Variable] = {}
@@ -63,13 +62,13 @@ class ChangeCounter:
                 terms[j], constant = (1, constant - low) if value == low else (-1, constant + high)
             elif high > low:
                 terms |= {k: 1 for k, _ in self._indicators_of(j, int(value))}
-        return self._add_row(name, Linear.of(terms, constant))
+        return self.add_row(name, Linear.of(terms, constant))
 
     def extended(self) -> Model:
         """Return the linear program with the indicators after its variables, and the new rows after its constraints."""
         model = self._model
         variables, rows = (*model.variables, *self._variables.values()), (*model.constraints, *self._rows.values())
-        return changed(model, variables=variables, constraints=rows)
+        return changed(model, variables=variables, constraints=rows, groupings=(), grids=())
 
     def completed(self, plan: Plan) -> Plan:
         """Return a point of the linear program with the values that it gives the indicators."""
@@ -108,13 +107,14 @@ class ChangeCounter:
                 indicators.append((k, way))
                 least[k], most[k] = old - min(near, far), old - max(near, far)
         # These rows are the convex hull of the decision being below, at or above its old value.
-        self._add_row(f"least {name} against {old}", Linear.of(least), lower=old)
-        self._add_row(f"most {name} against {old}", Linear.of(most), upper=old)
+        self.add_row(f"least {name} against {old}", Linear.of(least), lower=old)
+        self.add_row(f"most {name} against {old}", Linear.of(most), upper=old)
         if len(indicators) == 2:
-            self._add_row(f"{name} to one side of {old}", Linear.of({k: 1 for k, _ in indicators}), upper=1)
+            self.add_row(f"{name} to one side of {old}", Linear.of({k: 1 for k, _ in indicators}), upper=1)
         return indicators
 
-    def _add_row(self, name: str, expression: Linear, lower: int | None = None, upper: int | None = None) -> str:
+    def add_row(self, name: str, expression: Linear, lower: int | None = None, upper: int | None = None) -> str:
+        """Add a row, under this name unless that is taken, and return its name."""
         label = _unused(name, self._model.constraint_at, self._rows)
         self._rows[label] = Constraint(label, expression, lower, upper)
         return label

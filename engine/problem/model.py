@@ -1,7 +1,7 @@
 """A multi-objective mixed-integer program, exactly as its author stated it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
 from functools import cached_property
 from math import lcm, prod
@@ -239,6 +239,39 @@ class Rule:
 
 
 @frozen
+class Grouping:
+    """A text column, or a grid's rows or columns. Each variable has a label, which is empty if it is in no group."""
+
+    name: str
+    labels: tuple[str, ...]
+
+    @cached_property
+    def groups(self) -> Mapping[str, list[int]]:
+        """The variables' positions under each label, in order of appearance."""
+        found: dict[str, list[int]] = {}
+        for j, label in enumerate(self.labels):
+            if label:
+                found.setdefault(label, []).append(j)
+        return found
+
+
+@frozen
+class Grid:
+    """Decisions that their author laid out in rows and columns, such as a roster."""
+
+    name: str
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    variables: tuple[int | None, ...]
+    """Their positions, row by row. None is a cell that holds no decision."""
+
+    def lines(self) -> Iterator[tuple[str, tuple[int | None, ...]]]:
+        """Yield each row's label with its cells."""
+        width = len(self.columns)
+        return ((label, self.variables[k * width : (k + 1) * width]) for k, label in enumerate(self.rows))
+
+
+@frozen
 class Origin:
     """Where a model came from, with every guess that its reader made."""
 
@@ -248,6 +281,8 @@ class Origin:
     guesses: tuple[str, ...] = ()
     options: tuple[tuple[str, str], ...] = ()
     """How it was read, in order, such as ("max", "npv") or ("integer", "x*")."""
+    saved: tuple[tuple[str, Number], ...] = field(default=(), hash=False)
+    """The plan that a workbook's decision cells held, if any."""
 
 
 @frozen
@@ -263,6 +298,8 @@ class Model:
     functions: tuple[Function, ...] = ()
     """Each depends only on the variables and on the functions before it."""
     rules: tuple[Rule, ...] = ()
+    groupings: tuple[Grouping, ...] = ()
+    grids: tuple[Grid, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         place = self.origin.file
@@ -289,6 +326,7 @@ class Model:
             _check_arguments(function, j, place)
         for rule in self.rules:
             _check_arguments(rule, self.width, place)
+        _check_layout(self)
 
     @property
     def width(self) -> int:
@@ -418,6 +456,18 @@ def _check_arguments(part: Function | Rule, width: int, place: str) -> None:
         raise ModelError(f"{part.name!r} has the wrong number of arguments", place)
     if any(argument.variables and argument.variables[-1] >= width for argument in part.arguments):
         raise ModelError(f"{part.name!r} uses a variable that the model lacks", place)
+
+
+def _check_layout(model: Model) -> None:
+    size, place = len(model.variables), model.origin.file
+    _check_names("grouping", [grouping.name for grouping in model.groupings], place)
+    for grouping in model.groupings:
+        if len(grouping.labels) != size:
+            raise ModelError(f"the grouping {grouping.name!r} does not label each variable", place)
+    for grid in model.grids:
+        is_filled = 0 < len(grid.variables) == len(grid.rows) * len(grid.columns)
+        if not is_filled or not all(j is None or 0 <= j < size for j in grid.variables):
+            raise ModelError(f"the grid {grid.name!r} does not fit its labels or the variables", place)
 
 
 def _check_resolution(objective: Objective, place: str) -> None:

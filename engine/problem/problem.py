@@ -10,7 +10,8 @@ from attrs import field, frozen
 
 from paretrail.engine.exact import Number, Point, ratio, rounded_down
 from paretrail.engine.problem.changes import ChangeCounter, changes, has_two_values
-from paretrail.engine.problem.lowering import lowered
+from paretrail.engine.problem.extension import Extension, extension_for
+from paretrail.engine.problem.lowering import linear_model, lowered
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Plan, limits, within
 from paretrail.engine.problem.program import FeasibleSet, Form, Levels, Measure, Program, Row, Space, Ties
 from paretrail.engine.problem.reductions import Reduction, reduced_set
@@ -141,17 +142,20 @@ class Problem:
 
     @property
     def linearised(self) -> "Problem":
-        """The same problem, with each count of changes as a total of an extended model. Most problems are their own.
+        """The same problem on an extended model, in which each requirement is one row. Most problems are their own.
 
-        Raises CommandError if a decision has no bound to count its changes within.
+        Raises CommandError if that needs a bound which a decision lacks.
         """
-        return self if self._counting is None else self._counting[0]
+        return self._restated if self._counting is None else self._counting[0]
 
     @property
-    def has_indicators(self) -> bool:
-        """Whether counting changes may take more variables than the model has, so that no search is recorded."""
+    def is_extended(self) -> bool:
+        """Whether the requirements may take variables or rows that the model lacks, so that no search is recorded."""
+        if not self.requirements:
+            return False
         model, counts = self.model, any(r.condition.counts_changes for r in self.requirements)
-        return counts and not all(has_two_values(model.variables[j]) for j in model.decisions)
+        has_indicators = counts and not all(has_two_values(model.variables[j]) for j in model.decisions)
+        return has_indicators or self._extension is not None
 
     @property
     def counting_bounds(self) -> Mapping[int, tuple[int, int]]:
@@ -160,7 +164,8 @@ class Problem:
 
     def completed(self, plan: Plan) -> Plan:
         """Return a plan of the model as a point of the problem's space."""
-        plan = lowered(self.model).completed(plan)
+        lowering = lowered(self.model) if self._extension is None else self._extension.lowering
+        plan = lowering.completed(self.model.stated(plan) if lowering.size else plan)
         return plan if self._counting is None else self._counting[1].completed(plan)
 
     def admits(self, plan: Plan) -> bool:
@@ -169,7 +174,7 @@ class Problem:
 
     def holds(self, condition: Condition, plan: Plan) -> bool:
         """Return whether a plan meets a condition."""
-        if condition.counts_changes:
+        if not condition.is_a_row:
             lower, upper = limits(condition.relation, condition.value)
             return within(lower, self.total(condition, plan), upper)
         row = self.constraint(condition)
@@ -179,7 +184,7 @@ class Problem:
         """Return what the left side of a condition comes to for a plan."""
         if condition.counts_changes:
             return changes(self.model, plan, condition.terms[0].decisions)
-        return condition.constraint(self.model).expression.at(plan)
+        return condition.total(self.model, self.model.stated(plan))
 
     def supposing(self, *conditions: Condition) -> "Problem":
         """Return the problem with more requirements, which belong to no step."""
@@ -188,13 +193,29 @@ class Problem:
         return changed(self, requirements=(*self.requirements, *more))
 
     @cached_property
+    def _extension(self) -> Extension | None:
+        return extension_for(self.model, tuple(requirement.condition for requirement in self.requirements))
+
+    @cached_property
+    def _restated(self) -> "Problem":
+        """The problem with rows for all of its requirements but the counts of changes."""
+        if (extension := self._extension) is None:
+            return self
+        restated = (Requirement(r.step, extension.restated.get(r.condition, r.condition)) for r in self.requirements)
+        return changed(self, reduced=changed(self.reduced, model=extension.model), requirements=tuple(restated))
+
+    @cached_property
     def _counting(self) -> "tuple[Problem, ChangeCounter] | None":
         if not any(requirement.condition.counts_changes for requirement in self.requirements):
             return None
-        counter, linear = ChangeCounter(self.model, self.reduced.feasible_set), []
-        for requirement in self.requirements:
+        counter, linear = ChangeCounter(self.model, linear_model(self._restated.model), self.reduced.feasible_set), []
+        for requirement in self._restated.requirements:
             condition = requirement.condition
-            if not condition.counts_changes:
+            if condition.names_a_set:
+                total = counter.add_row("condition", condition.constraint(self.model).expression)
+                restated = changed(condition, terms=(Term(1, "total", total),), constant=0)
+                linear.append(Requirement(requirement.step, restated))
+            elif not condition.counts_changes:
                 linear.append(requirement)
             elif self.surveyed is not None:  # A payoff table waives it, and its presolve has yet to find the bounds.
                 total = counter.add_total(f"changes from {condition.terms[0].name}", condition.terms[0].decisions)
@@ -224,8 +245,8 @@ class Problem:
 
     def demand(self, condition: Condition) -> tuple[Objective, Number] | None:
         """If a condition only asks one measured objective to be good enough, return that and its resolution."""
-        named = {(term.kind, term.name) for term in condition.terms}
-        if condition.relation == "=" or len(named) != 1 or condition.terms[0].kind != "objective":
+        named = {(term.kind, term.name, term.scope) for term in condition.terms}
+        if condition.relation == "=" or named != {("objective", condition.terms[0].name, None)}:
             return None
         i = self.model.objective_named(condition.terms[0].name)
         objective, resolution = self.model.objectives[i], self.resolutions[i]

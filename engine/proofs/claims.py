@@ -61,14 +61,13 @@ from paretrail.engine.events.trace import ReferenceMoved, SearchBegan, Trace
 from paretrail.engine.evolve import evolve
 from paretrail.engine.exact import Number, Point, power_below, ratio, spell
 from paretrail.engine.problem.model import Linear, within
-from paretrail.engine.problem.nearest import NearestValue
 from paretrail.engine.problem.problem import Problem, Subproblem
 from paretrail.engine.problem.reductions import Reduction
 from paretrail.engine.problem.scale import Payoff, Proof, auto_scale
 from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.proofs.claim import Claim, FalseEventError, Kind, check_plan, listing
 from paretrail.engine.proofs.question_claims import bound_claims, check_dominates, reply_claims
-from paretrail.engine.refusal import any_plan, inequality_of
+from paretrail.engine.refusal import any_plan, inequality_of, nearest_search
 from paretrail.engine.solver import Method
 from paretrail.engine.state import Direction, State
 
@@ -323,12 +322,7 @@ class ClaimExtractor:
             if refusal.nearest_depends_on is not None:
                 raise FalseEventError("there is no nearest value to depend on a requirement")
             return
-        if isinstance(request, Require):
-            problem = self._state.problem.linearised
-            search = NearestValue.of(problem, problem.requirements[-1].condition, request.requirement.step)
-        else:
-            problem = before.linearised
-            search = NearestValue.of(problem, asked)
+        problem, search = nearest_search(before, request, asked)
         best = ratio(nearest - search.offset, search.weight)
         if (level := search.level(best)).denominator != 1:
             raise FalseEventError(f"no whole-number plan gives the value {spell(nearest)}")

@@ -27,7 +27,7 @@ class ObstacleSearch:
 
     def __init__(self, inquiry: Inquiry, problem: Problem) -> None:
         self._inquiry, self._problem, model = inquiry, problem, problem.model
-        supposed = [r.condition for r in problem.requirements if r.is_supposed and not r.condition.counts_changes]
+        supposed = [r.condition for r in problem.requirements if r.is_supposed and r.condition.is_a_row]
         named = (j for condition in supposed for j in problem.constraint(condition).expression.variables)
         made = tuple(requirement.step for requirement in problem.requirements if not requirement.is_supposed)
         self._needed: list[Obstacles] = []
@@ -96,7 +96,7 @@ def restricted_to(problem: Problem, obstacles: Obstacles) -> Generator[Progress,
     requirements = tuple(r for r in problem.requirements if r.is_supposed or r.step in obstacles.steps)
     problem = changed(problem, reduced=changed(problem.reduced, model=model, reductions=()), requirements=requirements)
     try:
-        if problem.has_indicators:
+        if problem.is_extended:
             problem = yield from presolved(problem)
         problem.space  # noqa: B018 (building it raises at a missing bound)
     except (CommandError, ModelError):

@@ -1,6 +1,5 @@
 """`stress`: the nearest plan if some totals' coefficients were higher or lower."""
 
-from fnmatch import fnmatchcase
 from typing import TypeVar
 
 from attrs import evolve as changed
@@ -9,6 +8,7 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.events.questions import AskStress, StressReply
 from paretrail.engine.exact import ratio
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
+from paretrail.engine.problem.names import Vocabulary, matches
 from paretrail.engine.problem.problem import Problem, ReducedModel
 from paretrail.engine.questions.inquiry import Asking, Inquiry, nearest, presolved
 
@@ -24,8 +24,9 @@ def stress(inquiry: Inquiry, question: AskStress) -> Asking[StressReply]:
 def stressed_names(model: Model, question: AskStress) -> list[str]:
     """List the objectives and constraints that a stress names. Raises CommandError at a name that fits none."""
     known, names = dict.fromkeys([*model.objective_at, *model.constraint_at]), dict[str, None]()
-    for wanted in question.totals:
-        fitting = [wanted] if wanted in known else [name for name in known if _fits(wanted, name)]
+    for typed in question.totals:
+        wanted = Vocabulary.of(model).proper(typed, "objective", "total")
+        fitting = [wanted] if wanted in known else [name for name in known if matches(wanted, name)]
         if not fitting:
             raise CommandError(f"no objective or total is named {wanted!r}", hint=suggestion(wanted, known))
         names |= dict.fromkeys(fitting)
@@ -48,8 +49,3 @@ def stressed(problem: Problem, question: AskStress) -> Problem:
     constraints = tuple(scaled(row) if row.name in names else row for row in model.constraints)
     model = changed(model, objectives=objectives, constraints=constraints)
     return changed(problem, reduced=ReducedModel(model, (), problem.reduced.lasting_resolutions))
-
-
-def _fits(pattern: str, name: str) -> bool:
-    """Match a name against a pattern with * and ?. Brackets stand for themselves, as names have indices."""
-    return fnmatchcase(name, pattern.replace("[", "[[]"))

@@ -57,6 +57,10 @@ def draft_of(data: bytes, file: str, options: ReadOptions) -> ModelDraft:
         kind = next(by_content, _KINDS.get(suffix_of(file), "table"))
         if kind != "table":
             return _solver_draft(kind, text, ModelDraft(file, guesses=guesses), options)
+    else:
+        from paretrail.storage.formats.workbooks.workbook import Workbook
+
+        return Workbook(data, file, options).draft()
     from paretrail.storage.formats.tables.grids import grids_of
     from paretrail.storage.formats.tables.table import read_table
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, places
-from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.model import Function, Model, Rule
 from paretrail.storage import files
+from paretrail.storage.formats.common.draft import listed
 from paretrail.storage.formats.common.finish import finish
 from paretrail.storage.formats.common.noise import is_long
 from paretrail.storage.formats.common.numerals import INFINITE
@@ -70,6 +71,10 @@ def _spelled(model: Model, file: str, single_objective: bool) -> bytes:
         raise ModelError(cause, file, "End the name with .lp, .mps, .csv or .xlsx.")
     if single_objective:
         raise ModelError("a table always holds every objective", file, "End the name with .lp or .mps.")
+    if not model.is_linear:
+        parts: list[Function | Rule] = [*model.functions, *model.rules]
+        cause = f"a table holds only sums, and this model has logic, at {listed(part.name for part in parts)}"
+        raise ModelError(cause, file, "End the name with .lp or .mps.")
     if len(model.variables) * (len(model.objectives) + len(model.constraints)) > MAX_CELLS:
         raise too_many_cells(file)
     rows = table_rows(model)

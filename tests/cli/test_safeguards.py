@@ -8,7 +8,8 @@ from click.testing import CliRunner
 
 from paretrail import CommandError, ParetrailError, Session, read_model
 from paretrail.cli.main import paretrail as program
-from paretrail.engine.problem.conditions import MAX_COMMAND_LENGTH, parse_condition
+from paretrail.engine.problem.conditions import parse_condition
+from paretrail.engine.problem.words import MAX_COMMAND_LENGTH
 
 from support.models import paper_example
 from support.processes import paretrail

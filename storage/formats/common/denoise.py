@@ -28,7 +28,13 @@ class Denoiser:
         for column in draft.columns:
             if not column.exact and Fraction in (type(column.lower), type(column.upper)):
                 self._shorten_bounds(column)
-        for row in (*draft.objectives, *draft.rows, *draft.derived, *draft.arguments()):
+        for row in (
+            *draft.objectives,
+            *draft.rows,
+            *draft.derived,
+            *draft.arguments(),
+            *filter(None, draft.taken_up.values()),
+        ):
             numbers = [row.lower or 0, row.upper or 0, row.constant, *row.terms.values()]
             if not row.exact and (short := self._shorten(numbers)) is not numbers:
                 row.lower, row.upper, row.constant = _limit(row.lower, short[0]), _limit(row.upper, short[1]), short[2]

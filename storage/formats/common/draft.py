@@ -1,31 +1,23 @@
 """A model as a reader finds it: it may still have needless columns, unnamed rows and too few objectives."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from attrs import Factory, define
 
 from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number
-from paretrail.engine.problem.model import FunctionKind, Linear, RuleKind, Sense
+from paretrail.engine.problem.model import FunctionKind, Grid, Grouping, Linear, RuleKind, Sense
+from paretrail.engine.problem.names import Vocabulary
 
 Terms = dict[int, Number]
 
 _MAX_GUESSES = 200
 
-UNSUPPORTED = {
-    "quadratic": ("quadratic terms", "A product of yes/no variables can be written with one more variable."),
-    "sos": ("SOS constraints", "Say the same with yes/no variables and linear rows."),
-    "indicator": ("indicator constraints", "Write each as a linear row with a large enough multiple of its switch."),
-    "semi": ("semi-continuous or semi-integer variables", "Add a yes/no switch s, with lower * s <= x <= upper * s."),
-    "general": ("general constraints", "Write MAX, MIN, ABS, AND and OR as linear rows on yes/no variables."),
-    "piecewise": ("piecewise-linear terms", "Give each piece a variable of its own."),
-    "nonlinear": ("nonlinear terms", "Only sums of numbers times variables can be solved."),
-}
 
-
-def unsupported(feature: str, place: str) -> ModelError:
-    what, hint = UNSUPPORTED[feature]
-    return ModelError(f"{what} cannot be solved: the model must be linear", place, hint)
+def nonlinear(what: str, place: str) -> ModelError:
+    hint = "Use sums, products with a yes/no factor, minima, maxima, absolute values or a piecewise-linear function."
+    return ModelError(f"{what} is nonlinear, and cannot be solved exactly", place, hint)
 
 
 def listed(names: Iterable[str | int]) -> str:
@@ -86,6 +78,8 @@ class DraftRow:
     exact: bool = False
     """Its source vouches for every digit, so none is taken for floating-point noise."""
     resolution: Number | None = None
+    stated: "StatedTotal | None" = None
+    """If given, an objective has no terms yet, but this text, which names other parts of the model."""
 
     @property
     def expression(self) -> Linear:
@@ -98,6 +92,15 @@ class DraftRow:
     @property
     def is_total(self) -> bool:
         return self.lower is None and self.upper is None
+
+
+class StatedTotal(NamedTuple):
+    """A total or a condition in the language of `require`, such as `cost per district >= 12% of cost`."""
+
+    text: str
+    place: str
+    name: str = ""
+    """What to call its rows."""
 
 
 @define
@@ -134,11 +137,40 @@ class ModelDraft:
     derived: list[DraftRow] = Factory(list)
     """Each of the author's variables that is not among the model's has a row here, which says what it equals."""
     rules: list[DraftRule] = Factory(list)
+    conditions: list[StatedTotal] = Factory(list)
+    """These become constraints, or totals if they have no relation, once the rest of the model is known."""
+    groupings: dict[str, dict[int, str]] = Factory(dict)
+    """Each gives the columns' labels."""
+    grids: list[Grid] = Factory(list)
+    saved: dict[int, Number] = Factory(dict)
+    """The plan that the file holds."""
+    taken_up: dict[str, DraftRow | None] = Factory(dict)
+    """The texts of the options that the reader has dealt with itself, each objective with its row."""
+
+    def add_grouping(self, name: str, labels: dict[int, str]) -> None:
+        """Add labels to a grouping. Those that differ only in letter case are one group, under its first spelling."""
+        known = self.groupings.setdefault(name, {})
+        spellings = {label.casefold(): label for label in known.values()}
+        known |= {j: spellings.setdefault(label.casefold(), label) for j, label in labels.items() if label}
+
+    def keep_columns(self, order: Sequence[int]) -> None:
+        """Keep these columns, in this order. No row may use any other."""
+        position = {j: k for k, j in enumerate(order)}
+        self.columns = [self.columns[j] for j in order]
+        for row in (*self.objectives, *self.rows, *self.arguments()):
+            row.terms = {position[j]: value for j, value in row.terms.items() if value or j in position}
 
     def arguments(self) -> Iterator[DraftRow]:
         """Yield the expressions inside the functions and the rules."""
         yield from (row for column in self.columns if column.function for row in column.function.arguments)
         yield from (row for rule in self.rules for row in rule.arguments)
+
+    def vocabulary(self, strict: bool = False) -> Vocabulary:
+        """Return the names that the model will have, as far as they are known."""
+        variables = {column.name: column.description for column in self.columns if not column.function}
+        totals = {row.name for row in self.rows} | {each.name for each in self.conditions}
+        groupings = [Grouping(name, tuple(labels.values())) for name, labels in self.groupings.items()]
+        return Vocabulary({row.name for row in self.objectives}, variables, totals - {""}, groupings, strict)
 
     def place(self, line: int = 0) -> str:
         return f"{self.file}, line {line}" if line else self.file

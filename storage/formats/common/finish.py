@@ -1,19 +1,19 @@
 """From a reader's draft and the user's options to the model."""
 
 import re
-from fnmatch import fnmatchcase
 from itertools import compress
 from math import ceil, floor, lcm
 
 from attrs import evolve as changed
 
-from paretrail.engine.errors import CommandError, ModelError, suggestion
+from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import plain
 from paretrail.engine.problem.lowering import lowered
 from paretrail.engine.problem.model import (
     Constraint,
     Derived,
     Function,
+    Grouping,
     Linear,
     Model,
     Objective,
@@ -22,11 +22,12 @@ from paretrail.engine.problem.model import (
     Sense,
     Variable,
 )
+from paretrail.engine.problem.names import matches
 from paretrail.engine.problem.steps import on_steps
 from paretrail.storage.formats.common.denoise import Denoiser
-from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unused_name
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, StatedTotal, listed, unused_name
 from paretrail.storage.formats.common.logic import functions_in_order
-from paretrail.storage.formats.common.options import ReadOptions
+from paretrail.storage.formats.common.options import ReadOptions, definition
 from paretrail.storage.formats.common.resolutions import set_resolutions
 from paretrail.storage.formats.common.substitute import substitute
 from paretrail.storage.limits import MAX_FRACTION_DIGITS
@@ -40,17 +41,25 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
     if denoising:
         denoiser.shorten_draft(draft)
     _name_rows(draft)
-    _check_denominators(draft)
     _choose_objectives(draft, options.objectives)
+    _check_denominators(draft)
     if len(draft.objectives) < 2:
         raise _too_few_objectives(draft)
     options = changed(options, resolutions=set_resolutions(draft, options))
-    kept = substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(options.subject_to))))
+    draft.conditions += [
+        StatedTotal(text, f'--subject-to "{text}"') for text in options.subject_to if text not in draft.taken_up
+    ]
+    stated = [*draft.conditions, *(row.stated for row in draft.objectives if row.stated)]
+    kept = substitute(draft, set(re.findall(r"""[^\s<>=+*"'-]+""", " ".join(each.text for each in stated))))
     _name_rows(draft)
     _announce_empty_domains(draft)
     model = _model(draft, kept, options, Origin(file, sha256, draft.sheet, (), options.recorded()))
-    for text in options.subject_to:
-        model = _subject_to(model, text, None if options.keep_noise else denoiser)
+    if stated:
+        from paretrail.storage.formats.common.stated import with_condition, with_stated_objectives
+
+        model = with_stated_objectives(model, draft.objectives)
+        for condition in draft.conditions:
+            model = with_condition(model, condition, None if options.keep_noise else denoiser)
     if denoising:
         exact = {row.name for row in (*draft.rows, *(rule.arguments[-1] for rule in draft.rules)) if row.exact}
         model = denoiser.restore_fractions(model, exact)
@@ -65,7 +74,7 @@ def finish(draft: ModelDraft, options: ReadOptions, file: str = "", sha256: str 
 def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Origin) -> Model:
     """Make the model of the columns at the positions `kept`."""
     kept, functions = [j for j in kept if not draft.columns[j].function], functions_in_order(draft)
-    position = {j: k for k, j in enumerate((*kept, *functions))}
+    position: dict[int | None, int] = {j: k for k, j in enumerate((*kept, *functions))}
 
     def linear(row: DraftRow) -> Linear:
         used = sorted(compress(row.terms, row.terms.values()), key=position.__getitem__)
@@ -80,13 +89,17 @@ def _model(draft: ModelDraft, kept: list[int], options: ReadOptions, origin: Ori
         tuple(_variable(draft.columns[j]) for j in kept),
         objectives,
         tuple(row for row in constraints if (row.lower, row.upper, row.expression) != (None, None, same.get(row.name))),
-        origin,
+        changed(origin, saved=tuple((draft.columns[j].name, value) for j, value in draft.saved.items() if value)),
         tuple(Derived(row.name, linear(row)) for row in draft.derived),
         tuple(Function(draft.columns[j].name, f.kind, tuple(map(linear, f.arguments))) for j, f in functions.items()),
         tuple(
             Rule(r.name, r.kind, tuple(map(linear, r.arguments)), r.arguments[-1].lower, r.arguments[-1].upper)
             for r in draft.rules
         ),
+        tuple(
+            Grouping(name, tuple(labels.get(j, "") for j in kept)) for name, labels in draft.groupings.items() if labels
+        ),
+        tuple(changed(grid, variables=tuple(map(position.get, grid.variables))) for grid in draft.grids),
     )
 
 
@@ -146,18 +159,22 @@ def _choose_objectives(draft: ModelDraft, choices: tuple[tuple[Sense, str], ...]
         return
     chosen: dict[str, DraftRow] = {}
     for sense, name in choices:
-        row = _named(draft, name, f"--{sense} {name}")
+        row = draft.taken_up.get(name) or _named(draft, name, f"--{sense} {name}")
         if row.name in chosen:
             raise ModelError(f"{row.name!r} is named as an objective twice", draft.file, "Name each objective once.")
         chosen[row.name] = changed(row, terms=dict(row.terms), lower=None, upper=None, sense=sense)
     if len(chosen) == 1:
         draft.objectives = list(({row.name: row for row in draft.objectives} | chosen).values())
         return
-    if others := [row for row in draft.objectives if row.name not in chosen and any(row.terms.values())]:
+    if others := [
+        row for row in draft.objectives if row.name not in chosen and (row.stated or any(row.terms.values()))
+    ]:
         draft.guess(f"The objectives that you named replace the file's {listed(row.name for row in others)}.")
         names = {row.name for row in draft.rows}
         totals = (row for row in others if row.name not in names and len(row.terms) > 1)
-        draft.rows += [changed(row, sense=None) for row in totals if all(draft.columns[j].integer for j in row.terms)]
+        may_be_named = bool(draft.conditions) or any(row.stated for row in chosen.values())
+        kept = (row for row in totals if may_be_named or all(draft.columns[j].integer for j in row.terms))
+        draft.rows += [changed(row, sense=None) for row in kept]
     draft.objectives = list(chosen.values())
 
 
@@ -168,6 +185,8 @@ def _named(draft: ModelDraft, name: str, option: str) -> DraftRow:
     known = [*rows, *columns]
     if name not in rows and name not in columns:
         alike = {other for other in known if other.casefold() == name.strip().casefold()}
+        if len(alike) != 1 and (defined := definition(name)):
+            return DraftRow(defined[0], stated=StatedTotal(defined[1], f'{option.split()[0]} "{name}"'))
         if len(alike) != 1:
             cause = f"{option}: no variable, row or column has that name"
             raise ModelError(cause, draft.file, suggestion(name, known))
@@ -178,7 +197,7 @@ def _named(draft: ModelDraft, name: str, option: str) -> DraftRow:
 
 
 def _too_few_objectives(draft: ModelDraft) -> ModelError:
-    found = [row for row in draft.objectives if any(row.terms.values())]
+    found = [row for row in draft.objectives if row.stated or any(row.terms.values())]
     cause = f"the model has a single objective, {found[0].name!r}" if found else "the model has no objective"
     likely = [column.name for column in draft.columns if not column.integer and not column.function]
     likely += [row.name for row in draft.rows if row.is_total]
@@ -187,13 +206,8 @@ def _too_few_objectives(draft: ModelDraft) -> ModelError:
     return ModelError(f"{cause}, and a trade-off needs two", place, hint + (f" ({listed(likely)})." if likely else "."))
 
 
-def _matches(pattern: str, name: str) -> bool:
-    """Match a name against a pattern in which only * and ? are special, since names are full of brackets."""
-    return fnmatchcase(name, pattern.replace("[", "[[]"))
-
-
 def _take_as_integer(draft: ModelDraft, pattern: str) -> None:
-    found = [column for column in draft.columns if not column.function and _matches(pattern, column.name)]
+    found = [column for column in draft.columns if not column.function and matches(pattern, column.name)]
     if not found:
         hint = suggestion(pattern, [column.name for column in draft.columns if not column.integer])
         raise ModelError(f"--integer {pattern} matches no variable", draft.file, hint or "Leave it out.")
@@ -201,26 +215,3 @@ def _take_as_integer(draft: ModelDraft, pattern: str) -> None:
         for column in continuous:
             column.integer = True
         draft.guess(f"Taken as whole numbers, as you asked: {listed(column.name for column in continuous)}.")
-
-
-def _subject_to(model: Model, text: str, denoiser: Denoiser | None) -> Model:
-    from paretrail.engine.problem.conditions import parse_condition
-
-    try:
-        condition = parse_condition(text, model)
-    except CommandError as error:
-        raise ModelError(error.cause, f'--subject-to "{text}"', error.hint) from None
-    rows = list(model.constraints)
-    added = condition.constraint(model, unused_name("subject_to", set(model.constraint_at)))
-    if denoiser:
-        # Only the limits were typed. The coefficients may come from rows whose digits are all meant.
-        limits = denoiser.shorten_row(changed(added, expression=Linear()))
-        added = changed(limits, expression=added.expression)
-    for i, row in enumerate(rows):
-        # A limit on a total goes on the total itself, so that `limit cost <= ...` can change it later.
-        free = (row.lower is None or added.lower is None) and (row.upper is None or added.upper is None)
-        if free and row.expression == added.expression and [term.name for term in condition.terms] == [row.name]:
-            lower, upper = (row.lower if added.lower is None else added.lower), row.upper
-            rows[i] = changed(row, lower=lower, upper=upper if added.upper is None else added.upper)
-            return changed(model, constraints=tuple(rows))
-    return changed(model, constraints=(*rows, added))

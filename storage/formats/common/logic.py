@@ -185,6 +185,13 @@ class Logic:
             self._draft.rules.append(DraftRule(name, kind, list(map(self._row, parts))))
 
 
+def add_to(row: DraftRow, expression: Linear, factor: Number = 1) -> None:
+    """Add a multiple of an expression to a row."""
+    row.constant += factor * expression.constant
+    for j, coefficient in expression.terms.items():
+        row.terms[j] = row.terms.get(j, 0) + factor * coefficient
+
+
 def functions_in_order(draft: ModelDraft) -> dict[int, DraftFunction]:
     """Give the functions that are used, by their columns, each after those that it uses."""
     stated = {j: column.function for j, column in enumerate(draft.columns) if column.function}

@@ -1,5 +1,6 @@
 """What the user says about a model that its file does not, and the errors that ask for it."""
 
+import re
 from typing import Self
 
 from attrs import evolve as changed
@@ -13,7 +14,7 @@ from paretrail.engine.problem.model import Origin, Sense
 @frozen
 class ReadOptions:
     objectives: tuple[tuple[Sense, str], ...] = ()
-    """Variables, rows or columns. Two or more replace the file's objectives; a single one joins them."""
+    """Variables, rows, columns or `NAME = WHAT`. Two or more replace the file's objectives; a single one joins them."""
     subject_to: tuple[str, ...] = ()
     integer: tuple[str, ...] = ()
     """Patterns, with * and ?, of the continuous variables to take as whole numbers."""
@@ -64,6 +65,14 @@ class ReadOptions:
         )
 
 
+def definition(objective: str) -> tuple[str, str] | None:
+    """Split `NAME = WHAT`. A grouped total may be its own name. Any other text gives None."""
+    name, mark, what = (part.strip() for part in objective.partition("="))
+    if mark and what:
+        return name or what, what
+    return (name, name) if re.search(r"\S\s+(?:per|in)\s+\S", name, re.IGNORECASE) and not mark else None
+
+
 @frozen
 class TableColumn:
     name: str
@@ -78,6 +87,25 @@ class GoalsMissingError(ModelError):
 
     columns: tuple[TableColumn, ...] = ()
     sheet: str = ""
+
+
+@frozen
+class LabelledCell:
+    """A cell that depends on the decisions, and so could be an objective."""
+
+    label: str
+    reference: str
+    saved: str
+    sense: Sense | None = None
+    """Set if the workbook's own model has it as an objective."""
+    limits: str = ""
+    """What the model already asks of it."""
+
+
+class ObjectivesMissingError(ModelError):
+    """A workbook's model with fewer than two objectives. A caller that can ask has the `cells` to offer."""
+
+    cells: tuple[LabelledCell, ...] = ()
 
 
 class SheetNeededError(ModelError):

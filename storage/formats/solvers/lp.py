@@ -3,11 +3,13 @@
 import re
 
 from paretrail.engine.errors import ModelError
-from paretrail.engine.exact import Number
+from paretrail.engine.exact import Number, ratio
 from paretrail.engine.problem.model import Relation, Sense
-from paretrail.storage.formats.common.draft import UNSUPPORTED, DraftColumn, DraftRow, ModelDraft, listed, unsupported
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, nonlinear
 from paretrail.storage.formats.common.numerals import Numerals, finite, is_infinity
 from paretrail.storage.formats.common.relations import RELATIONS
+from paretrail.storage.formats.solvers.logic import FileLogic
+from paretrail.storage.formats.solvers.lp_logic import LogicSection
 from paretrail.storage.formats.solvers.lp_tokens import END, KEYWORDS, WHOLE, Tokens
 from paretrail.storage.formats.solvers.remarks import Remarks, weighted
 
@@ -59,6 +61,7 @@ class _Reader:
         """The columns whose names cannot be taken for a keyword."""
         self.bounded: dict[int, set[Relation]] = {}
         self.declared: dict[str, list[int]] = {"generals": [], "integers": [], "binaries": []}
+        self.logic, self.semis = FileLogic(draft), dict[int, None]()
 
     def error(self, cause: str, hint: str, back: int = 0) -> ModelError:
         return ModelError(cause, self._place(back), hint)
@@ -68,10 +71,8 @@ class _Reader:
 
     def _unexpected(self, wanted: str, hint: str) -> ModelError:
         word = self.words[self.at]
-        if word in ("[", "^", "*"):
-            return unsupported("quadratic", self._place())
-        if word == "->":
-            return unsupported("indicator", self._place())
+        if word in ("^", "*"):
+            return self.error("a quadratic term stands outside brackets", "Write it like: 3 x + [ 2 x * y ]")
         found = repr(word.removeprefix(WHOLE)[:40]) if word else "the end of the file"
         return self.error(f"expected {wanted}, but found {found}", hint)
 
@@ -99,6 +100,9 @@ class _Reader:
         if self.tokens.guessed:
             self.draft.guess(f"Words that start with a digit are read as names: {listed(self.tokens.guessed)}.")
         self._apply_declarations(self.by_cplex or by_convention)
+        for j in self.semis:
+            self.logic.semicontinuous(j)
+        self.logic.add_all()
 
     def _body(self, section: str) -> None:
         if section in ("max", "min"):
@@ -106,19 +110,50 @@ class _Reader:
             raise self.error("there is a second objective section", hint, back=1)
         if section == "scenario":
             raise self.error("scenarios cannot be read", "Save the one scenario to be explored.", back=1)
-        if section in UNSUPPORTED and not self._section():
-            raise unsupported(section, self._place(back=1))
+        if section in ("sos", "general", "piecewise"):
+            self._logic_section(section)
         if section == "cuts":
             self.draft.guess("User cuts are left out: they only help a solver, and remove no plan.")
         while not self._section():
             if section == "rows":
-                self.draft.rows.append(self._constraint())
+                self._row()
             elif section == "cuts":
-                self._constraint()
+                self._constraint(self._label())
             elif section == "bounds":
                 self._bound()
+            elif section == "semi":
+                self.semis[self._variable()] = None
             else:
                 self.declared[section].append(self._variable())
+
+    def _logic_section(self, section: str) -> None:
+        start = self.at
+        while not (self.tokens.starts_line(self.at) and self._section()):
+            self.at += 1
+        if self.at > start:
+            first, last = self.tokens.line(start), self.tokens.line(self.at - 1)
+            text = "\n".join(line.partition("\\")[0] for line in self.tokens.lines[first - 1 : last])
+            LogicSection(self.draft, self.logic, self.numerals, self._named, text, first).read(section)
+
+    def _named(self, name: str) -> int:
+        """Find or add a variable whose name was read as text."""
+        key = WHOLE + name if WHOLE + name in self.columns else name
+        if key not in self.columns:
+            self.columns[key] = len(self.columns)
+            self.draft.columns.append(DraftColumn(name, line=self.tokens.line(self.at - 1)))
+        return self.columns[key]
+
+    def _row(self) -> None:
+        """Read a constraint, which may be an indicator constraint: `name: z = 1 -> x + y <= 3`."""
+        row, words = self._label(), self.words
+        if words[self.at + 1] != "=" or words[self.at + 3] not in ("->", "<"):
+            self.draft.rows.append(self._constraint(row))
+            return
+        if words[self.at + 3] == "<" or words[self.at + 2] not in ("0", "1"):
+            raise self.error("this kind of indicator constraint cannot be read", "Write it like: z = 1 -> x + y <= 3")
+        switch, is_on = self._variable(), words[self.at + 1] == "1"
+        self.at += 3
+        self.logic.indicator(switch, is_on, self._constraint(row), row.line)
 
     def _objectives(self, sense: Sense) -> None:
         heading = "".join(self.words[self.at : self.at + 3]).lower()
@@ -183,6 +218,9 @@ class _Reader:
     def _term(self, row: DraftRow) -> None:
         words, sign = self.words, self._signs()
         value: Number = -1 if sign else 1
+        if words[self.at] == "[":
+            self._quadratic(row, value)
+            return
         if words[self.at][:1] in _DIGITS:
             value = self.numerals[sign + words[self.at]]
             self.at += 1
@@ -195,6 +233,32 @@ class _Reader:
             raise self.error("a sign has no term after it", "Add the term, or delete the sign.", back=1)
         j = self._variable()
         row.terms[j] = row.terms[j] + value if j in row.terms else value
+
+    def _quadratic(self, row: DraftRow, sign: Number) -> None:
+        """Read `[ 2 x * y + z ^ 2 ]`, which an objective has `/ 2` after."""
+        words, line, terms = self.words, self.tokens.line(self.at), []
+        self.at += 1
+        while words[self.at] != "]":
+            minus = self._signs()
+            has_number = words[self.at][:1] in _DIGITS
+            size = self.numerals[minus + words[self.at]] if has_number else -1 if minus else 1
+            self.at += has_number
+            first = second = self._variable()
+            if words[self.at] == "*":
+                self.at += 1
+                second = self._variable()
+            elif words[self.at : self.at + 2] == ["^", "2"]:
+                self.at += 2
+            elif words[self.at] == "^":
+                raise nonlinear("a power other than a square", self._place())
+            else:
+                raise self._unexpected("* or ^ 2", "Write a quadratic term like: [ 2 x * y ]")
+            terms.append((size, first, second))
+        self.at += 1
+        halving = next((form for form in (["/", "2"], ["/2"]) if words[self.at : self.at + len(form)] == form), [])
+        self.at += len(halving)
+        for size, first, second in terms:
+            self.logic.product(row, ratio(sign * size, 2 if halving else 1), first, second, line)
 
     def _heads_section(self) -> bool:
         return self.words[self.at] not in self.columns and self.tokens.starts_line(self.at) and bool(self._section())
@@ -232,8 +296,7 @@ class _Reader:
         self.at += 1
         return RELATIONS[self.words[self.at - 1]]
 
-    def _constraint(self) -> DraftRow:
-        row = self._label()
+    def _constraint(self, row: DraftRow) -> DraftRow:
         start, first = self.at, None
         if self._number_comes_first():
             value = self.numerals.limit(self._signed())

@@ -47,10 +47,14 @@ _NUMBER_FIRST = re.compile(rf"(?<!\S)(?>{_NUMBER})([^\s+\-<>=≤≥*^\[\\][^\s+\
 _BOUNDS = re.compile(r"\n[ \t]*bounds?[ \t]*\n", re.IGNORECASE)
 _LEVEL = re.compile(r"^([ \t]*(?:lazy constraints|user cuts))[ \t]+-?[0-3][ \t]*$", re.IGNORECASE | re.MULTILINE)
 _DECLARATIONS = re.compile(r"\n[ \t]*(?:gen|generals?|bin|binary|binaries|int|integers?)[ \t]*\n", re.IGNORECASE)
+# The bracket that ends the quadratic terms may touch the last name, or the division after it.
+_CLOSING = re.compile(r"((?:[*^]\s*+(?:[^\s\[\]*^+<>=-]|\[[^\s\[\]]*+\])++)|(?<!\S))\]")
 _BLOCK_COMMENT = re.compile(r"^[ \t]*\\\*(?:[^\n\\]*+\n)[^\\]*+(?<=\*)\\", re.MULTILINE)
 
 
 def _split(text: str, token: re.Pattern[str]) -> list[str]:
+    if "]" in text:
+        text = _CLOSING.sub(r"\1 ] ", text)
     if ":" in text and (label := _SPACED_LABEL.match(text) or _LABEL.match(text)):
         return [label[1], ":", *token.findall(text[label.end() :])]
     return token.findall(text)

@@ -8,18 +8,13 @@ from math import inf
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number, plain
 from paretrail.engine.problem.model import Sense
-from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed, unsupported
+from paretrail.storage.formats.common.draft import DraftColumn, DraftRow, ModelDraft, listed
 from paretrail.storage.formats.common.numerals import Numerals, finite
+from paretrail.storage.formats.solvers import mps_logic
 from paretrail.storage.formats.solvers.mps_dialects import Dialect, apply_dialect, dialect_of
 from paretrail.storage.formats.solvers.remarks import Remarks, weighted
 
-_REFUSED = {
-    **dict.fromkeys(("QCMATRIX", "QMATRIX", "QUADOBJ", "QSECTION", "CSECTION"), "quadratic"),
-    **dict.fromkeys(("SOS", "SETS"), "sos"),
-    **dict.fromkeys(("PWLOBJ", "PWLCON", "PWLNAM", "PWL"), "piecewise"),
-    "INDICATORS": "indicator",
-    "GENCONS": "general",
-}
+_REFUSED = ("QSECTION", "CSECTION", "SETS", "PWLCON", "PWLNAM", "PWL")
 _SECTIONS = (
     "NAME",
     "OBJSENSE",
@@ -32,13 +27,14 @@ _SECTIONS = (
     "RHS",
     "RANGES",
     "BOUNDS",
+    *mps_logic.SECTIONS,
 )
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _ADVICE = ("IMPORTANCES", "PRIORITIES", "PRIORITY", "BRANCH", "ORDER")
 """These sections only guide a solver's search, and some writers put them after ENDATA."""
 _FORTRAN = re.compile(r"([+-]?[0-9.]+)[dD]([+-]?[0-9]+)")
 _STARRED = re.compile(r"\*\w+\*")
-_WITH_VALUE, _WITHOUT_VALUE = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
+_WITH_VALUE, _WITHOUT_VALUE = ("UP", "LO", "FX", "LI", "UI", "SC", "SI"), ("FR", "MI", "PL", "BV")
 
 
 class _Misshapen(ValueError):
@@ -85,6 +81,7 @@ class _Reader:
         self.sides: dict[str, dict[str, Number | float]] = {"RHS": {}, "RANGES": {}}
         self.vectors: dict[str, str] = {}
         self.bounded: dict[int, set[str]] = {}
+        self.sections = mps_logic.LogicSections(draft, numerals, self.columns, self.rows, lambda: self.line)
 
     def error(self, cause: str, hint: str) -> ModelError:
         return ModelError(cause, self.draft.place(self.line), hint)
@@ -95,6 +92,7 @@ class _Reader:
             **dict.fromkeys(("OBJSENSE", "OBJSEN"), self._sense),
             **dict.fromkeys(("NAME", "OBJNAME", *_ADVICE), lambda _: None),
             **dict.fromkeys(("RHS", "RANGES"), self._side),
+            **dict.fromkeys(mps_logic.SECTIONS, self.sections.read),
             "COLUMNS": self._entry,
             "BOUNDS": self._bound,
         }
@@ -104,16 +102,18 @@ class _Reader:
                 if said := re.fullmatch(r"\*SENSE:(Max|Min)imize\s*", line):
                     self._sense([said[1]])
             elif self.ended and not self._is_advice(fields):
-                refused = re.search(rf"^({'|'.join(_REFUSED)})\b", text, re.MULTILINE)
-                if refused:
-                    raise unsupported(_REFUSED[refused[1]], self.draft.place(self.line))
-                raise self.error("there is more after ENDATA", "Keep one model in a file.")
-            elif not ((len(fields) == 1 or not line[0].isspace()) and self._heading(fields)):
+                raise self.error("there is more after ENDATA", "Keep one model in a file, with ENDATA last.")
+            elif not (self._may_be_heading(line, fields) and self._heading(fields)):
                 if self.section in _REFUSED:
-                    raise unsupported(_REFUSED[self.section], self.draft.place(self.line))
+                    raise self.error(f"the section {self.section} cannot be read", "Save the model as LP.")
                 if not self.section or (self.section == "NAME" and len(fields) > 1):
                     raise self.error(f"expected NAME or ROWS, but found {fields[0][:40]!r}", "Check that this is MPS.")
                 self._handle(handlers[self.section], line, fields)
+
+    def _may_be_heading(self, line: str, fields: list[str]) -> bool:
+        """A heading may be indented if it stands alone, but so does each argument of a general constraint."""
+        is_argument = self.section == "GENCONS" and fields[0] in self.columns
+        return not line[0].isspace() or (len(fields) == 1 and not is_argument)
 
     def _is_starred_name(self, line: str, fields: list[str]) -> bool:
         """Tell a line that starts with one of Xpress's names, such as *RHS*, from a comment."""
@@ -164,6 +164,9 @@ class _Reader:
             return False
         elif len(fields) > 2 and word != "NAME":
             return False
+        if word in mps_logic.SECTIONS:
+            objective = next((name for name, kind in self.kinds.items() if kind == "N"), "")
+            self.sections.begin(word, fields[-1] if word == "QCMATRIX" else objective)
         self.section = word
         self.ended |= word == "ENDATA"
         return True
@@ -202,7 +205,7 @@ class _Reader:
         if len(fields) > 2 and fields[-2].upper() in ("'MARKER'", '"MARKER"'):
             marker = fields[-1].strip("'\"").upper()
             if marker not in ("INTORG", "INTEND"):
-                raise unsupported("sos", self.draft.place(self.line))
+                raise ValueError(f"the marker {marker[:40]!r} cannot be read", "State each set in a section SOS.")
             self.marked = marker == "INTORG"
             return
         self._check_pairs(fields[1:])
@@ -237,10 +240,10 @@ class _Reader:
 
     def _bound(self, fields: list[str]) -> None:
         kind = fields[0].upper()
-        if kind in ("SC", "SI"):
-            raise unsupported("semi", self.draft.place(self.line))
         if kind not in (*_WITH_VALUE, *_WITHOUT_VALUE):
-            raise ValueError(f"{fields[0][:40]!r} is not a kind of bound", "Use UP, LO, FX, FR, MI, PL, BV, LI or UI.")
+            raise ValueError(
+                f"{fields[0][:40]!r} is not a kind of bound", "Use UP, LO, FX, FR, MI, PL, BV, LI, UI or SC."
+            )
         # The set's name may be left out, and a kind without a value may be given one all the same.
         valued = kind in _WITH_VALUE or (
             len(fields) > 2 and fields[-2] in self.columns and (len(fields) == 4 or fields[-1] not in self.columns)
@@ -255,11 +258,14 @@ class _Reader:
         value = self.numerals.bound(fields[-1]) if kind in _WITH_VALUE else 0
         lower = {"LO": value, "LI": value, "FX": value, "FR": -inf, "MI": -inf}.get(kind)
         upper = {"UP": value, "UI": value, "FX": value, "FR": inf, "PL": inf}.get(kind)
+        if kind in ("SC", "SI"):
+            upper = value or inf
+            self.sections.logic.semicontinuous(j)
         column, given = self.draft.columns[j], self.bounded.setdefault(j, set())
         if kind in given:
             raise ValueError(f"{column.name!r} has a duplicate {kind} bound", "Keep one of them.")
         given.add(kind)
-        column.integer |= kind in ("BV", "LI", "UI")
+        column.integer |= kind in ("BV", "LI", "UI", "SI")
         column.lower = column.lower if lower is None else finite(lower, -1)
         column.upper = column.upper if upper is None else finite(upper, 1)
 
@@ -279,7 +285,12 @@ class _Reader:
                 self._set_limits(row)
             except ValueError as error:
                 raise self.error(f"row {name!r}: {error}", "Correct its right side.") from None
-            if not row.sense and name not in self.cuts and (draft.exact or name != "NoObj"):
+            if (
+                not row.sense
+                and name not in self.cuts
+                and name not in self.sections.switched
+                and (draft.exact or name != "NoObj")
+            ):
                 draft.rows.append(row)
         if self.cuts:
             draft.guess("User cuts are left out: they only help a solver, and remove no plan.")
@@ -287,6 +298,7 @@ class _Reader:
             draft.presumed = f"Each N row is read as an objective, all to be {chosen[0].sense}imised."
         if chosen:
             apply_dialect(self.dialect, draft, has_sense=self.sense is not None, has_weights=bool(self.weights))
+        self.sections.logic.add_all()
 
     def _default_bounds(self) -> None:
         binary, negative = [], []

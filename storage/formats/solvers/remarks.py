@@ -5,7 +5,7 @@ Other programs skip the comments and see the same model under plainer names.
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, get_args
 
 from paretrail.engine.errors import ModelError
@@ -13,13 +13,23 @@ from paretrail.engine.exact import Number, parse
 from paretrail.engine.problem.model import Sense
 from paretrail.storage.formats.common.draft import DraftRow, ModelDraft
 from paretrail.storage.formats.common.numerals import fraction
+from paretrail.storage.formats.solvers.statement import digest_of, restore_logic
 
 BANNER = "Written by paretrail: every number is exact."
 NO_LOWER_LIMIT = -(10**30)
 """Solvers take this for minus infinity. Some refuse a row whose limit is spelled so, or that has none."""
 
 RemarkKind = Literal[
-    "variable", "objective", "constraint", "description", "total", "sense", "resolution", "fraction", "continuous"
+    "variable",
+    "objective",
+    "constraint",
+    "description",
+    "total",
+    "sense",
+    "resolution",
+    "fraction",
+    "continuous",
+    "logic",
 ]
 ADDED_COLUMN = r"Rg.*|Constant(?:_\d+)?"
 """The slacks and the constant that our writer adds have such names, and no other column does."""
@@ -57,6 +67,10 @@ class Remarks:
                 place = draft.place(text.count("\n", 0, found.start()) + 1)
                 raise ModelError("the comment that holds a name is damaged", place, "Delete the line.") from None
         self._said = {key: "".join(parts) for key, parts in pieces.items()}
+        self._logic = next((said for (kind, _), said in self._said.items() if kind == "logic"), "")
+        if self._logic and ("logic", digest_of(_uncommented(text, mark))) not in self._said:
+            self._logic = ""
+            draft.guess("The file was edited after paretrail wrote it, so its logic is read as the linear rows there.")
 
     def fractions(self) -> dict[str, Number]:
         """Give the fraction that each rounded decimal of the file stands for."""
@@ -76,7 +90,7 @@ class Remarks:
         draft, said = self._draft, self._said
         if not draft.exact:
             return
-        self._restore_objectives()
+        defined = self._restore_objectives()
         draft.keeps_continuous = ("continuous", "*") in said
         for row in draft.objectives:
             if ("resolution", row.name) in said:
@@ -91,13 +105,13 @@ class Remarks:
         for kind, rows in (("objective", draft.objectives), ("constraint", draft.rows)):
             for row in rows:
                 row.name = said.get((kind, row.name), row.name)
-        position = {j: k for k, j in enumerate(dict.fromkeys((*order, *range(len(draft.columns)))))}
-        draft.columns = [draft.columns[j] for j in position]
-        for row in (*draft.objectives, *draft.rows):
-            row.terms = {position[j]: value for j, value in row.terms.items()}
+        draft.keep_columns(list(dict.fromkeys((*order, *range(len(draft.columns))))))
+        if self._logic:
+            definitions = set(map(id, draft.rows[len(draft.rows) - defined :]))
+            restore_logic(draft, self._logic, lambda row: id(row) in definitions)
 
-    def _restore_objectives(self) -> None:
-        """Restore the objectives that a file for single-objective solvers holds as variables."""
+    def _restore_objectives(self) -> int:
+        """Restore the objectives that a file for single-objective solvers holds as variables, and count them."""
         draft = self._draft
         columns = {column.name: j for j, column in enumerate(draft.columns)}
         objectives = []
@@ -106,3 +120,8 @@ class Remarks:
                 draft.columns[columns[name]].auxiliary = True
                 objectives.append(DraftRow(name, {columns[name]: 1}, sense="max" if sense == "max" else "min"))
         draft.objectives = objectives or draft.objectives
+        return len(objectives)
+
+
+def _uncommented(text: str, mark: str) -> Iterator[str]:
+    return (line for line in text.split("\n") if not line.startswith(mark))

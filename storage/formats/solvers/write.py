@@ -4,26 +4,34 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from paretrail.engine.exact import Number
+from paretrail.engine.problem.lowering import linear_model
 from paretrail.engine.problem.model import Model
 from paretrail.storage.formats.common.draft import DraftRow, ModelDraft
 from paretrail.storage.formats.solvers.layout import FileLayout
-from paretrail.storage.formats.solvers.remarks import NO_LOWER_LIMIT
+from paretrail.storage.formats.solvers.remarks import NO_LOWER_LIMIT, remarks_for
+from paretrail.storage.formats.solvers.statement import digest_of, spell_logic
 
 _LINE_WIDTH = 100
 
 
 def lp_lines(model: Model, single_objective: bool = False) -> list[str]:
     """Spell a model as LP. See `FileLayout` for `single_objective`."""
-    layout = FileLayout(model, single_objective)
-    body = list(_lp_body(layout, single_objective))
-    return [*(f"\\ {text}" for text in layout.remarks), *body]
+    layout = FileLayout(linear_model(model), single_objective)
+    return _with_remarks(model, layout, "\\", list(_lp_body(layout, single_objective)))
 
 
 def mps_lines(model: Model, single_objective: bool = False) -> list[str]:
     """Spell a model as free MPS. See `FileLayout` for `single_objective`."""
-    layout = FileLayout(model, single_objective)
-    body = list(_mps_body(layout, single_objective))
-    return [*(f"* {text}" for text in layout.remarks), *body]
+    layout = FileLayout(linear_model(model), single_objective)
+    return _with_remarks(model, layout, "*", list(_mps_body(layout, single_objective)))
+
+
+def _with_remarks(model: Model, layout: FileLayout, mark: str, body: list[str]) -> list[str]:
+    remarks = layout.remarks
+    if not model.is_linear:
+        digest = digest_of(line for line in body if not line.startswith(mark))
+        remarks = [*remarks, *remarks_for("logic", digest, spell_logic(model))]
+    return [*(f"{mark} {text}" for text in remarks), *body]
 
 
 def _lp_body(layout: FileLayout, single_objective: bool) -> Iterator[str]:

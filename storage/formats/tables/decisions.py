@@ -6,6 +6,7 @@ from math import inf
 
 from paretrail.engine.exact import Number, spell
 from paretrail.storage.formats.common.draft import DraftColumn, listed
+from paretrail.storage.formats.common.logic import Logic
 from paretrail.storage.formats.tables.amounts import MARKS, Amounts
 from paretrail.storage.formats.tables.cells import CellGrid, fold, text_of
 from paretrail.storage.formats.tables.goal_row import NO_BOUND, ColumnGoal, Role
@@ -54,6 +55,19 @@ class Decisions:
         if shares := [c.name for row, c in pairs if not c.integer and c.upper == 1 and not self.states_upper(row)]:
             self._grid.guess(f"Amounts without an upper bound are read as shares of at most 1: {listed(shares)}.")
         return columns
+
+    def set_minimums(self, logic: Logic, columns: list[DraftColumn]) -> None:
+        """Let each decision that has a minimum be none at all, or at least that much."""
+        if (i := self._only("minimum")) is None:
+            return
+        self._grid.guess(f"{self._titles[i]!r} is read as each decision's least amount, if it is taken at all.")
+        for j, (row, column) in enumerate(zip(self._layout.body, columns, strict=True)):
+            least = self._amounts.at(row, i) if self._grid.at(row, i) != "" else 0
+            if column.lower is not None and column.lower > 0:
+                column.lower = max(column.lower, least)
+            elif least > (1 if column.integer else 0):
+                column.exact |= self._goals[i].exact
+                logic.semicontinuous(j, least, column.upper)
 
     def _named(self) -> list[DraftColumn]:
         grid, layout = self._grid, self._layout

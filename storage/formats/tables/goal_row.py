@@ -9,16 +9,17 @@ from paretrail.engine.problem.model import Relation, Sense
 from paretrail.storage.formats.common.relations import RELATIONS
 from paretrail.storage.formats.tables.cells import Cell, fold, text_of
 
-Role = Literal["number", "lower", "upper", "amount", "needs", "each", "text", "ignore", ""]
-HINT = "Write max, min, a limit such as <= 56, lower, upper, amount, needs or each <= 1, or leave it empty."
+Role = Literal["number", "lower", "upper", "amount", "minimum", "needs", "excludes", "each", "text", "ignore", ""]
+HINT = "Write max, min, a limit such as <= 56, lower, upper, amount, minimum, needs, excludes, each <= 1, or nothing."
 NO_BOUND = ("inf", "infinity", "∞", "none", "unlimited", "no limit", "free")
 
-_SENSES: dict[str, Sense] = {
+SENSES: dict[str, Sense] = {
     **dict.fromkeys(("max", "maximize", "maximise", "maximum"), "max"),
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),
 }
-_ROLES: dict[str, Role] = {role: role for role in ("lower", "upper", "amount", "needs", "text", "ignore")}
+_ROLES: dict[str, Role] = {role: role for role in ("lower", "upper", "amount", "needs", "excludes", "text", "ignore")}
 _ROLES["total"] = "number"
+_GROUPED = re.compile(r"(?:(max|min)\w* )?(\S.* (?:per|in) \S.*)", re.IGNORECASE)
 _LIMIT = re.compile(r"(each)? ?(<=|>=|=<|=>|==|[≤≥=<>]) ?(.+)")
 
 
@@ -33,6 +34,8 @@ class ColumnGoal:
     resolution: str = ""
     exact: bool = False
     """Every digit in the column is meant, so none is taken for floating-point noise, and 1/3 is a fraction."""
+    grouped: tuple[tuple[Sense | None, str], ...] = ()
+    """Objectives and conditions over groups, such as `cost per district <= 90`."""
 
 
 def parse_goal(cell: Cell) -> ColumnGoal:
@@ -44,8 +47,8 @@ def parse_goal(cell: Cell) -> ColumnGoal:
         if word in ("-", "–", "—", "exact"):
             goal.exact |= word == "exact"
             continue
-        if word in _SENSES and not goal.sense:
-            goal.sense = _SENSES[word]
+        if word in SENSES and not goal.sense:
+            goal.sense = SENSES[word]
         elif word in _ROLES:
             role = _ROLES[word]
         elif word.startswith("resolution ") and not goal.resolution:
@@ -57,6 +60,9 @@ def parse_goal(cell: Cell) -> ColumnGoal:
                 raise ValueError(f"{text[:60]!r} does not say whether the limit itself is allowed")
             role = "each" if limit[1] or goal.role == "each" else "number"
             goal.limits += ((RELATIONS[limit[2]], re.sub(r"^.*[=≤≥⩽⩾≦≧＝]", "", clause).strip()),)
+        elif (grouped := _GROUPED.fullmatch(clause)) and bool(grouped[1]) != bool(re.search("[=≤≥]", clause)):
+            goal.grouped += ((SENSES.get((grouped[1] or "").lower()), grouped[2]),)
+            continue
         else:
             raise ValueError(f"{text[:60]!r} does not say what the column is")
         if goal.role not in ("", role):
@@ -71,7 +77,7 @@ def parse_goal(cell: Cell) -> ColumnGoal:
 
 def is_goal(cell: Cell) -> bool:
     try:
-        return bool(parse_goal(cell).role)
+        return bool((goal := parse_goal(cell)).role or goal.grouped)
     except ValueError:
         return False
 

@@ -1,17 +1,25 @@
 """A model as a table: a row for each decision, a column for each quantity."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from paretrail.engine.errors import ModelError, suggestion
 from paretrail.engine.exact import Number
-from paretrail.engine.problem.model import Relation, limits
-from paretrail.storage.formats.common.draft import DraftRow, ModelDraft, Terms, listed
+from paretrail.engine.problem.model import Linear, Relation, limits
+from paretrail.storage.formats.common.draft import DraftRow, ModelDraft, StatedTotal, Terms, listed
+from paretrail.storage.formats.common.logic import Logic
 from paretrail.storage.formats.common.numerals import fraction
-from paretrail.storage.formats.common.options import GoalsMissingError, ReadOptions, SheetNeededError, TableColumn
+from paretrail.storage.formats.common.options import (
+    GoalsMissingError,
+    ReadOptions,
+    SheetNeededError,
+    TableColumn,
+    definition,
+)
 from paretrail.storage.formats.common.resolutions import STEP_HINT
-from paretrail.storage.formats.tables.amounts import Amounts
-from paretrail.storage.formats.tables.cells import GOAL, CellGrid, fold, text_of
+from paretrail.storage.formats.tables.amounts import Amounts, amount
+from paretrail.storage.formats.tables.cells import GOAL, Cell, CellGrid, fold, text_of
 from paretrail.storage.formats.tables.decisions import Decisions
 from paretrail.storage.formats.tables.goal_row import HINT, ColumnGoal, parse_goal
 from paretrail.storage.formats.tables.layout import find_layout, goal_cells, read_fractions
@@ -23,9 +31,14 @@ from paretrail.storage.formats.tables.units import check_ticks, check_units
 
 
 def read_table(grids: Sequence[CellGrid], options: ReadOptions) -> ModelDraft:
+    return find_table(grids, options).draft()
+
+
+def find_table(grids: Sequence[CellGrid], options: ReadOptions, more_objectives: int = 0) -> "Table":
+    """Find the table among some sheets. `more_objectives` counts those that the caller will add."""
     if options.decimal not in ("", ".", ","):
         raise ModelError(f"{options.decimal!r} is no decimal mark", grids[0].file, "Use '.' or ','.")
-    return _Table(upright(_choose_sheet(grids, options), options), options).draft()
+    return Table(upright(_choose_sheet(grids, options), options), options, more_objectives)
 
 
 def _choose_sheet(grids: Sequence[CellGrid], options: ReadOptions) -> CellGrid:
@@ -53,8 +66,9 @@ def _choose_sheet(grids: Sequence[CellGrid], options: ReadOptions) -> CellGrid:
     return found[0]
 
 
-class _Table:
-    def __init__(self, grid: CellGrid, options: ReadOptions) -> None:
+class Table:
+    def __init__(self, grid: CellGrid, options: ReadOptions, more_objectives: int = 0) -> None:
+        self._more_objectives = more_objectives
         self.grid, self.options, self.amounts = grid, options, Amounts(grid, options.decimal)
         self.layout = layout = find_layout(grid, self.amounts)
         self.goal_row = layout.header if layout.goals is None else layout.goals
@@ -66,6 +80,7 @@ class _Table:
         self.said |= self.told
         self.goals = {i: self._goal(i) for i in self.titles}
         read_fractions(grid, layout.body, [i for i in self.told if self.goals[i].exact])
+        self._settle_minimums()
         self._settle_roles()
 
     def _column_named(self, name: str) -> int:
@@ -92,6 +107,30 @@ class _Table:
     def _having(self, *roles: str) -> list[int]:
         return [i for i, goal in self.goals.items() if goal.role in roles]
 
+    def _settle_minimums(self) -> None:
+        """Tell the goal word `minimum` from the sense that is spelled so too.
+
+        It is a least amount only beside two other objectives, and where it fits within the decisions' own bounds.
+        """
+        words = {i: fold(text).removesuffix("; exact") for i, text in self.said.items()}
+        others = sum(bool(goal.sense) + len(goal.grouped) for i, goal in self.goals.items() if words[i] != "minimum")
+        if others + self._more_objectives + len(self.options.objectives) < 2 or "maximum" in words.values():
+            return
+        named = {fold(name) for _, name in self.options.objectives}
+        for i in (i for i, word in words.items() if word == "minimum" and fold(self.titles[i]) not in named):
+            if self._having("upper", "amount") and all(self._fits_bound(row, i) for row in self._filled(i)):
+                self.goals[i] = ColumnGoal("minimum", exact=self.goals[i].exact)
+            else:
+                self.grid.guess(
+                    f"The goal `minimum` makes {self.titles[i]!r} an objective, as it does not fit within upper bounds."
+                )
+
+    def _fits_bound(self, row: int, column: int) -> bool:
+        """Tell whether a cell could be a decision's least amount. Text is left for its reader to refuse."""
+        upper = next((cell for i in self._having("upper") if (cell := self.grid.at(row, i)) != ""), 1)
+        least, most = _size(self.grid.at(row, column)), _size(upper)
+        return least is None or (least >= 0 and (most is None or least <= most))
+
     def _settle_roles(self) -> None:
         """Decide what the columns without a goal are, and which rows are decisions."""
         grid, layout, amounts = self.grid, self.layout, self.amounts
@@ -99,11 +138,12 @@ class _Table:
         conditions = fold(" ".join(self.options.subject_to))
         for i in self._having("", "text"):
             word = fold(self.titles[i])
-            if word in objectives or (word and re.search(rf"(?<![\w.]){re.escape(word)}(?![\w.])", conditions)):
+            as_total = rf"(?<![\w.])(?<! per )(?<! per [\"'])(?<! in )(?<! in [\"']){re.escape(word)}(?![\w.])"
+            if word in objectives or (word and re.search(as_total, conditions)):
                 self.goals[i].role = "number"
         open_columns = self._having("")
         mostly = [i for i in open_columns if 2 * len(self._texts(i)) < len(self._filled(i))]
-        amounts.rows, amounts.columns = layout.body, [*self._having("number", "lower", "upper"), *mostly]
+        amounts.rows, amounts.columns = layout.body, [*self._having("number", "lower", "upper", "minimum"), *mostly]
         amounts.others = [text for goal in self.goals.values() for _, text in goal.limits]
         layout.body = without_tallies(grid, amounts, layout, self._having("number") or mostly, list(self.titles))
         layout.body = without_summaries(grid, amounts, layout, self._having("number") or mostly)
@@ -128,7 +168,9 @@ class _Table:
         grid, layout = self.grid, self.layout
         self._leave_out_notes()
         named = {fold(name) for _, name in self.options.objectives}
-        if len(named) + sum(bool(g.sense) and fold(self.titles[i]) not in named for i, g in self.goals.items()) < 2:
+        own = sum(bool(g.sense) and fold(self.titles[i]) not in named for i, g in self.goals.items())
+        own += sum(sense is not None for goal in self.goals.values() for sense, _ in goal.grouped)
+        if len(named) + own + self._more_objectives < 2:
             raise self._goals_missing()
         decisions = Decisions(grid, self.amounts, layout, self.goals, self.titles)
         draft = ModelDraft(
@@ -141,9 +183,15 @@ class _Table:
                 self._add_quantity(draft, i, seen)
             elif goal.role == "needs":
                 draft.rows += links.prerequisites(i)
+            elif goal.role == "excludes":
+                _add_exclusions(draft, links.exclusions(i))
             elif goal.role == "each":
                 whole = all(column.integer for column in draft.columns)
                 draft.rows += links.groups(i, self.titles[i], *self._group_limits(i, whole))
+            if goal.role in ("text", "each") and self.titles[i]:
+                draft.add_grouping(self.titles[i], links.labels(i))
+        decisions.set_minimums(Logic(draft), draft.columns)
+        self._add_grouped(draft)
         # Whoever gives a row an upper bound means it as a decision.
         if doubtful := [row for row in layout.body if not decisions.states_upper(row)]:
             question_rows(grid, self.amounts, layout, self._having("number"), set(doubtful))
@@ -153,12 +201,23 @@ class _Table:
             grid.guess(f"The rows below the goal row are read as decisions too: {listed(below)}.")
         return draft
 
+    def _add_grouped(self, draft: ModelDraft) -> None:
+        for i, goal in self.goals.items():
+            for sense, text in goal.grouped:
+                if sense is None:
+                    draft.conditions.append(StatedTotal(text, self._goal_place(i)))
+                else:
+                    name, what = definition(text) or (text, text)
+                    draft.objectives.append(DraftRow(name, sense=sense, stated=StatedTotal(what, self._goal_place(i))))
+
     def _leave_out_notes(self) -> None:
         """Drop each row of nothing but words, as a heading or a footnote, unless another row needs it."""
         grid, layout = self.grid, self.layout
-        telling = self._having("number", "lower", "upper", "amount", "needs", "each")
-        needs = (text_of(grid.at(row, i)) for i in self._having("needs") for row in layout.body)
-        needed = {fold(part) for text in needs for piece in text.split(";") for part in (piece, *piece.split(","))}
+        telling = self._having("number", "lower", "upper", "amount", "minimum", "needs", "excludes", "each")
+        needs = (text_of(grid.at(row, i)) for i in self._having("needs", "excludes") for row in layout.body)
+        needed = {
+            fold(part) for text in needs for piece in text.split(";") for part in (piece, *re.split(",| or ", piece))
+        }
         notes = {
             row: text_of(grid.at(row, layout.names))
             for row in layout.body
@@ -239,3 +298,21 @@ class _Table:
                 self._column_named(title)
             seen.add((bool(row.sense), title))
             (draft.objectives if row.sense else draft.rows).append(row)
+
+
+def _size(cell: Cell) -> Number | None:
+    """Give a cell's number, as far as that can be told from the cell alone."""
+    if not isinstance(cell, str):
+        return cell
+    with suppress(ValueError):
+        if found := amount(cell):
+            return found.comma if found.point is None else found.point
+    return None
+
+
+def _add_exclusions(draft: ModelDraft, pairs: Iterable[tuple[str, int, int]]) -> None:
+    for name, *pair in pairs:
+        if all(c.integer and {c.lower, c.upper} <= {0, 1} for c in map(draft.columns.__getitem__, pair)):
+            draft.rows.append(DraftRow(name, dict.fromkeys(pair, 1), upper=1))
+        else:
+            Logic(draft).sos(1, list(map(Linear.unit, pair)), name)

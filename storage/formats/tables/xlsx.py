@@ -4,120 +4,36 @@ One pass over the XML gives each cell's value and formula, merged cells and hidd
 workbook in memory, twice, for the same, and is several times slower.
 """
 
-import io
-import posixpath
 import re
-import zipfile
-import zlib
-from collections.abc import Callable
 from datetime import date, timedelta
 from functools import cache
-from xml.parsers import expat
 
-from paretrail.engine.errors import ModelError
 from paretrail.storage.formats.common.draft import listed
 from paretrail.storage.formats.common.numerals import decimal
+from paretrail.storage.formats.tables.archive import MAX_FORMULA, Archive, Attributes, is_set, opened
 from paretrail.storage.formats.tables.cells import GOAL, Cell, CellGrid, Uncomputed, cell_of, fold, text_of
 from paretrail.storage.formats.tables.formulas import compute, position, shown
 from paretrail.storage.formats.tables.goal_row import is_goal
-from paretrail.storage.limits import (
-    FREE_REPEAT,
-    MAX_BYTES,
-    MAX_CELL_LENGTH,
-    MAX_CELLS,
-    MAX_NESTING,
-    MAX_PACKING,
-    RepeatedText,
-    too_large,
-    too_many_cells,
-)
+from paretrail.storage.limits import FREE_REPEAT, MAX_CELL_LENGTH, MAX_CELLS, RepeatedText, too_many_cells
 
-Attributes = dict[str, str]
-_FORMATS = {
-    **{str(number): "date" for number in (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))},
-    **dict.fromkeys(("9", "10"), "percent"),
-}
 _ZERO = re.compile(r"\s*+[+-]?0*+\.?0*+(?<=[0.])(?:[eE][+-]?\d+)?\s*")
-_MAX_FORMULA = 8192  # Excel allows no more characters.
 _REMEMBERED = 20_000  # spellings of numbers; beyond that, looking one up is slower than reading it
-_DAMAGE = (zipfile.BadZipFile, expat.ExpatError, zlib.error, EOFError, LookupError, ValueError, RuntimeError, OSError)
 
 
 def read_workbook(data: bytes, file: str, keep_noise: bool = False) -> list[CellGrid]:
     """Give a grid for each sheet. See `ReadOptions` for `keep_noise`."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            grids = _WorkbookReader(archive, file, len(data), keep_noise).grids()
-    except _DAMAGE:
-        raise ModelError("the workbook is damaged or cut short", file, "Save it again, as xlsx or CSV.") from None
+    with opened(data, file) as archive:
+        grids = _WorkbookReader(archive, keep_noise).grids()
     compute(grids, keep_noise)
     return grids
 
 
 class _WorkbookReader:
-    def __init__(self, archive: zipfile.ZipFile, file: str, size: int, keep_noise: bool) -> None:
-        self.archive, self.file, self.keep_noise, self.cells = archive, file, keep_noise, 0
-        self.repeated, self.used_strings = RepeatedText(file), set[int]()
-        if sum(part.file_size for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))) > MAX_BYTES:
-            raise too_large("the unpacked workbook", file)
-        names = archive.namelist()
-        if "xl/workbook.xml" not in names:
-            raise ModelError("this archive is not an xlsx workbook", file, "Unpack it, or save it as xlsx or CSV.")
-        self.unpacked, self.most_unpacked = 0, MAX_PACKING * size + 2**20
-        links = self._elements("xl/_rels/workbook.xml.rels")["Relationship"]
-        self.parts = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in links}
-        kinds = {link["Type"].rpartition("/")[2]: self.parts[link["Id"]] for link in links}
-        self.strings = self._strings(kinds["sharedStrings"]) if kinds.get("sharedStrings") in names else []
-        self.styles = self._styles(kinds["styles"]) if kinds.get("styles") in names else {}
-        self.contents = self._elements("xl/workbook.xml")
-        self.unopened = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in self.contents.get("calcPr", []))
-
-    def scan(self, part: str, start: Callable[[str, Attributes], None], end: Callable[[str, str], None]) -> None:
-        """Calls `start` with each element's name and attributes, and `end` with its name and text."""
-        self.unpacked += self.archive.getinfo(part).file_size
-        if self.unpacked > MAX_BYTES:
-            raise too_large("the unpacked workbook", self.file)
-        if self.unpacked > self.most_unpacked:
-            cause = f"the workbook unpacks to more than the limit of {MAX_PACKING} times its size"
-            raise ModelError(cause, self.file, "Save it again in a spreadsheet, or as CSV.")
-        pieces: list[str] = []
-        depth = 0
-
-        def opened(name: str, attributes: Attributes) -> None:
-            nonlocal depth
-            depth += 1
-            if depth > MAX_NESTING:
-                raise ModelError(f"the workbook is nested more than {MAX_NESTING} deep", self.file, "Save it again.")
-            pieces.clear()
-            start(_local(name) if ":" in name else name, attributes)
-
-        def closed(name: str) -> None:
-            nonlocal depth
-            depth -= 1
-            end(_local(name) if ":" in name else name, "".join(pieces))
-            pieces.clear()
-
-        def refuse(*_: object) -> None:
-            raise ValueError("no workbook declares entities")
-
-        parser = expat.ParserCreate()
-        parser.buffer_text, parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = True, refuse, pieces.append
-        parser.StartElementHandler, parser.EndElementHandler = opened, closed
-        with self.archive.open(part) as stream:
-            # Large pieces keep the parser from reading a long tag again for each small one.
-            while piece := stream.read(2**22):
-                parser.Parse(piece)
-            parser.Parse(b"", True)
-
-    def text(self, raw: str, place: Callable[[], str]) -> str:
-        """Read the text of a cell, in which `_x000D_` stands for the character with that code."""
-        if len(raw) > MAX_CELL_LENGTH:
-            cause = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters"
-            raise ModelError(cause, place(), f"Shorten the text that starts {raw[:40]!r}.")
-        if "_x" in raw:
-            units = re.sub(r"_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), raw)
-            raw = units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-        return cell_of(raw)
+    def __init__(self, archive: Archive, keep_noise: bool) -> None:
+        self.archive, self.file, self.keep_noise, self.cells = archive, archive.file, keep_noise, 0
+        self.repeated, self.used_strings = RepeatedText(archive.file), set[int]()
+        self.strings, self.styles = list(map(cell_of, archive.strings)), archive.styles
+        self.unopened = archive.asks_to_recalculate
 
     def shared_string(self, index: int) -> str:
         text = self.strings[index]
@@ -127,49 +43,12 @@ class _WorkbookReader:
             self.used_strings.add(index)
         return text
 
-    def _elements(self, part: str) -> dict[str, list[Attributes]]:
-        found: dict[str, list[Attributes]] = {}
-
-        def start(name: str, attributes: Attributes) -> None:
-            if name == "cellXfs":
-                found["xf"] = []
-            found.setdefault(name, []).append({_local(key): value for key, value in attributes.items()})
-
-        self.scan(part, start, lambda *_: None)
-        return found
-
-    def _strings(self, part: str) -> list[str]:
-        strings: list[str] = []
-        runs: list[str] = []
-
-        def end(name: str, text: str) -> None:
-            if name == "t":
-                runs.append(text)
-            elif name == "rPh":
-                runs.pop()  # a guide to pronunciation, not part of the text
-            elif name == "si":
-                strings.append(self.text("".join(runs), lambda: self.file))
-                runs.clear()
-
-        self.scan(part, lambda *_: None, end)
-        return strings
-
-    def _styles(self, part: str) -> dict[str, str]:
-        """Say whether each style shows a number as a "date", a "percent", "scaled" to thousands, or as it is."""
-        found, kinds = self._elements(part), dict(_FORMATS)
-        for custom in reversed(found.get("numFmt", [])):
-            code = re.sub(r'"[^"]*"|\[[^\]\[]*\]|[\\_*].|general', "", custom["formatCode"].lower())
-            dated = re.search("[dmyhs]", code) and not re.search("[#?]|^[^s]*0", code)
-            scaled = "scaled" if re.search("[0#],(?![0#?])", code) else ""
-            kinds[custom["numFmtId"]] = "date" if dated else "percent" if "%" in code else scaled
-        return {str(i): kinds.get(style.get("numFmtId", ""), "") for i, style in enumerate(found.get("xf", []))}
-
     def grids(self) -> list[CellGrid]:
         grids = []
-        for sheet in self.contents["sheet"]:
+        for sheet in self.archive.contents["sheet"]:
             grid = CellGrid(self.file, [], sheet["name"], hidden=sheet.get("state", "visible") != "visible")
             reader = _SheetReader(self, grid)
-            self.scan(self.parts[sheet["id"]], reader.start, reader.end)
+            self.archive.scan(self.archive.parts[sheet["id"]], reader.start, reader.end)
             reader.finish()
             if hidden := [row + 1 for row in reader.hidden if row < len(grid.rows) and grid.rows[row]]:
                 grid.guess(f"Hidden rows are read like the others: {listed(hidden)}.")
@@ -194,10 +73,10 @@ class _SheetReader:
     def start(self, name: str, attributes: Attributes) -> None:
         if name == "c":
             self.attributes, self.value, self.formula = attributes, None, None
-            self.column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
+            self.column = column_number(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
         elif name == "row":
             self.row, self.column = position(f"A{attributes.get('r', self.row + 2)}")[0], -1
-            if attributes.get("hidden") in ("1", "true"):
+            if is_set(attributes, "hidden"):
                 self.hidden.append(self.row)
         elif name == "f":
             self.shared_index = attributes.get("si", "")
@@ -212,7 +91,7 @@ class _SheetReader:
         elif name == "t":
             self.value = ((self.value or "") + text)[: MAX_CELL_LENGTH + 1]
         elif name == "f":
-            self.formula = text[:_MAX_FORMULA]
+            self.formula = text[:MAX_FORMULA]
             self._keep_formula(self.formula)
 
     def _keep_formula(self, text: str) -> None:
@@ -235,12 +114,12 @@ class _SheetReader:
                 self.grid.percents.add((self.row, self.column))
             elif style == "scaled":
                 self.grid.guess("Cells that are shown in thousands or millions count in full, so write limits in full.")
-            return _date(value) if style == "date" else self._number(value)
+            return date_text(value) if style == "date" else self._number(value)
         if kind == "s":
             return self.book.shared_string(int(value))
         if kind == "b":
             return "FALSE" if value in ("0", "false") else "TRUE"
-        return self.book.text(value, lambda: self.grid.place(self.row, self.column))
+        return cell_of(self.book.archive.text(value, lambda: self.grid.place(self.row, self.column)))
 
     def _number(self, text: str) -> Cell:
         if (number := self.numbers.get(text)) is None:
@@ -304,16 +183,12 @@ class _SheetReader:
                     self._put(row, column, goal)
 
 
-def _local(name: str) -> str:
-    return name.rpartition(":")[2]
-
-
 @cache
-def _column(name: str) -> int:
+def column_number(name: str) -> int:
     return position(f"{name}1")[1]
 
 
-def _date(serial: str) -> str:
+def date_text(serial: str) -> str:
     """Return a date as text, so that `1/2` which a spreadsheet turned into a date is not taken for 45,000."""
     try:
         return (date(1899, 12, 30) + timedelta(days=float(serial))).isoformat()

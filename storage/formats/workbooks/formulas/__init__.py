@@ -1,0 +1,1 @@
+"""Evaluates a workbook's formulas exactly, as expressions in its decision cells."""
