@@ -102,7 +102,7 @@ def _column_exponents(statement: Statement, lines: list[Line], rows: Array, colu
         return exponents
     free = numpy.fromiter(statement.continuous, int)
     bounds = numpy.array([_size(statement.lower[j], statement.upper[j]) for j in statement.continuous])
-    sides = numpy.array([_size(line.lower, line.upper) for line in lines])
+    sides = numpy.array([_size(line.lower, line.upper) for line in lines], float)
     sides[: statement.objectives + first - 1] = numpy.nan
     rows, column, sizes = (part[column >= first] for part in (rows, column, sizes))
     has_side, has_bound = ~numpy.isnan(sides), bounds < 24

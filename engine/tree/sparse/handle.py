@@ -12,6 +12,7 @@ from paretrail.engine.tree.sparse.goal import Goal
 from paretrail.engine.tree.sparse.workspace import (
     AT_LOWER,
     BASIC,
+    EXAMINE,
     FULL,
     GIVE_NODES,
     HUGE,
@@ -102,7 +103,7 @@ class Handle:
         w.slice, w.dead_ends, w.shortfall = SLICE, NEVER, -INFINITE
 
     def run(self, operation: int) -> int:
-        while (result := self._run(self._address, operation)) == FULL and operation in (SEARCH, RELAX):
+        while (result := self._run(self._address, operation)) == FULL and operation in (SEARCH, RELAX, EXAMINE):
             self.grow()
         return result
 

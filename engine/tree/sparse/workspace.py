@@ -18,6 +18,7 @@ LIFTING_TABLE = 2048
 # What Python asks of the kernel.
 PRESOLVE, PROBE, LOAD, RELAX, SEARCH, SEPARATE, DROP_SLACK_CUTS = range(7)
 SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SURVEY, REPRICE, GIVE_NODES = range(7, 13)
+EXAMINE, CHOOSE_BRANCH, TABLEAU_ROW = range(13, 16)
 
 # Why a search returns.
 PAUSED, FINISHED, RELAXED, CANDIDATE, UNDECIDED, FULL = range(6)
@@ -468,6 +469,8 @@ class Workspace(Struct):
     waiting_basis: int
     """The saved basis to start from, or -1."""
     branched: int
+    branch_value: float
+    """In a proving run, the value of the bound that is branched on."""
     distance: float
     attempts: int
     tightenings: int

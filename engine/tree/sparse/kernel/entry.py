@@ -6,16 +6,19 @@ from paretrail.engine.tree.sparse.kernel.cuts.selection import exchange_cuts
 from paretrail.engine.tree.sparse.kernel.cuts.separation import separate
 from paretrail.engine.tree.sparse.kernel.domain import enqueue, propagate, tighten
 from paretrail.engine.tree.sparse.kernel.lp.basis import save
-from paretrail.engine.tree.sparse.kernel.lp.simplex import optimise
+from paretrail.engine.tree.sparse.kernel.lp.simplex import optimise, tableau_row
 from paretrail.engine.tree.sparse.kernel.nodes import forget_nodes
 from paretrail.engine.tree.sparse.kernel.probing import probe_all
+from paretrail.engine.tree.sparse.kernel.proving import choose_branch, examine
 from paretrail.engine.tree.sparse.kernel.reduce import reduce
 from paretrail.engine.tree.sparse.kernel.relaxation import index_columns, reprice, spent, start_simplex, tell_bounds
 from paretrail.engine.tree.sparse.kernel.search import advance, begin_root, reopen_parked, survey
 from paretrail.engine.tree.sparse.kernel.sharing import give_nodes
 from paretrail.engine.tree.sparse.workspace import (
     BACK_TO_ROOT,
+    CHOOSE_BRANCH,
     DROP_SLACK_CUTS,
+    EXAMINE,
     FINISHED,
     FULL,
     GIVE_NODES,
@@ -34,6 +37,7 @@ from paretrail.engine.tree.sparse.workspace import (
     SEARCH,
     SEPARATE,
     SURVEY,
+    TABLEAU_ROW,
     Workspace,
 )
 
@@ -121,5 +125,11 @@ def run(w: Workspace, operation: int) -> int:
         survey(w)
     elif operation == GIVE_NODES:
         result = give_nodes(w)
+    elif operation == EXAMINE:
+        result = examine(w)
+    elif operation == CHOOSE_BRANCH:
+        result = choose_branch(w)
+    elif operation == TABLEAU_ROW:
+        tableau_row(w.lp, w.lp.slot[w.branching.chosen >> 1])
     w.spent = spent(w)
     return result

@@ -178,7 +178,7 @@ def _enter(w: Workspace) -> int:
 
 
 @kernel
-def _retry(w: Workspace, status: int) -> int:
+def retry(w: Workspace, status: int) -> int:
     """The simplex gave the node up, but no proof came of it. Try margins, fresh numbers, or other tolerances."""
     w.attempts += 1
     if w.attempts > ATTEMPTS:
@@ -211,7 +211,7 @@ def _solve(w: Workspace) -> int:
         keep_conflict(w)
         return _close(w, found)
     if status != OPTIMAL:
-        return _retry(w, status)
+        return retry(w, status)
     if w.proof.least < -HUGE and w.attempts < 3 and add_margins(w):
         w.attempts += 1
         return GO_ON

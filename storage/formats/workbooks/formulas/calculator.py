@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from math import isnan
+from math import isfinite, isnan
 
 from paretrail.engine.exact import magnitude, shortened, spell
 from paretrail.storage.formats.workbooks.formulas.book import Address, Area, Formula, Saved, SavedError
@@ -135,7 +135,7 @@ def _agrees(value: Scalar, saved: Saved) -> bool:
         return not value.code or isinstance(saved, SavedError)
     if isinstance(value, Expression):
         if isinstance(saved, str):
-            return isnan(value.saved) or (value.kind == "optional" and type(saved) is str and not value.saved)
+            return not isfinite(value.saved) or (value.kind == "optional" and type(saved) is str and not value.saved)
         return not abs(value.saved - saved) > ROUNDING * (value.size + 0.1)
     if isinstance(saved, str) or not (is_number(value) or isinstance(value, bool)):
         return value == saved and type(saved) is str

@@ -1,0 +1,1 @@
+"""Writes the derivations of a certificate. Nothing here need be trusted, since the checker follows every step."""
