@@ -2,7 +2,8 @@
 
 import io
 import sys
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -29,3 +30,20 @@ def show_usage_error(error: click.ClickException) -> None:
 
 def complain_of(error: ParetrailError) -> None:
     complain(f"{error.place}: {error.cause}" if error.place else error.cause, error.hint)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Give a function that rewrites one line of a terminal's standard error. The line is cleared at the end."""
+    width = 0
+
+    def show(text: str) -> None:
+        nonlocal width
+        if sys.stderr.isatty() and (text or width):
+            print(f"\r{text:{width}}", end="" if text else "\r", file=sys.stderr, flush=True)
+            width = len(text)
+
+    try:
+        yield show
+    finally:
+        show("")

@@ -1,30 +1,37 @@
 """`certify` and `check_proof`: a session's claims as VIPR certificates, which need no trust in our solvers."""
 
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from itertools import islice
 from os import PathLike
 from pathlib import Path
-from urllib.parse import quote
 
 from attrs import evolve as changed
 from attrs import frozen
 
+from paretrail.api.audit.proving import Proving, RefutedError
 from paretrail.api.event_store import MISFITS, EventStore, cause_of
+from paretrail.api.solving.executors import capacity, failure
 from paretrail.api.text.wording import printable
 from paretrail.engine.errors import CommandError, SessionFileError
 from paretrail.engine.events.marks import Mark
-from paretrail.engine.events.outcomes import Unbounded
-from paretrail.engine.history import Turn
-from paretrail.engine.problem.model import Plan
+from paretrail.engine.history import History, Turn
 from paretrail.engine.proofs import vipr
-from paretrail.engine.proofs.claim import Claim, listing
+from paretrail.engine.proofs.certificate import Content, content_in, content_of
+from paretrail.engine.proofs.claim import Claim
 from paretrail.engine.proofs.claims import ClaimExtractor
-from paretrail.engine.proofs.obligations import CertificateRow, Obligation, obligations
-from paretrail.engine.proofs.prover import UndecidedError, prove
+from paretrail.engine.proofs.obligations import Obligation, obligations
+from paretrail.engine.proofs.proving.facts import UndecidedError
 from paretrail.storage.files import save
 from paretrail.storage.paths import check_not_source
 
-_Content = tuple[object, ...]
+Attempt = bytes | RefutedError | UndecidedError
+"""A certificate, or why there is none."""
+Stated = tuple[Claim, Obligation]
+OnProgress = Callable[[str], None]
+
+_LOWERED = "The model's logic is stated here as linear rows. That they mean the same is not part of this proof."
 
 
 @frozen
@@ -50,13 +57,15 @@ def certify(
     *,
     step: int | str | None = None,
     time_limit: float | None = None,
+    executor: Executor | None = None,
 ) -> list[Certificate]:
     """Write a certificate for each claim of a session, or of one step, with `time_limit` seconds for each.
 
-    A claim that is false, or is not proven in time, gets no file, and comes back with its `fault`.
+    A claim that is false, or is not proven in time, gets no file, and comes back with its `fault`. An `executor`
+    shares out the proofs.
     """
     with EventStore.open(Path(session)) as store:
-        return list(certificates(store, Path(folder), step, time_limit))
+        return list(certificates(store, Path(folder), step, time_limit, executor))
 
 
 def check_proof(file: str | PathLike[str], *, session: str | PathLike[str] | None = None) -> Certificate:
@@ -64,20 +73,45 @@ def check_proof(file: str | PathLike[str], *, session: str | PathLike[str] | Non
     return Examiner(None if session is None else Path(session)).check(Path(file))
 
 
-def certificates(store: EventStore, folder: Path, step: int | str | None, limit: float | None) -> Iterator[Certificate]:
-    """Write a session's certificates, and yield each as soon as it is written."""
+def certificates(
+    store: EventStore,
+    folder: Path,
+    step: int | str | None,
+    limit: float | None,
+    executor: Executor | None = None,
+    on_progress: OnProgress = lambda _: None,
+) -> Iterator[Certificate]:
+    """Write a session's certificates, and yield each as soon as it is written. `on_progress` hears of the work."""
     only = None if step is None else store.step(step).number
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise CommandError(f"the folder cannot be made: {error.strerror}", str(folder), "Choose another.") from None
+    stated, false = list[Stated](), None
     try:
-        for claim, obligation in _stated(store, only):
-            path = folder / f"{obligation.name}.vipr"
-            check_not_source(path, store.history, store.file.path)
-            yield Certificate(path, obligation.statement, _write(path, claim, obligation, store.head, limit))
+        stated += _stated(store, only)  # What comes before a false event is kept.
     except FalseClaimError as error:
-        yield Certificate(Path(store.file.place), "the session's plans are as it says", ": ".join(error.args))
+        false = Certificate(Path(store.file.place), "the session's plans are as it says", ": ".join(error.args))
+    paths = [folder / f"{obligation.name}.vipr" for _, obligation in stated]
+    for path in paths:
+        check_not_source(path, store.history, store.file.path)
+    attempts = (
+        _in_turn(stated, limit, on_progress) if executor is None else _shared(stated, limit, executor, on_progress)
+    )
+    for path, (claim, obligation), attempt in zip(paths, stated, attempts, strict=True):
+        if isinstance(attempt, bytes):
+            save(path, _comments(claim, obligation, store.head) + attempt)
+            yield Certificate(path, obligation.statement)
+        elif isinstance(attempt, RefutedError):
+            yield Certificate(path, obligation.statement, f"it is false: {attempt.words(claim)}")
+        else:
+            yield Certificate(path, obligation.statement, f"not decided: {attempt}")
+    yield from [] if false is None else [false]
+
+
+def has_logic(history: History) -> bool:
+    """Say whether any claim of a session may rest on rows and variables that stand for logic."""
+    return any(not step.state.model.is_linear or step.state.problem.is_extended for step in history.steps)
 
 
 class Examiner:
@@ -85,18 +119,18 @@ class Examiner:
 
     def __init__(self, session: Path | None) -> None:
         self._session, self._fault = session, ""
-        self._claims: dict[_Content, dict[str, str]] = {}
+        self._claims: dict[Content, dict[str, str]] = {}
         self.missing: dict[str, None] = {}
         """The names of the session's claims that no certificate has proven so far."""
-        self.unstated = 0
-        """How many times the session finds a model unbounded, which the format cannot state."""
+        self.is_lowered = False
+        """Whether some claim is about a model with logic."""
         if session is None:
             return
         with EventStore.open(session) as store:
-            self.unstated = sum(isinstance(turn.outcome, Unbounded) for turn in store.history.turns)
+            self.is_lowered = has_logic(store.history)
             try:
                 for _, obligation in _stated(store, None):
-                    self._claims.setdefault(_content_of(obligation), {})[obligation.name] = obligation.statement
+                    self._claims.setdefault(content_of(obligation), {})[obligation.name] = obligation.statement
                     self.missing[obligation.name] = None
             except FalseClaimError as error:
                 self._fault = f"the session itself is false, at {': '.join(error.args)}"
@@ -104,15 +138,14 @@ class Examiner:
 
     def check(self, path: Path) -> Certificate:
         try:
-            with path.open(encoding="utf-8-sig", errors="replace") as lines:
-                proven = vipr.check(lines)
+            proven = _checked(path)
         except OSError as error:
             raise SessionFileError(f"the file cannot be read: {error.strerror}", str(path), "Check the name.") from None
         except vipr.RejectedError as error:
             return Certificate(path, "", "line {}: {}".format(*error.args))
         if self._session is None:
             return Certificate(path, _gist(proven))
-        claims = self._claims.get(_content_in(proven), {})
+        claims = self._claims.get(content_in(proven), {})
         # A true certificate under the name of another claim would mislead.
         name = path.stem if path.stem in self._names else next(iter(claims), "")
         if self._fault or name not in claims:
@@ -123,7 +156,7 @@ class Examiner:
         return Certificate(path, claims[name])
 
 
-def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Obligation]]:
+def _stated(store: EventStore, only: int | None) -> Iterator[Stated]:
     """Yield each claim with what must be proven. An action that made no step counts to the step where it was tried."""
     for move, turn in enumerate(store.history.turns):
         if only in (None, turn.after):
@@ -131,9 +164,6 @@ def _stated(store: EventStore, only: int | None) -> Iterator[tuple[Claim, Obliga
             if not turn.made_step:
                 name, where = f"{name}-move-{move}", f"At step {turn.after}, `{turn.stamp.command.strip()}`"
             for claim in _claims(store, turn):
-                if claim.problem.space.is_mixed:
-                    cause = "no certificate can be written yet for continuous variables or measured objectives"
-                    raise CommandError(cause, store.file.place, "`paretrail verify` proves each answer afresh.")
                 for obligation in obligations(claim):
                     statement = f"{where}: {obligation.statement}"
                     yield claim, changed(obligation, name=f"{name}-{obligation.name}", statement=statement)
@@ -152,82 +182,73 @@ def _claims(store: EventStore, turn: Turn) -> Iterator[Claim]:
         yield from claims
 
 
-def _write(path: Path, claim: Claim, obligation: Obligation, head: str, limit: float | None) -> str | None:
-    """Prove a claim and write its certificate. Return the fault, if there is one."""
+def _in_turn(stated: Sequence[Stated], limit: float | None, on_progress: OnProgress) -> Iterator[Attempt]:
+    def report(leaves: int) -> None:
+        on_progress(f"{_place(stated, k)}: {leaves:,} leaves")
+
+    for k, (claim, obligation) in enumerate(stated):
+        if not k or claim is not stated[k - 1][0]:
+            proving = Proving(limit, report)
+        proving.restart()
+        on_progress(_place(stated, k))
+        yield _attempt(obligation, proving)
+
+
+def _shared(
+    stated: Sequence[Stated], limit: float | None, executor: Executor, on_progress: OnProgress
+) -> Iterator[Attempt]:
+    """Only a few are ahead of the one that is waited for, since each may be large."""
+    futures = (executor.submit(_attempt_alone, obligation, limit) for _, obligation in stated)
+    ahead = deque[Future[Attempt]]()
     try:
-        proof = prove(obligation, _pause(limit))
-    except UndecidedError as error:
-        return f"not decided: {error}"
-    if isinstance(proof, Plan) and not obligation.feasible:
-        return f"it is false: there is a plan with the values {listing(claim.problem.model.values(proof))}"
-    if obligation.feasible and not isinstance(proof, Plan):
-        return "it is false: there is no such plan"
+        for k in range(len(stated)):
+            on_progress(_place(stated, k))
+            try:
+                ahead += islice(futures, 2 * capacity(executor) - len(ahead))
+                attempt = ahead.popleft().result()
+            except Exception as error:
+                raise CommandError(
+                    f"not all is certified: {failure(error)}", hint="Try again, or in one process."
+                ) from None
+            yield attempt
+    finally:
+        for future in ahead:
+            future.cancel()
+
+
+def _place(stated: Sequence[Stated], k: int) -> str:
+    return f"Proving {k + 1:,} of {len(stated):,}, {stated[k][1].name}"
+
+
+def _attempt_alone(obligation: Obligation, limit: float | None) -> Attempt:
+    return _attempt(obligation, Proving(limit))
+
+
+def _attempt(obligation: Obligation, proving: Proving) -> Attempt:
+    try:
+        return b"".join(f"{line}\n".encode() for line in proving.lines(obligation))
+    except (RefutedError, UndecidedError) as error:
+        return error.with_traceback(None)
+
+
+def _comments(claim: Claim, obligation: Obligation, head: str) -> bytes:
     comments = [obligation.statement, f"From the session whose head is {head}"]
     if claim.plan is not None:
         chosen = claim.problem.model.named(claim.plan).items()
         comments.append(f"Its plan: {', '.join(f'{name} = {value}' for name, value in chosen) or 'all zero'}")
-    lines = [*(f"% {printable(comment)}" for comment in comments), *_text(obligation, proof), ""]
-    save(path, "\n".join(lines).encode())
-    return None
+    comments += [] if claim.problem.model.is_linear else [_LOWERED]
+    return "".join(f"% {printable(comment)}\n" for comment in comments).encode()
 
 
-def _pause(limit: float | None) -> Callable[[], None]:
-    started = time.monotonic()
-
-    def pause() -> None:
-        if limit is not None and time.monotonic() - started > limit:
-            raise UndecidedError(f"out of time after {limit:g} s")
-
-    return pause
-
-
-def _text(obligation: Obligation, proof: list[str] | Plan) -> Iterator[str]:
-    size, lines = len(obligation.variables), (*obligation.bounds, *obligation.rows)
-    yield from ("VER 1.0", f"VAR {size}", " ".join(map(_word, obligation.variables)))
-    yield from (f"INT {size}", " ".join(map(str, range(size))), "OBJ min", "0")
-    yield f"CON {len(lines)} {len(obligation.bounds)}"
-    yield from (f"{_word(name)} {sense} {limit} {_vector(terms)}" for name, sense, limit, terms in lines)
-    if isinstance(proof, Plan):
-        point = dict[int, vipr.Number](zip(proof.variables, proof.values, strict=True))
-        yield from ("RTP range -inf 0", "SOL 1", f"plan {_vector(point)}", "DER 0")
-    else:
-        yield from ("RTP infeas", "SOL 0", f"DER {len(proof)}", *proof)
-
-
-def _vector(terms: vipr.Vector) -> str:
-    return " ".join([str(len(terms)), *(f"{j} {value}" for j, value in terms.items())])
-
-
-def _word(name: str) -> str:
-    """Spell a name without spaces, as in a URL. VIPR's own checker takes a leading % for a comment, so it gets a _."""
-    plain = (c if c.isprintable() and not c.isspace() and c != "%" else quote(c, errors="replace") for c in name)
-    word = "".join(plain)
-    return f"_{word}" if word.lstrip("_").startswith("%") else word
-
-
-def _bare(word: str) -> str:
-    """Drop the underscores before a %, since certificates of release 1.0 have one fewer."""
-    return word.lstrip("_") if word.lstrip("_").startswith("%") else word
-
-
-def _content_of(obligation: Obligation) -> _Content:
-    lines = [line._replace(name=_word(line.name)) for line in (*obligation.bounds, *obligation.rows)]
-    return tuple(_bare(_word(name)) for name in obligation.variables), _frozen(lines), obligation.feasible
-
-
-def _content_in(proven: vipr.Proven) -> _Content:
-    """Return what a certificate is about, to match it with a claim.
-
-    It is empty unless every variable is whole and the certificate shows either that there is no point or that there is
-    one.
-    """
-    if len(proven.integers) < len(proven.variables) or not (proven.infeasible or proven.solutions):
-        return ()
-    return tuple(map(_bare, proven.variables)), _frozen(proven.constraints), not proven.infeasible
-
-
-def _frozen(lines: Iterable[CertificateRow | vipr.Constraint]) -> _Content:
-    return tuple((_bare(name), sense, limit, frozenset(terms.items())) for name, sense, limit, terms in lines)
+def _checked(path: Path, forgets: bool = True) -> vipr.Proven:
+    """A line's last use is only a hint, so a file that has one wrong is read again, with nothing forgotten."""
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as lines:
+            return vipr.check(lines, forgets)
+    except vipr.ForgottenError:
+        if not forgets or not path.is_file():
+            raise
+        return _checked(path, forgets=False)
 
 
 def _gist(proven: vipr.Proven) -> str:

@@ -5,14 +5,15 @@ from concurrent.futures import Executor
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from attrs import asdict, field, frozen
 
+from paretrail.api.audit.certificates import has_logic
 from paretrail.api.audit.evidence import Evidence, Fault, gather
 from paretrail.api.audit.examination import Examination
-from paretrail.api.audit.original import Original, other_model
-from paretrail.api.audit.reproof import first_false, result_of
+from paretrail.api.audit.original import Original, last_revision, other_model, other_revision
+from paretrail.api.audit.reproof import Rigour, reproof, result_of
 from paretrail.api.audit.signatures import Signature, checked, signature_lines
 from paretrail.api.model import Model
 from paretrail.api.signing.signers import Signers, read_signers
@@ -50,6 +51,8 @@ class Verification:
     caveats: tuple[str, ...] = field(default=(), repr=False)
     """In sentences: what holds, and what it cannot vouch for."""
     signatures: tuple[Signature, ...] = field(default=(), repr=False)
+    searched: tuple[int, ...] = ()
+    """The steps with a claim whose certificate was over budget, so that it rests on a second search."""
 
     def __bool__(self) -> bool:
         return self.ok
@@ -69,6 +72,16 @@ class Verification:
         return "\n".join(map(printable, lines))
 
 
+class Demands(NamedTuple):
+    """What a session is held to, beyond being true."""
+
+    head: str | None = None
+    original: Original = None
+    revised: Original = None
+    signers: Signers | None = None
+    rigour: Rigour = Rigour()
+
+
 def verify(
     session: str | PathLike[str],
     *,
@@ -76,57 +89,51 @@ def verify(
     model: Model | str | PathLike[str] | None = None,
     executor: Executor | None = None,
     signers: str | PathLike[str] | None = None,
+    revised_to: Model | str | PathLike[str] | None = None,
+    strict: bool = False,
+    time_limit: float | None = None,
 ) -> Verification:
-    """Check a session file from its first byte, and prove each of its answers afresh. It only reads the file.
+    """Check a session file from its first byte, and each of its answers by a certificate. It only reads the file.
 
-    `head` is a hash that must be on its chain, and `model` what it must have begun from. With `signers`, an
-    allowed-signers file, it must be signed, and only by keys that are listed there. An `executor` shares out the
-    proofs. Raises SessionFileError if the file cannot be read, or is no session at all.
+    `head` is a hash that must be on its chain, `model` what it must have begun from, and `revised_to` the last revision
+    before its choice. With `signers`, an allowed-signers file, it must be signed, and only by keys that are listed
+    there. A claim that is not certified in `time_limit` seconds gets a second search instead or, if `strict`, fails.
+    An `executor` shares out the proofs. Raises SessionFileError if the file cannot be read, or is no session at all.
     """
-    original = model if model is None or isinstance(model, Model) else Path(model)
+    original, revised = (
+        each if each is None or isinstance(each, Model) else Path(each) for each in (model, revised_to)
+    )
     allowed = None if signers is None else read_signers(Path(signers))
-    return judge(gather(Path(session)), head, original, executor, allowed)
+    return judge(gather(Path(session)), Demands(head, original, revised, allowed, Rigour(strict, time_limit)), executor)
 
 
 def verify_each(
-    sessions: Sequence[Path],
-    head: str | None,
-    model: Path | None,
-    executor: Executor | None,
-    signers: Path | None = None,
+    sessions: Sequence[Path], demands: Demands, executor: Executor | None
 ) -> Iterator[Verification | ParetrailError]:
     """Verify sessions, and yield the results in order.
 
-    Where there are enough for every worker, each gets whole ones.
+    Where there are enough for every worker, and no other file is needed, each gets whole ones.
     """
-    allowed = None if signers is None else read_signers(signers)
-    whole = executor is not None and model is None and signers is None and len(sessions) >= max(2, capacity(executor))
+    is_alone = demands.original is None and demands.revised is None and demands.signers is None
+    whole = executor is not None and is_alone and len(sessions) >= max(2, capacity(executor))
     futures = {}
     for path in sessions if whole else ():
         if executor and not isinstance(evidence := _gathered(path), ParetrailError):
-            futures[path] = executor.submit(judge, evidence, head)
+            futures[path] = executor.submit(judge, evidence, demands)
     for path in sessions:
         try:
-            yield result_of(futures[path]) if path in futures else judge(gather(path), head, model, executor, allowed)
+            yield result_of(futures[path]) if path in futures else judge(gather(path), demands, executor)
         except ParetrailError as error:
             yield error
 
 
-def judge(
-    evidence: Evidence,
-    head: str | None = None,
-    original: Original = None,
-    executor: Executor | None = None,
-    signers: Signers | None = None,
-) -> Verification:
+def judge(evidence: Evidence, demands: Demands = Demands(), executor: Executor | None = None) -> Verification:
     examination, last = Examination(evidence), evidence.hashes[-1] if evidence.hashes else None
-    history, head = examination.history, None if head is None else head.strip().lower()
-    fault = (
-        other_model(examination.model, original)
-        or first_false(examination.claims, executor)
-        or examination.fault
-        or _missing(head, evidence)
-    )
+    history, head, signers = examination.history, demands.head and demands.head.strip().lower(), demands.signers
+    fault, events = other_model(examination.model, demands.original, history), tuple[int, ...]()
+    if fault is None:
+        fault, events = reproof(examination.claims, demands.rigour, executor)
+    fault = fault or examination.fault or other_revision(history, demands.revised) or _missing(head, evidence)
     signatures = fault or checked(history, evidence.hashes, signers)
     if isinstance(signatures, Fault):
         return _failed(evidence.file, last, signatures)
@@ -134,6 +141,7 @@ def judge(
     covered = evidence.hashes.index(head) + 1 if head else history.batches
     entries = story(history) if covered < history.batches else ()
     later = tuple(str(entry) for entry in entries if entry.turn.batches.stop > covered)
+    searched = tuple(sorted({turn.after for turn in history.turns if any(event in turn.events for event in events)}))
     return Verification(
         evidence.file,
         True,
@@ -141,12 +149,14 @@ def judge(
         numerical=numerical,
         unproven=unproven,
         after_head=later,
-        checked=(*_checked(examination), *_anchors(history, head, len(later), original), *_signed(signatures)),
+        checked=(*_checked(examination, searched), *_anchors(history, demands, len(later)), *_signed(signatures)),
         caveats=(
+            *_trusted(history, searched),
             *_unproven(examination, numerical, unproven),
-            *_limits(history, head, bool(later), original, signatures),
+            *_limits(history, demands, bool(later), signatures),
         ),
         signatures=tuple(signatures),
+        searched=searched,
     )
 
 
@@ -169,7 +179,7 @@ def _missing(head: str | None, evidence: Evidence) -> Fault | None:
     return Fault(f"the hash {head[:64]} is not on the session's chain: {why}", place)
 
 
-def _checked(examination: Examination) -> Iterator[str]:
+def _checked(examination: Examination, searched: tuple[int, ...]) -> Iterator[str]:
     history, seen = examination.history, examination.seen
     yield f"The hash chain is whole. {counted(history.events, 'event')} fold from the start, without snapshots."
     yield "Each command as typed is the action that was carried out, and each plan meets its constraints exactly."
@@ -186,16 +196,35 @@ def _checked(examination: Examination) -> Iterator[str]:
         proven.append(f"what was replied to {counted(replies, 'question')}")
     if proven:
         yield f"Proven afresh in exact arithmetic: {listed(proven)}."
+        but = f", but for {_steps(searched).lower()}" if searched else ""
+        yield f"Each proof is a certificate, accepted by a checker that shares no code with the solvers{but}."
 
 
-def _anchors(history: History, head: str | None, later: int, original: Original) -> Iterator[str]:
-    if head:
+def _trusted(history: History, searched: tuple[int, ...]) -> Iterator[str]:
+    if searched:
+        yield (
+            f"{_steps(searched)}: a certificate was over budget, so a second search by paretrail's own solver stands in"
+            " for it. --strict waits for every certificate."
+        )
+    if has_logic(history):
+        yield (
+            "That the linear rows which stand for the model's logic lose no plan. Each plan is checked against the"
+            " logic itself, but that none is better is proven on those rows."
+        )
+
+
+def _anchors(history: History, demands: Demands, later: int) -> Iterator[str]:
+    original = demands.original
+    if demands.head:
         yield f"The given head is on the chain, and {counted(later, 'move') if later else 'nothing'} came after it."
     if original is not None:
         options = [f"{name} {value}" for name, value in history.steps[0].state.model.origin.options]
         read_again = options and isinstance(original, Path)
         how = f", read with the recorded options: {'; '.join(options)}" if read_again else ""
         yield f"It began from the given model{how}."
+    if demands.revised is not None and (revision := last_revision(history)):
+        goal = "the current step" if history.choice is None else "the choice"
+        yield f"The last revision on the way to {goal}, at step {revision[0].number}, was to the given model."
 
 
 def _signed(signatures: Sequence[Signature]) -> Iterator[str]:
@@ -225,10 +254,9 @@ def _unproven(examination: Examination, numerical: tuple[int, ...], unproven: tu
         yield f"{counted(cut_short, 'question')}: stopped early. The plans found are feasible, and no more is claimed."
 
 
-def _limits(
-    history: History, head: str | None, later: bool, original: Original, signatures: Sequence[Signature]
-) -> Iterator[str]:
-    yield "The recorded trees are not retraced: the answers were proven by new searches."
+def _limits(history: History, demands: Demands, later: bool, signatures: Sequence[Signature]) -> Iterator[str]:
+    head = demands.head
+    yield "The recorded trees are not retraced: the answers were proven afresh."
     is_signed = any(signature.signer for signature in signatures)
     if is_signed:
         yield (
@@ -248,9 +276,14 @@ def _limits(
         yield f"Names and times are as the computer gave them: they are unchanged up to the given head{rest}."
     if any(first.stamp.time > second.stamp.time for first, second in pairwise(history.turns)):
         yield "The times are not in order, so some clock was wrong."
-    if changes := tuple(step.number for step in history.steps if isinstance(step.turn.request, Limit | Revise)):
-        yield f"{_steps(changes)}: the model was changed (`limit`, `revise`). --model covers only the one at step 0."
-    if original is None:
+    covered = None if demands.revised is None else last_revision(history)
+    changing = (step.number for step in history.steps if isinstance(step.turn.request, Limit | Revise))
+    if changes := tuple(number for number in changing if not covered or number != covered[0].number):
+        yield (
+            f"{_steps(changes)}: the model was changed (`limit`, `revise`). --model covers only the one at step 0, and"
+            " --revised-to the last revision before the choice."
+        )
+    if demands.original is None and not covered:
         yield "That the model in the file is the one intended: --model compares it with your own copy."
 
 

@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from paretrail.api.audit.evidence import evidence_in
-from paretrail.api.audit.verify import Verification, judge
+from paretrail.api.audit.verify import Demands, Verification, judge
 from paretrail.api.report.blocks import Chart, Figure, Section
 from paretrail.api.report.handout import handout
 from paretrail.api.report.sections import Account
@@ -58,7 +58,7 @@ def write_report(
         store, account = driver.store, Account(driver)
         steps = [tableaux] if isinstance(tableaux, str) else tableaux
         handouts = [handout(store, store.step(step)) for step in steps]
-        verification = judge(evidence_in(store.file), signers=allowed) if verify else None
+        verification = judge(evidence_in(store.file), Demands(signers=allowed)) if verify else None
         sections = [*account.sections(verification), *handouts]
         files = _chart_files(sections, path) if kind == "md" else {}
         for target in (path, *files.values()):

@@ -1,11 +1,16 @@
 """`paretrail certify`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from paretrail.cli.executor_options import executor_options
 from paretrail.cli.options import FILE
-from paretrail.cli.terminal import complain
+from paretrail.cli.terminal import complain, status_line
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 @click.command("certify", short_help="Write proofs of a session's answers that outside checkers read.")
@@ -13,7 +18,10 @@ from paretrail.cli.terminal import complain
 @click.option("-o", "--output", "folder", type=FILE, required=True, metavar="DIR", help="The folder to write them to.")
 @click.option("--step", metavar="N", help="Only this step, by its number or name. [default: every step]")
 @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="Give up a proof after this long.")
-def command(session: Path, folder: Path, step: str | None, time_limit: float | None) -> int:
+@executor_options
+def command(
+    session: Path, folder: Path, step: str | None, time_limit: float | None, executor: "Executor | None"
+) -> int:
     """Write proofs of a session's answers in VIPR 1.0, so that nobody need trust paretrail's solvers.
 
     The exit status is 1 if a claim is false or was not proven in time.
@@ -28,8 +36,9 @@ def command(session: Path, folder: Path, step: str | None, time_limit: float | N
     from paretrail.api.text.wording import printable
 
     status = 0
-    with EventStore.open(session) as store:
-        for certificate in certificates(store, folder, step, time_limit):
+    with EventStore.open(session) as store, status_line() as show:
+        for certificate in certificates(store, folder, step, time_limit, executor, show):
+            show("")
             if certificate:
                 print(printable(f"{certificate.path}  {certificate.statement}."), flush=True)
             else:

@@ -12,7 +12,7 @@ from paretrail.engine.errors import CommandError
 @click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
 @click.option("--session", type=FILE, metavar="FILE", help="Each must state a claim of this session, on its model.")
 def command(files: tuple[Path, ...], session: Path | None) -> int:
-    """Check VIPR 1.0 certificates strictly, in exact arithmetic. A folder stands for the .vipr files in it.
+    """Check VIPR certificates strictly, in exact arithmetic. A folder stands for the .vipr files in it.
 
     The exit status is 1 if any is rejected.
 
@@ -32,10 +32,8 @@ def command(files: tuple[Path, ...], session: Path | None) -> int:
     if session is not None and (missing := list(examiner.missing)):
         print(f"These leave {counted(len(missing), 'claim')} of the session uncertified, from {missing[0]} on.")
     elif session is not None and not status:
-        but = ""
-        if examiner.unstated:
-            but = f", but for {counted(examiner.unstated, 'unbounded model')}, which VIPR cannot state"
-        print(f"Every claim of the session is certified{but}.")
+        how = ", on the linear rows that stand for its logic" if examiner.is_lowered else ""
+        print(f"Every claim of the session is certified{how}.")
     return status
 
 

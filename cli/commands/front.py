@@ -14,7 +14,7 @@ import click
 from paretrail.cli.executor_options import executor_options
 from paretrail.cli.model_options import model_options
 from paretrail.cli.options import FILE, METHOD, exact_option
-from paretrail.cli.terminal import complain
+from paretrail.cli.terminal import complain, status_line
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -116,16 +116,10 @@ def _interruptible() -> Iterator[Event]:
 @contextmanager
 def _progress_line() -> Iterator[Callable[[int, int], None] | None]:
     """Show one line that is written over, on a terminal only, and wiped at the end."""
-    start, width = time.monotonic(), 0
+    start = time.monotonic()
 
     def show(points: int, boxes: int) -> None:
-        nonlocal width
-        line = f"points: {points:,}   open boxes: {boxes:,}   {time.monotonic() - start:.0f} s"
-        width = max(width, len(line))
-        print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
+        write(f"points: {points:,}   open boxes: {boxes:,}   {time.monotonic() - start:.0f} s")
 
-    try:
+    with status_line() as write:
         yield show if sys.stderr.isatty() else None
-    finally:
-        if width:
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)

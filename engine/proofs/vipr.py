@@ -201,9 +201,7 @@ class _Checker:
 
     def conclude(self, last: Constraint | None, claim: Constraint) -> None:
         self.need(last is not None and last.implies(claim), "the last constraint is not what is claimed")
-        self.need(
-            last is not None and not last.assumed, "the last constraint rests on an assumption that is still open"
-        )
+        self.need(last is not None and not last.assumed, "the last constraint has an assumption that is still open")
 
     def is_whole(self, terms: Vector) -> bool:
         return all(j in self.integers and coefficient.denominator == 1 for j, coefficient in terms.items())

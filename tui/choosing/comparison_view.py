@@ -11,8 +11,8 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from paretrail.api.choosing.compare import Candidate, PlanTable
-from paretrail.api.text.grids import is_yes_no
 from paretrail.api.choosing.votes import dissents, vote_words
+from paretrail.api.text.grids import is_yes_no
 from paretrail.api.workspace.values import Number
 from paretrail.tui.widgets.canvas import Canvas, Pointed
 

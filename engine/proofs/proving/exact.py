@@ -22,7 +22,7 @@ class ExactRelaxation:
     def examine(self, basis: bytes | None, across: bool, pause: Pause) -> Fact | Plan | Branching:
         """Return the current node's contradiction, or a point of it, or else how to split it.
 
-        With `across`, rows are split first. No split of a variable ever empties an endless strip, but one across it does.
+        With `across`, rows are split first. An endless strip is emptied only by a split across it.
         """
         lower, upper = zip(*(quantity.limits for quantity in self._quantities), strict=True)
         for _ in (run := Draining(maximise(self._lp, lower, upper, self._objective, basis))):

@@ -3,6 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from itertools import dropwhile
+from math import inf
+from typing import Literal
 
 from attrs import evolve as changed
 
@@ -17,6 +20,8 @@ from paretrail.engine.proofs.proving.system import Pause, Quantity, System, syst
 from paretrail.engine.tree.sparse.formulation import OutOfRange
 from paretrail.engine.tree.sparse.workspace import AT_UPPER, FINISHED, RELAXED, UNDECIDED
 
+Means = Literal["exact", "plain", "cuts"]
+
 MAX_DEPTH = 20_000
 FEW_VARIABLES = 24
 """A system this small is not worth reducing."""
@@ -25,10 +30,11 @@ FIXABLE = 0.3
 MANY_LEAVES = 60
 """Below a root, that is tried only where the node's sibling took so many leaves."""
 
-PLAIN_LEAVES = 150
-"""A tree that grows beyond this is begun again, with cuts."""
+TINY = 12
+"""With no more variables, and three times as many rows, the exact simplex is quicker than setting the kernel up."""
+ALLOWANCES: dict[Means, float] = {"exact": 10, "plain": 150, "cuts": inf}
+"""A tree that takes more branchings than this is begun again, by the next means."""
 ROUNDS = 20
-CUT_DEPTH = 0
 STALLED, WORTH_IT = 0.02, 0.1
 """Shares of a root's gap: what a round of cuts must close to be followed by more, and all of them to be kept."""
 
@@ -41,32 +47,43 @@ class _Overgrown(Exception):
 
 
 class Prover:
-    """Proves obligations on one model, and learns from each for the next. Without `compiled` it uses no kernel."""
+    """Proves obligations on one model, and learns from each for the next."""
 
-    def __init__(self, pause: Pause, compiled: bool = True) -> None:
-        self._pause, self._compiled = pause, compiled
+    def __init__(self, pause: Pause, has_kernel: Callable[[], bool]) -> None:
+        """`has_kernel` makes the compiled kernel ready, and says whether that could be done."""
+        self._pause, self._has_kernel = pause, has_kernel
         self._pseudocosts: Pseudocosts = {}
-        self._proof, self._depth, self._endless, self._cuts = Proof(0), 0, MAX_DEPTH, not compiled
+        self._means: Means = "exact"
+        self._proof, self._depth, self._endless, self._allowance = Proof(0), 0, MAX_DEPTH, inf
         self.taken = Counter[str]()
         """How often each kind of step was taken."""
 
+    @property
+    def leaves(self) -> int:
+        """Those of the proof in hand."""
+        return self._proof.leaves
+
     def prove(self, obligation: Obligation) -> Proof | Plan:
         """Return the derivations that show there is no point, or else a point. Raises UndecidedError."""
-        try:
-            return self._run(obligation)
-        except _Overgrown:
-            self._cuts = True
-            return self._run(obligation)
+        self._pause()
+        is_tiny = len(obligation.variables) <= TINY and len(obligation.rows) <= 3 * TINY
+        for means in dropwhile(self._means.__ne__, ALLOWANCES):
+            self._allowance = ALLOWANCES[means]
+            if means != "exact" and not self._has_kernel():
+                break
+            if means != "exact" or is_tiny:
+                with suppress(_Overgrown):
+                    return self._run(obligation, means)
+        self._allowance = inf
+        return self._run(obligation, "exact")
 
-    def _run(self, obligation: Obligation) -> Proof | Plan:
-        self._proof, self._depth = Proof(len(obligation.bounds) + len(obligation.rows)), 0
+    def _run(self, obligation: Obligation, means: Means) -> Proof | Plan:
+        self._proof, self._depth, self._means = Proof(len(obligation.bounds) + len(obligation.rows)), 0, means
         # A stack of generators stands in for recursion, which Python keeps shallow.
         stack = [self._start(system_of(obligation, self._pause))]
         result: Fact | Plan | None = None
         while stack and not isinstance(result, Plan):
             self._pause()
-            if not self._cuts and self._proof.leaves > PLAIN_LEAVES:
-                raise _Overgrown
             try:
                 stack.append(next(stack[-1]) if result is None else stack[-1].send(result))
                 result = None
@@ -94,15 +111,16 @@ class Prover:
             return self._proof.write(system)
         if (relaxation := self._relaxation(system)) is None:
             return (yield self._exact_node(ExactRelaxation(system), None))
-        if self._cuts and self._depth <= CUT_DEPTH and relaxation.solve(self._pause) == RELAXED:
+        if self._means == "cuts" and not self._depth and relaxation.solve(self._pause) == RELAXED:
             if smaller := self._smaller(relaxation):
                 return (yield self._root(smaller))
-            relaxation = self._with_cuts(relaxation)
+            with suppress(OverflowError):  # Cuts are chosen in floats.
+                relaxation = self._with_cuts(relaxation)
         return (yield self._node(relaxation, 0, is_large=True))
 
     def _relaxation(self, system: System) -> Relaxation | None:
         with suppress(OutOfRange):
-            return Relaxation(system, self._pseudocosts) if self._compiled else None
+            return Relaxation(system, self._pseudocosts) if self._means != "exact" else None
         return None
 
     def _with_cuts(self, plain: Relaxation) -> Relaxation:
@@ -166,6 +184,9 @@ class Prover:
     def _split(self, branching: Branching, child: Callable[[int, int], Subtree]) -> Subtree:
         """Close both children. `child` is given the side, and how many leaves the other child has taken."""
         quantity, before, closed = branching.quantity, self._proof.leaves, list[Fact]()
+        self._allowance -= 1
+        if self._allowance < 0:
+            raise _Overgrown
         self.taken["branching" if len(quantity.terms) == 1 else "branching on a row"] += 1
         for way in (branching.way, -branching.way):
             old = quantity.side(way)

@@ -6,7 +6,7 @@ Then (δ - r)·π·y - Σ max(0, π·δ - a)·y <= (δ - r)·β, whether π·y <
 """
 
 from collections.abc import Iterable, Mapping
-from math import ceil, gcd, sqrt
+from math import ceil, gcd
 from typing import NamedTuple
 
 from paretrail.engine.exact import ratio
@@ -15,8 +15,6 @@ from paretrail.engine.proofs.proving.system import SHORTFALL, Quantity, System, 
 
 Values = Mapping[Quantity, float]
 
-_AWAY = 0.02
-"""The right side must be this far from a multiple of the divisor."""
 _LONGEST = 2**32
 
 
@@ -27,60 +25,17 @@ class Item(NamedTuple):
     way: int
     fact: Fact
     weight: int
-    value: float
-    is_whole: bool
-
-    def turned(self, values: Values) -> "Item | None":
-        """Return the same quantity, measured from its other limit."""
-        return _item(self.quantity, -self.way, self.weight * self.way, values)
 
 
-def _item(quantity: Quantity, way: int, weight: int, values: Values) -> Item | None:
-    if (fact := quantity.side(way)) is None:
-        return None
-    is_whole = quantity.is_whole and not quantity.pull and not quantity.is_fixed
-    return Item(quantity, way, fact, weight * way, way * (values[quantity] - fact.limit), is_whole)
-
-
-def items_of(weights: Mapping[Quantity, int], values: Values) -> list[Item] | None:
-    """Measure each quantity from its nearer limit. Return None if one has no limit at all."""
-    items = []
-    for quantity, weight in weights.items():
-        lower, upper = quantity.limits
-        if lower is None or upper is None:
-            way = -1 if lower is None else 1
-        else:
-            # One that is fixed drops out of the cut if its weight is positive.
-            way = 1 if (weight > 0 if lower == upper else 2 * values[quantity] <= lower + upper) else -1
-        if (item := _item(quantity, way, weight, values)) is None:
-            return None
-        items.append(item)
-    return items
-
-
-def _right_side(items: Iterable[Item]) -> int:
-    return ceil(-sum([item.weight * item.way * item.fact.limit for item in items]))
-
-
-def efficacy(items: list[Item], divisor: int) -> float:
-    """Estimate the distance by which rounding would cut the relaxation's solution off."""
-    whole, rest = divmod(_right_side(items), divisor)
-    if not _AWAY < rest / divisor < 1 - _AWAY:
-        return 0.0
-    gap, violation, square = divisor - rest, -float(whole), 1e-12
-    for _, _, _, weight, value, is_whole in items:
-        rounded = (weight + gap - 1) // divisor if is_whole else 0
-        coefficient = rounded - max(0, rounded * divisor - weight) / gap
-        violation += coefficient * value
-        square += coefficient * coefficient
-    return violation / sqrt(square)
+def can_be_rounded(quantity: Quantity) -> bool:
+    return quantity.is_whole and not quantity.pull and not quantity.is_fixed
 
 
 def cut(items: list[Item], divisor: int, system: System, values: Values, depth: int) -> Quantity | None:
     """Return the cut as a row, with its derivation. Its split is assumed as a branching at this depth would be."""
-    whole, rest = divmod(_right_side(items), divisor)
+    whole, rest = divmod(ceil(-sum([item.weight * item.way * item.fact.limit for item in items])), divisor)
     gap = divisor - rest
-    rounded = [(item.weight + gap - 1) // divisor if item.is_whole else 0 for item in items]
+    rounded = [(item.weight + gap - 1) // divisor if can_be_rounded(item.quantity) else 0 for item in items]
     split = _terms((item.quantity.terms, item.way * k) for item, k in zip(items, rounded, strict=True) if k)
     level = whole + sum(item.way * k * int(item.fact.limit) for item, k in zip(items, rounded, strict=True))
     below, above = (Fact("split", way, level + (way > 0), split, assumed=1 << depth) for way in (-1, 1))
@@ -89,7 +44,7 @@ def cut(items: list[Item], divisor: int, system: System, values: Values, depth: 
     left = Sum([below, *(item.fact for item, _ in kept)], [gap, *(weight for _, weight in kept)])
     right = Sum([above, *(item.fact for item, _ in dropped)], [-rest, *(weight for _, weight in dropped)])
     terms = _terms([(split, gap), *((item.quantity.terms, weight) for item, weight in kept)])
-    if not split or not terms:
+    if not split or not terms or not rest:
         return None
     one, other = (Fact("case", -1, left.total, terms, "lin", *side) for side in (left, right))
     pull = sum(weight * item.quantity.pull for item, weight in kept)

@@ -1,14 +1,20 @@
 """Finds the cuts that are worth their lines: from rows of the tableau, and from single rows with variable bounds."""
 
 from collections.abc import Iterator
-from math import lcm, sqrt
+from itertools import islice
+from math import inf, lcm, sqrt
+
+import numpy
 
 from paretrail.engine.proofs.proving.relaxation import Relaxation
-from paretrail.engine.proofs.proving.rounding import Item, Values, cut, efficacy, items_of
+from paretrail.engine.proofs.proving.rounding import Item, Values, can_be_rounded, cut
 from paretrail.engine.proofs.proving.system import SHORTFALL, Pause, Quantity, System
+from paretrail.engine.tree.sparse.formulation import Array
 
-_TABLEAU_ROWS, _MOST_CUTS, _DIVISORS, _TURNS = 40, 60, 6, 6
-_ITEMS_A_ROUND = 20_000
+_TABLEAU_ROWS, _SINGLE_ROWS, _MOST_CUTS, _DIVISORS, _TURNS = 30, 200, 50, 6, 5
+_TERMS_A_ROUND = 3000
+_AWAY = 0.02
+"""A right side must be this far from a multiple of its divisor."""
 _LEAST_EFFICACY = 1e-4
 _PARALLEL = 0.9
 _TIGHT = 1e-6
@@ -19,15 +25,76 @@ Weights = dict[Quantity, int]
 def separate(relaxation: Relaxation, depth: int, pause: Pause) -> list[Quantity]:
     """Return cuts that the solution of a relaxed root breaks."""
     system, values, found = relaxation.system, relaxation.values(), list[Quantity]()
-    for source in (_from_rows(relaxation, values), _from_tableau(relaxation, values)):
-        work = 0
-        for weights, divisors in source:
-            pause()
-            if (best := _best_rounding(weights, divisors, values)) and (row := cut(*best, system, values, depth)):
-                found.append(row)
-            if (work := work + len(weights)) > _ITEMS_A_ROUND:
-                break
-    return _deepest(found, system, values, longest=30 + len(relaxation.variables) // 2)
+    places = {quantity: k for k, quantity in enumerate(values)}
+    table = numpy.array([_entry(quantity, value) for quantity, value in values.items()]).T
+    longest, knapsacks = 30 + len(relaxation.variables) // 2, list[_Knapsack]()
+    for weights, divisors in (
+        *islice(_from_rows(relaxation, values), _SINGLE_ROWS),
+        *_from_tableau(relaxation, values),
+    ):
+        pause()
+        columns = table[:, list(map(places.__getitem__, weights))]
+        if numpy.isfinite(columns[:2]).any(axis=0).all():
+            both = (_Knapsack(weights, sign, columns, divisors) for sign in (1, -1))
+            knapsacks.append(max(both, key=lambda each: each.efficacy))
+    knapsacks.sort(key=lambda each: -each.efficacy / (1 + 2 * len(each.weights) / longest))
+    terms = 0
+    for knapsack in knapsacks[:_MOST_CUTS]:
+        if knapsack.efficacy < _LEAST_EFFICACY or (terms := terms + len(knapsack.weights)) > _TERMS_A_ROUND:
+            break
+        pause()
+        knapsack.improve()
+        if row := cut(knapsack.items(), knapsack.divisor, system, values, depth):
+            found.append(row)
+    return _deepest(found, system, values, longest)
+
+
+def _entry(quantity: Quantity, value: float) -> tuple[float, float, float, bool]:
+    lower, upper = quantity.limits
+    return (
+        -inf if lower is None else float(lower),
+        inf if upper is None else float(upper),
+        value,
+        can_be_rounded(quantity),
+    )
+
+
+class _Knapsack:
+    """Weights that cancel, in floats, for Marchand and Wolsey's search for the best way to round them."""
+
+    def __init__(self, weights: Weights, sign: int, columns: Array, divisors: list[int]) -> None:
+        self.weights, self._sign, (self._lower, self._upper, self._values, self._is_whole) = weights, sign, columns
+        self._signed = sign * numpy.array(list(weights.values()), float)
+        # A quantity is measured from its nearer limit. A fixed one drops out of the cut if its weight is then positive.
+        is_nearer = self._values - self._lower <= self._upper - self._values
+        self._ways = numpy.where(numpy.where(self._lower == self._upper, self._signed > 0, is_nearer), 1, -1)
+        self.efficacy, self.divisor = self._best(divisors)
+
+    def improve(self) -> None:
+        """Try parts of the divisor, and then measure the fractional items from their other limits."""
+        self.efficacy, self.divisor = self._best([self.divisor >> k or 1 for k in range(4)])
+        room = numpy.minimum(self._values - self._lower, self._upper - self._values)
+        is_free = (room > _TIGHT) & (self._upper - self._lower < inf) & (abs(self._signed) > self.divisor / 100)
+        for k in numpy.flatnonzero(is_free * self._is_whole)[:_TURNS]:
+            self._ways[k] *= -1
+            found, _ = self._best([self.divisor])
+            self._ways[k] *= 1 if found > self.efficacy else -1
+            self.efficacy = max(found, self.efficacy)
+
+    def items(self) -> list[Item]:
+        each = zip(self.weights.items(), self._ways.tolist(), strict=True)
+        return [Item(q, way, fact, self._sign * w * way) for (q, w), way in each if (fact := q.side(way))]
+
+    def _best(self, divisors: list[int]) -> tuple[float, int]:
+        """Estimate the distance by which each divisor would cut the solution off, and return the best with it."""
+        limits, sizes = numpy.where(self._ways > 0, self._lower, self._upper), numpy.array(divisors, float)
+        whole, rest = numpy.divmod(-(self._signed @ limits) / sizes, 1.0)
+        ratios, gaps = self._signed * self._ways / sizes[:, None], numpy.maximum(1.0 - rest, _AWAY)[:, None]
+        rounded = (numpy.ceil(ratios + gaps - 1e-9) - 1.0) * self._is_whole
+        coefficients = rounded - numpy.maximum(rounded - ratios, 0.0) / gaps
+        violations = coefficients @ (self._ways * (self._values - limits)) - whole
+        found = violations / numpy.sqrt((coefficients**2).sum(axis=1) + 1e-12) * (abs(rest - 0.5) < 0.5 - _AWAY)
+        return float(found.max()), divisors[int(found.argmax())]
 
 
 def _fraction(variable: Quantity, values: Values) -> float:
@@ -39,7 +106,7 @@ def _from_tableau(relaxation: Relaxation, values: Values) -> Iterator[tuple[Weig
     split = [k for k, variable in enumerate(variables) if _fraction(variable, values) > 0.01]
     for k in sorted(split, key=lambda k: -_fraction(variables[k], values))[:_TABLEAU_ROWS]:
         if own := (weights := relaxation.tableau_row(k)).get(variables[k]):
-            yield weights, [abs(own), abs(own) // 2 or 1]
+            yield weights, [abs(own)]
 
 
 def _from_rows(relaxation: Relaxation, values: Values) -> Iterator[tuple[Weights, list[int]]]:
@@ -65,25 +132,6 @@ def _is_tight(row: Quantity, values: Values) -> bool:
     return any(limit is not None and abs(values[row] - limit) <= room for limit in row.limits)
 
 
-def _best_rounding(weights: Weights, divisors: list[int], values: Values) -> tuple[list[Item], int] | None:
-    """Marchand and Wolsey's search: for a divisor, then for a half of it, then for items to turn round."""
-    signs = (items_of({quantity: sign * weight for quantity, weight in weights.items()}, values) for sign in (1, -1))
-    tried = [(efficacy(items, divisor), items, divisor) for items in signs if items for divisor in divisors]
-    best, items, divisor = max(tried, key=lambda each: each[0], default=(0.0, [], 1))
-    for smaller in [divisor >> k for k in (1, 2, 3) if divisor >> k and best > 0]:
-        if (found := efficacy(items, smaller)) > best:
-            best, divisor = found, smaller
-    between = [
-        k for k, item in enumerate(items) if item.is_whole and item.value > _TIGHT and item.weight * 100 // divisor
-    ]
-    for k in between[:_TURNS]:
-        if turned := items[k].turned(values):
-            others = [*items[:k], turned, *items[k + 1 :]]
-            if (found := efficacy(others, divisor)) > best:
-                best, items = found, others
-    return (items, divisor) if best > _LEAST_EFFICACY else None
-
-
 def _deepest(cuts: list[Quantity], system: System, values: Values, longest: int) -> list[Quantity]:
     """Choose the deepest for their length, and of nearly parallel ones only the first."""
     norms = {row: sqrt(sum([a * a for a in row.terms.values()])) for row in cuts}
@@ -93,11 +141,11 @@ def _deepest(cuts: list[Quantity], system: System, values: Values, longest: int)
         return float(total - (row.limits[1] or 0)) / norms[row] / (1 + 2 * len(row.terms) / longest)
 
     scores, chosen = {row: score(row) for row in cuts}, list[Quantity]()
-    for row in sorted(cuts, key=lambda row: -scores[row])[: 2 * _MOST_CUTS]:
+    for row in sorted(cuts, key=lambda row: -scores[row]):
         products = (
             sum([row.terms[j] * other.terms[j] for j in row.terms.keys() & other.terms.keys()]) / norms[other]
             for other in chosen
         )
         if scores[row] > 0 and not any(product > _PARALLEL * norms[row] for product in products):
             chosen.append(row)
-    return chosen[:_MOST_CUTS]
+    return chosen

@@ -16,6 +16,7 @@ from paretrail.storage.limits import MAX_DECISION_CELLS
 
 _SOLVERS_ERROR = Fraction(1, 10**7)
 _SIMPLE = 1000
+_DIVERGED = 10**30
 
 
 class Block(NamedTuple):
@@ -112,8 +113,7 @@ def saved_plan(book: Book, cells: Sequence[Address]) -> dict[int, Number]:
         if isinstance(saved := book.values.get(cell), float | bool):
             value = exact(float(saved))
             near = plain(Fraction(value).limit_denominator(_SIMPLE))
-            is_error = magnitude(near - value) * near.denominator <= _SOLVERS_ERROR * max(
-                1, min(magnitude(value), 1000)
-            )
-            found[j] = near if is_error else value
-    return found
+            allowed = _SOLVERS_ERROR * max(1, min(magnitude(value), _SIMPLE))
+            found[j] = near if magnitude(near - value) * near.denominator <= allowed else value
+    # A run that diverged leaves no plan behind.
+    return {} if any(magnitude(value) >= _DIVERGED for value in found.values()) else found

@@ -77,9 +77,10 @@ def examine(w: Workspace) -> int:
     status = GO_ON
     while status == GO_ON:
         status = _solve_once(w)
-    if w.branched >= 0 and (status == FINISHED or status == RELAXED):
-        reached = w.objective if status == RELAXED else w.cutoff.objective_limit
-        learn(w, w.branched, reached - w.parent_objective, w.distance)
+    if w.branched >= 0 and status == RELAXED:
+        learn(w, w.branched, w.objective - w.parent_objective, w.distance)
+    elif w.branched >= 0 and status == FINISHED:
+        learn(w, w.branched, w.cutoff.objective_limit - w.parent_objective, w.distance)
     return status
 
 
