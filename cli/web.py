@@ -79,7 +79,7 @@ async def _application() -> web.Application:
     server = _Server(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
     application = web.Application(middlewares=[_guard])
     routes = [web.get("/", _page), web.get("/ws", server.handle_websocket), web.static("/static", server.statics_path)]
-    application.add_routes(routes)
+    application.add_routes([*routes, web.get("/download/{key}", server.handle_download)])
     application.on_shutdown.append(server.close_pages)
     return application
 

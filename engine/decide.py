@@ -5,6 +5,8 @@ from contextlib import closing
 from functools import partial
 from typing import TypeVar, assert_never, cast
 
+from attrs import evolve as changed
+
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import (
     Action,
@@ -186,8 +188,9 @@ class _Decision:
         return (yield from self._refused(before, request, (yield from deletion_filter(self._search, self._in_force()))))
 
     def require(self, before: State, request: Require) -> Solving[Outcome]:
-        state = self.state
-        if state.plan is not None and state.proof == self.solver.proof and state.problem.admits(state.plan):
+        state, before = self.state, changed(before, problem=before.problem.without(request.replaces))
+        is_narrower = request.replaces is None and state.proof == self.solver.proof
+        if is_narrower and state.plan is not None and state.problem.admits(state.plan):
             # The best of a set is still the best of any part that holds it.
             return Proved(_solution(state, state.plan), self.solver.proof)
         if proved := (yield from self.aim()):

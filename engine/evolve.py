@@ -111,9 +111,10 @@ def _acted(state: State, action: Action) -> State:
             return _posed(state, problem, aspired(state, request))
         case Improve():
             return _posed(state, problem, state.reference, _direction(state, request))
-        case Require(requirement):
+        case Require(requirement, replaces):
             requirement.condition.check(problem.model)
-            return _posed(state, changed(problem, requirements=(*problem.requirements, requirement)), state.reference)
+            others = problem.without(replaces).requirements
+            return _posed(state, changed(problem, requirements=(*others, requirement)), state.reference)
         case Release(step):
             kept = tuple(requirement for requirement in problem.requirements if step not in (None, requirement.step))
             return _posed(state, changed(problem, requirements=kept), state.reference)

@@ -69,7 +69,9 @@ def check_action(state: State | None, action: Action) -> None:
                 state.model.objective_named(name)
         case Improve():
             _check_improve(state, request)
-        case Require(requirement):
+        case Require(requirement, replaces):
+            if replaces is not None:
+                _check_release(state.problem, replaces)
             _check_condition(state.problem, requirement.condition)
         case Release(step):
             _check_release(state.problem, step)

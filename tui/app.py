@@ -30,7 +30,7 @@ class ParetrailApp(TypeaheadApp):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("question_mark,f1", "help", "help"),
         Binding("ctrl+p", "palette", "all", priority=True),
-        Binding("ctrl+t", "toggle_dark", show=False),
+        Binding("f4", "toggle_dark", show=False),
         Binding("ctrl+c", "quit", show=False),  # reached only when there is no selection to copy
     ]
 
@@ -43,6 +43,7 @@ class ParetrailApp(TypeaheadApp):
         self.failure: Exception | None = None
         """Why it ended, if that is for the command line to say."""
         self.last_saved: Path | None = None
+        self._told_of_draft = False
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = (LIGHT if prefers_light() else DARK).name
@@ -57,6 +58,8 @@ class ParetrailApp(TypeaheadApp):
     def on_mount(self) -> None:
         self.theme_changed_signal.subscribe(self, lambda _: self._redraw())
         self.push_screen(self._start(), lambda _: self.exit())
+        if self.is_web:
+            self.set_interval(0.2, self._tell_the_page)
 
     def prepare_solver(self) -> None:
         """Compile it in a child process, if that was never done. Blocks while it finds out."""
@@ -75,8 +78,7 @@ class ParetrailApp(TypeaheadApp):
             if label == "Discard them":
                 leave()
 
-        widgets = (widget for screen in self.screen_stack for widget in screen.walk_children(with_self=True))
-        if not any(getattr(widget, "unsaved", False) for widget in widgets):
+        if not self._has_draft():
             leave()
         elif self.screen.id != "unsaved":
             question = Choice(
@@ -84,6 +86,16 @@ class ParetrailApp(TypeaheadApp):
             )
             question.id = "unsaved"
             self.push_screen(question, answered)
+
+    def _has_draft(self) -> bool:
+        widgets = (widget for screen in self.screen_stack for widget in screen.walk_children(with_self=True))
+        return any(getattr(widget, "unsaved", False) for widget in widgets)
+
+    def _tell_the_page(self) -> None:
+        """The served page looks for this sequence, which a terminal ignores, and then warns before it is left."""
+        if (has_draft := self._has_draft()) != self._told_of_draft and self._driver is not None:
+            self._told_of_draft = has_draft
+            self._driver.write(f"\x1b]7777;draft={has_draft:d}\x07")
 
     async def action_quit(self) -> None:
         self.unless_unsaved(self.exit)

@@ -48,7 +48,7 @@ class _Entry:
 class Home(Screen[None]):
     HELP = """New here? Open an example, and press `1`, `2` or `3` to see what improving one objective costs the others.
 
-    Your own model can be a spreadsheet, with a row for each decision and a column for each quantity, or a solver's
+    Your own model can be a workbook with a Solver model, a table with a row for each decision, or a solver's
     file: LP, MPS or MathOptFormat. Its session is saved beside it as you go."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o,ctrl+o", "browse", tooltip="Open: A table, a model or a session"),
@@ -130,7 +130,7 @@ class Home(Screen[None]):
         words = f"{lesson.summary}.\n\nWatch the recorded moves with their notes, or make each yourself and compare."
         answer = await self.app.push_screen_wait(Choice(lesson.title, words, [_WATCH, _TRY, "Cancel"]))
         if answer == _WATCH:
-            return ReplayScreen(Replay(lesson.path), self._settings.author)
+            return ReplayScreen(Replay(lesson.path), self._settings.author, by_events=lesson.method == "cuts")
         if answer == _TRY:
             return TrainScreen(Training(lesson.path, time_limit=self._settings.time_limit), self._settings.author)
         raise Cancelled
@@ -194,7 +194,7 @@ class Home(Screen[None]):
         hints = [hint("enter", "open", "screen.pick"), hint("o", "open a file", "screen.browse")]
         hints += [
             hint("n", "new model", "screen.new_model"),
-            hint("ctrl+t", "light or dark", "app.toggle_dark"),
+            hint("f4", "light or dark", "app.toggle_dark"),
             hint("q", "quit", "app.quit"),
         ]
         return in_a_row(hints, width - 8), hint("?", "help", "app.help")

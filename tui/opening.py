@@ -181,8 +181,10 @@ class Opening:
     async def _start(self, model: Model) -> Opened:
         s, (method, reason) = self._settings, choose(engine_model(model), self._method or "auto")
 
+        saved: list[str] = []
+
         def work(job: Job) -> Session:
-            return Session.create(
+            session = Session.create(
                 model,
                 scale=s.scale or "auto",
                 method=method,
@@ -191,6 +193,8 @@ class Opening:
                 author=s.author,
                 cancel=job.cancel,
             )
+            saved.extend(Workspace(session).saved_plan_words(job.cancel))
+            return session
 
         try:
             session = await self._wait("Finding each objective's best", work, exact=method != "highs")
@@ -199,7 +203,7 @@ class Opening:
                 raise
             return await self._start(model)
         warning = [reason] if method == "highs" else []
-        return Opened(session, reason, [*_guesses(model), *warning, *self._give_a_file(session)])
+        return Opened(session, reason, [*_guesses(model), *warning, *saved, *self._give_a_file(session)])
 
     def _give_a_file(self, session: Session) -> list[str]:
         with suppress(SessionFileError, OSError):

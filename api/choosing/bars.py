@@ -26,6 +26,11 @@ class Bar:
     def gain(self) -> Number:
         return self.change * self.objective.sign
 
+    @property
+    def has_range(self) -> bool:
+        """Without one, there is nothing to gain or to lose in this objective."""
+        return self.best != self.worst
+
     def share(self, value: Number) -> float:
         """Place a value on the bar, at 0 for the worst seen and 1 for the best.
 

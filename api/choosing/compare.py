@@ -7,6 +7,7 @@ from functools import cached_property
 from attrs import evolve as changed
 from attrs import frozen
 
+from paretrail.api.choosing.budgets import budgets
 from paretrail.api.choosing.verdict import violations
 from paretrail.api.choosing.votes import Vote, dissents, tally, vote_words, votes_on
 from paretrail.api.event_store import EventStore
@@ -19,7 +20,7 @@ from paretrail.engine.errors import CommandError, suggestion
 from paretrail.engine.exact import Number, places, to_decimal
 from paretrail.engine.history import History, Step, step_number
 from paretrail.engine.problem.conditions import spell_condition
-from paretrail.engine.problem.model import Model
+from paretrail.engine.problem.model import Model, Plan
 from paretrail.engine.problem.problem import Problem
 from paretrail.engine.problem.scale import Proof
 from paretrail.engine.problem.words import quoted
@@ -98,6 +99,21 @@ class PlanTable:
 
     def values(self, objective: str) -> list[Number | None]:
         return [plan.values.get(objective) for plan in self.plans]
+
+    @cached_property
+    def budgets(self) -> dict[str, list[Number | None]]:
+        """Give each plan's use of each budget."""
+        found: dict[str, list[Number | None]] = {}
+        for k, plan in enumerate(self.plans):
+            rows = budgets(plan.model)
+            point = plan.model.plan_of(plan.decisions) if rows else Plan((), ())
+            for row in rows:
+                found.setdefault(row.name, [None] * len(self.plans))[k] = row.expression.at(point)
+        return found
+
+    @cached_property
+    def descriptions(self) -> dict[str, str]:
+        return {variable.name: variable.description for model in self.models for variable in model.variables}
 
     def amounts(self, decision: str) -> list[Number | None]:
         return [plan.amount(decision) for plan in self.plans]
@@ -235,12 +251,13 @@ class Comparison:
         return lines
 
 
-def compare(store: EventStore, plans: Iterable[int | str] = ()) -> Comparison:
+def compare(store: EventStore, plans: Iterable[int | str | Candidate] = ()) -> Comparison:
     """Compare steps, branches, kept steps and baselines, by number or name.
 
     If none is named, it takes the shortlist and the baselines.
     """
-    chosen = [candidate(store, plan) for plan in plans] or shortlist(store.history)
+    chosen = [plan if isinstance(plan, Candidate) else candidate(store, plan) for plan in plans]
+    chosen = chosen or shortlist(store.history)
     if not chosen:
         hint = "Put steps on it with `keep`, or name the steps that you mean."
         raise CommandError("the shortlist is empty", store.file.place, hint)
@@ -267,6 +284,16 @@ def _held_against(plan: Candidate, problem: Problem) -> Candidate:
 def shortlist(history: History) -> list[Candidate]:
     kept = [of_step(history, history.steps[number]) for number in sorted(history.kept)]
     return kept + [of_baseline(history, name) for name in list(history.baselines)]
+
+
+def finalists(history: History) -> list[Candidate]:
+    """List the shortlist, with the chosen plan among the kept ones even if it was never kept."""
+    plans, choice = shortlist(history), history.choice
+    if choice is not None and choice.after not in history.kept:
+        plans.insert(
+            sum(number < choice.after for number in history.kept), of_step(history, history.steps[choice.after])
+        )
+    return plans
 
 
 def of_step(history: History, step: Step, name: str = "") -> Candidate:

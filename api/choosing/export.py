@@ -1,5 +1,6 @@
 """Plans for a spreadsheet: a column for each plan, and a row for each objective, decision and total."""
 
+import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -13,6 +14,7 @@ from paretrail.engine.events.marks import Chose, Noted
 from paretrail.engine.exact import Number, spell
 from paretrail.engine.history import History
 from paretrail.engine.problem.model import Constraint
+from paretrail.sessions.examples import FOLDER
 from paretrail.storage import files
 from paretrail.storage.baseline import EXPORT_HEADING
 from paretrail.storage.formats import ReadOptions
@@ -23,7 +25,12 @@ ExportRow = list[str | Number | None]
 
 
 def export(
-    store: EventStore, path: Path, plans: Iterable[int | str] = (), *, shortlist: bool = False, exact: bool = False
+    store: EventStore,
+    path: Path,
+    plans: Iterable[int | str | Candidate] = (),
+    *,
+    shortlist: bool = False,
+    exact: bool = False,
 ) -> Comparison:
     """Write the current step's plan, or those named, or the shortlist with the baselines. Return what was written."""
     check_target(store.history, path, store.file.path)
@@ -68,6 +75,14 @@ def export_into(
     return plan.name, warnings
 
 
+def source_workbook(history: History, step: int, session: Path | None) -> Path | None:
+    """Find the workbook that a step's model was read from. A session records only its name, so it is sought nearby."""
+    name = Path(history.steps[step].state.model.origin.file).name
+    places = [*([] if session is None else [session.parent / name]), Path(name), FOLDER / name]
+    found = [path for path in places if path.suffix.lower() in (".xlsx", ".xlsm") and os.path.isfile(path)]
+    return next((path for path in found if is_read_from(history, path)), found[0] if found else None)
+
+
 def check_copy(history: History, workbook: Path, path: Path, session: Path | None) -> None:
     """Raise CommandError unless a copy of the workbook may be written to this path."""
     if path.suffix.lower() != (suffix := workbook.suffix.lower()):
@@ -109,7 +124,7 @@ def _objectives(comparison: Comparison) -> list[ExportRow]:
 
 def _decisions(comparison: Comparison) -> list[ExportRow]:
     """List every decision, even at zero, so that the sheet can be edited and brought back as a baseline."""
-    about = {variable.name: variable.description for model in comparison._table.models for variable in model.variables}
+    about = comparison._table.descriptions
     return [["decision", name, about.get(name), *comparison._table.amounts(name)] for name in comparison._table.counts]
 
 

@@ -5,10 +5,11 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
+from paretrail.api.choosing.budgets import budgets, families, is_budget
 from paretrail.api.text.grids import is_yes_no
 from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.model import Constraint, Plan, Relation, Variable, limits, within
+from paretrail.engine.problem.model import Constraint, Linear, Plan, Relation, Variable, limits, within
 from paretrail.engine.problem.requirement import Term
 from paretrail.engine.state import State
 
@@ -31,6 +32,11 @@ class Decision(NamedTuple):
     def is_yes_no(self) -> bool:
         return is_yes_no(self.variable)
 
+    def adds(self, expression: Linear, position: int) -> Number:
+        """Return what it adds to a total, or if it is left out, what one of it would."""
+        weight = expression.terms.get(position, 0)
+        return weight * self.value if self.value not in (0, 1) else weight
+
     @property
     def forcing(self) -> str:
         """Return the relation and value of a requirement that keeps this decision in the plan, or brings it in."""
@@ -50,6 +56,21 @@ class Usage(NamedTuple):
     relation: Relation = "<="
     limit: Number | None = None
     slack: Number | None = None
+
+
+class Folded(NamedTuple):
+    """A family of like constraints, as one line."""
+
+    name: str
+    members: tuple[Usage, ...]
+
+    @property
+    def summary(self) -> str:
+        first, count = self.members[0], len(self.members)
+        if first.limit is None or first.relation == "=" or first.value is None:
+            return f"{count:,} {'totals' if first.limit is None else 'rules'}"
+        tight = sum(usage.slack == 0 for usage in self.members)
+        return f"{count:,} limits, {'all' if tight == count else f'{tight:,}' if tight else 'none'} reached"
 
 
 def headroom(constraint: Constraint, value: Number) -> Number | None:
@@ -83,19 +104,36 @@ def decisions(history: History, step: Step, notes: Mapping[str, str] = MappingPr
 
 
 def usages(state: State) -> list[Usage]:
-    """List the constraints, the tightest first as a share of its limit.
+    """List each constraint's use, in the model's order."""
+    model, plan = state.model, state.plan
+    numerators, denominator = Plan((), ()).cleared() if plan is None else plan.cleared()
+    dense = numerators.dense(model.width)
+    return [_usage(row, None if plan is None else row.expression.over(dense, denominator)) for row in model.constraints]
 
-    Totals that have no limit follow, and last come those that only link decisions.
+
+def limit_lines(state: State) -> list[Usage | Folded]:
+    """List the budgets, then the other limits, the tightest first. Totals follow, and last what only links decisions.
 
     An equation, or a limit of 0 such as "a needs b", is so often tight that it would hide the budget.
     """
 
-    def order(usage: Usage) -> tuple[int, Number]:
+    def order(line: Usage | Folded) -> tuple[int, bool, Number]:
+        usage, is_folded = (line.members[0], True) if isinstance(line, Folded) else (line, False)
+        if usage.constraint.name in pinned:
+            return 0, False, 0
         if not usage.limit or usage.relation == "=":
-            return 1 + (usage.limit is not None), 0
-        return 0, ratio(usage.slack or 0, max(usage.limit, -usage.limit))
+            return 3 + (usage.limit is not None), is_folded, 0
+        return 1 + is_folded, not is_budget(usage.constraint), ratio(usage.slack or 0, magnitude(usage.limit))
 
-    return sorted((_usage(constraint, state.plan) for constraint in state.model.constraints), key=order)
+    named, pinned = (
+        {usage.constraint.name: usage for usage in usages(state)},
+        {row.name for row in budgets(state.model)},
+    )
+    lines = list[Usage | Folded]()
+    for name, members in families(state.model):
+        own = [named[row.name] for row in members]
+        lines += [Folded(name, tuple(own))] if own[1:] and members[0].name not in pinned else own
+    return sorted(lines, key=order)
 
 
 def _as_much_as(value: Number) -> str:
@@ -104,8 +142,8 @@ def _as_much_as(value: Number) -> str:
     return f">= {spell(size)}" if value > 0 else f"<= {spell(-size)}"
 
 
-def _usage(constraint: Constraint, plan: Plan | None) -> Usage:
-    value, lower, upper = None if plan is None else constraint.expression.at(plan), constraint.lower, constraint.upper
+def _usage(constraint: Constraint, value: Number | None) -> Usage:
+    lower, upper = constraint.lower, constraint.upper
     sides = []
     if upper is not None:
         slack = None if value is None else plain(upper - value)

@@ -1,5 +1,6 @@
 """The commands that move among the plans of one model: aim, improve, require, release and scale."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,6 +19,8 @@ from paretrail.engine.problem.model import Model
 from paretrail.engine.problem.names import Vocabulary
 from paretrail.engine.problem.requirement import Requirement
 from paretrail.engine.problem.words import Word, number, quoted, words
+
+_INSTEAD = re.compile(r"\sinstead\s+of\s+([0-9]{1,9})\s*$", re.IGNORECASE)
 
 
 class AimCommand(Command[Aim]):
@@ -129,22 +132,30 @@ class RequireCommand(Command[Require]):
         "require x3 + x5 <= 1": "Any linear condition; x[*,2] is the sum of those that match",
         "require cost per district >= 12% of cost": "In each group; also `cost in North`, `lowest cost per district`",
         "require changes from agreed <= 4": "Stay close to a step, a kept plan or a baseline",
+        "require x3 = 0 instead of 7": "And release the requirement made at step 7, in the same step",
     }
 
     def parse(self, text: str, history: History) -> Require:
-        return Require(Requirement(len(history.steps), read_condition(text, history)))
+        instead = _INSTEAD.search(text)
+        condition = read_condition(text[: instead.start()] if instead else text, history)
+        return Require(Requirement(len(history.steps), condition), int(instead[1]) if instead else None)
 
     def spell(self, event: Require) -> str:
-        return spell_condition(event.requirement.condition)
+        instead = "" if event.replaces is None else f" instead of {event.replaces}"
+        return spell_condition(event.requirement.condition) + instead
 
     def tell(self, event: Require, step: Step) -> str:
-        return f"Required {self.spell(event)}."
+        instead = "" if event.replaces is None else f", in place of the requirement from step {event.replaces}"
+        return f"Required {spell_condition(event.requirement.condition)}{instead}."
 
     def fields(self, event: Require) -> Fields:
-        return {"condition": self.spell(event)}
+        replaces = {} if event.replaces is None else {"replaces": event.replaces}
+        return {"condition": spell_condition(event.requirement.condition), **replaces}
 
     def rerun(self, event: Require, counterparts: Counterparts) -> Require:
-        return Require(changed(event.requirement, condition=rerun_condition(event.requirement.condition, counterparts)))
+        condition = rerun_condition(event.requirement.condition, counterparts)
+        replaces = None if event.replaces is None else counterparts.made.get(event.replaces)
+        return Require(changed(event.requirement, condition=condition), replaces)
 
     def complete(self, before: list[str], history: History) -> Iterable[str]:
         return condition_words(before, history)

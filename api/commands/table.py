@@ -51,7 +51,7 @@ class _ContinueCommand(Command[Continue]):
     def parse(self, text: str, history: History) -> Continue:
         request = history.unfinished.get(history.position)
         if isinstance(request, Require):
-            request = Require(changed(request.requirement, step=len(history.steps)))
+            request = changed(request, requirement=changed(request.requirement, step=len(history.steps)))
         if isinstance(request, Compromise):  # A wish may have changed since it was stopped.
             request = meeting.CompromiseCommand().parse("", history)
         return Continue(request)

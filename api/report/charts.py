@@ -5,6 +5,8 @@ from fractions import Fraction
 from itertools import combinations, permutations
 from xml.etree.ElementTree import Element, SubElement
 
+from attrs import evolve as changed
+
 from paretrail.api.choosing.axis import axis_over
 from paretrail.api.choosing.compare import Candidate
 from paretrail.api.choosing.regions import regions_at
@@ -50,8 +52,14 @@ class _Picture:
                 return
 
 
-def trade_offs(chosen: Candidate, shortlisted: Sequence[Candidate], others: Sequence[Candidate]) -> list[Chart]:
-    """Draw a chart for each pair of objectives, or if there are many, for the first against each other."""
+def trade_offs(
+    chosen: Candidate, shortlisted: Sequence[Candidate], others: Sequence[Candidate], which: str
+) -> list[Chart]:
+    """Draw a chart for each pair of objectives, or if there are many, for the first against each other.
+
+    `which` is what the report's own plan is called if it has no name.
+    """
+    chosen = changed(chosen, name=which) if chosen.name == chosen.title else chosen
     count = len(chosen.model.objectives)
     pairs = list(combinations(range(count), 2))
     groups = [
@@ -93,7 +101,7 @@ def _scatter(groups: list[list[Candidate]], across: int, up: int) -> Chart:
             colours = {"fill": "#fff", "stroke": _QUIET} if rank else {"fill": _ACCENT, "stroke": _INK}
             picture.add("circle", cx=x, cy=y, r=3.5 if rank else 6, **colours)
     for (rank, plan), x, y in points[:60]:
-        words = str(plan.step.number) if plan.step else _short(plan.name, 12)
+        words = _short(plan.name, 18)
         side = 10 + 3.4 * text_width(words)
         around = [(x + side, y), (x, y - 14), (x - side, y), (x, y + 14)]
         picture.label(around, words, (_ACCENT, _KEPT, _QUIET)[rank])
@@ -101,9 +109,9 @@ def _scatter(groups: list[list[Candidate]], across: int, up: int) -> Chart:
 
 
 def region_map(history: History, step: Step) -> Chart | None:
-    """Draw the plane of references through the step's, along its first three objectives, if anything is proven."""
+    """Draw the plane of references through the step's, along its first three objectives, if it has two plans."""
     state, regions = step.state, regions_at(history, step.number)
-    if not regions.boxes:
+    if len(regions.by_values) < 2:
         return None
     origin, names = (
         state.problem.scaling.coordinates(state.reference),
@@ -133,7 +141,7 @@ def region_map(history: History, step: Step) -> Chart | None:
     picture.add("circle", cx=x, cy=y, r=5, fill=_ACCENT, stroke=_INK)
     picture.reserve(x, y, 5)
     for number, (x, y) in middles.items():
-        picture.label([(x, y), (x, y - 13), (x, y + 13)], str(number))
+        picture.label([(x, y), (x, y - 13), (x, y + 13)], _short(history.kept.get(number) or f"step {number}", 18))
     left, right = "←→" if flat else "↙↘"
     picture.write(1, height + 41, f"{left} favour {names[0]}", "start", _INK)
     picture.write(679, height + 41, f"favour {names[1]} {right}", "end", _INK)

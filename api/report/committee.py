@@ -8,20 +8,13 @@ from paretrail.api.audit.signatures import Signature
 from paretrail.api.choosing.committee import OTHER_RULES, committee_on, find_own_plans, plans_in_view
 from paretrail.api.choosing.compare import of_step
 from paretrail.api.choosing.members import REGRET, Member, percentage, worst_off_words
-from paretrail.api.choosing.votes import Vote, dissents, tally, vote_words
-from paretrail.api.report.blocks import Block, Cell, Heading, Items, Paragraph, Quote, Table
+from paretrail.api.choosing.votes import tally, vote_words
+from paretrail.api.report.blocks import Block, Cell, Heading, Items, Paragraph, Table
 from paretrail.api.solving.driver import Driver
 from paretrail.api.text.wording import counted
 from paretrail.api.views.story import change_words, spelled
 from paretrail.engine.history import History, Step
 from paretrail.engine.problem.model import Model
-
-
-def tally_blocks(votes: Sequence[Vote]) -> Iterator[Block]:
-    """Give the tally on a plan, and each dissent in its own words."""
-    if votes:
-        yield Paragraph(f"Votes on it: {tally(votes)}.")
-        yield from (Quote(vote.reason, f"{vote.name}, voting against") for vote in dissents(votes))
 
 
 def committee_blocks(driver: Driver, step: Step, signatures: Sequence[Signature]) -> Iterator[Block]:

@@ -12,13 +12,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from paretrail.api.audit.evidence import evidence_in
+from paretrail.api.audit.signatures import signatures_in
 from paretrail.api.audit.verify import Demands, Verification, judge
 from paretrail.api.report.blocks import Chart, Figure, Section
+from paretrail.api.report.brief import ROWS_IN_BRIEF, ROWS_IN_FULL, Brief
 from paretrail.api.report.handout import handout
 from paretrail.api.report.sections import Account
 from paretrail.api.session import Session, driver_of
 from paretrail.api.signing.signers import read_signers
-from paretrail.api.text.wording import counted, listed, printable
+from paretrail.api.text.wording import counted, listed, printable, title_of
 from paretrail.engine.errors import CommandError
 from paretrail.engine.release import VERSION
 from paretrail.storage.files import save
@@ -39,15 +41,19 @@ def write_report(
     tableaux: Iterable[int | str] = (),
     verify: bool = True,
     signers: str | PathLike[str] | None = None,
+    brief: bool = False,
+    title: str | None = None,
 ) -> Verification | None:
     """Write the report of a session, as HTML or Markdown by the file's extension, and give its verification.
 
+    It begins with a brief for a board, and with `brief` it ends there.
     `tableaux` are steps whose solves are added, as a handout. The report of a session that fails says so at the top.
     Signatures are checked only if `signers` names an allowed-signers file.
     """
-    path = Path(file)
-    if (kind := _FORMATS.get(path.suffix.lower())) is None:
-        raise CommandError("a report is written as HTML or Markdown", str(path), "End the name in .html or .md.")
+    path, steps = Path(file), [tableaux] if isinstance(tableaux, str) else list(tableaux)
+    kind = kind_of_report(path)
+    if brief and steps:
+        raise CommandError("a brief has no tableaux", hint="Ask for them in the full report.")
     if signers is not None and not verify:
         raise CommandError("signatures are checked only as part of verifying", hint="Verify, or give no signers.")
     allowed = None if signers is None else read_signers(Path(signers))
@@ -56,10 +62,11 @@ def write_report(
             raise CommandError("the report would replace the session", str(path), "Give it another name.")
         driver = driver_of(opened)
         store, account = driver.store, Account(driver)
-        steps = [tableaux] if isinstance(tableaux, str) else tableaux
         handouts = [handout(store, store.step(step)) for step in steps]
         verification = judge(evidence_in(store.file), Demands(signers=allowed)) if verify else None
-        sections = [*account.sections(verification), *handouts]
+        signatures = verification.signatures if verification else signatures_in(store.history, store.heads)
+        front = Brief(driver, ROWS_IN_BRIEF if brief else ROWS_IN_FULL).sections(signatures)
+        sections = front if brief else [*front, *account.sections(verification, signatures), *handouts]
         files = _chart_files(sections, path) if kind == "md" else {}
         for target in (path, *files.values()):
             check_not_source(target, store.history, store.file.path)
@@ -70,8 +77,10 @@ def write_report(
             _environment(kind)
             .get_template(f"report.{kind}.jinja")
             .render(
-                name=Path(session).stem,
-                facts=[Path(session).name, *facts, counted(len(history.steps) - 1, "step")],
+                name=title or title_of(Path(session).stem),
+                appendix=len(front),
+                brief=brief,
+                facts=facts if brief else [Path(session).name, *facts, counted(len(history.steps) - 1, "step")],
                 verification=verification,
                 verdict=_verdict(verification),
                 sections=sections,
@@ -84,6 +93,13 @@ def write_report(
     for chart, beside in files.items():
         save(beside, _alone(chart))
     return verification
+
+
+def kind_of_report(path: Path) -> str:
+    """Raise CommandError unless the name says what kind of report to write."""
+    if (kind := _FORMATS.get(path.suffix.lower())) is None:
+        raise CommandError("a report is written as HTML or Markdown", str(path), "End the name in .html or .md.")
+    return kind
 
 
 def _verdict(found: Verification | None) -> str:

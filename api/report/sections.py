@@ -1,23 +1,25 @@
-"""What a report says."""
+"""What a report's appendix says."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
-from paretrail.api.audit.signatures import signatures_in
+from paretrail.api.audit.signatures import Signature
 from paretrail.api.audit.verify import Verification
 from paretrail.api.choosing.bars import bars
-from paretrail.api.choosing.compare import Candidate, of_baseline, of_step, shortlist
+from paretrail.api.choosing.compare import Candidate, of_step
 from paretrail.api.choosing.exchange import exchange, pairs_at, until
 from paretrail.api.choosing.regions import ranges_sentence, regions_at
-from paretrail.api.choosing.votes import tally
-from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Quote, Section, Table, Timeline
+from paretrail.api.report.blocks import Block, Cell, Figure, Heading, Items, Paragraph, Section, Table, Timeline
+from paretrail.api.report.brief import moves_after_choice, reported_step
 from paretrail.api.report.charts import region_map, trade_offs
-from paretrail.api.report.committee import committee_blocks, tally_blocks
+from paretrail.api.report.committee import committee_blocks
+from paretrail.api.report.plan_tables import column
+from paretrail.api.report.rivals import named_rivals, other_rivals, reservations
 from paretrail.api.solving.driver import Driver
 from paretrail.api.text.amounts import amount, assignment, decimal_or_rounded
-from paretrail.api.text.numbers import grouped
-from paretrail.api.text.wording import counted, listed
+from paretrail.api.text.numbers import decimals_for, even, grouped
+from paretrail.api.text.wording import capped, counted, listed
 from paretrail.api.views.outcomes import standing
 from paretrail.api.views.resolution import resolution_sentence
 from paretrail.api.views.story import Entry, change_words, story
@@ -28,33 +30,30 @@ from paretrail.engine.events.outcomes import Proved
 from paretrail.engine.exact import Number
 from paretrail.engine.history import Step
 from paretrail.engine.problem.conditions import spell_condition
-from paretrail.engine.problem.model import Constraint, Model, Variable, within
-from paretrail.engine.problem.problem import Problem
+from paretrail.engine.problem.model import Constraint, Model
 
-_MOST_ROWS, _MOST_DECISIONS, _MOST_CHANGES = 30, 300, 8
+_MOST_ROWS, _MOST_CHANGES = 30, 8
 _MOST_EXCHANGES, _EXCHANGE_SECONDS = 6, 5
 _MOST_ACROSS = 4  # columns of figures, on a printed page
 
 
 class Account:
-    """The sections of a report on the last choice, or else on the step at which the session stands."""
+    """The sections of a report's appendix."""
 
     def __init__(self, driver: Driver) -> None:
         self._driver, self._history = driver, driver.store.history
         history = self._history
         self.entries = list(story(history))
         self._choice = next((entry for entry in self.entries if entry.turn is history.choice), None)
-        self._step = history.steps[history.choice.after] if history.choice else history.here
+        self._step = reported_step(history)
         self._plan = of_step(history, self._step) if self._step.state.plan else None
         self._which = "chosen" if self._choice else "current"
 
-    def sections(self, verification: Verification | None) -> list[Section]:
+    def sections(self, verification: Verification | None, signatures: Sequence[Signature]) -> list[Section]:
         told = self.entries.index(self._choice) + 1 if self._choice else len(self.entries)
         path = {step.number for step in self._history.path(self._step.number)}
-        later = [entry for entry in self.entries[told:] if not entry.turn.is_formality]
-        signatures = verification.signatures if verification else signatures_in(self._history, self._driver.store.heads)
         parts = {
-            "The choice" if self._choice else "Where it stands": self._choice_made(len(later)),
+            "The choice" if self._choice else "The current plan": self._choice_made(),
             "The committee": committee_blocks(self._driver, self._step, signatures),
             "The alternatives": self._alternatives(),
             "Requirements and their price": self._requirements(),
@@ -66,52 +65,32 @@ class Account:
         }
         return [Section(title, blocks) for title, part in parts.items() if (blocks := list(part))]
 
-    def _choice_made(self, later: int) -> Iterator[Block]:
-        state, choice = self._step.state, self._choice
-        if choice:
-            yield Quote(getattr(choice.turn.event, "reason", ""), f"{choice.author}, {choice.when}")
-        else:
-            yield Paragraph("No plan has been chosen yet.")
+    def _choice_made(self) -> Iterator[Block]:
+        state = self._step.state
         if self._plan is None:
             return
         meaning = " Any that is better in one objective is worse in another." if state.proof == "exact" else ""
         known = standing(state, go_on=None)
         yield Paragraph(f"This is the plan of {self._plan.title}. {known}{meaning}")
-        yield from tally_blocks(self._plan.votes)
         rows = []
         for bar in bars(self._history, self._step):
-            objective, share = bar.objective, bar.share(value := self._plan.values[bar.objective.name])
-            cells = [Cell(objective.name, f"{objective.sense}imised"), Cell(grouped(value), tone="figure")]
-            rows.append([*cells, Cell(grouped(bar.worst)), Cell(f"{share:.0%}", bar=True), Cell(grouped(bar.best))])
+            objective, value = bar.objective, self._plan.values[bar.objective.name]
+            own, worst, best = column([value, bar.worst, bar.best])
+            share = Cell(f"{bar.share(value):.0%}", bar=True) if bar.has_range else Cell("the same in all")
+            rows.append(
+                [Cell(objective.name, f"{objective.sense}imised"), Cell(own.text, tone="figure"), worst, share, best]
+            )
         yield Table(["Objective", "Value", "Worst seen", "Way from worst to best", "Best alone"], rows, range(1, 5))
         yield Paragraph("“Best alone” ignores the other objectives, and the requirements.", "quiet")
         if measured := resolution_sentence(state.problem):
             yield Paragraph(measured, "quiet")
-        yield Heading("The plan")
-        words = [_decision_words(self._plan, name) for name in _whole_first(self._plan)]
-        yield Items(_capped(words, _MOST_DECISIONS) or ["Every variable is 0."], "chips")
         if derived := state.model.derived_values(state.plan) if state.plan else None:
-            follows = _capped([assignment(name, value) for name, value in derived.items()], _MOST_ROWS)
-            yield Paragraph(f"From these follow: {'; '.join(follows)}.", "quiet")
-        if in_force := [spell_condition(r.condition) for r in state.problem.requirements]:
-            yield Paragraph(f"It meets what was required: {listed(_capped(in_force, _MOST_CHANGES))}.")
-        if later:
-            yield Paragraph(f"The session went on after this choice, for {counted(later, 'move')}.", "warning")
+            follows = capped([assignment(name, value) for name, value in derived.items()], _MOST_ROWS)
+            yield Paragraph(f"From its decisions follow: {'; '.join(follows)}.", "quiet")
 
     def _rivals(self) -> tuple[list[Candidate], list[Candidate]]:
-        """Return the plans that were singled out, and a plan for each other point that was seen."""
-        history = self._history
-        named = [plan for plan in shortlist(history) if plan.step and plan.step is not self._step]
-        named += (of_baseline(history, name, self._step.state.problem) for name in history.baselines)
-        taken = {self._step.number, 0, *history.kept}
-        named += (of_step(history, history.steps[n], name) for name, n in history.branches.items() if n not in taken)
-        points = {(p.step.model_step, p.step.state.values) for p in (self._plan, *named) if p and p.step}
-        others = []
-        for step in history.steps[1:]:
-            if (point := (step.model_step, step.state.values)) not in points:
-                points.add(point)
-                others.append(of_step(history, step))
-        return named, others
+        named = named_rivals(self._history, self._step)
+        return named, other_rivals(self._history, self._step, named)
 
     def _alternatives(self) -> Iterator[Block]:
         if (plan := self._plan) is None:
@@ -127,8 +106,10 @@ class Account:
 
     def _beside(self, plan: Candidate, rivals: Sequence[Candidate]) -> Iterator[Block]:
         """Set rivals beside the plan, each in a row, or in a column if the objectives would not fit across a page."""
-        own = [Cell(words, tone="own") for words in (f"The {self._which} plan", *map(grouped, plan.values.values()))]
-        rows = [[self._name(rival), *_against(rival, plan)] for rival in rivals]
+        decimals = {name: decimals_for(each.values.get(name, 0) for each in (plan, *rivals)) for name in plan.values}
+        values = (even(value, decimals[name]) for name, value in plan.values.items())
+        own = [Cell(words, tone="own") for words in (f"The {self._which} plan", *values)]
+        rows = [[self._name(rival), *_against(rival, plan, decimals)] for rival in rivals]
         differences = [_differences(rival, plan) for rival in rivals]
         if len(plan.values) <= _MOST_ACROSS:
             rows = [[*row, last] for row, last in zip([own, *rows], [Cell(""), *differences], strict=True)]
@@ -144,18 +125,8 @@ class Account:
 
     def _name(self, rival: Candidate) -> Cell:
         """Name a rival, with any reason why it could not simply have been taken instead."""
-        if rival.step is None:
-            name, notes = rival.name, ["their own plan"]
-        else:
-            name = rival.title.replace("step", "Step", 1)
-            notes = [rival.standing] if rival.step.state.proof != "exact" else []
-            if rival.step.model_step != self._step.model_step:
-                notes.append("on another version of the model")
-            if rival.votes:
-                notes.append(tally(rival.votes))
-        if broken := _broken(self._step.state.problem, rival):
-            notes.append(f"breaks {listed(_capped(broken, 3))}")
-        return Cell(name, "; ".join(notes))
+        name = rival.name if rival.step is None else rival.title.replace("step", "Step", 1)
+        return Cell(name, "; ".join(reservations(rival, self._step)))
 
     def _requirements(self) -> Iterator[Block]:
         history, in_force = self._history, [r.step for r in self._step.state.problem.requirements]
@@ -193,8 +164,12 @@ class Account:
     def _charts(self) -> Iterator[Block]:
         if self._plan is None:
             return
-        marks = f"● the {self._which} plan, ◆ shortlisted, ○ seen on the way. Numbers are steps."
-        yield Figure(trade_offs(self._plan, *self._rivals()), f"Better lies up and to the right. {marks}")
+        named, others = self._rivals()
+        if any(rival.values != self._plan.values for rival in (*named, *others)):
+            marks = f"● the {self._which} plan, ◆ shortlisted, ○ seen on the way."
+            yield Figure(
+                trade_offs(self._plan, named, others, self._which), f"Better lies up and to the right. {marks}"
+            )
         if rates := list(self._exchanges()):
             yield Heading("Rates of exchange")
             yield Items(rates)
@@ -207,7 +182,7 @@ class Account:
                 [chart],
                 "Each plan is the nearest to a reference point: a wish, or aspiration, for every objective. This is the"
                 f" map of those wishes, under the {self._which} plan's requirements. Every point in a"
-                f" region is proven to give the plan of the step named there{dashed}. Nothing is known of the blank."
+                f" region is proven to give the plan that is named there{dashed}. Nothing is known of the blank."
                 f" ● is the {self._which} plan's reference.{rest}",
             )
         if room := ranges_sentence(self._history, self._step.number):
@@ -221,13 +196,14 @@ class Account:
 
     def _afterwards(self, entries: Sequence[Entry]) -> Iterator[Block]:
         if entries:
-            moves = [entry.turn.event for entry in entries if not entry.turn.is_formality]
-            if not moves:
-                yield Paragraph("Nothing was done after it, but to sign or to change the speaker.")
-            elif all(isinstance(move, Noted) for move in moves):
+            if moves_after_choice(self._history):
+                yield Paragraph("The session went on, and no new choice was made.")
+            elif any(isinstance(entry.turn.event, Noted) for entry in entries):
                 yield Paragraph("Notes were added.")
             else:
-                yield Paragraph("The session went on, and no new choice was made.")
+                yield Paragraph(
+                    "Nothing was done after it, but to look back, to vote, to sign or to change the speaker."
+                )
             yield Timeline([(entry, False) for entry in entries])
         elif self._choice:
             yield Paragraph("Nothing was done after it.")
@@ -296,22 +272,15 @@ def _decision_words(plan: Candidate, name: str) -> str:
     return name if value == 1 and _is_whole(plan, name) else assignment(name, value)
 
 
-def _broken(problem: Problem, rival: Candidate) -> list[str]:
-    model = problem.model
-    plan = model.plan_of(rival.decisions)
-    broken = [spell_condition(r.condition) for r in problem.requirements if not problem.holds(r.condition, plan)]
-    rows = (row for row in model.constraints if not within(row.lower, row.expression.at(plan), row.upper))
-    broken += (f"the limit on {row.name}" for row in rows)
-    return broken + [f"the range of {part.name}" for part in model.violated(plan) if isinstance(part, Variable)]
-
-
-def _against(rival: Candidate, plan: Candidate) -> Iterator[Cell]:
+def _against(rival: Candidate, plan: Candidate, decimals: Mapping[str, int]) -> Iterator[Cell]:
     for objective in plan.model.objectives:
         if (value := rival.values.get(objective.name)) is None:
             yield Cell("n/a")
         else:
-            words = change_words(value - plan.values[objective.name], objective.sign)
-            yield Cell(grouped(value), words, words.split()[-1])
+            change, places = value - plan.values[objective.name], decimals[objective.name]
+            way = "better" if change * objective.sign > 0 else "worse"
+            words = f"{even(max(change, -change), places)} {way}" if change else "no change"
+            yield Cell(even(value, places), words, way if change else "")
 
 
 def _differences(rival: Candidate, plan: Candidate) -> Cell:
@@ -322,7 +291,7 @@ def _differences(rival: Candidate, plan: Candidate) -> Cell:
         "Without": [name for name in _whole_first(plan) if name not in theirs],
         "Changes": [f"{name} to {amount(theirs[name])}" for name in both if ours[name] != theirs[name]],
     }
-    parts = [f"{word} {', '.join(_capped(names, _MOST_CHANGES))}." for word, names in groups.items() if names]
+    parts = [f"{word} {', '.join(capped(names, _MOST_CHANGES))}." for word, names in groups.items() if names]
     return Cell(" ".join(parts) or "The same decisions.", tone="small")
 
 
@@ -335,7 +304,3 @@ def _price(step: Step, parent: Step) -> str:
 def _changes(model: Model, new: Sequence[Number], old: Sequence[Number]) -> str:
     parts = zip(model.objectives, new, old, strict=True)
     return ", ".join(f"{o.name} {change_words(a - b, o.sign)}" for o, a, b in parts if a != b) or "no change"
-
-
-def _capped(words: list[str], most: int) -> list[str]:
-    return words if len(words) <= most else [*words[:most], f"{len(words) - most:,} more"]

@@ -5,13 +5,14 @@ from decimal import Context
 from fractions import Fraction
 from math import ceil, floor
 
-from paretrail.engine.exact import Number, Point, ratio, spell, to_decimal
+from paretrail.engine.exact import Number, Point, places, ratio, spell, to_decimal
 from paretrail.engine.problem.words import number
 
 _LONGEST_FIGURE = 19  # characters, beyond which a number is given as a power of ten
 _LONGEST_FRACTION = 9
 _FOUR_FIGURES = Context(prec=4)
 _UNITS = {0: "", 3: "k", 6: "M", 9: "bn"}
+_EVEN_PLACES = 3
 _PLAIN_BELOW = 10_000
 
 
@@ -48,6 +49,24 @@ def figure(value: Number, exact: bool = False) -> str:
     if exact:
         return grouped(value)
     return shown if len(shown := rounded(value)) <= _LONGEST_FIGURE else f"{to_decimal(value):.5e}"
+
+
+def decimals_for(values: Iterable[Number]) -> int:
+    """Return the decimal places at which a column of numbers lines up: all that they have, within reason."""
+    most = 0
+    for value in values:
+        if value.denominator > 1:
+            own, needed = places(value), len(rounded(value, 3).partition(".")[2])
+            most = max(most, own if own is not None and own <= _EVEN_PLACES else max(needed, 2))
+    return min(most, 2 * _EVEN_PLACES)
+
+
+def even(value: Number, decimals: int) -> str:
+    """Write a number with just so many decimal places, as in a column of money."""
+    if max(value, -value) >= 10**15:
+        return figure(value)
+    whole, _, rest = grouped(ratio(round(value * 10**decimals), 10**decimals)).partition(".")
+    return f"{whole}.{rest:0<{decimals}}" if decimals else whole
 
 
 def short(value: Number) -> str:

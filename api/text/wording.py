@@ -19,3 +19,14 @@ def listed(names: Iterable[object]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def title_of(stem: str) -> str:
+    """Make a title of a file's name, as "Capital plan" is of "capital-plan.2"."""
+    words = " ".join(re.sub(r"[-_]|\.\d+$", " ", stem).split())
+    return words[:1].upper() + words[1:]
+
+
+def capped(words: list[str], most: int) -> list[str]:
+    """Cut a list short, and say by how much."""
+    return words if len(words) <= most else [*words[:most], f"{len(words) - most:,} more"]

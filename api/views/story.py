@@ -9,7 +9,7 @@ from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
 from paretrail.api.choosing.members import fairness
-from paretrail.api.commands.table import command_for
+from paretrail.api.commands.table import command_for, spell_command
 from paretrail.api.questions.replies import reply_in
 from paretrail.api.questions.telling import telling_of
 from paretrail.api.revising.revision import revision_in
@@ -17,6 +17,7 @@ from paretrail.api.text.numbers import grouped
 from paretrail.api.text.wording import counted, printable
 from paretrail.api.views.outcomes import moment, setback
 from paretrail.api.views.resolution import has_new_resolutions, resolution_sentence
+from paretrail.engine.events.actions import Limit, Require, Revise
 from paretrail.engine.events.marks import Chose, Voted, Wished
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
@@ -63,6 +64,8 @@ def story_lines(history: History) -> Iterator[str]:
 
 def deed(turn: Turn, history: History) -> str:
     """Say what was done in a turn, in its command's own sentence."""
+    if isinstance(turn.request, Require | Limit | Revise) and not turn.made_step:
+        return f"Asked to {spell_command(turn.request)}, which was not carried out."
     return command_for(turn.event).tell(turn.event, history.steps[turn.before or 0])
 
 

@@ -6,6 +6,8 @@ from attrs import evolve as changed
 from attrs import frozen
 
 from paretrail.api.choosing.bars import changes, same_as
+from paretrail.api.choosing.verdict import SAVED_PLAN
+from paretrail.api.commands.table import spell_command
 from paretrail.api.questions.other_plan import is_elsewhere
 from paretrail.api.questions.telling import Told
 from paretrail.api.questions.why import Why
@@ -14,7 +16,7 @@ from paretrail.api.text.numbers import grouped
 from paretrail.api.text.trades import gains_and_losses
 from paretrail.api.text.wording import listed
 from paretrail.engine.events.actions import Aim, Improve, Limit, Release, Require, Revise
-from paretrail.engine.events.marks import Chose, Kept, Mark, Moved
+from paretrail.engine.events.marks import BaselineAdded, Chose, Kept, Mark, Moved
 from paretrail.engine.events.outcomes import AlreadyBest, Beaten, Infeasible, Proved, Ready, Replied, Stopped, Unbounded
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.history import History, Step, Turn
@@ -69,6 +71,13 @@ def kind_of_turn(turn: Turn) -> TurnKind:
             return "setback"
         case _:
             assert_never(turn.outcome)
+
+
+def is_fresh(history: History) -> bool:
+    """Say whether nothing has been done yet. A workbook's own plan comes with its model."""
+    return all(isinstance(turn.event, BaselineAdded) for turn in history.turns[1:]) and history.baselines.keys() <= {
+        SAVED_PLAN
+    }
 
 
 def was_stopped(turn: Turn) -> bool:
@@ -135,9 +144,12 @@ def refusal(history: History, turn: Turn) -> Refusal | None:
         given = f", given {named(outcome.nearest_depends_on)}" if outcome.nearest_depends_on else ""
         words += f"\n\nThe nearest value that works is {grouped(outcome.nearest)}{given}."
         nearest = spell_condition(changed(condition, value=outcome.nearest))
-        ways[f"Use {grouped(outcome.nearest)}"[:_LONGEST_LABEL]] = [f"{verb} {nearest}"]
+        instead = f" instead of {request.replaces}" if isinstance(request, Require) and request.replaces else ""
+        ways[f"Use {grouped(outcome.nearest)}"[:_LONGEST_LABEL]] = [f"{verb} {nearest}{instead}"]
     for step in outcome.conflict if len(outcome.conflict) <= 2 else outcome.conflict[-1:]:
-        ways[f"Release step {step}"] = [f"release {step}", f"{verb} {spell_condition(condition)}"]
+        is_one_move = isinstance(request, Require) and request.replaces is None
+        again = f"{spell_command(request)} instead of {step}" if is_one_move else spell_command(request)
+        ways[f"Release step {step}"] = [again] if is_one_move else [f"release {step}", again]
     return Refusal(words, ways)
 
 

@@ -6,7 +6,13 @@ from paretrail.api.model import Model, engine_model
 from paretrail.engine.history import History
 from paretrail.engine.problem.model import Model as StatedModel
 from paretrail.storage import formats, paths
-from paretrail.storage.formats import AmbiguousNumberError, GoalsMissingError, ReadOptions, SheetNeededError
+from paretrail.storage.formats import (
+    AmbiguousNumberError,
+    GoalsMissingError,
+    ObjectivesMissingError,
+    ReadOptions,
+    SheetNeededError,
+)
 from paretrail.storage.paths import new_session, saved_session, spare_session
 from paretrail.storage.preferences import prefers_light, recent_sessions, remember_light, remember_session
 from paretrail.storage.session.trail_file import OvertakenError, check_unused, is_session
@@ -15,6 +21,7 @@ from paretrail.storage.session.trail_file import OvertakenError, check_unused, i
 __all__ = [
     "AmbiguousNumberError",
     "GoalsMissingError",
+    "ObjectivesMissingError",
     "OvertakenError",
     "ReadOptions",
     "SheetNeededError",

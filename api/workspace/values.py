@@ -7,8 +7,8 @@ from paretrail.engine.events import Event
 from paretrail.engine.events.marks import BaselineAdded
 from paretrail.engine.exact import Number, Point
 from paretrail.engine.history import History, Step, Turn
+from paretrail.engine.problem.model import Grid, Objective
 from paretrail.engine.problem.model import Model as StatedModel
-from paretrail.engine.problem.model import Objective
 from paretrail.engine.problem.requirement import Requirement
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.regions.indifference import Box
@@ -19,6 +19,7 @@ __all__ = [
     "BaselineAdded",
     "Box",
     "Event",
+    "Grid",
     "History",
     "Node",
     "Number",

@@ -44,6 +44,8 @@ class Improve:
 class Require:
     tag: ClassVar[str] = "required"
     requirement: Requirement
+    replaces: int | None = None
+    """The step whose requirement is released in the same move."""
 
 
 @frozen

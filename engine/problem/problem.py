@@ -186,6 +186,12 @@ class Problem:
             return changes(self.model, plan, condition.terms[0].decisions)
         return condition.total(self.model, self.model.stated(plan))
 
+    def without(self, step: int | None) -> "Problem":
+        """Return the problem without the requirement from a step, if one is given."""
+        return (
+            self if step is None else changed(self, requirements=tuple(r for r in self.requirements if r.step != step))
+        )
+
     def supposing(self, *conditions: Condition) -> "Problem":
         """Return the problem with more requirements, which belong to no step."""
         last = min([0, *(requirement.step for requirement in self.requirements)])

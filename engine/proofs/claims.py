@@ -314,6 +314,7 @@ class ClaimExtractor:
     def _nearest(self, refusal: Infeasible) -> Iterator[Claim]:
         assert self._before is not None and not isinstance(self._request, Open | Continue)
         request, before, nearest = self._request, self._before.problem, refusal.nearest
+        before = before.without(request.replaces) if isinstance(request, Require) else before
         asked = inequality_of(request, before.model)
         # Format 1 gave a refused `limit` no nearest value.
         if (asked is None) != (nearest is None) and (asked is None or isinstance(request, Require)):

@@ -11,7 +11,7 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.message import Message
 
-from paretrail.api.choosing.compare import Candidate, is_stale, of_decisions, of_step, revalued, shortlist
+from paretrail.api.choosing.compare import Candidate, finalists, is_stale, of_decisions, of_step, revalued
 from paretrail.api.choosing.verdict import Verdict, headline
 from paretrail.api.questions.alternatives import STANDINGS
 from paretrail.api.questions.other_plan import plan_of
@@ -20,7 +20,7 @@ from paretrail.api.workspace.files import check_baseline
 from paretrail.api.workspace.lines import aim_at, command_on
 from paretrail.api.workspace.values import BaselineAdded, Turn
 from paretrail.tui.choosing.comparison_view import ComparisonView, PlanColumn
-from paretrail.tui.choosing.exporting import ask_and_export
+from paretrail.tui.choosing.exporting import export_plans
 from paretrail.tui.choosing.found import MARKS, Kind, rules_of
 from paretrail.tui.choosing.pictured import ChoosingTab
 from paretrail.tui.view import text
@@ -50,10 +50,10 @@ class Judged(Message):
 class CompareTab(ChoosingTab):
     TITLE = "Compare"
     HELP = """\
-The steps that you have kept (★), your own plans (◆) and the current step (●), side by side. * marks the best of \
+The choice (✔), the steps that you have kept (★), your own plans (◆) and the current step (●). * marks the best of \
 them in each objective; where there is room, ▲ and ▼ show how each differs from the current step.
 
-Below come the decisions on which they differ, then those in all of them and those in none. A decision that is in \
+Below come the budgets, the decisions on which they differ, those in all and those in none. A decision that is in \
 every plan you like can be taken today.
 
 A plan of your own, such as last year's, is a file that lists its decisions. It is checked against the model and the \
@@ -65,7 +65,7 @@ The alternatives (○) that `d` finds stand here too. Each can be kept or chosen
 The arrows or a click pick a plan; Enter or a double click goes there, or opens the verdict on your own."""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("i", "baseline", "import", tooltip="Import a plan of your own, as a baseline"),
-        Binding("x", "export(True)", "export", tooltip="Export the shortlist as xlsx or CSV"),
+        Binding("x", "export(True)", "export", tooltip="Export the choice and the shortlist as xlsx or CSV"),
         Binding("X", "export(False)", show=False, tooltip="Export the current plan as xlsx or CSV"),
         Binding("enter", "open", show=False, tooltip="Go to the picked plan, or read the verdict on it"),
         Binding("k", "take('keep')", show=False),
@@ -92,9 +92,9 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def show_step(self) -> None:
         history, state, here = self.history, self.step.state, self.step.number
         was = self.comparison.columns[self.comparison.picked].plan.name if self.comparison.columns else ""
-        plans = shortlist(history)
-        if state.plan is not None and here not in history.kept:
-            plans.insert(len(history.kept), of_step(history, self.step))
+        plans = finalists(history)
+        if state.plan is not None and not any(plan.step is self.step for plan in plans):
+            plans.insert(len(plans) - len(history.baselines), of_step(history, self.step))
         self._alternatives = list(self._alternative_columns())
         was_asked = self._asked
         asked = self._asked = history.alternatives_at(here)
@@ -151,9 +151,9 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
 
     def action_export(self, all_kept: bool) -> None:
         if all_kept and self._has_shortlist:
-            self.run_worker(ask_and_export(self, [], "shortlist"))
+            self.run_worker(export_plans(self.app, self.session, finalists(self.history), "shortlist"))
         else:
-            self.run_worker(ask_and_export(self, [self.history.position], "plan"))
+            self.run_worker(export_plans(self.app, self.session, [of_step(self.history, self.step)], "plan"))
 
     def action_baseline(self) -> None:
         def add(words: str | None) -> None:
@@ -188,7 +188,7 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
 
     @property
     def _has_shortlist(self) -> bool:
-        return bool(self.history.kept or self.history.baselines)
+        return bool(self.history.kept or self.history.baselines or self.history.choice)
 
     @property
     def _picked(self) -> PlanColumn | None:
@@ -233,7 +233,7 @@ The arrows or a click pick a plan; Enter or a double click goes there, or opens 
     def _column(self, plan: Candidate) -> PlanColumn:
         choice = self.history.choice
         kind: Kind = "baseline" if plan.step is None else "here" if plan.step is self.step else "kept"
-        if kind == "kept" and plan.step and choice and choice.after == plan.step.number:
+        if plan.step and choice and choice.after == plan.step.number:
             kind = "chosen"
         if not self._needs_verdict(plan):
             return PlanColumn(plan, *MARKS[kind], plan.standing)

@@ -14,14 +14,16 @@ from paretrail.api.choosing.compare import Candidate, PlanTable
 from paretrail.api.choosing.votes import dissents, vote_words
 from paretrail.api.text.grids import is_yes_no
 from paretrail.api.workspace.values import Number
+from paretrail.tui.view import text
 from paretrail.tui.widgets.canvas import Canvas, Pointed
+from paretrail.tui.words import fit
 
 _BOLD = Style(bold=True)
 _GAP, _NARROWEST, _WIDEST_TITLE = 2, 8, 16
 
 
 class ComparisonLine(NamedTuple):
-    kind: Literal["titles", "standing", "votes", "objective", "section", "dissent", "decision"]
+    kind: Literal["titles", "standing", "votes", "objective", "budget", "section", "dissent", "decision"]
     name: str = ""
 
 
@@ -72,6 +74,9 @@ class ComparisonView(ScrollView, can_focus=False):
             *([ComparisonLine("votes", "votes")] if any(column.plan.votes for column in columns) else []),
             *(ComparisonLine("objective", name) for name, _ in comparison.objectives),
         ]
+        if comparison.budgets:
+            self._lines.append(ComparisonLine("section", "Budgets used"))
+            self._lines += (ComparisonLine("budget", name) for name in comparison.budgets)
         if against_some := [vote_words(vote, c.plan.name) for c in columns for vote in dissents(c.plan.votes)]:
             self._lines.append(ComparisonLine("section", f"Dissents: {len(against_some):,}"))
             self._lines += (ComparisonLine("dissent", words) for words in against_some)
@@ -140,6 +145,7 @@ class ComparisonView(ScrollView, can_focus=False):
         comparison = self._comparison
         cells = [(name, v) for name, _ in comparison.objectives for v in comparison.values(name) if v is not None]
         amounts = {value for column in self.columns for value in column.plan.decisions.values()}
+        amounts |= {used for row in comparison.budgets.values() for used in row if used is not None}
         numbers = [len(self._number(value)) for value in (*(value for _, value in cells), *amounts)]
         titles = [min(_WIDEST_TITLE, cell_len(column.plan.name) + 2) for column in self.columns]
         names = max((cell_len(line.name) for line in self._lines if line.kind not in ("section", "dissent")), default=0)
@@ -151,7 +157,8 @@ class ComparisonView(ScrollView, can_focus=False):
         self._shown = min(len(self.columns), max(1, (room - least_label) // self._stride))
         spare = (room - least_label) // max(1, self._shown) - self._stride
         self._value_width += max(0, min(spare, max(titles, default=0) - self._value_width - self._change_width))
-        self._label_width = max(4, min(names, room - self._shown * self._stride))
+        described = max(map(len, comparison.descriptions.values()), default=0)
+        self._label_width = max(4, min(names + (described and described + 2), room - self._shown * self._stride))
 
     def _change(self, objective: str, value: Number) -> str:
         change = value - self._against.get(objective, value)
@@ -167,6 +174,9 @@ class ComparisonView(ScrollView, can_focus=False):
             canvas.write(0, 0, line.name, self._ink("plain"), canvas.width)
             return
         canvas.write(0, 0, line.name, self._ink("plain"), self._label_width)
+        if line.kind == "decision" and (room := self._label_width - cell_len(line.name) - 2) >= _NARROWEST:
+            about = self._comparison.descriptions.get(line.name, "")
+            canvas.write(self._label_width - room, 0, fit(text(about), room).plain.rstrip(), quiet, room)
         for place, column in enumerate(self.columns[self._first : self._first + self._shown]):
             right = self._label_width + place * self._stride + _GAP + self._value_width - 1
             self._draw_cell(canvas, line, column, right)
@@ -190,6 +200,9 @@ class ComparisonView(ScrollView, can_focus=False):
             against = len(dissents(plan.votes))
             words = f"{len(plan.votes) - against}✓ {against}✗" if plan.votes else "·"
             canvas.write(right, 0, words, self._ink("kept" if against else "plain"), width, "right")
+        elif line.kind == "budget":
+            used = self._comparison.budgets[line.name][self._comparison.plans.index(plan)]
+            canvas.write(right, 0, "n/a" if used is None else self._number(used), self._ink("plain"), align="right")
         elif (value := plan.values.get(line.name) if line.kind == "objective" else plan.amount(line.name)) is None:
             canvas.write(right, 0, "n/a", self._ink("quiet"), align="right")
         elif line.kind == "objective":

@@ -29,30 +29,31 @@ The model as a table: a row for each variable, a column for each objective and c
 its goal: max, min, a limit such as <= 56 (or >= 2; <= 5), or total. The bounds come after those. A variable is a \
 whole number unless it has yes under amount. A goal such as min; resolution 100 says how finely to measure.
 
-Type a number, or press enter, to change a cell; names are cells too. Paste a block from a spreadsheet at the cursor, \
+Type, or press enter, to change a cell; names are cells too. Paste a block from a spreadsheet at the cursor, \
 or a whole table with its goal row. Changed cells are in italics, and ✗ marks a cell that must be mended."""
 
 _DEEDS = (
     ("enter,f2", "open", "edit", "Edit the cell"),
-    ("w,ctrl+s", "save", "save", "Save the edits"),
+    ("ctrl+s", "save", "save", "Save the edits"),
     ("delete,backspace", "clear", "", "Clear the cell"),
     ("space", "flip", "", "Turn max into min, <= into >=, or an amount on or off"),
-    ("v", "add_variable", "", "Add a variable"),
-    ("o", "add_objective", "", "Add an objective"),
-    ("l", "add_constraint", "", "Add a constraint"),
-    ("d", "delete", "", "Delete this variable or, from the top two rows, this column"),
-    ("f", "find", "", "Find a variable or column"),
-    ("j", "jump", "", "Jump to the next cell that must be mended"),
-    ("u,ctrl+z", "undo", "", "Undo the last edit"),
-    ("U,ctrl+y", "redo", "", "Redo the edit"),
-    ("x", "discard", "", "Discard the edits"),
+    ("ctrl+e", "add_variable", "", "Add a variable"),
+    ("ctrl+g", "add_objective", "", "Add an objective"),
+    ("ctrl+l", "add_constraint", "", "Add a constraint"),
+    ("ctrl+d", "delete", "", "Delete this variable or, from the top two rows, this column"),
+    ("ctrl+f", "find", "", "Find a variable or column"),
+    ("f8", "jump", "", "Jump to the next cell that must be mended"),
+    ("ctrl+z", "undo", "", "Undo the last edit"),
+    ("ctrl+y", "redo", "", "Redo the edit"),
+    ("ctrl+x", "discard", "", "Discard the edits"),
 )
 KEYS = [
     Binding(keys, f"edit('{deed}')", label, show=bool(label), tooltip=tooltip) for keys, deed, label, tooltip in _DEEDS
 ]
 """The bindings of whatever holds an Editor, whose `action_edit` passes the deed on."""
 
-_STARTS_TYPING = frozenset("0123456789-+.=<>")
+_NOT_TYPED = frozenset(" []:?")
+"""Any other character begins a cell's text, as in a spreadsheet, so that no name can run a command."""
 _ENDS_TYPING = {"enter": "down", "tab": "right", "shift+tab": "left", "up": "up", "down": "down", "ctrl+s": ""}
 _FLIPS = {"max": "min", "min": "max", "<=": ">=", ">=": "<="}
 _SEPARATOR = " · "
@@ -119,26 +120,12 @@ class Editor(Widget):
     def on_key(self, event: Key) -> None:
         if entry := self.grid.entry:
             self._type(entry, event)
-        elif self._starts_typing(event.character or ""):
+        elif event.is_printable and event.character not in _NOT_TYPED:
             self._open(Entry(event.character or "", 1, overtyped=True))
         elif not self.grid.move(event.key):
             return
         event.stop()
         event.prevent_default()
-
-    def _starts_typing(self, letter: str) -> bool:
-        """Say whether a letter begins a cell's text.
-
-        Small letters are commands, here and in the room. A capital can begin a name, and m begins max or min.
-        """
-        row, column = self.grid.cursor
-        is_text = row < FIRST or self.table.columns[column].kind in ("name", "amount", "description")
-        capital = (
-            letter.isalpha()
-            and not (letter.isascii() and letter.islower())
-            and (letter, self.table.can_redo) != ("U", True)
-        )
-        return letter in _STARTS_TYPING or (is_text and capital) or (letter, row) == ("m", GOAL)
 
     def _type(self, entry: Entry, event: Key) -> None:
         if event.key == "escape":
@@ -315,18 +302,18 @@ class Editor(Widget):
                 hint("enter", "done", "edit('finish_typing')"),
                 hint("esc", "cancel", "edit('cancel')"),
             ]
-        save = ("w", f"save {counted(table.edits, 'edit')}", "save")
-        delete = ("d", f"delete {'row' if row >= FIRST else 'column'}", "delete")
+        save = ("^s", f"save {counted(table.edits, 'edit')}", "save")
+        delete = ("^d", f"delete {'row' if row >= FIRST else 'column'}", "delete")
         offers = [
-            ("j", f"{len(table.faults):,} to mend", "jump"),
+            ("f8", f"{len(table.faults):,} to mend", "jump"),
             *([save] if table.edits and not table.faults else []),
-            ("u", "undo", "undo"),
-            ("v", "+variable", "add_variable"),
-            ("o", "+objective", "add_objective"),
-            ("l", "+limit", "add_constraint"),
+            ("^z", "undo", "undo"),
+            ("^e", "+variable", "add_variable"),
+            ("^g", "+objective", "add_objective"),
+            ("^l", "+limit", "add_constraint"),
             *([] if table.is_fixed(row, column) else [delete]),
-            ("f", "find", "find"),
-            ("x", "discard", "discard"),
+            ("^f", "find", "find"),
+            ("^x", "discard", "discard"),
         ]
         return [hint(key, meaning, f"edit('{deed}')") for key, meaning, deed in offers if self.applies(deed)]
 
@@ -335,7 +322,12 @@ def _about(table: ModelTable, row: int, column: int, typing: bool, width: int) -
     """Describe a cell on one line, so that the grid keeps its height. Names give way to what is said of them."""
     name, title, cell = (spelled(table.at(*place), place[0]) for place in ((row, 0), (TITLE, column), (row, column)))
     if table.is_fixed(row, column):
-        return Content(f"{counted(len(table.rows) - FIRST, 'variable')}, {counted(len(table.quantities), 'column')}")
+        hidden = f", and {counted(table.hidden_parts, 'part')} of logic that stay as they are" * bool(
+            table.hidden_parts
+        )
+        return Content(
+            f"{counted(len(table.rows) - FIRST, 'variable')}, {counted(len(table.quantities), 'column')}{hidden}"
+        )
     if row == GOAL:
         names, said = Content(title), Content.assemble(": ", (cell, "$plain"), _SEPARATOR, "max, min, <= 56, total")
     elif row == TITLE or column == 0:

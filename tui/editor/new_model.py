@@ -44,12 +44,12 @@ class NewModelScreen(Screen[Path | None]):
     def compose(self) -> ComposeResult:
         with Vertical(classes="panel") as panel:
             panel.border_title = "New model"
-            words = "A row for each decision. Type numbers, enter to rename, or paste a table."
+            words = "A row for each decision. Type names and numbers, or paste a table."
             yield Static(words, id="welcome")
             yield self.editor
         keys = (
             ("enter", "edit", "screen.edit('open')"),
-            ("w", "save and explore", "screen.edit('save')"),
+            ("ctrl+s", "save and explore", "screen.edit('save')"),
             ("esc", "back", "screen.leave"),
             ("?", "help", "app.help"),
         )

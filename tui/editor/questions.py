@@ -21,10 +21,12 @@ from paretrail.api.text.wording import printable
 from paretrail.api.workspace.files import (
     AmbiguousNumberError,
     GoalsMissingError,
+    ObjectivesMissingError,
     ReadOptions,
     SheetNeededError,
     read_with,
 )
+from paretrail.tui.editor.cells_question import CellsQuestion
 from paretrail.tui.view import text
 from paretrail.tui.widgets.dialogs import Dialog, explained
 from paretrail.tui.widgets.keys import hint
@@ -35,6 +37,8 @@ def question_for(path: Path, options: ReadOptions, error: Exception) -> Dialog[R
     """Return the dialog that can mend what reading `path` raised, if there is one."""
     if isinstance(error, GoalsMissingError) and error.columns:
         return ColumnsQuestion(path, options, error)
+    if isinstance(error, ObjectivesMissingError) and sum(not cell.sense for cell in error.cells):
+        return CellsQuestion(path, options, error)
     if isinstance(error, SheetNeededError):
         answers = {sheet: changed(options, sheet=sheet) for sheet in error.sheets}
         return _Pick("Which sheet?", f"More than one sheet of {path.name} could be the model.", answers)
@@ -74,8 +78,9 @@ _FOR_NUMBERS = (
     ("just show", "total"),
     ("most units", "upper"),
 )
-_FOR_WORDS = (("needs these rows", "needs"), ("groups, each at most…", "each <= "), ("description", "text"))
-_FOR_TICKS = (("mandatory", "lower"), ("need not be whole", "amount"))
+_FOR_WORDS = (("needs these rows", "needs"), ("in each group", "each <= "), ("description", "text"))
+_FOR_TICKS = (("mandatory", "lower"), ("may be a part", "amount"))
+_LEGEND = 23  # cells, of which three fit across at 80 columns
 
 
 class ColumnsQuestion(Dialog[ReadOptions]):
@@ -130,10 +135,9 @@ class ColumnsQuestion(Dialog[ReadOptions]):
     def on_descendant_focus(self) -> None:
         if isinstance(self.focused, Input):
             self._at = self._inputs.index(self.focused)
-            lines = (
-                Content("  ").join(hint(goal.strip(), meaning, f"screen.choose({goal!r})") for meaning, goal in choices)
-                for choices in (_FOR_NUMBERS if self._columns[self._at].numeric else _FOR_WORDS, _FOR_TICKS)
-            )
+            choices = (*(_FOR_NUMBERS if self._columns[self._at].numeric else _FOR_WORDS), *_FOR_TICKS)
+            hints = [fit(hint(goal.strip(), meaning, f"screen.choose({goal!r})"), _LEGEND) for meaning, goal in choices]
+            lines = (Content().join(hints[start : start + 3]) for start in range(0, len(hints), 3))
             self.query_one("#choices", Static).update(Content("\n").join(lines))
 
     def action_step(self, by: int) -> None:

@@ -24,7 +24,7 @@ class ModelTab(RoomTab):
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         *KEYS,
-        Binding("W", "write", show=False, tooltip="Write the model to a file: CSV, xlsx, LP or MPS"),
+        Binding("f6", "write", show=False, tooltip="Write the model to a file: CSV, xlsx, LP or MPS"),
     ]
 
     def __init__(self, session: Session, **options: Any) -> None:

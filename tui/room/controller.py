@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,6 +24,7 @@ from paretrail.api.workspace.live import Workspace
 from paretrail.api.workspace.values import History
 from paretrail.tui.app import ParetrailApp
 from paretrail.tui.asking.replies import MissesDialog, ReplyDialog
+from paretrail.tui.choosing.exporting import export_report, export_workbook
 from paretrail.tui.room.progress import COMPILING, elapsed, way_out, working
 from paretrail.tui.room.remarks import remark
 from paretrail.tui.room.runner import Command, Deferred, Finished, Job, Runner
@@ -36,6 +38,7 @@ from paretrail.tui.words import fit, spread
 _QUIET_FOR = 0.15  # seconds of a solve before its progress is shown, so that a quick one does not flicker
 _THINKING = 0.06  # seconds from an answer to the look-ahead, which would otherwise slow its drawing
 _COLLECT_AFTER = 8  # collections of the middle generation; after ten, Python starts a full one by itself
+_COPY = "Copy the receipt"
 _REMEDIES = "Try again", "Save elsewhere", "Leave it"
 
 
@@ -140,7 +143,6 @@ class Controller(Screen[None]):
             job.cancel.set()
 
     def ask_for_file(self, then: Callable[[Path | None], None]) -> None:
-
         try:
             spare = str(spare_session(self.session.path or Path("session")))
         except OSError:
@@ -181,9 +183,8 @@ class Controller(Screen[None]):
         elif (reply := _reply_to_show(answer)) is not None:
             self._tell(*reply)
         elif turn is not None and kind_of_turn(turn) == "chose":
-            words = f"Step {answer.step} is the choice. Keep this receipt somewhere else: with it, paretrail verify"
-            words += f" shows that nothing was changed since.\n\n{answer.head}"
-            self._ask(Choice("Chosen", words, ["Done", "Copy the receipt"]), self._copy(answer.head))
+            self.asking = True
+            self.run_worker(self._after_choice(answer), "choice")
         elif answer.outcome not in ("done", "already_best", "nowhere") and self.runner.waiting and not self._switching:
             self.notify(remark(answer, self.history).plain, severity="warning", markup=False)
 
@@ -191,13 +192,19 @@ class Controller(Screen[None]):
     def _switching(self) -> bool:
         return self.runner.job is not None and self.runner.job.cancel.is_set()
 
-    def _copy(self, head: str) -> Callable[[str | None], None]:
-        def answered(label: str | None) -> None:
-            if label == "Copy the receipt":
-                self.app.copy_to_clipboard(head)
-            self._go_on()
-
-        return answered
+    async def _after_choice(self, answer: Answer) -> None:
+        """Give the receipt, and offer the papers for as long as one is asked for."""
+        words = f"Step {answer.step} is the choice. Keep this receipt somewhere else: with it, paretrail verify"
+        words += f" shows that nothing was changed since.\n\n{answer.head}"
+        papers = {
+            "Brief for a board": partial(export_report, self.app, self.session, True),
+            "Workbook": partial(export_workbook, self.app, self.session, answer.step),
+        }
+        while (label := await self.app.push_screen_wait(Choice("Chosen", words, ["Done", _COPY, *papers]))) in papers:
+            await papers[label]()
+        if label == _COPY:
+            self.app.copy_to_clipboard(answer.head)
+        self._go_on()
 
     def _explain(self, refused: Refusal) -> None:
         ways = refused.ways_out

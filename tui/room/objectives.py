@@ -171,6 +171,10 @@ def _bar(bar: Bar, length: int) -> Content:
     def cells(share: float) -> int:
         return max(0, min(length, round(share * length)))
 
+    if not bar.has_range:
+        return fit(
+            text("the same in all so far " if length >= 24 else "", "$quiet") + text("┄" * length, "$frame"), length
+        )
     now = before = 0
     if bar.value is not None:
         now, before = cells(bar.share(bar.value)), cells(bar.share(bar.value - bar.change))

@@ -1,26 +1,43 @@
-"""The lines of the Plan tab, in columns that are measured once for each model."""
+"""The lines of the Plan tab's table, in columns that are measured once for each model."""
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from attrs import field, frozen
 from textual.cache import LRUCache
 from textual.content import Content
 
-from paretrail.api.choosing.plan import Decision, Usage
+from paretrail.api.choosing.arrangement import BY_AMOUNT, BY_NAME, Arrangement, Subtotal
+from paretrail.api.choosing.budgets import Quantity, quantities
+from paretrail.api.choosing.plan import Decision
 from paretrail.api.text.amounts import amount
-from paretrail.api.text.numbers import figure
-from paretrail.api.workspace.values import Number, Objective, StatedModel
+from paretrail.api.text.grids import is_yes_no
+from paretrail.api.text.numbers import decimals_for, even, figure
+from paretrail.api.workspace.values import Number, StatedModel
 from paretrail.tui.view import text
-from paretrail.tui.words import fit_name, flush_right, spread, widest
+from paretrail.tui.words import fit, fit_name, flush_right, link, spread, widest
 
-_AMOUNT = 13  # cells for how many of a decision, where that can be more than one
+_AMOUNT = 11  # cells for how many of a decision, where that can be more than one
 _FRACTION = 21  # the same, where that need not be whole
-_RULE = 12
-_GAUGE = 20
+_NOTE, _BRIEF_NOTE = 12, 3
+_DESCRIPTION = 22  # cells that a description gets before any column but the first
+_TITLE, _SAMPLE = 14, 200
 _NOTES = {"in all": ("all", "$better"), "in none": ("none", "$quiet"), "in no plan": ("never", "$quiet")}
 """A note's brief form, for a narrow panel, and its colour."""
-_SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
+
+
+class _Column(NamedTuple):
+    quantity: Quantity
+    decimals: int
+    width: int
+
+
+class _Layout(NamedTuple):
+    names: int
+    words: int
+    """The width of the name, the description and the note together."""
+    columns: list[_Column]
 
 
 @frozen
@@ -29,121 +46,114 @@ class PlanColumns:
     exact: bool
     _lines: LRUCache[tuple[Decision, int], Content] = field(factory=lambda: LRUCache(400), init=False, eq=False)
 
-    def heading(self, decisions: Sequence[Decision], width: int) -> Content:
-        names, columns = self._measure(width)
-        rose, fell = sum(d.value > d.before for d in decisions), sum(d.value < d.before for d in decisions)
-        counts = text(f"{sum(bool(d.value) for d in decisions):,} of {len(decisions):,} chosen")
-        moved = text(f"  +{rose:,}" if rose else "", "$better") + text(f"  −{fell:,}" if fell else "", "$worse")
-        heads = [text(o.name).truncate(size - 2, ellipsis=True) for o, size in columns]
-        heads[1:] = [flush_right(head, size) for head, (_, size) in zip(heads[1:], columns[1:], strict=True)]
-        if not columns:
-            return counts + moved
-        right, end = Content().join(heads), 4 + names + self._state_width + sum(size for _, size in columns)
-        return spread(counts + moved if (counts + moved + right).cell_length < end else counts, right, end)
+    def heading(self, decisions: Sequence[Decision], how: Arrangement, width: int) -> Content:
+        """A click on a title sorts by it."""
 
-    def line(self, item: Decision | Usage, width: int) -> Content:
-        if isinstance(item, Usage):
-            return self._usage(item, width)
+        def title(words: Content, order: int, room: int) -> Content:
+            arrow = ("↓" if how.descending else "↑") * (order == how.order)
+            return link(
+                words.truncate(max(room - len(arrow), 1), ellipsis=True) + text(arrow, "$here"), f"sort({order})"
+            )
+
+        layout = self._measure(width)
+        left = fit(title(counts(decisions), BY_NAME, 2 + layout.words), 2 + layout.words)
+        state = flush_right(title(text("amount"), BY_AMOUNT, 7), self._state_width) if self._state_width else Content()
+        titles = (
+            flush_right(title(text(c.quantity.name), k, c.width - 2), c.width) for k, c in enumerate(layout.columns)
+        )
+        return Content.assemble(left, state, *titles)
+
+    def line(self, item: Decision | Subtotal, width: int) -> Content:
+        if isinstance(item, Subtotal):
+            return self._subtotal(item, width)
         if (item, width) not in self._lines:
             self._lines[item, width] = self._decision(item, width)
         return self._lines[item, width]
 
     def _decision(self, decision: Decision, width: int) -> Content:
-        names, columns = self._measure(width)
-        value, before, variable = decision.value, decision.before, decision.variable
-        shown = (before, value) if value != before else (value,)
-        amounts = " → ".join(amount(each, self.exact) for each in shown) + " "
-        state = text("" if decision.is_yes_no else amounts, "bold" if value else "$quiet")
-        j = self.model.variable_at.get(variable.name, -1)
-        adds = [flush_right(text(self._amount(o, o.expression.terms.get(j, 0)), "$quiet"), size) for o, size in columns]
-        start = Content.assemble(
-            _mark(value, before),
-            fit_name(variable.name, names, "" if value or before else "$quiet"),
-            "  ",
-            state.extend_right(max(0, self._state_width - state.cell_length)),
-        )
-        line = start + Content().join(adds)
+        layout, (variable, value, before, *_) = self._measure(width), decision
+        name = fit_name(variable.name, layout.names, "" if value or before else "$quiet")
+        about = text(f"  {variable.description}" if layout.words > layout.names + 8 else "", "$quiet")
         brief, colour = _NOTES.get(decision.note, (decision.note.replace("near miss ", "#"), "$kept"))
-        if decision.note and not decision.rule and width - line.cell_length < _RULE + 2:
-            note = text(brief, colour)
-            return spread(line if line.cell_length + note.cell_length < width else start, note, width)
-        rule = text(decision.rule, "bold $held") or text(decision.note, colour)
-        if rule and line.cell_length + 3 + rule.cell_length > width:
-            while adds and (line := start + Content().join(adds)).cell_length + 1 + rule.cell_length > width:
-                adds.pop()
-            return spread(line if adds else start, rule, width)
-        return (line + "   " + (rule + "  " if rule else rule) + text(variable.description, "$quiet")).rstrip()
+        is_roomy = layout.words - layout.names - self._description_width > _NOTE
+        tag = text(decision.rule, "bold $held") or text(decision.note if is_roomy else brief, colour)
+        amounts = " → ".join(amount(each, self.exact) for each in dict.fromkeys([before, value]))
+        state = text(
+            "" if decision.is_yes_no or not self._state_width else f" {amounts}", "bold" if value else "$quiet"
+        )
+        j = self.model.variable_at.get(variable.name, -1)
+        adds = [
+            self._cell(decision.adds(c.quantity.expression, j), c, "" if value else "$quiet") for c in layout.columns
+        ]
+        room = layout.words - max(0, state.cell_length - self._state_width)
+        words = spread((name + about).rstrip(), tag, room)
+        return Content.assemble(mark(value, before), words, flush_right(state, self._state_width), *adds)
 
-    def _usage(self, usage: Usage, width: int) -> Content:
-        value = "" if usage.value is None else figure(usage.value, self.exact)
-        stated = "" if usage.limit is None else f"{_SIGNS[usage.relation]} {figure(usage.limit, self.exact)}"
-        spare = f"{figure(usage.slack or 0, self.exact)} {'left' if usage.relation == '<=' else 'to spare'}"
-        room = text("no room", "$kept") if usage.slack == 0 else text(spare if usage.slack else "", "$quiet")
-        names, size = self._measure(width)[0], self._limit_width
-        if 2 + names + 2 * size + 7 + size + 9 > width:
-            left = text(f"  {usage.constraint.name}").truncate(width // 2, ellipsis=True)
-            return spread(left + text(f" {stated or value}", "$quiet"), room, width)
-        numbers = flush_right(text(value), size + 2) + text(f" {stated:<{size + 2}}  ", "$quiet")
-        line = Content.assemble("  ", fit_name(usage.constraint.name, names), numbers)
-        return line + (_gauge(usage) if line.cell_length + _GAUGE + size + 11 <= width else "") + room
+    def _subtotal(self, line: Subtotal, width: int) -> Content:
+        layout = self._measure(width)
+        label = text(line.label, "bold $here") + text(f"  {line.taken:,} of {line.size:,}", "$quiet")
+        totals = [self._cell(total, column, "bold") for total, column in zip(line.totals, layout.columns, strict=False)]
+        return Content.assemble(fit(label, 2 + layout.words + self._state_width), *totals)
 
-    def _amount(self, objective: Objective, value: Number) -> str:
-        """Write an amount, with zeros added so that a column of money lines up."""
-        if not value:
-            return ""
-        whole, _, decimals = (shown := figure(value, self.exact)).partition(".")
-        is_money = objective.expression.denominator > 10 and "e" not in shown
-        return f"{whole}.{decimals:0<2}" if is_money else shown
+    def _cell(self, value: Number, column: _Column, style: str) -> Content:
+        words = "" if not value else figure(value, True) if self.exact else even(value, column.decimals)
+        return flush_right(text(f" {words}", style), column.width)
 
-    def _measure(self, width: int) -> tuple[int, list[tuple[Objective, int]]]:
-        """Return the width of a name, and as many objectives as get a column, each with its width."""
-        names = max(6, min(self._name_width, width - 4 - self._state_width, max(width * 2 // 5, 24)))
-        left, columns = width - 4 - names - self._state_width, []
-        for objective, size in zip(self.model.objectives, self._column_widths, strict=True):
-            if size > left:
+    def _measure(self, width: int) -> _Layout:
+        """Share the width out: the name and the first column, then some description, and then the other columns."""
+        room = width - 2 - self._state_width
+        names = max(4, min(self._name_width, room - _BRIEF_NOTE, max(width * 2 // 5, 24)))
+        columns = list[_Column]()
+        for column in self._columns:
+            kept = min(self._description_width, _DESCRIPTION if columns else _DESCRIPTION // 2)
+            if column.width > room - names - max(kept, _BRIEF_NOTE):
                 break
-            left -= size
-            columns.append((objective, size))
-        return max(names, min(self._name_width, names + left - _RULE)), columns
+            room -= column.width
+            columns.append(column)
+        names = max(names, min(self._name_width, room - self._description_width - _BRIEF_NOTE))
+        return _Layout(names, max(min(room, max(names + self._description_width + _NOTE + 1, 26)), names), columns)
 
     @cached_property
     def _name_width(self) -> int:
-        names = sorted(
-            [*self.model.variable_at, *self.model.constraint_at], key=lambda name: len(name.encode(errors="replace"))
-        )
-        return max(widest(map(text, names[-50:])), 15)
+        return widest(map(text, sorted(self.model.variable_at, key=_size)[-50:]))
+
+    @cached_property
+    def _description_width(self) -> int:
+        longest = sorted((variable.description for variable in self.model.variables), key=_size)[-50:]
+        return widest(text(f"  {words}") for words in longest if words)
 
     @cached_property
     def _state_width(self) -> int:
-        yes_no = all(Decision(variable, 0, 0).is_yes_no for variable in self.model.variables)
-        return 0 if yes_no else _FRACTION if self.model.continuous else _AMOUNT
+        return 0 if all(map(is_yes_no, self.model.variables)) else _FRACTION if self.model.continuous else _AMOUNT
 
     @cached_property
-    def _column_widths(self) -> list[int]:
-        def size(objective: Objective) -> int:
-            numbers = objective.expression.coefficients or (0,)
-            sample = (min(numbers), max(numbers), *numbers[:200])
-            return 2 + max(
-                min(text(objective.name).cell_length, 14), *(len(self._amount(objective, n)) for n in sample)
-            )
+    def _columns(self) -> list[_Column]:
+        """Each is wide enough for a subtotal, as far as that can be foreseen."""
+        found, variables = [], self.model.variables
+        for quantity in quantities(self.model):
+            terms = {j: a for j, a in quantity.expression.terms.items() if j < len(variables)}
+            sample = list(terms.values())[:_SAMPLE]
+            decimals = max(decimals_for(sample), 0 if self.model.continuous.isdisjoint(terms) else 2)
+            reach = sum(abs(a) * min(abs(variables[j].upper or 1000), 10**4) for j, a in terms.items())
+            sizes = [
+                len(even(reach, decimals)) + (min(sample) < 0),
+                *(len(figure(a, True)) for a in sample if self.exact),
+            ]
+            found.append(_Column(quantity, decimals, 2 + max(min(text(quantity.name).cell_length + 1, _TITLE), *sizes)))
+        return found
 
-        return [size(objective) for objective in self.model.objectives]
 
-    @cached_property
-    def _limit_width(self) -> int:
-        limits = {limit for row in self.model.constraints for limit in (row.lower, row.upper) if limit is not None}
-        return max([len(figure(limit, self.exact)) for limit in limits] + [3])
+def counts(decisions: Sequence[Decision]) -> Content:
+    rose, fell = sum(d.value > d.before for d in decisions), sum(d.value < d.before for d in decisions)
+    moved = text(f"  +{rose:,}" if rose else "", "$better") + text(f"  −{fell:,}" if fell else "", "$worse")
+    return text(f"{sum(bool(d.value) for d in decisions):,} of {len(decisions):,} chosen") + moved
 
 
-def _mark(value: Number, before: Number) -> Content:
+def mark(value: Number, before: Number) -> Content:
     if value != before:
         return text("+ ", "bold $better") if value > before else text("− ", "bold $worse")
     return text("● ", "$here") if value else text("· ", "$quiet")
 
 
-def _gauge(usage: Usage) -> Content:
-    """Draw how much of an upper limit is used."""
-    if usage.relation != "<=" or usage.value is None or usage.limit is None or not 0 <= usage.value <= usage.limit > 0:
-        return Content()
-    used = round(_GAUGE * usage.value / usage.limit)
-    return text("━" * used, "$bar" if usage.slack else "$kept") + text("─" * (_GAUGE - used) + "  ", "$frame")
+def _size(words: str) -> int:
+    return len(words.encode(errors="replace"))

@@ -30,7 +30,7 @@ def remark(answer: Answer, history: History) -> Content:
             return _arrival(history, step)
         case "kept":
             several = len(history.kept) > 1
-            onward = " Compare (`]`) has them side by side; `c` chooses." if several else " `n` adds a note."
+            onward = " `L` sets them side by side; `c` chooses." if several else " `n` adds a note."
             return text(deed(turn, history), "$quiet") + prose(onward, "$quiet")
         case "chose" | "marked":
             return text(deed(turn, history), "$quiet")

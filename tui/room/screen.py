@@ -16,16 +16,20 @@ from paretrail.api.commands.table import COMMANDS, USAGE
 from paretrail.api.session import Session
 from paretrail.api.text.wording import listed
 from paretrail.api.views.outcomes import standing
+from paretrail.api.workspace.feedback import is_fresh
 from paretrail.api.workspace.lines import check_can_ask_here, command_on, improve_by
 from paretrail.tui.asking.prompts import QUESTIONS
 from paretrail.tui.choosing.compare import CompareTab
+from paretrail.tui.choosing.exporting import export_report, export_workbook
 from paretrail.tui.committee.dialogs import ASKERS
 from paretrail.tui.committee.tab import CommitteeTab
+from paretrail.tui.editor.tab import ModelTab
 from paretrail.tui.room import help as room_help
 from paretrail.tui.room.aim import AimDialog
 from paretrail.tui.room.command_line import CommandLine
 from paretrail.tui.room.controller import Controller
 from paretrail.tui.room.details import Details
+from paretrail.tui.room.edges import WRITING, heading, keys
 from paretrail.tui.room.objectives import Objectives
 from paretrail.tui.room.plan import PlanTab
 from paretrail.tui.room.remarks import invitation, number_keys
@@ -37,30 +41,13 @@ from paretrail.tui.room.trail import Trail, step_finder
 from paretrail.tui.view import View, text
 from paretrail.tui.widgets.dialogs import Prompt, explained
 from paretrail.tui.widgets.edges import Edge
-from paretrail.tui.widgets.keys import hint, in_a_row
 from paretrail.tui.widgets.palette import Offer
 from paretrail.tui.widgets.tab_panel import TabPanel, reveal
-from paretrail.tui.words import link, prose
+from paretrail.tui.words import prose
 
 _WIDE = 120
 _STRIDES = (5, 20, 0, 1)  # in per cent, in the order of the key; 0 is the next better plan
 _METHODS = {"tree": "the exact tree search", "cuts": "the paper's cutting planes", "highs": "HiGHS"}
-_WRITING = (
-    "improve",
-    "hold",
-    "stride",
-    "aim",
-    "require",
-    "why_not",
-    "ask",
-    "keep",
-    "write",
-    "go_on",
-    "method",
-    "meet",
-    "compromise",
-)
-_MEETING_KEYS = ("A", "as", "meet('as')"), ("W", "wish", "meet('wish')"), ("V", "vote", "meet('vote')")
 
 
 class Room(Controller):
@@ -69,7 +56,7 @@ class Room(Controller):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "improve(0)", key_display="1-9", tooltip="Explore: Improve the objective with that number"),
         *(Binding(str(key), f"improve({key - 1})") for key in range(2, 10)),
-        Binding("s", "stride", tooltip="Explore: Change the stride: next plan, 1%, 5% or 20%"),
+        Binding("s", "stride", tooltip="Explore: Change the stride: next plan, or 1%, 5% or 20% of the range"),
         Binding("h", "hold", tooltip="Explore: Hold an objective, so that it gets no worse, or let it go"),
         Binding("a", "aim", tooltip="Explore: Aim at the values that you would like"),
         Binding("r", "require", tooltip="Explore: Require something of every plan"),
@@ -87,6 +74,10 @@ class Room(Controller):
         Binding("k", "keep", tooltip="Decide: Keep this plan on the shortlist, or drop it"),
         Binding("K", "write('keep')", tooltip="Decide: Keep this plan under a name"),
         Binding("c", "write('choose')", tooltip="Decide: Choose this plan, and say why"),
+        Binding("L", "compare", tooltip="Decide: Compare the shortlist, side by side"),
+        Binding("B", "report(True)", tooltip="Papers: Write the brief: a report of two pages, for a board"),
+        Binding("R", "report(False)", tooltip="Papers: Write the full report"),
+        Binding("O", "workbook", tooltip="Papers: Export the workbook, with this plan in it"),
         Binding("A", "meet('as')", tooltip="Committee: Speak as another member"),
         Binding("W", "meet('wish')", tooltip="Committee: Record the speaker's wish"),
         Binding("C", "compromise", tooltip="Committee: Find the fairest compromise between the wishes"),
@@ -109,7 +100,7 @@ class Room(Controller):
         self, session: Session, method: str = "", news: Sequence[str] = (), first: Sequence[Command] = ()
     ) -> None:
         super().__init__(session, method, news)
-        fresh = len(self.history.turns) == 1 and not session.read_only
+        fresh = is_fresh(self.history) and not session.read_only
         self._first = first or (["aim ideal"] if fresh else [])
         self.stride = _STRIDES[0]
         self.held: set[str] = set()
@@ -119,7 +110,7 @@ class Room(Controller):
         self.tabs = TabPanel([tab(session) for tab in TABS], TABS.index(PlanTab) if PlanTab in TABS else 0)
         self._side = Vertical(self.trail, Requirements(session, classes="panel"), id="side")
         self.command_line = CommandLine(session, self._check)
-        self._edges = Edge(self._heading), Edge(self._keys)
+        self._edges = Edge(lambda width: heading(session, self.saving_fails, width)), Edge(self._keys)
 
     def compose(self) -> ComposeResult:
         yield self._edges[0]
@@ -187,12 +178,15 @@ class Room(Controller):
             "do('undo')": here.parent is not None,
             "do('redo')": self.history.redo_step is not None,
         }
-        return only_when.get(action, True) and not (self.session.read_only and name in _WRITING)
+        return only_when.get(action, True) and not (self.session.read_only and name in WRITING)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if self._picking_hold and action not in ("improve", "escape", "hold"):
             self._stop_picking()
         return True
+
+    def on_descendant_focus(self) -> None:
+        self._edges[1].redraw()
 
     def on_objectives_clicked(self, message: Objectives.Clicked) -> None:
         self._pick(message.index, message.hold)
@@ -248,8 +242,20 @@ class Room(Controller):
             QUESTIONS[verb](self.app, self.history, self._do_if)
 
     def show_alternatives(self) -> None:
+        self.action_compare()
+
+    def action_compare(self) -> None:
         for tab in self.query(CompareTab):
             reveal(tab)
+
+    def action_report(self, brief: bool) -> None:
+        self.run_worker(export_report(self.app, self.session, brief), "papers")
+
+    def action_workbook(self) -> None:
+        if self.history.here.state.plan is None:
+            self.status.say(prose("There is no plan yet. `a` aims at one.", "$kept"))
+        else:
+            self.run_worker(export_workbook(self.app, self.session, self.history.position), "papers")
 
     def action_keep(self) -> None:
         self.do(lambda: "drop" if self.history.position in self.history.kept else "keep")
@@ -389,47 +395,9 @@ class Room(Controller):
         if self.runner.job is None:
             self.workspace.check(command)
 
-    def _heading(self, width: int) -> tuple[Content, Content]:
-        history, session = self.history, self.session
-        model = history.here.state.model
-        name = text(session.path.name if session.path else model.origin.file or "paretrail", "bold")
-        branch = [text(history.branch, "$held")] if history.branch else []
-        is_meeting = len(history.authors) > 1 and not session.read_only
-        speaker = [link(text(f"as {session.author}", "$kept"), "screen.meet('as')")] if is_meeting else []
-        left = text(" · ", "$quiet").join(
-            [name.truncate(width // 2, ellipsis=True), text(f"step {history.position}"), *branch, *speaker]
-        )
-        guesses = len(model.origin.guesses)
-        saved = "read-only" if session.read_only else "saved" if session.path else "not in a file"
-        right = [text(f"{guesses} {'guess' if guesses == 1 else 'guesses'}", "$kept")] if guesses else []
-        right.append(text("HiGHS" if session.method == "highs" else f"exact {session.method}", "$quiet"))
-        right.append(text("cannot save", "bold $worse") if self.saving_fails else text(saved, "$quiet"))
-        return left, link(text(" · ", "$quiet").join(right), "screen.details")
-
     def _keys(self, width: int) -> tuple[Content, Content]:
-        stride, last = f"by {self.stride}%" if self.stride else "next", min(len(self._names), 9)
-        keys = [
-            (f"1-{last}", "improve", "offer('improve')"),
-            ("s", stride, "stride"),
-            ("h", "hold", "hold"),
-            ("a", "aim", "aim"),
-            ("r", "require", "require"),
-            ("u", "undo", "do('undo')"),
-            ("k", "keep", "keep"),
-            ("n", "note", "write('note')"),
-            ("c", "choose", "write('choose')"),
-            *(_MEETING_KEYS if len(self.history.authors) > 1 else ()),
-            ("]", "tab", "turn(1)"),
-            ("/", "search", "find"),
-            (":", "command", "command"),
-            ("e", "exact", "exact"),
-        ]
-        usable = (key for key in keys if not (self.session.read_only and key[2].startswith(("offer", *_WRITING))))
-        right = hint("q", "quit", "app.quit") + "  " + hint("?", "help", "app.help")
-        if width > 100:
-            right = hint("ctrl+p", "all", "app.palette") + "  " + right
-        hints = (hint(key, meaning, f"screen.{action}") for key, meaning, action in usable)
-        return in_a_row(hints, width - right.cell_length - 2), right
+        is_typing = isinstance(self.tabs.active, ModelTab) and self.tabs.active.has_focus_within
+        return keys(self.session, self.stride, is_typing, width)
 
     def action_leave(self) -> None:
         def leave() -> None:

@@ -59,8 +59,10 @@ class ReplayScreen(RecordingScreen):
     }
     """
 
-    def __init__(self, replay: Replay, author: str | None = None, pace: float | None = None) -> None:
-        """Begin to play at once, if a pace is given."""
+    def __init__(
+        self, replay: Replay, author: str | None = None, pace: float | None = None, by_events: bool = False
+    ) -> None:
+        """Begin to play at once, if a pace is given. With `by_events`, begin at the first answer's solve."""
         super().__init__(replay, author)
         self.pace, self.playing = pace or _USUAL_PACE, pace is not None
         self.solver = SolverTab(replay.session)
@@ -70,6 +72,7 @@ class ReplayScreen(RecordingScreen):
         self._told = Static()
         self._narration = VerticalScroll(self._told, id="narration", classes="panel")
         self._timer: Timer | None = None
+        self._opens_on_events = by_events
 
     @property
     def by_events(self) -> bool:
@@ -85,6 +88,9 @@ class ReplayScreen(RecordingScreen):
         self.tabs.active.enter()
         self._arrange()
         self._schedule()
+        if self._opens_on_events:
+            self._show(self.replay.scene_of(1))
+            self.action_events()
 
     def on_descendant_focus(self) -> None:
         self._arrange()  # a click may have changed the tab

@@ -19,7 +19,7 @@ from paretrail.tui.words import prose
 _EVERYWHERE = (
     ("tab", "Go to the next panel"),
     ("ctrl+p", "Find anything that can be done, by a word"),
-    ("ctrl+t", "Switch between light and dark"),
+    ("f4", "Switch between light and dark"),
     ("q", "Quit; everything is saved"),
 )
 

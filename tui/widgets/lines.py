@@ -44,6 +44,9 @@ class Lines(ScrollView, can_focus=True):
     class Moved(Message):
         """The user has moved the cursor."""
 
+    class Clicked(Message):
+        """A click has put the cursor on a line."""
+
     def __init__(
         self,
         draw: Callable[[int, int], Content],
@@ -88,6 +91,7 @@ class Lines(ScrollView, can_focus=True):
             self.cursor = index
             self.refresh()
             self.post_message(self.Moved())
+            self.post_message(self.Clicked())
             if event.chain == self._clicks:
                 self.action_pick()
 

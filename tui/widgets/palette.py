@@ -33,7 +33,7 @@ def palette(screen: Screen[Any], begun: str = "") -> Picker[Offer]:
     offers = [*getattr(screen, "offers", tuple)(), *bound]
     offers += [offer for view in screen.query(View) for offer in _bound(view)]
     offers += [
-        Offer("View", "Switch between light and dark", screen.app.action_toggle_dark, "ctrl+t"),
+        Offer("View", "Switch between light and dark", screen.app.action_toggle_dark, "f4"),
         Offer("Help", "Show the keys and commands", partial(screen.app.run_action, "help"), "?"),
         Offer("Session", "Quit; everything is saved", screen.app.action_quit, "ctrl+q"),
     ]

@@ -24,7 +24,7 @@ class ExactRelaxation:
 
         With `across`, rows are split first. An endless strip is emptied only by a split across it.
         """
-        lower, upper = zip(*(quantity.limits for quantity in self._quantities), strict=True)
+        lower, upper = ([quantity.limits[side] for quantity in self._quantities] for side in (0, 1))
         for _ in (run := Draining(maximise(self._lp, lower, upper, self._objective, basis))):
             pause()
         vertex, system = run.result, self.system
