@@ -1,4 +1,4 @@
-"""Writes the example workbooks in sessions/, with made-up figures. Run it as `.venv/bin/python docs/example_workbooks.py`."""
+"""Writes the example workbooks in sessions/, with made-up figures: `.venv/bin/python docs/example_workbooks.py`."""
 
 from pathlib import Path
 from random import Random
@@ -48,7 +48,7 @@ def decisions(page, cells):
 
 
 def capital_plan():
-    """A Solver model with one objective. A project spends 60% of its cost in its first year, and the rest in the next."""
+    """A Solver model with one objective. A project spends 60% of its cost in its first year, and 40% in the next."""
     rng, book, names = Random(7), Workbook(), [" ".join(name.split()) for name in PROJECTS.split(",")]
     rows, last = (
         [["Code", "Project", "District", "Cost", "Benefit", "Jobs", "CO2 saved", *YEARS, "Started"]],

@@ -74,8 +74,10 @@ def arranged(decisions: Sequence[Decision], model: Model, how: Arrangement) -> l
     grouping = next((each for each in groupings(model) if each.name == how.grouping), None)
     if grouping is None:
         return [subtotal(f"“{how.words}”", listed, model, columns), *listed] if words else [*listed]
-    groups = in_groups(listed, model, grouping).items()
-    return [line for label, members in groups for line in (subtotal(label, members, model, columns), *members)]
+    lines = list[Decision | Subtotal]()
+    for label, members in in_groups(listed, model, grouping).items():
+        lines += [subtotal(label, members, model, columns), *members]
+    return lines
 
 
 def _text(decision: Decision, model: Model) -> str:

@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from os.path import commonprefix
 from typing import NamedTuple
 
-from paretrail.engine.problem.model import Constraint, Linear, Model
+from paretrail.api.text.wording import shared_start
+from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
 
 FAMILY = 5
 """So many like constraints fold into one line."""
@@ -68,6 +68,7 @@ def quantities(model: Model) -> list[Quantity]:
         alone = (family.members[0] for family in families(model) if not family.members[1:])
         totals = [row for row in alone if row.lower is None and row.upper is None and _is_broad(row, model)]
         limited = [row for row in budgets(model) if _is_broad(row, model)]
+        parts: list[Constraint | Objective]
         parts = [*totals, *model.objectives, *limited] if limited[1:] else [*limited, *totals, *model.objectives]
         found: dict[tuple[object, ...], Quantity] = {}
         for part in parts:
@@ -90,5 +91,5 @@ def _shape(row: Constraint) -> tuple[bool, ...]:
 def _shared(rows: list[Constraint], word: str) -> str:
     """Return the words with which all the names begin or end, or else the one that they share."""
     parts = [re.split(r"(?<=[^\W\d_])(?![^\W\d_])|(?<![^\W\d_])(?=[^\W\d_])", row.name) for row in rows]
-    ends = "".join(commonprefix(parts)), "".join(reversed(commonprefix([each[::-1] for each in parts])))
+    ends = "".join(shared_start(parts)), "".join(reversed(shared_start(each[::-1] for each in parts)))
     return next((end.strip(" _-,.:[]()") for end in ends if word and word in end), word) or "other limits"

@@ -1,6 +1,5 @@
 """Plans for a spreadsheet: a column for each plan, and a row for each objective, decision and total."""
 
-import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -79,7 +78,7 @@ def source_workbook(history: History, step: int, session: Path | None) -> Path |
     """Find the workbook that a step's model was read from. A session records only its name, so it is sought nearby."""
     name = Path(history.steps[step].state.model.origin.file).name
     places = [*([] if session is None else [session.parent / name]), Path(name), FOLDER / name]
-    found = [path for path in places if path.suffix.lower() in (".xlsx", ".xlsm") and os.path.isfile(path)]
+    found = [path for path in places if path.suffix.lower() in (".xlsx", ".xlsm") and path.is_file()]
     return next((path for path in found if is_read_from(history, path)), found[0] if found else None)
 
 

@@ -27,8 +27,8 @@ from paretrail.engine.problem.model import Objective
 ROWS_IN_BRIEF, ROWS_IN_FULL = 30, 300
 _MOST_RIVALS, _MOST_MISSES, _MOST_NAMED, _MOST_VOICES = 5, 4, 3, 8
 _STANDINGS = {
-    "exact": "It is proven that no other plan within the limits does better on one goal without doing worse on another.",
-    "numerical": "No plan within the limits was found to do better on one goal and no worse on the rest. That is not proven.",
+    "exact": "It is proven that no plan within the limits does better on one goal without doing worse on another.",
+    "numerical": "No plan was found that does better on one goal and no worse on the rest, but that is not proven.",
     "none": "It keeps to every limit, but the search was stopped early, so a better plan may exist.",
     "beaten": "It keeps to every limit. Another plan is as good on every goal and better on some.",
 }

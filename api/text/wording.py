@@ -1,7 +1,8 @@
 """Users' text made safe, and lists and counts in words."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -30,3 +31,8 @@ def title_of(stem: str) -> str:
 def capped(words: list[str], most: int) -> list[str]:
     """Cut a list short, and say by how much."""
     return words if len(words) <= most else [*words[:most], f"{len(words) - most:,} more"]
+
+
+def shared_start(texts: Iterable[Sequence[str]]) -> list[str]:
+    """List the letters, or words, with which all the texts begin."""
+    return [parts[0] for parts in takewhile(lambda parts: len(set(parts)) == 1, zip(*texts, strict=False))]

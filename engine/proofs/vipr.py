@@ -167,7 +167,7 @@ class _Checker:
         return Constraint("", sense, total, {j: a for j, a in terms.items() if a}, _NONE.union(*assumptions))
 
     def weakly_combined(self, stated: Constraint) -> Constraint:
-        """Where the sum's terms differ from the stated ones, bounds make up the rest: those listed, or else the best."""
+        """Where the sum's terms differ from those stated, bounds make up the rest: those listed, or else the best."""
         read, listed = self.read, {}
         read.word("{")
         for _ in range(read.count()):

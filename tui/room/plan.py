@@ -76,7 +76,7 @@ class PlanTab(RoomTab):
         self._columns, self._limit_columns = PlanColumns(model, self.exact), LimitColumns(model, self.exact)
         self._decisions: Sequence[Decision] = ()
         self._rows: Sequence[Decision | Subtotal] = ()
-        self._limits: Sequence[Usage | Folded] = ()
+        self._limits: list[Usage | Folded] = []
         self._usages: Sequence[Usage] = ()
         self._how, self._unfolded = Arrangement(), set[str]()
         self._view = 0
@@ -107,11 +107,10 @@ class PlanTab(RoomTab):
     def _show_limits(self, follow: str | None) -> None:
         lines = limit_lines(self.step.state)
         self._usages = [usage for line in lines for usage in (line.members if isinstance(line, Folded) else [line])]
-        self._limits = [
-            each
-            for line in lines
-            for each in ([line, *line.members] if isinstance(line, Folded) and line.name in self._unfolded else [line])
-        ]
+        self._limits = []
+        for line in lines:
+            self._limits.append(line)
+            self._limits += line.members if isinstance(line, Folded) and line.name in self._unfolded else ()
         names = list(map(_name, self._limits))
         self._top.show(len(names), names.index(follow) if follow in names else 0)
         self._top.display = bool(names)

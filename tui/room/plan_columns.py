@@ -134,7 +134,7 @@ class PlanColumns:
             terms = {j: a for j, a in quantity.expression.terms.items() if j < len(variables)}
             sample = list(terms.values())[:_SAMPLE]
             decimals = max(decimals_for(sample), 0 if self.model.continuous.isdisjoint(terms) else 2)
-            reach = sum(abs(a) * min(abs(variables[j].upper or 1000), 10**4) for j, a in terms.items())
+            reach = sum(max(a, -a) * min(max(variables[j].upper or 1000, 1), 10**4) for j, a in terms.items())
             sizes = [
                 len(even(reach, decimals)) + (min(sample) < 0),
                 *(len(figure(a, True)) for a in sample if self.exact),

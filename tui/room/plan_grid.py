@@ -1,12 +1,12 @@
 """A plan in the rows and columns that its author gave it, such as a roster, with a cursor on one cell."""
 
 from collections.abc import Sequence
-from os.path import commonprefix
 
 from textual.content import Content
 
 from paretrail.api.choosing.plan import Decision
 from paretrail.api.text.grids import cell_text
+from paretrail.api.text.wording import shared_start
 from paretrail.api.workspace.values import Grid, StatedModel
 from paretrail.tui.room.plan_columns import counts
 from paretrail.tui.view import text
@@ -29,7 +29,7 @@ class PlanGrid:
     def heading(self, width: int) -> Content:
         """Long titles are cut short, and what they all begin with goes first."""
         size, shown = self._measure(width)
-        shared = len(commonprefix(self.grid.columns)) if size < self._title else 0
+        shared = len(shared_start(self.grid.columns)) if size < self._title else 0
         titles = [
             flush_right(text(self.grid.columns[k][shared:], "bold $here" * (k == self.column)).truncate(size - 1), size)
             for k in shown

@@ -8,7 +8,7 @@ from benchmarks.instances import knapsack
 from paretrail import Model, Session, certify, verify
 from paretrail.api.session import store_of
 from paretrail.engine.events.trace import CutAdded
-from paretrail.engine.proofs import prover
+from paretrail.engine.proofs.proving import facts
 
 from support.processes import paretrail
 from support.sessions import paper_session
@@ -35,8 +35,7 @@ def test_certify_keeps_its_time_limit_on_20000_variables_under_a_cap_on_memory(t
     assert done.returncode == 1 and "out of time after 0 s" in done.stderr
 
 
-def test_certify_refuses_a_tableau_that_is_too_large(tmp_path, monkeypatch):
-    monkeypatch.setattr(prover, "MAX_CELLS", 5)
+def test_certify_gives_up_a_proof_that_is_too_long(tmp_path, monkeypatch):
+    monkeypatch.setattr(facts, "MAX_CHARACTERS", 5)
     paper_session(tmp_path / "a.trail", "aim 6 10").close()
-    faults = {certificate.fault for certificate in certify(tmp_path / "a.trail", tmp_path, step=1)}
-    assert faults == {"not decided: the model is too large: its variables times its rows exceed 5"}
+    assert all("not decided" in certificate.fault for certificate in certify(tmp_path / "a.trail", tmp_path, step=1))

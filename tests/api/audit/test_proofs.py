@@ -26,8 +26,8 @@ FALSE = {
     "mult": "can be rounded",
     "openasm": "still open",
     "rnd": "can be rounded",
-    "sol": "found 'sol'",
-    "solmax": "breaks c1|found 'sol'",
+    "sol": "no solution gives",
+    "solmax": "breaks c1|no solution gives",
     "solution": "breaks c1",
     "uns": "the two sides",
 }
@@ -124,10 +124,11 @@ def test_every_kind_of_claim_is_certified_in_the_users_own_names(certified):
 
 
 @pytest.mark.slow
-def test_an_unbounded_model_is_not_counted_as_certified(tmp_path):
+def test_an_unbounded_model_is_certified_by_a_plan_and_a_direction(tmp_path):
     (endless := tmp_path / "endless.lp").write_text(PAPER.read_text().replace("<=", ">="))
     certify(session := record(tmp_path / "a.trail", [f'revise "{endless}"']), tmp_path)
-    assert "but for 1 unbounded model" in paretrail("check-proof", tmp_path, "--session", session).stdout
+    assert {path.stem.rpartition("unbounded-")[2] for path in tmp_path.glob("*unbounded*")} == {"plan", "direction"}
+    assert "Every claim of the session" in paretrail("check-proof", tmp_path, "--session", session).stdout
 
 
 @pytest.mark.slow
