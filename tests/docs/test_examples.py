@@ -46,6 +46,11 @@ def test_the_commands_and_then_the_python(page):
     assert not failed
 
 
+def test_the_commands_on_workbooks():
+    run_commands("docs/workbooks.md")
+    assert Path("capital-planned.xlsx").exists()
+
+
 def test_the_tableau_of_the_papers_example():
     run_commands("docs/paper.md")
     command, output = blocks("docs/paper.md", "console")[0].removeprefix("$ ").split("\n", 1)

@@ -8,6 +8,7 @@ from attrs import evolve as changed
 from paretrail.engine.exact import ratio
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Variable
 
+from support.logic import nested_logic
 from support.mixed import amount, random_mixed_model
 from support.models import linear, random_model
 
@@ -61,6 +62,11 @@ def structured(rng):
         objectives.append(Objective("more", "max", linear(numbers(20))))
     variables = (*(Variable(f"x{j}", 0, 1) for j in range(8)), Variable("peak", 0, 9))
     return Model(variables, tuple(objectives), (*rows[:4], *rng.sample(rows[4:], rng.choice([3, 3, 0]))))
+
+
+def with_logic(rng):
+    """Return a model with functions of functions, and a rule."""
+    return nested_logic(rng.getrandbits(32)).model()
 
 
 def awkward_mixed(rng):

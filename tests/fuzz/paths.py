@@ -68,6 +68,27 @@ def aim_nearby(rng, oracle):
     return f"aim {' '.join(map(spell, levels))}", oracle.aim(**dict(zip(names, levels, strict=True))), None
 
 
+def require_against_an_objective(rng, oracle):
+    """Ask for an objective to be no better than in some plan, which leans on the other side of its functions."""
+    here = oracle.here
+    goal = rng.choice(here.model.objectives)
+    sign, side = "<=" if goal.sense == "max" else ">=", rng.choice(here.points)[goal.name]
+    rule = (len(oracle.places), {goal.name: 1}, sign, side)
+    return f"require {goal.name} {sign} {spell(side)}", oracle.settle(rules=(*here.rules, rule)), rule
+
+
+def require_instead(rng, oracle):
+    """Fix a whole variable in place of an earlier requirement, if there is one."""
+    here = oracle.here
+    if not (whole := [variable for variable in here.model.variables if variable.kind == "integer"]):
+        return random_command(rng, oracle)
+    variable, gone = rng.choice(whole), rng.choice(here.rules or [None])
+    value = rng.choice(here.points)[variable.name]
+    rules = (*(rule for rule in here.rules if rule is not gone), (len(oracle.places), {variable.name: 1}, "=", value))
+    instead = f" instead of {gone[0]}" if gone else ""
+    return f"require {variable.name} = {value}{instead}", oracle.settle(rules=rules), None
+
+
 def limit_too_far(rng, oracle):
     """Tighten a limit just beyond every plan that is known, so that a nearest value must be found."""
     here = oracle.here
@@ -327,6 +348,19 @@ PATHS = (
         models=(models.awkward, models.general_knapsack),
         command=require_changes,
         never_with=("unbounded domain", "recalled boxes"),  # one adds decisions, and the other needs hints
+    ),
+    Path(
+        "requirements on logic",
+        "paretrail.engine.problem.extension._extension",
+        when=lambda extension, *_: extension is not None,
+        models=(models.with_logic,),
+        command=require_against_an_objective,
+    ),
+    Path(
+        "one requirement for another",
+        "paretrail.engine.problem.problem.Problem.without",
+        when=lambda _, problem, step: step is not None,
+        command=require_instead,
     ),
     Path(
         "questions",

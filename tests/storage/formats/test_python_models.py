@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from paretrail import Model, ModelError, Session, read_model
+from paretrail import Model, ModelError, Session, front, read_model
 
 from support.models import CASES, paper_example
 from support.reading import bounds, content, rows
@@ -173,3 +173,29 @@ def test_reading_loads_no_heavy_library():
     script = "import sys, paretrail; paretrail.read_model(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, CASES / "portfolio.csv"], text=True).split()
     assert not {"numpy", "pandas", "polars", "scipy", "pyomo", "openpyxl"} & set(loaded)
+
+
+def test_pulp_is_read_with_its_objectives_and_takes_the_plan_back():
+    import pulp
+
+    problem = pulp.LpProblem("fleet", pulp.LpMaximize)
+    vans, trucks = (problem.add_variable(name, 0, 4, "Integer") for name in ("vans", "trucks"))
+    problem += vans + 2 * trucks <= 6, "drivers"
+    goals = {"service": ("max", 4 * vans + 9 * trucks), "cost": ("min", 2.5 * vans + 7 * trucks)}
+    with Session.create(model := Model.from_pulp(problem, objectives=goals)) as session:
+        session.aim({"service": 27, "cost": 21}).load_into(problem)
+    assert (vans.varValue, trucks.varValue, problem.valid()) == (0, 3, True)
+    assert {"service": 27, "cost": 21, "vans": 0, "trucks": 3} in front(model).records(solutions=True)
+
+
+def test_a_pyomo_expression_is_an_objective_and_a_wildcard_sums_its_index():
+    import pyomo.environ as pyo
+
+    fleet = pyo.ConcreteModel()
+    fleet.x = pyo.Var(["north", "south"], [1, 2], domain=pyo.Binary)
+    fleet.served = pyo.Objective(expr=sum(k * fleet.x[area, k] for area, k in fleet.x), sense=pyo.maximize)
+    with Session.create(Model.from_pyomo(fleet, objectives={"co2": ("min", 3 * fleet.x["north", 2])})) as session:
+        session.aim({"served": 6, "co2": 0})
+        session.do("require x[south,*] <= 1")
+        session.do("require co2 = 0").load_into(fleet)
+    assert {index for index in fleet.x if fleet.x[index].value} == {("north", 1), ("south", 2)}
