@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 _AS_ARGUMENTS = {
     r"--max NAME and --min NAME": 'objectives={"NAME": "max", "OTHER": "min"}',
+    r'--max ("[^"]+"), or with --min': r'objectives={\1: "max"}, or with "min"',
     r"--(max|min) (.+?)(?=: |$)": r'objectives={"\2": "\1"}',
     r"--method (\w+)": r'method="\1"',
     r"--decimal ([.,])": r'decimal="\1"',

@@ -35,8 +35,9 @@ class Subtotal(NamedTuple):
 
 
 def groupings(model: Model) -> list[Grouping]:
+    """List the ways to group a table, the coarsest first."""
     if Grouping not in model.memo:
-        model.memo[Grouping] = shared_groupings(model)
+        model.memo[Grouping] = sorted(shared_groupings(model), key=lambda grouping: len(grouping.groups))
     known: list[Grouping] = model.memo[Grouping]
     return known
 

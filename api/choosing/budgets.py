@@ -41,7 +41,8 @@ def families(model: Model) -> list[Family]:
         keys = [[(word, *_shape(row)) for word in dict.fromkeys(_WORD.findall(row.name))] for row in model.constraints]
         counts, groups = Counter(key for each in keys for key in each), dict[tuple[object, ...], list[Constraint]]()
         for row, each in zip(model.constraints, keys, strict=True):
-            groups.setdefault(max(each, key=counts.__getitem__, default=("", *_shape(row))), []).append(row)
+            key = max(each, key=lambda key: (counts[key], len(str(key[0]))), default=("", *_shape(row)))
+            groups.setdefault(key, []).append(row)
         found = []
         for (word, *_), rows in groups.items():
             is_folded = len(rows) >= FAMILY

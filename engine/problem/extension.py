@@ -27,8 +27,9 @@ class Extension(NamedTuple):
 
 def extension_for(model: Model, conditions: tuple[Condition, ...]) -> Extension | None:
     """Return None if the model's own program will do. Raises CommandError if a condition cannot be made linear."""
-    conditions = tuple(c for c in conditions if not c.counts_changes and not (c.is_a_row and not model.functions))
-    if not conditions:
+    # One that sums a set of variables is restated with the rest, as the helpers would otherwise join that set.
+    conditions = tuple(c for c in conditions if not c.counts_changes and (c.names_a_set or model.functions))
+    if not conditions or (not model.functions and all(condition.is_a_row for condition in conditions)):
         return None
     known: dict[tuple[Condition, ...], Extension | None] = model.memo.get(Extension, {})
     if conditions not in known:

@@ -22,7 +22,7 @@ from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.team import Team
 from paretrail.engine.tree.sparse.workspace import SEPARATE
 
-from support.oracle import limit_command, obeying, random_command, total
+from support.oracle import limit_command, obeying, random_command
 from support.question_oracle import require_changes
 
 TREE, CUTS = "paretrail.engine.tree", "paretrail.engine.cuts"
@@ -83,7 +83,7 @@ def require_instead(rng, oracle):
     if not (whole := [variable for variable in here.model.variables if variable.kind == "integer"]):
         return random_command(rng, oracle)
     variable, gone = rng.choice(whole), rng.choice(here.rules or [None])
-    value = rng.choice(here.points)[variable.name]
+    value = round(rng.choice(here.points)[variable.name])
     rules = (*(rule for rule in here.rules if rule is not gone), (len(oracle.places), {variable.name: 1}, "=", value))
     instead = f" instead of {gone[0]}" if gone else ""
     return f"require {variable.name} = {value}{instead}", oracle.settle(rules=rules), None
@@ -96,10 +96,8 @@ def limit_too_far(rng, oracle):
     if not limited:
         return random_command(rng, oracle)
     row = here.model.constraints[i := rng.choice(limited)]
-    terms = {here.model.variables[j].name: weight for j, weight in row.expression.terms.items()}
-    totals = [
-        row.expression.constant + total(terms, point) for point in obeying(here.points, here.rules) or here.points
-    ]
+    points = obeying(here.points, here.rules) or here.points
+    totals = [row.expression.at(here.model.plan_of({name: p[name] for name in here.model.variable_at})) for p in points]
     if row.upper is None:
         return limit_command(oracle, i, ">=", max(totals) + 1)
     return limit_command(oracle, i, "<=", min(totals) - 1)

@@ -30,11 +30,12 @@ def test_every_step_reads_as_it_did():
 
 @pytest.mark.slow
 def test_it_verifies_and_can_be_gone_on_with(tmp_path):
-    assert verify(FORMAT_1).ok
+    # One of its steps has no short certificate, and a second search settles that at once.
+    assert verify(FORMAT_1, time_limit=0.5).ok
     path = shutil.copy(FORMAT_1, tmp_path / "later.trail")
     with Session.open(path, method="tree") as session:
         head = session.head
         for step in range(len(FORMAT_1.with_suffix(".jsonl").read_text(encoding="utf-8").splitlines())):
             session.do(f"goto {step}")
             assert session.aim().proof == "exact"
-    assert verify(path, head=head).ok
+    assert verify(path, head=head, time_limit=0.5).ok

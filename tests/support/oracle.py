@@ -270,7 +270,8 @@ def limit_command(oracle, i, sign, side):
     """Change a row's limit, and give what `random_command` does."""
     row, variables = oracle.here.model.constraints[i], oracle.here.model.variables
     side = side if 10**30 % side.denominator == 0 else round(side, 3)  # only a decimal can be typed
-    terms = {variables[j].name: weight for j, weight in row.expression.terms.items()}
+    is_plain = max(row.expression.variables, default=0) < len(variables)
+    terms = {variables[j].name: weight for j, weight in row.expression.terms.items()} if is_plain else {}
     rule = None if row.expression.constant or not terms else (len(oracle.places), terms, sign, side)
     return f"limit {row.name} {sign} {spell(side)}", oracle.limit(i, sign, side), rule
 

@@ -201,7 +201,7 @@ async def test_export_asks_before_replacing_and_reports_a_failure(tmp_path, monk
         await click(pilot, "Replace")
         assert next(csv.reader(old.read_text("utf-8-sig").splitlines()))[3:] == ["rich", "green"]
         await export("nowhere/a.csv", "x")
-        assert "Not exported" in shown(pilot)
+        assert "Not written" in shown(pilot)
 
 
 @piloted

@@ -197,7 +197,7 @@ async def test_a_new_model_is_typed_saved_and_explored(model):
         pilot.app.post_message(
             Paste(("project,value,risk,cost\ngoal,max,min,<= 12\n" + GOALLESS.partition("\n")[2]).replace(",", "\t"))
         )
-        await press(pilot, "w", "enter")
+        await press(pilot, "ctrl+s", "enter")
         assert heading(pilot) == "model.trail · step 1"
         assert pilot.app.screen.session.current.solution == {"Roof": 1, "Park": 1}
 

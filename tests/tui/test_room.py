@@ -72,7 +72,7 @@ async def test_from_a_first_compromise_to_a_choice_by_keys(tmp_path):
 async def test_the_same_by_mouse():
     session = session_on("portfolio", "aim ideal")
     async with room(session, PlanTab) as pilot:
-        for words in ("□ hold", "2 jobs", "k keep", "u undo", "s by 5%  h", "3 co2", "2 improve jobs", "x forbid"):
+        for words in ("□ hold", "2 jobs", "k keep", "u undo", "s by 5% of", "3 co2", "2 improve jobs", "x forbid"):
             await click(pilot, words)
         await click(pilot, "✕")
         await click(pilot, "a aim")
@@ -154,7 +154,7 @@ async def test_a_conflict_is_explained_and_either_way_out_is_a_key_away():
         assert commands(session)[-1] == "require z2 >= 4"
         await enter(pilot, "urz2 >= 6")
         await press(pilot, "right", "enter")
-        assert commands(session)[-2:] == ["release 2", "require z2 >= 6"]
+        assert commands(session)[-1] == "require z2 >= 6 instead of 2"
         assert session.current.values == (3, 6)
 
 
@@ -169,7 +169,7 @@ async def test_the_plan_shows_changes_and_takes_rules_and_what_ifs():
         await press(pilot, "x")
         assert "toll_bridge" not in session.current.solution
         await press(pilot, "x")
-        assert commands(session)[1:] == ["require toll_bridge = 1", "release 2", "require toll_bridge = 0", "release 4"]
+        assert commands(session)[1:] == ["require toll_bridge = 1", "require toll_bridge = 0 instead of 2", "release 3"]
         await click(pilot, "budget", times=2)
         await enter(pilot, "3,000,000")
         assert commands(session)[-1] == "limit budget <= 3000000"

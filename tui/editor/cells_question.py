@@ -26,7 +26,6 @@ _NEXT: dict[Sense | None, Sense | None] = {None: "max", "max": "min", "min": Non
 class CellsQuestion(Dialog[ReadOptions]):
     AUTO_FOCUS = "Lines"
     DEFAULT_CSS = """
-    CellsQuestion.dialog #box { width: 78; }
     CellsQuestion Lines { height: auto; max-height: 42vh; }
     CellsQuestion .fault { min-height: 1; }
     """
@@ -78,7 +77,7 @@ class CellsQuestion(Dialog[ReadOptions]):
 
     def _draw(self, index: int, width: int) -> Content:
         cell, values = self._cells[index], widest(text(each.saved) for each in self._cells)
-        names = min(widest(text(each.label) for each in self._cells), max(width - values - 30, 12))
+        names = min(widest(text(each.label) for each in self._cells), max(width - values - 36, 12))
         about = "Solver's goal" if cell.sense else cell.limits or cell.reference
         parts = fit(text(*_MARKS[self._senses[index]]), 18), fit(text(cell.label), names)
         return Content.assemble(*parts, flush_right(text(cell.saved), values + 2), text(f"  {about}", "$quiet"))

@@ -34,7 +34,7 @@ def labelled_cells(model: CellModel) -> list[LabelledCell]:
         if isinstance(value, Expression):
             row, area = model.rows_at.get(cell), Area.of(cell)
             reference = book.reference(area, model.sheet)
-            label = row.name if row and row.sense else (model.labels.short_names(area) or [reference])[0]
+            label = row.name if row else (model.labels.short_names(area) or [reference])[0]
             label = unused_name(f"{label} {reference}" if label in taken else label, taken)
             saved = f"{value.saved:,.10g}" if cell in book.values else ""
             found.append(LabelledCell(label, book.reference(area), saved, row.sense if row else None, _limits(row)))

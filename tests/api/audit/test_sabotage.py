@@ -7,6 +7,8 @@ from benchmarks.instances import knapsack
 from paretrail import Model, Session, read_model, verify
 from paretrail.engine.problem.program import FeasibleSet
 from paretrail.engine.tree.dense.cutoff_search import CutoffSearch
+from paretrail.engine.tree.dense.cutting import separation
+from paretrail.engine.tree.dense.unbounded import bounding
 
 from support.models import CASES
 
@@ -28,8 +30,6 @@ def test_a_bound_that_prunes_too_much(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("is_recorded", [True, False])
 def test_a_false_cut(tmp_path, monkeypatch, is_recorded):
-    from paretrail.engine.tree.dense.cutting import separation
-
     right, cover = walk(model := Model(knapsack(40, 2))), separation.violated_cover
 
     def too_deep(*arguments):
@@ -48,6 +48,13 @@ def test_a_false_cut(tmp_path, monkeypatch, is_recorded):
 def test_rows_whose_keys_collide(tmp_path, monkeypatch):
     model = read_model(CASES / "numerics" / "wrong-but-exact.lp")
     commands = "aim 0 3 -1999999999999999997 -2999999999999999997", "improve z4"
-    monkeypatch.setattr(FeasibleSet, "renumbered", lambda self: self)
+    fold = bounding.fold
+
+    def with_the_old_keys(feasible_set, direction, incumbent):
+        folded = yield from fold(feasible_set, direction, incumbent)
+        rows = tuple(row for row in feasible_set.rows if row.form.at(direction) == 0)
+        return FeasibleSet(folded.lower, folded.upper, rows)
+
+    monkeypatch.setattr(bounding, "fold", with_the_old_keys)
     assert walk(model, tmp_path / "a.trail", commands, scale="none")[-1] == (0, 0, 3, 3)
     assert "there is a plan with the values" in verify(tmp_path / "a.trail").fault

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from paretrail import CommandError, InfeasibleError, ModelError, Session, UnboundedError, read_model
+from paretrail import CommandError, InfeasibleError, Model, ModelError, Session, UnboundedError, read_model
 from paretrail.api.session import store_of
 
 from support.models import CASES
@@ -136,9 +136,9 @@ def test_a_model_with_no_ideal_point_saves_nothing(case, error, method, tmp_path
         ("", "empty"),
         ("imrpove z1", "Did you mean 'improve'"),
         ("aim 1", "needs 2 values, not 1"),
-        ("aim 1,500 2", "without separators"),
+        ("aim 1,50 2", "12,000,000"),
         ("aim 1e999 2", "exponent"),
-        ("aim Z1=3", "Did you mean 'z1'"),
+        ("aim zz1=3", "Did you mean 'z1'"),
         ("aim z1=3 z1=4", "two values"),
         ("aim z1=3 4", "NAME=VALUE"),
         ("improve", "needs something"),
@@ -149,8 +149,8 @@ def test_a_model_with_no_ideal_point_saves_nothing(case, error, method, tmp_path
         ("require 1 <= z1 <= 3", "only one"),
         ("require x1 x2 <= 3", "not a linear term"),
         ("require x1 * x2 <= 3", "not a linear term"),
-        ("require x1 <= 1,500", "not a number"),
-        ("require x1 <= 5%", "not a number"),
+        ("require x1 <= 1,50", "not a number"),
+        ("require x1 <= 5%", "does not say of what"),
         ("require x9 <= 3", "no objective, variable or total is named 'x9'"),
         ("require 1 <= 3", "names no"),
         ("require x1 + <= 3", "ends in a sign"),
@@ -193,3 +193,25 @@ def test_a_read_only_session_moves_without_saving_and_a_copy_goes_on_from_there(
     assert path.read_bytes() == before
     with Session.open(tmp_path / "copy.trail") as copy:
         assert copy.do("undo").step == 1
+
+
+@pytest.mark.parametrize(
+    ("typed", "plainly"),
+    [
+        ("require cost <= 1,200,000", "require cost <= 1200000"),
+        ("require COST <= 1.2m", "require cost <= 1200000"),
+        ("limit Cost <= 950k", "limit cost <= 950000"),
+        ("aim Residents=20k upkeep=50,000", "aim residents=20000 upkeep=50000"),
+        ("improve JOBS by 5", "improve jobs by 5"),
+        ("require a bridge on foot = 0", "require P2 = 0"),
+    ],
+)
+def test_commands_take_what_people_type(typed, plainly):
+    table = {"code": ["P1", "P2", "P3"], "what": ["Night bus", "A bridge on foot", "Clinic"], "jobs": [9, 4, 14]}
+    table |= {"residents": [4300, 6100, 5600], "upkeep": [64000, 9000, 82000], "cost": [440000, 420000, 590000]}
+    goals, answers = {"residents": "max", "jobs": "max", "upkeep": "min"}, []
+    for command in (typed, plainly):
+        with Session.create(Model.from_table(table, objectives=goals, columns={"cost": "<= 1500000"})) as session:
+            session.aim()
+            answers.append(((answer := session.do(command)).step, answer.reference, answer.solution))
+    assert answers[0] == answers[1] and answers[0][0] == 2

@@ -37,6 +37,7 @@ class Town:
             [
                 (f"{name} per district {sign} {n}", lambda p: all(holds(total, n) for total in each(p))),
                 (f'{name} in "Old Town" {sign} {n}', lambda p: holds(each(p)[1], n)),
+                (f"count {sign} {n}", lambda p: holds(sum(p), n)),
                 (f"lowest {name} per district {sign} {n}", lambda p: holds(min(each(p)), n)),
                 (f"highest {name} per district {sign} {n}", lambda p: holds(max(each(p)), n)),
                 (
@@ -50,7 +51,7 @@ class Town:
         return self.total("benefit", plan), -self.total("cost", plan)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_requirements_on_groups(tmp_path, seed):
     town = Town(seed)
     model = Model.from_table(town.table, objectives={"benefit": "max", "cost": "min"})

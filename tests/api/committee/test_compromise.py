@@ -184,7 +184,7 @@ def test_a_vote_never_chooses_and_each_dissent_is_in_compare_and_the_report(tmp_
     assert HOSTILE in str(session.compare())
     assert paretrail.write_report(tmp_path / "s.trail", tmp_path / "r.html").ok
     page = (tmp_path / "r.html").read_text()
-    assert all(words in page for words in ("1 for, 1 against", "&lt;script&gt;", "Finance, voting against"))
+    assert all(words in page for words in ("1 for, 1 against", "&lt;script&gt;", "Finance, against: “&lt;script"))
     assert "<script" not in page
 
 

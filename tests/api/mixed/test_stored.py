@@ -2,10 +2,9 @@
 
 from fractions import Fraction
 
-import pytest
 from attrs import evolve as changed
 
-from paretrail import CommandError, Model, Session, certify, verify
+from paretrail import Model, Session, certify, verify
 from paretrail.api.model import engine_model
 from paretrail.engine.problem.model import Constraint, Derived
 
@@ -29,5 +28,5 @@ def test_fractions_in_models_and_plans_are_read_back_exactly(tmp_path):
     with Session.open(path) as session:
         assert engine_model(session.model) == model and session.current == answer
     assert verify(path).ok
-    with pytest.raises(CommandError, match="continuous variables"):
-        certify(path, tmp_path / "proofs")
+    assert all(certify(path, tmp_path / "proofs"))
+    assert "VAR 2\nx y\nINT 0\n" in (tmp_path / "proofs" / "step-1-answer-distance.vipr").read_text()

@@ -8,7 +8,7 @@ import pytest
 from attrs import evolve as changed
 from markdown_it import MarkdownIt
 
-from paretrail import CommandError, Model, Session
+from paretrail import CommandError, Model, Session, read_model
 from paretrail.api.choosing.regions import regions_at
 from paretrail.api.event_store import EventStore
 from paretrail.api.report.charts import _sides
@@ -20,6 +20,7 @@ from paretrail.sessions.lessons import LESSONS
 from support.models import paper_example
 from support.processes import paretrail
 from support.trails import EVERYTHING, HOSTILE, forge, many_objectives, random_walk, record
+from support.workbooks import CAPITAL_PLAN
 
 PORTFOLIO, WASTE, ISLAND, PAPER, COMMITTEE = (lesson.path for lesson in LESSONS)
 
@@ -95,12 +96,15 @@ def test_an_alternative_says_which_rule_of_the_choice_it_breaks(file, tmp_path):
     commands = ["aim 6 10", "keep", "require z2 >= 7", f'baseline "{own}"', "choose so", "limit c2 <= 999"]
     write_report(record(tmp_path / "a.trail", commands), file)
     text = Page(file).text
-    assert re.search(r"Step 1 \(?breaks z2 >= 7\)? ", text) and "their own plan; breaks the limit on c2" in text
+    assert (
+        re.search(r"Step 1 \(?made under other requirements \(none\); breaks z2 >= 7\)? ", text)
+        and "their own plan; breaks the limit on c2" in text
+    )
 
 
 def test_many_objectives_go_down_the_page(file, tmp_path):
     write_report(many_objectives(tmp_path), file)
-    text = Page(file).text
+    text = Page(file).text.partition("Appendix: the record")[2]
     assert "Objective The chosen plan Step 1, “最初”" in text and "How it differs" not in text
     assert "minimise تكلفة الصيانة, maximise jobs" in text
     assert ("<bdi>تكلفة الصيانة</bdi>" in file.read_text("utf-8")) == (file.suffix == ".html")
@@ -109,7 +113,9 @@ def test_many_objectives_go_down_the_page(file, tmp_path):
 def test_what_came_after_the_choice_is_flagged(file, tmp_path):
     write_report(record(tmp_path / "a.trail", [*EVERYTHING, "goto 1", "improve z2"]), file)
     before, after = Page(file).text.rsplit("After the choice", 1)
-    assert "went on after this choice, for 2 moves" in before and "Went to step 1." in after
+    assert "went on after this choice, for 1 move." in before and "Went to step 1." in after
+    write_report(record(tmp_path / "b.trail", [*EVERYTHING, "undo", "redo"]), file)
+    assert "went on after" not in Page(file).text
 
 
 @pytest.mark.slow
@@ -163,3 +169,31 @@ def test_the_map_draws_exactly_what_is_proven():
             assert all(a * places[column] + b * places[row] <= Fraction(c) for a, b, c in sides) == (least <= most)
             covered += least <= most
     assert covered > 50
+
+
+def test_a_brief_has_what_a_board_asks_for_and_no_word_of_the_method(file, tmp_path):
+    moves = ["aim ideal", "keep balanced", "improve Jobs by 40%", "require P02* = 0", "choose More jobs"]
+    with Session.create(read_model(CAPITAL_PLAN, objectives={"Jobs": "max"}), tmp_path / "a.trail") as session:
+        for move in moves:
+            session.do(move)
+    head = write_report(tmp_path / "a.trail", file, brief=True, title="Capital plan, 2027").head
+    text = Page(file).text.rpartition("Capital plan, 2027")[2]
+    wanted = (
+        "More jobs",
+        "School roof",
+        "Spend 2027",
+        "4,200",
+        "Old Town",
+        "balanced",
+        "saved plan",
+        "Near misses",
+        head,
+    )
+    assert [words for words in (*wanted, "made under other requirements") if words not in text] == []
+    assert not re.search(r"(?i)\b(objective|reference|dominat|ideal|aim|step|scale|pareto|constraint|solver)", text)
+
+
+def test_money_has_even_decimals(tmp_path):
+    write_report(PORTFOLIO, page := tmp_path / "a.md", brief=True)
+    amounts = re.findall(r"\d,\d{3}\.(\d+)", page.read_text("utf-8"))
+    assert len(amounts) > 10 and set(map(len, amounts)) == {2}

@@ -55,7 +55,7 @@ def test_bounds_are_as_solver_has_them(tmp_path, settings, chairs):
 
 
 def test_one_objective_is_met_with_the_cells_that_could_be_another(tmp_path):
-    assert '--max "Hours = Plan!B6"' in refused(shop(tmp_path), ReadOptions())
+    assert 'objectives={"Hours = Plan!B6": "max"}, or with "min".' in refused(shop(tmp_path), ReadOptions())
 
 
 @pytest.mark.parametrize(

@@ -27,9 +27,9 @@ def test_max_and_min_keep_their_order():
 
 
 def test_a_refusal_is_status_2():
-    done = paretrail("check", DIALECTS / "refuse_sets_cplex.lp")
+    done = paretrail("check", DIALECTS / "refuse_product_cplex.lp")
     assert (done.returncode, done.stdout) == (2, "")
-    assert "refuse_sets_cplex.lp, line 19: SOS" in done.stderr
+    assert "refuse_product_cplex.lp, line" in done.stderr and "quadratic" in done.stderr
 
 
 @pytest.mark.slow

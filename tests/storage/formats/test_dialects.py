@@ -57,6 +57,22 @@ def test_refused_by_name(name):
     assert name in caught.value.place
 
 
+RULES = {
+    "SOS": lambda a, b, z=0: not (a and b),
+    "indicator": lambda a, b, z: not z or a + b <= 2,
+    "semi-continuous": lambda a, b, z: a == 0 or a >= 2,
+    "general constraint": lambda a, b, z: a == max(b, z),
+}
+
+
+@pytest.mark.parametrize("name", [name for name in EXPECTED if "logic" in EXPECTED[name]])
+def test_logic_allows_just_the_plans_that_it_should(name):
+    model, allowed = read(DIALECTS / name), RULES[EXPECTED[name]["logic"]]
+    points = [(0, 1), (1, 0), (-1, 1)] if name.endswith("json") else itertools.product(range(4), range(4), range(2))
+    for point in (point for point in points if sum(point) <= 5):
+        assert (not model.violated(model.plan_of(dict(zip("abz", point, strict=False))))) == allowed(*point), point
+
+
 @pytest.mark.parametrize("name", ["gurobi.lp", "cplex.mps", "jump.mof.json", "polyscip.mop"])
 def test_saved_another_way(name, tmp_path):
     text, clean = (DIALECTS / name).read_text(), content(read(DIALECTS / name))

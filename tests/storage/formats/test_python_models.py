@@ -126,15 +126,16 @@ def test_pyomo():
     }
     assert bounds(model) == {"x[1]": (0, 1), "x[2]": (0, 1), "n": (-2, None)}
     for component, words in [
-        (pyo.Constraint(expr=m.n * m.x[1] <= 1), "quadratic"),
+        (pyo.Constraint(expr=m.n * m.n <= 1), "quadratic"),
         (pyo.Constraint(expr=pyo.exp(m.n) <= 1), "nonlinear"),
-        (pyo.SOSConstraint(var=m.x, sos=1), "SOS"),
         (pyo.LogicalConstraint(expr=True), "LogicalConstraint"),
     ]:
         m.bad = component
         with pytest.raises(ModelError, match=f"bad: .*{words}"):
             Model.from_pyomo(m)
         m.del_component("bad")
+    m.either = pyo.SOSConstraint(var=m.x, sos=1)
+    assert [rule.kind for rule in Model.from_pyomo(m)._model.rules] == ["sos1"]
     with pytest.raises(ModelError, match="abstract"):
         Model.from_pyomo(pyo.AbstractModel())
 

@@ -242,4 +242,4 @@ def test_mof_vectors(tmp_path):
     assert "'constraints' is missing" in refusal(tmp_path, "m.json", text.replace("constraints", "Constraints"))
     assert "'sense' twice" in refusal(tmp_path, "m.json", text.replace('"sense"', '"sense": "min", "sense"'))
     assert "line 1, column" in refusal(tmp_path, "m.json", text[:-9])
-    assert "AllDifferent" in refusal(tmp_path, "m.json", text.replace("Nonnegatives", "AllDifferent"))
+    assert "SecondOrderCone" in refusal(tmp_path, "m.json", text.replace("Nonnegatives", "SecondOrderCone"))

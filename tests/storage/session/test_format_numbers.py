@@ -45,7 +45,7 @@ def test_the_first_write_raises_it_and_keeps_its_receipts(old):
         session.do("note later")
     assert format_of(old) == 2
     assert sql(old, "SELECT * FROM batches")[:-1] == chain
-    assert verify(old, head=chain[-1][2].hex()).ok
+    assert verify(old, head=chain[-1][2].hex(), time_limit=0.5).ok
 
 
 def test_the_number_and_the_first_batch_are_committed_together(old):

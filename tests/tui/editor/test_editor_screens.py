@@ -48,7 +48,7 @@ async def test_a_saved_edit_is_a_step_that_can_be_undone():
         send(pilot, "3", "tab", "up", "space", "space", *"min", "tab", *"<= 15", "enter")
         await settle(pilot)
         assert (session.current.step, tab_of(pilot).unsaved) == (1, True)
-        await press(pilot, "w")
+        await press(pilot, "ctrl+s")
         assert rows(session.model._model) == {
             "z1": "max 3 x1 + -1 x2",
             "z2": "min 1 x1 + 2 x2",
@@ -56,7 +56,7 @@ async def test_a_saved_edit_is_a_step_that_can_be_undone():
             "c2": "14 x1 + 6 x2 <= 63",
         }
         assert (session.current.step, session.current.proof, tab_of(pilot).unsaved) == (2, "exact", False)
-        await press(pilot, "u")
+        await enter(pilot, ":undo")
         assert session.current.step == 1
         assert "<= 21" in shown(pilot)
 
@@ -69,7 +69,7 @@ async def test_space_makes_a_variable_an_amount():
         assert "This variable is a whole number" in shown(pilot)
         await press(pilot, "right", "space")
         assert "x1: any amount" in shown(pilot)
-        await press(pilot, "w")
+        await press(pilot, "ctrl+s")
         assert (session.model.continuous, session.current.proof) == (("x1",), "exact")
         assert not tab_of(pilot).unsaved
 
@@ -78,11 +78,11 @@ async def test_space_makes_a_variable_an_amount():
 async def test_adding_renaming_and_deleting():
     session = session_on(paper_example(), "aim ideal")
     async with room(session, ModelTab, SMALL) as pilot:
-        send(pilot, "v", *"[b]van", "tab", "5", "enter", "o", *"jobs", "enter", "down", "2", "enter")
-        send(pilot, "l", *"cap", "enter", *"<= 2", "enter", "1", "enter", "ctrl+end", "d")
-        send(pilot, "ctrl+home", "right", "enter", "end", "backspace", "left", "A", "enter", "f", *"c1", "enter")
+        send(pilot, "ctrl+e", *"[b]van", "tab", "5", "enter", "ctrl+g", *"jobs", "enter", "down", "2", "enter")
+        send(pilot, "ctrl+l", *"cap", "enter", *"<= 2", "enter", "1", "enter", "ctrl+end", "ctrl+d")
+        send(pilot, "ctrl+home", "right", "enter", "end", "backspace", "left", "A", "enter", "ctrl+f", *"c1", "enter")
         await settle(pilot)
-        await press(pilot, "d", "w")
+        await press(pilot, "ctrl+d", "ctrl+s")
         assert rows(session.model._model) == {
             "Az": "max 1 x1 + 5 [b]van",
             "z2": "max 1 x1",
@@ -99,17 +99,17 @@ async def test_edits_outlive_a_fault_an_infeasible_model_and_a_move():
     session = session_on(paper_example(), "aim ideal", "limit c2 <= 60")
     async with room(session, ModelTab) as pilot:
         await enter(pilot, "1x")
-        await press(pilot, "down", "w")
+        await press(pilot, "down", "ctrl+s")
         assert "✗ '1x' is not a number" in shown(pilot)
-        send(pilot, "u", "up", "right", "right", *"<= -1", "enter", "w")
+        send(pilot, "ctrl+z", "up", "right", "right", *"<= -1", "enter", "ctrl+s")
         await settle(pilot)
         assert (session.current.step, tab_of(pilot).unsaved) == (2, True)
         assert "Infeasible" in shown(pilot)
         await press(pilot, "escape")
         await enter(pilot, ":undo")
-        await press(pilot, "w")
+        await press(pilot, "ctrl+s")
         assert "Save over another version?" in shown(pilot)
-        await press(pilot, "escape", "x")
+        await press(pilot, "escape", "ctrl+x")
         assert "<= 63" in shown(pilot)
         assert "<= -1" not in shown(pilot)
 
@@ -205,7 +205,7 @@ async def test_a_model_from_nothing(tmp_path, monkeypatch):
         await pasted(pilot, (CASES / "portfolio.csv").read_text().replace(",", "\t"))
         await press(pilot, "escape")
         assert "It has not been saved" in shown(pilot)
-        await press(pilot, "enter", "w")
+        await press(pilot, "enter", "ctrl+s")
         assert "model-2.csv" in shown(pilot)
         await enter(pilot, "model")
         assert "exists already" in shown(pilot)
@@ -259,3 +259,14 @@ async def test_asking_what_each_column_is(size, tmp_path):
     assert rows(model)["cost"] == "500000 Solar roof + 950000 New depot <= 990000"
     assert [objective.sense for objective in model.objectives] == ["max", "min"]
     assert len(model.constraints) == 4
+
+
+@piloted
+async def test_typing_a_name_runs_no_command_and_the_footer_offers_none():
+    session = session_on(paper_example(), "aim ideal")
+    async with room(session, ModelTab, SMALL) as pilot:
+        await press(pilot, "home")
+        await enter(pilot, "depot quay 1")
+        model = tab_of(pilot).editor.table.model()
+        assert (list(model.variable_at), len(model.objectives), session.current.step) == (["depot quay 1", "x2"], 2, 1)
+        assert "u undo" not in shown(pilot) and "q quit" not in shown(pilot)

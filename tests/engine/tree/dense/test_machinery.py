@@ -165,7 +165,7 @@ def test_gomorys_cuts_spare_a_long_production_plan_millions_of_nodes(tmp_path):
     answers, events = walk(FAMILIES["lot-sizing"](50, 2, 0), "tree", tmp_path / "a.trail")
     assert answers[0][0] == "done"
     assert sum(event.count for event in events if isinstance(event, NodesExplored)) < 100_000
-    assert verify(tmp_path / "a.trail").ok
+    assert verify(tmp_path / "a.trail", time_limit=0).ok  # Its cuts are what is checked here.
 
 
 @pytest.mark.parametrize("seed", range(500))
