@@ -71,6 +71,11 @@ def measure(model: Model, file: Path) -> tuple[float, str]:
         file.write_text(as_mof(model), "utf-8")
     else:
         write(model, file)
+    return timed_read(file)
+
+
+def timed_read(file: Path) -> tuple[float, str]:
+    """Return the CPU seconds, and the peak memory in MB."""
     seconds, peak = subprocess.check_output([sys.executable, "-c", _READ, file], text=True).split()
     return float(seconds), peak
 

@@ -5,12 +5,13 @@ The session is on disk, so each time includes its commit.
 
 import argparse
 import os
+from itertools import product
 from pathlib import Path
 from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.instances import knapsack
+from benchmarks.instances import FAMILIES, knapsack
 from paretrail import Model, Session, read_model
 from paretrail.api.session import store_of
 from paretrail.engine.problem import model as engine
@@ -35,6 +36,12 @@ def long_session(path: Path, steps: int) -> None:
                 )
         session.aim()
         session.save_as(path)
+
+
+def wide_session(path: Path) -> None:
+    """An assignment with 2,500 decisions, at its first step."""
+    with Session.create(Model(FAMILIES["assignment"](50, 3, 0)), path) as session:
+        session.aim()
 
 
 def hard_session(path: Path) -> str:
@@ -102,10 +109,12 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         os.environ["PARETRAIL_HOME"] = folder
         long_session(long := Path(folder, "long.trail"), given.steps)
-        for width, height in (80, 24), (140, 40):
-            (copy := Path(folder, f"{width}.trail")).write_bytes(long.read_bytes())
-            for what, times in keys(copy, (width, height), given.steps, given.rounds).items():
-                print(_row(f"{what}, {given.steps:,} steps, {width}×{height}", times, 50), flush=True)
+        wide_session(wide := Path(folder, "wide.trail"))
+        cases = (long, given.steps, f"{given.steps:,} steps"), (wide, 1, "2,500 decisions")
+        for (path, steps, about), (width, height) in product(cases, [(80, 24), (140, 40)]):
+            (copy := Path(folder, f"{steps}-{width}.trail")).write_bytes(path.read_bytes())
+            for what, times in keys(copy, (width, height), steps, given.rounds).items():
+                print(_row(f"{what}, {about}, {width}×{height}", times, 50), flush=True)
         command = hard_session(hard := Path(folder, "hard.trail"))
         print(_row("Escape during a hard solve", escapes(hard, command, given.rounds), 200))
 

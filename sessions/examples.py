@@ -19,8 +19,8 @@ class Example:
 
 
 EXAMPLES = (
-    Example("capital-plan.xlsx", "Capital plan", "A Solver workbook: which of 36 projects start in which year"),
-    Example("roster.xlsx", "Ward roster", "A grid of 10 nurses by 14 days: pay, wishes and fairness"),
+    Example("capital-plan.xlsx", "Capital plan", "A Solver workbook: 36 projects over three years"),
+    Example("roster.xlsx", "Ward roster", "10 nurses by 14 days: pay, wishes and fairness"),
     Example("portfolio.lp", "Project portfolio", "Fund some of 40 projects: value against jobs and CO2"),
     Example("waste-sites.lp", "Waste facilities", "Serve 40 regions: cost against people affected"),
     Example("island-power.lp", "Island power", "What to build and how much to burn: cost, CO2 and land"),

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import shutil
 
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
@@ -11,6 +12,7 @@ from paretrail import Session
 
 from support.choosing import town_session
 from support.serving import served
+from support.workbooks import ROSTER, saved_values
 
 
 class Traffic:
@@ -62,3 +64,37 @@ def test_a_session_is_driven_by_keys_and_mouse_in_a_browser(browser, tmp_path):
         wait.until(lambda _: browser.find_element(By.ID, "ended").is_displayed())
     assert traffic.addresses and all(url.startswith((address, "data:")) for url in traffic.addresses)
     assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def opened(browser, address, words):
+    traffic, wait = Traffic(browser), WebDriverWait(browser, 40, 0.1)
+    browser.get(address)
+    wait.until(lambda _: traffic.has(words))
+    return traffic, wait, browser.find_element(By.CLASS_NAME, "xterm-helper-textarea")
+
+
+def test_the_brief_and_the_workbook_are_downloaded(browser, tmp_path):
+    (downloads := tmp_path / "downloads").mkdir()
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)})
+    with served(shutil.copy(ROSTER, tmp_path / "ward.xlsx")) as address:
+        traffic, wait, keys = opened(browser, address, "A first compromise")
+        keys.send_keys("B")
+        wait.until(lambda _: traffic.has("heads the first page"))
+        keys.send_keys("Our ward\n")
+        wait.until(lambda _: (downloads / "ward-brief.html").exists())
+        keys.send_keys("O")
+        wait.until(lambda _: (downloads / "ward-planned.xlsx").exists())
+    assert "<h1>Our ward</h1>" in (downloads / "ward-brief.html").read_text("utf-8")
+    with Session.open(tmp_path / "ward.trail", read_only=True) as session:
+        assert saved_values(downloads / "ward-planned.xlsx", "goals")["B6"] == session.current.values[1]
+
+
+def test_the_page_warns_before_a_reload_loses_a_model(browser):
+    would_warn = "return !dispatchEvent(new Event('beforeunload', {cancelable: true}))"
+    with served() as address:
+        traffic, wait, keys = opened(browser, address, "Start a model")
+        keys.send_keys("n")
+        wait.until(lambda _: traffic.has("New model"))
+        assert not browser.execute_script(would_warn)
+        keys.send_keys("12\n")
+        wait.until(lambda _: browser.execute_script(would_warn))

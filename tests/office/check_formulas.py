@@ -59,7 +59,7 @@ class Formulas:
         return rng.choice(
             [
                 f"{a}+{b}", f"{a}-({b})", f"-({a})", f"({a})*{c}", f"({a})/4", f"{c}-{a}", f"MIN({a},{b})",
-                f"MAX({a},{b},{c})", f"ABS({a})", f"A{row}*({a})", f"IF({self.test(1)},{a},{b})", f"IF(A{row},{a})",
+                f"MAX({a},{b},{c})", f"ABS({a})", f"A{row}*({a})", f"IF({self.test(1)},{a},{b})", f"0+IF(A{row},{a})",
                 f"IF({c}>1,{a},{b})", f"({self.test(0)})*({a})", f"SUM({a},{b},{c})", f"IFERROR({a},0)",
             ]
         )  # fmt: skip
@@ -98,7 +98,7 @@ def test_random_formulas_give_what_libreoffice_computes(computed, seed):
         dense, values = model.stated(Plan.of(point)).dense(model.width), saved_values(theirs, "Plan")
         for cell in (f"D{row + 1}" for row in range(FORMULAS)):
             ours = model.constraints[model.constraint_at[f"total {cell}"]].expression.over(dense)
-            assert float(ours) == pytest.approx(values[cell], rel=1e-12, abs=1e-12), (formulas[cell].value, point)
+            assert float(ours) == pytest.approx(float(values[cell]), rel=1e-12, abs=1e-12), (formulas[cell].value, point)
         assert len(read(theirs).constraints) == len(model.constraints)  # The guard accepts LibreOffice's values.
 
 

@@ -66,6 +66,11 @@ def test_the_main_job_and_the_lessons(installed, tmp_path):
         assert terminal.wait() == 0
     assert json_lines(run(program, "show", "a.trail", "--json", **stranger).stdout)[0]["step"] == 4
 
+    for model in ([shipped / "island-power.lp"], [shipped / "capital-plan.xlsx", "--max", "Jobs"]):
+        done = run(program, "run", *model, "aim ideal", "--json", "--session", f"{model[0].stem}.trail", **stranger)
+        assert json_lines(done.stdout)[-1]["proof"] == "exact"
+    run(program, "export", "capital-plan.trail", "--into", shipped / "capital-plan.xlsx", "-o", "plan.xlsx", **stranger)
+
     lessons = sorted(shipped.glob("*.trail"))
     assert [lesson.name for lesson in lessons] == sorted(lesson.path.name for lesson in LESSONS)
     run(program, "verify", "a.trail", *lessons, **stranger)

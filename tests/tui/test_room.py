@@ -173,7 +173,7 @@ async def test_the_plan_shows_changes_and_takes_rules_and_what_ifs():
         await click(pilot, "budget", times=2)
         await enter(pilot, "3,000,000")
         assert commands(session)[-1] == "limit budget <= 3000000"
-        assert "budget ≤ 3,000,000" in shown(pilot)
+        assert any("budget" in line and "≤ 3,000,000" in line for line in lines(pilot))
         await press(pilot, "escape", "w")
         await enter(pilot, "sta")
         await enter(pilot, "20")

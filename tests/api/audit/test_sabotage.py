@@ -1,5 +1,7 @@
 """A solver that is wrong stays wrong while its session is verified, and is found out all the same."""
 
+from types import SimpleNamespace
+
 import pytest
 from attrs import evolve as changed
 
@@ -55,6 +57,10 @@ def test_rows_whose_keys_collide(tmp_path, monkeypatch):
         rows = tuple(row for row in feasible_set.rows if row.form.at(direction) == 0)
         return FeasibleSet(folded.lower, folded.upper, rows)
 
+    def unkeyed(*parts):
+        return SimpleNamespace(renumbered=lambda: FeasibleSet(*parts))
+
     monkeypatch.setattr(bounding, "fold", with_the_old_keys)
+    monkeypatch.setattr("paretrail.engine.tree.exact_fallback.FeasibleSet", unkeyed)
     assert walk(model, tmp_path / "a.trail", commands, scale="none")[-1] == (0, 0, 3, 3)
     assert "there is a plan with the values" in verify(tmp_path / "a.trail").fault
