@@ -71,7 +71,7 @@ class Brief:
             "Budgets and limits": budget_tables(self._state),
             "Totals by group": group_tables(self._model, in_order),
             "Other plans that were weighed": self._alternatives(plan),
-            "Near misses": self._near_misses(),
+            "Near misses": self._near_misses(plan),
             "Votes and signatures": self._voices(plan, signatures),
             "Receipt": receipt,
         }
@@ -152,23 +152,24 @@ class Brief:
             parts += [f"{word} {listed(capped(known, _MOST_NAMED - 1))}."] if known else []
         return " ".join(parts) or "The same decisions."
 
-    def _near_misses(self) -> Iterator[Block]:
+    def _near_misses(self, plan: Candidate) -> Iterator[Block]:
         if not self._model.decisions or self._state.proof == "none":
             return
         misses = reply_in(self._history, self._history.latest(AskMisses, self._step.number))
         if misses is None or misses.proof == "none":
             outcome = self._driver.try_out(self._step.number, AskMisses()).events[-1]
             misses = typed_reply(self._state, AskMisses(), outcome) if isinstance(outcome, Outcome) else None
-        if not isinstance(misses, NearMisses) or not (
-            nearest := [miss for miss in misses if miss.values][:_MOST_MISSES]
-        ):
+        if not isinstance(misses, NearMisses):
             return
-        at, among = self._model.variable_at, " of those that there was time to weigh" * (misses.proof == "none")
+        # A project that is in the plan, only in another year, is not left out.
+        at, variables = self._model.variable_at, self._model.variables
+        taken = {variables[at[name]].description for name in plan.decisions} - {""}
+        left_out = (miss for miss in misses if variables[at[str(miss.decision)]].description not in taken)
+        if not (nearest := [miss for miss in left_out if miss.values][:_MOST_MISSES]):
+            return
+        among = " of those that there was time to weigh" * (misses.proof == "none")
         yield Paragraph(f"These are left out, and would cost the least to bring in{among}.", "quiet")
-        rows = [
-            [Cell(known_as(self._model.variables[at[str(m.decision)]])), *self._trade(value_changes(m))]
-            for m in nearest
-        ]
+        rows = [[Cell(known_as(variables[at[str(m.decision)]])), *self._trade(value_changes(m))] for m in nearest]
         yield Table(["Left out", "The nearest plan with it gains", "It gives up"], rows, tone="misses")
 
     def _voices(self, plan: Candidate, signatures: Sequence[Signature]) -> Iterator[Block]:

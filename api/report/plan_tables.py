@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from paretrail.api.choosing.arrangement import groupings, in_groups, subtotal
-from paretrail.api.choosing.budgets import Quantity, is_budget, quantities
+from paretrail.api.choosing.budgets import is_budget, quantities
 from paretrail.api.choosing.plan import Decision, Folded, Usage, limit_lines
 from paretrail.api.report.blocks import Block, Cell, Paragraph, Table
 from paretrail.api.text.grids import grid_rows
 from paretrail.api.text.numbers import decimals_for, even
-from paretrail.api.text.wording import counted
+from paretrail.api.text.wording import counted, listed
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Grid, Model, Variable
 from paretrail.engine.state import State
@@ -79,8 +79,11 @@ def budget_tables(state: State) -> Iterator[Block]:
     lines = [
         line for line in limit_lines(state) if _is_of_interest(line.members[0] if isinstance(line, Folded) else line)
     ]
-    if rows := [_limit_row(line) for line in lines[:_MOST_LIMITS]]:
+    shown = lines[:_MOST_LIMITS]
+    if rows := [_limit_row(line) for line in shown if isinstance(line, Usage)]:
         yield Table(["", "Used", "Limit", "Left", "Share used"], rows, range(1, 5), "budgets")
+    if folded := [f"{line.name} ({line.summary})" for line in shown if isinstance(line, Folded)]:
+        yield Paragraph(f"It keeps to {listed(folded)}.")
     if lines[_MOST_LIMITS:]:
         yield Paragraph(f"It also meets {counted(len(lines) - _MOST_LIMITS, 'other limit')}.", "quiet")
 
@@ -90,9 +93,7 @@ def _is_of_interest(usage: Usage) -> bool:
     return is_budget(usage.constraint) or (is_a_floor and usage.constraint.lower != usage.constraint.upper)
 
 
-def _limit_row(line: Usage | Folded) -> list[Cell]:
-    if isinstance(line, Folded):
-        return [Cell(line.name, line.summary), *[Cell("")] * 4]
+def _limit_row(line: Usage) -> list[Cell]:
     used, limit, left = column([line.value, line.limit, line.slack])
     if line.relation != "<=" or not line.limit or line.limit < 0:
         return [Cell(line.constraint.name), used, Cell(f"{_WORDS[line.relation]} {limit.text}"), Cell(""), Cell("")]
@@ -106,7 +107,7 @@ def _limit_row(line: Usage | Folded) -> list[Cell]:
 
 
 def group_tables(model: Model, decisions: Sequence[Decision]) -> Iterator[Block]:
-    columns: list[Quantity] = quantities(model)[: _MOST_COLUMNS - 1]
+    columns = quantities(model)[:_MOST_COLUMNS]
     for grouping in islice((each for each in groupings(model) if len(each.groups) <= _MOST_GROUPS), _GROUPINGS):
         groups = in_groups(decisions, model, grouping).items()
         lines = [subtotal(label, members, model, columns) for label, members in groups]

@@ -7,6 +7,7 @@ from attrs import evolve as changed
 
 from benchmarks.instances import knapsack
 from paretrail import Model, Session, read_model, verify
+from paretrail.engine.lp.tableau import Tableau
 from paretrail.engine.problem.program import FeasibleSet
 from paretrail.engine.tree.dense.cutoff_search import CutoffSearch
 from paretrail.engine.tree.dense.cutting import separation
@@ -50,7 +51,7 @@ def test_a_false_cut(tmp_path, monkeypatch, is_recorded):
 def test_rows_whose_keys_collide(tmp_path, monkeypatch):
     model = read_model(CASES / "numerics" / "wrong-but-exact.lp")
     commands = "aim 0 3 -1999999999999999997 -2999999999999999997", "improve z4"
-    fold = bounding.fold
+    fold, add = bounding.fold, Tableau.add
 
     def with_the_old_keys(feasible_set, direction, incumbent):
         folded = yield from fold(feasible_set, direction, incumbent)
@@ -60,6 +61,11 @@ def test_rows_whose_keys_collide(tmp_path, monkeypatch):
     def unkeyed(*parts):
         return SimpleNamespace(renumbered=lambda: FeasibleSet(*parts))
 
+    def replacing(tableau, row):
+        tableau.limits.pop(row.key, None)
+        add(tableau, row)
+
+    monkeypatch.setattr(Tableau, "add", replacing)
     monkeypatch.setattr(bounding, "fold", with_the_old_keys)
     monkeypatch.setattr("paretrail.engine.tree.exact_fallback.FeasibleSet", unkeyed)
     assert walk(model, tmp_path / "a.trail", commands, scale="none")[-1] == (0, 0, 3, 3)
