@@ -24,6 +24,9 @@ from paretrail.engine.proofs import vipr
 
 _SENSES = {"L": "<=", "E": "=", "G": ">="}
 
+_SETTINGS = "set exact enable TRUE set presolving maxrounds 0"
+"""With presolving, SCIP's certificate would be of another problem."""
+
 
 class Ours(NamedTuple):
     proving: float
@@ -50,15 +53,17 @@ def ours(model: engine.Model, folder: Path, limit: float) -> Ours | str:
 def as_lp(claim: vipr.Proven) -> Iterator[str]:
     """State a certificate's rows as an LP file, in whole numbers so that nothing is rounded."""
     yield from ("Minimize", " 0 x0", "Subject To")
-    bounds = [f" x{j} free" for j in range(len(claim.variables))]
+    lower, upper = dict[int, vipr.Number](), dict[int, vipr.Number]()
     for k, row in enumerate(claim.constraints):
         scale = lcm(*(Fraction(number).denominator for number in (row.limit, *row.terms.values())))
         if scale == 1 and list(row.terms.values()) == [1] and row.name == claim.variables[j := next(iter(row.terms))]:
-            bounds.append(f" x{j} {_SENSES[row.sense]} {row.limit}")
+            lower |= {} if row.sense == "L" else {j: row.limit}
+            upper |= {} if row.sense == "G" else {j: row.limit}
         else:
             yield f" c{k}:"
             yield from (f" {int(a * scale):+} x{j}" for j, a in (row.terms or {0: 0}).items())
             yield f" {_SENSES[row.sense]} {int(row.limit * scale)}"
+    bounds = (f" {lower.get(j, '-inf')} <= x{j} <= {upper.get(j, '+inf')}" for j in range(len(claim.variables)))
     yield from ("Bounds", *bounds, "Generals", *(f" x{j}" for j in sorted(claim.integers)), "End")
 
 
@@ -67,9 +72,7 @@ def scip(program: str, files: list[Path], limit: float) -> float | None:
 
     def run(script: str, seconds: float) -> tuple[float, str]:
         started = perf_counter()
-        output = subprocess.check_output(
-            [program, "-c", f"set exact enable TRUE {script} quit"], timeout=seconds, text=True
-        )
+        output = subprocess.check_output([program, "-c", f"{_SETTINGS} {script} quit"], timeout=seconds, text=True)
         return perf_counter() - started, output
 
     spent, idle = 0.0, min(run("", 60)[0] for _ in range(3))
