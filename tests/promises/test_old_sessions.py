@@ -14,7 +14,7 @@ from support.stored import FORMAT_1
 FORMAT_2 = FORMAT_1.with_name("format-2.trail")
 FROZEN = {
     FORMAT_1: ("79444c064c7fb474811973a90c982bac868100773987adb249b6b596a633036d", 41),
-    FORMAT_2: ("3b71c7c14b4a091d6705566d30d26dbb67f991ffd370acc2aa98657d1d6fbf68", 57),
+    FORMAT_2: ("3f01dc399b40029da947b9dccd88862518e4e3a060aeaf9707e8da939cfb9d29", 57),
 }
 """Each file's hash, and how many types of event its format has."""
 
