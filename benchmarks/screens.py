@@ -19,7 +19,8 @@ from paretrail.sessions.examples import FOLDER
 from tests.support.processes import PROGRAM
 from tests.support.terminal import Terminal
 
-_THINKING = 0.4  # seconds of silence, by which the repaint is over and the look-ahead is done
+_FRAMES = 0.035  # seconds of silence, two frames, by which a repaint is over
+_THINKING = 0.6  # and by which the look-ahead is done, and the near misses that come unasked are marked
 
 
 def long_session(path: Path, steps: int) -> None:
@@ -58,9 +59,12 @@ def hard_session(path: Path) -> str:
 def repaint(terminal: Terminal, key: str, words: str) -> float:
     typed = terminal.press(key)
     terminal.wait_for(words)
+    while terminal.read(_FRAMES):
+        pass
+    seconds = terminal.last_written - typed
     while terminal.read(_THINKING):
         pass
-    return terminal.last_written - typed
+    return seconds
 
 
 def keys(path: Path, size: tuple[int, int], steps: int, rounds: int) -> dict[str, list[float]]:

@@ -9,7 +9,7 @@ from paretrail.api.choosing.budgets import budgets, families, is_budget
 from paretrail.api.text.grids import is_yes_no
 from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
 from paretrail.engine.history import History, Step
-from paretrail.engine.problem.model import Constraint, Linear, Plan, Relation, Variable, limits, within
+from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, Relation, Variable, limits, within
 from paretrail.engine.problem.requirement import Term
 from paretrail.engine.state import State
 
@@ -94,13 +94,23 @@ def decisions(history: History, step: Step, notes: Mapping[str, str] = MappingPr
     now = {} if state.plan is None else state.model.named(state.plan)
     before = now if parent.plan is None else parent.model.named(parent.plan)
     rules = _rules(state)
-    groups: tuple[list[Decision], ...] = [], [], [], []
-    for variable in sorted(state.model.variables, key=lambda variable: variable.kind == "continuous"):
-        value, old = now.get(variable.name, 0), before.get(variable.name, 0)
-        group = 0 if value > old else 1 if value < old else 2 if value else 3
-        rule, ruled_at = rules.get(variable.name, _NO_RULE)
-        groups[group].append(Decision(variable, value, old, rule, ruled_at, notes.get(variable.name, "")))
-    return [decision for group in groups for decision in group]
+    idle, groups = dict(_idle(state.model)), tuple(list[Decision]() for _ in range(3))
+    touched = {*now, *before, *rules, *notes}
+    for name in [name for name in idle if name in touched]:
+        value, old = now.get(name, 0), before.get(name, 0)
+        idle[name] = Decision(idle[name].variable, value, old, *rules.get(name, _NO_RULE), notes.get(name, ""))
+        if value or old:
+            groups[0 if value > old else 1 if value < old else 2].append(idle.pop(name))
+    return [*groups[0], *groups[1], *groups[2], *idle.values()]
+
+
+def _idle(model: Model) -> dict[str, Decision]:
+    """Return each decision at zero. Most of a large model's are, so they are made once."""
+    if Decision not in model.memo:
+        ordered = sorted(model.variables, key=lambda variable: variable.kind == "continuous")
+        model.memo[Decision] = {variable.name: Decision(variable, 0, 0) for variable in ordered}
+    known: dict[str, Decision] = model.memo[Decision]
+    return known
 
 
 def usages(state: State) -> list[Usage]:

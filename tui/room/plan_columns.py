@@ -144,9 +144,10 @@ class PlanColumns:
 
 
 def counts(decisions: Sequence[Decision]) -> Content:
-    rose, fell = sum(d.value > d.before for d in decisions), sum(d.value < d.before for d in decisions)
+    live = [d for d in decisions if d.value or d.before]
+    rose, fell = sum(d.value > d.before for d in live), sum(d.value < d.before for d in live)
     moved = text(f"  +{rose:,}" if rose else "", "$better") + text(f"  −{fell:,}" if fell else "", "$worse")
-    return text(f"{sum(bool(d.value) for d in decisions):,} of {len(decisions):,} chosen") + moved
+    return text(f"{sum(bool(d.value) for d in live):,} of {len(decisions):,} chosen") + moved
 
 
 def mark(value: Number, before: Number) -> Content:
