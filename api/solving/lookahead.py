@@ -125,14 +125,17 @@ class Lookahead:
         """Hand over what was done for a real solve that is about to start, and stop all else."""
         wish = step, action, self._driver.method
         self.pause()
+        # A revision holds a whole model, which would be slow to look up.
+        may_be_ready = not isinstance(action, Revise | Continue)
+        if may_be_ready and (ready := self._ready.pop(wish, None)) is not None:
+            return ready  # It needs no solver, so the thread may finish its slice meanwhile.
         self.wait()
         with self._changed:
             if self._guess is not None and self._guess.wish == wish:
                 solve, self._guess = self._guess.solve, None
                 return solve
             self._drop_guess()
-            # A revision holds a whole model, which would be slow to look up.
-            return None if isinstance(action, Revise | Continue) else self._ready.pop(wish, None)
+            return self._ready.pop(wish, None) if may_be_ready else None
 
     def _has_work(self) -> bool:
         return not self._paused and bool(self._wishes or self._guess)

@@ -98,7 +98,10 @@ def test_random_formulas_give_what_libreoffice_computes(computed, seed):
         dense, values = model.stated(Plan.of(point)).dense(model.width), saved_values(theirs, "Plan")
         for cell in (f"D{row + 1}" for row in range(FORMULAS)):
             ours = model.constraints[model.constraint_at[f"total {cell}"]].expression.over(dense)
-            assert float(ours) == pytest.approx(float(values[cell]), rel=1e-12, abs=1e-12), (formulas[cell].value, point)
+            assert float(ours) == pytest.approx(float(values[cell]), rel=1e-12, abs=1e-12), (
+                formulas[cell].value,
+                point,
+            )
         assert len(read(theirs).constraints) == len(model.constraints)  # The guard accepts LibreOffice's values.
 
 
