@@ -98,7 +98,8 @@ def decisions(history: History, step: Step, notes: Mapping[str, str] = MappingPr
     touched = {*now, *before, *rules, *notes}
     for name in [name for name in idle if name in touched]:
         value, old = now.get(name, 0), before.get(name, 0)
-        idle[name] = Decision(idle[name].variable, value, old, *rules.get(name, _NO_RULE), notes.get(name, ""))
+        rule, ruled_at = rules.get(name, _NO_RULE)
+        idle[name] = Decision(idle[name].variable, value, old, rule, ruled_at, notes.get(name, ""))
         if value or old:
             groups[0 if value > old else 1 if value < old else 2].append(idle.pop(name))
     return [*groups[0], *groups[1], *groups[2], *idle.values()]

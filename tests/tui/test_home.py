@@ -47,9 +47,9 @@ async def test_an_example_is_saved_in_the_data_folder_and_is_then_the_first_rece
     async with running(Home, SMALL) as pilot:
         for entry in (*EXAMPLES, *LESSONS):
             assert f"{entry.title} {entry.summary}" in said(pilot)
-        await press(pilot, "enter")
+        await press(pilot, "down", "down", "enter")
         assert pilot.app.screen.session.path == tmp_path / "paretrail-home" / "examples" / "portfolio.trail"
-        await press(pilot, "2", "k", "ctrl+t", "ctrl+o")
+        await press(pilot, "2", "k", "f4", "ctrl+o")
         assert "Recent portfolio 2 steps, 1 kept" in said(pilot)
     async with running(Home, SMALL) as pilot:
         await press(pilot, "enter")

@@ -31,10 +31,10 @@ async def test_home_and_its_dialogs(size, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bad.lp").write_text("Maximize\n z: 3 x +\nSubject To\n c: x <= <= 4\nEnd\n")
     async with running(Home, size) as pilot:
-        await press(pilot, "enter", "ctrl+o")
+        await press(pilot, "down", "down", "enter", "ctrl+o")
         assert_snapshot(pilot, "home")
         for name, keys in (
-            ("resume", ["down", "enter"]),
+            ("resume", ["down", "down", "down", "enter"]),
             ("lesson", ["escape", "end", "enter"]),
             ("open", ["escape", "o"]),
             ("bad-file", ["enter"]),

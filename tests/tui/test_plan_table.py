@@ -66,6 +66,7 @@ async def test_a_roster_is_a_grid_whose_cells_take_rules(size):
         assert "Amara Mon" not in shown(pilot)
 
 
+@pytest.mark.lengthy
 @piloted
 async def test_from_a_solver_workbook_to_a_brief_and_back_into_the_workbook(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

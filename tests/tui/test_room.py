@@ -277,8 +277,7 @@ async def test_any_size_of_terminal_will_do(size):
 async def test_the_plan_keeps_its_cursor_through_a_mark_and_puts_the_budget_before_mere_links():
     session = session_on(FOLDER / "town-budget.csv", "aim ideal")
     async with room(session, PlanTab) as pilot:
-        limits = said(pilot).partition("Limits")[2]
-        assert "cost" in limits.partition("needs")[0]
+        assert "cost" in said(pilot).partition(" chosen")[0].partition("needs")[0]
         await press(pilot, "down", "k", "e", "x")
         assert commands(session)[-1] == 'require "Market canopy" = 0'
 

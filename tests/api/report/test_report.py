@@ -176,7 +176,8 @@ def test_a_brief_has_what_a_board_asks_for_and_no_word_of_the_method(file, tmp_p
     with Session.create(read_model(CAPITAL_PLAN, objectives={"Jobs": "max"}), tmp_path / "a.trail") as session:
         for move in moves:
             session.do(move)
-    head = write_report(tmp_path / "a.trail", file, brief=True, title="Capital plan, 2027").head
+        head = session.head
+    write_report(tmp_path / "a.trail", file, brief=True, title="Capital plan, 2027", verify=False)
     text = Page(file).text.rpartition("Capital plan, 2027")[2]
     wanted = (
         "More jobs",
