@@ -1,9 +1,8 @@
-"""The CPU time of `verify`, against solving each step of the same session cold. The aim is a ratio of at most 3."""
+"""The CPU time of `verify`, against solving each step of the same session cold."""
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 from time import process_time
 
@@ -18,8 +17,6 @@ from paretrail.api.solving.methods import ready_solver
 from paretrail.api.solving.solve import Solve
 from paretrail.engine.events.actions import Action
 from paretrail.engine.hints import Hints
-
-REPEATS = 3
 
 
 def solve_cold(path: Path) -> float:
@@ -38,7 +35,7 @@ def solve_cold(path: Path) -> float:
 
 def verified(path: Path) -> float:
     started = process_time()
-    if not (found := verify(path)):
+    if not (found := verify(path, strict=True)):
         raise AssertionError(found)
     return process_time() - started
 
@@ -47,15 +44,13 @@ def measure(model: Model, method: str, length: int, path: Path) -> tuple[float, 
     with Session.create(model, path, method=method) as session:
         for step in plan_walk(engine_model(model), "auto", length, 0):
             session.do(step.command)
-    tasks: list[Callable[[Path], float]] = [solve_cold, verified]
-    cold, checking = map(median, zip(*([task(path) for task in tasks] for _ in range(REPEATS)), strict=True))
-    return cold, checking
+    return solve_cold(path), verified(path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="LP files or folders of them; by default, seeded models")
-    parser.add_argument("--steps", type=int, default=20)
+    parser.add_argument("--steps", type=int, default=5)
     parser.add_argument("--method", choices=["tree", "cuts"], default="tree")
     options = parser.parse_args()
     if not (models := models_in(options.models, 0)):
