@@ -1,0 +1,141 @@
+"""The sparse kernel's parts, one at a time, against exact arithmetic."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import numpy
+import pytest
+
+from paretrail.engine.generators import drain
+from paretrail.engine.lp.revised import SparseLp, maximise
+from paretrail.engine.problem.model import Plan
+from paretrail.engine.tree.sparse import workspace
+from paretrail.engine.tree.sparse.formulation import formulate
+from paretrail.engine.tree.sparse.goal import Goal
+from paretrail.engine.tree.sparse.handle import Handle
+from paretrail.engine.tree.sparse.statement import state
+from paretrail.engine.tree.stage import Stage
+
+from support.programs import space_of
+
+SEEDS = range(20)
+
+
+def random_space(seed, size, rows):
+    """Sparse rows of both signs and both senses, which one point meets."""
+    rng = random.Random(seed)
+    bounds = [(0, rng.choice([1, 1, 1, 2])) for _ in range(size)]
+    inside, lines = [rng.randint(*pair) for pair in bounds], []
+    for _ in range(rows):
+        row = [rng.randint(-9, 30) * (rng.random() < 5 / size) for _ in range(size)]
+        row = [a // (math.gcd(*row) or 1) for a in row]  # or its limit would be rounded, which the exact one is not
+        value, room = sum(map(int.__mul__, row, inside)), rng.randint(0, 9)
+        lower, upper = rng.choice([(None, value + room)] * 4 + [(value - room, None), (value - room, value + room)])
+        lines += [(lower, row, upper)] if any(row) else []
+    return space_of(bounds, lines, [[rng.randint(-3, 20) for _ in range(size)]])
+
+
+def loaded(form):
+    handle, goal = Handle(form, with_cuts=True), Goal(form.totals, Stage((0, None), (None, None), True, True))
+    goal.write(handle.w.cutoff, None, None)
+    handle.load(goal)
+    handle.w.stops_at_root = 1
+    return handle
+
+
+def relaxed(handle):
+    """Return whether the root's relaxation is fractional."""
+    while (status := handle.run(workspace.SEARCH)) == workspace.PAUSED:
+        pass
+    assert status in (workspace.RELAXED, workspace.CANDIDATE)
+    return status == workspace.RELAXED
+
+
+def lines_of(form):
+    """Each row's entries, in fractions."""
+    spans = itertools.pairwise(form.start.tolist())
+    return [
+        dict(zip(form.column[a:b].tolist(), map(Fraction, form.value[a:b].tolist()), strict=True)) for a, b in spans
+    ]
+
+
+def with_totals(form, x):
+    """Put the totals' columns, each by the row that defines it, before the values of the others."""
+    point, lines = [0] * form.first_decision + list(x), lines_of(form)
+    for k in range(len(form.totals)):
+        line, side = lines[form.objectives + k], form.lower[form.columns + form.objectives + k]
+        point[k] = (Fraction(side) - sum(a * point[j] for j, a in line.items())) / line[k]
+    return point
+
+
+def points_of(space, form):
+    """Every feasible point, in the kernel's columns."""
+    box = itertools.product(*(range(upper + 1) for upper in space.feasible_set.upper))
+    return [with_totals(form, x) for x in box if space.feasible_set.admits(Plan.of(x))]
+
+
+def is_within(form, point):
+    """Whether a point meets the bounds and every row but those that only steer."""
+    activities = [sum(a * point[j] for j, a in line.items()) for line in lines_of(form)]
+    checked = itertools.chain(enumerate(point), list(enumerate(activities, form.columns))[form.objectives :])
+    return all(float(form.lower[k]) <= value <= float(form.upper[k]) for k, value in checked)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_simplex_reaches_the_exact_optimum_and_its_factors_invert_the_basis(seed):
+    space = random_space(seed, 60, 45)
+    region, (gain,), form = space.feasible_set, space.objectives, formulate(state(space))
+    handle = loaded(form)
+    while (status := handle.run(workspace.RELAX)) == workspace.PAUSED:
+        pass
+    lp, size = handle.w.lp, len(form.lower)
+    basic, values = numpy.flatnonzero(lp.slot[:size] >= 0), lp.value[:size].copy()
+    values[basic] = lp.basic_value[lp.slot[basic]]
+    exact = SparseLp(60, [(row.form.variables, row.form.coefficients) for row in region.rows])
+    sides = [*region.lower, *(row.lower for row in region.rows)], [*region.upper, *(row.upper for row in region.rows)]
+    vertex = drain(maximise(exact, *sides, gain.terms, None))
+    best = float(sum(a * vertex.values[j] for j, a in gain.terms.items()))
+    assert status == workspace.RELAXED and lp.iterations > 10
+    assert values[form.first_decision + numpy.array(gain.variables)] @ gain.coefficients == pytest.approx(best, 1e-4)
+    activities = numpy.bincount(form.rows_of_entries(), form.value * values[form.column])
+    assert activities == pytest.approx(values[form.columns :], abs=1e-6)
+    for k in basic[basic < form.columns]:
+        handle.w.branching.chosen = 2 * k
+        handle.run(workspace.TABLEAU_ROW)
+        assert numpy.abs(lp.pivot_row[basic]) == pytest.approx((basic == k) * 1.0, abs=1e-8)
+
+
+def test_each_round_of_cuts_keeps_every_point_and_removes_the_vertex():
+    cuts = 0
+    for seed in SEEDS:
+        form = formulate(state(space := random_space(seed, 8, 4)))
+        handle, points = loaded(form), points_of(space, form)
+        for _ in range(4):
+            if relaxed(handle):
+                vertex = handle.w.lp.value[: form.columns].tolist()
+                cuts += (added := handle.run(workspace.SEPARATE))
+                now = handle.formulation(with_basis=False)
+                assert all(is_within(now, point) for point in points), seed
+                for line, limit in list(zip(lines_of(now), now.upper[now.columns :], strict=True))[::-1][:added]:
+                    assert sum(a * vertex[j] for j, a in line.items()) > limit, seed
+    assert cuts > 2 * len(SEEDS)
+
+
+@pytest.mark.parametrize("probing", [False, True])
+def test_presolve_keeps_just_the_same_points(probing):
+    removed = 0
+    for seed in SEEDS:
+        form = formulate(state(space := random_space(seed, 8, 7)))
+        handle, points = Handle(form), [point[form.first_decision :] for point in points_of(space, form)]
+        assert handle.presolve(probing)
+        small, found = handle.formulation(with_basis=False), []
+        first = small.first_decision
+        ranges = (range(int(small.lower[j]), int(small.upper[j]) + 1) for j in range(first, small.columns))
+        for point in (with_totals(small, x) for x in itertools.product(*ranges)):
+            if is_within(small, point):
+                found.append(handle.in_original_columns(numpy.array(point, float))[first:].tolist())
+        assert found == points, seed
+        removed += form.columns - small.columns
+    assert removed > len(SEEDS) / 2
