@@ -1,9 +1,7 @@
 """The deciding half of the engine: it turns an action into subproblems, and their solutions into events."""
 
-from collections.abc import Callable, Generator
-from contextlib import closing
 from functools import partial
-from typing import TypeVar, assert_never, cast
+from typing import assert_never
 
 from attrs import evolve as changed
 
@@ -30,7 +28,6 @@ from paretrail.engine.events.outcomes import (
     AlreadyBest,
     Beaten,
     Infeasible,
-    Measured,
     Outcome,
     OwnPlanFound,
     Proved,
@@ -41,40 +38,25 @@ from paretrail.engine.events.outcomes import (
     Stopped,
     StopReason,
     StrideShortened,
-    Surveyed,
-    Unbounded,
 )
 from paretrail.engine.events.questions import AskAlternatives, AskCore, AskMisses, AskStress, AskWhy, Question
-from paretrail.engine.events.trace import HandedOver, ReferenceMoved, SearchBegan
+from paretrail.engine.events.trace import ReferenceMoved
 from paretrail.engine.evolve import evolve
-from paretrail.engine.exact import Number, Point, ratio
-from paretrail.engine.generators import Draining
+from paretrail.engine.exact import Point, ratio
 from paretrail.engine.hints import Hints
 from paretrail.engine.history import History
-from paretrail.engine.mip.presolve import presolve
-from paretrail.engine.problem.model import Linear, Objective, Plan
+from paretrail.engine.payoff_table import Hurry, solve_payoff_table
+from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.problem import Problem, Subproblem
-from paretrail.engine.problem.program import Levels
-from paretrail.engine.problem.scale import Payoff, Proof, auto_scale, round_factor
+from paretrail.engine.problem.scale import auto_scale, round_factor
 from paretrail.engine.problem.wishes import OwnPlan, Wish, joint_reference
 from paretrail.engine.questions.inquiry import Inquiry, Interim
 from paretrail.engine.questions.reply import reply_to
 from paretrail.engine.refusal import best_total, deletion_filter, inequality_of, nearest_search
-from paretrail.engine.resolution import check_fineness, corrected_resolutions, estimated_resolutions
 from paretrail.engine.rules import check_action, check_mark
-from paretrail.engine.solver import Progress, Result, Search, Solver
-from paretrail.engine.solver_state import SolverState
+from paretrail.engine.searches import Searches, Solving, only
+from paretrail.engine.solver import Progress, Solver
 from paretrail.engine.state import State
-from paretrail.engine.unrecorded import unrecorded_search, with_plan
-
-T = TypeVar("T")
-Solving = Generator[Event | Progress, None, T]
-
-Hurry = Callable[[int], bool]
-"""Says whether to make do with the best plan so far for a row of the payoff table, given how many rows are to come."""
-
-MAX_CORRECTIONS = 3
-"""How often a payoff table may be solved again because it showed a default resolution to be far out."""
 
 
 def decide(
@@ -150,42 +132,34 @@ def _solution(state: State, plan: Plan) -> Solution:
     return Solution(reference, plan, scaling.values(z))
 
 
-def _worth(objective: Objective, plan: Plan) -> Number:
-    return objective.sign * objective.expression.at(plan)
-
-
-def _only(p: int, level: int, size: int) -> Levels:
-    return tuple(level if i == p else None for i in range(size))
-
-
-class _Decision:
-    """One call of `decide`. It folds its own events, so that each search starts from the one before."""
+class _Decision(Searches):
+    """One call of `decide`."""
 
     def __init__(self, state: State, hints: Hints, solver: Solver, hurry: Hurry) -> None:
-        self.state, self.hints, self.solver, self.hurry = state, hints, solver, hurry
-        self.size = len(state.reference)
+        super().__init__(state, hints, solver)
+        self.hurry = hurry
 
     def open(self, action: Open) -> Solving[Outcome]:
-        if failure := (yield from self._solve_payoff_table()):
+        if failure := (yield from solve_payoff_table(self, self.hurry)):
             return failure
         problem = self.state.problem
         factors = auto_scale(problem.spans) if action.rule == "auto" else action.factors
-        yield self._record(Scaled(factors or problem.scale))
+        yield self.record(Scaled(factors or problem.scale))
         return Ready()
 
     def revise(self, before: State, request: Limit | Revise | Resurvey) -> Solving[Outcome]:
-        if failure := (yield from self._solve_payoff_table()):
+        if failure := (yield from solve_payoff_table(self, self.hurry)):
             return (yield from self._refused(before, request, ())) if isinstance(failure, Infeasible) else failure
         problem = self.state.problem
         old = [before.model.objective_at.get(objective.name) for objective in problem.model.objectives]
         if None in old:
-            yield self._record(Scaled(extended_scale(problem, [i is None for i in old])))
+            yield self.record(Scaled(extended_scale(problem, [i is None for i in old])))
         pairs = zip(old, problem.payoff.ideal, strict=True)
         reference = tuple(best if i is None else before.reference[i] for i, best in pairs)
-        yield self._record(ReferenceMoved(self.state.problem.scaling.rounded(reference)))
+        yield self.record(ReferenceMoved(self.state.problem.scaling.rounded(reference)))
         if proved := (yield from self.aim()):
             return proved
-        return (yield from self._refused(before, request, (yield from deletion_filter(self._search, self._in_force()))))
+        return (yield from self._refused(before, request, (yield from deletion_filter(self.search, self.in_force()))))
 
     def require(self, before: State, request: Require) -> Solving[Outcome]:
         state, before = self.state, changed(before, problem=before.problem.without(request.replaces))
@@ -195,7 +169,7 @@ class _Decision:
             return Proved(_solution(state, state.plan), self.solver.proof)
         if proved := (yield from self.aim()):
             return proved
-        conflict = yield from deletion_filter(self._search, self._in_force()[:-1])
+        conflict = yield from deletion_filter(self.search, self.in_force()[:-1])
         return (yield from self._refused(before, request, conflict))
 
     def aim(self) -> Solving[Proved | None]:
@@ -204,14 +178,14 @@ class _Decision:
 
     def ask(self, question: Question) -> Solving[Replied]:
         inquiry = Inquiry(self.state, self.hints, self.solver)
-        reply = yield from self._recording(reply_to(question, inquiry))
+        reply = yield from self.recording(reply_to(question, inquiry))
         if isinstance(question, AskWhy):  # `require` may follow. The others' many searches would only mislead it.
             self.hints = inquiry.hints
         return Replied(reply, self.solver.proof)
 
     def take(self, plan: Plan) -> Solving[Proved | Beaten]:
         """Aimed at its own values, a plan is the answer unless another dominates it."""
-        better = yield from self._recording(Inquiry(self.state, self.hints, self.solver).better_than(plan))
+        better = yield from self.recording(Inquiry(self.state, self.hints, self.solver).better_than(plan))
         solution = _solution(self.state, plan)
         return Proved(solution, self.solver.proof) if better is None else Beaten(solution, better)
 
@@ -220,11 +194,11 @@ class _Decision:
         problem, plans = self.state.problem, dict[Subproblem, Plan | None]()
         for wish in wishes:
             if (subproblem := wish.subproblem(problem)) not in plans:
-                plans[subproblem] = (yield from self._search(subproblem)).plan
+                plans[subproblem] = (yield from self.search(subproblem)).plan
             if (plan := plans[subproblem]) is None:
                 return Infeasible()
-            yield self._record(OwnPlanFound(OwnPlan(wish, plan, self.solver.proof)))
-        yield self._record(ReferenceMoved(joint_reference(problem, self.state.own_plans)))
+            yield self.record(OwnPlanFound(OwnPlan(wish, plan, self.solver.proof)))
+        yield self.record(ReferenceMoved(joint_reference(problem, self.state.own_plans)))
         return (yield from self.aim()) or Infeasible()
 
     def resume(self) -> Solving[Outcome]:
@@ -251,148 +225,33 @@ class _Decision:
             if target == least:
                 return AlreadyBest()
         floors = tuple(least if i == p else level for i, level in enumerate(direction.targets))
-        best = yield from self._search(Subproblem("stride", _only(p, target, self.size), floors))
+        best = yield from self.search(Subproblem("stride", only(p, target, self.size), floors))
         if best.plan is None:
             return AlreadyBest()
-        yield self._record(StrideShortened(problem.values(best.plan)[p]))
+        yield self.record(StrideShortened(problem.values(best.plan)[p]))
         assert self.state.direction is not None
         return (yield from self._answer(self.state.direction.subproblem)) or AlreadyBest()
 
     def _answer(self, subproblem: Subproblem) -> Solving[Proved | None]:
-        result = yield from self._search(subproblem)
+        result = yield from self.search(subproblem)
         if result.plan is None:
             return None
         solution = _solution(self.state, result.plan)
         if solution.reference != self.state.reference:
-            yield self._record(ReferenceMoved(solution.reference))
+            yield self.record(ReferenceMoved(solution.reference))
         return Proved(solution, self.solver.proof)
-
-    def _solve_payoff_table(self) -> Solving[Infeasible | Unbounded | None]:
-        """Preprocess a new model and solve its payoff table, requirements aside."""
-        self.hints = Hints()
-        model, defaults = self.state.model, dict[str, Number]()
-        for reduction in presolve(model):
-            yield reduction if isinstance(reduction, Progress) else self._record(reduction)
-        if self.state.problem.reduced.unmeasured:
-            for step in (estimate := Draining(estimated_resolutions(self.state.problem.reduced, self.solver))):
-                yield step if isinstance(step, Progress) else self._record(step)
-            defaults = estimate.result
-        for _ in range(1 + MAX_CORRECTIONS):
-            if defaults:
-                yield self._record(Measured(tuple(defaults.items())))
-            if not isinstance(found := (yield from self._payoff_table()), Payoff):
-                return found
-            payoff, before, defaults = found, defaults, corrected_resolutions(model, defaults, found.rows)
-            if defaults == before or payoff.proof == "none":
-                break
-        check_fineness(self.state.problem.reduced, payoff.rows)
-        yield self._record(Surveyed(payoff))
-        return None
-
-    def _payoff_table(self) -> Solving[Payoff | Infeasible | Unbounded]:
-        plans, proof = list[Plan](), cast(Proof, self.solver.proof)
-        for p in range(self.size):
-            subproblem = Subproblem("payoff", _only(p, 0, self.size), (None,) * self.size, tuple(self._in_force()))
-            result = yield from self._corner(subproblem, self.size - 1 - p)
-            if isinstance(result, Plan):
-                plans.append(self.state.model.stated(result))
-                self.hints, proof = with_plan(self.hints, self.state.model, plans[-1]), "none"
-                continue
-            if result.status == "infeasible":
-                return Infeasible()
-            if result.plan is None:
-                return Unbounded((yield from self._unbounded(p)))
-            plans.append(self.state.model.stated(result.plan))
-        if proof == "none":  # One row's search may have done better in another's objective.
-            goals = self.state.model.objectives
-            plans = [max([own, *plans], key=partial(_worth, goal)) for own, goal in zip(plans, goals, strict=True)]
-        return Payoff(tuple(map(self.state.problem.values, plans)), tuple(plans), proof)
-
-    def _corner(self, subproblem: Subproblem, to_come: int) -> Solving[Result | Plan]:
-        """Solve a row of the payoff table, or give the best plan so far once the caller is in a hurry.
-
-        An estimate needs a bound on the objective too, as every later solve takes it to have a best value.
-        """
-        with closing(self._search(subproblem)) as search:
-            for step in (run := Draining(search)):
-                yield step
-                known = self.state.solver_state
-                if (
-                    isinstance(step, Progress)
-                    and self.hurry(to_come)
-                    and known.incumbent is not None
-                    and known.bounds.alpha_lower is not None
-                ):
-                    return known.incumbent
-        return run.result
-
-    def _unbounded(self, first: int) -> Solving[str]:
-        """Name the objective that has no best value. The search may have failed on one that only breaks its ties."""
-        *others, last = self.state.model.objectives[first:]
-        for objective in others:
-            total = Linear.combine([(objective.sign, objective.expression)])
-            result = yield from self._search(Subproblem("nearest", (0,), (None,), tuple(self._in_force()), total))
-            if result.status == "unbounded":
-                return objective.name
-        return last.name
 
     def _refused(self, before: State, request: Request, conflict: tuple[int, ...]) -> Solving[Infeasible]:
         """Add the nearest value to a conflict, if an inequality was asked for, and the requirements that set it."""
         if (asked := inequality_of(request, before.model)) is None:
             return Infeasible(conflict)
         problem, nearest = nearest_search(before.problem, request, asked)
-        search = self._search if isinstance(request, Require) else partial(self._search_aside, problem)
+        search = self.search if isinstance(request, Require) else partial(self.search_aside, problem)
         if (best := (yield from best_total(search, problem, nearest))) is None:
             return Infeasible(conflict)
-        search = partial(self._search_aside, before.problem.supposing(nearest.closer(asked, best)))
+        search = partial(self.search_aside, before.problem.supposing(nearest.closer(asked, best)))
         depends_on = yield from deletion_filter(search, [r.step for r in before.problem.requirements])
         return Infeasible(conflict, nearest.right_side(best), depends_on)
-
-    def _search_aside(self, problem: Problem, subproblem: Subproblem) -> Solving[Result]:
-        """Solve a program of another problem than the state's, and keep the search out of the log."""
-        hints = self.hints if problem.model is self.state.model else Hints()
-        search = unrecorded_search(self.solver, problem, problem.program(subproblem), SolverState(), hints)
-        for step in (run := Draining(search)):
-            yield (
-                self._record(step)
-                if isinstance(step, HandedOver)
-                else step
-                if isinstance(step, Progress)
-                else Progress()
-            )
-        return run.result
-
-    def _search(self, subproblem: Subproblem) -> Solving[Result]:
-        yield self._record(SearchBegan(subproblem))
-        search: Search
-        problem = self.state.problem
-        program = problem.program(subproblem)
-        if problem.is_extended:
-            search = unrecorded_search(self.solver, problem, program, self.state.solver_state, self.hints)
-        else:
-            search = self.solver.search(program, self.state, self.hints)
-        result = yield from self._recording(search)
-        self.hints = result.hints
-        return result
-
-    def _recording(self, steps: Solving[T]) -> Solving[T]:
-        """Pass on the pauses and events of some work, and fold the events."""
-        try:
-            while True:
-                step = next(steps)
-                yield step if isinstance(step, Progress) else self._record(step)
-        except StopIteration as end:
-            result: T = end.value
-        finally:
-            steps.close()
-        return result
-
-    def _record(self, event: Event) -> Event:
-        self.state = evolve(self.state, event)
-        return event
-
-    def _in_force(self) -> list[int]:
-        return [requirement.step for requirement in self.state.problem.requirements]
 
 
 def extended_scale(problem: Problem, new: list[bool]) -> Point:

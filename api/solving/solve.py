@@ -2,13 +2,14 @@
 
 from functools import reduce
 
-from paretrail.engine.decide import Hurry, decide
+from paretrail.engine.decide import decide
 from paretrail.engine.events import Event
 from paretrail.engine.events.actions import Action, Continue
 from paretrail.engine.events.outcomes import Outcome
 from paretrail.engine.events.trace import ReferenceMoved
 from paretrail.engine.evolve import evolve
 from paretrail.engine.hints import Hints
+from paretrail.engine.payoff_table import Hurry
 from paretrail.engine.solver import Progress, Solver
 from paretrail.engine.state import State
 

@@ -329,20 +329,20 @@ PATHS = (
     ),
     Path(
         "default resolutions",
-        "paretrail.engine.decide.estimated_resolutions",
+        "paretrail.engine.payoff_table.estimated_resolutions",
         models=models.MIXED,
         reshape=models.without_resolutions,
     ),
     Path(
         "amounts without bounds",
-        "paretrail.engine.decide.presolve",
+        "paretrail.engine.payoff_table.presolve",
         when=lambda result, model: any(model.variables[j].lower is None for j in model.continuous),
         models=models.MIXED,
         disguise=models.with_open_amounts,
     ),
     Path(
         "indicators of change",
-        "paretrail.engine.decide.unrecorded_search",
+        "paretrail.engine.searches.unrecorded_search",
         models=(models.awkward, models.general_knapsack),
         command=require_changes,
         never_with=("unbounded domain", "recalled boxes"),  # one adds decisions, and the other needs hints
