@@ -15,6 +15,7 @@ from paretrail.cli.main import paretrail as group
 from support.models import CASES
 from support.processes import json_lines, paretrail, started
 from support.sessions import paper_session
+from support.trails import record
 
 pytestmark = pytest.mark.slow
 
@@ -160,3 +161,10 @@ def test_show_gives_the_solvers_state_after_any_event(tmp_path):
     assert state["cuts"]
     assert "55/14" in paretrail("show", path, "--event", first_cut).stdout
     assert f"events are 0 to {len(events) - 1}" in paretrail("show", path, "--event", len(events)).stderr
+
+
+def test_compare_and_export_say_when_the_choice_is_not_on_the_shortlist(tmp_path):
+    session = record(tmp_path / "a.trail", ["aim 6 10", "keep", "improve z1", "choose it"])
+    for command in (["compare"], ["export", "--shortlist", "-o", tmp_path / "a.csv"]):
+        done = paretrail(command[0], session, *command[1:])
+        assert "step 2" in done.stderr and "step 2" not in done.stdout

@@ -1,11 +1,12 @@
 """The Plan tab as a table and as a grid, and the way from a Solver workbook to a brief."""
 
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 
-from paretrail import read_model
+from paretrail import Model, read_model
 from paretrail.tui.home import Home
 from paretrail.tui.room.plan import PlanTab
 
@@ -63,7 +64,7 @@ async def test_a_roster_is_a_grid_whose_cells_take_rules(size):
         await press(pilot, "down", "right", "right", "x")
         assert session.current.command == 'require "Ben Wed 3" = 0'
         assert "Ben Wed 3" not in session.current.solution and "✕" in shown(pilot)
-        assert "Amara Mon" not in shown(pilot)
+        assert "Amara Mon" not in shown(pilot) and not re.search(r"Wed ?1\b", shown(pilot))
 
 
 @pytest.mark.lengthy
@@ -102,3 +103,11 @@ async def test_compare_and_its_export_have_the_choice_though_it_was_never_kept(t
         assert session.compare().steps == (1,)
     summary = saved_values("paretrail-shortlist.xlsx", "Summary")
     assert {summary["D1"], summary["E1"]} == {"rejected", "step 2"}
+
+
+@piloted
+async def test_no_bar_is_full_when_nothing_can_be_had():
+    async with room(
+        session_on(Model.from_arrays([[1, 3], [2, 1]], "max", upper=0), "aim ideal"), PlanTab, SMALL
+    ) as pilot:
+        assert "▆" not in shown(pilot) and "the same in all so far" in shown(pilot)

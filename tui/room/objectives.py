@@ -172,9 +172,8 @@ def _bar(bar: Bar, length: int) -> Content:
         return max(0, min(length, round(share * length)))
 
     if not bar.has_range:
-        return fit(
-            text("the same in all so far " if length >= 24 else "", "$quiet") + text("┄" * length, "$frame"), length
-        )
+        words = "the same in all so far " if length >= 24 else ""
+        return text(words, "$quiet") + text("┄" * (length - len(words)), "$frame")
     now = before = 0
     if bar.value is not None:
         now, before = cells(bar.share(bar.value)), cells(bar.share(bar.value - bar.change))

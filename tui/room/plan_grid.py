@@ -1,6 +1,7 @@
 """A plan in the rows and columns that its author gave it, such as a roster, with a cursor on one cell."""
 
 from collections.abc import Sequence
+from string import digits
 
 from textual.content import Content
 
@@ -31,7 +32,9 @@ class PlanGrid:
         size, shown = self._measure(width)
         shared = len(shared_start(self.grid.columns)) if size < self._title else 0
         titles = [
-            flush_right(text(self.grid.columns[k][shared:], "bold $here" * (k == self.column)).truncate(size - 1), size)
+            flush_right(
+                text(_shortened(self.grid.columns[k][shared:], size - 1), "bold $here" * (k == self.column)), size
+            )
             for k in shown
         ]
         line = Content.assemble(fit(text("‹" * (shown.start > 0)), self._label), *titles)
@@ -70,3 +73,11 @@ class PlanGrid:
         fitting = max(1, min(count, room // size))
         self._first = max(min(self._first, self.column, count - fitting), self.column - fitting + 1)
         return size, range(self._first, self._first + fitting)
+
+
+def _shortened(title: str, room: int) -> str:
+    """Never cut a number in two, as "Wed 1" would pass for another day than "Wed 10"."""
+    whole = text(title)
+    whole = whole if whole.cell_length <= room else text(title.replace(" ", ""))
+    start = whole.truncate(room).plain
+    return start.rstrip(digits) or "…" if whole.plain[len(start) :][:1].isdigit() else start

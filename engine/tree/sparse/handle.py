@@ -161,7 +161,7 @@ class Handle:
             basis[max(steering, key=lambda k: w.domain.lower[k])] = AT_LOWER
         sizes = numpy.abs(numpy.concatenate((self.form.lower, self.form.upper)))
         w.far = FAR * min(sizes[sizes < HUGE].max(initial=1.0), FAR)
-        w.cuts.longest, w.cuts.entries_per_round = 50 + a.columns // 2, 1000 + int(a.row_start[a.rows]) // 2
+        w.cuts.longest, w.cuts.entries_per_round = 15 + 3 * a.columns // 20, 1000 + int(a.row_start[a.rows]) // 2
         w.cuts.budget = 300_000 + 200 * int(a.row_start[a.rows])
         self.run(LOAD)
 

@@ -198,3 +198,10 @@ def test_money_has_even_decimals(tmp_path):
     write_report(PORTFOLIO, page := tmp_path / "a.md", brief=True)
     amounts = re.findall(r"\d,\d{3}\.(\d+)", page.read_text("utf-8"))
     assert len(amounts) > 10 and set(map(len, amounts)) == {2}
+
+
+def test_a_refusal_is_no_deed_and_one_plan_makes_no_chart(tmp_path):
+    write_report(record(tmp_path / "a.trail", ["aim 6 10", "require z2 >= 99"]), file := tmp_path / "a.html")
+    page = Page(file)
+    assert "Asked to require z2 >= 99" in page.text and "Required z2" not in page.text
+    assert "svg" not in page.tags

@@ -12,11 +12,13 @@ import openpyxl
 import pytest
 from attrs import evolve as changed
 
+import paretrail
 from paretrail.engine.errors import ModelError
 from paretrail.engine.problem.model import Constraint
 from paretrail.storage import limits
 from paretrail.storage.formats import read, write
 
+from support.logic import nested_logic
 from support.mixed import random_mixed_model
 from support.models import linear, paper_example, random_model
 from support.reading import DIALECTS, content, continuous, read_text, refusal
@@ -283,3 +285,18 @@ def test_a_variable_stays_if_substituting_it_would_fill_the_model(tmp_path):
 )
 def test_files_of_other_kinds(data, words, tmp_path):
     assert words in refusal(tmp_path, "m.lp", data)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_logic_is_written_with_the_same_front_or_refused_with_the_reason(tmp_path, suffix):
+    written = 0
+    for seed in range(12):
+        case, file = nested_logic(seed), tmp_path / f"{seed}.{suffix}"
+        try:
+            paretrail.Model(case.model()).write(file)
+        except ModelError as error:
+            assert error.hint and not file.exists()
+        else:
+            written += 1
+            assert {tuple(map(Fraction, z)) for z in paretrail.front(paretrail.read_model(file)).points} == case.front()
+    assert written >= 4
