@@ -38,6 +38,8 @@ class SolverModel:
     constraints: tuple[SolverConstraint, ...]
     is_nonnegative: bool
     is_whole: bool
+    states_sense: bool
+    """Excel always saves it. OpenSolver may not, and then minimises."""
 
 
 def solver_sheets(book: Book) -> dict[int, dict[str, str]]:
@@ -55,7 +57,7 @@ def solver_sheets(book: Book) -> dict[int, dict[str, str]]:
 def solver_model(book: Book, sheet: int, settings: dict[str, str]) -> SolverModel:
     place = f"{book.file}, sheet {book.sheets[sheet].name!r}"
     more = sorted((key for key in settings if key.startswith("adj") and key[3:].isdecimal()), key=lambda k: int(k[3:]))
-    if (kind := settings.get("typ", "1")) not in _SENSES:
+    if (kind := settings.get("typ", "2")) not in _SENSES:
         raise ModelError(f"Solver's objective is of an unknown kind, {kind[:20]!r}", place, AGAIN)
     return SolverModel(
         sheet,
@@ -66,6 +68,7 @@ def solver_model(book: Book, sheet: int, settings: dict[str, str]) -> SolverMode
         tuple(_constraints(settings, place)),
         settings.get("neg", "1") == "1",
         settings.get("int") == "1",
+        "typ" in settings,
     )
 
 

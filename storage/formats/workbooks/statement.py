@@ -104,6 +104,10 @@ class Statement:
             else:
                 name = self._stem(side) or model.names(side)[0]
                 model.draft.objectives.append(model.row(name, side, solver.sense))
+                if not solver.states_sense:
+                    model.draft.guess(
+                        f"The saved model does not say whether {name!r} is minimised, so it is taken to be."
+                    )
         for number, text, demand, right in solver.constraints:
             left = model.side(text, f"{where} constraint {number}")
             if demand == "all different":

@@ -8,7 +8,7 @@ import pytest
 from paretrail import CommandError, ModelError, Session, read_model, verify
 from paretrail.storage.formats import ReadOptions, read
 
-from support.reading import bounds, continuous, rows
+from support.reading import bounds, continuous, rows, warned
 from support.workbooks import CAPITAL_PLAN, ROSTER, saved_values, workbook
 
 CELLS = {"B1": "Make", "C1": "Profit", "D1": "Hours", "A2": "Chairs", "A3": "Tables", "B2": 1, "B3": 2}
@@ -52,6 +52,12 @@ def test_a_solver_model_is_named_by_its_labels_and_its_deleted_constraints_are_l
 )
 def test_bounds_are_as_solver_has_them(tmp_path, settings, chairs):
     assert bounds(read(shop(tmp_path, **settings), HOURS))["Chairs"] == chairs
+
+
+def test_without_a_saved_sense_it_minimises_as_opensolver_does_and_says_so(tmp_path):
+    settings = {name: value for name, value in SOLVER.items() if name != "typ"}
+    model = read(workbook(tmp_path / "shop.xlsx", CELLS, solver=settings), HOURS)
+    assert model.objectives[0].sense == "min" and warned(model, "does not say whether 'Profit' is minimised")
 
 
 def test_one_objective_is_met_with_the_cells_that_could_be_another(tmp_path):
