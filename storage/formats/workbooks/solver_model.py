@@ -39,7 +39,7 @@ class SolverModel:
     is_nonnegative: bool
     is_whole: bool
     states_sense: bool
-    """Excel always saves it. OpenSolver may not, and then minimises."""
+    """Some of OpenSolver's workbooks do not, and their known answers are minima."""
 
 
 def solver_sheets(book: Book) -> dict[int, dict[str, str]]:

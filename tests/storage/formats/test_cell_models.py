@@ -54,7 +54,7 @@ def test_bounds_are_as_solver_has_them(tmp_path, settings, chairs):
     assert bounds(read(shop(tmp_path, **settings), HOURS))["Chairs"] == chairs
 
 
-def test_without_a_saved_sense_it_minimises_as_opensolver_does_and_says_so(tmp_path):
+def test_without_a_saved_sense_it_minimises_and_says_so(tmp_path):
     settings = {name: value for name, value in SOLVER.items() if name != "typ"}
     model = read(workbook(tmp_path / "shop.xlsx", CELLS, solver=settings), HOURS)
     assert model.objectives[0].sense == "min" and warned(model, "does not say whether 'Profit' is minimised")
