@@ -3,6 +3,7 @@
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
+from random import Random
 from statistics import geometric_mean
 from time import perf_counter
 
@@ -11,7 +12,6 @@ from benchmarks.instances import models_in
 from benchmarks.peers import SOLVERS, Peer
 from paretrail import Model, Session
 from paretrail.api.session import store_of
-from paretrail.api.solving.methods import ready_solver
 from paretrail.engine.events.trace import SearchBegan
 from paretrail.engine.problem import model as engine
 from paretrail.engine.problem.program import Program
@@ -54,7 +54,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=60, help="for each solver on each model")
     given, ratios = parser.parse_args(), dict[str, list[float]]()
-    ready_solver("tree")
+    ours(planning.lots(Random(0), 1, 8), given.seconds)  # Loading the solver is start-up, and is not timed.
     print("| Model | Kind | paretrail, s | Best peer | Its seconds | Speed-up |\n|---|---|--:|---|--:|--:|")
     with ExitStack() as stack:
         peers = [stack.enter_context(Peer(name)) for name in SOLVERS]
