@@ -9,6 +9,7 @@ from paretrail.api.choosing.budgets import Quantity, quantities
 from paretrail.api.choosing.plan import Decision
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.groups import shared_groupings
+from paretrail.engine.problem.memo import once_per_model
 from paretrail.engine.problem.model import Grouping, Model
 
 BY_NAME, BY_AMOUNT = -2, -1
@@ -34,12 +35,10 @@ class Subtotal(NamedTuple):
     totals: tuple[Number, ...]
 
 
+@once_per_model
 def groupings(model: Model) -> list[Grouping]:
     """List the ways to group a table, the coarsest first."""
-    if Grouping not in model.memo:
-        model.memo[Grouping] = sorted(shared_groupings(model), key=lambda grouping: len(grouping.groups))
-    known: list[Grouping] = model.memo[Grouping]
-    return known
+    return sorted(shared_groupings(model), key=lambda grouping: len(grouping.groups))
 
 
 def subtotal(label: str, decisions: Sequence[Decision], model: Model, columns: Iterable[Quantity]) -> Subtotal:

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from paretrail.api.text.wording import shared_start
+from paretrail.engine.problem.memo import once_per_model
 from paretrail.engine.problem.model import Constraint, Linear, Model, Objective
 
 FAMILY = 5
@@ -35,23 +36,19 @@ def is_budget(row: Constraint) -> bool:
     return row.upper - row.expression.constant > min(weights) or max(weights) > min(weights)
 
 
+@once_per_model
 def families(model: Model) -> list[Family]:
     """Group the constraints, in the model's order. Those of one shape whose names share a word are alike."""
-    if Family not in model.memo:
-        keys = [[(word, *_shape(row)) for word in dict.fromkeys(_WORD.findall(row.name))] for row in model.constraints]
-        counts, groups = Counter(key for each in keys for key in each), dict[tuple[object, ...], list[Constraint]]()
-        for row, each in zip(model.constraints, keys, strict=True):
-            key = max(each, key=lambda key: (counts[key], len(str(key[0]))), default=("", *_shape(row)))
-            groups.setdefault(key, []).append(row)
-        found = []
-        for (word, *_), rows in groups.items():
-            is_folded = len(rows) >= FAMILY
-            found += (
-                [Family(_shared(rows, str(word)), tuple(rows))] if is_folded else [Family(r.name, (r,)) for r in rows]
-            )
-        model.memo[Family] = sorted(found, key=lambda family: model.constraint_at[family.members[0].name])
-    known: list[Family] = model.memo[Family]
-    return known
+    keys = [[(word, *_shape(row)) for word in dict.fromkeys(_WORD.findall(row.name))] for row in model.constraints]
+    counts, groups = Counter(key for each in keys for key in each), dict[tuple[object, ...], list[Constraint]]()
+    for row, each in zip(model.constraints, keys, strict=True):
+        key = max(each, key=lambda key: (counts[key], len(str(key[0]))), default=("", *_shape(row)))
+        groups.setdefault(key, []).append(row)
+    found = []
+    for (word, *_), rows in groups.items():
+        is_folded = len(rows) >= FAMILY
+        found += [Family(_shared(rows, str(word)), tuple(rows))] if is_folded else [Family(r.name, (r,)) for r in rows]
+    return sorted(found, key=lambda family: model.constraint_at[family.members[0].name])
 
 
 def budgets(model: Model) -> list[Constraint]:
@@ -60,25 +57,23 @@ def budgets(model: Model) -> list[Constraint]:
     return [row for family in few for row in family.members if is_budget(row)]
 
 
+@once_per_model
 def quantities(model: Model) -> list[Quantity]:
     """List the columns of a table of decisions: totals such as cost, then the objectives and the budgets.
 
     Budgets come before the objectives unless there are several, which then are mostly one cost split over years.
     """
-    if Quantity not in model.memo:
-        alone = (family.members[0] for family in families(model) if not family.members[1:])
-        totals = [row for row in alone if row.lower is None and row.upper is None and _is_broad(row, model)]
-        limited = [row for row in budgets(model) if _is_broad(row, model)]
-        parts: list[Constraint | Objective]
-        parts = [*totals, *model.objectives, *limited] if limited[1:] else [*limited, *totals, *model.objectives]
-        found: dict[tuple[object, ...], Quantity] = {}
-        for part in parts:
-            terms = part.expression.variables, part.expression.coefficients
-            if min(terms[0], default=model.width) < len(model.variables):
-                found.setdefault(terms, Quantity(part.name, part.expression))
-        model.memo[Quantity] = list(found.values())[:_MOST_QUANTITIES]
-    known: list[Quantity] = model.memo[Quantity]
-    return known
+    alone = (family.members[0] for family in families(model) if not family.members[1:])
+    totals = [row for row in alone if row.lower is None and row.upper is None and _is_broad(row, model)]
+    limited = [row for row in budgets(model) if _is_broad(row, model)]
+    parts: list[Constraint | Objective]
+    parts = [*totals, *model.objectives, *limited] if limited[1:] else [*limited, *totals, *model.objectives]
+    found: dict[tuple[object, ...], Quantity] = {}
+    for part in parts:
+        terms = part.expression.variables, part.expression.coefficients
+        if min(terms[0], default=model.width) < len(model.variables):
+            found.setdefault(terms, Quantity(part.name, part.expression))
+    return list(found.values())[:_MOST_QUANTITIES]
 
 
 def _is_broad(row: Constraint, model: Model) -> bool:

@@ -9,6 +9,7 @@ from paretrail.api.choosing.budgets import budgets, families, is_budget
 from paretrail.api.text.grids import is_yes_no
 from paretrail.engine.exact import Number, magnitude, plain, power_below, ratio, rounded_down, spell
 from paretrail.engine.history import History, Step
+from paretrail.engine.problem.memo import once_per_model
 from paretrail.engine.problem.model import Constraint, Linear, Model, Plan, Relation, Variable, limits, within
 from paretrail.engine.problem.requirement import Term
 from paretrail.engine.state import State
@@ -105,13 +106,11 @@ def decisions(history: History, step: Step, notes: Mapping[str, str] = MappingPr
     return [*groups[0], *groups[1], *groups[2], *idle.values()]
 
 
+@once_per_model
 def _idle(model: Model) -> dict[str, Decision]:
     """Return each decision at zero. Most of a large model's are, so they are made once."""
-    if Decision not in model.memo:
-        ordered = sorted(model.variables, key=lambda variable: variable.kind == "continuous")
-        model.memo[Decision] = {variable.name: Decision(variable, 0, 0) for variable in ordered}
-    known: dict[str, Decision] = model.memo[Decision]
-    return known
+    ordered = sorted(model.variables, key=lambda variable: variable.kind == "continuous")
+    return {variable.name: Decision(variable, 0, 0) for variable in ordered}
 
 
 def usages(state: State) -> list[Usage]:

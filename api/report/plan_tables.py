@@ -9,13 +9,13 @@ from paretrail.api.choosing.plan import Decision, Folded, Usage, limit_lines
 from paretrail.api.report.blocks import Block, Cell, Paragraph, Table
 from paretrail.api.text.grids import grid_rows
 from paretrail.api.text.numbers import decimals_for, even
+from paretrail.api.text.rows import RELATION_WORDS
 from paretrail.api.text.wording import counted, listed
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.model import Grid, Model, Variable
 from paretrail.engine.state import State
 
 _MOST_COLUMNS, _MOST_LIMITS, _MOST_GROUPS, _GROUPINGS, _GRID_COLUMNS = 5, 7, 10, 2, 31
-_WORDS = {"<=": "at most", ">=": "at least", "=": "exactly"}
 
 
 def known_as(variable: Variable) -> str:
@@ -23,10 +23,10 @@ def known_as(variable: Variable) -> str:
     return f"{variable.description.partition('; ')[0]} ({variable.name})" if variable.description else variable.name
 
 
-def column(values: Sequence[Number | None], tone: str = "") -> list[Cell]:
+def column(values: Sequence[Number | None]) -> list[Cell]:
     """Write numbers with even decimals."""
     decimals = decimals_for(value or 0 for value in values)
-    return [Cell("" if value is None else even(value, decimals), tone=tone) for value in values]
+    return [Cell("" if value is None else even(value, decimals)) for value in values]
 
 
 def decision_tables(state: State, decisions: Sequence[Decision], most: int) -> Iterator[Block]:
@@ -96,7 +96,13 @@ def _is_of_interest(usage: Usage) -> bool:
 def _limit_row(line: Usage) -> list[Cell]:
     used, limit, left = column([line.value, line.limit, line.slack])
     if line.relation != "<=" or not line.limit or line.limit < 0:
-        return [Cell(line.constraint.name), used, Cell(f"{_WORDS[line.relation]} {limit.text}"), Cell(""), Cell("")]
+        return [
+            Cell(line.constraint.name),
+            used,
+            Cell(f"{RELATION_WORDS[line.relation]} {limit.text}"),
+            Cell(""),
+            Cell(""),
+        ]
     return [
         Cell(line.constraint.name),
         used,

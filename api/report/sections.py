@@ -27,7 +27,7 @@ from paretrail.api.views.summary import domain_words, limits_words, size_words
 from paretrail.engine.events.actions import Release, Require
 from paretrail.engine.events.marks import Noted
 from paretrail.engine.events.outcomes import Proved
-from paretrail.engine.exact import Number
+from paretrail.engine.exact import Number, magnitude
 from paretrail.engine.history import Step
 from paretrail.engine.problem.conditions import spell_condition
 from paretrail.engine.problem.model import Constraint, Model
@@ -279,7 +279,7 @@ def _against(rival: Candidate, plan: Candidate, decimals: Mapping[str, int]) -> 
         else:
             change, places = value - plan.values[objective.name], decimals[objective.name]
             way = "better" if change * objective.sign > 0 else "worse"
-            words = f"{even(max(change, -change), places)} {way}" if change else "no change"
+            words = f"{even(magnitude(change), places)} {way}" if change else "no change"
             yield Cell(even(value, places), words, way if change else "")
 
 

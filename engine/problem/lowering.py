@@ -20,6 +20,7 @@ from paretrail.engine.errors import ModelError
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.problem.bounds import Box, implied_box
 from paretrail.engine.problem.formulations import NotLinearError, Pick, write_function, write_rule
+from paretrail.engine.problem.memo import once_per_model
 from paretrail.engine.problem.model import Constraint, Function, Linear, Model, Plan, Variable
 from paretrail.engine.problem.steps import made_whole
 
@@ -39,12 +40,10 @@ _TITLES = {
 }
 
 
+@once_per_model
 def lowered(model: Model) -> "Lowering":
     """Return a model's lowering. Raises ModelError, which lists every function and rule that cannot be made linear."""
-    if Lowering not in model.memo:
-        model.memo[Lowering] = Lowering(model)
-    lowering: Lowering = model.memo[Lowering]
-    return lowering
+    return Lowering(model)
 
 
 def linear_model(model: Model) -> Model:

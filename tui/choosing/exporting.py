@@ -37,7 +37,8 @@ async def export_plans(app: App[Any], session: Session, plans: Sequence[Candidat
 
 async def export_workbook(app: App[Any], session: Session, step: int) -> None:
     """Put a plan into a copy of the workbook that it came from. A model without one gets a workbook of plans."""
-    workspace, history = Workspace(session), Workspace(session).history
+    workspace = Workspace(session)
+    history = workspace.history
     if (source := source_workbook(history, step, session.path)) is None:
         plans = finalists(history)
         is_listed = any(plan.step and plan.step.number == step for plan in plans)

@@ -39,6 +39,8 @@ class CellsQuestion(Dialog[ReadOptions]):
         super().__init__(f"What else matters in {path.name}?")
         self._options, self._cells = options, error.cells
         self._senses: list[Sense | None] = [cell.sense for cell in error.cells]
+        self._label_width = widest(text(cell.label) for cell in error.cells)
+        self._value_width = widest(text(cell.saved) for cell in error.cells)
         self._lines = Lines(self._draw, lambda index: self._cells[index].sense is None, clicks=0)
 
     def body(self) -> ComposeResult:
@@ -76,8 +78,8 @@ class CellsQuestion(Dialog[ReadOptions]):
             self.dismiss(changed(self._options, objectives=tuple(marked)))
 
     def _draw(self, index: int, width: int) -> Content:
-        cell, values = self._cells[index], widest(text(each.saved) for each in self._cells)
-        names = min(widest(text(each.label) for each in self._cells), max(width - values - 36, 12))
+        cell, values = self._cells[index], self._value_width
+        names = min(self._label_width, max(width - values - 36, 12))
         about = "Solver's goal" if cell.sense else cell.limits or cell.reference
         parts = fit(text(*_MARKS[self._senses[index]]), 18), fit(text(cell.label), names)
         return Content.assemble(*parts, flush_right(text(cell.saved), values + 2), text(f"  {about}", "$quiet"))

@@ -37,7 +37,7 @@ def question_for(path: Path, options: ReadOptions, error: Exception) -> Dialog[R
     """Return the dialog that can mend what reading `path` raised, if there is one."""
     if isinstance(error, GoalsMissingError) and error.columns:
         return ColumnsQuestion(path, options, error)
-    if isinstance(error, ObjectivesMissingError) and sum(not cell.sense for cell in error.cells):
+    if isinstance(error, ObjectivesMissingError) and not all(cell.sense for cell in error.cells):
         return CellsQuestion(path, options, error)
     if isinstance(error, SheetNeededError):
         answers = {sheet: changed(options, sheet=sheet) for sheet in error.sheets}

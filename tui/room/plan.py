@@ -16,6 +16,7 @@ from paretrail.api.choosing.budgets import quantities
 from paretrail.api.choosing.plan import Decision, Folded, Usage, decisions, limit_lines
 from paretrail.api.session import Session
 from paretrail.api.text.numbers import figure, typed_number
+from paretrail.api.text.rows import RELATION_WORDS
 from paretrail.api.workspace.feedback import changed_requirements
 from paretrail.api.workspace.lines import command_on
 from paretrail.tui.room.plan_columns import PlanColumns
@@ -25,8 +26,6 @@ from paretrail.tui.view import RoomTab, text
 from paretrail.tui.widgets.dialogs import Prompt
 from paretrail.tui.widgets.lines import Lines
 from paretrail.tui.widgets.picker import Picker, matching
-
-_WORDS = {"<=": "at most", ">=": "at least", "=": "exactly"}
 
 
 class _Heading(Static):
@@ -283,10 +282,10 @@ class PlanTab(RoomTab):
         stated = (
             "It has no limit yet."
             if usage.limit is None
-            else f"It must now be {_WORDS[relation]} {figure(usage.limit)}."
+            else f"It must now be {RELATION_WORDS[relation]} {figure(usage.limit)}."
         )
         prompt = Prompt(
-            f"What if {name} were {_WORDS[relation]}…", stated + now, placeholder="a number", check=typed_number
+            f"What if {name} were {RELATION_WORDS[relation]}…", stated + now, placeholder="a number", check=typed_number
         )
         self.app.push_screen(
             prompt, lambda v: self.do(command_on(verb, name, relation, typed_number(v))) if v else None
@@ -296,7 +295,9 @@ class PlanTab(RoomTab):
         name, relation = usage.constraint.name, ">=" if usage.relation == ">=" else "<="
         now = "" if usage.value is None else f"This plan has {figure(usage.value)}. "
         explanation = f"{now}You see the nearest plan that keeps to your number, or what forbids it."
-        prompt = Prompt(f"Why not {name} {_WORDS[relation]}…", explanation, placeholder="a number", check=typed_number)
+        prompt = Prompt(
+            f"Why not {name} {RELATION_WORDS[relation]}…", explanation, placeholder="a number", check=typed_number
+        )
         self.app.push_screen(
             prompt, lambda v: self.do(command_on("why not", name, relation, typed_number(v))) if v else None
         )

@@ -87,7 +87,7 @@ class PlanColumns:
         ]
         room = layout.words - max(0, state.cell_length - self._state_width)
         words = spread((name + about).rstrip(), tag, room)
-        return Content.assemble(mark(value, before), words, flush_right(state, self._state_width), *adds)
+        return Content.assemble(_mark(value, before), words, flush_right(state, self._state_width), *adds)
 
     def _subtotal(self, line: Subtotal, width: int) -> Content:
         layout = self._measure(width)
@@ -150,7 +150,7 @@ def counts(decisions: Sequence[Decision]) -> Content:
     return text(f"{sum(bool(d.value) for d in live):,} of {len(decisions):,} chosen") + moved
 
 
-def mark(value: Number, before: Number) -> Content:
+def _mark(value: Number, before: Number) -> Content:
     if value != before:
         return text("+ ", "bold $better") if value > before else text("− ", "bold $worse")
     return text("● ", "$here") if value else text("· ", "$quiet")
