@@ -1,5 +1,6 @@
 """The entry point: finds the subcommand, and turns every failure into a message and an exit status."""
 
+import gc
 import io
 import os
 import pkgutil
@@ -79,6 +80,8 @@ def main() -> NoReturn:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
+    # A solve makes few cycles, and by default would soon be held up while the collector walked through every module.
+    gc.set_threshold(20_000, 20, 20)
     sys.exit(_status())
 
 

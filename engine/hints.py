@@ -65,6 +65,8 @@ class Lead(NamedTuple):
     pauses: int
     has_lost: bool = False
     """Whether it lost the last race. One loss may be chance, so it takes two in a row to change the leader."""
+    is_on_trial: bool = False
+    """Whether the sparse kernel took the lead in a payoff table, whose programs are unlike those of the steps."""
 
 
 @frozen

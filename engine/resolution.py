@@ -25,6 +25,7 @@ TOLERATED_ERROR = 10
 """A default that was estimated is chosen again if the payoff table shows it to be out by a greater factor."""
 
 _PROVISIONAL = Fraction(1, 1000)  # of an objective's largest coefficient
+_DOUBT = 10  # provisional steps
 _LARGE, _PROVISIONAL_IF_LARGE = 1000, Fraction(1, 100)
 
 
@@ -53,6 +54,11 @@ def estimated_resolutions(
     pairs = zip(model.objectives, provisional, strict=True)
     forms, measures = zip(*(coordinate(o.expression, ratio(o.sign, step), step) for o, step in pairs), strict=True)
     space = Space(changed(region, continuous=frozenset(range(len(region.lower)))), forms, measures)
+    if solver.rough_payoff_table and (rough := (yield from solver.rough_payoff_table(space))):
+        counts = dict(zip(model.objective_at, zip(provisional, zip(*rough, strict=True), strict=True), strict=True))
+        guesses = {name: guess for name in reduced.unmeasured if (guess := _clear_guess(*counts[name]))}
+        if len(guesses) == len(reduced.unmeasured):
+            return guesses
     rows, hints, size, handed_over = [], Hints(), len(forms), False
     for p in range(size):
         program = Program(space, tuple(0 if i == p else None for i in range(size)), (None,) * size, cast(Ties, ties))
@@ -69,6 +75,15 @@ def estimated_resolutions(
         rows.append(measured_values(model, provisional, run.result.plan))
     columns = dict(zip(model.objective_at, zip(*rows, strict=True), strict=True))
     return {name: _first_guess(columns[name]) for name in reduced.unmeasured}
+
+
+def _clear_guess(step: Number, counts: tuple[int, ...]) -> Number | None:
+    """Return the default for payoff values of about so many steps, unless a few more or less would change it."""
+    least, most = min(counts), max(counts)
+    if most - least <= 2 * _DOUBT:
+        return None
+    wide, narrow = (default_resolution(((least - off) * step, (most + off) * step)) for off in (_DOUBT, -_DOUBT))
+    return wide if wide == narrow else None
 
 
 def _first_guess(column: Point) -> Number:

@@ -9,7 +9,8 @@ from paretrail.engine.events.trace import Trace
 from paretrail.engine.hints import Hints
 from paretrail.engine.methods import Method as Method
 from paretrail.engine.problem.model import Plan
-from paretrail.engine.problem.program import Program
+from paretrail.engine.problem.program import Program, Space
+from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.state import State
 
 
@@ -48,3 +49,5 @@ class Solver:
     proof: Literal["exact", "numerical"]
     search: Callable[[Program, State | None, Hints], Search]
     """Solves the program, yielding after a bounded amount of work. The state, if any, is a warm start."""
+    rough_payoff_table: Callable[[Space], Generator[Progress, None, list[ScaledPoint] | None]] | None = None
+    """Guesses at the payoff table of a linear program, far sooner than it could be solved."""

@@ -106,20 +106,26 @@ def add_multiple(target: Vector, factor: Rational, source: Mapping[int, Rational
             yield
 
 
-def combine(weights: Vector, line: Callable[[int], Mapping[int, int]], meter: Meter) -> Pausing[Vector]:
-    """Return Σ weights[k] · line(k), where each line is a row or column of whole numbers."""
+def scaled_sum(weights: Vector, line: Callable[[int], Mapping[int, int]], meter: Meter) -> Pausing[tuple[Vector, int]]:
+    """Return a positive multiple of Σ weights[k] · line(k), which may hold zeros, and the factor."""
     # Over a common denominator the sums need no gcd, which is most of the cost of a rational operation.
     common = yield from _common_denominator(weights, meter)
     totals: Vector = {}
     get = totals.get
     for k, weight in weights.items():
         if common != 1:
-            weight = weight.numerator * (common // weight.denominator)
+            weight = int(weight.numerator * (common // weight.denominator))
         entries = line(k)
         for index, a in entries.items():
             totals[index] = get(index, 0) + weight * a
         if meter.spend(len(entries) + 2, weight):
             yield
+    return totals, common
+
+
+def combine(weights: Vector, line: Callable[[int], Mapping[int, int]], meter: Meter) -> Pausing[Vector]:
+    """Return Σ weights[k] · line(k), where each line is a row or column of whole numbers."""
+    totals, common = yield from scaled_sum(weights, line, meter)
     result: Vector = {}
     for batch in batches(list(totals.items()), 200):
         result.update({index: divide(total, common) for index, total in batch if total})
@@ -138,4 +144,4 @@ def _common_denominator(vector: Vector, meter: Meter) -> Pausing[int]:
                 return 1
         if meter.spend(len(batch), common):
             yield
-    return common
+    return int(common)

@@ -1,9 +1,12 @@
 """A feasible set's linear relaxation, solved exactly, and with that the best continuous part of a plan."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
+from functools import cached_property
 
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.generators import Draining
+from paretrail.engine.lp.basic_solution import Bounds, optimal_values
+from paretrail.engine.lp.rationals import Meter, Pausing, to_number, to_rational
 from paretrail.engine.lp.revised import SparseLp, Vertex, maximise
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Space
@@ -44,6 +47,39 @@ class Relaxation:
         for _ in (run := Draining(maximise(self._lp, lower, upper, objective, basis))):
             yield Progress()
         return run.result
+
+    def best_plan(
+        self, objective: Mapping[int, int], limits: Limits, basis: bytes
+    ) -> Generator[Progress, None, Plan | None]:
+        """Return a best plan within whole limits, or None if there is none. It is quick if the basis is optimal."""
+        lower, upper = map(list, self._rational_bounds)
+        for k, (low, high) in limits.items():
+            lower[k], upper[k] = low, high
+        for _ in (run := Draining(self._at_basis(lower, upper, objective, basis))):
+            yield Progress()
+        if run.result is not None:
+            return run.result
+        vertex = yield from self.maximise(objective, limits, basis)
+        return None if vertex.status == "infeasible" else Plan.of(vertex.values)
+
+    @cached_property
+    def _rational_bounds(self) -> tuple[Bounds, Bounds]:
+        lower, upper = ([bound and to_rational(bound) for bound in side] for side in (self.lower, self.upper))
+        return lower, upper
+
+    def _at_basis(
+        self, lower: Bounds, upper: Bounds, objective: Mapping[int, int], basis: bytes
+    ) -> Pausing[Plan | None]:
+        meter = Meter()
+        values = yield from optimal_values((yield from self._lp.matrix(meter)), lower, upper, objective, basis, meter)
+        if values is None:
+            return None
+        variables, numbers = sorted(values), []
+        for j in variables:
+            numbers.append(value if type(value := values[j]) is int else to_number(value))
+            if meter.spend(5, value):
+                yield
+        return Plan(tuple(variables), tuple(numbers))
 
     def fixed_at(self, plan: Plan) -> Limits:
         """Return the limits that hold every whole variable at its value in a plan."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
+from math import gcd
 from typing import Literal
 
 from attrs import evolve as changed
@@ -281,8 +282,11 @@ def coordinate(expression: Linear, factor: Number, resolution: Number | None) ->
     """
     if resolution is None:
         return Form.of(expression, factor), None
-    steps = Linear.combine([(ratio(1 if factor > 0 else -1, resolution), expression)])
-    return Form.of(steps, steps.denominator), Measure(steps.denominator, abs(int(factor * resolution)))
+    cleared, step = Form.of(expression, expression.denominator), abs(int(factor * resolution))
+    top, bottom = resolution.denominator * (1 if factor > 0 else -1), expression.denominator * resolution.numerator
+    common = gcd(bottom, top * gcd(cleared.constant, *cleared.coefficients))
+    coefficients = tuple([a * top // common for a in cleared.coefficients])
+    return Form(cleared.variables, coefficients, cleared.constant * top // common), Measure(bottom // common, step)
 
 
 def measured_values(model: Model, resolutions: Resolutions, plan: Plan) -> Point:

@@ -10,8 +10,8 @@ from typing import Any, Literal, Self, TypeVar, cast
 from attrs import Factory, field, frozen
 
 from paretrail.engine.errors import CommandError
-from paretrail.engine.exact import Number, is_recordable, ratio
-from paretrail.engine.problem.model import Constraint, Linear, Plan, within
+from paretrail.engine.exact import Number, is_recordable
+from paretrail.engine.problem.model import Constraint, Linear, Plan
 from paretrail.engine.problem.scale import ScaledPoint
 
 T = TypeVar("T")
@@ -38,6 +38,8 @@ class Form:
     @classmethod
     def of(cls, expression: Linear, factor: Number) -> Self:
         """Multiply an expression by a factor, which must make it whole."""
+        if factor == 1:
+            return cls(expression.variables, tuple(map(int, expression.coefficients)), int(expression.constant))
         top, bottom = factor.numerator, factor.denominator
         whole = tuple([c.numerator * top // (c.denominator * bottom) for c in expression.coefficients])
         return cls(expression.variables, whole, int(expression.constant * factor))
@@ -133,17 +135,25 @@ class FeasibleSet:
 
     def admits(self, plan: Plan) -> bool:
         """Return whether the plan is one of the set's points, exactly."""
-        dense = plan.dense(len(self.lower))
-        if not all(map(within, self.lower, dense, self.upper)):
-            return False
-        if not (fractional := plan.fractional()):
-            return all(within(row.lower, row.form.over(dense), row.upper) for row in self.rows)
         numerators, unit = plan.cleared()
+        if unit != 1 and not self.continuous.issuperset(plan.fractional()):
+            return False
         dense = numerators.dense(len(self.lower))
-        return self.continuous.issuperset(fractional) and all(
-            within(row.lower and row.lower * unit, row.form.over(dense), row.upper and row.upper * unit)
-            for row in self.rows
-        )
+        activities = [
+            sum(map(mul, row.form.coefficients, map(dense.__getitem__, row.form.variables))) for row in self.rows
+        ]
+        limits = [row.lower for row in self.rows], [row.upper for row in self.rows]
+        return _are_within(self.lower, self.upper, dense, unit) and _are_within(*limits, activities, unit)
+
+
+def _are_within(
+    lower: Sequence[Number | None], upper: Sequence[Number | None], values: list[Number], unit: int
+) -> bool:
+    """Say whether values over a common denominator are within their limits."""
+    for low, high, value in zip(lower, upper, values, strict=True):
+        if (low is not None and value < low * unit) or (high is not None and value > high * unit):
+            return False
+    return True
 
 
 @frozen
@@ -185,8 +195,8 @@ class Space:
         if not self.is_mixed:
             return cast("ScaledPoint", tuple([objective.at(plan) for objective in self.objectives]))
         numerators, unit = plan.cleared()
-        values = [ratio(z.at(numerators) - z.constant, unit) + z.constant for z in self.objectives]
-        return tuple([m.coordinate(v) if m else floor(v) for m, v in zip(self.measures, values, strict=True)])
+        values = [(z.at(numerators) - z.constant) // unit + z.constant for z in self.objectives]
+        return tuple([m.coordinate(v) if m else v for m, v in zip(self.measures, values, strict=True)])
 
     def derived(self, build: Callable[..., T], *aids: object) -> T:
         """Return `build(self)`, worked out once, as a solver's read-only view. `aids` may only make it quicker."""
@@ -246,8 +256,10 @@ class Program:
         Raises CommandError if it does, but its numbers are too long to be recorded.
         """
         z = self.space.at(plan)
-        if incumbent is not None and self.rank(z) <= self.rank(self.space.at(incumbent)):
-            return False
+        return (incumbent is None or self.rank(z) > self.rank(self.space.at(incumbent))) and self.admits(plan, z)
+
+    def admits(self, plan: Plan, z: ScaledPoint) -> bool:
+        """Return whether a plan with this z is feasible here. Raises CommandError as `improves` does."""
         if not self.meets(z) or not self.space.feasible_set.admits(plan):
             return False
         if not is_recordable(*z, *plan.values):

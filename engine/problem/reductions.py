@@ -10,6 +10,7 @@ from attrs import frozen
 
 from paretrail.engine.exact import Number
 from paretrail.engine.problem.lowering import linear_model
+from paretrail.engine.problem.memo import once_per_model
 from paretrail.engine.problem.model import Model, check_sparse
 from paretrail.engine.problem.program import FeasibleSet, Form, Row
 
@@ -70,6 +71,12 @@ class CoefficientsReduced:
 Reduction = RowDropped | RowMadeBounds | BoundTightened | VariableFixed | CoefficientsReduced
 
 
+@once_per_model
+def _stated_rows(model: Model) -> dict[int, Row]:
+    """Return the place where a model's rows are kept once their denominators have been cleared."""
+    return {}
+
+
 class PresolveState:
     """A model's linear program while reductions are applied to them. Raises ValueError if one does not fit."""
 
@@ -78,13 +85,15 @@ class PresolveState:
         self.lower = [variable.lower for variable in model.variables]
         self.upper = [variable.upper for variable in model.variables]
         self.live = {i for i, row in enumerate(model.constraints) if row.lower is not None or row.upper is not None}
-        self._rows: dict[int, Row] = {}
+        self._stated, self._rows = _stated_rows(model), dict[int, Row]()
 
     def row(self, i: int) -> Row:
         if i not in self.live:
             raise ValueError("a reduction names a row that the model lacks")
         if i not in self._rows:
-            self._rows[i] = Row.of(("constraint", i), self.model.constraints[i], self.model.continuous)
+            if i not in self._stated:
+                self._stated[i] = Row.of(("constraint", i), self.model.constraints[i], self.model.continuous)
+            self._rows[i] = self._stated[i]
         return self._rows[i]
 
     def is_binary(self, j: int) -> bool:

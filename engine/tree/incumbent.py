@@ -43,8 +43,9 @@ class Incumbent:
 
     def offer(self, plan: Plan) -> None:
         """Take a plan if it is feasible and better."""
-        if self.program.improves(plan, self.plan):
-            self.accept(plan, self.program.space.at(plan))
+        z = self.program.space.at(plan)
+        if self.program.rank(z) > self.rank and self.program.admits(plan, z):
+            self.accept(plan, z)
 
     def raise_bound(self, alpha: int) -> None:
         """Take an α that no plan is proven to beat."""

@@ -21,7 +21,7 @@ from paretrail.engine.tree.node_record import VERSION
 
 LEAST_HEAD_START, HEAD_START = 2, 3
 """The leader searches alone for so many pauses, of some 10 ms each, and so many times what it usually needs."""
-SECOND_CHANCE = 6
+SECOND_CHANCE = 1
 """The pauses that a leader is taken to need after a first loss. The dense kernel gains much from ending one search."""
 ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
 """The dense kernel never wins by much, so the longer a race lasts, the more turns the sparse one gets."""
@@ -31,6 +31,9 @@ Entrant = Callable[[Hints], Search]
 
 def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: Hints) -> Search:
     """Give the first result, with the lead for the next race in its hints."""
+    is_corner = program.ties == "order"
+    if lead.is_on_trial and not is_corner:
+        lead = Lead(False, 0, has_lost=True)
     leader, rival = (sparse, dense) if lead.is_sparse else (dense, sparse)
     first, pauses, nodes, plan, bound = leader(hints), 0, 0, None, None
     try:
@@ -39,7 +42,8 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
             try:
                 step = next(first)
             except StopIteration as end:
-                return _with_lead(end.value, Lead(lead.is_sparse, max(pauses, lead.pauses - 1)) if pauses else lead)
+                usual = lead._replace(pauses=max(pauses, lead.pauses - 1), has_lost=False)
+                return _with_lead(end.value, usual if pauses else lead)
             if isinstance(step, Progress):
                 pauses, nodes = pauses + 1, step.nodes
             plan = step.plan if isinstance(step, IncumbentFound) else plan
@@ -49,7 +53,7 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
         with closing(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan)))) as second:
             for turn in count():
                 is_rival = turn % 2 == 0
-                share = min(1 + lead.is_sparse + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
+                share = min(1 + (lead.is_sparse or not lead.pauses) + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
                 search, is_sparse = second if is_rival else first, is_rival != lead.is_sparse
                 if result := (yield from told.follow(search, share if is_sparse else 1, is_rival)):
                     break
@@ -58,8 +62,9 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
     assert result is not None
     yield from told.rival_nodes()
     if is_rival and not lead.has_lost:
-        return _with_lead(result, Lead(lead.is_sparse, max(lead.pauses, SECOND_CHANCE), has_lost=True))
-    return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2)))
+        return _with_lead(result, lead._replace(pauses=max(lead.pauses, SECOND_CHANCE), has_lost=True))
+    is_on_trial = is_sparse and (lead.is_on_trial or (is_rival and is_corner))
+    return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2), False, is_on_trial))
 
 
 def _with_lead(result: Result, lead: Lead) -> Result:

@@ -1,10 +1,12 @@
 """The `tree` solver, which chooses between two kernels. Importing it loads nothing heavy."""
 
+from collections.abc import Generator
 from functools import partial
 
 from paretrail.engine.hints import Hints, Lead
-from paretrail.engine.problem.program import Program
-from paretrail.engine.solver import Cores, Search, Solver
+from paretrail.engine.problem.program import FeasibleSet, Program, Space
+from paretrail.engine.problem.scale import ScaledPoint
+from paretrail.engine.solver import Cores, Progress, Search, Solver
 from paretrail.engine.solver_state import SolverState
 from paretrail.engine.state import State
 from paretrail.engine.tree.race import race
@@ -13,6 +15,8 @@ FEW_ROWS = 8
 """With no more rows than this, as knapsacks have, the dense kernel always wins."""
 MANY_ROWS = 400
 """With more, the sparse kernel leads the first race."""
+COUNTING_PAUSES, ENTRIES_PER_PAUSE = 4, 3000
+"""What the dense kernel is taken to need at first, where the rows mostly count things and weigh none."""
 DENSE_ROWS, DENSE_CELLS = 1500, 8_000_000
 """The most rows, and variables × rows, for which a dense tableau is worth its memory."""
 
@@ -25,7 +29,16 @@ def search(program: Program, state: State | None, hints: Hints, cores: Cores = C
     if program.space.is_mixed or rows > DENSE_ROWS or rows * len(region.lower) > DENSE_CELLS:
         return _sparse(program, solver_state, cores, hints)
     dense, sparse = partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)
-    return race(program, dense, sparse, hints.lead or Lead(rows > MANY_ROWS, 0), hints)
+    return race(program, dense, sparse, hints.lead or _first_lead(region), hints)
+
+
+def _first_lead(region: FeasibleSet) -> Lead:
+    """The sparse kernel's cuts gain little from rows that only count, so there it is called in late."""
+    if len(region.rows) > MANY_ROWS:
+        return Lead(True, 0)
+    entries = sum(len(row.form.variables) for row in region.rows)
+    weighed = sum(len(row.form.variables) for row in region.rows if len(set(map(abs, row.form.coefficients))) > 1)
+    return Lead(False, COUNTING_PAUSES + entries // ENTRIES_PER_PAUSE if 4 * weighed < entries else 0)
 
 
 def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:
@@ -40,4 +53,10 @@ def _sparse(program: Program, solver_state: SolverState | None, cores: Cores, hi
     return SparseSearch(program, solver_state, hints, cores).search()
 
 
-TREE = Solver("tree", "exact", search)
+def _rough_payoff_table(space: Space) -> Generator[Progress, None, list[ScaledPoint] | None]:
+    from paretrail.engine.tree.sparse.estimates import rough_payoff_table
+
+    return rough_payoff_table(space)
+
+
+TREE = Solver("tree", "exact", search, _rough_payoff_table)

@@ -57,11 +57,12 @@ def _as_plain(value: Any) -> object:
 
 
 def _as_extension(value: int | Fraction) -> object:
-    top = value.numerator
-    if value.denominator == 1:
+    top, bottom = value.as_integer_ratio()
+    if bottom == 1:
         return top if top.bit_length() < 64 else msgpack.ExtType(_INTEGER, _bytes(top))
     above = _bytes(top)
-    return msgpack.ExtType(_FRACTION, len(above).to_bytes(2) + above + _bytes(value.denominator))
+    # `_make` skips the constructor's checks, which take as long as all the rest.
+    return msgpack.ExtType._make((_FRACTION, len(above).to_bytes(2) + above + _bytes(bottom)))
 
 
 def _bytes(value: int) -> bytes:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy
+from numpy.typing import NDArray
 
 from paretrail.engine.errors import CommandError
 from paretrail.engine.problem.model import Plan, within
@@ -25,6 +26,8 @@ SLICE = 12_000_000
 SHARING_THRESHOLD = 2**23
 """Words of stack, 64 MB, past which nodes share tableaus."""
 MOST_WORDS = 2**29
+EFFORT_PER_WORD = 4
+"""What it costs to move the stack, and to touch as many fresh pages again."""
 NEVER = 2**62
 ZERO_TOLERANCE = 1e-11
 """An entry of the tableau this small is taken for rounding error."""
@@ -37,6 +40,8 @@ Multipliers = list[tuple[RowKey, float, int]]
 
 
 class KernelHandle:
+    _memory: NDArray[numpy.float64] | None = None
+
     def __init__(self, matrix: Matrix, objective_rows: ObjectiveRows, pseudocosts: Any, incumbent: Incumbent) -> None:
         self.matrix, self.objective_rows, self.incumbent = matrix, objective_rows, incumbent
         self.w = w = Workspace.from_buffer_copy(matrix.template)
@@ -59,7 +64,6 @@ class KernelHandle:
         self._levels: list[int] = []
         self._aim: tuple[int, bool] | None = None
         height, width = count + w.constraints + 16, w.variables + 16
-        self._memory: object = None
         self._begun, self._entered = False, 0
         self._grow(2 * w.entries + (2 * count + 72) * width + 72 * height + 8192 + 2 * height * width)
 
@@ -69,12 +73,19 @@ class KernelHandle:
         if needed > MOST_WORDS:
             cause = f"a model of {w.variables} variables and {w.constraints} rows is too large for the tree search"
             raise CommandError(cause, hint="Use `--method highs`.")
-        memory = numpy.empty(2 * needed + LANES)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(memory.data))
-        address += -address % (8 * LANES)
-        if used := w.top:
-            ctypes.memmove(address, w.memory, 8 * used)
-        self._memory, w.memory, w.capacity = memory, address, 2 * needed
+        if self._memory is None or len(self._memory) < 2 * needed + LANES:
+            memory = self.matrix.box.spare.take(2 * needed + LANES)
+            address = ctypes.addressof(ctypes.c_char.from_buffer(memory.data))
+            address += -address % (8 * LANES)
+            if used := w.top:
+                ctypes.memmove(address, w.memory, 8 * used)
+            self._memory, w.memory = memory, address
+        # Neither depends on the block that was spare, so a search takes the same course with any.
+        w.capacity, w.effort = 2 * needed, w.effort + EFFORT_PER_WORD * w.top
+
+    def __del__(self) -> None:
+        if self._memory is not None:
+            self.matrix.box.spare.give(self._memory)
 
     def set_limits(self, alpha: int, tying: bool) -> bool:
         """Look for points of at most this α, of which those at just this α may be mere ties. False if none can be."""

@@ -4,7 +4,7 @@ import ctypes
 import mmap
 from functools import cache
 from itertools import accumulate
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 import numpy
 
@@ -66,12 +66,13 @@ class Struct(ctypes.Structure):
         skip = -address % _ALIGNMENT
         words = numpy.ndarray(plan.size // 8, numpy.int64, block, skip)
         words[plan.pointers] = ends - lengths + (address + skip)
+        words[plan.link_words] = plan.link_targets + (address + skip)
         parts = [struct.from_buffer(block, skip + offset) for struct, offset in plan.parts]
+        common = {"dimensions": dimensions, "_block": block, "_block_address": address}
         for part in parts:
-            vars(part).update(dimensions=dimensions, _block=block, _block_address=address)
+            part.__dict__.update(common)
         for owner, name, target in plan.links:
-            vars(parts[owner])[name] = parts[target]
-            setattr(parts[owner], f"_{name}", address + skip + plan.parts[target][1])
+            parts[owner].__dict__[name] = parts[target]
         return cast(Self, parts[0])
 
     def resize(self, dimensions: dict[str, int]) -> None:
@@ -93,12 +94,23 @@ class Struct(ctypes.Structure):
         self.dimensions: dict[str, int] = dimensions
         self._block, self._block_address = block, address
 
-    def __getattr__(self, name: str) -> Any:
-        if name not in self.owned:
-            raise AttributeError(name)
-        length, element = self.dimensions[self.owned[name]], element_of(self.kinds[name])
-        offset = getattr(self, f"_{name}") - self._block_address
-        vars(self)[name] = view = numpy.ndarray(length, _dtype(element), self._block, offset)
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+
+class _View:
+    """Gives an owned array as a numpy array, which then stays in the structure's own dictionary."""
+
+    def __init__(self, name: str, dimension: str, element: Any) -> None:
+        self.name, self.pointer, self.dimension, self.dtype = name, f"_{name}", dimension, numpy.dtype(element)
+
+    def __get__(self, struct: Struct, _: type) -> Any:
+        known = struct.__dict__
+        offset = getattr(struct, self.pointer) - known["_block_address"]
+        view = known[self.name] = numpy.ndarray(
+            known["dimensions"][self.dimension], self.dtype, known["_block"], offset
+        )
         return view
 
 
@@ -118,6 +130,8 @@ class _Plan(NamedTuple):
     pointers: Any
     sized_by: Any
     widths: Any
+    link_words: Any
+    link_targets: Any
 
 
 @cache
@@ -138,15 +152,15 @@ def _plan(root: type[Struct], shared: type[Struct]) -> _Plan:
     ]
     names = sorted({dimension for _, dimension, _ in arrays})
     columns = numpy.array([(word, names.index(dimension), width) for word, dimension, width in arrays]).T.copy()
-    return _Plan(parts, links, end + -end % _ALIGNMENT, names, *columns)
+    linked = [
+        ((offsets[owner] + getattr(structs[owner], f"_{name}").offset) // 8, offsets[to]) for owner, name, to in links
+    ]
+    return _Plan(parts, links, end + -end % _ALIGNMENT, names, *columns, *numpy.array(linked).T.copy())
 
 
 def element_of(kind: Any) -> Any:
     """Return the ctypes type of an array's entries, or None if the annotation is not that of an array."""
     return getattr(kind, "__metadata__", (None,))[0]
-
-
-_dtype = cache(numpy.dtype)
 
 
 @cache
@@ -166,7 +180,7 @@ def laid_out(struct: type[S]) -> type[S]:
     fields: list[tuple[str, Any]] = []
     for name, kind in struct.kinds.items():
         if name in struct.owned:
-            delattr(struct, name)
+            setattr(struct, name, _View(name, struct.owned[name], element_of(kind)))
             fields.append((f"_{name}", ctypes.c_void_p))
         elif element := element_of(kind):
             fields.append((name, ctypes.POINTER(element)))

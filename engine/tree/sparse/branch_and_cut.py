@@ -152,6 +152,7 @@ class BranchAndCut:
         """Search the tree to its end, or else return a root to start again from."""
         w, team, form, gap = tree.w, Team(tree), tree.handle.formulation(), tree.gap
         w.stops_at_root, w.root_objective, effort = 0, w.objective, FIRST_EFFORT + min(self.context.effort, 4 * w.spent)
+        tree.handle.cut_below_root()
         while not (is_finished := (yield from team.search(effort))):
             if (
                 tree.keeps_ties
@@ -165,7 +166,7 @@ class BranchAndCut:
                 break
         tree.give_pseudocosts()
         if not is_finished:
-            return tree.handle.formulation(with_basis=False)._replace(basis=form.basis)
+            return tree.handle.formulation()
         outline.record(tree)
         self._leave(form, team.trees)
         return None

@@ -1,13 +1,14 @@
 """A statement as the sparse kernel reads it: scaled floats that hold every exact point."""
 
-from fractions import Fraction
 from itertools import chain
-from math import inf, nextafter
+from math import inf, nan, nextafter
 from typing import Any, NamedTuple
 
 import numpy
+from gmpy2 import mpq
 
 from paretrail.engine.exact import Number, magnitude
+from paretrail.engine.lp.rationals import Rational, to_rational
 from paretrail.engine.tree.sparse.statement import Line, Statement, Total
 from paretrail.engine.tree.sparse.workspace import BASIC, INFINITE, ROUNDED
 
@@ -17,6 +18,8 @@ LARGEST_BOUND = 2.0**100
 """A bound beyond this is left out, or brought in to it, whichever keeps every point."""
 SMALLEST_ENTRY = 2.0**-80
 SCALING_PASSES = 8
+_PLAIN = 2**50
+"""Whole numbers and scales within this factor of 1 have exact products."""
 
 
 class OutOfRange(Exception):
@@ -54,9 +57,9 @@ class Formulation(NamedTuple):
         return numpy.repeat(numpy.arange(len(self.flags)), numpy.diff(self.start))
 
 
-def rounded_down(number: Number) -> float:
+def rounded_down(number: Number | Rational) -> float:
     """Return a float that is no greater than a number, and as near as can be unless the number is vast."""
-    top, bottom = number.numerator, number.denominator
+    top, bottom = int(number.numerator), int(number.denominator)
     if abs(top) >= bottom * int(LARGEST_BOUND):
         return LARGEST_BOUND if top > 0 else -INFINITE
     near = top / bottom
@@ -66,33 +69,26 @@ def rounded_down(number: Number) -> float:
     return near if near_top * bottom <= top * near_bottom else nextafter(near, -inf)
 
 
-def rounded_up(number: Number) -> float:
+def rounded_up(number: Number | Rational) -> float:
     return -rounded_down(-number)
 
 
-def _floats(lower: list[Number | None], upper: list[Number | None], scales: Array) -> tuple[Array, Array]:
-    """Scale bounds by powers of two and round them outwards."""
-
-    def below(bounds: list[Number | None]) -> Array:
-        pairs = zip(bounds, scales.tolist(), strict=True)
-        return numpy.array(
-            [
-                -INFINITE
-                if bound is None
-                else bound * scale
-                if type(bound) is int and -(2**50) < bound < 2**50 and 2.0**-50 < scale < 2.0**50
-                else rounded_down(bound * Fraction(scale))
-                for bound, scale in pairs
-            ]
-        )
-
-    return below(lower), -below([bound and -bound for bound in upper])
+def _floats(bounds: list[Number | None], scales: Array, sign: int) -> Array:
+    """Scale lower bounds, or with a negative sign upper ones, by powers of two, and round them outwards."""
+    plain = numpy.array([bound if type(bound) is int and -_PLAIN < bound < _PLAIN else nan for bound in bounds], float)
+    scaled: Array = numpy.where((scales > 1 / _PLAIN) & (scales < _PLAIN), plain * scales, nan)
+    others = numpy.flatnonzero(numpy.isnan(scaled))
+    scaled[others] = [
+        sign * (-INFINITE if (bound := bounds[k]) is None else rounded_down(sign * to_rational(bound) * mpq(scale)))
+        for k, scale in zip(others.tolist(), scales[others].tolist(), strict=True)
+    ]
+    return scaled
 
 
 def _size(lower: Number | None, upper: Number | None) -> float:
     """Return the logarithm of the largest bound, or NaN if there is none but zero."""
-    size = max(magnitude(lower or 0), magnitude(upper or 0))
-    return size.numerator.bit_length() - size.denominator.bit_length() if size else numpy.nan
+    size = max(magnitude(lower), magnitude(upper)) if lower and upper else lower or upper
+    return size.numerator.bit_length() - size.denominator.bit_length() if size else nan
 
 
 def _column_exponents(statement: Statement, lines: list[Line], rows: Array, column: Array, sizes: Array) -> Array:
@@ -156,7 +152,7 @@ def formulate(statement: Statement) -> Formulation:
     return Formulation(
         tuple(total._replace(step=step) for total, step in zip(totals, steps.tolist(), strict=False)),
         *(count, len(scales), len(lines), start, column, value),
-        *_floats(lower, upper, factors),
+        *(_floats(lower, factors, 1), _floats(upper, factors, -1)),
         *(steps, (ROUNDED * is_rounded).astype(numpy.uint8), basis),
         *(numpy.arange(len(factors)), numpy.zeros(len(scales)), scales),
     )

@@ -1,6 +1,7 @@
 """Python's hold on one workspace of the sparse kernel: it loads a formulation, and reads what is left of it back."""
 
 import ctypes
+from functools import cached_property
 
 import numpy
 
@@ -37,6 +38,9 @@ MOST_LITERALS = 400
 CONFLICTS = 16
 OUTLINED = 2000
 """A tree with more nodes than this is only counted in the record."""
+CUTTING_SHARE, CUTS_AT_A_NODE = 0.1, 30
+FIRST_INTERVAL, LEAST_INTERVAL = 30, 10
+"""In nodes, before the first round of cuts below the root and between later ones."""
 FAR = 2.0**20
 DUAL_TOLERANCE = 1e-10
 
@@ -100,6 +104,7 @@ class Handle:
         w.domain.lower[:variables], w.domain.upper[:variables] = form.lower, form.upper
         w.cutoff.tying[:] = w.cutoff.beating[:] = -INFINITE
         w.lp.dual_tolerance = DUAL_TOLERANCE
+        w.schedule.wanted = -INFINITE
         w.slice, w.dead_ends, w.shortfall = SLICE, NEVER, -INFINITE
 
     def run(self, operation: int) -> int:
@@ -151,19 +156,30 @@ class Handle:
             d.lower[a.columns + k] = goal.targets[k] if k in goal.steering else -INFINITE
             a.row_value[2 * k + 1] = goal.steering.get(k, a.row_value[2 * k + 1])
 
-    def load(self, goal: Goal) -> None:
-        """Make ready to relax the root."""
+    def load(self, goal: Goal, far: float | None = None) -> None:
+        """Make ready to relax the root. `far` is the size of the bounds that are made up, if a good one is known."""
         w, a = self.w, self.w.matrix
         self.steer(goal)
         basis, steering = w.lp.basis, [a.columns + k for k in goal.steering]
         basis[a.totals] = BASIC if steering else AT_LOWER
         if steering and basis[steering].min() > workspace.AT_UPPER:
             basis[max(steering, key=lambda k: w.domain.lower[k])] = AT_LOWER
-        sizes = numpy.abs(numpy.concatenate((self.form.lower, self.form.upper)))
-        w.far = FAR * min(sizes[sizes < HUGE].max(initial=1.0), FAR)
+        w.far = far or self._far
         w.cuts.longest, w.cuts.entries_per_round = 15 + 3 * a.columns // 20, 1000 + int(a.row_start[a.rows]) // 2
+        w.cuts.rows_per_round = a.row_capacity
         w.cuts.budget = 300_000 + 200 * int(a.row_start[a.rows])
         self.run(LOAD)
+
+    def cut_below_root(self) -> None:
+        """Let the tree add cuts from now on, fewer and shorter than the root's."""
+        w, s = self.w, self.w.schedule
+        s.share, s.least_interval, s.next_node = CUTTING_SHARE, LEAST_INTERVAL, w.node_count + FIRST_INTERVAL
+        w.cuts.rows_per_round, w.cuts.longest = CUTS_AT_A_NODE, 7 * w.cuts.longest // 10
+
+    @cached_property
+    def _far(self) -> float:
+        sizes = numpy.abs(numpy.concatenate((self.form.lower, self.form.upper)))
+        return FAR * float(min(sizes[sizes < HUGE].max(initial=1.0), FAR))
 
     def formulation(self, with_basis: bool = True) -> Formulation:
         """Return the program as it now stands, with its cuts and the root's bounds."""

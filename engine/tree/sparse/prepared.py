@@ -22,7 +22,6 @@ REDUCTIONS = (
     cliques.merge_cliques,
     cliques.add_clique_sums,
 )
-PROBING_PASSES = 2
 
 
 class Prepared(NamedTuple):
@@ -74,7 +73,7 @@ def prepare(space: Space) -> Prepared | None:
         return None
     handle = Handle(reduced)
     has_points = bool((reduced.lower <= reduced.upper).all())
-    has_points = has_points and all(handle.presolve(probing=True) for _ in range(PROBING_PASSES))
+    has_points = has_points and handle.presolve(probing=True) and handle.presolve(probing=handle.w.probe.gains > 0)
     presolved = handle.formulation(with_basis=False) if has_points else None
     return Prepared(
         stated, reduced, presolved, reducing.eliminated, reducing.added, bottlenecks(presolved) if presolved else ()

@@ -5,11 +5,10 @@ from math import lcm
 
 import numpy
 
-from paretrail.engine.exact import Number
 from paretrail.engine.lp import revised
 from paretrail.engine.lp.relaxation import relaxation_of
 from paretrail.engine.problem.model import Plan
-from paretrail.engine.problem.program import Space
+from paretrail.engine.problem.program import Measure, Space
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.solver import Progress
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
@@ -19,6 +18,8 @@ from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, BASIC, PA
 from paretrail.engine.tree.stage import Stage
 
 NEAR = 1e-9
+ROOM = 16
+"""The best plan is near the point, and bounds that were made up far beyond it would only cost digits."""
 
 
 def recovered(
@@ -34,24 +35,29 @@ def recovered(
     whole = Plan(tuple(used.tolist()), tuple(map(int, decisions[used].tolist())))
     if not region.continuous:
         return whole
-    relaxation = space.derived(relaxation_of)
-    measured = {i: m for i, m in enumerate(space.measures) if m and not region.is_whole(space.objectives[i])}
+    relaxation, (measured, total) = space.derived(relaxation_of), space.derived(_measured_total)
     basis = yield from _float_basis(stated, point, z, list(measured))
-    multiple = lcm(*[measure.divisor for measure in measured.values()])
-    total = dict[int, Number]()
-    for i, measure in measured.items():
-        weight = measure.step * (multiple // measure.divisor)
-        for j, a in space.objectives[i].terms.items():
-            total[j] = total.get(j, 0) + a * weight
     limits = dict(relaxation.fixed_at(whole))
     for short in (0, 1):
         for i, measure in measured.items():
             least = measure.least(z[i] - short * measure.step) - space.objectives[i].constant
             limits[relaxation.first_form + i] = least, None
-        vertex = yield from relaxation.maximise(total, limits, basis)
-        if vertex.status != "infeasible":
-            return Plan.of(vertex.values)
+        if (plan := (yield from relaxation.best_plan(total, limits, basis))) is not None:
+            return plan
     return None
+
+
+def _measured_total(space: Space) -> tuple[dict[int, Measure], dict[int, int]]:
+    """Return the measures of the objectives that have a continuous variable, and a whole multiple of their sum."""
+    measured = {
+        i: m for i, m in enumerate(space.measures) if m and not space.feasible_set.is_whole(space.objectives[i])
+    }
+    multiple, total = lcm(*[measure.divisor for measure in measured.values()]), dict[int, int]()
+    for i, measure in measured.items():
+        weight = measure.step * (multiple // measure.divisor)
+        for j, a in space.objectives[i].terms.items():
+            total[j] = total.get(j, 0) + a * weight
+    return measured, total
 
 
 def _float_basis(
@@ -71,7 +77,7 @@ def _float_basis(
     goal = Goal(stated.totals, Stage((*[None] * count, 0), (*floors, None), False, True))
     handle = Handle(stated._replace(lower=lower, upper=upper, basis=basis))
     goal.write(handle.w.cutoff, None, None)
-    handle.load(goal)
+    handle.load(goal, ROOM * max(float(numpy.abs(point[first:]).max()), 1.0))
     handle.w.perturbation = 0.0
     handle.run(REPRICE)
     while handle.run(RELAX) == PAUSED:

@@ -67,7 +67,7 @@ class Tree:
     def __init__(self, context: Context, form: Formulation, goal: Goal, role: Role, keeps_ties: bool = False) -> None:
         self.context, self.goal, self.keeps_ties = context, goal, keeps_ties
         self.is_proof = role != "heuristic"
-        self.handle = Handle(form, with_cuts=role == "root")
+        self.handle = Handle(form, with_cuts=role != "heuristic")
         self.w = w = self.handle.w
         self._aimed: tuple[int | None, int | None] | None = None
         self._counted = self._spent = self._in_a_row = self._last_candidate = 0
@@ -80,6 +80,7 @@ class Tree:
             self.take_pseudocosts()
         if role == "helper":
             w.phase, w.depth, self.is_finished = SELECT, 1, True
+            self.handle.cut_below_root()
 
     def aim(self) -> bool:
         """Bring the cutoff up to date. Return whether it has changed."""

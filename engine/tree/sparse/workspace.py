@@ -80,6 +80,8 @@ class Factor(Struct):
     capacity: int
     is_short: int
     """Whether the capacity has been found too small."""
+    row_variables: int
+    """The first slots hold so many rows' own variables, which have no column in U."""
     first_eliminating: int
     """No earlier slot has a column in L."""
     effort: int
@@ -343,6 +345,7 @@ class Cuts(Struct):
     """The effort that each kind of separation may take in a round."""
     longest: int
     entries_per_round: int
+    rows_per_round: int
     keeps_slacks: int
     bounding_row: Indices = sized("columns")
     bounding_entry: Indices = sized("columns")
@@ -389,9 +392,27 @@ class Cuts(Struct):
 
 
 @laid_out
+class Schedule(Struct):
+    """When to look for cuts below the root."""
+
+    share: float
+    """Of all the effort, the most that they may take."""
+    effort: int
+    least_interval: int
+    interval: int
+    """In nodes."""
+    next_node: int
+    wanted: float
+    """The objective at which the node just cut shows that its round has helped, or else minus infinity."""
+    added: int
+
+
+@laid_out
 class Probe(Struct):
     """The bounds that follow when one 0-1 column is fixed."""
 
+    gains: int
+    """How many bounds and coefficients the last pass has tightened."""
     count: int
     bounds: Indices = sized("bounds")
     values: Reals = sized("bounds")
@@ -435,6 +456,7 @@ class Workspace(Struct):
     tree: Tree
     branching: Branching
     cuts: Cuts
+    schedule: Schedule
     probe: Probe
     conflicts: Conflicts
     outline: Outline

@@ -5,7 +5,7 @@ from paretrail.engine.tree.sparse.kernel.branching import count_locks
 from paretrail.engine.tree.sparse.kernel.cuts.selection import exchange_cuts
 from paretrail.engine.tree.sparse.kernel.cuts.separation import separate
 from paretrail.engine.tree.sparse.kernel.domain import enqueue, propagate, tighten
-from paretrail.engine.tree.sparse.kernel.lp.basis import save
+from paretrail.engine.tree.sparse.kernel.lp.basis import publish, save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import optimise, tableau_row
 from paretrail.engine.tree.sparse.kernel.nodes import forget_nodes
 from paretrail.engine.tree.sparse.kernel.probing import probe_all
@@ -89,6 +89,7 @@ def _relax(w: Workspace) -> int:
     status = optimise(w.lp, INFINITE, allowed, w.slice, False)
     if w.lp.factor.is_short:
         return FULL
+    publish(w.lp)
     return PAUSED if status == INTERRUPTED and allowed > 0 else RELAXED if status == OPTIMAL else FINISHED
 
 

@@ -10,6 +10,8 @@ from paretrail.engine.tree.sparse.workspace import HUGE, ROUNDED, Domain, Worksp
 GRID = 2.0**-24
 """A coefficient of a row that is not whole changes by a multiple of this, so that the sum is exact."""
 LONGEST_ROW = 200
+IN_VAIN = 8
+"""Probing gives up when it has gained nothing for one part in this many of its budget."""
 
 
 @kernel
@@ -58,6 +60,7 @@ def _strengthen_row(w: Workspace, literal: int, start: float, place: int) -> Non
     is_exact = sum_error(old, change) == 0.0 == sum_error(limit, change * start) and abs(start) <= 1.0
     if room > 1e-3 * abs(old) and is_exact and old * change < 0.0 and abs(change) < 0.999 * abs(old):
         a.column_value[place] = old + change
+        w.probe.gains += 1
         for e in range(begin, end):
             if a.row_column[e] == literal >> 1:
                 a.row_value[e] = old + change
@@ -83,6 +86,7 @@ def _probe(w: Workspace, j: int) -> bool:
     for literal in range(2 * j, 2 * j + 2):
         if not _try(w, literal):
             undo(d, 0)
+            p.gains += 1
             return assume(w, literal ^ 1)
         if literal == 2 * j:
             note_consequences(w, 1)
@@ -94,15 +98,21 @@ def _probe(w: Workspace, j: int) -> bool:
     for c in range(p.count):
         if not d.is_empty:
             imply(d, p.bounds[c], p.values[c])
+    p.gains += d.length
     return propagate(d)
 
 
 @kernel
 def probe_all(w: Workspace, budget: int) -> bool:
-    """Probe the 0-1 columns until the budget is spent. Return False if the program has no point."""
+    """Probe the 0-1 columns until the budget is spent, or a share of it in vain. Return False if no point is left."""
     a, d = w.matrix, w.domain
     deadline = w.effort + d.effort + budget
+    patience = w.effort + d.effort + budget // IN_VAIN
+    w.probe.gains = 0
     for j in range(a.totals + 1, a.columns):
-        if w.effort + d.effort < deadline and is_binary(w, j) and not _probe(w, j):
+        gains = w.probe.gains
+        if w.effort + d.effort < min(deadline, patience) and is_binary(w, j) and not _probe(w, j):
             return False
+        if w.probe.gains > gains:
+            patience = w.effort + d.effort + budget // IN_VAIN
     return True

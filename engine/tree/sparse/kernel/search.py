@@ -16,6 +16,7 @@ from paretrail.engine.tree.sparse.kernel.branching import (
     list_fractional,
 )
 from paretrail.engine.tree.sparse.kernel.conflicts import keep_conflict, survives_conflicts
+from paretrail.engine.tree.sparse.kernel.cuts.in_tree import cut_node, is_round_due, judge_round, note_binding_cuts
 from paretrail.engine.tree.sparse.kernel.domain import note_change, propagate, tighten
 from paretrail.engine.tree.sparse.kernel.lp.basis import follow, publish, refactorise, restore, save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import leaving_slot, objective, optimise
@@ -121,6 +122,8 @@ def _select(w: Workspace) -> int:
         move_to(t, w.domain, t.node_link[node])
         w.shortfall, w.objective, w.depth = t.node_shortfall[node], t.node_objective[node], 1
         w.waiting_basis = t.node_basis[node] if t.node_basis[node] + t.basis_capacity > t.bases_saved else -1
+        if w.plunge > 0 and t.node_basis[node] + 1 == t.bases_saved:
+            w.waiting_basis = -1  # Its sibling has just been closed, and that basis is near enough.
         w.number = t.node_number[node]
         _begin_node(w, t.node_bound[node], t.node_value[node], t.node_distance[node])
         delete_node(t, node)
@@ -146,6 +149,7 @@ def _close(w: Workspace, found: int) -> int:
         node = new_node(t, w.domain, w.shortfall, w.objective)
         t.node_basis[node], t.parked[t.parked_count] = _save_basis(w), node
         t.parked_count += 1
+    judge_round(w, INFINITE)
     if w.branched >= 0:
         w.objective = w.parent_objective
         learn(w, w.branched, gap(w), w.distance)
@@ -205,6 +209,8 @@ def _solve(w: Workspace) -> int:
         return GO_ON if allowed > 0 else UNDECIDED
     w.objective = objective(lp)
     found = judge(w, status)
+    if w.depth > 0:
+        note_binding_cuts(w)
     if found != EMPTY:
         w.shortfall = max(w.shortfall, proven_shortfall(w))
     if found != OPEN:
@@ -302,6 +308,7 @@ def _descend(w: Workspace) -> int:
 @kernel
 def _branch(w: Workspace) -> int:
     a = w.matrix
+    judge_round(w, w.objective)
     if list_fractional(w, a.totals + 1, a.columns, INTEGRAL) == 0:
         _claim(w)
         return CANDIDATE
@@ -309,6 +316,10 @@ def _branch(w: Workspace) -> int:
         return RELAXED
     if w.branching.rule != RELIABILITY:
         choose_for_dive(w)
+    elif is_round_due(w):
+        cut_node(w)
+        w.phase = ENTER
+        return GO_ON
     elif not choose_reliably(w):
         w.phase = ENTER
         return GO_ON

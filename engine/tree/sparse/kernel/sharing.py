@@ -2,7 +2,7 @@
 
 from paretrail.engine.tree.native.jit import kernel, pointer_to
 from paretrail.engine.tree.sparse.kernel.nodes import add_link, add_node, delete_node, end_plunge, pop, push
-from paretrail.engine.tree.sparse.workspace import Workspace
+from paretrail.engine.tree.sparse.workspace import BASIC, Workspace
 
 GIVEN = 8
 
@@ -37,8 +37,8 @@ def _give(w: Workspace, other: Workspace, node: int) -> bool:
     if t.node_basis[node] >= 0 and t.node_basis[node] + t.basis_capacity > t.bases_saved:
         source = t.node_basis[node] % t.basis_capacity * (a.columns + a.row_capacity)
         target = u.bases_saved % u.basis_capacity * (a.columns + other.matrix.row_capacity)
-        for k in range(a.columns + a.rows):
-            u.bases[target + k] = t.bases[source + k]
+        for k in range(a.columns + other.matrix.rows):  # Their cuts may differ by now, but any basis can be mended.
+            u.bases[target + k] = t.bases[source + k] if k < a.columns + a.rows else BASIC
         u.node_basis[copy] = u.bases_saved
         u.bases_saved += 1
     push(u, copy)

@@ -13,6 +13,16 @@ PARALLEL = 0.8
 
 
 @kernel
+def _move_in_bases(w: Workspace, k: int, place: int) -> None:
+    """Move a variable's status in every basis that the tree has saved. A new row, k = -1, is basic in them all."""
+    t, width = w.tree, w.matrix.columns + w.matrix.row_capacity
+    count = min(t.bases_saved, t.basis_capacity)
+    for saved in range(count):
+        t.bases[saved * width + place] = t.bases[saved * width + k] if k >= 0 else BASIC
+    w.effort += 2 * count
+
+
+@kernel
 def _drop_slack_cuts(w: Workspace, age: int) -> None:
     """Drop the cuts that have been slack in this many rounds running."""
     a, ages = w.matrix, w.cuts.ages
@@ -23,7 +33,9 @@ def _drop_slack_cuts(w: Workspace, age: int) -> None:
         if slack_for < age:
             for e in range(begin, end):
                 a.row_column[place + e - begin], a.row_value[place + e - begin] = a.row_column[e], a.row_value[e]
-            move_variable(w, k, a.columns + rows)
+            if rows < row:
+                move_variable(w, k, a.columns + rows)
+                _move_in_bases(w, k, a.columns + rows)
             a.row_start[rows + 1], ages[rows], a.flags[rows] = place + end - begin, slack_for, a.flags[row]
             rows += 1
         begin = end
@@ -61,6 +73,7 @@ def _append(w: Workspace, cut: int) -> None:
     d.lower[k], d.upper[k], a.steps[k], w.lp.basis[k] = -INFINITE, c.found_limit[cut], c.found_step[cut], BASIC
     a.flags[a.rows], c.ages[a.rows], a.row_start[a.rows + 1] = 0, 0, end
     a.rows += 1
+    _move_in_bases(w, -1, k)
 
 
 @kernel
@@ -76,10 +89,11 @@ def exchange_cuts(w: Workspace, age: int) -> int:
     sort_descending(c.found_efficacy, c.found_order, c.found)
     clear(w.lp.pivot_row, a.columns)
     first_new, last_entry = a.rows, min(a.entry_capacity, a.row_start[a.rows] + c.entries_per_round)
+    last_row = min(a.row_capacity, a.rows + c.rows_per_round)
     for place in range(c.found):
         cut = c.found_order[place]
         fits = a.row_start[a.rows] + c.found_start[cut + 1] - c.found_start[cut] <= last_entry
-        if a.rows >= a.row_capacity or c.found_efficacy[place] < 0.02 * c.found_efficacy[0]:
+        if a.rows >= last_row or c.found_efficacy[place] < 0.02 * c.found_efficacy[0]:
             break
         if fits and _is_new_direction(w, cut, first_new):
             _append(w, cut)

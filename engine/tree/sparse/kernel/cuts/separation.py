@@ -159,7 +159,8 @@ def separate(w: Workspace) -> None:
             if spent(w) > began + c.budget:
                 break
     w.effort += 2 * a.row_start[a.model_rows]
-    separate_by_probing(w)
+    if w.depth == 0:
+        separate_by_probing(w)
     count, began, c.keeps_slacks = list_fractional(w, a.totals + 1, a.columns, 0.005), spent(w), 1
     for position in range(count):
         part = fraction(w, b.candidates[position])

@@ -215,6 +215,7 @@ def factorise(f: Factor, a: Matrix, count: int) -> None:
         else:
             f.candidates[columns] = k
             columns += 1
+    f.row_variables = f.size
     _count(f, a, columns)
     j = _next_column(f)
     while j >= 0:

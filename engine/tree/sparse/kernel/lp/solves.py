@@ -4,7 +4,7 @@ Vectors are dense and indexed by slot. Eight slots are tested for zero at once, 
 """
 
 from paretrail.engine.tree.native.jit import kernel
-from paretrail.engine.tree.native.primitives import load, lowest_bit, nonzero
+from paretrail.engine.tree.native.primitives import load, lowest_bit, nonzero, store
 from paretrail.engine.tree.native.structs import LANES, Indices, Reals
 from paretrail.engine.tree.sparse.workspace import MAX_UPDATES, Factor
 
@@ -58,7 +58,8 @@ def solve(f: Factor, x: Reals, entering: bool) -> None:
         x[f.replaced[slot]] = 0.0
     if entering:
         f.u_start[f.size + 1] = _gather(x, f.size, 1.0, f.u_slot, f.u_value, f.u_start[f.size])
-    for block in range((f.size - 1) & -LANES, -1, -LANES):
+    plain = f.row_variables & -LANES
+    for block in range((f.size - 1) & -LANES, plain - 1, -LANES):
         if nonzero(load(x, block)):
             for slot in range(min(block + LANES, f.size) - 1, block - 1, -1):
                 value = x[slot] * f.inverse[slot]
@@ -67,6 +68,8 @@ def solve(f: Factor, x: Reals, entering: bool) -> None:
                 if value != 0.0:
                     effort += _subtract(x, value, f.u_start, f.u_slot, f.u_value, slot)
             effort += 2 * LANES
+    for block in range(0, plain, LANES):
+        store(x, block, load(x, block) * load(f.inverse, block))
     f.effort += effort + f.eta_start[f.size] + 6 * (f.size - f.rows)
 
 
