@@ -20,7 +20,7 @@ STALL = 0.01
 """A round of cuts has stalled if it gains less than this share of what the rounds have gained, or of a narrow gap."""
 RESTART_SHARE = 0.8
 """The root is presolved again when fewer than this share of its columns are unfixed."""
-FIRST_EFFORT = 4_000_000
+FIRST_EFFORT = 20_000_000
 SHRUNK = 0.5
 """The search starts again when less than this share of the root's gap is left."""
 COARSE = 0.1

@@ -21,6 +21,7 @@ from paretrail.engine.tree.sparse.workspace import (
     LIFTING_TABLE,
     LOAD,
     MAX_UPDATES,
+    MOST_LONG_ROWS,
     PRESOLVE,
     PROBE,
     RELAX,
@@ -72,6 +73,7 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
         "clashes": literals * literals,
         "outline": OUTLINED if with_cuts else 1,
         "kept": CONFLICTS,
+        "long_rows": MOST_LONG_ROWS,
         "proofs": CONFLICTS * width,
         "trail": 8 * columns + 1024,
         "nodes": nodes,
@@ -80,12 +82,15 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
         "found_entries": entries if with_cuts else 0,
     }
     sizes["bases"] = nodes * sizes["variables"]
+    edge_width = sizes["slots"] // LANES * LANES
+    sizes["edges"] = MOST_LONG_ROWS * edge_width if with_cuts else 0
     w = Workspace.allocate_with_parts(sizes, shared=workspace.Matrix)
     w.matrix.row_capacity, w.matrix.entry_capacity, w.lp.factor.capacity = rows, entries, fill
     w.domain.capacity, w.tree.link_capacity = sizes["trail"], sizes["links"]
     w.tree.node_capacity = w.tree.basis_capacity = nodes
     w.cuts.found_capacity, w.cuts.entry_capacity, w.cuts.literal_capacity = sizes["found"], entries, literals
     w.outline.capacity, w.conflicts.capacity, w.conflicts.width = sizes["outline"], CONFLICTS, width
+    w.cuts.edge_width = edge_width
     return w
 
 

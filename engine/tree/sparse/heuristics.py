@@ -18,7 +18,9 @@ from paretrail.engine.tree.sparse.workspace import (
 )
 
 DEAD_ENDS = 8
-FIRST_SHARE, LEAST_SHARE, GREATEST_SHARE, DECAY = 0.15, 0.04, 1.5, 0.93
+FIRST_SHARE, LEAST_SHARE, GREATEST_SHARE, DECAY = 0.06, 0.04, 1.5, 0.93
+PATIENCE = 1_000_000_000
+"""Until a search has had this effort, about a second, success earns less: the tree would soon do as well."""
 FIRST_SIZE, LARGEST_SIZE = 0.15, 0.8
 EFFORT_PER_ENTRY, LEAST_EFFORT = 2000, 5_000_000
 """What the search of one neighbourhood may take."""
@@ -81,7 +83,8 @@ class Heuristics:
             is_exhausted = yield from _within(tree, box, each)
             self.credit -= context.effort - began + OVERHEAD + 100 * len(form.value)
             if best.rank > rank:
-                self.share, self.credit = min(2 * self.share, GREATEST_SHARE), self.credit + each
+                trust = min(context.effort / PATIENCE, 1.0)
+                self.share, self.credit = min(2 * self.share, trust * GREATEST_SHARE), self.credit + trust * each
             else:
                 self.share = max(self.share * DECAY, LEAST_SHARE)
                 self.sizes[kind] = min(self.sizes[kind] * (1.3 if is_exhausted else 0.7), LARGEST_SIZE)

@@ -14,6 +14,7 @@ ROUNDING = 2.0**-52
 """Twice the greatest relative error of one operation."""
 MAX_UPDATES = 192
 LIFTING_TABLE = 2048
+MOST_LONG_ROWS = 4
 
 # What Python asks of the kernel.
 PRESOLVE, PROBE, LOAD, RELAX, SEARCH, SEPARATE, DROP_SLACK_CUTS = range(7)
@@ -386,6 +387,11 @@ class Cuts(Struct):
     found_step: Reals = sized("found")
     found_efficacy: Reals = sized("found")
     found_order: Indices = sized("found")
+    # The long rows that are kept out of the tableau's rows.
+    edge_count: int
+    edge_width: int
+    edges: Reals = sized("edges")
+    edge_slots: Indices = sized("long_rows")
     # By row.
     ages: Bytes = sized("rows")
     lengths: Reals = sized("rows")

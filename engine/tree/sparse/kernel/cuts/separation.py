@@ -5,6 +5,7 @@ from paretrail.engine.tree.sparse.kernel.branching import fraction, list_fractio
 from paretrail.engine.tree.sparse.kernel.cuts.covers import lifted_covers
 from paretrail.engine.tree.sparse.kernel.cuts.implications import separate_by_probing
 from paretrail.engine.tree.sparse.kernel.cuts.knapsack import make_knapsack
+from paretrail.engine.tree.sparse.kernel.cuts.long_rows import combine_rows, find_edges
 from paretrail.engine.tree.sparse.kernel.cuts.mir import best_rounding, efficacy, round_with
 from paretrail.engine.tree.sparse.kernel.cuts.row_sum import add_row, empty
 from paretrail.engine.tree.sparse.kernel.lp.solves import solve_transposed
@@ -125,7 +126,7 @@ def _from_tableau(w: Workspace, k: int) -> None:
     """Derive Gomory's mixed-integer cut for a basic column, or a stronger one from a multiple of its row."""
     a, c, f, multipliers = w.matrix, w.cuts, w.lp.factor, w.lp.inverse_row
     clear(multipliers, f.size + 8)
-    multipliers[w.lp.slot[k]] = 1.0
+    combine_rows(w, multipliers, w.lp.slot[k])
     solve_transposed(f, multipliers, -1)
     empty(c.rows)
     for slot in range(f.rows):
@@ -167,6 +168,7 @@ def separate(w: Workspace) -> None:
         b.scores[position] = part * (1.0 - part) / w.lp.weight[w.lp.slot[b.candidates[position]]]
         b.scores[position] *= 1.0 + scatter(position + 977 * c.round)
     sort_descending(b.scores, b.candidates, count)
+    find_edges(w)
     for position in range(min(count, TABLEAU_ROWS)):
         if spent(w) < began + c.budget:
             _from_tableau(w, b.candidates[position])
