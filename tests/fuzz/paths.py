@@ -19,6 +19,7 @@ from paretrail.engine.tree.sparse.presolve.aggregation import aggregate, find_im
 from paretrail.engine.tree.sparse.presolve.cliques import add_clique_sums, merge_cliques
 from paretrail.engine.tree.sparse.presolve.dominance import bound_opposites, fix_dominated, order_twins
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
+from paretrail.engine.tree.sparse.recovery import _float_basis
 from paretrail.engine.tree.sparse.team import Team
 from paretrail.engine.tree.sparse.workspace import SEPARATE
 
@@ -147,6 +148,20 @@ def has_used_a_conflict(status, handle, *_):
     return conflicts.count > 0 and conflicts.last_uses[: conflicts.count].max() > handle.w.node_count
 
 
+def has_cut_below_the_root(status, handle, *_):
+    return handle.w.schedule.added > 0
+
+
+def any_basis(float_basis):
+    """Let floats end at a basis that is wrong."""
+
+    def spoilt(*arguments):
+        basis = yield from float_basis(*arguments)
+        return basis[1:] + basis[:1]
+
+    return spoilt
+
+
 SPARSE_ONLY = {f"{TREE}.search.FEW_ROWS": [-1], f"{TREE}.search.DENSE_ROWS": [-1]}
 BARE_TREE = {
     f"{SPARSE}.branch_and_cut.dives": [no_dives],
@@ -158,6 +173,11 @@ BARE_TREE = {
     f"{SPARSE}.parts.MOST_LEVELS": [0, 0, 256],
 }
 """Nothing closes the root, so that even a tiny model needs a tree."""
+CUTS_AT_EVERY_NODE = {
+    f"{SPARSE}.handle.FIRST_INTERVAL": [0],
+    f"{SPARSE}.handle.LEAST_INTERVAL": [1, 3],
+    f"{SPARSE}.handle.CUTTING_SHARE": [1.0],
+}
 SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.team.Team.search": [in_short_turns(Team.search)]}
 
 
@@ -283,6 +303,13 @@ PATHS = (
     ),
     technique("bottleneck's levels", "parts.around_level"),
     technique("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE),
+    technique("cuts below the root", "handle.Handle.run", has_cut_below_the_root, BARE_TREE | CUTS_AT_EVERY_NODE),
+    technique(
+        "cuts without long rows",
+        "handle.Handle.run",
+        lambda _, handle, *__: handle.w.cuts.edge_count > 0,
+        {f"{SPARSE}.handle.SHORT_CUT": [4, 6]} | CUTS_AT_EVERY_NODE,
+    ),
     technique("neighbourhoods", "neighbourhoods._scattered", settings=BARE_TREE | SHORT_SLICES),
     technique(
         "several cores",
@@ -313,6 +340,23 @@ PATHS = (
         models=models.MIXED,
     ),
     Path(
+        "plans by the exact simplex",
+        "paretrail.engine.lp.relaxation.Relaxation.maximise",
+        when=lambda _, relaxation, objective, limits, basis=None, *more: basis is not None and not more,
+        method="tree",
+        settings={f"{SPARSE}.recovery._float_basis": [any_basis(_float_basis)]},
+        models=(models.fixed_charges,),
+    ),
+    Path(
+        "mixed cuts below the root",
+        f"{SPARSE}.handle.Handle.run",
+        when=has_cut_below_the_root,
+        method="tree",
+        settings=BARE_TREE | CUTS_AT_EVERY_NODE,
+        models=(models.fixed_charges,),
+        never_with=("sparse cuts",),  # which are the root's
+    ),
+    Path(
         "sparse cuts",
         f"{SPARSE}.handle.Handle.run",
         when=lambda added, handle, operation, *_: operation == SEPARATE and added > 0,
@@ -332,6 +376,16 @@ PATHS = (
         "paretrail.engine.payoff_table.estimated_resolutions",
         models=models.MIXED,
         reshape=models.without_resolutions,
+    ),
+    Path(
+        "resolutions from floats",
+        "paretrail.engine.resolution._clear_guess",
+        when=lambda guess, *_: guess is not None,
+        method="tree",
+        models=(models.fixed_charges,),
+        reshape=models.without_resolutions,
+        # Only the tree guesses in floats, and it gives up where a column has gone off along a ray.
+        never_with=("hand-over", "cuts with continuous columns", "amounts without bounds"),
     ),
     Path(
         "amounts without bounds",

@@ -3,14 +3,14 @@
 import pytest
 
 from fuzz.harness import combinations, name_of, run_case
-from fuzz.models import structured
+from fuzz.models import fixed_charges, structured
 
 TRIES = 60
 
 
 def marked(paths):
-    """Brute force is slow on the structured models, so their pairs wait for `make lengthy`."""
-    is_lengthy = len(paths) > 1 and any(path.models == (structured,) for path in paths)
+    """Brute force is slow on the structured models, and fixed charges take many tries, so their pairs wait."""
+    is_lengthy = len(paths) > 1 and any(path.models in ((structured,), (fixed_charges,)) for path in paths)
     return pytest.param(paths, marks=[pytest.mark.lengthy] * is_lengthy)
 
 

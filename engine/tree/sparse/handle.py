@@ -39,6 +39,8 @@ MOST_LITERALS = 400
 CONFLICTS = 16
 OUTLINED = 2000
 """A tree with more nodes than this is only counted in the record."""
+SHORT_CUT = 15
+"""A cut may have this many entries, and more in a wide model."""
 CUTTING_SHARE, CUTS_AT_A_NODE = 0.1, 30
 FIRST_INTERVAL, LEAST_INTERVAL = 30, 10
 """In nodes, before the first round of cuts below the root and between later ones."""
@@ -170,7 +172,8 @@ class Handle:
         if steering and basis[steering].min() > workspace.AT_UPPER:
             basis[max(steering, key=lambda k: w.domain.lower[k])] = AT_LOWER
         w.far = far or self._far
-        w.cuts.longest, w.cuts.entries_per_round = 15 + 3 * a.columns // 20, 1000 + int(a.row_start[a.rows]) // 2
+        w.cuts.longest = SHORT_CUT + 3 * a.columns // 20
+        w.cuts.entries_per_round = 1000 + int(a.row_start[a.rows]) // 2
         w.cuts.rows_per_round = a.row_capacity
         w.cuts.budget = 300_000 + 200 * int(a.row_start[a.rows])
         self.run(LOAD)

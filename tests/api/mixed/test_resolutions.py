@@ -3,18 +3,23 @@
 import json
 from decimal import Decimal
 from fractions import Fraction
+from random import Random
 
 import pytest
 from attrs import evolve as changed
 
+from benchmarks import planning
 from paretrail import CommandError, InfeasibleError, Model, Session, UnboundedError, rerun, verify
 from paretrail.api.answer import answer_text
 from paretrail.api.session import store_of
+from paretrail.engine.generators import drain
 from paretrail.engine.problem import model as engine
 from paretrail.engine.problem.model import Constraint, Derived, Objective, Variable
-from paretrail.engine.resolution import default_resolution
+from paretrail.engine.problem.problem import ReducedModel
+from paretrail.engine.resolution import default_resolution, estimated_resolutions
+from paretrail.engine.tree.search import TREE
 
-from support.mixed import amount, thirds
+from support.mixed import amount, random_mixed_model, thirds
 from support.models import linear
 
 MICRO = Decimal("0.000001")
@@ -109,3 +114,22 @@ def test_the_nearest_value_can_be_met(condition, nearest):
     with Session.create(Model(thirds(Fraction(1, 100)))) as session:
         assert session.do(f"require {condition}").nearest == Decimal(nearest)
         assert session.do(f"require {condition.rsplit(' ', 1)[0]} {nearest}").outcome == "done"
+
+
+def test_floats_suggest_the_resolutions_that_an_exact_table_would():
+    def exactly(space):
+        yield from ()
+
+    def in_floats(space):
+        tables.append((yield from TREE.rough_payoff_table(space)))
+        return tables[-1]
+
+    tables = []
+    models = [*map(random_mixed_model, range(30)), *(planning.diet(Random(seed), 12, 4) for seed in range(3))]
+    # The first two lie on either side of where the default changes, by less than floats are trusted to tell.
+    for model in (shared(Fraction("3.1622")), shared(Fraction("3.1623")), shared(0), *models):
+        reduced = ReducedModel(changed(model, objectives=tuple(changed(o, resolution=None) for o in model.objectives)))
+        solvers = (changed(TREE, rough_payoff_table=table) for table in (in_floats, exactly))
+        rough, exact = (drain(estimated_resolutions(reduced, solver)) for solver in solvers)
+        assert rough == exact
+    assert sum(table is not None for table in tables) > 20

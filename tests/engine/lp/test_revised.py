@@ -9,6 +9,8 @@ from scipy.optimize import linprog
 
 from paretrail.engine.generators import Draining, drain
 from paretrail.engine.lp import pivot_rules
+from paretrail.engine.lp.basic_solution import optimal_values
+from paretrail.engine.lp.rationals import Meter, to_number, to_rational
 from paretrail.engine.lp.revised import AT_LOWER, AT_UPPER, BASIC, SparseLp, maximise
 from paretrail.engine.lp.sparse_basis import SparseBasis
 
@@ -141,3 +143,24 @@ def test_odd_input():
         drain(maximise(lp, [0], [1], {}))
     with pytest.raises(ValueError, match="sum of columns"):
         drain(maximise(lp, [0, 0], [1, 1], {1: 1}))
+
+
+def test_a_basis_gives_its_values_at_once_just_if_the_simplex_would_take_no_step_from_it():
+    rng, seen = random.Random(0), Counter()
+    for _ in range(300):
+        lp, lower, upper, objective = draw(rng, rng.randint(1, 6), rng.randint(1, 6))
+        objective = {j: int(7 * gain) for j, gain in objective.items()}
+        best = drain(maximise(lp, lower, upper, objective))
+        other = drain(maximise(lp, lower, upper, {j: -gain for j, gain in objective.items()}))
+        bounds = [[bound and to_rational(bound) for bound in side] for side in (lower, upper)]
+        for basis in (best.basis, other.basis, bytes(rng.sample(best.basis, len(best.basis)))):
+            values = drain(optimal_values(drain(lp.matrix(Meter())), *bounds, objective, basis, Meter()))
+            vertex = drain(maximise(lp, lower, upper, objective, basis))
+            rests = [(upper if side == AT_UPPER else lower)[k] for k, side in enumerate(basis) if side != BASIC]
+            if values is not None:
+                assert vertex.status == "optimal"
+                assert [to_number(values.get(j, 0)) for j in range(lp.columns)] == vertex.values
+            else:
+                assert vertex.status != "optimal" or vertex.basis != basis or None in rests
+            seen[values is None] += 1
+    assert min(seen.values()) > 100

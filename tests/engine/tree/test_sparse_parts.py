@@ -123,6 +123,41 @@ def test_each_round_of_cuts_keeps_every_point_and_removes_the_vertex():
     assert cuts > 2 * len(SEEDS)
 
 
+def test_cuts_from_below_the_root_keep_every_point_of_the_root():
+    cuts = 0
+    for seed in SEEDS:
+        form = formulate(state(space := random_space(seed, 9, 5)))
+        handle = loaded(form)
+        w = handle.w
+        handle.cut_below_root()
+        w.stops_at_root, w.schedule.next_node, w.schedule.least_interval, w.schedule.share = 0, 0, 1, 1.0
+        while (status := handle.run(workspace.SEARCH)) != workspace.FINISHED and w.node_count < 60:
+            if status == workspace.CANDIDATE:
+                w.phase = workspace.SELECT
+        now = handle.formulation(with_basis=False)
+        assert all(is_within(now, point) for point in points_of(space, form)), seed
+        cuts += len(now.flags) - now.model_rows
+    assert cuts > 2 * len(SEEDS)
+
+
+def test_a_long_row_that_binds_does_not_hide_the_cuts_of_the_short_ones():
+    """In each trio any two columns add up to at most 3, so all add up to at most 4. No single row shows that."""
+    trios, rng = 12, random.Random(0)
+
+    def row(trio, *entries):
+        return [0] * 3 * trio + list(entries) + [0] * 3 * (trios - trio - 1)
+
+    rows = [(None, row(t, *entries), 3) for t in range(trios) for entries in ((1, 1, 0), (1, 0, 1), (0, 1, 1))]
+    budget = [rng.randint(10, 19) for _ in range(3 * trios)]
+    gains = [rng.randint(20, 25) for _ in budget]
+    space = space_of([(0, 3)] * 3 * trios, [*rows, (None, budget, 7 * sum(budget) // 5)], [gains])
+    handle = loaded(formulate(state(space)))
+    assert relaxed(handle)
+    handle.w.cuts.longest = 3
+    assert handle.run(workspace.SEPARATE) > 0
+    assert handle.w.cuts.edge_count == 1
+
+
 @pytest.mark.parametrize("probing", [False, True])
 def test_presolve_keeps_just_the_same_points(probing):
     removed = 0

@@ -2,6 +2,7 @@
 
 import random
 
+import numpy
 import pytest
 
 from benchmarks.instances import FAMILIES
@@ -12,6 +13,7 @@ from paretrail.engine.hints import Hints
 from paretrail.engine.proofs.check_derivation import CutChecker
 from paretrail.engine.tree import node_record
 from paretrail.engine.tree.dense import cutoff_search, handle, lexicographic
+from paretrail.engine.tree.dense.spare import Spare
 
 from support.programs import aim, best_rank, finish, plans_within, random_program, random_space, rank_of, space_of
 from support.seeds import unreached
@@ -191,3 +193,27 @@ def test_the_record_is_a_whole_tree_with_every_node_counted():
             assert halves == [("lower", 1), ("upper", 0)]
         else:
             assert not halves
+
+
+def test_what_an_earlier_search_left_in_memory_changes_nothing(monkeypatch):
+    def trace():
+        with Session.create(Model(FAMILIES["packing"](24, 2, 1)), method="tree") as session:
+            for command in WALK:
+                session.do(command)
+            store = store_of(session)
+            return [event for turn in store.history.turns for _, event in store.events(turn)]
+
+    with_spare = trace()
+    assert sum(event.count for event in with_spare if isinstance(event, NodesExplored)) > 100
+    for filling in (0.0, numpy.nan, 1e300):
+        monkeypatch.setattr(Spare, "take", lambda _, words, filling=filling: numpy.full(3 * words, filling))
+        assert trace() == with_spare
+
+
+def test_two_searches_never_hold_the_same_spare_block():
+    spare = Spare()
+    spare.give(block := spare.take(100))
+    assert spare.take(50) is block
+    assert spare.take(50) is not block
+    spare.give(block)
+    assert len(spare.take(200)) == 200

@@ -1,0 +1,55 @@
+"""Which kernel leads, and for how long. The fuzzer holds the answers of real races against brute force."""
+
+import pytest
+
+from paretrail.engine.generators import drain
+from paretrail.engine.hints import Hints, Lead
+from paretrail.engine.solver import Progress, Result
+from paretrail.engine.tree.race import race
+from paretrail.engine.tree.search import _first_lead
+
+from support.programs import aim, space_of
+
+SPACE = space_of([(0, 1)] * 2, [], [[1, 0], [0, 1]])
+
+
+def raced(lead, ties, dense, sparse):
+    """Race two searches that need so many pauses. Return the next lead, and the kernels in the order of their start."""
+    started = []
+
+    def entrant(name, pauses):
+        def search(hints):
+            started.append(name)
+            yield from [Progress()] * pauses
+            return Result("infeasible", None, hints)
+
+        return search
+
+    program = aim(SPACE, 1, 1, ties=ties)
+    result = drain(race(program, entrant("dense", dense), entrant("sparse", sparse), lead, Hints()))
+    return result.hints.lead, started
+
+
+def test_it_takes_two_losses_in_a_row_to_change_the_leader():
+    lead = Lead(False, 0)
+    for dense, is_sparse in [(99, False), (1, False), (99, False), (99, True)]:
+        lead, _ = raced(lead, "sum", dense, 2)
+        assert lead.is_sparse == is_sparse
+    assert raced(lead, "sum", 0, 2)[1] == ["sparse"]
+
+
+@pytest.mark.parametrize(("dense", "next_leader"), [(1, "dense"), (99, "sparse")])
+def test_a_lead_that_was_won_in_the_payoff_table_is_put_to_the_test_at_the_first_step(dense, next_leader):
+    lead = Lead(False, 0)
+    for leader in ("dense", "dense", "sparse"):
+        lead, started = raced(lead, "order", 99, 2)
+        assert started[0] == leader
+    for leader in ("dense", next_leader):
+        lead, started = raced(lead, "sum", dense, 2)
+        assert started[0] == leader
+
+
+@pytest.mark.parametrize(("row", "kernels"), [([1, 1, -1], ["dense"]), ([3, 5, 7], ["dense", "sparse"])])
+def test_the_sparse_kernel_is_called_in_later_where_the_rows_only_count(row, kernels):
+    region = space_of([(0, 1)] * 3, [(None, row, 1)] * 9, [[1, 1, 1]]).feasible_set
+    assert raced(_first_lead(region), "order", 10, 99)[1] == kernels
