@@ -14,6 +14,7 @@ from paretrail.engine.exact import spell
 from paretrail.engine.solver import Cores
 from paretrail.engine.tree.sparse import prepared
 from paretrail.engine.tree.sparse.best import Best
+from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.lexicographic import SparseSearch
 from paretrail.engine.tree.sparse.presolve.aggregation import aggregate, find_implied_integers
 from paretrail.engine.tree.sparse.presolve.cliques import add_clique_sums, merge_cliques
@@ -21,7 +22,7 @@ from paretrail.engine.tree.sparse.presolve.dominance import bound_opposites, fix
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.recovery import _float_basis
 from paretrail.engine.tree.sparse.team import Team
-from paretrail.engine.tree.sparse.workspace import SEPARATE
+from paretrail.engine.tree.sparse.workspace import PAUSED, SEARCH, SEPARATE, SOLVE, UNDECIDED
 
 from support.oracle import limit_command, obeying, random_command
 from support.question_oracle import require_changes
@@ -150,6 +151,21 @@ def has_used_a_conflict(status, handle, *_):
 
 def has_cut_below_the_root(status, handle, *_):
     return handle.w.schedule.added > 0
+
+
+def giving_up(run):
+    """Let floats give up every other node below the root, before they have solved it."""
+
+    def run_or_give_up(handle, operation):
+        w = handle.w
+        if operation != SEARCH or w.branching.rule:
+            return run(handle, operation)
+        effort, w.slice = w.slice, 1
+        status = run(handle, operation)
+        w.slice = effort
+        return UNDECIDED if status == PAUSED and w.phase == SOLVE and w.depth and w.node_count % 2 else status
+
+    return run_or_give_up
 
 
 def any_basis(float_basis):
@@ -338,6 +354,14 @@ PATHS = (
         method="tree",
         settings={f"{SPARSE}.tree.CRAWLING": [-1], f"{SPARSE}.tree.HOPELESS": [0]},
         models=models.MIXED,
+    ),
+    Path(
+        "relaxations in rationals",
+        f"{SPARSE}.tree.Tree._leave_node",
+        method="tree",
+        settings=BARE_TREE | {f"{SPARSE}.handle.Handle.run": [giving_up(Handle.run)]},
+        models=(models.fixed_charges,),
+        never_with=("sparse cuts",),
     ),
     Path(
         "plans by the exact simplex",

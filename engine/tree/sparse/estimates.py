@@ -13,8 +13,10 @@ from paretrail.engine.tree.sparse.formulation import OutOfRange, formulate
 from paretrail.engine.tree.sparse.goal import Goal
 from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.statement import state
-from paretrail.engine.tree.sparse.workspace import PAUSED, RELAX, RELAXED, REPRICE, SAVE_BASIS
 from paretrail.engine.tree.stage import Stage
+
+ROOM = 1024
+"""Bounds are made up this far beyond the decisions seen so far. Any further would only cost digits."""
 
 
 def rough_payoff_table(space: Space) -> Generator[Progress, None, list[ScaledPoint] | None]:
@@ -24,25 +26,29 @@ def rough_payoff_table(space: Space) -> Generator[Progress, None, list[ScaledPoi
     except OutOfRange:
         return None
     handle, size, rows = Handle(form), len(space.objectives), []
-    w = handle.w
     if (form.lower > form.upper).any() or not handle.presolve():
         return None
+    far = None
     for first in range(size):
         floors: list[int | None] = [None] * (size + 1)
         for k in (first, *range(first), *range(first + 1, size)):
             reference = tuple(0 if i == k else None for i in range(size + 1))
             goal = Goal(form.totals, Stage(reference, tuple(floors), False, True))
-            goal.write(w.cutoff, None, None)
-            handle.load(goal)
-            w.perturbation, w.lp.iterations = 0.0, 0
-            handle.run(REPRICE)
-            while (status := handle.run(RELAX)) == PAUSED:
-                yield Progress()
-            handle.run(SAVE_BASIS)
+            if (reach := (yield from _optimise(handle, goal, far))) is None:
+                return None
             constant, divisor, step = form.totals[k]
-            steps, decisions = w.lp.value[k] / step, w.lp.value[form.first_decision : w.matrix.columns]
-            if status != RELAXED or not (abs(steps) < LARGEST_CLAIM and (numpy.abs(decisions) < w.far / 2).all()):
+            steps, far = handle.w.lp.value[k] / step, max(far or 0.0, ROOM * reach)
+            if not abs(steps) < LARGEST_CLAIM:
                 return None
             floors[k] = constant + divisor * floor(steps + 1e-12 * abs(steps) + 1e-9)
         rows.append(tuple(level or 0 for level in floors[:size]))
     return rows
+
+
+def _optimise(handle: Handle, goal: Goal, far: float | None) -> Generator[Progress, None, float | None]:
+    """Return the size of the largest decision at the optimum, or None if the simplex fails or goes off along a ray."""
+    w = handle.w
+    goal.write(w.cutoff, None, None)
+    is_solved = yield from handle.solve_alone(goal, far)
+    reach = float(numpy.abs(w.lp.value[handle.form.first_decision : w.matrix.columns]).max(initial=1.0))
+    return reach if is_solved and reach < w.far / 2 else None

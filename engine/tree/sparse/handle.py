@@ -1,10 +1,12 @@
 """Python's hold on one workspace of the sparse kernel: it loads a formulation, and reads what is left of it back."""
 
 import ctypes
+from collections.abc import Generator
 from functools import cached_property
 
 import numpy
 
+from paretrail.engine.solver import Progress
 from paretrail.engine.tree.native import loader
 from paretrail.engine.tree.native.structs import LANES
 from paretrail.engine.tree.sparse import workspace
@@ -22,9 +24,12 @@ from paretrail.engine.tree.sparse.workspace import (
     LOAD,
     MAX_UPDATES,
     MOST_LONG_ROWS,
+    PAUSED,
     PRESOLVE,
     PROBE,
     RELAX,
+    RELAXED,
+    REPRICE,
     SAVE_BASIS,
     SEARCH,
     Workspace,
@@ -177,6 +182,16 @@ class Handle:
         w.cuts.rows_per_round = a.row_capacity
         w.cuts.budget = 300_000 + 200 * int(a.row_start[a.rows])
         self.run(LOAD)
+
+    def solve_alone(self, goal: Goal, far: float | None) -> Generator[Progress, None, bool]:
+        """Run the simplex on the true costs, with no proof, and save its basis. Return whether that seems optimal."""
+        self.load(goal, far)
+        self.w.perturbation, self.w.lp.iterations = 0.0, 0
+        self.run(REPRICE)
+        while (status := self.run(RELAX)) == PAUSED:
+            yield Progress()
+        self.run(SAVE_BASIS)
+        return status == RELAXED
 
     def cut_below_root(self) -> None:
         """Let the tree add cuts from now on, fewer and shorter than the root's."""

@@ -11,10 +11,11 @@ from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Measure, Space
 from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.solver import Progress
+from paretrail.engine.tree.sparse.exact_node import exact_basis
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
 from paretrail.engine.tree.sparse.goal import Goal
 from paretrail.engine.tree.sparse.handle import Handle
-from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, BASIC, PAUSED, RELAX, REPRICE, SAVE_BASIS
+from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, BASIC
 from paretrail.engine.tree.stage import Stage
 
 NEAR = 1e-9
@@ -77,14 +78,9 @@ def _float_basis(
     goal = Goal(stated.totals, Stage((*[None] * count, 0), (*floors, None), False, True))
     handle = Handle(stated._replace(lower=lower, upper=upper, basis=basis))
     goal.write(handle.w.cutoff, None, None)
-    handle.load(goal, ROOM * max(float(numpy.abs(point[first:]).max()), 1.0))
-    handle.w.perturbation = 0.0
-    handle.run(REPRICE)
-    while handle.run(RELAX) == PAUSED:
-        yield Progress()
-    handle.run(SAVE_BASIS)
+    yield from handle.solve_alone(goal, ROOM * float(numpy.abs(point[first:]).max(initial=1.0)))
     codes = handle.w.lp.basis[: len(values)]
-    exact = numpy.where(codes > AT_UPPER, revised.BASIC, numpy.where(codes, revised.AT_UPPER, revised.AT_LOWER))
+    exact = exact_basis(codes)
     forms = numpy.where(codes[:count] > AT_UPPER, revised.BASIC, revised.AT_LOWER)
     parts = exact[first:columns], exact[columns + count + first - 1 :], forms
     return numpy.concatenate(parts).astype(numpy.uint8).tobytes()

@@ -12,6 +12,7 @@ from paretrail.engine.problem.program import FeasibleSet, Program, Space
 from paretrail.engine.solver import Cores
 from paretrail.engine.tree import rational
 from paretrail.engine.tree.incumbent import Steps
+from paretrail.engine.tree.sparse import exact_node
 from paretrail.engine.tree.sparse.best import Best
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
 from paretrail.engine.tree.sparse.goal import Goal
@@ -22,6 +23,7 @@ from paretrail.engine.tree.sparse.workspace import (
     FINISHED,
     HUGE,
     NEXT_STAGE,
+    PARK,
     PAUSED,
     RELAXED,
     REPRICE,
@@ -70,7 +72,7 @@ class Tree:
         self.handle = Handle(form, with_cuts=role != "heuristic")
         self.w = w = self.handle.w
         self._aimed: tuple[int | None, int | None] | None = None
-        self._counted = self._spent = self._in_a_row = self._last_candidate = 0
+        self._counted = self._spent = self._in_a_row = self._last_candidate = self._last_exact = 0
         self.aim()
         self.is_finished = role != "helper" and not self.handle.presolve()
         if not self.is_finished:
@@ -128,7 +130,7 @@ class Tree:
         self._counted, self._spent, self.is_finished = w.node_count, w.spent, status == FINISHED
         if status == CANDIDATE:
             yield from self._candidate()
-        elif status == UNDECIDED:
+        elif status == UNDECIDED and not (yield from self._closes_exactly()):
             yield from self._undecided()
 
     def next_stage(self, goal: Goal) -> None:
@@ -177,6 +179,21 @@ class Tree:
             self.aim()
         elif self._in_a_row == HOPELESS:
             yield from self._undecided()
+
+    def _closes_exactly(self) -> Steps[bool]:
+        """Close or park a node whose relaxation floats could not settle, if rationals show that they were right."""
+        w, incumbent = self.w, self.context.best.incumbent
+        if not self.is_proof or w.branching.rule or self._last_exact == w.node_count:
+            return False
+        self._last_exact = w.node_count
+        if not (yield from incumbent.quietly(exact_node.is_empty(self.handle, w.cutoff.beating))):
+            return False
+        self._leave_node()
+        return True
+
+    def _leave_node(self) -> None:
+        """Go on from a node that is proven to hold nothing better. It may still hold a tie."""
+        self.w.phase = SELECT if (self.w.cutoff.beating == self.w.cutoff.tying).all() else PARK
 
     def _undecided(self) -> Steps[None]:
         """Solve in rationals a node that floats cannot decide, with all its ties."""

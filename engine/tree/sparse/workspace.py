@@ -25,7 +25,7 @@ EXAMINE, CHOOSE_BRANCH, TABLEAU_ROW = range(13, 16)
 PAUSED, FINISHED, RELAXED, CANDIDATE, UNDECIDED, FULL = range(6)
 
 # Where it goes on.
-SELECT, ENTER, SOLVE, BRANCH, SPLIT = range(5)
+SELECT, ENTER, SOLVE, BRANCH, SPLIT, PARK = range(6)
 
 # How it chooses a branch. All but the first are dives.
 RELIABILITY, FRACTIONAL, GUIDED, UPWARDS, LOCKS = range(5)

@@ -12,7 +12,8 @@ from paretrail.engine.generators import drain
 from paretrail.engine.lp.revised import SparseLp, maximise
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.tree.sparse import workspace
-from paretrail.engine.tree.sparse.formulation import formulate
+from paretrail.engine.tree.sparse.exact_node import is_empty
+from paretrail.engine.tree.sparse.formulation import formulate, rounded_down
 from paretrail.engine.tree.sparse.goal import Goal
 from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.statement import state
@@ -156,6 +157,20 @@ def test_a_long_row_that_binds_does_not_hide_the_cuts_of_the_short_ones():
     handle.w.cuts.longest = 3
     assert handle.run(workspace.SEPARATE) > 0
     assert handle.w.cuts.edge_count == 1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_rationals_tell_a_level_that_the_relaxation_reaches_from_the_next_float(seed):
+    space = random_space(seed, 20, 12)
+    region, (gain,), form = space.feasible_set, space.objectives, formulate(state(space))
+    exact = SparseLp(20, [(row.form.variables, row.form.coefficients) for row in region.rows])
+    sides = [*region.lower, *(row.lower for row in region.rows)], [*region.upper, *(row.upper for row in region.rows)]
+    values = drain(maximise(exact, *sides, gain.terms)).values
+    level = rounded_down(with_totals(form, values)[0])
+    handle = loaded(form)
+    drain(handle.solve_alone(Goal(form.totals, Stage((0, None), (None, None), True, True)), None))
+    for floor, is_beyond in ((level, False), (math.nextafter(level, math.inf), True)):
+        assert drain(is_empty(handle, numpy.array([floor, -workspace.INFINITE]))) == is_beyond
 
 
 @pytest.mark.parametrize("probing", [False, True])

@@ -54,6 +54,7 @@ from paretrail.engine.tree.sparse.workspace import (
     INFINITE,
     INTERRUPTED,
     OPTIMAL,
+    PARK,
     PAUSED,
     RELAXED,
     RELIABILITY,
@@ -364,6 +365,8 @@ def advance(w: Workspace) -> int:
             status = _enter(w)
         elif w.phase == SOLVE:
             status = _solve(w)
+        elif w.phase == PARK:
+            status = _close(w, TIES_ONLY)
         else:
             status = _split(w) if w.phase == SPLIT else _branch(w)
     return status

@@ -69,7 +69,7 @@ def find_edges(w: Workspace) -> None:
 
 @kernel
 def combine_rows(w: Workspace, weights: Reals, slot: int) -> None:
-    """Weigh a slot's row of the tableau and those of the leaving variables so that no long row has a part in the sum."""
+    """Weigh a slot's row of the tableau and the leaving variables' so that no long row has a part in their sum."""
     c = w.cuts
     weights[slot] = 1.0
     for place in range(c.edge_count - 1, -1, -1):
