@@ -54,7 +54,7 @@ def estimated_resolutions(
     pairs = zip(model.objectives, provisional, strict=True)
     forms, measures = zip(*(coordinate(o.expression, ratio(o.sign, step), step) for o, step in pairs), strict=True)
     space = Space(changed(region, continuous=frozenset(range(len(region.lower)))), forms, measures)
-    if solver.rough_payoff_table and (rough := (yield from solver.rough_payoff_table(space))):
+    if not is_large and solver.rough_payoff_table and (rough := (yield from solver.rough_payoff_table(space))):
         counts = dict(zip(model.objective_at, zip(provisional, zip(*rough, strict=True), strict=True), strict=True))
         guesses = {name: guess for name in reduced.unmeasured if (guess := _clear_guess(*counts[name]))}
         if len(guesses) == len(reduced.unmeasured):

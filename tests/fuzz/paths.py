@@ -408,8 +408,7 @@ PATHS = (
         method="tree",
         models=(models.fixed_charges,),
         reshape=models.without_resolutions,
-        # Only the tree guesses in floats, and it gives up where a column has gone off along a ray.
-        never_with=("hand-over", "cuts with continuous columns", "amounts without bounds"),
+        never_with=("hand-over", "cuts with continuous columns"),  # only the tree guesses in floats
     ),
     Path(
         "amounts without bounds",

@@ -15,6 +15,7 @@ from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.statement import state
 from paretrail.engine.tree.stage import Stage
 
+NO_GAIN = 1e-9
 ROOM = 1024
 """Bounds are made up this far beyond the decisions seen so far. Any further would only cost digits."""
 
@@ -46,9 +47,14 @@ def rough_payoff_table(space: Space) -> Generator[Progress, None, list[ScaledPoi
 
 
 def _optimise(handle: Handle, goal: Goal, far: float | None) -> Generator[Progress, None, float | None]:
-    """Return the size of the largest decision at the optimum, or None if the simplex fails or goes off along a ray."""
-    w = handle.w
+    """Return the size of the largest decision at the optimum, or None if the simplex fails or seems unbounded.
+
+    If some have gone off along a ray that gains nothing, the others say nothing of sizes, and 0 is returned.
+    """
+    w, decisions = handle.w, slice(handle.form.first_decision, handle.w.matrix.columns)
     goal.write(w.cutoff, None, None)
     is_solved = yield from handle.solve_alone(goal, far)
-    reach = float(numpy.abs(w.lp.value[handle.form.first_decision : w.matrix.columns]).max(initial=1.0))
-    return reach if is_solved and reach < w.far / 2 else None
+    sizes = numpy.abs(w.lp.value[decisions])
+    if not is_solved or (numpy.abs(w.lp.reduced[decisions])[sizes >= w.far] > NO_GAIN).any():
+        return None
+    return reach if (reach := float(sizes.max(initial=1.0))) < w.far / 2 else 0.0

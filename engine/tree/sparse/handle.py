@@ -47,6 +47,8 @@ OUTLINED = 2000
 SHORT_CUT = 15
 """A cut may have this many entries, and more in a wide model."""
 CUTTING_SHARE, CUTS_AT_A_NODE = 0.1, 30
+GROWTH = 3
+"""Cuts below the root may bring the entries to so many times the model's own. More would slow every pivot."""
 FIRST_INTERVAL, LEAST_INTERVAL = 30, 10
 """In nodes, before the first round of cuts below the root and between later ones."""
 FAR = 2.0**20
@@ -198,6 +200,8 @@ class Handle:
         w, s = self.w, self.w.schedule
         s.share, s.least_interval, s.next_node = CUTTING_SHARE, LEAST_INTERVAL, w.node_count + FIRST_INTERVAL
         w.cuts.rows_per_round, w.cuts.longest = CUTS_AT_A_NODE, 7 * w.cuts.longest // 10
+        a = w.matrix
+        a.entry_capacity = min(a.entry_capacity, int(GROWTH * a.row_start[a.model_rows]) + 500)
 
     @cached_property
     def _far(self) -> float:
