@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 KEPT = 8
 """Kernels of other releases or processors that stay in the folder."""
 
-_SOURCES = ("native/*.py", "*/workspace.py", "*/kernel/**/*.py")
+_SOURCES = ("native/*.py", "*/*workspace.py", "*/kernel/**/*.py")
 """The files in engine/tree that decide the machine code."""
 
 _loading = threading.Lock()

@@ -22,7 +22,7 @@ from paretrail.engine.tree.node_record import VERSION
 LEAST_HEAD_START, HEAD_START = 2, 3
 """The leader searches alone for so many pauses, of some 10 ms each, and so many times what it usually needs."""
 SECOND_CHANCE = 1
-"""The pauses that a leader is taken to need after a first loss. The dense kernel gains much from ending one search."""
+"""The most pauses that a first loss grants the leader. The dense kernel gains much from ending one search."""
 ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
 """The dense kernel never wins by much, so the longer a race lasts, the more turns the sparse one gets."""
 
@@ -62,7 +62,9 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
     assert result is not None
     yield from told.rival_nodes()
     if is_rival and not lead.has_lost:
-        return _with_lead(result, lead._replace(pauses=max(lead.pauses, SECOND_CHANCE), has_lost=True))
+        return _with_lead(
+            result, lead._replace(pauses=max(lead.pauses, min(told.pauses[1], SECOND_CHANCE)), has_lost=True)
+        )
     is_on_trial = is_sparse and (lead.is_on_trial or (is_rival and is_corner))
     return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2), False, is_on_trial))
 

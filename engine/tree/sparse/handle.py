@@ -12,6 +12,7 @@ from paretrail.engine.tree.native.structs import LANES
 from paretrail.engine.tree.sparse import workspace
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
 from paretrail.engine.tree.sparse.goal import Goal
+from paretrail.engine.tree.sparse.lp_workspace import Matrix
 from paretrail.engine.tree.sparse.workspace import (
     AT_LOWER,
     BASIC,
@@ -93,7 +94,7 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
     sizes["bases"] = nodes * sizes["variables"]
     edge_width = sizes["slots"] // LANES * LANES
     sizes["edges"] = MOST_LONG_ROWS * edge_width if with_cuts else 0
-    w = Workspace.allocate_with_parts(sizes, shared=workspace.Matrix)
+    w = Workspace.allocate_with_parts(sizes, shared=Matrix)
     w.matrix.row_capacity, w.matrix.entry_capacity, w.lp.factor.capacity = rows, entries, fill
     w.domain.capacity, w.tree.link_capacity = sizes["trail"], sizes["links"]
     w.tree.node_capacity = w.tree.basis_capacity = nodes

@@ -1,8 +1,9 @@
 """A sum of rows, in which each coefficient carries the rounding error that it has really met."""
 
 from paretrail.engine.tree.native.jit import kernel
+from paretrail.engine.tree.sparse.cuts_workspace import RowSum
 from paretrail.engine.tree.sparse.kernel.rounding import product_error, sum_error, sum_up
-from paretrail.engine.tree.sparse.workspace import Matrix, RowSum
+from paretrail.engine.tree.sparse.lp_workspace import Matrix
 
 
 @kernel

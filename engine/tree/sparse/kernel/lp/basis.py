@@ -6,7 +6,8 @@ from paretrail.engine.tree.native.structs import LANES, Bytes, Reals
 from paretrail.engine.tree.sparse.kernel.lp.factorise import factorise
 from paretrail.engine.tree.sparse.kernel.lp.solves import solve, solve_transposed
 from paretrail.engine.tree.sparse.kernel.vectors import add_multiple, clear, copy
-from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, BASIC, MAX_UPDATES, Lp
+from paretrail.engine.tree.sparse.lp_workspace import Lp
+from paretrail.engine.tree.sparse.workspace import AT_LOWER, AT_UPPER, BASIC, MAX_UPDATES
 
 NARROW = 1e-12
 """A variable whose bounds are no further apart than this is taken as fixed."""

@@ -6,7 +6,8 @@ Rows' own variables come first, then singletons, then the column with the fewest
 from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.native.primitives import lowest_bit
 from paretrail.engine.tree.native.structs import Indices, Reals
-from paretrail.engine.tree.sparse.workspace import MAX_UPDATES, Factor, Matrix
+from paretrail.engine.tree.sparse.lp_workspace import Factor, Matrix
+from paretrail.engine.tree.sparse.workspace import MAX_UPDATES
 
 THRESHOLD = 0.05
 """A pivot is at least this share of the largest entry that could be one."""

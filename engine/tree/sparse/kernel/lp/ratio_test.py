@@ -3,7 +3,7 @@
 from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.native.primitives import above, load, lowest_bit, splat
 from paretrail.engine.tree.native.structs import LANES
-from paretrail.engine.tree.sparse.workspace import Lp
+from paretrail.engine.tree.sparse.lp_workspace import Lp
 
 SMALLEST_PIVOT = 1e-9
 FEW = 12

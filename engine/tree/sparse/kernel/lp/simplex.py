@@ -15,7 +15,8 @@ from paretrail.engine.tree.sparse.kernel.lp.basis import (
 from paretrail.engine.tree.sparse.kernel.lp.ratio_test import entering_variable
 from paretrail.engine.tree.sparse.kernel.lp.solves import can_update, solve, solve_transposed, update
 from paretrail.engine.tree.sparse.kernel.vectors import add_multiple, clear, dot
-from paretrail.engine.tree.sparse.workspace import CUT_OFF, INFEASIBLE, INTERRUPTED, OPTIMAL, Lp
+from paretrail.engine.tree.sparse.lp_workspace import Lp
+from paretrail.engine.tree.sparse.workspace import CUT_OFF, INFEASIBLE, INTERRUPTED, OPTIMAL
 
 LEAST_WEIGHT = 1e-4
 LONG_STEP = 1e4

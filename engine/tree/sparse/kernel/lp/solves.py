@@ -6,7 +6,8 @@ Vectors are dense and indexed by slot. Eight slots are tested for zero at once, 
 from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.native.primitives import load, lowest_bit, nonzero, store
 from paretrail.engine.tree.native.structs import LANES, Indices, Reals
-from paretrail.engine.tree.sparse.workspace import MAX_UPDATES, Factor
+from paretrail.engine.tree.sparse.lp_workspace import Factor
+from paretrail.engine.tree.sparse.workspace import MAX_UPDATES
 
 NOISE = 1e-14
 
