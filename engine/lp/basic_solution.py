@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from paretrail.engine.lp.rationals import Meter, Pausing, Rational, Vector, divide, scaled_sum
 from paretrail.engine.lp.sparse_basis import AT_UPPER, BASIC, Matrix
 from paretrail.engine.lp.sparse_lu import factorise
+from paretrail.engine.problem.program import are_within
 
 Bounds = Sequence[Rational | None]
 
@@ -34,8 +35,8 @@ def optimal_values(
     right = {i: (resting[i] or 0) - divide(taken.get(i, 0), unit) for i in factors.rows}
     values |= yield from factors.solve(right, meter)
     activities, unit = yield from scaled_sum(values, column, meter)
-    rows = (i for i in range(size, len(basis)) if basis[i] == BASIC)
-    if not (_are_within(basic, values, 1, lower, upper) and _are_within(list(rows), activities, unit, lower, upper)):
+    rows = [i for i in range(size, len(basis)) if basis[i] == BASIC]
+    if not (_fit(basic, values, 1, lower, upper) and _fit(rows, activities, unit, lower, upper)):
         return None
 
     multipliers = yield from factors.transposed().solve({j: objective[j] for j in basic if j in objective}, meter)
@@ -48,10 +49,6 @@ def optimal_values(
     return values
 
 
-def _are_within(variables: list[int], values: Vector, unit: int, lower: Bounds, upper: Bounds) -> bool:
-    """Say whether some variables are within their bounds, where the values are over a common denominator."""
-    for k in variables:
-        value, low, high = values.get(k, 0), lower[k], upper[k]
-        if (low is not None and value < low * unit) or (high is not None and value > high * unit):
-            return False
-    return True
+def _fit(variables: list[int], values: Vector, unit: int, lower: Bounds, upper: Bounds) -> bool:
+    limits = [lower[k] for k in variables], [upper[k] for k in variables]
+    return are_within(*limits, [values.get(k, 0) for k in variables], unit)

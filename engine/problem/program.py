@@ -143,12 +143,10 @@ class FeasibleSet:
             sum(map(mul, row.form.coefficients, map(dense.__getitem__, row.form.variables))) for row in self.rows
         ]
         limits = [row.lower for row in self.rows], [row.upper for row in self.rows]
-        return _are_within(self.lower, self.upper, dense, unit) and _are_within(*limits, activities, unit)
+        return are_within(self.lower, self.upper, dense, unit) and are_within(*limits, activities, unit)
 
 
-def _are_within(
-    lower: Sequence[Number | None], upper: Sequence[Number | None], values: list[Number], unit: int
-) -> bool:
+def are_within(lower: Sequence[Number | None], upper: Sequence[Number | None], values: list[Number], unit: int) -> bool:
     """Say whether values over a common denominator are within their limits."""
     for low, high, value in zip(lower, upper, values, strict=True):
         if (low is not None and value < low * unit) or (high is not None and value > high * unit):

@@ -53,6 +53,7 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
         with closing(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan)))) as second:
             for turn in count():
                 is_rival = turn % 2 == 0
+                # The dense kernel gets equal turns only where it has been known to need some.
                 share = min(1 + (lead.is_sparse or not lead.pauses) + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
                 search, is_sparse = second if is_rival else first, is_rival != lead.is_sparse
                 if result := (yield from told.follow(search, share if is_sparse else 1, is_rival)):
@@ -62,9 +63,8 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
     assert result is not None
     yield from told.rival_nodes()
     if is_rival and not lead.has_lost:
-        return _with_lead(
-            result, lead._replace(pauses=max(lead.pauses, min(told.pauses[1], SECOND_CHANCE)), has_lost=True)
-        )
+        granted = min(told.pauses[is_rival], SECOND_CHANCE)
+        return _with_lead(result, lead._replace(pauses=max(lead.pauses, granted), has_lost=True))
     is_on_trial = is_sparse and (lead.is_on_trial or (is_rival and is_corner))
     return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2), False, is_on_trial))
 

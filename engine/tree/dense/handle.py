@@ -15,6 +15,7 @@ from paretrail.engine.problem.scale import ScaledPoint
 from paretrail.engine.solver_state import Basis, Side
 from paretrail.engine.tree.dense.matrix import Matrix, viewed
 from paretrail.engine.tree.dense.objective_rows import ObjectiveRows
+from paretrail.engine.tree.dense.spare import Spare
 from paretrail.engine.tree.dense.workspace import DESCEND, FULL, Workspace
 from paretrail.engine.tree.incumbent import Incumbent
 from paretrail.engine.tree.native import loader
@@ -40,6 +41,8 @@ Multipliers = list[tuple[RowKey, float, int]]
 
 
 class KernelHandle:
+    _spare = Spare()
+    """One for the whole process, so that its size is bounded however many models there are. It changes no result."""
     _memory: NDArray[numpy.float64] | None = None
 
     def __init__(self, matrix: Matrix, objective_rows: ObjectiveRows, pseudocosts: Any, incumbent: Incumbent) -> None:
@@ -74,7 +77,7 @@ class KernelHandle:
             cause = f"a model of {w.variables} variables and {w.constraints} rows is too large for the tree search"
             raise CommandError(cause, hint="Use `--method highs`.")
         if self._memory is None or len(self._memory) < 2 * needed + LANES:
-            memory = self.matrix.box.spare.take(2 * needed + LANES)
+            memory = self._spare.take(2 * needed + LANES)
             address = ctypes.addressof(ctypes.c_char.from_buffer(memory.data))
             address += -address % (8 * LANES)
             if used := w.top:
@@ -85,7 +88,7 @@ class KernelHandle:
 
     def __del__(self) -> None:
         if self._memory is not None:
-            self.matrix.box.spare.give(self._memory)
+            self._spare.give(self._memory)
 
     def set_limits(self, alpha: int, tying: bool) -> bool:
         """Look for points of at most this α, of which those at just this α may be mere ties. False if none can be."""

@@ -8,7 +8,6 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from paretrail.engine.problem.program import Form, Row, RowKey, Space
-from paretrail.engine.tree.dense.spare import Spare
 from paretrail.engine.tree.dense.workspace import Workspace
 from paretrail.engine.tree.stage import total_forms
 
@@ -67,7 +66,6 @@ class Box:
         self.arrays = array("d", lower), array("d", upper)
         self.extent = sum(self._sizes)
         self.empty = min(self._widths) < 0
-        self.spare = Spare()
 
     def scaled(self, form: Form) -> ScaledForm:
         divisor, sizes = gcd(*form.coefficients) or 1, list(map(abs, form.coefficients))
