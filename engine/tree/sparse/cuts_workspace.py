@@ -92,3 +92,4 @@ class Schedule(Struct):
     wanted: float
     """The objective at which the node just cut shows that its round has helped, or else minus infinity."""
     added: int
+    """How many cuts the tree has added. Trees that share a root have the same rows while they agree on this."""

@@ -129,6 +129,10 @@ class Handle:
 
     def give_nodes(self, partner: "Handle") -> bool:
         """Give some of the best open nodes to a workspace with the same root. Return whether it got any."""
+        t = partner.w.tree
+        is_short = 2 * t.live_nodes > t.node_capacity or 2 * t.live_links > t.link_capacity
+        if (is_short and not t.is_full_grown) or (t.bases_saved + 3 >= t.basis_capacity and not t.has_all_bases):
+            partner.grow()
         self.w.partner = partner._address
         return bool(self.run(GIVE_NODES))
 
@@ -143,7 +147,7 @@ class Handle:
         if 2 * (t.live_links + self.w.domain.length) > t.link_capacity and t.link_capacity < MOST_LINKS:
             t.link_capacity *= 4
         width = self.w.dimensions["variables"]
-        if t.bases_saved + 2 >= t.basis_capacity and not t.has_all_bases:
+        if t.bases_saved + 3 >= t.basis_capacity and not t.has_all_bases:
             t.basis_capacity *= 4
             t.has_all_bases = 4 * t.basis_capacity * width > BASIS_BYTES
         t.is_full_grown = t.node_capacity >= MOST_NODES or t.link_capacity >= MOST_LINKS

@@ -12,6 +12,8 @@ WORTH_SHARING = 50_000_000
 """The effort, some 50 ms, for which a tree is searched alone."""
 OPEN_NODES = 2
 """For each core, how many nodes must be open before they are shared."""
+MOST_GIVEN = 512
+"""An idle core gets half of another's open nodes, up to so many."""
 LAGGING = 0.05
 """A tree gets better nodes when its best is this share of the gap behind the best of all."""
 
@@ -63,6 +65,7 @@ class Team:
         form = lead.handle.formulation()
         for _ in range(lead.context.cores.count - 1):
             self.trees.append(Tree(lead.context, form, lead.goal, "helper", lead.keeps_ties))
+            self.trees[-1].w.schedule.added = lead.w.schedule.added
 
     def _balance(self) -> None:
         for tree in self.trees:
@@ -71,8 +74,13 @@ class Team:
         for giver, taker in zip(order[: len(order) // 2], reversed(order), strict=False):
             best, limit = giver.w.least_priority, giver.w.cutoff.objective_limit
             is_lagging = limit < HUGE and taker.w.least_priority > best + LAGGING * (limit - best)
-            if (taker.is_finished or is_lagging) and giver.handle.give_nodes(taker.handle):
+            was_idle = taker.is_finished
+            if (was_idle or is_lagging) and giver.handle.give_nodes(taker.handle):
                 taker.is_finished = False
+                # A few nodes are often closed in a moment, and the core would be idle for the rest of the slice.
+                while was_idle and taker.w.tree.live_nodes < min(giver.w.tree.live_nodes, MOST_GIVEN):
+                    if not giver.handle.give_nodes(taker.handle):
+                        break
 
     def _pool_pseudocosts(self) -> None:
         context, columns = self.trees[0].context, self.trees[0].columns

@@ -18,7 +18,7 @@ from paretrail.engine.tree.sparse.kernel.branching import (
 from paretrail.engine.tree.sparse.kernel.conflicts import keep_conflict, survives_conflicts
 from paretrail.engine.tree.sparse.kernel.cuts.in_tree import cut_node, is_round_due, judge_round, note_binding_cuts
 from paretrail.engine.tree.sparse.kernel.domain import note_change, propagate, tighten
-from paretrail.engine.tree.sparse.kernel.lp.basis import follow, publish, refactorise, restore, save
+from paretrail.engine.tree.sparse.kernel.lp.basis import follow, is_complete, publish, refactorise, restore, save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import leaving_slot, objective, optimise
 from paretrail.engine.tree.sparse.kernel.nodes import (
     delete_node,
@@ -176,7 +176,9 @@ def _enter(w: Workspace) -> int:
             return _close(w, TIES_ONLY)
     tell_bounds(w)
     if w.waiting_basis >= 0:
-        restore(w.lp, t.bases, w.waiting_basis % t.basis_capacity * (a.columns + a.row_capacity))
+        offset = w.waiting_basis % t.basis_capacity * (a.columns + a.row_capacity)
+        if w.schedule.added == 0 or is_complete(w.lp, t.bases, offset):
+            restore(w.lp, t.bases, offset)
         w.waiting_basis = -1
     w.phase = SOLVE
     return GO_ON

@@ -2,7 +2,7 @@
 
 from paretrail.engine.tree.native.jit import kernel, pointer_to
 from paretrail.engine.tree.sparse.kernel.nodes import add_link, add_node, delete_node, end_plunge, pop, push
-from paretrail.engine.tree.sparse.workspace import BASIC, Workspace
+from paretrail.engine.tree.sparse.workspace import Workspace
 
 GIVEN = 8
 
@@ -34,11 +34,13 @@ def _give(w: Workspace, other: Workspace, node: int) -> bool:
     copy = add_node(u, tip, t.node_shortfall[node], t.node_objective[node])
     u.node_bound[copy], u.node_value[copy] = t.node_bound[node], t.node_value[node]
     u.node_distance[copy], u.node_priority[copy] = t.node_distance[node], t.node_priority[node]
-    if t.node_basis[node] >= 0 and t.node_basis[node] + t.basis_capacity > t.bases_saved:
+    # Once their cuts differ, the other's own last basis is a far better start than this one would be.
+    has_same_rows = w.schedule.added == other.schedule.added and a.rows == other.matrix.rows
+    if has_same_rows and t.node_basis[node] >= 0 and t.node_basis[node] + t.basis_capacity > t.bases_saved:
         source = t.node_basis[node] % t.basis_capacity * (a.columns + a.row_capacity)
         target = u.bases_saved % u.basis_capacity * (a.columns + other.matrix.row_capacity)
-        for k in range(a.columns + other.matrix.rows):  # Their cuts may differ by now, but any basis can be mended.
-            u.bases[target + k] = t.bases[source + k] if k < a.columns + a.rows else BASIC
+        for k in range(a.columns + a.rows):
+            u.bases[target + k] = t.bases[source + k]
         u.node_basis[copy] = u.bases_saved
         u.bases_saved += 1
     push(u, copy)

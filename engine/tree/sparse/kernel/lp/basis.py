@@ -157,6 +157,15 @@ def _factorise(lp: Lp, count: int) -> None:
 
 
 @kernel
+def is_complete(lp: Lp, basis: Bytes, offset: int) -> bool:
+    """Say whether a saved basis still has a variable for each row. It has too many if a cut that bound has gone."""
+    count = 0
+    for k in range(lp.matrix.columns + lp.matrix.rows):
+        count += int(basis[offset + k] > AT_UPPER)
+    return count == lp.matrix.rows
+
+
+@kernel
 def restore(lp: Lp, basis: Bytes, offset: int) -> None:
     """Go to a saved basis, under the bounds now in force."""
     count = 0
