@@ -139,9 +139,7 @@ class FeasibleSet:
         if unit != 1 and not self.continuous.issuperset(plan.fractional()):
             return False
         dense = numerators.dense(len(self.lower))
-        activities = [
-            sum(map(mul, row.form.coefficients, map(dense.__getitem__, row.form.variables))) for row in self.rows
-        ]
+        activities = [row.form.over(dense) for row in self.rows]
         limits = [row.lower for row in self.rows], [row.upper for row in self.rows]
         return are_within(self.lower, self.upper, dense, unit) and are_within(*limits, activities, unit)
 
