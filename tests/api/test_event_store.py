@@ -52,8 +52,11 @@ def test_text_that_is_not_unicode_is_held_as_it_is_stored(tmp_path):
 
 
 def test_threads_that_share_a_session_leave_one_that_verifies(tmp_path):
-    commands = ["aim 6 10", "improve z1", "undo", "note hello", "improve z2", "require z2 >= 1", "goto 1"] * 4
-    with paper_session(path := tmp_path / "a.trail", "aim 6 10") as session, ThreadPoolExecutor(4) as pool:
+    commands = ["aim 6 10", "improve z1", "undo", "note hello", "improve z2", "require z2 >= 1", "goto 5"] * 4
+    # The threads may run in any order, and from step 5 not even all four undos reach step 0, which has no plan.
+    first = [f"aim {level} 10" for level in range(2, 7)]
+    with paper_session(path := tmp_path / "a.trail", *first) as session, ThreadPoolExecutor(4) as pool:
+        assert session.current.step == 5
         assert len(list(pool.map(session.do, commands))) == len(commands)
     assert verify(path).ok
 
