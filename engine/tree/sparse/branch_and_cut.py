@@ -11,7 +11,7 @@ from paretrail.engine.tree.sparse.habits import Habits
 from paretrail.engine.tree.sparse.heuristics import Heuristics, dives
 from paretrail.engine.tree.sparse.team import Team
 from paretrail.engine.tree.sparse.tree import Context, Tree
-from paretrail.engine.tree.sparse.workspace import DROP_SLACK_CUTS, FINISHED, HUGE, SEPARATE
+from paretrail.engine.tree.sparse.workspace import DROP_SLACK_CUTS, HUGE, SEPARATE
 from paretrail.engine.tree.stage import Stage
 
 ROUNDS, LATE_ROUNDS = 30, 3
@@ -87,14 +87,13 @@ class BranchAndCut:
 
     def resume(self, leftover: Leftover) -> Steps[None]:
         """Search what the last stage left. Its trees get as much effort again, before a new one is begun."""
-        for tree in leftover.trees:
-            tree.next_stage(self.goal)
-            has_branched = tree.w.outline.count > 1 or tree.w.depth > 0
-            if (yield from tree.search(FIRST_EFFORT + tree.w.spent * has_branched)) != FINISHED:
-                break
-        else:
-            if leftover.trees:
-                self._leave(leftover.form, leftover.trees)
+        if trees := leftover.trees:
+            for tree in trees:
+                tree.next_stage(self.goal)
+            spent = sum(tree.w.spent for tree in trees if tree.w.outline.count > 1 or tree.w.depth > 0)
+            team = Team(trees)
+            if (yield from team.search(FIRST_EFFORT + spent // len(trees))):
+                self._leave(leftover.form, team.trees)
                 return
         yield from self.search(leftover.form)
 
@@ -150,7 +149,7 @@ class BranchAndCut:
 
     def _branch(self, tree: Tree) -> Steps[Formulation | None]:
         """Search the tree to its end, or else return a root to start again from."""
-        w, team, form, gap = tree.w, Team(tree), tree.handle.formulation(), tree.gap
+        w, team, form, gap = tree.w, Team([tree]), tree.handle.formulation(), tree.gap
         w.stops_at_root, w.root_objective, effort = 0, w.objective, FIRST_EFFORT + min(self.context.effort, 4 * w.spent)
         tree.handle.cut_below_root()
         while not (is_finished := (yield from team.search(effort))):
@@ -172,8 +171,8 @@ class BranchAndCut:
         return None
 
     def _leave(self, form: Formulation, trees: Sequence[Tree]) -> None:
-        if tied := [tree for tree in trees if tree.keeps_ties and tree.w.tree.parked_count]:
-            self.leftovers.append(Leftover(form, tied))
+        if any(tree.keeps_ties and tree.w.tree.parked_count for tree in trees):
+            self.leftovers.append(Leftover(form, trees))
 
     def _loose_bottleneck(self, tree: Tree) -> int | None:
         d = tree.w.domain

@@ -127,6 +127,13 @@ class Handle:
             self.grow()
         return result
 
+    def search(self, effort: int) -> int:
+        """Search for this effort in place of a slice."""
+        whole_slice, self.w.slice = self.w.slice, effort
+        status = self.run(SEARCH)
+        self.w.slice = whole_slice
+        return status
+
     def give_nodes(self, partner: "Handle") -> bool:
         """Give some of the best open nodes to a workspace with the same root. Return whether it got any."""
         t = partner.w.tree

@@ -1,21 +1,33 @@
 """One root's tree, searched by as many cores as there are once it has proved to be large."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy
 
 from paretrail.engine.tree.incumbent import Steps
 from paretrail.engine.tree.sparse.tree import Tree, pause
-from paretrail.engine.tree.sparse.workspace import FINISHED, HUGE, SEARCH, SURVEY
+from paretrail.engine.tree.sparse.workspace import FINISHED, HUGE, SURVEY
 
 WORTH_SHARING = 50_000_000
-"""The effort, some 50 ms, for which a tree is searched alone."""
-OPEN_NODES = 2
-"""For each core, how many nodes must be open before they are shared."""
-MOST_GIVEN = 512
+"""The effort, some 50 ms, for which a search uses one core."""
+OPEN_NODES = 1
+"""How many nodes must wait before another core is given some."""
+SHORTEST_ROUND, LONGEST_ROUND = 0.25, 6.0
+"""In slices. Long rounds waste less in waiting for the slowest core, but more on one that has run out of nodes."""
+MOST_GIVEN = 2048
 """An idle core gets half of another's open nodes, up to so many."""
 LAGGING = 0.05
 """A tree gets better nodes when its best is this share of the gap behind the best of all."""
+
+
+def side_by_side(trees: Sequence[Tree], effort: int) -> Steps[None]:
+    """Search each tree on a core of its own, for some effort or until it needs Python."""
+    for tree in trees:
+        tree.aim()
+    statuses = trees[0].context.cores.run([partial(tree.handle.search, effort) for tree in trees])
+    for tree, status in zip(trees, statuses, strict=True):
+        yield from tree.attend(status)
 
 
 class Team:
@@ -24,8 +36,8 @@ class Team:
     Slices are counted in effort and not in time, so the search takes the same course on every run.
     """
 
-    def __init__(self, lead: Tree) -> None:
-        self.trees, self._began = [lead], lead.w.spent
+    def __init__(self, trees: Sequence[Tree]) -> None:
+        self.trees, self._round = list(trees), SHORTEST_ROUND
 
     def drop_ties(self) -> None:
         for tree in self.trees:
@@ -34,33 +46,33 @@ class Team:
     def search(self, effort: int) -> Steps[bool]:
         """Go on for some effort on each core. Return whether nothing is left open."""
         lead = self.trees[0]
-        cores, end = lead.context.cores, lead.context.effort + effort * lead.context.cores.count
-        if len(self.trees) == 1:
-            alone = lead.w.spent + effort
-            while not self._is_large():
-                is_finished = (yield from lead.search(min(lead.w.slice, alone - lead.w.spent))) == FINISHED
-                if is_finished or lead.w.spent >= alone:
-                    return is_finished
-            self._add_helpers()
-        while lead.context.effort < end:
+        context, alone = lead.context, lead.w.spent + effort
+        end = context.effort + effort * context.cores.count
+        while len(self.trees) == 1 and not self._is_large():
+            is_finished = (yield from lead.search(min(lead.w.slice, alone - lead.w.spent))) == FINISHED
+            if is_finished or lead.w.spent >= alone:
+                return is_finished
+        self._add_helpers()
+        while context.effort < end:
             self._balance()
             if not (busy := [tree for tree in self.trees if not tree.is_finished]):
                 break
-            for tree in busy:
-                tree.aim()
-            statuses = cores.run([partial(tree.handle.run, SEARCH) for tree in busy])
-            for tree, status in zip(busy, statuses, strict=True):
-                yield from tree.attend(status)
+            length = self._round if len(busy) == len(self.trees) else SHORTEST_ROUND
+            yield from side_by_side(busy, int(length * lead.w.slice))
+            has_run_out = any(tree.is_finished for tree in self.trees)
+            self._round = max(length / 4, SHORTEST_ROUND) if has_run_out else min(1.5 * length, LONGEST_ROUND)
             self._pool_pseudocosts()
             yield from pause(self.trees)
         return all(tree.is_finished for tree in self.trees)
 
     def _is_large(self) -> bool:
-        w, cores = self.trees[0].w, self.trees[0].context.cores.count
-        return cores > 1 and w.spent > self._began + WORTH_SHARING and w.tree.live_nodes >= OPEN_NODES * cores
+        lead, context = self.trees[0], self.trees[0].context
+        return context.cores.count > 1 and context.effort > WORTH_SHARING and lead.open_nodes >= OPEN_NODES
 
     def _add_helpers(self) -> None:
         lead = self.trees[0]
+        if len(self.trees) > 1:
+            return
         lead.give_pseudocosts()
         form = lead.handle.formulation()
         for _ in range(lead.context.cores.count - 1):
@@ -78,7 +90,7 @@ class Team:
             if (was_idle or is_lagging) and giver.handle.give_nodes(taker.handle):
                 taker.is_finished = False
                 # A few nodes are often closed in a moment, and the core would be idle for the rest of the slice.
-                while was_idle and taker.w.tree.live_nodes < min(giver.w.tree.live_nodes, MOST_GIVEN):
+                while was_idle and taker.open_nodes < min(giver.open_nodes, MOST_GIVEN):
                     if not giver.handle.give_nodes(taker.handle):
                         break
 

@@ -27,7 +27,6 @@ from paretrail.engine.tree.sparse.workspace import (
     PAUSED,
     RELAXED,
     REPRICE,
-    SEARCH,
     SELECT,
     SPLIT,
     SURVEY,
@@ -108,12 +107,10 @@ class Tree:
         w = self.w
         if self.is_finished:
             return FINISHED
-        end, whole_slice = w.spent + effort, w.slice
+        end = w.spent + effort
         self.aim()
         while True:
-            w.slice = min(whole_slice, end - w.spent)
-            status = self.handle.run(SEARCH)
-            w.slice = whole_slice
+            status = self.handle.search(min(w.slice, end - w.spent))
             yield from self.attend(status)
             if status in (FINISHED, RELAXED):
                 return status
@@ -145,6 +142,11 @@ class Tree:
     def gap(self) -> float:
         """How far the simplex's objective is from the cutoff, which is vast while there is none."""
         return float(self.w.cutoff.objective_limit - self.w.objective)
+
+    @property
+    def open_nodes(self) -> int:
+        """How many nodes wait for their turn in this stage."""
+        return int(self.w.tree.heap_size + self.w.tree.stack_size)
 
     def least_alpha(self) -> int | None:
         """Return an α that no open node of this tree can beat."""
