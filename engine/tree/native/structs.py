@@ -76,12 +76,15 @@ class Struct(ctypes.Structure):
         return cast(Self, parts[0])
 
     def resize(self, dimensions: dict[str, int]) -> None:
-        """Move the arrays to a larger block, with their contents."""
-        old = {name: getattr(self, name) for name in self.owned}
-        self._reserve(self.dimensions | dimensions)
-        for name, contents in old.items():
-            del vars(self)[name]
-            getattr(self, name)[: len(contents)] = contents
+        """Move the arrays that have these dimensions to larger blocks of their own, with their contents."""
+        for name, dimension in self.owned.items():
+            if dimension in dimensions:
+                old = getattr(self, name)
+                block, address = _block((dimensions[dimension] * old.itemsize // _ALIGNMENT + 3) * _ALIGNMENT)
+                new = vars(self)[name] = numpy.ndarray(dimensions[dimension], old.dtype, block, -address % _ALIGNMENT)
+                new[: len(old)] = old
+                setattr(self, f"_{name}", address + -address % _ALIGNMENT)
+        self.dimensions = self.dimensions | dimensions
 
     def _reserve(self, dimensions: dict[str, int]) -> None:
         fields, sizes = _arrays(type(self))

@@ -23,6 +23,8 @@ RESTART_SHARE = 0.8
 FIRST_EFFORT = 20_000_000
 SHRUNK = 0.5
 """The search starts again when less than this share of the root's gap is left."""
+WELL_ALONG = 0.4
+"""A tree that has closed this share of what is left goes on instead, since a new one often branches far worse."""
 COARSE = 0.1
 """Where a step of α is more than this share of the gap, so much ties that the next stage starts afresh."""
 FEW_PARKED = 64
@@ -161,7 +163,8 @@ class BranchAndCut:
                 team.drop_ties()
             yield from self.heuristics.in_tree(tree, form, effort)
             effort = min(effort + effort // 2, 200_000_000 + w.spent // 8)
-            if w.cutoff.objective_limit - w.root_objective < SHRUNK * gap:
+            left = w.cutoff.objective_limit - w.root_objective
+            if left < SHRUNK * gap and team.least_priority() < w.root_objective + WELL_ALONG * left:
                 break
         tree.give_pseudocosts()
         if not is_finished:

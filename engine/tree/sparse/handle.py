@@ -25,12 +25,14 @@ from paretrail.engine.tree.sparse.workspace import (
     LOAD,
     MAX_UPDATES,
     MOST_LONG_ROWS,
+    NEVER,
     PAUSED,
     PRESOLVE,
     PROBE,
     RELAX,
     RELAXED,
     REPRICE,
+    RESUME,
     SAVE_BASIS,
     SEARCH,
     Workspace,
@@ -38,7 +40,6 @@ from paretrail.engine.tree.sparse.workspace import (
 
 SLICE = 10_000_000
 """The kernel's effort between two pauses: some 10 ms."""
-NEVER = 2**62
 FIRST_NODES, MOST_NODES, MOST_LINKS = 32, 1 << 21, 1 << 23
 BASIS_BYTES = 1 << 26
 MOST_LITERALS = 400
@@ -52,6 +53,8 @@ GROWTH = 3
 """Cuts below the root may bring the entries to so many times the model's own. More would slow every pivot."""
 FIRST_INTERVAL, LEAST_INTERVAL = 30, 10
 """In nodes, before the first round of cuts below the root and between later ones."""
+GROWING = (SEARCH, RESUME, RELAX, EXAMINE)
+"""The operations that can run out of room."""
 FAR = 2.0**20
 DUAL_TOLERANCE = 1e-10
 
@@ -123,8 +126,9 @@ class Handle:
         w.slice, w.dead_ends, w.shortfall = SLICE, NEVER, -INFINITE
 
     def run(self, operation: int) -> int:
-        while (result := self._run(self._address, operation)) == FULL and operation in (SEARCH, RELAX, EXAMINE):
+        while (result := self._run(self._address, operation)) == FULL and operation in GROWING:
             self.grow()
+            operation = RESUME if operation == SEARCH else operation
         return result
 
     def search(self, effort: int) -> int:
@@ -136,29 +140,27 @@ class Handle:
 
     def give_nodes(self, partner: "Handle") -> bool:
         """Give some of the best open nodes to a workspace with the same root. Return whether it got any."""
-        t = partner.w.tree
-        is_short = 2 * t.live_nodes > t.node_capacity or 2 * t.live_links > t.link_capacity
-        if (is_short and not t.is_full_grown) or (t.bases_saved + 3 >= t.basis_capacity and not t.has_all_bases):
-            partner.grow()
+        partner.grow()
         self.w.partner = partner._address
         return bool(self.run(GIVE_NODES))
 
     def grow(self) -> None:
-        """Enlarge what is running short. At its limit, the tree goes depth first and the oldest bases are lost."""
+        """Enlarge whatever is running short. At its limit, the tree goes depth first and the oldest bases are lost."""
         t, f = self.w.tree, self.w.lp.factor
         if f.is_short:
             f.capacity, f.is_short = 4 * f.capacity, 0
             f.resize({"fill": f.capacity})
-        if 2 * t.live_nodes > t.node_capacity and t.node_capacity < MOST_NODES:
+        if 2 * t.live_nodes > t.node_capacity and not t.is_full_grown:
             t.node_capacity *= 4
-        if 2 * (t.live_links + self.w.domain.length) > t.link_capacity and t.link_capacity < MOST_LINKS:
+            t.resize({"nodes": t.node_capacity})
+        if 2 * (t.live_links + self.w.domain.length) > t.link_capacity and not t.is_full_grown:
             t.link_capacity *= 4
-        width = self.w.dimensions["variables"]
+            t.resize({"links": t.link_capacity})
+        t.is_full_grown = t.node_capacity >= MOST_NODES or t.link_capacity >= MOST_LINKS
         if t.bases_saved + 3 >= t.basis_capacity and not t.has_all_bases:
             t.basis_capacity *= 4
-            t.has_all_bases = 4 * t.basis_capacity * width > BASIS_BYTES
-        t.is_full_grown = t.node_capacity >= MOST_NODES or t.link_capacity >= MOST_LINKS
-        t.resize({"nodes": t.node_capacity, "links": t.link_capacity, "bases": t.basis_capacity * width})
+            t.resize({"bases": (size := t.basis_capacity * self.w.dimensions["variables"])})
+            t.has_all_bases = 4 * size > BASIS_BYTES
 
     def presolve(self, probing: bool = False) -> bool:
         """Propagate under the cutoff, and remove what is fixed or needless. Return False if no point is left."""

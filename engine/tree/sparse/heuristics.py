@@ -2,7 +2,6 @@
 
 from paretrail.engine.tree.incumbent import Steps
 from paretrail.engine.tree.sparse.formulation import Formulation
-from paretrail.engine.tree.sparse.handle import NEVER
 from paretrail.engine.tree.sparse.neighbourhoods import NEIGHBOURHOODS, spanned
 from paretrail.engine.tree.sparse.tree import Tree
 from paretrail.engine.tree.sparse.workspace import (
@@ -12,6 +11,7 @@ from paretrail.engine.tree.sparse.workspace import (
     GUIDED,
     HUGE,
     LOCKS,
+    NEVER,
     RELIABILITY,
     SAVE_BASIS,
     UPWARDS,

@@ -16,7 +16,9 @@ OPEN_NODES = 1
 SHORTEST_ROUND, LONGEST_ROUND = 0.25, 6.0
 """In slices. Long rounds waste less in waiting for the slowest core, but more on one that has run out of nodes."""
 MOST_GIVEN = 2048
-"""An idle core gets half of another's open nodes, up to so many."""
+"""A core that runs low gets half of another's open nodes, up to so many."""
+FEW = 4
+"""It runs low when the other could give it this many times what it has."""
 LAGGING = 0.05
 """A tree gets better nodes when its best is this share of the gap behind the best of all."""
 
@@ -65,6 +67,12 @@ class Team:
             yield from pause(self.trees)
         return all(tree.is_finished for tree in self.trees)
 
+    def least_priority(self) -> float:
+        """Return the simplex's objective that is expected of the most promising node."""
+        for tree in self.trees:
+            tree.handle.run(SURVEY)
+        return float(min(tree.w.least_priority for tree in self.trees))
+
     def _is_large(self) -> bool:
         lead, context = self.trees[0], self.trees[0].context
         return context.cores.count > 1 and context.effort > WORTH_SHARING and lead.open_nodes >= OPEN_NODES
@@ -86,11 +94,11 @@ class Team:
         for giver, taker in zip(order[: len(order) // 2], reversed(order), strict=False):
             best, limit = giver.w.least_priority, giver.w.cutoff.objective_limit
             is_lagging = limit < HUGE and taker.w.least_priority > best + LAGGING * (limit - best)
-            was_idle = taker.is_finished
-            if (was_idle or is_lagging) and giver.handle.give_nodes(taker.handle):
+            is_low = taker.is_finished or FEW * taker.open_nodes < min(giver.open_nodes, MOST_GIVEN)
+            if (is_low or is_lagging) and giver.handle.give_nodes(taker.handle):
                 taker.is_finished = False
-                # A few nodes are often closed in a moment, and the core would be idle for the rest of the slice.
-                while was_idle and taker.open_nodes < min(giver.open_nodes, MOST_GIVEN):
+                # A few nodes are often closed in a moment, and the core would be idle for the rest of the round.
+                while is_low and taker.open_nodes < min(giver.open_nodes, MOST_GIVEN):
                     if not giver.handle.give_nodes(taker.handle):
                         break
 

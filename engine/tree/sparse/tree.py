@@ -16,12 +16,13 @@ from paretrail.engine.tree.sparse import exact_node
 from paretrail.engine.tree.sparse.best import Best
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
 from paretrail.engine.tree.sparse.goal import Goal
-from paretrail.engine.tree.sparse.handle import NEVER, Handle
+from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.workspace import (
     CANDIDATE,
     ENTER,
     FINISHED,
     HUGE,
+    NEVER,
     NEXT_STAGE,
     PARK,
     PAUSED,

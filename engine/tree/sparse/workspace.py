@@ -14,6 +14,10 @@ INFINITE = 2.0**664
 HUGE = 2.0**200
 ROUNDING = 2.0**-52
 """Twice the greatest relative error of one operation."""
+NEVER = 2**62
+"""A count, or an effort, that is not reached."""
+FEASIBLE = 1e-9
+"""How far the simplex lets a variable lie outside its bounds, at first."""
 MAX_UPDATES = 192
 LIFTING_TABLE = 2048
 MOST_LONG_ROWS = 4
@@ -21,13 +25,13 @@ MOST_LONG_ROWS = 4
 # What Python asks of the kernel.
 PRESOLVE, PROBE, LOAD, RELAX, SEARCH, SEPARATE, DROP_SLACK_CUTS = range(7)
 SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SURVEY, REPRICE, GIVE_NODES = range(7, 13)
-EXAMINE, CHOOSE_BRANCH, TABLEAU_ROW = range(13, 16)
+RESUME, EXAMINE, CHOOSE_BRANCH, TABLEAU_ROW = range(13, 17)
 
 # Why a search returns.
 PAUSED, FINISHED, RELAXED, CANDIDATE, UNDECIDED, FULL = range(6)
 
 # Where it goes on.
-SELECT, ENTER, SOLVE, BRANCH, SPLIT, PARK = range(6)
+SELECT, ENTER, SOLVE, BRANCH, CHOOSE, SPLIT, PARK = range(7)
 
 # How it chooses a branch. All but the first are dives.
 RELIABILITY, FRACTIONAL, GUIDED, UPWARDS, LOCKS = range(5)
@@ -177,6 +181,15 @@ class Branching(Struct):
     """The bound to tighten first."""
     rises: Reals = sized("pair")
     """What the objective is expected to rise by, in the child with a new lower bound and in the other."""
+    # The choice in hand, which a pause can interrupt.
+    may_try: int
+    weighed: int
+    """How many candidates it has looked at."""
+    best_score: float
+    stale: int
+    """How many have failed to be the best since one was."""
+    last_trial_effort: int
+    """Where `trial_effort` passes this, the choice ends."""
 
 
 @laid_out

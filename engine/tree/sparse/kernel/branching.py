@@ -25,6 +25,8 @@ LOOKAHEAD = 6
 NODE_TRIAL_EFFORT = 30_000_000
 IMPOSSIBLE = 1e30
 """The rise in a child that holds no point."""
+CHOSEN, TIGHTENED, UNFINISHED = range(3)
+"""How a choice by strong branching ends."""
 
 
 @kernel
@@ -137,19 +139,25 @@ def _take_best(w: Workspace, c: int) -> int:
 
 
 @kernel
-def choose_reliably(w: Workspace) -> bool:
-    """Choose among the candidates. Return False if, instead, a child proved empty and the node was tightened."""
-    b, lp = w.branching, w.lp
+def score_candidates(w: Workspace) -> None:
+    """Begin a choice by `choose_reliably`."""
+    b = w.branching
     for c in range(b.count):
         k = b.candidates[c]
         b.scores[c] = _score(w, expected_rise(w, 2 * k), expected_rise(w, 2 * k + 1))
     w.effort += 30 * b.count
-    began, best, stale, is_kept = spent(w), -1.0, 0, False
-    may_try = b.count > 1 and b.reliability > 0.0 and (2 * b.trial_effort < began or w.node_count < 32)
-    for c in range(b.count):
-        k = _take_best(w, c)
+    b.weighed, b.best_score, b.stale, b.last_trial_effort = 0, -1.0, 0, b.trial_effort + NODE_TRIAL_EFFORT
+    b.may_try = int(b.count > 1 and b.reliability > 0.0 and (2 * b.trial_effort < spent(w) or w.node_count < 32))
+
+
+@kernel
+def choose_reliably(w: Workspace, deadline: int) -> int:
+    """Go on with the choice among the candidates. If a child proves empty, the node is TIGHTENED instead."""
+    b, lp, is_kept = w.branching, w.lp, False
+    while True:
+        k, began = _take_best(w, b.weighed), spent(w)
         up, down = expected_rise(w, 2 * k), expected_rise(w, 2 * k + 1)
-        if may_try and min(b.counts[2 * k], b.counts[2 * k + 1]) < b.reliability:
+        if b.may_try and min(b.counts[2 * k], b.counts[2 * k + 1]) < b.reliability:
             if not is_kept:
                 if lp.factor.size - lp.factor.rows > MAX_UPDATES - TRIAL_ITERATIONS:
                     refactorise(lp)
@@ -157,19 +165,19 @@ def choose_reliably(w: Workspace) -> bool:
                 is_kept = True
             up = _trial(w, 2 * k)
             down = _trial(w, 2 * k + 1) if up < IMPOSSIBLE else 0.0
+            b.trial_effort += spent(w) - began
             if max(up, down) == IMPOSSIBLE:
                 other = 2 * k + int(up == IMPOSSIBLE)
                 tighten(w.domain, other, child_value(w, other))
-                b.trial_effort += spent(w) - began
-                return False
-        stale += 1
-        if _score(w, up, down) > best:
-            best, stale, b.rises[0], b.rises[1] = _score(w, up, down), 0, up, down
+                return TIGHTENED
+        b.weighed, b.stale = b.weighed + 1, b.stale + 1
+        if _score(w, up, down) > b.best_score:
+            b.best_score, b.stale, b.rises[0], b.rises[1] = _score(w, up, down), 0, up, down
             b.chosen = 2 * k + int(down < 0.5 * up)
-        if not may_try or stale >= LOOKAHEAD or spent(w) - began > NODE_TRIAL_EFFORT:
-            break
-    b.trial_effort += spent(w) - began
-    return True
+        if not b.may_try or b.weighed == b.count or b.stale >= LOOKAHEAD or b.trial_effort > b.last_trial_effort:
+            return CHOSEN
+        if spent(w) > deadline:
+            return UNFINISHED
 
 
 @kernel

@@ -12,7 +12,8 @@ from paretrail.engine.tree.sparse.kernel.probing import probe_all
 from paretrail.engine.tree.sparse.kernel.proving import choose_branch, examine
 from paretrail.engine.tree.sparse.kernel.reduce import reduce
 from paretrail.engine.tree.sparse.kernel.relaxation import index_columns, reprice, spent, start_simplex, tell_bounds
-from paretrail.engine.tree.sparse.kernel.search import advance, begin_root, reopen_parked, survey
+from paretrail.engine.tree.sparse.kernel.report import survey
+from paretrail.engine.tree.sparse.kernel.search import advance, begin_root, reopen_parked
 from paretrail.engine.tree.sparse.kernel.sharing import give_nodes
 from paretrail.engine.tree.sparse.workspace import (
     BACK_TO_ROOT,
@@ -33,6 +34,7 @@ from paretrail.engine.tree.sparse.workspace import (
     RELAX,
     RELAXED,
     REPRICE,
+    RESUME,
     SAVE_BASIS,
     SEARCH,
     SEPARATE,
@@ -96,8 +98,8 @@ def _relax(w: Workspace) -> int:
 @kernel
 def run(w: Workspace, operation: int) -> int:
     result = 0
-    if operation == SEARCH:
-        w.deadline = spent(w) + w.slice
+    if operation in (SEARCH, RESUME):
+        w.deadline = spent(w) + w.slice if operation == SEARCH else w.deadline
         result = advance(w)
     elif operation == RELAX:
         result = _relax(w)

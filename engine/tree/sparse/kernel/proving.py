@@ -7,24 +7,28 @@ the matrix no model rows.
 from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.sparse.kernel.branching import (
     INTEGRAL,
+    TIGHTENED,
     child_value,
     choose_reliably,
     learn,
     list_fractional,
+    score_candidates,
 )
 from paretrail.engine.tree.sparse.kernel.domain import assign, undo
 from paretrail.engine.tree.sparse.kernel.lp.basis import publish, restore, save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import objective, optimise
 from paretrail.engine.tree.sparse.kernel.relaxation import EMPTY, add_margins, judge, tell_bounds
-from paretrail.engine.tree.sparse.kernel.search import FEASIBLE, GO_ON, retry
+from paretrail.engine.tree.sparse.kernel.search import GO_ON, retry
 from paretrail.engine.tree.sparse.workspace import (
     CANDIDATE,
     ENTER,
+    FEASIBLE,
     FINISHED,
     FULL,
     HUGE,
     INFINITE,
     INTERRUPTED,
+    NEVER,
     OPTIMAL,
     PAUSED,
     RELAXED,
@@ -92,7 +96,8 @@ def choose_branch(w: Workspace) -> int:
     if list_fractional(w, 1, w.matrix.columns, INTEGRAL) == 0:
         return CANDIDATE
     length = d.length
-    if not choose_reliably(w):
+    score_candidates(w)
+    if choose_reliably(w, NEVER) == TIGHTENED:
         b.chosen = d.trail_bound[length]  # One child is empty, and the proof needs it as a leaf.
         undo(d, length)
     w.branch_value = child_value(w, b.chosen | 1)

@@ -4,9 +4,10 @@ It plunges from the most promising node, so that most relaxations start from the
 """
 
 from paretrail.engine.tree.native.jit import kernel
-from paretrail.engine.tree.native.primitives import floor
 from paretrail.engine.tree.sparse.kernel.branching import (
+    CHOSEN,
     INTEGRAL,
+    TIGHTENED,
     child_value,
     choose_for_dive,
     choose_reliably,
@@ -14,6 +15,7 @@ from paretrail.engine.tree.sparse.kernel.branching import (
     gap,
     learn,
     list_fractional,
+    score_candidates,
 )
 from paretrail.engine.tree.sparse.kernel.conflicts import keep_conflict, survives_conflicts
 from paretrail.engine.tree.sparse.kernel.cuts.in_tree import cut_node, is_round_due, judge_round, note_binding_cuts
@@ -42,12 +44,15 @@ from paretrail.engine.tree.sparse.kernel.relaxation import (
     spent,
     tell_bounds,
 )
+from paretrail.engine.tree.sparse.kernel.report import claim, outline_split
 from paretrail.engine.tree.sparse.kernel.safe_bounds import excess, fix_by_reduced_costs, proven_shortfall
 from paretrail.engine.tree.sparse.workspace import (
     BRANCH,
     CANDIDATE,
+    CHOOSE,
     CUT_OFF,
     ENTER,
+    FEASIBLE,
     FINISHED,
     FULL,
     HUGE,
@@ -66,7 +71,6 @@ from paretrail.engine.tree.sparse.workspace import (
 )
 
 GO_ON = -1
-FEASIBLE = 1e-9
 FINEST_DUAL_TOLERANCE = 1e-12
 ATTEMPTS = 7
 """How often a node's relaxation is taken up again when its proof fails."""
@@ -249,42 +253,12 @@ def _solve(w: Workspace) -> int:
 
 
 @kernel
-def _claim(w: Workspace) -> None:
-    """Work out the objectives of the relaxation's solution, with its whole columns rounded."""
-    a, value = w.matrix, w.lp.value
-    for k in range(a.objectives):
-        row, total, size, own = a.objectives + k, 0.0, 1.0, 1.0
-        for e in range(a.row_start[row], a.row_start[row + 1]):
-            j, step = a.row_column[e], a.steps[a.row_column[e]]
-            if j == k:
-                own = -a.row_value[e]
-            else:
-                term = a.row_value[e] * (floor(value[j] / step + 0.5) * step if step > 0.0 else value[j])
-                total, size = total + term, size + 1e-3 * abs(term)
-        step = own * a.steps[k]
-        w.claims[k] = floor((total - w.domain.lower[a.columns + row]) / step + min(2 * FEASIBLE * size / step, 0.5))
-
-
-@kernel
-def _outline_split(w: Workspace) -> int:
-    """Note the chosen branching in the outline, if that has room. Return the number of its upper child, or -1."""
-    o, k = w.outline, w.branching.chosen >> 1
-    if w.number < 0 or o.count + 2 > o.capacity:
-        o.is_whole = 0
-        return -1
-    o.children[w.number], o.columns[w.number], o.splits[w.number] = o.count, k, child_value(w, 2 * k + 1)
-    o.children[o.count] = o.children[o.count + 1] = 0
-    o.count += 2
-    return o.count - 2
-
-
-@kernel
 def _descend(w: Workspace) -> int:
     """Branch as was chosen. One child waits, and the other is entered unless better nodes are open."""
     b, d, t = w.branching, w.domain, w.tree
     if not has_room(t, d):
         return UNDECIDED
-    basis, k, first = _save_basis(w), b.chosen >> 1, _outline_split(w)
+    basis, k, first = _save_basis(w), b.chosen >> 1, outline_split(w)
     if w.depth == 0:
         w.root_objective = w.objective
     goes_on = w.objective + 0.5 * b.rises[b.chosen & 1] <= _plunge_limit(w)
@@ -313,20 +287,28 @@ def _branch(w: Workspace) -> int:
     a = w.matrix
     judge_round(w, w.objective)
     if list_fractional(w, a.totals + 1, a.columns, INTEGRAL) == 0:
-        _claim(w)
+        claim(w)
         return CANDIDATE
     if w.depth == 0 and w.stops_at_root:
         return RELAXED
     if w.branching.rule != RELIABILITY:
         choose_for_dive(w)
-    elif is_round_due(w):
+        return _descend(w)
+    if is_round_due(w):
         cut_node(w)
         w.phase = ENTER
-        return GO_ON
-    elif not choose_reliably(w):
+    else:
+        score_candidates(w)
+        w.phase = CHOOSE
+    return GO_ON
+
+
+@kernel
+def _choose(w: Workspace) -> int:
+    outcome = choose_reliably(w, w.deadline)
+    if outcome == TIGHTENED:
         w.phase = ENTER
-        return GO_ON
-    return _descend(w)
+    return _descend(w) if outcome == CHOSEN else GO_ON
 
 
 @kernel
@@ -337,9 +319,8 @@ def _split(w: Workspace) -> int:
         return _close(w, EMPTY)  # a dive proves nothing, so it may drop any node
     w.stops_at_root = 0  # with nothing fractional, cuts and dives have nothing to work on
     if list_fractional(w, 0, a.totals, 1e-3):
-        if choose_reliably(w):
-            return _descend(w)
-        w.phase = ENTER
+        score_candidates(w)
+        w.phase = CHOOSE
         return GO_ON
     is_within = True
     for k in range(a.objectives):
@@ -367,6 +348,8 @@ def advance(w: Workspace) -> int:
             status = _enter(w)
         elif w.phase == SOLVE:
             status = _solve(w)
+        elif w.phase == CHOOSE:
+            status = _choose(w)
         elif w.phase == PARK:
             status = _close(w, TIES_ONLY)
         else:
@@ -395,16 +378,3 @@ def reopen_parked(w: Workspace) -> None:
     t.parked_count, w.phase, w.splits = 0, SELECT, 0
     note_change(w.domain, w.matrix.totals)
     reprice(w)
-
-
-@kernel
-def survey(w: Workspace) -> None:
-    """Find the least shortfall that any open node might have."""
-    t = w.tree
-    least = INFINITE if w.phase == SELECT else w.shortfall
-    for c in range(t.heap_size):
-        least = min(least, t.node_shortfall[t.heap[c]])
-    for c in range(t.stack_size):
-        least = min(least, t.node_shortfall[t.stack[c]])
-    w.least_shortfall = least
-    w.least_priority = t.node_priority[t.heap[0]] if t.heap_size else INFINITE
