@@ -22,7 +22,7 @@ from paretrail.engine.tree.sparse.presolve.dominance import bound_opposites, fix
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.recovery import _float_basis
 from paretrail.engine.tree.sparse.team import Team
-from paretrail.engine.tree.sparse.workspace import PAUSED, SEARCH, SEPARATE, SOLVE, UNDECIDED
+from paretrail.engine.tree.sparse.workspace import CHOOSE, PAUSED, SEARCH, SEPARATE, SOLVE, UNDECIDED
 
 from support.oracle import limit_command, obeying, random_command
 from support.question_oracle import require_changes
@@ -195,6 +195,11 @@ CUTS_AT_EVERY_NODE = {
     f"{SPARSE}.handle.CUTTING_SHARE": [1.0],
 }
 SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.team.Team.search": [in_short_turns(Team.search)]}
+SHARED_TREE = SHORT_SLICES | {
+    f"{TREE}.search._sparse": [on_three_cores],
+    f"{SPARSE}.team.WORTH_SHARING": [-1],
+    f"{SPARSE}.team.OPEN_NODES": [0, 1],
+}
 
 
 def technique(name, witness, when=lambda *_: True, settings=None, **more):
@@ -327,17 +332,24 @@ PATHS = (
         {f"{SPARSE}.handle.SHORT_CUT": [4, 6]} | CUTS_AT_EVERY_NODE,
     ),
     technique("neighbourhoods", "neighbourhoods._scattered", settings=BARE_TREE | SHORT_SLICES),
+    technique("several cores", "handle.Handle.give_nodes", lambda has_given, *_: has_given, BARE_TREE | SHARED_TREE),
     technique(
-        "several cores",
-        "handle.Handle.give_nodes",
-        lambda has_given, *_: has_given,
-        BARE_TREE
-        | SHORT_SLICES
-        | {
-            f"{TREE}.search._sparse": [on_three_cores],
-            f"{SPARSE}.team.WORTH_SHARING": [-1],
-            f"{SPARSE}.team.OPEN_NODES": [0],
-        },
+        "cuts from other cores",
+        "handle.Handle.give_cuts",
+        lambda given, *_: given > 0,
+        BARE_TREE | SHARED_TREE | CUTS_AT_EVERY_NODE,
+    ),
+    technique(
+        "ties on several cores",
+        "team.Team.__init__",
+        lambda _, team, trees: len(trees) > 1,
+        BARE_TREE | SHARED_TREE | {f"{SPARSE}.branch_and_cut.COARSE": [10**9]},
+    ),
+    technique(
+        "pauses in strong branching",
+        "handle.Handle.run",
+        lambda status, handle, *_: status == PAUSED and handle.w.phase == CHOOSE and handle.w.branching.weighed > 0,
+        BARE_TREE | {f"{SPARSE}.handle.SLICE": [1], f"{SPARSE}.tree.RELIABLE": [2.0]},
     ),
     Path("mixed tree", f"{SPARSE}.lexicographic.SparseSearch.search", method="tree", models=models.MIXED),
     Path(

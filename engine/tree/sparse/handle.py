@@ -18,6 +18,7 @@ from paretrail.engine.tree.sparse.workspace import (
     BASIC,
     EXAMINE,
     FULL,
+    GIVE_CUTS,
     GIVE_NODES,
     HUGE,
     INFINITE,
@@ -143,6 +144,15 @@ class Handle:
         partner.grow()
         self.w.partner = partner._address
         return bool(self.run(GIVE_NODES))
+
+    def give_cuts(self, partners: list["Handle"]) -> int:
+        """Give the latest cuts to workspaces with the same root. Return how many they got."""
+        given = 0
+        for partner in partners:
+            self.w.partner = partner._address
+            given += self.run(GIVE_CUTS)
+        self.w.schedule.unshared = 0
+        return given
 
     def grow(self) -> None:
         """Enlarge whatever is running short. At its limit, the tree goes depth first and the oldest bases are lost."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from math import ceil
 
 import numpy
 
@@ -60,10 +61,11 @@ class Team:
             if not (busy := [tree for tree in self.trees if not tree.is_finished]):
                 break
             length = self._round if len(busy) == len(self.trees) else SHORTEST_ROUND
-            yield from side_by_side(busy, int(length * lead.w.slice))
+            yield from side_by_side(busy, ceil(length * lead.w.slice))
             has_run_out = any(tree.is_finished for tree in self.trees)
             self._round = max(length / 4, SHORTEST_ROUND) if has_run_out else min(1.5 * length, LONGEST_ROUND)
             self._pool_pseudocosts()
+            self._share_cuts()
             yield from pause(self.trees)
         return all(tree.is_finished for tree in self.trees)
 
@@ -101,6 +103,10 @@ class Team:
                 while is_low and taker.open_nodes < min(giver.open_nodes, MOST_GIVEN):
                     if not giver.handle.give_nodes(taker.handle):
                         break
+
+    def _share_cuts(self) -> None:
+        for giver in self.trees:
+            giver.handle.give_cuts([tree.handle for tree in self.trees if tree is not giver])
 
     def _pool_pseudocosts(self) -> None:
         context, columns = self.trees[0].context, self.trees[0].columns

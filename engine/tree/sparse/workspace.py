@@ -24,8 +24,8 @@ MOST_LONG_ROWS = 4
 
 # What Python asks of the kernel.
 PRESOLVE, PROBE, LOAD, RELAX, SEARCH, SEPARATE, DROP_SLACK_CUTS = range(7)
-SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SURVEY, REPRICE, GIVE_NODES = range(7, 13)
-RESUME, EXAMINE, CHOOSE_BRANCH, TABLEAU_ROW = range(13, 17)
+SAVE_BASIS, BACK_TO_ROOT, NEXT_STAGE, SURVEY, REPRICE, GIVE_NODES, GIVE_CUTS = range(7, 14)
+RESUME, EXAMINE, CHOOSE_BRANCH, TABLEAU_ROW = range(14, 18)
 
 # Why a search returns.
 PAUSED, FINISHED, RELAXED, CANDIDATE, UNDECIDED, FULL = range(6)
@@ -246,7 +246,7 @@ class Workspace(Struct):
     conflicts: Conflicts
     outline: Outline
     partner: int
-    """The address of the workspace that GIVE_NODES gives to."""
+    """The address of the workspace that GIVE_NODES and GIVE_CUTS give to."""
     kept: Indices = sized("variables")
     """Where presolve has put each column, and each row among the rows; or -1."""
     fixed_values: Reals = sized("columns")

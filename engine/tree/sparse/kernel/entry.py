@@ -14,7 +14,7 @@ from paretrail.engine.tree.sparse.kernel.reduce import reduce
 from paretrail.engine.tree.sparse.kernel.relaxation import index_columns, reprice, spent, start_simplex, tell_bounds
 from paretrail.engine.tree.sparse.kernel.report import survey
 from paretrail.engine.tree.sparse.kernel.search import advance, begin_root, reopen_parked
-from paretrail.engine.tree.sparse.kernel.sharing import give_nodes
+from paretrail.engine.tree.sparse.kernel.sharing import give_cuts, give_nodes
 from paretrail.engine.tree.sparse.workspace import (
     BACK_TO_ROOT,
     CHOOSE_BRANCH,
@@ -22,6 +22,7 @@ from paretrail.engine.tree.sparse.workspace import (
     EXAMINE,
     FINISHED,
     FULL,
+    GIVE_CUTS,
     GIVE_NODES,
     INFINITE,
     INTERRUPTED,
@@ -128,6 +129,8 @@ def run(w: Workspace, operation: int) -> int:
         survey(w)
     elif operation == GIVE_NODES:
         result = give_nodes(w)
+    elif operation == GIVE_CUTS:
+        result = give_cuts(w)
     elif operation == EXAMINE:
         result = examine(w)
     elif operation == CHOOSE_BRANCH:

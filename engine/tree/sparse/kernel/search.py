@@ -18,7 +18,13 @@ from paretrail.engine.tree.sparse.kernel.branching import (
     score_candidates,
 )
 from paretrail.engine.tree.sparse.kernel.conflicts import keep_conflict, survives_conflicts
-from paretrail.engine.tree.sparse.kernel.cuts.in_tree import cut_node, is_round_due, judge_round, note_binding_cuts
+from paretrail.engine.tree.sparse.kernel.cuts.in_tree import (
+    adopt_cuts,
+    cut_node,
+    is_round_due,
+    judge_round,
+    note_binding_cuts,
+)
 from paretrail.engine.tree.sparse.kernel.domain import note_change, propagate, tighten
 from paretrail.engine.tree.sparse.kernel.lp.basis import follow, is_complete, publish, refactorise, restore, save
 from paretrail.engine.tree.sparse.kernel.lp.simplex import leaving_slot, objective, optimise
@@ -124,6 +130,8 @@ def _select(w: Workspace) -> int:
         t.parked[t.parked_count] = node
         t.parked_count += 1
     else:
+        if w.cuts.found and w.plunge == 0:
+            adopt_cuts(w)
         move_to(t, w.domain, t.node_link[node])
         w.shortfall, w.objective, w.depth = t.node_shortfall[node], t.node_objective[node], 1
         w.waiting_basis = t.node_basis[node] if t.node_basis[node] + t.basis_capacity > t.bases_saved else -1

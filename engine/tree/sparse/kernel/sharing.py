@@ -1,4 +1,4 @@
-"""Hands open nodes to another workspace that holds the same root, so that another core can search them."""
+"""Hands open nodes and cuts to another workspace that holds the same root, for another core."""
 
 from paretrail.engine.tree.native.jit import kernel, pointer_to
 from paretrail.engine.tree.sparse.kernel.nodes import add_link, add_node, delete_node, end_plunge, pop, push
@@ -63,4 +63,19 @@ def give_nodes(w: Workspace) -> int:
             held += 1
     for place in range(held):
         push(t, t.parked[t.parked_count + place])
+    return given
+
+
+@kernel
+def give_cuts(w: Workspace) -> int:
+    """Put the tree's latest cuts, if they still bind, among those that the partner has found. Return how many."""
+    a, c, given = w.matrix, workspace_at(w.partner).cuts, 0
+    for row in range(max(a.rows - w.schedule.unshared, a.model_rows), a.rows):
+        begin, end, place = a.row_start[row], a.row_start[row + 1], c.found_start[c.found]
+        if w.cuts.ages[row] <= 1 and c.found + 1 < c.found_capacity and place + end - begin <= c.entry_capacity:
+            for e in range(end - begin):
+                c.found_column[place + e], c.found_value[place + e] = a.row_column[begin + e], a.row_value[begin + e]
+            c.found_limit[c.found], c.found_step[c.found] = w.domain.upper[a.columns + row], a.steps[a.columns + row]
+            c.found_efficacy[c.found], c.found_start[c.found + 1] = 1.0, place + end - begin
+            c.found, given = c.found + 1, given + 1
     return given

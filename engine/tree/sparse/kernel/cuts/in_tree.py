@@ -37,7 +37,7 @@ def judge_round(w: Workspace, objective: float) -> None:
 def is_round_due(w: Workspace) -> bool:
     s = w.schedule
     is_due = w.depth > 0 and w.node_count >= s.next_node and s.effort < s.share * spent(w)
-    return bool(is_due and has_room(w.tree, w.domain))
+    return bool(is_due and w.cuts.found == 0 and has_room(w.tree, w.domain))
 
 
 @kernel
@@ -48,8 +48,16 @@ def cut_node(w: Workspace) -> None:
     move_to(t, d, -1)
     separate(w)
     if w.cuts.found:
-        s.added += exchange_cuts(w, LIFETIME)
+        added = exchange_cuts(w, LIFETIME)
+        s.added, s.unshared = s.added + added, s.unshared + added
     move_to(t, d, t.node_link[node])
     delete_node(t, node)
     s.effort += spent(w) - began
     s.wanted = w.objective + WORTHWHILE * gap(w)
+
+
+@kernel
+def adopt_cuts(w: Workspace) -> None:
+    """Between two nodes, add the cuts that other trees have given."""
+    move_to(w.tree, w.domain, -1)
+    w.schedule.added += exchange_cuts(w, LIFETIME)
