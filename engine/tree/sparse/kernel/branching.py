@@ -72,10 +72,12 @@ def learn(w: Workspace, bound: int, rise: float, distance: float) -> None:
     b = w.branching
     gain = max(rise, 0.0) / max(distance, 0.01)
     if gain < HUGE:
-        b.gains[bound] += gain
-        b.counts[bound] += 1.0
-        b.total_gain += gain
-        b.total_count += 1.0
+        # A short move says little of the gain for a whole step, and would swamp what the others have shown.
+        weight = min(2 * max(distance, 0.01), 1.0) if b.counts[bound] >= 2.0 else 1.0
+        b.gains[bound] += weight * gain
+        b.counts[bound] += weight
+        b.total_gain += weight * gain
+        b.total_count += weight
 
 
 @kernel
