@@ -340,6 +340,11 @@ PATHS = (
         BARE_TREE | SHARED_TREE | CUTS_AT_EVERY_NODE,
     ),
     technique(
+        "neighbourhoods on several cores",
+        "heuristics.side_by_side",
+        settings=BARE_TREE | SHARED_TREE,
+    ),
+    technique(
         "ties on several cores",
         "team.Team.__init__",
         lambda _, team, trees: len(trees) > 1,
