@@ -170,6 +170,8 @@ class Branching(Struct):
     """The incumbent, towards which a guided dive goes."""
     locks: Indices = sized("bounds")
     """For each bound, how many rows could be broken by tightening it."""
+    influence: Reals = sized("columns")
+    """The square root of one more than each column's locks."""
     candidates: Indices = sized("columns")
     scores: Reals = sized("columns")
     count: int

@@ -1,7 +1,7 @@
 """Chooses the column to branch on: by pseudocosts made reliable through strong branching, or by a dive's rule."""
 
 from paretrail.engine.tree.native.jit import kernel
-from paretrail.engine.tree.native.primitives import floor
+from paretrail.engine.tree.native.primitives import floor, sqrt
 from paretrail.engine.tree.sparse.kernel.domain import propagate, tighten, undo
 from paretrail.engine.tree.sparse.kernel.lp.basis import come_back, keep, refactorise
 from paretrail.engine.tree.sparse.kernel.lp.simplex import objective, optimise
@@ -94,9 +94,10 @@ def expected_rise(w: Workspace, bound: int) -> float:
 
 
 @kernel
-def _score(w: Workspace, up: float, down: float) -> float:
+def _score(w: Workspace, k: int, up: float, down: float) -> float:
+    """A column in many rows settles more than its children's bounds show, as a site does the towns that it serves."""
     least = 1e-3 * w.branching.total_gain / max(w.branching.total_count, 1.0) + 1e-9
-    return (up + least) * (down + least)
+    return float((up + least) * (down + least) * w.branching.influence[k])
 
 
 @kernel
@@ -142,11 +143,15 @@ def _take_best(w: Workspace, c: int) -> int:
 
 @kernel
 def score_candidates(w: Workspace) -> None:
-    """Begin a choice by `choose_reliably`."""
-    b = w.branching
+    """Begin a choice by `choose_reliably`. Of the columns that have no pseudocost, the influential are tried first."""
+    b, usual = w.branching, 0.0
+    for c in range(b.count):
+        usual += 1.0 / (b.count * b.influence[b.candidates[c]] ** 3)
     for c in range(b.count):
         k = b.candidates[c]
-        b.scores[c] = _score(w, expected_rise(w, 2 * k), expected_rise(w, 2 * k + 1))
+        b.scores[c] = _score(w, k, expected_rise(w, 2 * k), expected_rise(w, 2 * k + 1))
+        if min(b.counts[2 * k], b.counts[2 * k + 1]) < 1.0:
+            b.scores[c] *= b.influence[k] ** 3 * usual
     w.effort += 30 * b.count
     b.weighed, b.best_score, b.stale, b.last_trial_effort = 0, -1.0, 0, b.trial_effort + NODE_TRIAL_EFFORT
     b.may_try = int(b.count > 1 and b.reliability > 0.0 and (2 * b.trial_effort < spent(w) or w.node_count < 32))
@@ -173,8 +178,8 @@ def choose_reliably(w: Workspace, deadline: int) -> int:
                 tighten(w.domain, other, child_value(w, other))
                 return TIGHTENED
         b.weighed, b.stale = b.weighed + 1, b.stale + 1
-        if _score(w, up, down) > b.best_score:
-            b.best_score, b.stale, b.rises[0], b.rises[1] = _score(w, up, down), 0, up, down
+        if _score(w, k, up, down) > b.best_score:
+            b.best_score, b.stale, b.rises[0], b.rises[1] = _score(w, k, up, down), 0, up, down
             b.chosen = 2 * k + int(down < 0.5 * up)
         if not b.may_try or b.weighed == b.count or b.stale >= LOOKAHEAD or b.trial_effort > b.last_trial_effort:
             return CHOSEN
@@ -194,7 +199,7 @@ def choose_for_dive(w: Workspace) -> None:
             down = b.locks[2 * k + 1] < b.locks[2 * k]
         else:
             down = part < 0.5 and (b.rule == FRACTIONAL or b.rule == LOCKS)
-        score = (part if down else 1.0 - part) + 0.01 * scatter(k + w.node_count)
+        score = (part if down else 1.0 - part) + 0.01 * scatter(k + w.node_count) + 1.0 / b.influence[k]
         if not down and part < 0.01:
             score += 10.0
         if w.domain.upper[k] - w.domain.lower[k] > w.matrix.steps[k]:
@@ -228,3 +233,5 @@ def count_locks(w: Workspace) -> None:
             rising = 2 * a.row_column[e] + int(a.row_value[e] < 0.0)
             locks[rising] += has_upper
             locks[rising ^ 1] += has_lower
+    for k in range(a.columns):
+        w.branching.influence[k] = sqrt(1.0 + locks[2 * k] + locks[2 * k + 1])
