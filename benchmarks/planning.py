@@ -257,7 +257,9 @@ def diet(rng: Random, foods: int, nutrients: int) -> Model:
     return m.model()
 
 
-_SIZES: dict[Callable[..., Model], tuple[int, ...]] = {
+Sizes = dict[Callable[..., Model], tuple[int, ...]]
+
+SIZES: Sizes = {
     capital_plan: (30,),
     sites: (20, 60),
     workloads: (10, 60),
@@ -269,8 +271,17 @@ _SIZES: dict[Callable[..., Model], tuple[int, ...]] = {
     diet: (40, 12),
 }
 """Sizes that the peers can prove."""
+HARD_SIZES: Sizes = {
+    capital_plan: (120,),
+    sites: (60, 200),
+    workloads: (12, 72),
+    roster: (24, 28),
+    reserve: (17,),
+    lots: (8, 20),
+}
+"""Sizes at which a search takes seconds."""
 
 
-def suite(seed: int) -> dict[str, Model]:
-    names = {build: f"{build.__name__}-{'x'.join(map(str, size))}" for build, size in _SIZES.items()}
-    return {name: build(Random(f"{name} {seed}"), *_SIZES[build]) for build, name in names.items()}
+def suite(seed: int, sizes: Sizes = SIZES) -> dict[str, Model]:
+    names = {build: f"{build.__name__}-{'x'.join(map(str, size))}" for build, size in sizes.items()}
+    return {name: build(Random(f"{name} {seed}"), *sizes[build]) for build, name in names.items()}

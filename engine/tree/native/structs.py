@@ -84,7 +84,7 @@ class Struct(ctypes.Structure):
                 new = vars(self)[name] = numpy.ndarray(dimensions[dimension], old.dtype, block, -address % _ALIGNMENT)
                 new[: len(old)] = old
                 setattr(self, f"_{name}", address + -address % _ALIGNMENT)
-        self.dimensions = self.dimensions | dimensions
+        self.dimensions: dict[str, int] = {**vars(self)["dimensions"], **dimensions}
 
     def _reserve(self, dimensions: dict[str, int]) -> None:
         fields, sizes = _arrays(type(self))
@@ -94,7 +94,7 @@ class Struct(ctypes.Structure):
         starts = list(accumulate(lengths, initial=address + -address % _ALIGNMENT))
         for field, start in zip(fields, starts, strict=False):
             field.__set__(self, start)
-        self.dimensions: dict[str, int] = dimensions
+        self.dimensions = dimensions
         self._block, self._block_address = block, address
 
     if TYPE_CHECKING:

@@ -136,6 +136,7 @@ class Tree:
         self.goal, self.keeps_ties, self._aimed = goal, not goal.stage.last, None
         self.handle.steer(goal)
         self.handle.run(NEXT_STAGE)
+        self.take_pseudocosts()
         self.is_finished, self.w.stops_at_root = False, 0
         self.aim()
 
