@@ -335,8 +335,8 @@ PATHS = (
     technique("several cores", "handle.Handle.give_nodes", lambda has_given, *_: has_given, BARE_TREE | SHARED_TREE),
     technique(
         "cuts from other cores",
-        "handle.Handle.give_cuts",
-        lambda given, *_: given > 0,
+        "handle.Handle.run",
+        lambda _, handle, *__: handle.w.schedule.adopted > 0,
         BARE_TREE | SHARED_TREE | CUTS_AT_EVERY_NODE,
     ),
     technique(

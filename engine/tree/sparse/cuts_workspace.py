@@ -93,5 +93,7 @@ class Schedule(Struct):
     """The objective at which the node just cut shows that its round has helped, or else minus infinity."""
     added: int
     """How many cuts the tree has added. Trees that share a root have the same rows while they agree on this."""
+    adopted: int
+    """How many of those came from other trees."""
     unshared: int
     """How many of the last rows are its own cuts, and have not been given to the other trees."""

@@ -14,7 +14,7 @@ class Habits:
     """A basis and pseudocosts, by original variable. Each search has its own, and writes no array of an earlier one."""
 
     def __init__(self, reduced: Formulation, earlier: Self | None) -> None:
-        self.columns, self.basis = reduced.columns, reduced.basis
+        self.columns, self.basis, self._first_basis = reduced.columns, reduced.basis, reduced.basis
         self.pseudocosts: dict[tuple[bool, ...], tuple[Array, Array]] = {}
         """The gains and their counts, by the shape of the stage."""
         if earlier is not None and earlier.columns == self.columns:
@@ -28,6 +28,9 @@ class Habits:
         gains, counts = self.pseudocosts[stage.shape]
         weights = numpy.minimum(counts, 1.0)
         return gains * weights / numpy.maximum(counts, 1.0), weights
+
+    def forget_basis(self) -> None:
+        self.basis = self._first_basis
 
     def keep_basis(self, handle: Handle) -> None:
         handle.run(SAVE_BASIS)

@@ -34,9 +34,9 @@ def side_by_side(trees: Sequence[Tree], effort: int) -> Steps[None]:
 
 
 class Team:
-    """Each core has a tree of its own. They run a slice at once, and then share plans, nodes and pseudocosts.
+    """Each core has a tree of its own. They run a round at once, and then share plans, nodes, cuts and pseudocosts.
 
-    Slices are counted in effort and not in time, so the search takes the same course on every run.
+    Rounds are counted in effort and not in time, so the search takes the same course on every run.
     """
 
     def __init__(self, trees: Sequence[Tree]) -> None:
@@ -55,7 +55,8 @@ class Team:
             is_finished = (yield from lead.search(min(lead.w.slice, alone - lead.w.spent))) == FINISHED
             if is_finished or lead.w.spent >= alone:
                 return is_finished
-        self._add_helpers()
+        if len(self.trees) == 1:
+            self._add_helpers()
         while context.effort < end:
             self._balance()
             if not (busy := [tree for tree in self.trees if not tree.is_finished]):
@@ -73,9 +74,12 @@ class Team:
 
     def least_priority(self) -> float:
         """Return the simplex's objective that is expected of the most promising node."""
+        self._survey()
+        return float(min(tree.w.least_priority for tree in self.trees))
+
+    def _survey(self) -> None:
         for tree in self.trees:
             tree.handle.run(SURVEY)
-        return float(min(tree.w.least_priority for tree in self.trees))
 
     def _is_large(self) -> bool:
         lead, context = self.trees[0], self.trees[0].context
@@ -83,8 +87,6 @@ class Team:
 
     def _add_helpers(self) -> None:
         lead = self.trees[0]
-        if len(self.trees) > 1:
-            return
         lead.give_pseudocosts()
         form = lead.handle.formulation()
         for _ in range(lead.context.cores.count - 1):
@@ -92,8 +94,7 @@ class Team:
             self.trees[-1].w.schedule.added = lead.w.schedule.added
 
     def _balance(self) -> None:
-        for tree in self.trees:
-            tree.handle.run(SURVEY)
+        self._survey()
         order = sorted(self.trees, key=lambda tree: (tree.is_finished, tree.w.least_priority))
         for giver, taker in zip(order[: len(order) // 2], reversed(order), strict=False):
             best, limit = giver.w.least_priority, giver.w.cutoff.objective_limit

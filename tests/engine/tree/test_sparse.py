@@ -3,10 +3,12 @@
 import itertools
 from fractions import Fraction
 
+from paretrail import Session, read_model
 from paretrail.engine.generators import drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import FeasibleSet, Form, Measure, Program, Row, Space
 from paretrail.engine.tree.search import search
+from paretrail.engine.tree.sparse import lexicographic
 from paretrail.engine.tree.sparse.tree import Tree
 
 
@@ -36,3 +38,23 @@ def test_restarts_end_when_the_fixed_columns_are_totals_which_presolve_keeps(mon
 
     monkeypatch.setattr(Tree, "__init__", counted)
     assert drain(search(Program(space, floors, floors, "none"), None, Hints())).status == "infeasible"
+
+
+def test_a_corner_of_the_payoff_table_neither_takes_a_basis_nor_leaves_one(monkeypatch, tmp_path):
+    search_stages, bases = lexicographic.search_stages, []
+
+    def watched(context, habits, form, *more):
+        bases.append(habits.basis.tolist())
+        return search_stages(context, habits, form, *more)
+
+    monkeypatch.setattr(lexicographic, "search_stages", watched)
+    (path := tmp_path / "model.lp").write_text(
+        "Maximize multi-objectives\n a:\n  5 x + y + 2 z\n b:\n  x + 4 y + 3 z\n"
+        "Subject To\n c: 2 x + 3 y + z <= 17\n d: x + y + 3 z <= 11\nEnd\n"
+    )
+    with Session.create(read_model(path), method="tree") as session:
+        session.do("aim ideal")
+        session.do("improve a by 10%")
+    *cold, warm = bases
+    assert len(cold) == 3
+    assert cold[0] == cold[1] == cold[2] != warm

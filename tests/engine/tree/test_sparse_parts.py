@@ -54,6 +54,15 @@ def relaxed(handle):
     return status == workspace.RELAXED
 
 
+def searched(handle, nodes):
+    """Go on for so many nodes, passing over every point."""
+    w = handle.w
+    w.stops_at_root = 0
+    while (status := handle.run(workspace.SEARCH)) != workspace.FINISHED and w.node_count < nodes:
+        if status == workspace.CANDIDATE:
+            w.phase = workspace.SELECT
+
+
 def lines_of(form):
     """Each row's entries, in fractions."""
     spans = itertools.pairwise(form.start.tolist())
@@ -131,10 +140,8 @@ def test_cuts_from_below_the_root_keep_every_point_of_the_root():
         handle = loaded(form)
         w = handle.w
         handle.cut_below_root()
-        w.stops_at_root, w.schedule.next_node, w.schedule.least_interval, w.schedule.share = 0, 0, 1, 1.0
-        while (status := handle.run(workspace.SEARCH)) != workspace.FINISHED and w.node_count < 60:
-            if status == workspace.CANDIDATE:
-                w.phase = workspace.SELECT
+        w.schedule.next_node, w.schedule.least_interval, w.schedule.share = 0, 1, 1.0
+        searched(handle, 60)
         now = handle.formulation(with_basis=False)
         assert all(is_within(now, point) for point in points_of(space, form)), seed
         cuts += len(now.flags) - now.model_rows
@@ -189,3 +196,55 @@ def test_presolve_keeps_just_the_same_points(probing):
         assert found == points, seed
         removed += form.columns - small.columns
     assert removed > len(SEEDS) / 2
+
+
+def test_cuts_that_another_tree_gives_are_taken_up_and_keep_every_point():
+    adopted = 0
+    for seed in SEEDS:
+        form = formulate(state(space := random_space(seed, 9, 5)))
+        giver, taker = loaded(form), loaded(form)
+        giver.w.slice = taker.w.slice = 1
+        giver.cut_below_root()
+        giver.w.schedule.next_node, giver.w.schedule.least_interval, giver.w.schedule.share = 0, 1, 1.0
+        searched(giver, 8)
+        giver.give_cuts([taker])
+        assert giver.give_cuts([taker]) == 0
+        taker.w.plunge = workspace.NEVER  # cuts are taken up when a plunge ends
+        searched(taker, 60)
+        now = taker.formulation(with_basis=False)
+        assert all(is_within(now, point) for point in points_of(space, form)), seed
+        adopted += len(now.flags) - now.model_rows
+    assert adopted > len(SEEDS)
+
+
+def test_pauses_do_not_change_the_branch_that_strong_branching_chooses():
+    interrupted = 0
+    for seed in SEEDS:
+        form, roots = formulate(state(random_space(seed, 30, 20))), []
+        for effort in (1, 10**9):
+            w = (handle := loaded(form)).w
+            w.slice, w.stops_at_root, w.branching.reliability = effort, 0, 2.0
+            while w.outline.count == 1 and handle.run(workspace.SEARCH) == workspace.PAUSED:
+                interrupted += w.phase == workspace.CHOOSE and w.branching.weighed > 0
+            roots.append((w.outline.columns[0], w.outline.splits[0]))
+        assert roots[0] == roots[1], seed
+    assert interrupted > len(SEEDS)
+
+
+def test_with_nothing_else_known_the_column_in_most_rows_is_branched_on():
+    """Three pairs exclude each other, so all are a half. Only column 1 is in the other rows."""
+    pairs = [(None, [int(j != left_out) for j in range(3)] + [0] * 4, 1) for left_out in range(3)]
+    others = [(None, [0, 1, 0] + [int(j == k) for j in range(4)], 1) for k in range(4)]
+    form = formulate(state(space_of([(0, 1)] * 7, pairs + others, [[9, 9, 9, -1, -1, -1, -1]])))
+    searched(handle := loaded(form), 2)
+    assert handle.w.outline.columns[0] == form.first_decision + 1
+
+
+def test_growing_one_store_keeps_its_contents_and_moves_no_other():
+    tree = loaded(formulate(state(random_space(0, 9, 5)))).w.tree
+    before, links = len(tree.node_value), tree.link_value
+    tree.node_value[:] = range(before)
+    tree.resize({"nodes": 4 * before})
+    assert tree.node_value.tolist() == [*range(before), *[0] * (3 * before)]
+    assert tree._node_value == tree.node_value.ctypes.data
+    assert tree._link_value == links.ctypes.data

@@ -60,4 +60,5 @@ def cut_node(w: Workspace) -> None:
 def adopt_cuts(w: Workspace) -> None:
     """Between two nodes, add the cuts that other trees have given."""
     move_to(w.tree, w.domain, -1)
-    w.schedule.added += exchange_cuts(w, LIFETIME)
+    s, added = w.schedule, exchange_cuts(w, LIFETIME)
+    s.added, s.adopted = s.added + added, s.adopted + added
