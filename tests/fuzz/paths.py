@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fuzz import models
-from paretrail.api.solving.cores import _side_by_side
 from paretrail.engine.events.actions import Limit
 from paretrail.engine.exact import spell
 from paretrail.engine.solver import Cores
@@ -136,7 +135,18 @@ def reduces(wanted):
 
 
 def on_three_cores(program, solver_state, cores, hints):
-    return SparseSearch(program, solver_state, hints, Cores(3, _side_by_side)).search()
+    """They take turns, since a thread for each pivot is slow. Another test shows that threads take the same course."""
+    return SparseSearch(program, solver_state, hints, Cores(3)).search()
+
+
+def without_propagation(load):
+    """Leave nodes to the relaxation and its proofs. In a tiny model, single rows would close nearly all."""
+
+    def load_and_block(handle, *arguments):
+        load(handle, *arguments)
+        handle.w.domain.is_queued[:] = 1
+
+    return load_and_block
 
 
 def in_short_turns(search):
@@ -323,7 +333,12 @@ PATHS = (
         reshape=models.with_one_of_two,
     ),
     technique("bottleneck's levels", "parts.around_level"),
-    technique("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE),
+    technique(
+        "learnt conflicts",
+        "handle.Handle.run",
+        has_used_a_conflict,
+        BARE_TREE | {f"{SPARSE}.handle.Handle.load": [Handle.load, *[without_propagation(Handle.load)] * 2]},
+    ),
     technique("cuts below the root", "handle.Handle.run", has_cut_below_the_root, BARE_TREE | CUTS_AT_EVERY_NODE),
     technique(
         "cuts without long rows",
