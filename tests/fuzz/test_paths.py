@@ -6,11 +6,13 @@ from fuzz.harness import combinations, name_of, run_case
 from fuzz.models import fixed_charges, structured
 
 TRIES = 60
+SLOW_COMMANDS = ("one requirement for another", "refused limit")
 
 
 def marked(paths):
-    """Brute force is slow on the structured models, and fixed charges take many tries, so their pairs wait."""
-    is_lengthy = len(paths) > 1 and any(path.models in ((structured,), (fixed_charges,)) for path in paths)
+    """Some models are slow for brute force, and some models and commands take many tries, so their pairs wait."""
+    slow_models = (structured,), (fixed_charges,)
+    is_lengthy = len(paths) > 1 and any(path.models in slow_models or path.name in SLOW_COMMANDS for path in paths)
     return pytest.param(paths, marks=[pytest.mark.lengthy] * is_lengthy)
 
 

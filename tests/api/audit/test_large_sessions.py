@@ -15,6 +15,7 @@ from support.sessions import paper_session
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_a_cover_of_thousands_of_items_verifies(tmp_path):
     with Session.create(Model(knapsack(5000, 2)), tmp_path / "a.trail", method="tree") as session:
         store = store_of(session)
