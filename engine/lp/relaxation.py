@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Mapping, Sequence
 from functools import cached_property
+from typing import Any, TypeVar
 
 from paretrail.engine.exact import Number, ratio
 from paretrail.engine.generators import Draining
@@ -11,6 +12,8 @@ from paretrail.engine.lp.revised import SparseLp, Vertex, maximise
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import FeasibleSet, Form, Space
 from paretrail.engine.solver import Progress
+
+T = TypeVar("T")
 
 Limits = Mapping[int, tuple[Number | None, Number | None]]
 """Limits by index: the variables come first, then the feasible set's rows, then the relaxation's own forms."""
@@ -39,26 +42,18 @@ class Relaxation:
         self, objective: Mapping[int, Number], limits: Limits, basis: bytes | None = None, guide: Guide | None = None
     ) -> Generator[Progress, None, Vertex]:
         """Solve it with some limits in place of its own, from a basis that is known to be near, or else the guide's."""
-        lower, upper = list(self.lower), list(self.upper)
-        for k, (low, high) in limits.items():
-            lower[k], upper[k] = low, high
+        lower, upper = _with_limits(self.lower, self.upper, limits)
         if basis is None and guide is not None:
             basis = yield from guide(self._lp, lower, upper, objective)
-        for _ in (run := Draining(maximise(self._lp, lower, upper, objective, basis))):
-            yield Progress()
-        return run.result
+        return (yield from _with_progress(maximise(self._lp, lower, upper, objective, basis)))
 
     def best_plan(
         self, objective: Mapping[int, int], limits: Limits, basis: bytes
     ) -> Generator[Progress, None, Plan | None]:
         """Return a best plan within whole limits, or None if there is none. It is quick if the basis is optimal."""
-        lower, upper = map(list, self._rational_bounds)
-        for k, (low, high) in limits.items():
-            lower[k], upper[k] = low, high
-        for _ in (run := Draining(self._at_basis(lower, upper, objective, basis))):
-            yield Progress()
-        if run.result is not None:
-            return run.result
+        lower, upper = _with_limits(*self._rational_bounds, limits)
+        if (plan := (yield from _with_progress(self._at_basis(lower, upper, objective, basis)))) is not None:
+            return plan
         vertex = yield from self.maximise(objective, limits, basis)
         return None if vertex.status == "infeasible" else Plan.of(vertex.values)
 
@@ -85,6 +80,19 @@ class Relaxation:
         """Return the limits that hold every whole variable at its value in a plan."""
         continuous, dense = self.feasible_set.continuous, plan.dense(len(self.feasible_set.lower))
         return {j: (value, value) for j, value in enumerate(dense) if j not in continuous}
+
+
+def _with_limits(lower: Sequence[Any], upper: Sequence[Any], limits: Limits) -> tuple[list[Any], list[Any]]:
+    lower, upper = list(lower), list(upper)
+    for k, (low, high) in limits.items():
+        lower[k], upper[k] = low, high
+    return lower, upper
+
+
+def _with_progress(steps: Pausing[T]) -> Generator[Progress, None, T]:
+    for _ in (run := Draining(steps)):
+        yield Progress()
+    return run.result
 
 
 def relaxation_of(space: Space) -> Relaxation:

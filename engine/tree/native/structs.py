@@ -80,7 +80,7 @@ class Struct(ctypes.Structure):
         for name, dimension in self.owned.items():
             if dimension in dimensions:
                 old = getattr(self, name)
-                block, address = _block((dimensions[dimension] * old.itemsize // _ALIGNMENT + 3) * _ALIGNMENT)
+                block, address = _block(_padded(dimensions[dimension] * old.itemsize) + _ALIGNMENT)
                 new = vars(self)[name] = numpy.ndarray(dimensions[dimension], old.dtype, block, -address % _ALIGNMENT)
                 new[: len(old)] = old
                 setattr(self, f"_{name}", address + -address % _ALIGNMENT)
@@ -88,8 +88,7 @@ class Struct(ctypes.Structure):
 
     def _reserve(self, dimensions: dict[str, int]) -> None:
         fields, sizes = _arrays(type(self))
-        # One vector of padding lets a loop run past the end, and keeps arrays off the same cache sets.
-        lengths = [(dimensions[dimension] * width // _ALIGNMENT + 2) * _ALIGNMENT for dimension, width in sizes]
+        lengths = [_padded(dimensions[dimension] * width) for dimension, width in sizes]
         block, address = _block(sum(lengths) + _ALIGNMENT)
         starts = list(accumulate(lengths, initial=address + -address % _ALIGNMENT))
         for field, start in zip(fields, starts, strict=False):
@@ -115,6 +114,11 @@ class _View:
             known["dimensions"][self.dimension], self.dtype, known["_block"], offset
         )
         return view
+
+
+def _padded(size: int) -> int:
+    """One vector of padding lets a loop run past the end, and keeps arrays off the same cache sets."""
+    return (size // _ALIGNMENT + 2) * _ALIGNMENT
 
 
 def _block(size: int) -> tuple[Any, int]:
