@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from paretrail.engine.hints import Experience, Hints, Store
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program, Space
+from paretrail.engine.solver_state import SolverState
 from paretrail.engine.tree.incumbent import Incumbent
 
 PLANS = 256
@@ -91,3 +92,8 @@ def stored(store: Store, incumbent: Incumbent) -> Store:
     rough = numpy.concatenate((store.rough, list(map(_rough, scores))))
     admitted = min(store.admitted + len(new), PLANS)
     return Store((store.plans + plans)[-PLANS:], (store.scores + scores)[-PLANS:], rough[-PLANS:], admitted)
+
+
+def is_corner(program: Program, solver_state: SolverState | None) -> bool:
+    """Say whether a program is a row of a session's payoff table, which lies far from every other program."""
+    return solver_state is not None and program.ties == "order"

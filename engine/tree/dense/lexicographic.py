@@ -45,8 +45,7 @@ class LexicographicSearch:
         self.patience = FIRST_PATIENCE if known.patience is None else known.patience
         self.barren = known.barren
         due = known.effort > WORTH_CUTTING and known.barren.bit_count() <= 1  # after 0, 1, 2, 4, 8, … barren searches
-        in_payoff_table = solver_state is not None and program.ties == "order"
-        self.rounds = ROUNDS if due else int(in_payoff_table)
+        self.rounds = ROUNDS if due else int(memory.is_corner(program, solver_state))
 
     def search(self) -> Search:
         program, incumbent, proofs = self.program, self.incumbent, self.known.proofs

@@ -13,13 +13,15 @@ from paretrail.engine.tree.stage import Stage
 class Habits:
     """A basis and pseudocosts, by original variable. Each search has its own, and writes no array of an earlier one."""
 
-    def __init__(self, reduced: Formulation, earlier: Self | None) -> None:
-        self.columns, self.basis, self._first_basis = reduced.columns, reduced.basis, reduced.basis
+    def __init__(self, reduced: Formulation, earlier: Self | None, is_corner: bool) -> None:
+        """A corner's basis suits no other program. The simplex can take thirty times as long from it as from none."""
+        self.columns, self.basis, self._is_corner = reduced.columns, reduced.basis, is_corner
         self.pseudocosts: dict[tuple[bool, ...], tuple[Array, Array]] = {}
         """The gains and their counts, by the shape of the stage."""
         if earlier is not None and earlier.columns == self.columns:
             self.pseudocosts |= earlier.pseudocosts
-            self.basis = earlier.basis if len(earlier.basis) == len(self.basis) else self.basis
+            if len(earlier.basis) == len(self.basis) and not (is_corner or earlier._is_corner):
+                self.basis = earlier.basis
 
     def pseudocosts_for(self, stage: Stage) -> tuple[Array, Array]:
         """Return new arrays, in which all that is known counts as one observation."""
@@ -28,9 +30,6 @@ class Habits:
         gains, counts = self.pseudocosts[stage.shape]
         weights = numpy.minimum(counts, 1.0)
         return gains * weights / numpy.maximum(counts, 1.0), weights
-
-    def forget_basis(self) -> None:
-        self.basis = self._first_basis
 
     def keep_basis(self, handle: Handle) -> None:
         handle.run(SAVE_BASIS)

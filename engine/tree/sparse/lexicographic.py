@@ -26,11 +26,8 @@ class SparseSearch:
         program, incumbent, proofs = self.program, self.incumbent, self.known.proofs
         if (prepared := program.space.derived(prepare)) is None:
             return (yield from rational.search(program, self.solver_state, self.hints))
-        habits = Habits(prepared.reduced, self.hints.experience and self.hints.experience.sparse)
-        # A corner's basis suits no other program. The simplex can take thirty times as long from it as from none.
-        is_corner = self.solver_state is not None and program.ties == "order"
-        if is_corner:
-            habits.forget_basis()
+        earlier = self.hints.experience and self.hints.experience.sparse
+        habits = Habits(prepared.reduced, earlier, memory.is_corner(program, self.solver_state))
         memory.seed(self.known.store, incumbent)
         if self.solver_state is not None and self.solver_state.incumbent is not None:
             incumbent.offer(self.solver_state.incumbent)
@@ -46,8 +43,6 @@ class SparseSearch:
             proofs = (proof_reuse.proven_by(prepared.stated.totals, first, incumbent), *proofs[: proof_reuse.KEPT])
         incumbent.alpha_lower = -incumbent.rank[0] if incumbent.rank else None
         yield from incumbent.news()
-        if is_corner:
-            habits.forget_basis()
         store = memory.stored(self.known.store, incumbent)
         experience = self.known._replace(store=store, proofs=proofs, sparse=habits)
         return Result("infeasible" if plan is None else "optimal", plan, Hints(store.plans, experience))
