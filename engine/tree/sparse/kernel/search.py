@@ -382,6 +382,7 @@ def reopen_parked(w: Workspace) -> None:
             delete_node(t, node)
         else:
             t.node_shortfall[node], t.node_priority[node], t.node_objective[node] = -INFINITE, -HUGE / 2, INFINITE
+            t.node_basis[node] = -1  # The last node's basis suits the new costs, and is a far better start.
             push(t, node)
     t.parked_count, w.phase, w.splits = 0, SELECT, 0
     note_change(w.domain, w.matrix.totals)
