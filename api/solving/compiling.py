@@ -129,9 +129,9 @@ def load_kernels() -> None:
 
 def _compile_apart() -> bytes | None:
     """Compile in a child process, whose crash cannot end this one. Gives None if this process should try itself."""
-    if not _children:
-        import logging
+    import logging
 
+    if not _children:
         logging.getLogger("paretrail").warning("Compiling the solver, once; this takes about a minute.")
     status = 0
     if can_keep():
@@ -139,6 +139,8 @@ def _compile_apart() -> bytes | None:
             status = start_compiling().wait()
     if status < 0:
         raise RuntimeError(f"the compiler was ended by signal {-status} ({signal.strsignal(-status)})")
+    if status > 0:
+        logging.getLogger("paretrail").warning("The compiler failed in its own process, so it is tried in this one.")
     return _cached()
 
 

@@ -55,7 +55,7 @@ def test_the_main_job_and_the_lessons(installed, tmp_path):
 
     commands = ["aim ideal", "improve npv by 5%", "undo", "improve jobs"]
     first = run(program, "run", shipped / "portfolio.lp", *commands, "--json", "--session", "a.trail", **stranger)
-    assert "Compiling" in first.stderr
+    assert "Compiling" in first.stderr and "compiler failed" not in first.stderr
     assert [(answer["step"], answer["proof"]) for answer in json_lines(first.stdout)][-1] == (3, "exact")
 
     with Terminal([program, "a.trail"], **stranger) as terminal:

@@ -67,11 +67,12 @@ def test_a_compiler_that_is_killed_is_reported(nothing_compiled, monkeypatch):
         compiling.load_kernels()
 
 
-def test_a_compiler_that_cannot_be_imported_is_reported(nothing_compiled, monkeypatch):
+def test_a_compiler_that_cannot_be_imported_is_reported(nothing_compiled, monkeypatch, caplog):
     compiler_that(monkeypatch, "raise SystemExit(1)")
     monkeypatch.setitem(sys.modules, "paretrail.engine.tree.native.build", None)
     with pytest.raises(CommandError, match=r"(?s)cannot be built or loaded here: import of.*highs"):
         compiling.load_kernels()
+    assert "compiler failed" in caplog.text
 
 
 @pytest.mark.slow
