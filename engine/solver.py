@@ -1,7 +1,7 @@
 """What every solver promises."""
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from attrs import frozen
 
@@ -36,8 +36,8 @@ class Cores:
     """How a solver may do several things at once, as it starts no thread itself."""
 
     count: int = 1
-    run: Callable[[Sequence[Callable[[], int]]], list[int]] = lambda tasks: [task() for task in tasks]
-    """Does some tasks that share nothing, and gives their results in order."""
+    run: Callable[[Sequence[Callable[[], Any]]], list[Any]] = lambda tasks: [task() for task in tasks]
+    """Does some tasks that change nothing in common, and gives their results in order."""
 
 
 Search = Generator[Trace | Progress, None, Result]

@@ -3,8 +3,11 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 from paretrail.engine.solver import Cores
+
+T = TypeVar("T")
 
 MOST_CORES = 8
 
@@ -18,8 +21,10 @@ def available_cores() -> Cores:
     return Cores(min(count, MOST_CORES), _side_by_side)
 
 
-def _side_by_side(tasks: Sequence[Callable[[], int]]) -> list[int]:
+def _side_by_side(tasks: Sequence[Callable[[], T]]) -> list[T]:
     """No thread outlives the call, so a fork or a dropped search leaves nothing behind."""
+    if len(tasks) == 1:
+        return [tasks[0]()]
     with ThreadPoolExecutor(len(tasks)) as threads:
         others = [threads.submit(task) for task in tasks[1:]]
         return [tasks[0](), *(other.result() for other in others)]

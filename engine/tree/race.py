@@ -2,11 +2,13 @@
 
 Nothing in a model's shape says for sure which is faster, and they can differ a hundredfold. So a search that drags is
 raced, and the winner leads the next one. Turns are counted in pauses and not in time, so every run takes one course.
+With more than one core, the two take their turns at the same time.
 """
 
 from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import closing
+from functools import partial
 from itertools import count
 
 from attrs import evolve as changed
@@ -15,7 +17,7 @@ from paretrail.engine.events.trace import BoundsNarrowed, IncumbentFound, NodesE
 from paretrail.engine.hints import Hints, Lead
 from paretrail.engine.problem.model import Plan
 from paretrail.engine.problem.program import Program
-from paretrail.engine.solver import Progress, Result, Search
+from paretrail.engine.solver import Cores, Progress, Result, Search
 from paretrail.engine.tree.incumbent import Incumbent
 from paretrail.engine.tree.node_record import VERSION
 
@@ -29,7 +31,7 @@ ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
 Entrant = Callable[[Hints], Search]
 
 
-def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: Hints) -> Search:
+def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: Hints, cores: Cores) -> Search:
     """Give the first result, with the lead for the next race in its hints."""
     is_corner = program.ties == "order"
     if lead.is_on_trial and not is_corner:
@@ -51,12 +53,15 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
             yield step
         told = _Telling(program, plan, bound, pauses, nodes)
         with closing(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan)))) as second:
+            runners = _Runner(first), _Runner(second)
             for turn in count():
                 is_rival = turn % 2 == 0
                 # The dense kernel gets equal turns only where it has been known to need some.
                 share = min(1 + (lead.is_sparse or not lead.pauses) + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
-                search, is_sparse = second if is_rival else first, is_rival != lead.is_sparse
-                if result := (yield from told.follow(search, share if is_sparse else 1, is_rival)):
+                lengths, is_sparse = (share, 1) if lead.is_sparse else (1, share), is_rival != lead.is_sparse
+                if is_rival and cores.count > 1:
+                    cores.run([partial(_Runner.run_ahead, *pair) for pair in zip(runners, lengths, strict=True)])
+                if result := (yield from told.follow(runners[is_rival], lengths[is_rival], is_rival)):
                     break
     finally:
         first.close()
@@ -73,6 +78,28 @@ def _with_lead(result: Result, lead: Lead) -> Result:
     return Result(result.status, result.plan, Hints(result.hints.plans, result.hints.experience, lead))
 
 
+class _Runner:
+    """A search that can take its turn early, on another core, and tell of it when the turn is due."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._untold = search, deque[Trace | Progress | Result]()
+
+    def run_ahead(self, pauses: int) -> None:
+        while pauses:
+            self._untold.append(step := self._advance())
+            pauses = 0 if isinstance(step, Result) else pauses - isinstance(step, Progress)
+
+    def next_step(self) -> Trace | Progress | Result:
+        return self._untold.popleft() if self._untold else self._advance()
+
+    def _advance(self) -> Trace | Progress | Result:
+        try:
+            return next(self._search)
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+
+
 class _Telling:
     """Makes one record of two searches: the better plan, the better bound, and the leader's tree."""
 
@@ -87,16 +114,13 @@ class _Telling:
         self.pauses = [pauses, 0]
         """Of the leader, and of its rival."""
 
-    def follow(self, search: Search, pauses: int, is_rival: bool) -> Generator[Trace | Progress, None, Result | None]:
+    def follow(self, runner: _Runner, pauses: int, is_rival: bool) -> Generator[Trace | Progress, None, Result | None]:
         """Go on with a search for so many pauses. Return its result if it ends."""
         best = self.best
         while pauses:
-            try:
-                step = next(search)
-            except StopIteration as end:
+            if isinstance(step := runner.next_step(), Result):
                 yield from best.news()
-                result: Result = end.value
-                return result
+                return step
             if isinstance(step, IncumbentFound):
                 if best.is_better(z := best.program.space.at(step.plan)):
                     best.accept(step.plan, z)

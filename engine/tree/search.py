@@ -29,7 +29,7 @@ def search(program: Program, state: State | None, hints: Hints, cores: Cores = C
     if program.space.is_mixed or rows > DENSE_ROWS or rows * len(region.lower) > DENSE_CELLS:
         return _sparse(program, solver_state, cores, hints)
     dense, sparse = partial(_dense, program, solver_state), partial(_sparse, program, solver_state, cores)
-    return race(program, dense, sparse, hints.lead or _first_lead(region), hints)
+    return race(program, dense, sparse, hints.lead or _first_lead(region), hints, cores)
 
 
 def _first_lead(region: FeasibleSet) -> Lead:

@@ -11,8 +11,10 @@ from fuzz import models
 from paretrail.engine.events.actions import Limit
 from paretrail.engine.exact import spell
 from paretrail.engine.solver import Cores
+from paretrail.engine.tree.race import race
 from paretrail.engine.tree.sparse import prepared
 from paretrail.engine.tree.sparse.best import Best
+from paretrail.engine.tree.sparse.branch_and_cut import cut
 from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.lexicographic import SparseSearch
 from paretrail.engine.tree.sparse.presolve.aggregation import aggregate, find_implied_integers
@@ -120,6 +122,12 @@ def no_heuristics(heuristics, tree):
     return True
 
 
+def one_cut(tree, rounds):
+    """More would close the root of a tiny model."""
+    tree.w.cuts.rows_per_round = 1
+    return cut(tree, 1)
+
+
 def reduces(wanted):
     """Ask that this one of the sparse kernel's exact reductions has changed something."""
 
@@ -137,6 +145,10 @@ def reduces(wanted):
 def on_three_cores(program, solver_state, cores, hints):
     """They take turns, since a thread for each pivot is slow. Another test shows that threads take the same course."""
     return SparseSearch(program, solver_state, hints, Cores(3)).search()
+
+
+def racing_on(count):
+    return lambda program, dense, sparse, lead, hints, _: race(program, dense, sparse, lead, hints, Cores(count))
 
 
 def without_propagation(load):
@@ -163,6 +175,12 @@ def has_cut_below_the_root(status, handle, *_):
     return handle.w.schedule.added > 0
 
 
+def has_given_a_basis_with_cuts(has_given, giver, taker):
+    a, t = giver.w.matrix, taker.w.tree
+    has_basis = (t.node_basis[t.heap[: t.heap_size]] >= 0).any()
+    return has_given and has_basis and (giver.w.cuts.twins[a.model_rows : a.rows] >= 0).any()
+
+
 def giving_up(run):
     """Let floats give up every other node below the root, before they have solved it."""
 
@@ -170,9 +188,8 @@ def giving_up(run):
         w = handle.w
         if operation != SEARCH or w.branching.rule:
             return run(handle, operation)
-        effort, w.slice = w.slice, 1
+        w.deadline = w.spent + 1
         status = run(handle, operation)
-        w.slice = effort
         return UNDECIDED if status == PAUSED and w.phase == SOLVE and w.depth and w.node_count % 2 else status
 
     return run_or_give_up
@@ -220,6 +237,14 @@ def technique(name, witness, when=lambda *_: True, settings=None, **more):
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
 ROOT_CUTS = {f"{DENSE}.lexicographic.WORTH_CUTTING": [-1], f"{DENSE}.lexicographic.GAP_SHARE": [10**9]}
 CONSTANT_PAUSES = {f"{DENSE}.cutoff_search.SLICE": [1], f"{DENSE}.handle.SLICE": [1]}
+
+EARLY_RACE = CONSTANT_PAUSES | {
+    f"{SPARSE}.handle.SLICE": [1, 3000],
+    f"{TREE}.search.FEW_ROWS": [-1],
+    f"{TREE}.search.MANY_ROWS": [-1, 400, 400],
+    f"{TREE}.race.LEAST_HEAD_START": [0, 1, 3],
+    f"{TREE}.race.HEAD_START": [0],
+}
 
 HAND_OVER = Path(
     "hand-over",
@@ -306,14 +331,15 @@ PATHS = (
         f"{TREE}.race._Telling.follow",
         when=lambda steps, telling, search, pauses, is_rival: is_rival,
         method="tree",
-        settings={
-            **CONSTANT_PAUSES,
-            f"{SPARSE}.handle.SLICE": [1, 3000],
-            f"{TREE}.search.FEW_ROWS": [-1],
-            f"{TREE}.search.MANY_ROWS": [-1, 400, 400],
-            f"{TREE}.race.LEAST_HEAD_START": [0, 1, 3],
-            f"{TREE}.race.HEAD_START": [0],
-        },
+        settings=EARLY_RACE | {f"{TREE}.search.race": [racing_on(1)]},
+        models=models.ORDINARY,
+        never_with=("race on several cores",),
+    ),
+    Path(
+        "race on several cores",
+        f"{TREE}.race._Runner.run_ahead",
+        method="tree",
+        settings=EARLY_RACE | {f"{TREE}.search.race": [racing_on(2)]},
         models=models.ORDINARY,
     ),
     *(
@@ -346,6 +372,7 @@ PATHS = (
         lambda _, handle, *__: handle.w.cuts.edge_count > 0,
         {f"{SPARSE}.handle.SHORT_CUT": [4, 6]} | CUTS_AT_EVERY_NODE,
     ),
+    technique("pivot rows by columns", "handle.Handle.run", lambda _, handle, *__: handle.w.lp.sums_by_columns > 0),
     technique("neighbourhoods", "neighbourhoods._scattered", settings=BARE_TREE | SHORT_SLICES),
     technique("several cores", "handle.Handle.give_nodes", lambda has_given, *_: has_given, BARE_TREE | SHARED_TREE),
     technique(
@@ -355,9 +382,16 @@ PATHS = (
         BARE_TREE | SHARED_TREE | CUTS_AT_EVERY_NODE,
     ),
     technique(
+        "bases with cuts for other cores",
+        "handle.Handle.give_nodes",
+        has_given_a_basis_with_cuts,
+        BARE_TREE | SHARED_TREE | {f"{SPARSE}.branch_and_cut.cut": [one_cut]},
+    ),
+    technique(
         "neighbourhoods on several cores",
-        "heuristics.side_by_side",
-        settings=BARE_TREE | SHARED_TREE,
+        "team._in_turn",
+        lambda searched, *_: len(searched) > 1,
+        BARE_TREE | SHARED_TREE,
     ),
     technique(
         "ties on several cores",
@@ -423,7 +457,7 @@ PATHS = (
     Path(
         "cuts with continuous columns",
         f"{CUTS}.tableau_cuts._divided",
-        when=lambda cut, *_: cut is not None,
+        when=lambda found, *_: found is not None,
         method="cuts",
         models=models.MIXED,
     ),

@@ -161,7 +161,7 @@ class BranchAndCut:
             ):
                 self.leftovers.append(Leftover(form))
                 team.drop_ties()
-            yield from self.heuristics.in_tree(tree, form, effort)
+            yield from self.heuristics.in_tree(team.trees, form, effort)
             effort = min(effort + effort // 2, 200_000_000 + w.spent // 8)
             left = w.cutoff.objective_limit - w.root_objective
             if left < SHRUNK * gap and team.least_priority() < w.root_objective + WELL_ALONG * left:

@@ -75,6 +75,8 @@ class Cuts(Struct):
     edge_slots: Indices = sized("long_rows")
     # By row.
     ages: Bytes = sized("rows")
+    twins: Indices = sized("rows")
+    """For each cut, its row in the workspace that is being given nodes; or -1."""
     lengths: Reals = sized("rows")
 
 
@@ -92,8 +94,8 @@ class Schedule(Struct):
     wanted: float
     """The objective at which the node just cut shows that its round has helped, or else minus infinity."""
     added: int
-    """How many cuts the tree has added. Trees that share a root have the same rows while they agree on this."""
+    """How many cuts the tree has added."""
     adopted: int
-    """How many of those came from other trees."""
+    """How many of those came from other trees. The fuzzer tells by this that it has come that way."""
     unshared: int
     """How many of the last rows are its own cuts, and have not been given to the other trees."""

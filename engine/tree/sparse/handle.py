@@ -33,7 +33,6 @@ from paretrail.engine.tree.sparse.workspace import (
     RELAX,
     RELAXED,
     REPRICE,
-    RESUME,
     SAVE_BASIS,
     SEARCH,
     Workspace,
@@ -54,7 +53,7 @@ GROWTH = 3
 """Cuts below the root may bring the entries to so many times the model's own. More would slow every pivot."""
 FIRST_INTERVAL, LEAST_INTERVAL = 30, 10
 """In nodes, before the first round of cuts below the root and between later ones."""
-GROWING = (SEARCH, RESUME, RELAX, EXAMINE)
+GROWING = (SEARCH, RELAX, EXAMINE)
 """The operations that can run out of room."""
 FAR = 2.0**20
 DUAL_TOLERANCE = 1e-10
@@ -129,15 +128,11 @@ class Handle:
     def run(self, operation: int) -> int:
         while (result := self._run(self._address, operation)) == FULL and operation in GROWING:
             self.grow()
-            operation = RESUME if operation == SEARCH else operation
         return result
 
     def search(self, effort: int) -> int:
-        """Search for this effort in place of a slice."""
-        whole_slice, self.w.slice = self.w.slice, effort
-        status = self.run(SEARCH)
-        self.w.slice = whole_slice
-        return status
+        self.w.deadline = self.w.spent + effort
+        return self.run(SEARCH)
 
     def give_nodes(self, partner: "Handle") -> bool:
         """Give some of the best open nodes to a workspace with the same root. Return whether it got any."""

@@ -1,9 +1,10 @@
 """Ways to find good points early: dives, and small searches around the relaxation's solution and the best point."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from paretrail.engine.tree.incumbent import Steps
-from paretrail.engine.tree.sparse.formulation import Formulation
+from paretrail.engine.tree.sparse.formulation import Array, Formulation
 from paretrail.engine.tree.sparse.neighbourhoods import NEIGHBOURHOODS, spanned
 from paretrail.engine.tree.sparse.team import side_by_side
 from paretrail.engine.tree.sparse.tree import Tree, pause
@@ -64,47 +65,55 @@ class Heuristics:
         """Search around the relaxation's solution, and from there to the best point. Say whether the root is open."""
         best, effort = tree.context.best, tree.w.spent + 1_000_000
         form, relaxed = tree.handle.formulation(), tree.w.lp.value[: len(tree.columns)].copy()
-        yield from _within(tree, [spanned(form, [relaxed])], effort)
+        yield from _between(tree, form, [relaxed], effort)
         if not (yield from tree.relax()):
             return False
         if best.point is not None:
             if not (yield from dive(tree, GUIDED, effort // 2)):
                 return False
-            yield from _within(tree, [spanned(form, [relaxed, best.point[tree.columns]])], effort)
+            yield from _between(tree, form, [relaxed, best.point[tree.columns]], effort)
         return (yield from tree.relax())
 
-    def in_tree(self, tree: Tree, form: Formulation, effort: int) -> Steps[None]:
-        """Take a turn after the tree has had this effort on each core."""
+    def in_tree(self, team: Sequence[Tree], form: Formulation, effort: int) -> Steps[None]:
+        """Take a turn after a team's trees have had this effort each."""
+        tree = team[0]
         context, relaxed = tree.context, tree.w.lp.value[: len(tree.columns)].copy()
         best, each = context.best, EFFORT_PER_ENTRY * len(form.value) + LEAST_EFFORT
         self.credit += (self.share if tree.gap < HUGE else GREATEST_SHARE / 2) * effort
         while self.credit > 0 and best.point is not None:
-            rank, began, point, boxes, kinds = best.rank, context.effort, best.point[tree.columns], [], []
+            rank, point, boxes, kinds = best.rank, best.point[tree.columns], [], []
             for _ in range(context.cores.count):
                 kinds.append(kind := NEIGHBOURHOODS[self.turn % len(NEIGHBOURHOODS)])
                 self.turn += 1
                 boxes.append(kind(form, point, relaxed, self.sizes[kind], self.turn))
-            exhausted = yield from _within(tree, boxes, each)
-            self.credit -= (context.effort - began) / len(boxes) + OVERHEAD + 100 * len(form.value)
+            searched = yield from _within(tree, boxes, each, team)
+            self.credit -= sum(small.w.spent for small in searched) / len(boxes) + OVERHEAD + 100 * len(form.value)
             if best.rank > rank:
                 trust = min(context.effort / PATIENCE, 1.0)
                 self.share = max(self.share, min(2 * self.share, trust * GREATEST_SHARE))
                 self.credit += trust * each
             else:
                 self.share = max(self.share * DECAY, LEAST_SHARE)
-                for kind, is_exhausted in dict(zip(kinds, exhausted, strict=True)).items():
-                    self.sizes[kind] = min(self.sizes[kind] * (1.3 if is_exhausted else 0.7), LARGEST_SIZE)
+                for kind, small in dict(zip(kinds, searched, strict=True)).items():
+                    self.sizes[kind] = min(self.sizes[kind] * (1.3 if small.is_finished else 0.7), LARGEST_SIZE)
 
 
-def _within(tree: Tree, boxes: Sequence[Formulation | None], effort: int) -> Steps[list[bool]]:
-    """Search parts of a tree's root for a while, each on a core. Return whether that was enough for all of each."""
-    trees = [Tree(tree.context, box, tree.goal, "heuristic") for box in boxes if box is not None]
+def _between(tree: Tree, form: Formulation, points: list[Array], effort: int) -> Steps[None]:
+    if (box := spanned(form, points)) is not None:
+        yield from _within(tree, [box], effort)
+
+
+def _within(tree: Tree, boxes: Sequence[Formulation], effort: int, team: Sequence[Tree] = ()) -> Steps[list[Tree]]:
+    """Search parts of a tree's root for a while, each on a core. A core that is done first goes back to its team."""
+    trees = tree.context.cores.run([partial(Tree, tree.context, box, tree.goal, "heuristic") for box in boxes])
     ends = {small: small.w.spent + effort for small in trees}
     for small in trees:
         small.w.branching.reliability = 1.0
-    while len(busy := [small for small in trees if not small.is_finished and small.w.spent < ends[small]]) > 1:
-        yield from side_by_side(busy, min(tree.w.slice, *(ends[small] - small.w.spent for small in busy)))
+    while busy := [small for small in trees if not small.is_finished and small.w.spent < ends[small]]:
+        others = [member for member in team if not member.is_finished and len(boxes) > 1]
+        # The team's trees fill the cores from the other end, where no small tree may be left.
+        queues = [[*busy[core : core + 1], *others[len(boxes) - 1 - core :][:1]] for core in range(len(boxes))]
+        length = min(tree.w.slice, *(ends[small] - small.w.spent for small in busy))
+        yield from side_by_side([queue for queue in queues if queue], length)
         yield from pause(busy)
-    for small in busy:
-        yield from small.search(ends[small] - small.w.spent)
-    return [small.is_finished for small in trees]
+    return trees

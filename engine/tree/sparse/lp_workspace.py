@@ -69,6 +69,8 @@ class Factor(Struct):
     eta_value: Reals = sized("fill")
     replaced: Indices = sized("slots")
     """For a slot that an update made, the one that it emptied."""
+    zeros: Reals = sized("slots")
+    """The second vector of a solve that has only one."""
     # The rest is scratch space for factorising.
     candidates: Indices = sized("variables")
     column_count: Indices = sized("variables")
@@ -116,6 +118,7 @@ class Lp(Struct):
     value: Reals = sized("variables")
     """Of a nonbasic variable. `publish` fills in the others."""
     reduced: Reals = sized("variables")
+    """Out of date for a fixed column, until its bounds change."""
     side: Reals = sized("variables")
     """1 for a variable that may rise from its bound, -1 for one that may fall, and 0 if it is basic or fixed."""
     slot: Indices = sized("variables")
@@ -131,6 +134,10 @@ class Lp(Struct):
     inverse_row: Reals = sized("slots")
     pivot_column: Reals = sized("slots")
     pivot_row: Reals = sized("variables")
+    """The entries of basic and fixed columns may be left out."""
+    summed_rows: Indices = sized("rows")
+    sums_by_columns: int
+    """The fuzzer tells by this count that it has come that way."""
     direction: float
     """1 if the leaving variable is above its bounds, and -1 if below."""
     breakpoints: Indices = sized("variables")

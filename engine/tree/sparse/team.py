@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from math import ceil
 
 import numpy
@@ -24,13 +25,23 @@ LAGGING = 0.05
 """A tree gets better nodes when its best is this share of the gap behind the best of all."""
 
 
-def side_by_side(trees: Sequence[Tree], effort: int) -> Steps[None]:
-    """Search each tree on a core of its own, for some effort or until it needs Python."""
-    for tree in trees:
+def side_by_side(queues: Sequence[Sequence[Tree]], effort: int) -> Steps[None]:
+    """Give each core some effort for a queue of trees."""
+    for tree in chain(*queues):
         tree.aim()
-    statuses = trees[0].context.cores.run([partial(tree.handle.search, effort) for tree in trees])
-    for tree, status in zip(trees, statuses, strict=True):
+    for tree, status in chain(*queues[0][0].context.cores.run([partial(_in_turn, queue, effort) for queue in queues])):
         yield from tree.attend(status)
+
+
+def _in_turn(queue: Sequence[Tree], effort: int) -> list[tuple[Tree, int]]:
+    """Go on to the next tree when one ends or needs Python. Return those that were searched, each with its status."""
+    searched = []
+    for tree in queue:
+        if effort > 0:
+            before = tree.w.spent
+            searched.append((tree, tree.handle.search(effort)))
+            effort -= tree.w.spent - before
+    return searched
 
 
 class Team:
@@ -62,7 +73,7 @@ class Team:
             if not (busy := [tree for tree in self.trees if not tree.is_finished]):
                 break
             length = self._round if len(busy) == len(self.trees) else SHORTEST_ROUND
-            yield from side_by_side(busy, ceil(length * lead.w.slice))
+            yield from side_by_side([[tree] for tree in busy], ceil(length * lead.w.slice))
             has_run_out = any(tree.is_finished for tree in self.trees)
             self._round = max(length / 4, SHORTEST_ROUND) if has_run_out else min(1.5 * length, LONGEST_ROUND)
             self._pool_pseudocosts()
@@ -91,7 +102,6 @@ class Team:
         form = lead.handle.formulation()
         for _ in range(lead.context.cores.count - 1):
             self.trees.append(Tree(lead.context, form, lead.goal, "helper", lead.keeps_ties))
-            self.trees[-1].w.schedule.added = lead.w.schedule.added
 
     def _balance(self) -> None:
         self._survey()

@@ -1,10 +1,13 @@
 """Which kernel leads, and for how long. The fuzzer holds the answers of real races against brute force."""
 
+from functools import partial
+from itertools import product
+
 import pytest
 
 from paretrail.engine.generators import drain
 from paretrail.engine.hints import Hints, Lead
-from paretrail.engine.solver import Progress, Result
+from paretrail.engine.solver import Cores, Progress, Result
 from paretrail.engine.tree.race import race
 from paretrail.engine.tree.search import _first_lead
 
@@ -13,7 +16,7 @@ from support.programs import aim, space_of
 SPACE = space_of([(0, 1)] * 2, [], [[1, 0], [0, 1]])
 
 
-def raced(lead, ties, dense, sparse):
+def raced(lead, ties, dense, sparse, cores=Cores()):
     """Race two searches that need so many pauses. Return the next lead, and the kernels in the order of their start."""
     started = []
 
@@ -26,7 +29,7 @@ def raced(lead, ties, dense, sparse):
         return search
 
     program = aim(SPACE, 1, 1, ties=ties)
-    result = drain(race(program, entrant("dense", dense), entrant("sparse", sparse), lead, Hints()))
+    result = drain(race(program, entrant("dense", dense), entrant("sparse", sparse), lead, Hints(), cores))
     return result.hints.lead, started
 
 
@@ -47,6 +50,20 @@ def test_a_lead_that_was_won_in_the_payoff_table_is_put_to_the_test_at_the_first
     for leader in ("dense", next_leader):
         lead, started = raced(lead, "sum", dense, 2)
         assert started[0] == leader
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_a_race_ends_the_same_when_the_kernels_take_their_turns_at_once(is_sparse):
+    widths = []
+
+    def at_once(tasks):
+        widths.append(len(tasks))
+        return [task() for task in tasks]
+
+    for dense, sparse in product(range(0, 60, 7), repeat=2):
+        race_of = partial(raced, Lead(is_sparse, 0), "sum", dense, sparse)
+        assert race_of(Cores(2, at_once)) == race_of(Cores())
+    assert set(widths) == {2}
 
 
 @pytest.mark.parametrize(("row", "kernels"), [([1, 1, -1], ["dense"]), ([3, 5, 7], ["dense", "sparse"])])

@@ -48,7 +48,7 @@ def loaded(form):
 
 def relaxed(handle):
     """Return whether the root's relaxation is fractional."""
-    while (status := handle.run(workspace.SEARCH)) == workspace.PAUSED:
+    while (status := handle.search(handle.w.slice)) == workspace.PAUSED:
         pass
     assert status in (workspace.RELAXED, workspace.CANDIDATE)
     return status == workspace.RELAXED
@@ -58,7 +58,7 @@ def searched(handle, nodes):
     """Go on for so many nodes, passing over every point."""
     w = handle.w
     w.stops_at_root = 0
-    while (status := handle.run(workspace.SEARCH)) != workspace.FINISHED and w.node_count < nodes:
+    while (status := handle.search(handle.w.slice)) != workspace.FINISHED and w.node_count < nodes:
         if status == workspace.CANDIDATE:
             w.phase = workspace.SELECT
 
@@ -86,6 +86,13 @@ def points_of(space, form):
     return [with_totals(form, x) for x in box if space.feasible_set.admits(Plan.of(x))]
 
 
+def matrix_of(form):
+    """The rows over all the variables, of which each sums to zero."""
+    matrix = numpy.hstack((numpy.zeros((len(form.flags), form.columns)), -numpy.eye(len(form.flags))))
+    matrix[form.rows_of_entries(), form.column] = form.value
+    return matrix
+
+
 def is_within(form, point):
     """Whether a point meets the bounds and every row but those that only steer."""
     activities = [sum(a * point[j] for j, a in line.items()) for line in lines_of(form)]
@@ -111,10 +118,13 @@ def test_the_simplex_reaches_the_exact_optimum_and_its_factors_invert_the_basis(
     assert values[form.first_decision + numpy.array(gain.variables)] @ gain.coefficients == pytest.approx(best, 1e-4)
     activities = numpy.bincount(form.rows_of_entries(), form.value * values[form.column])
     assert activities == pytest.approx(values[form.columns :], abs=1e-6)
+    matrix, movable = matrix_of(form), numpy.flatnonzero(lp.side[:size])
     for k in basic[basic < form.columns]:
         handle.w.branching.chosen = 2 * k
         handle.run(workspace.TABLEAU_ROW)
-        assert numpy.abs(lp.pivot_row[basic]) == pytest.approx((basic == k) * 1.0, abs=1e-8)
+        row = -lp.pivot_row[form.columns : size] @ matrix
+        assert numpy.abs(row[basic]) == pytest.approx((basic == k) * 1.0, abs=1e-8)
+        assert lp.pivot_row[movable] == pytest.approx(row[movable], abs=1e-8)
 
 
 def test_each_round_of_cuts_keeps_every_point_and_removes_the_vertex():
@@ -223,8 +233,8 @@ def test_pauses_do_not_change_the_branch_that_strong_branching_chooses():
         form, roots = formulate(state(random_space(seed, 30, 20))), []
         for effort in (1, 10**9):
             w = (handle := loaded(form)).w
-            w.slice, w.stops_at_root, w.branching.reliability = effort, 0, 2.0
-            while w.outline.count == 1 and handle.run(workspace.SEARCH) == workspace.PAUSED:
+            w.stops_at_root, w.branching.reliability = 0, 2.0
+            while w.outline.count == 1 and handle.search(effort) == workspace.PAUSED:
                 interrupted += w.phase == workspace.CHOOSE and w.branching.weighed > 0
             roots.append((w.outline.columns[0], w.outline.splits[0]))
         assert roots[0] == roots[1], seed
@@ -248,3 +258,56 @@ def test_growing_one_store_keeps_its_contents_and_moves_no_other():
     assert tree.node_value.tolist() == [*range(before), *[0] * (3 * before)]
     assert tree._node_value == tree.node_value.ctypes.data
     assert tree._link_value == links.ctypes.data
+
+
+def test_reduced_costs_are_right_at_every_node_though_pivots_pass_over_fixed_columns():
+    passed_over = 0
+    for seed in SEEDS:
+        handle = loaded(form := formulate(state(random_space(seed, 40, 30))))
+        lp, matrix, size = handle.w.lp, matrix_of(form), len(form.lower)
+        handle.w.slice = 1
+        for nodes in range(2, 40):
+            searched(handle, nodes)
+            right = lp.cost[:size] - lp.reduced[form.columns : size] @ matrix
+            is_wrong = numpy.abs(lp.reduced[:size] - right) > 1e-6
+            assert not lp.side[:size][is_wrong].any(), seed
+            passed_over += is_wrong.any()
+    assert passed_over > len(SEEDS)
+
+
+def test_a_node_takes_its_basis_to_a_tree_that_has_the_same_cuts_in_another_order():
+    with_binding_cuts = 0
+    for seed in SEEDS:
+        cut = loaded(formulate(state(random_space(seed, 30, 20))))
+        if not (relaxed(cut) and cut.run(workspace.SEPARATE) > 1):
+            continue
+        form = cut.formulation()
+        giver, taker, bare = loaded(form), loaded(with_cuts(form, -1)), loaded(with_cuts(form, 0))
+        giver.w.slice = 1
+        searched(giver, 12)
+        for partner in (taker, bare):
+            giver.give_nodes(partner)
+            t, size = partner.w.tree, form.columns + partner.w.matrix.rows
+            width = form.columns + partner.w.matrix.row_capacity
+            numbers = t.node_basis[t.heap[: t.heap_size]]
+            assert partner is bare or (numbers >= 0).all(), seed
+            for number in numbers[numbers >= 0]:
+                is_basic = t.bases[number * width :][:size] > workspace.AT_UPPER
+                assert numpy.linalg.cond(matrix_of(partner.form)[:, is_basic]) < 1e12, seed
+                assert is_basic.sum() == partner.w.matrix.rows, seed
+                with_binding_cuts += not is_basic[form.columns + form.model_rows :].all()
+    assert with_binding_cuts > 5
+
+
+def with_cuts(form, direction):
+    """The same root with its cuts in reverse, or with none."""
+    rows = [*range(form.model_rows), *(range(form.model_rows, len(form.flags))[::direction] if direction else ())]
+    entries = numpy.concatenate([numpy.arange(*form.start[row : row + 2]) for row in rows])
+    variables = [*range(form.columns), *(form.columns + row for row in rows)]
+    return form._replace(
+        start=numpy.cumsum([0, *numpy.diff(form.start)[rows]]),
+        column=form.column[entries],
+        value=form.value[entries],
+        flags=form.flags[rows],
+        **{name: getattr(form, name)[variables] for name in ("lower", "upper", "steps", "basis", "origin")},
+    )

@@ -35,7 +35,6 @@ from paretrail.engine.tree.sparse.workspace import (
     RELAX,
     RELAXED,
     REPRICE,
-    RESUME,
     SAVE_BASIS,
     SEARCH,
     SEPARATE,
@@ -99,8 +98,7 @@ def _relax(w: Workspace) -> int:
 @kernel
 def run(w: Workspace, operation: int) -> int:
     result = 0
-    if operation in (SEARCH, RESUME):
-        w.deadline = spent(w) + w.slice if operation == SEARCH else w.deadline
+    if operation == SEARCH:
         result = advance(w)
     elif operation == RELAX:
         result = _relax(w)

@@ -2,9 +2,10 @@
 
 from paretrail.engine.tree.native.jit import kernel, pointer_to
 from paretrail.engine.tree.sparse.kernel.nodes import add_link, add_node, delete_node, end_plunge, pop, push
-from paretrail.engine.tree.sparse.workspace import Workspace
+from paretrail.engine.tree.sparse.workspace import AT_UPPER, BASIC, Workspace
 
 GIVEN = 8
+COMPARED = 32
 
 workspace_at = pointer_to(Workspace)
 
@@ -18,9 +19,53 @@ def _can_take(other: Workspace, links: int) -> bool:
 
 
 @kernel
+def _look_alike(w: Workspace, row: int, other: Workspace, twin: int) -> bool:
+    """A basis is only a start, so two cuts need not be compared in full."""
+    a, b = w.matrix, other.matrix
+    begin, length, twin_begin = a.row_start[row], a.row_start[row + 1] - a.row_start[row], b.row_start[twin]
+    if length != b.row_start[twin + 1] - twin_begin:
+        return False
+    for e in range(min(length, COMPARED)):
+        if a.row_column[begin + e] != b.row_column[twin_begin + e]:
+            return False
+    return bool(w.domain.upper[a.columns + row] == other.domain.upper[b.columns + twin])
+
+
+@kernel
+def _match_cuts(w: Workspace, other: Workspace) -> None:
+    """Find each cut among the other's. They mostly come in the same order, so each search begins at the last match."""
+    first, count, last = w.matrix.model_rows, other.matrix.rows - w.matrix.model_rows, -1
+    for row in range(first, w.matrix.rows):
+        w.cuts.twins[row] = -1
+        for step in range(count):
+            place = (last + 1 + step) % count
+            if _look_alike(w, row, other, first + place):
+                w.cuts.twins[row], last = first + place, place
+                break
+
+
+@kernel
+def _give_basis(w: Workspace, other: Workspace, basis: int) -> int:
+    """Return the number of the copy, or -1 if a cut binds in it that the other lacks."""
+    a, t, u = w.matrix, w.tree, other.tree
+    source = basis % t.basis_capacity * (a.columns + a.row_capacity)
+    target = u.bases_saved % u.basis_capacity * (a.columns + other.matrix.row_capacity)
+    for row in range(a.model_rows, a.rows):
+        if w.cuts.twins[row] < 0 and t.bases[source + a.columns + row] <= AT_UPPER:
+            return -1
+    for k in range(a.columns + other.matrix.rows):
+        u.bases[target + k] = t.bases[source + k] if k < a.columns + a.model_rows else BASIC
+    for row in range(a.model_rows, a.rows):
+        if w.cuts.twins[row] >= 0:
+            u.bases[target + a.columns + w.cuts.twins[row]] = t.bases[source + a.columns + row]
+    u.bases_saved += 1
+    return u.bases_saved - 1
+
+
+@kernel
 def _give(w: Workspace, other: Workspace, node: int) -> bool:
     """Copy a node with its chain of links and its basis. Return False if there is no room for it."""
-    a, t, u, length = w.matrix, w.tree, other.tree, 0
+    t, u, length = w.tree, other.tree, 0
     link = t.node_link[node]
     while link >= 0:
         t.descent[length] = link
@@ -34,15 +79,8 @@ def _give(w: Workspace, other: Workspace, node: int) -> bool:
     copy = add_node(u, tip, t.node_shortfall[node], t.node_objective[node])
     u.node_bound[copy], u.node_value[copy] = t.node_bound[node], t.node_value[node]
     u.node_distance[copy], u.node_priority[copy] = t.node_distance[node], t.node_priority[node]
-    # Once their cuts differ, the other's own last basis is a far better start than this one would be.
-    has_same_rows = w.schedule.added == other.schedule.added and a.rows == other.matrix.rows
-    if has_same_rows and t.node_basis[node] >= 0 and t.node_basis[node] + t.basis_capacity > t.bases_saved:
-        source = t.node_basis[node] % t.basis_capacity * (a.columns + a.row_capacity)
-        target = u.bases_saved % u.basis_capacity * (a.columns + other.matrix.row_capacity)
-        for k in range(a.columns + a.rows):
-            u.bases[target + k] = t.bases[source + k]
-        u.node_basis[copy] = u.bases_saved
-        u.bases_saved += 1
+    if t.node_basis[node] >= 0 and t.node_basis[node] + t.basis_capacity > t.bases_saved:
+        u.node_basis[copy] = _give_basis(w, other, t.node_basis[node])
     push(u, copy)
     return True
 
@@ -51,6 +89,7 @@ def _give(w: Workspace, other: Workspace, node: int) -> bool:
 def give_nodes(w: Workspace) -> int:
     """Give the partner every other one of the best open nodes. Return how many it got."""
     t, other, held, given = w.tree, workspace_at(w.partner), 0, 0
+    _match_cuts(w, other)
     if t.heap_size < 2 * GIVEN:
         end_plunge(t)
     for turn in range(min(t.heap_size, 2 * GIVEN)):

@@ -57,7 +57,7 @@ def find_edges(w: Workspace) -> None:
             edge = _edge(w, c.edge_count)
             clear(edge, f.size + LANES)
             edge[f.slot_of_row[row]] = 1.0
-            solve(f, edge, False)
+            solve(f, edge)
             for earlier in range(c.edge_count):
                 other, slot = _edge(w, earlier), c.edge_slots[earlier]
                 add_multiple(edge, -edge[slot] / other[slot], other, f.size)

@@ -1,9 +1,10 @@
 """The simplex's position: saving and loading a basis, its values and reduced costs, and changes of bounds."""
 
 from paretrail.engine.tree.native.jit import kernel
-from paretrail.engine.tree.native.primitives import bits_of, float_of, load, lowest_bit, nonzero
+from paretrail.engine.tree.native.primitives import bits_of, float_of
 from paretrail.engine.tree.native.structs import LANES, Bytes, Reals
 from paretrail.engine.tree.sparse.kernel.lp.factorise import factorise
+from paretrail.engine.tree.sparse.kernel.lp.pricing import column_times, sum_rows
 from paretrail.engine.tree.sparse.kernel.lp.solves import solve, solve_transposed
 from paretrail.engine.tree.sparse.kernel.vectors import add_multiple, clear, copy
 from paretrail.engine.tree.sparse.lp_workspace import Lp
@@ -27,25 +28,6 @@ def add_column(lp: Lp, x: Reals, k: int, factor: float) -> None:
     for e in range(a.column_start[k], a.column_start[k + 1]):
         x[slot_of_row[a.column_row[e]]] += factor * a.column_value[e]
     lp.effort += 2 * (a.column_start[k + 1] - a.column_start[k]) + 8
-
-
-@kernel
-def add_rows(lp: Lp, target: Reals, multipliers: Reals, factor: float) -> None:
-    """Add rows to a vector over the variables, each times the factor and the multiplier in its slot."""
-    a, f, effort = lp.matrix, lp.factor, 0
-    for block in range(0, f.rows, LANES):
-        mask = nonzero(load(multipliers, block))
-        while mask:
-            slot = block + lowest_bit(mask)
-            mask &= mask - 1
-            if abs(multipliers[slot]) > 1e-14:
-                row, times = f.row_at[slot], factor * multipliers[slot]
-                begin, end = a.row_start[row], a.row_start[row + 1]
-                for e in range(begin, end):
-                    target[a.row_column[e]] += times * a.row_value[e]
-                target[a.columns + row] -= times
-                effort += end - begin + 10
-    lp.effort += effort + f.rows // 8
 
 
 @kernel
@@ -89,6 +71,8 @@ def set_bounds(lp: Lp, k: int, lower: float, upper: float) -> None:
     if slot >= 0:
         lp.basic_lower[slot], lp.basic_upper[slot] = lower, upper
     else:
+        if k < lp.matrix.columns and lp.side[k] == 0.0:
+            lp.reduced[k] = lp.cost[k] - column_times(lp.matrix, k, lp.reduced)
         rest(lp, k, _belongs_at_upper(lp, k))
 
 
@@ -96,7 +80,7 @@ def set_bounds(lp: Lp, k: int, lower: float, upper: float) -> None:
 def follow(lp: Lp) -> None:
     """Move the basic variables as the nonbasic ones' moves require."""
     if lp.is_moved:
-        solve(lp.factor, lp.moves, False)
+        solve(lp.factor, lp.moves)
         add_multiple(lp.basic_value, 1.0, lp.moves, lp.factor.size)
         clear(lp.moves, lp.factor.size)
         lp.is_moved = 0
@@ -110,10 +94,10 @@ def recompute(lp: Lp) -> None:
     clear(duals, slots)
     for slot in range(f.size):
         if f.basic[slot] >= 0:
-            duals[slot] = lp.cost[f.basic[slot]]
+            duals[slot] = -lp.cost[f.basic[slot]]
     solve_transposed(f, duals, -1)
-    copy(lp.reduced, lp.cost, variables)
-    add_rows(lp, lp.reduced, duals, -1.0)
+    sum_rows(lp, lp.reduced, duals, True)
+    add_multiple(lp.reduced, 1.0, lp.cost, variables)
     clear(lp.moves, slots)
     clear(lp.basic_value, slots)
     for k in range(variables):

@@ -5,15 +5,15 @@ from paretrail.engine.tree.native.primitives import above, larger, load, lowest_
 from paretrail.engine.tree.native.structs import LANES
 from paretrail.engine.tree.sparse.kernel.lp.basis import (
     add_column,
-    add_rows,
     follow,
     recompute,
     refactorise,
     rest,
     value_of,
 )
+from paretrail.engine.tree.sparse.kernel.lp.pricing import sum_rows
 from paretrail.engine.tree.sparse.kernel.lp.ratio_test import entering_variable
-from paretrail.engine.tree.sparse.kernel.lp.solves import can_update, solve, solve_transposed, update
+from paretrail.engine.tree.sparse.kernel.lp.solves import can_update, solve_both, solve_transposed, update
 from paretrail.engine.tree.sparse.kernel.vectors import add_multiple, clear, dot
 from paretrail.engine.tree.sparse.lp_workspace import Lp
 from paretrail.engine.tree.sparse.workspace import CUT_OFF, INFEASIBLE, INTERRUPTED, OPTIMAL
@@ -58,16 +58,14 @@ def tableau_row(lp: Lp, slot: int) -> None:
     clear(lp.inverse_row, lp.factor.size + LANES)
     lp.inverse_row[slot] = 1.0
     solve_transposed(lp.factor, lp.inverse_row, slot)
-    clear(lp.pivot_row, lp.matrix.columns + lp.matrix.rows)
-    add_rows(lp, lp.pivot_row, lp.inverse_row, 1.0)
+    sum_rows(lp, lp.pivot_row, lp.inverse_row, False)
 
 
 @kernel
 def _update_weights(lp: Lp, slot: int, pivot: float) -> None:
-    """Apply Forrest and Goldfarb's formula. The row of the inverse is used up."""
+    """Apply Forrest and Goldfarb's formula. The row of the inverse has been solved for, as the column has."""
     size, row = lp.factor.size, lp.inverse_row
-    own = dot(row, row, size) / (pivot * pivot)
-    solve(lp.factor, row, False)
+    own = lp.weight[slot] / (pivot * pivot)
     square, cross, least = splat(own), splat(-2.0 / pivot), splat(LEAST_WEIGHT)
     for block in range(0, size, LANES):
         entries = load(lp.pivot_column, block)
@@ -105,10 +103,14 @@ def _exchange(lp: Lp, slot: int, k: int) -> None:
 
 @kernel
 def _is_accurate(lp: Lp, slot: int, k: int) -> bool:
-    """Work out the entering column, and say whether it agrees with the row about the pivot."""
+    """Work out the entering column, and say whether it agrees with the row about the pivot.
+
+    The same solve serves the weights, and uses up the row of the inverse.
+    """
     clear(lp.pivot_column, lp.factor.size + LANES)
     add_column(lp, lp.pivot_column, k, 1.0)
-    solve(lp.factor, lp.pivot_column, True)
+    lp.weight[slot] = dot(lp.inverse_row, lp.inverse_row, lp.factor.size)
+    solve_both(lp.factor, lp.pivot_column, lp.inverse_row, True)
     return bool(abs(lp.pivot_column[slot] - lp.pivot_row[k]) <= 1e-7 * abs(lp.pivot_row[k]))
 
 
@@ -154,4 +156,4 @@ def optimise(lp: Lp, objective_limit: float, iterations: int, effort: int, is_tr
         elif f.size > f.rows:
             refactorise(lp)
         else:
-            lp.weight[slot] *= 1e6  # so that another row is tried
+            lp.weight[slot] *= 1e12  # so that another row is tried

@@ -46,32 +46,56 @@ def _gather(x: Reals, size: int, factor: float, slots: Indices, values: Reals, e
 
 
 @kernel
-def solve(f: Factor, x: Reals, entering: bool) -> None:
-    """Replace x by B⁻¹x. For the entering column, also keep what an update needs."""
-    effort = f.size // 4
+def _subtract_from_both(x: Reals, y: Reals, start: Indices, slots: Indices, values: Reals, line: int) -> int:
+    begin, end, x_factor, y_factor = start[line], start[line + 1], x[line], y[line]
+    for e in range(begin, end):
+        slot, value = slots[e], values[e]
+        x[slot] -= x_factor * value
+        y[slot] -= y_factor * value
+    return int(end - begin + 6)
+
+
+@kernel
+def solve_both(f: Factor, x: Reals, y: Reals, entering: bool) -> None:
+    """Replace x by B⁻¹x, and y likewise. If x is the entering column, also keep what an update needs.
+
+    Most of a solve's time goes in finding its way through the factors, so the second vector costs little.
+    """
+    effort = f.size // 2
     for block in range(f.first_eliminating & -LANES, f.rows, LANES):
-        if nonzero(load(x, block)):
+        if nonzero(load(x, block)) | nonzero(load(y, block)):
             for slot in range(block, min(block + LANES, f.rows)):
-                if abs(x[slot]) > NOISE:
-                    effort += _subtract(x, x[slot], f.l_start, f.l_slot, f.l_value, slot)
+                if abs(x[slot]) + abs(y[slot]) > NOISE:
+                    effort += _subtract_from_both(x, y, f.l_start, f.l_slot, f.l_value, slot)
     for slot in range(f.rows, f.size):
-        x[slot] = _product(x, f.eta_slot, f.eta_value, f.eta_start[slot], f.eta_start[slot + 1])
-        x[f.replaced[slot]] = 0.0
+        x_total = y_total = 0.0
+        for e in range(f.eta_start[slot], f.eta_start[slot + 1]):
+            x_total += x[f.eta_slot[e]] * f.eta_value[e]
+            y_total += y[f.eta_slot[e]] * f.eta_value[e]
+        x[slot], y[slot] = x_total, y_total
+        x[f.replaced[slot]] = y[f.replaced[slot]] = 0.0
     if entering:
         f.u_start[f.size + 1] = _gather(x, f.size, 1.0, f.u_slot, f.u_value, f.u_start[f.size])
     plain = f.row_variables & -LANES
     for block in range((f.size - 1) & -LANES, plain - 1, -LANES):
-        if nonzero(load(x, block)):
+        if nonzero(load(x, block)) | nonzero(load(y, block)):
             for slot in range(min(block + LANES, f.size) - 1, block - 1, -1):
-                value = x[slot] * f.inverse[slot]
-                value = value if abs(value) > NOISE else 0.0
-                x[slot] = value
-                if value != 0.0:
-                    effort += _subtract(x, value, f.u_start, f.u_slot, f.u_value, slot)
+                x_value, y_value = x[slot] * f.inverse[slot], y[slot] * f.inverse[slot]
+                x[slot] = x_value if abs(x_value) > NOISE else 0.0
+                y[slot] = y_value if abs(y_value) > NOISE else 0.0
+                if max(abs(x_value), abs(y_value)) > NOISE:
+                    effort += _subtract_from_both(x, y, f.u_start, f.u_slot, f.u_value, slot)
             effort += 2 * LANES
     for block in range(0, plain, LANES):
         store(x, block, load(x, block) * load(f.inverse, block))
-    f.effort += effort + f.eta_start[f.size] + 6 * (f.size - f.rows)
+        store(y, block, load(y, block) * load(f.inverse, block))
+    effort += f.eta_start[f.size] + 6 * (f.size - f.rows)
+    f.effort += 3 * effort // 2 if entering else effort
+
+
+@kernel
+def solve(f: Factor, x: Reals) -> None:
+    solve_both(f, x, f.zeros, False)
 
 
 @kernel
