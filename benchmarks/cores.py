@@ -65,13 +65,18 @@ class Pairs:
         return alone.result
 
 
+def hard_models(seeds: int) -> dict[str, Any]:
+    suites = {seed: planning.suite(seed, planning.HARD_SIZES) for seed in range(seeds)}
+    return {f"{name}, seed {seed}": model for seed, suite in suites.items() for name, model in suite.items()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="LP files or folders of them; by default, planning models")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=1, help="how many of each planning model")
     parser.add_argument("--seconds", type=float, default=40, help="for one core on each model")
     given, pairs = parser.parse_args(), Pairs()
-    models = models_in(given.models, 0) if given.models else planning.suite(given.seed, planning.HARD_SIZES)
+    models = models_in(given.models, 0) if given.models else hard_models(given.seeds)
     print("| Model | One core, s | All cores, s | Speed-up |\n|---|--:|--:|--:|")
     with patch("paretrail.engine.tree.search.search", pairs.search):
         for pairs.name, model in models.items():
