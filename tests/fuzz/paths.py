@@ -360,6 +360,13 @@ PATHS = (
     ),
     technique("bottleneck's levels", "parts.around_level"),
     technique(
+        "scouting a looser level",
+        "branch_and_cut.BranchAndCut._scout",
+        settings=BARE_TREE
+        | SHORT_SLICES
+        | {f"{SPARSE}.parts.MOST_LEVELS": [256], f"{SPARSE}.branch_and_cut.WORTH_SCOUTING": [-1]},
+    ),
+    technique(
         "learnt conflicts",
         "handle.Handle.run",
         has_used_a_conflict,

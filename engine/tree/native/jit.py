@@ -1,7 +1,8 @@
 """Teaches numba the language of the kernels: annotated functions, shared structures and bare arrays.
 
 A kernel allocates nothing, raises nothing and calls no library, so its machine code runs without numba. Each function
-is compiled by itself, for the types in its annotations, and `build` links them.
+is compiled by itself, for the types in its annotations, and `build` links them. Some Python hides a path that raises,
+such as `in` on a tuple or a `range` with a variable step; `build` then finds that the kernels do not stand alone.
 """
 
 import ctypes

@@ -30,6 +30,8 @@ COARSE = 0.1
 FEW_PARKED = 64
 FAR = 4
 """With a gap of more steps than this, a better point is sought before a bottleneck is split into its levels."""
+WORTH_SCOUTING = 500_000_000
+"""A level that takes this effort may be all but impossible to pack, and the next one may have better points."""
 
 
 class Leftover(NamedTuple):
@@ -86,6 +88,8 @@ class BranchAndCut:
         self.heuristics = Heuristics()
         self.leftovers: list[Leftover] = []
         self._has_basis = not goal.stage.first
+        self._looser: Formulation | None = None
+        """The next level of the bottleneck whose level is being searched, until it has been scouted."""
 
     def resume(self, leftover: Leftover) -> Steps[None]:
         """Search what the last stage left. Its trees get as much effort again, before a new one is begun."""
@@ -112,7 +116,7 @@ class BranchAndCut:
             if is_open and self._loose_bottleneck(tree) is not None and tree.gap > FAR * max(self.goal.grains):
                 is_open = yield from self.heuristics.at_root(tree)
             if is_open and (k := self._loose_bottleneck(tree)) is not None:
-                yield from self._each(tree, parts.around_level(tree.handle.formulation(), k, tree.w.lp.value[k]))
+                yield from self._by_levels(tree, k)
                 return
             if not (is_open and (yield from self._strengthen(tree, ROUNDS if restarts < 2 else LATE_ROUNDS))):
                 outline.record(tree)
@@ -162,6 +166,9 @@ class BranchAndCut:
                 self.leftovers.append(Leftover(form))
                 team.drop_ties()
             yield from self.heuristics.in_tree(team.trees, form, effort)
+            if self._looser is not None and w.spent > WORTH_SCOUTING:
+                looser, self._looser = self._looser, None
+                yield from self._scout(looser, w.spent // 4)
             effort = min(effort + effort // 2, 200_000_000 + w.spent // 8)
             left = w.cutoff.objective_limit - w.root_objective
             if left < SHRUNK * gap and team.least_priority() < w.root_objective + WELL_ALONG * left:
@@ -190,11 +197,22 @@ class BranchAndCut:
         constant, divisor, step = self.goal.totals[k]
         return (reference[k] or 0) - constant - divisor * int(d.lower[k] / step)
 
-    def _each(self, tree: Tree, pieces: list[Formulation]) -> Steps[None]:
-        """Search the parts of a tree's root in turn."""
-        waiting = self.context.waiting
+    def _by_levels(self, tree: Tree, k: int) -> Steps[None]:
+        """Search in turn the parts into which a bottleneck splits a tree's root."""
+        form, value, waiting = tree.handle.formulation(), tree.w.lp.value[k], self.context.waiting
+        pieces = parts.around_level(form, k, value)
+        self._looser = parts.one_level_looser(pieces[0], form, k)
         for piece in pieces[:-1]:
             waiting.append(tree.least_alpha())
             yield from self.search(piece)
             waiting.pop()
+            self._looser = None
         yield from self.search(pieces[-1])
+
+    def _scout(self, form: Formulation, effort: int) -> Steps[None]:
+        """Look for a good point in a part whose turn has not come. Nothing is proven of it."""
+        tree = Tree(self.context, form, self.goal, "root")
+        tree.is_proof = False
+        if (yield from tree.relax()) and (yield from cut(tree, ROUNDS)) and (yield from Heuristics().at_root(tree)):
+            tree.w.stops_at_root = 0
+            yield from tree.search(effort)

@@ -35,6 +35,12 @@ def around_level(form: Formulation, k: int, value: float) -> list[Formulation]:
     return _within(form, k, [(level, level), (level + step, upper), (lower, level - step)])
 
 
+def one_level_looser(part: Formulation, form: Formulation, k: int) -> Formulation | None:
+    """Return the level of a formulation that lies just below a part's, if it has one."""
+    level = part.lower[k] - form.steps[k]
+    return _within(form, k, [(level, level)])[0] if level >= form.lower[k] else None
+
+
 def _within(form: Formulation, k: int, ranges: list[tuple[float, float]]) -> list[Formulation]:
     parts = []
     for low, high in ranges:
