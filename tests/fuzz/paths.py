@@ -171,6 +171,13 @@ def has_used_a_conflict(status, handle, *_):
     return conflicts.count > 0 and conflicts.last_uses[: conflicts.count].max() > handle.w.node_count
 
 
+def has_narrowed_an_amount(status, handle, *_):
+    """Without propagation, only reduced costs change the bounds of a continuous column."""
+    a, d = handle.w.matrix, handle.w.domain
+    columns = d.trail_bound[: d.length] >> 1
+    return d.is_queued.all() and ((columns > a.totals) & (a.steps[columns] == 0)).any()
+
+
 def has_cut_below_the_root(status, handle, *_):
     return handle.w.schedule.added > 0
 
@@ -221,6 +228,7 @@ CUTS_AT_EVERY_NODE = {
     f"{SPARSE}.handle.LEAST_INTERVAL": [1, 3],
     f"{SPARSE}.handle.CUTTING_SHARE": [1.0],
 }
+LITTLE_PROPAGATION = {f"{SPARSE}.handle.Handle.load": [Handle.load, *[without_propagation(Handle.load)] * 2]}
 SHORT_SLICES = {f"{SPARSE}.handle.SLICE": [1, 3000], f"{SPARSE}.team.Team.search": [in_short_turns(Team.search)]}
 SHARED_TREE = SHORT_SLICES | {
     f"{TREE}.search._sparse": [on_three_cores],
@@ -366,12 +374,14 @@ PATHS = (
         | SHORT_SLICES
         | {f"{SPARSE}.parts.MOST_LEVELS": [256], f"{SPARSE}.branch_and_cut.WORTH_SCOUTING": [-1]},
     ),
+    technique("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE | LITTLE_PROPAGATION),
     technique(
-        "learnt conflicts",
+        "conflicts that tighten",
         "handle.Handle.run",
-        has_used_a_conflict,
-        BARE_TREE | {f"{SPARSE}.handle.Handle.load": [Handle.load, *[without_propagation(Handle.load)] * 2]},
+        lambda _, handle, *__: handle.w.conflicts.tightenings > 0,
+        BARE_TREE | LITTLE_PROPAGATION,
     ),
+    technique("underrated rows", "handle.Handle.run", lambda _, handle, *__: handle.w.lp.second_choices > 0),
     technique("cuts below the root", "handle.Handle.run", has_cut_below_the_root, BARE_TREE | CUTS_AT_EVERY_NODE),
     technique(
         "cuts without long rows",
@@ -434,7 +444,7 @@ PATHS = (
         method="tree",
         settings=BARE_TREE | {f"{SPARSE}.handle.Handle.run": [giving_up(Handle.run)]},
         models=(models.fixed_charges,),
-        never_with=("sparse cuts",),
+        never_with=("sparse cuts", "cuts from cuts"),
     ),
     Path(
         "plans by the exact simplex",
@@ -451,7 +461,39 @@ PATHS = (
         method="tree",
         settings=BARE_TREE | CUTS_AT_EVERY_NODE,
         models=(models.fixed_charges,),
-        never_with=("sparse cuts",),  # which are the root's
+        never_with=("sparse cuts", "cuts from cuts"),  # which are the root's
+    ),
+    Path(
+        "amounts narrowed by reduced costs",
+        f"{SPARSE}.handle.Handle.run",
+        when=has_narrowed_an_amount,
+        method="tree",
+        settings=BARE_TREE | LITTLE_PROPAGATION | SHORT_SLICES,
+        models=(models.fixed_charges,),
+        never_with=("sparse cuts", "cuts from cuts"),
+    ),
+    Path(
+        "restarts of long searches",
+        f"{SPARSE}.branch_and_cut.BranchAndCut._has_lasted",
+        when=lambda has_lasted, search, form, since=0: has_lasted and since > 0,
+        method="tree",
+        settings=BARE_TREE
+        | SHORT_SLICES
+        | {
+            f"{SPARSE}.branch_and_cut.LONG_EFFORT": [0],
+            f"{SPARSE}.branch_and_cut.LONGER": [1.2, 2],
+            f"{SPARSE}.branch_and_cut.WELL_ALONG": [10**9],
+        },
+        models=(models.fixed_charges,),
+        never_with=("sparse cuts", "cuts from cuts"),
+    ),
+    Path(
+        "cuts from cuts",
+        f"{SPARSE}.handle.Handle.run",
+        when=lambda _, handle, *__: handle.w.cuts.second_cuts > 0,
+        method="tree",
+        settings={f"{SPARSE}.branch_and_cut.dives": [no_dives], f"{SPARSE}.tree.THOROUGH_EFFORT": [-1]},
+        models=(models.fixed_charges,),
     ),
     Path(
         "sparse cuts",

@@ -25,6 +25,8 @@ SHRUNK = 0.5
 """The search starts again when less than this share of the root's gap is left."""
 WELL_ALONG = 0.4
 """A tree that has closed this share of what is left goes on instead, since a new one often branches far worse."""
+LONG_EFFORT, LONGER = 300_000_000, 3
+"""A long search of a mixed model starts again whenever its effort has grown so many times, with all the cuts so far."""
 COARSE = 0.1
 """Where a step of α is more than this share of the gap, so much ties that the next stage starts afresh."""
 FEW_PARKED = 64
@@ -118,7 +120,8 @@ class BranchAndCut:
             if is_open and (k := self._loose_bottleneck(tree)) is not None:
                 yield from self._by_levels(tree, k)
                 return
-            if not (is_open and (yield from self._strengthen(tree, ROUNDS if restarts < 2 else LATE_ROUNDS))):
+            rounds = ROUNDS if restarts < 2 or self._has_lasted(form) else LATE_ROUNDS
+            if not (is_open and (yield from self._strengthen(tree, rounds))):
                 outline.record(tree)
                 if tree.w.tree.parked_count:
                     self._leave(tree.handle.formulation(), [tree])
@@ -157,6 +160,7 @@ class BranchAndCut:
         """Search the tree to its end, or else return a root to start again from."""
         w, team, form, gap = tree.w, Team([tree]), tree.handle.formulation(), tree.gap
         w.stops_at_root, w.root_objective, effort = 0, w.objective, FIRST_EFFORT + min(self.context.effort, 4 * w.spent)
+        began = self.context.effort
         tree.handle.cut_below_root()
         while not (is_finished := (yield from team.search(effort))):
             if (
@@ -171,7 +175,8 @@ class BranchAndCut:
                 yield from self._scout(looser, w.spent // 4)
             effort = min(effort + effort // 2, 200_000_000 + w.spent // 8)
             left = w.cutoff.objective_limit - w.root_objective
-            if left < SHRUNK * gap and team.least_priority() < w.root_objective + WELL_ALONG * left:
+            is_due = left < SHRUNK * gap or (left < HUGE and self._has_lasted(form, began))
+            if is_due and team.least_priority() < w.root_objective + WELL_ALONG * left:
                 break
         tree.give_pseudocosts()
         if not is_finished:
@@ -179,6 +184,10 @@ class BranchAndCut:
         outline.record(tree)
         self._leave(form, team.trees)
         return None
+
+    def _has_lasted(self, form: Formulation, since: int = 0) -> bool:
+        """Say whether a root with more cuts is worth a new tree. For whole-number models it seldom is."""
+        return self.context.effort > max(LONG_EFFORT, LONGER * since) and form.is_mixed
 
     def _leave(self, form: Formulation, trees: Sequence[Tree]) -> None:
         if any(tree.keeps_ties and tree.w.tree.parked_count for tree in trees):

@@ -29,6 +29,10 @@ class Cuts(Struct):
     entries_per_round: int
     rows_per_round: int
     keeps_slacks: int
+    is_thorough: int
+    """Whether cuts are rounded again, and covers are sought on paths of rows. Only a long search repays that."""
+    second_cuts: int
+    """How many cuts began as another. The fuzzer tells by this that it has come that way."""
     bounding_row: Indices = sized("columns")
     bounding_entry: Indices = sized("columns")
     distances: Reals = sized("columns")

@@ -53,6 +53,11 @@ class Formulation(NamedTuple):
         """The original column of the model's first variable."""
         return len(self.totals) + 1
 
+    @property
+    def is_mixed(self) -> bool:
+        """Whether any of the model's columns that are left is continuous."""
+        return not self.steps[self.first_decision : self.columns].all()
+
     def rows_of_entries(self) -> Array:
         return numpy.repeat(numpy.arange(len(self.flags)), numpy.diff(self.start))
 

@@ -43,7 +43,7 @@ SLICE = 10_000_000
 FIRST_NODES, MOST_NODES, MOST_LINKS = 32, 1 << 21, 1 << 23
 BASIS_BYTES = 1 << 26
 MOST_LITERALS = 400
-CONFLICTS = 16
+CONFLICTS = 64
 OUTLINED = 2000
 """A tree with more nodes than this is only counted in the record."""
 SHORT_CUT = 15
@@ -66,7 +66,7 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
     fill, nodes = entries + 8 * rows + 2000, FIRST_NODES
     entries += 3 * entries + 2000 if with_cuts else 0
     literals = min(2 * columns, MOST_LITERALS) if with_cuts else 0
-    width = (columns + rows) // LANES * LANES + LANES
+    width = columns // LANES * LANES + LANES
     sizes = {
         "columns": columns,
         "rows": rows + 1,

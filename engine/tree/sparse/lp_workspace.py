@@ -105,6 +105,8 @@ class Lp(Struct):
     """How far a basic variable may lie outside its bounds."""
     dual_tolerance: float
     """How far a reduced cost may have the wrong sign."""
+    second_choices: int
+    """How often a leaving row was chosen again for its weight. The fuzzer tells by this that it has come that way."""
     drift: float
     """The longest step since the values were last worked out afresh."""
     is_moved: int

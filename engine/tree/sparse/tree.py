@@ -44,6 +44,8 @@ CRAWLING, HOPELESS = 3, 40
 """After so many candidates in a row at one node, the costs are made exact; and then the node goes to rationals."""
 SETTLING_EFFORT = 30_000_000
 """A claim is made exact, so that a stop has something to show, after this effort and a share for each entry."""
+THOROUGH_EFFORT = 50_000_000
+"""After this effort, some 50 ms, a mixed model's cuts are sought more widely."""
 
 
 class Unbounded(Exception):
@@ -73,6 +75,7 @@ class Tree:
         self.w = w = self.handle.w
         self._aimed: tuple[int | None, int | None] | None = None
         self._counted = self._spent = self._in_a_row = self._last_candidate = self._last_exact = 0
+        self._is_mixed = form.is_mixed
         self.aim()
         self.is_finished = role != "helper" and not self.handle.presolve()
         if not self.is_finished:
@@ -126,6 +129,7 @@ class Tree:
         context.effort += w.spent - self._spent
         context.best.incumbent.nodes += w.node_count - self._counted
         self._counted, self._spent, self.is_finished = w.node_count, w.spent, status == FINISHED
+        w.cuts.is_thorough = self._is_mixed and context.effort > THOROUGH_EFFORT
         if status == CANDIDATE:
             yield from self._candidate()
         elif status == UNDECIDED and not (yield from self._closes_exactly()):

@@ -18,6 +18,8 @@ NEVER = 2**62
 """A count, or an effort, that is not reached."""
 FEASIBLE = 1e-9
 """How far the simplex lets a variable lie outside its bounds, at first."""
+NOISE = 1e-14
+"""A smaller entry of a factor, or of a vector that is solved for, is taken as zero."""
 MAX_UPDATES = 192
 LIFTING_TABLE = 2048
 MOST_LONG_ROWS = 4
@@ -207,7 +209,7 @@ class Probe(Struct):
 
 @laid_out
 class Conflicts(Struct):
-    """Proofs that closed a node. Each holds at every node, and may close another without a pivot."""
+    """Proofs that closed a node. Each holds at every node, and may close or narrow another without a pivot."""
 
     count: int
     capacity: int
@@ -216,8 +218,12 @@ class Conflicts(Struct):
     coefficients: Reals = sized("proofs")
     errors: Reals = sized("proofs")
     constants: Reals = sized("kept")
-    """Roughly the least that each proof's terms in the rows can come to."""
+    """The least that each proof's terms in the rows can come to. With this it outlives the cuts that it was made of."""
     last_uses: Ints = sized("kept")
+    whole: Reals = sized("columns")
+    """1 for each of the model's whole columns, and 0 for any other."""
+    tightenings: int
+    """How often one has narrowed a node. The fuzzer tells by this that it has come that way."""
 
 
 @laid_out

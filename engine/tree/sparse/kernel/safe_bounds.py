@@ -81,14 +81,14 @@ def prove(w: Workspace) -> None:
         for j in range(a.columns):
             if d.upper[j] - d.lower[j] > HUGE and 0.0 < errors[j] >= abs(g[j]):
                 _sum_with_care(w, j)
-    evaluate(w)
+    evaluate(w, a.columns + a.rows)
 
 
 @kernel
-def evaluate(w: Workspace) -> None:
+def evaluate(w: Workspace, variables: int) -> None:
     """Set the totals' terms apart, and find the least that the others come to within the current node's bounds."""
     a, d, p = w.matrix, w.domain, w.proof
-    g, errors, variables = p.coefficients, p.errors, a.columns + a.rows
+    g, errors = p.coefficients, p.errors
     for k in range(a.totals):
         p.total_coefficients[k], p.total_errors[k] = g[k], errors[k]
         g[k] = errors[k] = 0.0
@@ -157,7 +157,7 @@ def proven_shortfall(w: Workspace) -> float:
 
 @kernel
 def fix_by_reduced_costs(w: Workspace, slack: float) -> None:
-    """Tighten the whole columns whose terms cannot rise all the way within the proof's slack."""
+    """Tighten the columns whose terms cannot rise all the way within the proof's slack."""
     a, d, g, errors = w.matrix, w.domain, w.proof.coefficients, w.proof.errors
     slack *= 1.0 + 4 * ROUNDING
     zero, slacks = splat(0.0), splat(slack)
@@ -167,7 +167,7 @@ def fix_by_reduced_costs(w: Workspace, slack: float) -> None:
         while mask:
             j = block + lowest_bit(mask)
             mask &= mask - 1
-            if j < a.columns and (a.steps[j] > 0.0 or d.upper[j] - d.lower[j] > HUGE):
+            if j < a.columns:
                 start = d.lower[j] if g[j] > 0.0 else d.upper[j]
                 reach = slack / (abs(g[j]) - errors[j])
                 reach += 4 * ROUNDING * (reach + abs(start))

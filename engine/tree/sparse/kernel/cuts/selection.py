@@ -97,7 +97,7 @@ def exchange_cuts(w: Workspace, age: int) -> int:
             break
         if fits and _is_new_direction(w, cut, first_new):
             _append(w, cut)
-    c.found = w.conflicts.count = 0
+    c.found = 0
     index_columns(w)
     start_simplex(w)
     return a.rows - first_new

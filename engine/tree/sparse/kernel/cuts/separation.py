@@ -103,20 +103,25 @@ def _from_row(w: Workspace, row: int) -> None:
         for side in range(2):
             room = d.upper[k] - w.lp.value[k] if side else w.lp.value[k] - d.lower[k]
             if length > 0 or room < 1.0 or row < a.objectives + a.totals:
-                found |= _round_path(w, 2.0 * side - 1.0, length == 0)
+                found |= _round_path(w, 2.0 * side - 1.0, length == 0 or c.is_thorough != 0)
         if found or row < a.objectives + a.totals or _distance(w, k) > TIGHT or not _extend_path(w, row):
             return
 
 
 @kernel
 def _is_promising(w: Workspace, row: int) -> bool:
-    """A row gives no cut if it is far from tight, or if its columns are all whole and have whole values."""
+    """A row gives no cut if it is far from tight, or if its columns are all whole and have whole values.
+
+    A cut is worth rounding again only as the start of a path, for which it needs a continuous column.
+    """
     a = w.matrix
     if a.flags[row] & ROUNDED or _distance(w, a.columns + row) > 1.0 or a.row_start[row + 1] - a.row_start[row] < 2:
         return False
     for e in range(a.row_start[row], a.row_start[row + 1]):
         j = a.row_column[e]
-        if j > a.totals and (1e-6 < fraction(w, j) < 1.0 - 1e-6 if a.steps[j] > 0.0 else _distance(w, j) > 1e-6):
+        if j <= a.totals or (a.steps[j] > 0.0 and row >= a.model_rows):
+            continue
+        if 1e-6 < fraction(w, j) < 1.0 - 1e-6 if a.steps[j] > 0.0 else _distance(w, j) > 1e-6:
             return True
     return False
 
@@ -152,11 +157,13 @@ def separate(w: Workspace) -> None:
     a, b, c = w.matrix, w.branching, w.cuts
     c.found, c.round, c.keeps_slacks = 0, c.round + 1, 0
     _find_variable_bounds(w)
-    rows, began = a.model_rows - a.objectives, spent(w)
+    rows, began = (a.rows if c.is_thorough else a.model_rows) - a.objectives, spent(w)
     for _ in range(rows):
         c.next_row = (c.next_row + 1) % rows
-        if _is_promising(w, a.objectives + c.next_row):
-            _from_row(w, a.objectives + c.next_row)
+        row, found = a.objectives + c.next_row, c.found
+        if _is_promising(w, row):
+            _from_row(w, row)
+            c.second_cuts += c.found - found if row >= a.model_rows else 0
             if spent(w) > began + c.budget:
                 break
     w.effort += 2 * a.row_start[a.model_rows]

@@ -15,8 +15,9 @@ NARROW = 1e-12
 UNLIMITED = 2.0**59
 """A row whose bounds are both beyond this is out of use, and always basic."""
 _WEIGHT_SHIFT = 50
+_WEIGHT_HALF = 1 << (_WEIGHT_SHIFT - 1)
 _WEIGHT_BIAS = (0x3FF << 2) - BASIC
-"""A saved weight keeps its exponent and two more bits, and 1 is saved as BASIC."""
+"""A saved weight is rounded to its exponent and two more bits, and 1 is saved as BASIC."""
 
 
 @kernel
@@ -119,7 +120,7 @@ def save(lp: Lp, basis: Bytes, offset: int) -> None:
         basis[offset + k] = AT_UPPER if lp.value[k] > lp.lower[k] else AT_LOWER
     for slot in range(f.size):
         if f.basic[slot] >= 0:
-            code = (bits_of(lp.weight[slot]) >> _WEIGHT_SHIFT) - _WEIGHT_BIAS
+            code = ((bits_of(lp.weight[slot]) + _WEIGHT_HALF) >> _WEIGHT_SHIFT) - _WEIGHT_BIAS
             basis[offset + f.basic[slot]] = min(max(code, AT_UPPER + 1), 255)
     lp.effort += variables + 2 * f.size
 

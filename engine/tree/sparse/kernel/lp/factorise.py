@@ -7,12 +7,11 @@ from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.native.primitives import lowest_bit
 from paretrail.engine.tree.native.structs import Indices, Reals
 from paretrail.engine.tree.sparse.lp_workspace import Factor, Matrix
-from paretrail.engine.tree.sparse.workspace import MAX_UPDATES
+from paretrail.engine.tree.sparse.workspace import MAX_UPDATES, NOISE
 
 THRESHOLD = 0.05
 """A pivot is at least this share of the largest entry that could be one."""
 SINGULAR = 1e-10
-NOISE = 1e-14
 LAST_BUCKET = 62
 
 

@@ -5,8 +5,8 @@ from paretrail.engine.tree.native.primitives import load, lowest_bit, nonzero
 from paretrail.engine.tree.native.structs import LANES, Reals
 from paretrail.engine.tree.sparse.kernel.vectors import clear, dot
 from paretrail.engine.tree.sparse.lp_workspace import Lp, Matrix
+from paretrail.engine.tree.sparse.workspace import NOISE
 
-NOISE = 1e-14
 LINE_EFFORT = 8
 """What a row or a column costs beyond its entries."""
 

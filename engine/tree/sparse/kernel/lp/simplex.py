@@ -22,6 +22,8 @@ LEAST_WEIGHT = 1e-4
 LONG_STEP = 1e4
 """After a step this long, the values have lost too many digits to be believed."""
 RELATIVE_TOLERANCE = 1e-13
+UNDERRATED = 0.5
+"""A row is not pivoted on if the weight that it was chosen by is less than this share of its true one."""
 
 
 @kernel
@@ -53,12 +55,25 @@ def leaving_slot(lp: Lp) -> int:
 
 
 @kernel
-def tableau_row(lp: Lp, slot: int) -> None:
-    """Work out a slot's row of the basis's inverse, and of the tableau."""
+def _inverse_row(lp: Lp, slot: int) -> None:
     clear(lp.inverse_row, lp.factor.size + LANES)
     lp.inverse_row[slot] = 1.0
     solve_transposed(lp.factor, lp.inverse_row, slot)
+
+
+@kernel
+def tableau_row(lp: Lp, slot: int) -> None:
+    """Work out a slot's row of the basis's inverse, and of the tableau."""
+    _inverse_row(lp, slot)
     sum_rows(lp, lp.pivot_row, lp.inverse_row, False)
+
+
+@kernel
+def _deserves_choice(lp: Lp, slot: int) -> bool:
+    """Work out a slot's row of the inverse and its true weight. Say whether the weight in use was near enough."""
+    _inverse_row(lp, slot)
+    believed, lp.weight[slot] = lp.weight[slot], dot(lp.inverse_row, lp.inverse_row, lp.factor.size)
+    return not believed < UNDERRATED * lp.weight[slot]
 
 
 @kernel
@@ -109,7 +124,6 @@ def _is_accurate(lp: Lp, slot: int, k: int) -> bool:
     """
     clear(lp.pivot_column, lp.factor.size + LANES)
     add_column(lp, lp.pivot_column, k, 1.0)
-    lp.weight[slot] = dot(lp.inverse_row, lp.inverse_row, lp.factor.size)
     solve_both(lp.factor, lp.pivot_column, lp.inverse_row, True)
     return bool(abs(lp.pivot_column[slot] - lp.pivot_row[k]) <= 1e-7 * abs(lp.pivot_row[k]))
 
@@ -140,10 +154,13 @@ def optimise(lp: Lp, objective_limit: float, iterations: int, effort: int, is_tr
         is_late = lp.effort + f.effort > deadline and (is_trial or lp.iterations > first)
         if lp.iterations >= last or is_late or not can_update(f) or f.is_short:
             return INTERRUPTED
+        if not _deserves_choice(lp, slot):
+            lp.second_choices += 1
+            continue
         lp.iterations += 1
         excess = lp.basic_value[slot] - lp.basic_upper[slot]
         lp.direction = 1.0 if excess > 0.0 else -1.0
-        tableau_row(lp, slot)
+        sum_rows(lp, lp.pivot_row, lp.inverse_row, False)
         k = entering_variable(lp, max(excess, lp.basic_lower[slot] - lp.basic_value[slot]))
         if k < 0:
             if lp.drift < LONG_STEP or is_trial:

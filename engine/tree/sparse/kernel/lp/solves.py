@@ -7,9 +7,7 @@ from paretrail.engine.tree.native.jit import kernel
 from paretrail.engine.tree.native.primitives import load, lowest_bit, nonzero, store
 from paretrail.engine.tree.native.structs import LANES, Indices, Reals
 from paretrail.engine.tree.sparse.lp_workspace import Factor
-from paretrail.engine.tree.sparse.workspace import MAX_UPDATES
-
-NOISE = 1e-14
+from paretrail.engine.tree.sparse.workspace import MAX_UPDATES, NOISE
 
 
 @kernel
