@@ -59,14 +59,14 @@ class Experience(NamedTuple):
 
 
 class Lead(NamedTuple):
-    """Which of the tree's two kernels leads the next race, and how many pauses it tends to need."""
+    """Which of the tree's two kernels leads the next race, and the effort that it tends to need."""
 
     is_sparse: bool
-    pauses: int
+    effort: int
     has_lost: bool = False
     """Whether it lost the last race. One loss may be chance, so it takes two in a row to change the leader."""
     is_on_trial: bool = False
-    """Whether the sparse kernel took the lead in a payoff table, whose programs are unlike those of the steps."""
+    """Whether the sparse kernel has led only in a payoff table, whose programs are unlike those of the steps."""
 
 
 @frozen

@@ -21,6 +21,8 @@ class Progress:
     nodes: int = 0
     alpha_lower: int | None = None
     alpha_upper: int | None = None
+    effort: int = 0
+    """What a tree search has spent so far. It is counted and not timed, so it is the same on every run."""
 
 
 @frozen

@@ -14,6 +14,8 @@ from paretrail.engine.tree.node_record import RECORDED, VERSION, recalled_tree
 
 T = TypeVar("T")
 Steps = Generator[Trace | Progress, None, T]
+PYTHON_EFFORT = 5_000_000
+"""What Python's work between two pauses is taken to cost."""
 
 
 class Incumbent:
@@ -27,7 +29,7 @@ class Incumbent:
         self.events: list[Trace] = []
         """Changes to the cut pool."""
         self.alpha_lower: int | None = None
-        self.nodes, self.record = 0, b""
+        self.nodes, self.effort, self.record = 0, 0, b""
         self.recordable = RECORDED - earlier_nodes
         self._told_plan: Plan | None = None
         self._told_bounds: tuple[int | None, int | None] = (None, None)
@@ -77,6 +79,8 @@ class Incumbent:
             yield from self.pause()
         return run.result
 
-    def pause(self) -> Steps[None]:
+    def pause(self, effort: int = PYTHON_EFFORT) -> Steps[None]:
+        """Let the caller look, after some effort that no kernel has counted."""
+        self.effort += effort
         yield from self.news()
-        yield Progress(self.nodes, *self._told_bounds)
+        yield Progress(self.nodes, *self._told_bounds, self.effort)

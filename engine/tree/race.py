@@ -1,7 +1,7 @@
 """Two kernels on one program, a slice of effort at a time, until either has proved the answer.
 
 Nothing in a model's shape says for sure which is faster, and they can differ a hundredfold. So a search that drags is
-raced, and the winner leads the next one. Turns are counted in pauses and not in time, so every run takes one course.
+raced, and the winner leads the next one. Turns are counted in effort and not in time, so every run takes one course.
 With more than one core, the two take their turns at the same time.
 """
 
@@ -21,12 +21,16 @@ from paretrail.engine.solver import Cores, Progress, Result, Search
 from paretrail.engine.tree.incumbent import Incumbent
 from paretrail.engine.tree.node_record import VERSION
 
-LEAST_HEAD_START, HEAD_START = 2, 3
-"""The leader searches alone for so many pauses, of some 10 ms each, and so many times what it usually needs."""
-SECOND_CHANCE = 1
-"""The most pauses that a first loss grants the leader. The dense kernel gains much from ending one search."""
+TURN = 10_000_000
+"""The effort, some 10 ms, that the dense kernel gets in each round of a race."""
+LEAST_CHARGE = 500_000
+"""What a pause counts for at the least, so that every turn comes to an end."""
+LEAST_HEAD_START, HEAD_START = 20_000_000, 3
+"""The leader searches alone for this effort, and so many times what it usually needs."""
+SECOND_CHANCE = 10_000_000
+"""The most effort that a first loss grants the leader. The dense kernel gains much from ending one search."""
 ROUNDS_TO_GAIN, GREATEST_SHARE = 16, 8
-"""The dense kernel never wins by much, so the longer a race lasts, the more turns the sparse one gets."""
+"""The dense kernel never wins by much, so the longer a race lasts, the longer are the sparse one's turns."""
 
 Entrant = Callable[[Hints], Search]
 
@@ -36,42 +40,39 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
     is_corner = program.ties == "order"
     if lead.is_on_trial and not is_corner:
         lead = Lead(False, 0, has_lost=True)
+    # The dense kernel gets equal turns only where it has been known to need some.
+    least_share = 1 if lead.effort and not lead.is_sparse else 2
     leader, rival = (sparse, dense) if lead.is_sparse else (dense, sparse)
-    first, pauses, nodes, plan, bound = leader(hints), 0, 0, None, None
-    try:
+    with closing(_Runner(leader(hints))) as first:
+        nodes, plan, bound = 0, None, None
         # Most searches end within the head start, so until then the leader's events pass straight through.
-        while pauses < LEAST_HEAD_START + HEAD_START * lead.pauses:
-            try:
-                step = next(first)
-            except StopIteration as end:
-                usual = lead._replace(pauses=max(pauses, lead.pauses - 1), has_lost=False)
-                return _with_lead(end.value, usual if pauses else lead)
-            if isinstance(step, Progress):
-                pauses, nodes = pauses + 1, step.nodes
+        while first.spent < LEAST_HEAD_START + HEAD_START * lead.effort:
+            if isinstance(step := first.next_step(), Result):
+                usual = lead._replace(effort=max(first.spent, lead.effort - TURN), has_lost=False)
+                return _with_lead(step, usual if first.spent else lead)
+            nodes = step.nodes if isinstance(step, Progress) else nodes
             plan = step.plan if isinstance(step, IncumbentFound) else plan
             bound = step.bounds.alpha_lower if isinstance(step, BoundsNarrowed) else bound
             yield step
-        told = _Telling(program, plan, bound, pauses, nodes)
-        with closing(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan)))) as second:
-            runners = _Runner(first), _Runner(second)
+        told = _Telling(program, plan, bound, nodes)
+        with closing(_Runner(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan))))) as second:
+            runners, ends = (first, second), [first.spent, 0]
             for turn in count():
-                is_rival = turn % 2 == 0
-                # The dense kernel gets equal turns only where it has been known to need some.
-                share = min(1 + (lead.is_sparse or not lead.pauses) + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
-                lengths, is_sparse = (share, 1) if lead.is_sparse else (1, share), is_rival != lead.is_sparse
-                if is_rival and cores.count > 1:
-                    cores.run([partial(_Runner.run_ahead, *pair) for pair in zip(runners, lengths, strict=True)])
-                if result := (yield from told.follow(runners[is_rival], lengths[is_rival], is_rival)):
+                if is_rival := turn % 2 == 0:
+                    ends[lead.is_sparse] += TURN
+                    ends[not lead.is_sparse] += TURN * min(least_share + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
+                    if cores.count > 1:
+                        cores.run([partial(_Runner.run_ahead, *pair) for pair in zip(runners, ends, strict=True)])
+                if result := (yield from told.follow(runners[is_rival], ends[is_rival], is_rival)):
                     break
-    finally:
-        first.close()
     assert result is not None
     yield from told.rival_nodes()
-    if is_rival and not lead.has_lost:
-        granted = min(told.pauses[is_rival], SECOND_CHANCE)
-        return _with_lead(result, lead._replace(pauses=max(lead.pauses, granted), has_lost=True))
+    is_sparse, spent = is_rival != lead.is_sparse, runners[is_rival].spent
+    # One loss in the payoff table is enough for the dense kernel, as it gets another try at the first step.
+    if is_rival and not (lead.has_lost or (is_sparse and is_corner)):
+        return _with_lead(result, lead._replace(effort=max(lead.effort, min(spent, SECOND_CHANCE)), has_lost=True))
     is_on_trial = is_sparse and (lead.is_on_trial or (is_rival and is_corner))
-    return _with_lead(result, Lead(is_sparse, told.pauses[is_rival] * (1 if is_rival else 2), False, is_on_trial))
+    return _with_lead(result, Lead(is_sparse, spent * (1 if is_rival else 2), False, is_on_trial))
 
 
 def _with_lead(result: Result, lead: Lead) -> Result:
@@ -82,42 +83,51 @@ class _Runner:
     """A search that can take its turn early, on another core, and tell of it when the turn is due."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._untold = search, deque[Trace | Progress | Result]()
+        self._search, self._untold = search, deque[tuple[Trace | Progress | Result, int]]()
+        self._effort = self._charged = 0
+        self.spent = 0
+        """The effort of the steps that have been told."""
 
-    def run_ahead(self, pauses: int) -> None:
-        while pauses:
-            self._untold.append(step := self._advance())
-            pauses = 0 if isinstance(step, Result) else pauses - isinstance(step, Progress)
+    def run_ahead(self, end: int) -> None:
+        while self._charged < end:
+            self._untold.append((step := self._advance(), self._charged))
+            if isinstance(step, Result):
+                return
 
     def next_step(self) -> Trace | Progress | Result:
-        return self._untold.popleft() if self._untold else self._advance()
+        step, self.spent = self._untold.popleft() if self._untold else (self._advance(), self._charged)
+        return step
+
+    def close(self) -> None:
+        self._search.close()
 
     def _advance(self) -> Trace | Progress | Result:
         try:
-            return next(self._search)
+            step = next(self._search)
         except StopIteration as end:
             result: Result = end.value
             return result
+        if isinstance(step, Progress):
+            self._charged, self._effort = self._charged + max(step.effort - self._effort, LEAST_CHARGE), step.effort
+        return step
 
 
 class _Telling:
     """Makes one record of two searches: the better plan, the better bound, and the leader's tree."""
 
-    def __init__(self, program: Program, plan: Plan | None, bound: int | None, pauses: int, nodes: int) -> None:
-        """Go on from what the leader has told in so many pauses."""
+    def __init__(self, program: Program, plan: Plan | None, bound: int | None, nodes: int) -> None:
+        """Go on from what the leader has told."""
         self.best = best = Incumbent(program, 0)
         if plan is not None:
             best.accept(plan, program.space.at(plan))
         best.alpha_lower = bound
         deque(best.news(), maxlen=0)
         self._nodes, self._untold = nodes, 0
-        self.pauses = [pauses, 0]
-        """Of the leader, and of its rival."""
 
-    def follow(self, runner: _Runner, pauses: int, is_rival: bool) -> Generator[Trace | Progress, None, Result | None]:
-        """Go on with a search for so many pauses. Return its result if it ends."""
+    def follow(self, runner: _Runner, end: int, is_rival: bool) -> Generator[Trace | Progress, None, Result | None]:
+        """Go on with a search until it has spent some effort. Return its result if it ends."""
         best = self.best
-        while pauses:
+        while runner.spent < end:
             if isinstance(step := runner.next_step(), Result):
                 yield from best.news()
                 return step
@@ -128,8 +138,6 @@ class _Telling:
                 if step.bounds.alpha_lower is not None:
                     best.raise_bound(step.bounds.alpha_lower)
             elif isinstance(step, Progress):
-                pauses -= 1
-                self.pauses[is_rival] += 1
                 yield from best.news()
                 yield Progress(self._nodes, best.alpha_lower, -best.rank[0] if best.rank else None)
             else:

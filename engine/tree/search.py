@@ -15,8 +15,12 @@ FEW_ROWS = 8
 """With no more rows than this, as knapsacks have, the dense kernel always wins."""
 MANY_ROWS = 400
 """With more, the sparse kernel leads the first race."""
-COUNTING_PAUSES, ENTRIES_PER_PAUSE = 4, 3000
-"""What the dense kernel is taken to need at first, where the rows mostly count things and weigh none."""
+COUNTING_EFFORT, EFFORT_PER_ENTRY = 40_000_000, 3000
+"""What the dense kernel is taken to need at first, where the rows mostly count things."""
+WEIGHING_EFFORT = 30_000_000
+"""What the sparse kernel is taken to need at first, where they weigh things."""
+SMALL_CELLS = 2000
+"""With no more variables × rows than this, the dense kernel is mostly done before the sparse one is set up."""
 DENSE_ROWS, DENSE_CELLS = 1500, 8_000_000
 """The most rows, and variables × rows, for which a dense tableau is worth its memory."""
 
@@ -33,12 +37,16 @@ def search(program: Program, state: State | None, hints: Hints, cores: Cores = C
 
 
 def _first_lead(region: FeasibleSet) -> Lead:
-    """The sparse kernel's cuts gain little from rows that only count, so there it is called in late."""
+    """The sparse kernel's cuts gain little from rows that only count, and much in the corners of those that weigh."""
     if len(region.rows) > MANY_ROWS:
         return Lead(True, 0)
     entries = sum(len(row.form.variables) for row in region.rows)
-    weighed = sum(len(row.form.variables) for row in region.rows if len(set(map(abs, row.form.coefficients))) > 1)
-    return Lead(False, COUNTING_PAUSES + entries // ENTRIES_PER_PAUSE if 4 * weighed < entries else 0)
+    weighed = [len(row.form.variables) for row in region.rows if len(set(map(abs, row.form.coefficients))) > 1]
+    if 4 * sum(weighed) < entries or 25 * len(weighed) < len(region.rows):
+        return Lead(False, COUNTING_EFFORT + EFFORT_PER_ENTRY * entries)
+    if len(region.rows) * len(region.lower) <= SMALL_CELLS:
+        return Lead(False, 0)
+    return Lead(True, WEIGHING_EFFORT, is_on_trial=True)
 
 
 def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:

@@ -11,7 +11,7 @@ from fuzz import models
 from paretrail.engine.events.actions import Limit
 from paretrail.engine.exact import spell
 from paretrail.engine.solver import Cores
-from paretrail.engine.tree.race import race
+from paretrail.engine.tree.race import TURN, race
 from paretrail.engine.tree.sparse import prepared
 from paretrail.engine.tree.sparse.best import Best
 from paretrail.engine.tree.sparse.branch_and_cut import cut
@@ -250,7 +250,8 @@ EARLY_RACE = CONSTANT_PAUSES | {
     f"{SPARSE}.handle.SLICE": [1, 3000],
     f"{TREE}.search.FEW_ROWS": [-1],
     f"{TREE}.search.MANY_ROWS": [-1, 400, 400],
-    f"{TREE}.race.LEAST_HEAD_START": [0, 1, 3],
+    f"{TREE}.race.LEAST_HEAD_START": [0, TURN, 3 * TURN],
+    f"{TREE}.race.LEAST_CHARGE": [TURN],
     f"{TREE}.race.HEAD_START": [0],
 }
 
@@ -366,6 +367,7 @@ PATHS = (
         reduces(add_clique_sums),
         reshape=models.with_one_of_two,
     ),
+    technique("reductions under another scale", "prepared._rescaled", lambda reduced, *_: reduced is not None),
     technique("bottleneck's levels", "parts.around_level"),
     technique(
         "scouting a looser level",

@@ -137,8 +137,9 @@ class CutoffSearch:
     def _run(self, node_limit: int) -> Steps[int]:
         handle, w = self.handle, self.handle.w
         while True:
-            status = handle.run(node_limit)
+            before, status = w.effort, handle.run(node_limit)
             w.effort += HANDOVER_EFFORT
+            self.incumbent.effort += w.effort - before
             if status == FOUND:
                 if handle.take_point() and not self._set_limits():
                     return EXHAUSTED
@@ -153,7 +154,7 @@ class CutoffSearch:
                 if self._root is not None:  # a search that is long enough to be watched needs a gap to show
                     self._raise_least(self.objective_rows.least_by(self._root))
                     self._root = None
-                yield from self.incumbent.pause()
+                yield from self.incumbent.pause(0)
                 if self._tentative is not None and self.incumbent.plan is None and not self._dived:
                     return PAUSED
 

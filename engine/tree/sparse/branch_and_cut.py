@@ -220,8 +220,7 @@ class BranchAndCut:
 
     def _scout(self, form: Formulation, effort: int) -> Steps[None]:
         """Look for a good point in a part whose turn has not come. Nothing is proven of it."""
-        tree = Tree(self.context, form, self.goal, "root")
-        tree.is_proof = False
+        tree = Tree(self.context, form, self.goal, "scout")
         if (yield from tree.relax()) and (yield from cut(tree, ROUNDS)) and (yield from Heuristics().at_root(tree)):
             tree.w.stops_at_root = 0
             yield from tree.search(effort)

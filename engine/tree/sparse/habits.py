@@ -4,8 +4,9 @@ from typing import Self
 
 import numpy
 
-from paretrail.engine.tree.sparse.formulation import Array, Formulation
+from paretrail.engine.tree.sparse.formulation import Array
 from paretrail.engine.tree.sparse.handle import Handle
+from paretrail.engine.tree.sparse.prepared import Prepared
 from paretrail.engine.tree.sparse.workspace import AT_LOWER, BASIC, SAVE_BASIS
 from paretrail.engine.tree.stage import Stage
 
@@ -13,9 +14,10 @@ from paretrail.engine.tree.stage import Stage
 class Habits:
     """A basis and pseudocosts, by original variable. Each search has its own, and writes no array of an earlier one."""
 
-    def __init__(self, reduced: Formulation, earlier: Self | None, is_corner: bool) -> None:
+    def __init__(self, prepared: Prepared, earlier: Self | None, is_corner: bool) -> None:
         """A corner's basis suits no other program. The simplex can take thirty times as long from it as from none."""
-        self.columns, self.basis, self._is_corner = reduced.columns, reduced.basis, is_corner
+        self.prepared, self._is_corner = prepared, is_corner
+        self.columns, self.basis = prepared.reduced.columns, prepared.reduced.basis
         self.pseudocosts: dict[tuple[bool, ...], tuple[Array, Array]] = {}
         """The gains and their counts, by the shape of the stage."""
         if earlier is not None and earlier.columns == self.columns:

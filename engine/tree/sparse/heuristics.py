@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 from paretrail.engine.tree.incumbent import Steps
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
@@ -111,8 +112,10 @@ def _within(tree: Tree, boxes: Sequence[Formulation], effort: int, team: Sequenc
         small.w.branching.reliability = 1.0
     while busy := [small for small in trees if not small.is_finished and small.w.spent < ends[small]]:
         others = [member for member in team if not member.is_finished and len(boxes) > 1]
+        queues: list[list[Tree]] = [[] for _ in boxes]
         # The team's trees fill the cores from the other end, where no small tree may be left.
-        queues = [[*busy[core : core + 1], *others[len(boxes) - 1 - core :][:1]] for core in range(len(boxes))]
+        for queue, each in chain(zip(queues, busy, strict=False), zip(reversed(queues), others, strict=False)):
+            queue.append(each)
         length = min(tree.w.slice, *(ends[small] - small.w.spent for small in busy))
         yield from side_by_side([queue for queue in queues if queue], length)
         yield from pause(busy)

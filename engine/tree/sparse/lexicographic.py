@@ -24,10 +24,10 @@ class SparseSearch:
 
     def search(self) -> Search:
         program, incumbent, proofs = self.program, self.incumbent, self.known.proofs
-        if (prepared := program.space.derived(prepare)) is None:
-            return (yield from rational.search(program, self.solver_state, self.hints))
         earlier = self.hints.experience and self.hints.experience.sparse
-        habits = Habits(prepared.reduced, earlier, memory.is_corner(program, self.solver_state))
+        if (prepared := program.space.derived(prepare, earlier and earlier.prepared)) is None:
+            return (yield from rational.search(program, self.solver_state, self.hints))
+        habits = Habits(prepared, earlier, memory.is_corner(program, self.solver_state))
         memory.seed(self.known.store, incumbent)
         if self.solver_state is not None and self.solver_state.incumbent is not None:
             incumbent.offer(self.solver_state.incumbent)

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy
+from attrs import evolve as changed
 
 from paretrail.engine.problem.model import Plan
-from paretrail.engine.problem.program import Space
+from paretrail.engine.problem.program import FeasibleSet, Space
 from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, Array, Formulation, OutOfRange, formulate
 from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.parts import bottlenecks
 from paretrail.engine.tree.sparse.presolve import aggregation, cliques, dominance
 from paretrail.engine.tree.sparse.presolve.reducing import Definition, Reducing
-from paretrail.engine.tree.sparse.statement import Statement, state
+from paretrail.engine.tree.sparse.statement import Line, Statement, state
 
 REDUCTIONS = (
     aggregation.find_implied_integers,
@@ -33,6 +34,10 @@ class Prepared(NamedTuple):
     eliminated: list[Definition]
     added: list[Definition]
     bottlenecks: tuple[int, ...]
+    source: tuple[FeasibleSet, list[Line]]
+    """All that the reductions depend on: the feasible set, and the lines that define the objectives."""
+    statement: Statement | None
+    """What they made of it, or None if they changed nothing."""
 
     def as_stated(self, point: Array) -> Array:
         """Return a point of the reduced columns in the stated ones."""
@@ -63,18 +68,37 @@ def _reduce(statement: Statement) -> Reducing:
     return reducing
 
 
-def prepare(space: Space) -> Prepared | None:
+def _rescaled(earlier: Prepared, stated: Statement) -> Statement | None:
+    """Return the earlier reductions under another scale, which shows only in the totals and their sums."""
+    if (reduced := earlier.statement) is None:
+        return None
+    sums = slice(stated.objectives, len(stated.totals))
+    lines = [*reduced.lines[: sums.start], *stated.lines[sums], *reduced.lines[sums.stop :]]
+    return changed(reduced, totals=stated.totals, lines=lines)
+
+
+def _has_same_source(earlier: Prepared, region: FeasibleSet, stated: Statement) -> bool:
+    (earlier_region, objectives), has_same_columns = earlier.source, earlier.stated.columns == len(stated.lower)
+    return has_same_columns and objectives == stated.lines[: stated.objectives] and earlier_region.is_like(region)
+
+
+def prepare(space: Space, earlier: Prepared | None = None) -> Prepared | None:
     """Return None if floats cannot hold the space. It is meant for `Space.derived`."""
-    statement = state(space)
+    statement, region = state(space), space.feasible_set
     try:
-        stated, reducing = formulate(statement), _reduce(statement)
-        reduced = stated if reducing.statement == statement else formulate(reducing.statement)
+        stated = formulate(statement)
+        if earlier is not None and _has_same_source(earlier, region, statement):
+            smaller, eliminated, added = _rescaled(earlier, statement), earlier.eliminated, earlier.added
+        else:
+            reducing = _reduce(statement)
+            smaller = None if reducing.statement == statement else reducing.statement
+            eliminated, added = reducing.eliminated, reducing.added
+        reduced = stated if smaller is None else formulate(smaller)
     except OutOfRange:
         return None
     handle = Handle(reduced)
     has_points = bool((reduced.lower <= reduced.upper).all())
     has_points = has_points and handle.presolve(probing=True) and handle.presolve(probing=handle.w.probe.gains > 0)
     presolved = handle.formulation(with_basis=False) if has_points else None
-    return Prepared(
-        stated, reduced, presolved, reducing.eliminated, reducing.added, bottlenecks(presolved) if presolved else ()
-    )
+    loads, source = bottlenecks(presolved) if presolved else (), (region, statement.lines[: statement.objectives])
+    return Prepared(stated, reduced, presolved, eliminated, added, loads, source, smaller)

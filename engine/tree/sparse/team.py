@@ -79,8 +79,6 @@ class Team:
             self._pool_pseudocosts()
             self._share_cuts()
             yield from pause(self.trees)
-            for _ in range(1, int(length)):
-                yield from context.best.incumbent.pause()  # a race tells the time by counting pauses
         return all(tree.is_finished for tree in self.trees)
 
     def least_priority(self) -> float:

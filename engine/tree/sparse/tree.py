@@ -35,8 +35,8 @@ from paretrail.engine.tree.sparse.workspace import (
 )
 
 N = TypeVar("N", bound=Number)
-Role = Literal["root", "helper", "heuristic"]
-"""A helper searches the nodes that a root's tree gives it. A heuristic's tree proves nothing, so it may drop nodes."""
+Role = Literal["root", "helper", "scout", "heuristic"]
+"""A helper searches the nodes that a root's tree gives it. The last two prove nothing; of them, a scout has cuts."""
 
 RELIABLE = 2.0
 """Strong branching tries a column until it has been branched on this often each way."""
@@ -70,7 +70,7 @@ class Context:
 class Tree:
     def __init__(self, context: Context, form: Formulation, goal: Goal, role: Role, keeps_ties: bool = False) -> None:
         self.context, self.goal, self.keeps_ties = context, goal, keeps_ties
-        self.is_proof = role != "heuristic"
+        self.is_proof = role in ("root", "helper")
         self.handle = Handle(form, with_cuts=role != "heuristic")
         self.w = w = self.handle.w
         self._aimed: tuple[int | None, int | None] | None = None
@@ -127,6 +127,7 @@ class Tree:
         """Deal with what the kernel has just returned."""
         w, context = self.w, self.context
         context.effort += w.spent - self._spent
+        context.best.incumbent.effort += w.spent - self._spent
         context.best.incumbent.nodes += w.node_count - self._counted
         self._counted, self._spent, self.is_finished = w.node_count, w.spent, status == FINISHED
         w.cuts.is_thorough = self._is_mixed and context.effort > THOROUGH_EFFORT
@@ -251,7 +252,7 @@ def pause(trees: Sequence[Tree]) -> Steps[None]:
             # What the cutoff has hidden is no better than the best point.
             least = min(*cast("list[int]", bounds), -best.rank[0] if best.rank else inf)
             incumbent.raise_bound(int(least))
-    yield from incumbent.pause()
+    yield from incumbent.pause(0)
 
 
 def _inner(choose: Callable[[N, N], N], one: N | None, other: N | None) -> N | None:

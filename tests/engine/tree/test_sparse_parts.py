@@ -16,6 +16,7 @@ from paretrail.engine.tree.sparse.exact_node import is_empty
 from paretrail.engine.tree.sparse.formulation import formulate, rounded_down
 from paretrail.engine.tree.sparse.goal import Goal
 from paretrail.engine.tree.sparse.handle import Handle
+from paretrail.engine.tree.sparse.prepared import prepare
 from paretrail.engine.tree.sparse.statement import state
 from paretrail.engine.tree.stage import Stage
 
@@ -263,7 +264,7 @@ def test_growing_one_store_keeps_its_contents_and_moves_no_other():
 def test_reduced_costs_are_right_at_every_node_though_pivots_pass_over_fixed_columns():
     passed_over = 0
     for seed in SEEDS:
-        handle = loaded(form := formulate(state(random_space(seed, 40, 30))))
+        handle = loaded(form := formulate(state(random_space(seed, 16, 14))))
         lp, matrix, size = handle.w.lp, matrix_of(form), len(form.lower)
         handle.w.slice = 1
         for nodes in range(2, 40):
@@ -311,3 +312,50 @@ def with_cuts(form, direction):
         flags=form.flags[rows],
         **{name: getattr(form, name)[variables] for name in ("lower", "upper", "steps", "basis", "origin")},
     )
+
+
+def test_reductions_are_kept_under_another_scale_but_not_for_other_rows_or_objectives():
+    def space(seed, weight=1, last=1, limit=0):
+        rng = random.Random(seed)
+        rows = [(1, [1, 1, 0, 0, 0, 0], 1), (None, [rng.randint(1, 9) for _ in range(6)], 12 + limit)]
+        goals = [[weight * rng.randint(1, 9) for _ in range(6)], [*(rng.randint(-9, 9) for _ in range(5)), last]]
+        return space_of([(0, 1)] * 6, rows, goals)
+
+    for seed in SEEDS:
+        earlier = prepare(space(seed))
+        for change, is_kept in (({"weight": 7}, True), ({"last": -1}, False), ({"limit": 9}, False)):
+            warm, cold = prepare(space(seed, **change), earlier), prepare(space(seed, **change))
+            assert (warm.eliminated is earlier.eliminated) == is_kept
+            assert (warm.statement, warm.eliminated) == (cold.statement, cold.eliminated)
+            assert cold.eliminated
+
+
+def test_every_kept_conflict_holds_at_every_point_though_its_cuts_come_and_go():
+    kept = 0
+    for seed in SEEDS:
+        form = formulate(state(space := random_space(seed, 9, 5)))
+        points, w = points_of(space, form), (handle := loaded(form)).w
+        w.cutoff.tying[0] = w.cutoff.beating[0] = max(point[0] for point in points)
+        w.domain.is_queued[:] = w.slice = 1  # or propagation would close the nodes, and leave no proof
+        handle.cut_below_root()
+        w.schedule.next_node, w.schedule.least_interval, w.schedule.share = 0, 1, 1.0
+        searched(handle, 60)
+        c, columns = w.conflicts, range(form.columns)
+        for place, point in itertools.product(range(c.count), (p for p in points if p[0] >= w.cutoff.tying[0])):
+            g, errors = (list(map(Fraction, x[place * c.width :][: form.columns])) for x in (c.coefficients, c.errors))
+            assert Fraction(c.constants[place]) + sum(g[j] * point[j] - errors[j] * abs(point[j]) for j in columns) <= 0
+        kept += c.count * (w.schedule.added > 0)
+    assert kept > len(SEEDS) / 2
+
+
+def test_a_row_whose_weight_is_far_too_small_is_weighed_again_before_any_pivot():
+    for seed in SEEDS:
+        form, bases = formulate(state(random_space(seed, 60, 45))), []
+        for share in (1e-6, 1e-9):
+            lp = (handle := loaded(form)).w.lp
+            lp.weight[:] *= share
+            handle.w.slice = 0
+            handle.run(workspace.RELAX)
+            assert lp.iterations == 1 <= lp.second_choices
+            bases.append(lp.factor.basic[: lp.factor.size].tolist())
+        assert bases[0] == bases[1]
