@@ -19,8 +19,9 @@ COUNTING_EFFORT, EFFORT_PER_ENTRY = 40_000_000, 3000
 """What the dense kernel is taken to need at first, where the rows mostly count things."""
 WEIGHING_EFFORT = 30_000_000
 """What the sparse kernel is taken to need at first, where they weigh things."""
-SMALL_CELLS = 2000
-"""With no more variables × rows than this, the dense kernel is mostly done before the sparse one is set up."""
+SMALL_CELLS, LARGE_CELLS = 2000, 250_000
+"""In variables × rows. Up to the first, the dense kernel is mostly done before the sparse one is set up. Beyond the
+second, its stack of tableaus takes so much fresh memory that a try costs more than several steps."""
 DENSE_ROWS, DENSE_CELLS = 1500, 8_000_000
 """The most rows, and variables × rows, for which a dense tableau is worth its memory."""
 
@@ -44,9 +45,9 @@ def _first_lead(region: FeasibleSet) -> Lead:
     weighed = [len(row.form.variables) for row in region.rows if len(set(map(abs, row.form.coefficients))) > 1]
     if 4 * sum(weighed) < entries or 25 * len(weighed) < len(region.rows):
         return Lead(False, COUNTING_EFFORT + EFFORT_PER_ENTRY * entries)
-    if len(region.rows) * len(region.lower) <= SMALL_CELLS:
+    if (cells := len(region.rows) * len(region.lower)) <= SMALL_CELLS:
         return Lead(False, 0)
-    return Lead(True, WEIGHING_EFFORT, is_on_trial=True)
+    return Lead(True, WEIGHING_EFFORT, is_on_trial=cells <= LARGE_CELLS)
 
 
 def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:
