@@ -185,7 +185,7 @@ def _solve_mixed(peer: str, program: Program, rows: list[Limited], limit: float)
         Form(z.variables, tuple(a * rate / unit for a in z.coefficients), z.constant * rate / unit)
         for rate, z in zip(rates, space.objectives, strict=True)
     ]
-    size, gap = len(region.lower), min(measure.step for measure in space.measures if measure) / unit
+    size, gap = len(region.lower), min((measure.step for measure in space.measures if measure), default=0.999) / unit
 
     def reaching(levels: Iterable[int | None], *alpha: int) -> list[Limited]:
         pairs = ((z, level) for z, level in zip(forms, levels, strict=True) if level is not None)

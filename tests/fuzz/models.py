@@ -64,6 +64,25 @@ def structured(rng):
     return Model(variables, tuple(objectives), (*rows[:4], *rng.sample(rows[4:], rng.choice([3, 3, 0]))))
 
 
+def identical_bins(rng):
+    """Return items that may go into any of some bins that nothing tells apart. A bin costs something if used."""
+    bins, items, most = rng.choice([(3, 3, 1), (3, 3, 1), (2, 4, 1), (2, 3, 2)])
+    weights, size = [rng.randint(3, 9) for _ in range(items)], items + 1
+    names = [*(f"item{i}" for i in range(items)), "used"]
+    variables = [Variable(f"{name}_{b}", 0, 1 if name == "used" else most) for b in range(bins) for name in names]
+    load = (*weights, -rng.randint(max(weights), sum(weights) * most * 3 // 4 + 3))
+    rows = [Constraint(f"load{b}", linear([*[0] * size * b, *load]), upper=0) for b in range(bins)]
+    rows += [
+        Constraint(f"stock{i}", linear([int(k == i) for k in range(size)] * bins), upper=rng.randint(1, most + 1))
+        for i in range(items)
+    ]
+    gains = (
+        [*(rng.randint(-9, 20) for _ in range(items)), -rng.randint(0, 15)] * bins for _ in range(rng.randint(2, 3))
+    )
+    objectives = (Objective(f"z{i}", "max", linear(gain)) for i, gain in enumerate(gains))
+    return Model(tuple(variables), tuple(objectives), tuple(rows))
+
+
 def with_logic(rng):
     """Return a model with functions of functions, and a rule."""
     return nested_logic(rng.getrandbits(32)).model()
@@ -135,6 +154,25 @@ def with_accounts(rng, model):
     )
     amounts = amount("count", 0, 3), amount("shortage"), amount("surplus")
     return changed(model, variables=(*model.variables, *amounts), constraints=(*model.constraints, *rows))
+
+
+def with_identical_sites(rng, model):
+    """Make all the sites of a model with fixed charges like the first, apart from perhaps the last."""
+    size = len(model.variables) // 2
+    like = range(max(size - rng.randint(0, 1), 2))
+
+    def evened(total):
+        terms = total.terms
+        return linear([terms.get(j - j % size if j % size in like else j, 0) for j in range(2 * size)])
+
+    rows, capacity = [], rng.randint(5, 12)
+    for j in range(size):
+        rows.append(Constraint(f"link{j}", Linear((j, size + j), (-capacity, 1)), upper=0))
+    rows.append(
+        Constraint("demand", linear([0] * size + [1] * size), Fraction(capacity * size * rng.randint(2, 7), 10))
+    )
+    objectives = [changed(o, expression=evened(o.expression)) for o in model.objectives]
+    return changed(model, objectives=tuple(objectives), constraints=tuple(rows))
 
 
 def with_one_of_two(rng, model):

@@ -178,6 +178,10 @@ def has_narrowed_an_amount(status, handle, *_):
     return d.is_queued.all() and ((columns > a.totals) & (a.steps[columns] == 0)).any()
 
 
+def has_fixed_an_orbit(status, handle, *_):
+    return handle.w.symmetry.tightenings > 0 and handle.w.depth > 0
+
+
 def has_cut_below_the_root(status, handle, *_):
     return handle.w.schedule.added > 0
 
@@ -237,9 +241,18 @@ SHARED_TREE = SHORT_SLICES | {
 }
 
 
-def technique(name, witness, when=lambda *_: True, settings=None, **more):
+TREE_MODELS = (models.structured, models.identical_bins)
+AT_ONCE_SYMMETRIC = {f"{SPARSE}.tree.SYMMETRY_EFFORT": [-1, -1, 1]}
+
+
+def technique(name, witness, when=lambda *_: True, settings=None, kinds=(models.structured,), **more):
     """A path of the sparse kernel, which whole-number models take."""
-    return Path(name, f"{SPARSE}.{witness}", when, "tree", SPARSE_ONLY | (settings or {}), (models.structured,), **more)
+    return Path(name, f"{SPARSE}.{witness}", when, "tree", SPARSE_ONLY | (settings or {}), kinds, **more)
+
+
+def in_tree(name, witness, when=lambda *_: True, settings=None):
+    """A technique that works on a tree's nodes, and so must get on with orbital fixing."""
+    return technique(name, witness, when, settings, TREE_MODELS)
 
 
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
@@ -376,15 +389,22 @@ PATHS = (
         | SHORT_SLICES
         | {f"{SPARSE}.parts.MOST_LEVELS": [256], f"{SPARSE}.branch_and_cut.WORTH_SCOUTING": [-1]},
     ),
-    technique("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE | LITTLE_PROPAGATION),
-    technique(
+    in_tree("learnt conflicts", "handle.Handle.run", has_used_a_conflict, BARE_TREE | LITTLE_PROPAGATION),
+    in_tree(
         "conflicts that tighten",
         "handle.Handle.run",
         lambda _, handle, *__: handle.w.conflicts.tightenings > 0,
         BARE_TREE | LITTLE_PROPAGATION,
     ),
+    technique(
+        "orbital fixing",
+        "handle.Handle.run",
+        has_fixed_an_orbit,
+        BARE_TREE | AT_ONCE_SYMMETRIC,
+        (models.identical_bins,),
+    ),
     technique("underrated rows", "handle.Handle.run", lambda _, handle, *__: handle.w.lp.second_choices > 0),
-    technique("cuts below the root", "handle.Handle.run", has_cut_below_the_root, BARE_TREE | CUTS_AT_EVERY_NODE),
+    in_tree("cuts below the root", "handle.Handle.run", has_cut_below_the_root, BARE_TREE | CUTS_AT_EVERY_NODE),
     technique(
         "cuts without long rows",
         "handle.Handle.run",
@@ -392,33 +412,33 @@ PATHS = (
         {f"{SPARSE}.handle.SHORT_CUT": [4, 6]} | CUTS_AT_EVERY_NODE,
     ),
     technique("pivot rows by columns", "handle.Handle.run", lambda _, handle, *__: handle.w.lp.sums_by_columns > 0),
-    technique("neighbourhoods", "neighbourhoods._scattered", settings=BARE_TREE | SHORT_SLICES),
-    technique("several cores", "handle.Handle.give_nodes", lambda has_given, *_: has_given, BARE_TREE | SHARED_TREE),
-    technique(
+    in_tree("neighbourhoods", "neighbourhoods._scattered", settings=BARE_TREE | SHORT_SLICES),
+    in_tree("several cores", "handle.Handle.give_nodes", lambda has_given, *_: has_given, BARE_TREE | SHARED_TREE),
+    in_tree(
         "cuts from other cores",
         "handle.Handle.run",
         lambda _, handle, *__: handle.w.schedule.adopted > 0,
         BARE_TREE | SHARED_TREE | CUTS_AT_EVERY_NODE,
     ),
-    technique(
+    in_tree(
         "bases with cuts for other cores",
         "handle.Handle.give_nodes",
         has_given_a_basis_with_cuts,
         BARE_TREE | SHARED_TREE | {f"{SPARSE}.branch_and_cut.cut": [one_cut]},
     ),
-    technique(
+    in_tree(
         "neighbourhoods on several cores",
         "team._in_turn",
         lambda searched, *_: len(searched) > 1,
         BARE_TREE | SHARED_TREE,
     ),
-    technique(
+    in_tree(
         "ties on several cores",
         "team.Team.__init__",
         lambda _, team, trees: len(trees) > 1,
         BARE_TREE | SHARED_TREE | {f"{SPARSE}.branch_and_cut.COARSE": [10**9]},
     ),
-    technique(
+    in_tree(
         "pauses in strong branching",
         "handle.Handle.run",
         lambda status, handle, *_: status == PAUSED and handle.w.phase == CHOOSE and handle.w.branching.weighed > 0,
@@ -472,6 +492,16 @@ PATHS = (
         method="tree",
         settings=BARE_TREE | LITTLE_PROPAGATION | SHORT_SLICES,
         models=(models.fixed_charges,),
+        never_with=("sparse cuts", "cuts from cuts"),
+    ),
+    Path(
+        "identical sites",
+        f"{SPARSE}.handle.Handle.run",
+        when=has_fixed_an_orbit,
+        method="tree",
+        settings=BARE_TREE | AT_ONCE_SYMMETRIC,
+        models=(models.fixed_charges,),
+        reshape=models.with_identical_sites,
         never_with=("sparse cuts", "cuts from cuts"),
     ),
     Path(

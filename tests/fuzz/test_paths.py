@@ -3,7 +3,8 @@
 import pytest
 
 from fuzz.harness import combinations, name_of, run_case
-from fuzz.models import fixed_charges, structured
+from fuzz.models import fixed_charges, identical_bins, structured
+from fuzz.paths import TREE_MODELS
 
 TRIES = 60
 SLOW_COMMANDS = ("one requirement for another", "refused limit")
@@ -11,7 +12,7 @@ SLOW_COMMANDS = ("one requirement for another", "refused limit")
 
 def marked(paths):
     """Some models are slow for brute force, and some models and commands take many tries, so their pairs wait."""
-    slow_models = (structured,), (fixed_charges,)
+    slow_models = (structured,), (identical_bins,), TREE_MODELS, (fixed_charges,)
     is_lengthy = len(paths) > 1 and any(path.models in slow_models or path.name in SLOW_COMMANDS for path in paths)
     return pytest.param(paths, marks=[pytest.mark.lengthy] * is_lengthy)
 

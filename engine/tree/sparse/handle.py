@@ -88,6 +88,9 @@ def _allocate(form: Formulation, with_cuts: bool) -> Workspace:
         "kept": CONFLICTS,
         "long_rows": MOST_LONG_ROWS,
         "proofs": CONFLICTS * width,
+        "families": 0,
+        "listed": 0,
+        "blocks": 0,
         "trail": 8 * columns + 1024,
         "nodes": nodes,
         "links": 8 * columns + 2048,
@@ -221,6 +224,16 @@ class Handle:
         w.cuts.rows_per_round, w.cuts.longest = CUTS_AT_A_NODE, 7 * w.cuts.longest // 10
         a = w.matrix
         a.entry_capacity = min(a.entry_capacity, int(GROWTH * a.row_start[a.model_rows]) + 500)
+
+    def take_symmetry(self, families: list[Array]) -> None:
+        """Take families of original columns. One that is fixed in any block is so in all, and is left out."""
+        place, s = numpy.full(len(self.fixed), -1), self.w.symmetry
+        place[self.origin[: self.w.matrix.columns]] = range(self.w.matrix.columns)
+        left = [here[:, (here >= 0).all(0)] for here in (place[family] for family in families)]
+        if left := [family for family in left if family.size]:
+            listed, (blocks, lengths) = numpy.concatenate(left, None), zip(*map(numpy.shape, left), strict=True)
+            s.resize({"families": len(left), "listed": len(listed), "blocks": max(blocks)})
+            s.count, s.columns[:], s.blocks[:], s.lengths[:] = len(left), listed, blocks, lengths
 
     @cached_property
     def _far(self) -> float:

@@ -17,6 +17,7 @@ from paretrail.engine.tree.sparse.best import Best
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
 from paretrail.engine.tree.sparse.goal import Goal
 from paretrail.engine.tree.sparse.handle import Handle
+from paretrail.engine.tree.sparse.symmetry import families
 from paretrail.engine.tree.sparse.workspace import (
     CANDIDATE,
     ENTER,
@@ -46,6 +47,8 @@ SETTLING_EFFORT = 30_000_000
 """A claim is made exact, so that a stop has something to show, after this effort and a share for each entry."""
 THOROUGH_EFFORT = 50_000_000
 """After this effort, some 50 ms, a mixed model's cuts are sought more widely."""
+SYMMETRY_EFFORT = 1000
+"""Symmetry is sought once a search has had this effort for each entry, so that finding none costs little beside it."""
 
 
 class Unbounded(Exception):
@@ -76,6 +79,7 @@ class Tree:
         self._aimed: tuple[int | None, int | None] | None = None
         self._counted = self._spent = self._in_a_row = self._last_candidate = self._last_exact = 0
         self._is_mixed = form.is_mixed
+        self._symmetry_effort = NEVER if role == "heuristic" else SYMMETRY_EFFORT * (len(form.value) + 5000)
         self.aim()
         self.is_finished = role != "helper" and not self.handle.presolve()
         if not self.is_finished:
@@ -131,6 +135,9 @@ class Tree:
         context.best.incumbent.nodes += w.node_count - self._counted
         self._counted, self._spent, self.is_finished = w.node_count, w.spent, status == FINISHED
         w.cuts.is_thorough = self._is_mixed and context.effort > THOROUGH_EFFORT
+        if context.effort > self._symmetry_effort:
+            self._symmetry_effort = NEVER
+            self.handle.take_symmetry(context.best.incumbent.program.space.derived(families))
         if status == CANDIDATE:
             yield from self._candidate()
         elif status == UNDECIDED and not (yield from self._closes_exactly()):

@@ -227,6 +227,22 @@ class Conflicts(Struct):
 
 
 @laid_out
+class Symmetry(Struct):
+    """Families of blocks of whole columns. Any two blocks of a family can change places in any point."""
+
+    count: int
+    blocks: Indices = sized("families")
+    lengths: Indices = sized("families")
+    columns: Indices = sized("listed")
+    """Family after family, and block after block."""
+    keys: Reals = sized("blocks")
+    leaders: Indices = sized("blocks")
+    """For each block of the family in hand, the first that has the same lower bounds."""
+    tightenings: int
+    """The fuzzer tells by this that it has come that way."""
+
+
+@laid_out
 class Outline(Struct):
     """The branchings of a small tree, for the record. Node 0 is the root."""
 
@@ -252,6 +268,7 @@ class Workspace(Struct):
     schedule: Schedule
     probe: Probe
     conflicts: Conflicts
+    symmetry: Symmetry
     outline: Outline
     partner: int
     """The address of the workspace that GIVE_NODES and GIVE_CUTS give to."""

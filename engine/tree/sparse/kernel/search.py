@@ -39,6 +39,7 @@ from paretrail.engine.tree.sparse.kernel.nodes import (
     push,
     should_grow,
 )
+from paretrail.engine.tree.sparse.kernel.orbits import survives_symmetry
 from paretrail.engine.tree.sparse.kernel.relaxation import (
     EMPTY,
     OPEN,
@@ -181,7 +182,7 @@ def _enter(w: Workspace) -> int:
             if d.length + 64 > d.capacity:
                 return UNDECIDED
             tighten(d, 2 * k, c.tying[k])
-    if not (propagate(d) and survives_conflicts(w)):
+    if not (propagate(d) and survives_symmetry(w) and survives_conflicts(w)):
         return _close(w, EMPTY)
     for k in range(a.totals):
         if c.beating[k] > d.upper[k]:
