@@ -113,7 +113,25 @@ def fixed_charges(rng):
     return _measured(rng, Model(variables, tuple(map(objective, range(rng.randint(2, 3)))), tuple(rows)))
 
 
-MIXED = (awkward_mixed, fixed_charges)
+def finish_times(rng):
+    """Return jobs for two machines, with the finish and its lateness as amounts. These often lie on a grid."""
+    hours = [Fraction(rng.randint(1, 12), rng.choice([1, 1, 1, 2])) for _ in range(3)]
+    variables = (*(Variable(f"first{j}", 0, 1) for j in range(3)), amount("finish"), amount("late"))
+    rows = (
+        Constraint("one", linear([*hours, -rng.choice([1, 1, 2])]), upper=0),
+        Constraint("two", linear([*hours, 1]), sum(hours)),
+        Constraint("due", linear([0, 0, 0, rng.choice([1, 1, 2]), -rng.choice([1, 1, 3])]), upper=rng.randint(3, 12)),
+        Constraint("end", linear([0, 0, 0, 1, 1]), upper=200),
+    )
+
+    def objective(i):
+        rates = [rng.choice([0, 1, 1, 3, 3, 3, -1]), rng.randint(0, 2)]
+        return Objective(f"z{i}", "min", linear([rng.randint(0, 9) for _ in hours] + rates), Fraction(1, 10))
+
+    return _measured(rng, Model(variables, tuple(map(objective, range(rng.randint(2, 3)))), rows))
+
+
+MIXED = (awkward_mixed, fixed_charges, finish_times)
 
 
 def _measured(rng, model):

@@ -446,6 +446,13 @@ PATHS = (
     ),
     Path("mixed tree", f"{SPARSE}.lexicographic.SparseSearch.search", method="tree", models=models.MIXED),
     Path(
+        "objectives on a grid",
+        f"{SPARSE}.presolve.lattice.coarse_lines",
+        when=lambda coarse, reducing: any(not reducing.statement.is_whole(line) for _, line in coarse.values()),
+        method="tree",
+        models=(models.finish_times,),
+    ),
+    Path(
         "false claims",
         f"{SPARSE}.best.Best.__init__",
         when=lambda _, best, *__: not best.trusting,

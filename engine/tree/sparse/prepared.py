@@ -10,7 +10,7 @@ from paretrail.engine.problem.program import FeasibleSet, Space
 from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, Array, Formulation, OutOfRange, formulate
 from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.parts import bottlenecks
-from paretrail.engine.tree.sparse.presolve import aggregation, cliques, dominance
+from paretrail.engine.tree.sparse.presolve import aggregation, cliques, dominance, lattice
 from paretrail.engine.tree.sparse.presolve.reducing import Definition, Reducing
 from paretrail.engine.tree.sparse.statement import Line, Statement, state
 
@@ -68,6 +68,13 @@ def _reduce(statement: Statement) -> Reducing:
     return reducing
 
 
+def counted(space: Space) -> Statement:
+    """Return a space's statement, in which each objective is counted in the coarsest steps that lose no answer."""
+    statement = state(space)
+    coarse = any(space.measures) and lattice.coarse_lines(Reducing(statement))
+    return state(space, coarse) if coarse else statement
+
+
 def _rescaled(earlier: Prepared, stated: Statement) -> Statement | None:
     """Return the earlier reductions under another scale, which shows only in the totals and their sums."""
     if (reduced := earlier.statement) is None:
@@ -84,7 +91,7 @@ def _has_same_source(earlier: Prepared, region: FeasibleSet, stated: Statement) 
 
 def prepare(space: Space, earlier: Prepared | None = None) -> Prepared | None:
     """Return None if floats cannot hold the space. It is meant for `Space.derived`."""
-    statement, region = state(space), space.feasible_set
+    statement, region = counted(space), space.feasible_set
     try:
         stated = formulate(statement)
         if earlier is not None and _has_same_source(earlier, region, statement):

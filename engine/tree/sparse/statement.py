@@ -1,5 +1,6 @@
 """A space in exact numbers, with its columns and rows in the sparse kernel's order."""
 
+from collections.abc import Mapping
 from itertools import combinations
 from math import gcd
 from typing import NamedTuple
@@ -76,8 +77,8 @@ def _summed_groups(space: Space) -> list[tuple[int, ...]]:
     return [every, *(group for size in sizes for group in combinations(measured, size) if group != every)]
 
 
-def state(space: Space) -> Statement:
-    """Return a space's statement, with nothing removed or tightened."""
+def state(space: Space, coarse: Mapping[int, tuple[int, Line]] = {}) -> Statement:
+    """Return a space's statement, with nothing removed or tightened, unless some objectives are given coarser steps."""
     region, groups, count = space.feasible_set, _summed_groups(space), len(space.objectives)
     first = count + len(groups) + 1
     lower, upper = [*[None] * first, *region.lower], [*[None] * first, *region.upper]
@@ -85,7 +86,8 @@ def state(space: Space) -> Statement:
     totals, lines = statement.totals, statement.lines
     for k, (form, measure) in enumerate(zip(space.objectives, space.measures, strict=True)):
         total, line = _objective(k, first, form, measure, region.is_whole(form))
-        totals.append(total)
+        times, line = coarse.get(k, (1, line))
+        totals.append(total._replace(divisor=times * total.divisor))
         lines.append(line)
     for k, group in enumerate(groups, count):
         divisor = gcd(*[totals[i].divisor for i in group if space.objectives[i].variables]) or 1

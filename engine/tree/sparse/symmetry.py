@@ -10,9 +10,9 @@ import numpy
 
 from paretrail.engine.problem.program import Space
 from paretrail.engine.tree.sparse.formulation import Array, Formulation
-from paretrail.engine.tree.sparse.prepared import prepare
+from paretrail.engine.tree.sparse.prepared import counted, prepare
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
-from paretrail.engine.tree.sparse.statement import Line, state
+from paretrail.engine.tree.sparse.statement import Line
 
 BUDGET = 8_000_000
 """The entries that refinement may visit, some 0.2 s, with a round counted as no less than ROUND_COST."""
@@ -135,7 +135,7 @@ def families(space: Space) -> list[Array]:
     form, colouring = prepared.reduced, _Colouring(prepared.reduced)
     if not (classes := list(_classes(form, colouring.base))):
         return []
-    r, orbits = Reducing(prepared.statement or state(space)), numpy.arange(form.columns)
+    r, orbits = Reducing(prepared.statement or counted(space)), numpy.arange(form.columns)
     found, failures = list[Array](), 0
     for j, *others in classes:
         swaps, own = [], None
