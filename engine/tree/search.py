@@ -17,8 +17,8 @@ MANY_ROWS = 400
 """With more, the sparse kernel leads the first race."""
 COUNTING_EFFORT, EFFORT_PER_ENTRY = 40_000_000, 3000
 """What the dense kernel is taken to need at first, where the rows mostly count things."""
-WEIGHING_EFFORT = 30_000_000
-"""What the sparse kernel is taken to need at first, where they weigh things."""
+SPARSE_EFFORT = 30_000_000
+"""What the sparse kernel is taken to need at first, where they do not."""
 SMALL_CELLS, LARGE_CELLS = 2000, 250_000
 """In variables × rows. Up to the first, the dense kernel is mostly done before the sparse one is set up. Beyond the
 second, its stack of tableaus takes so much fresh memory that a try costs more than several steps."""
@@ -38,16 +38,17 @@ def search(program: Program, state: State | None, hints: Hints, cores: Cores = C
 
 
 def _first_lead(region: FeasibleSet) -> Lead:
-    """The sparse kernel's cuts gain little from rows that only count, and much in the corners of those that weigh."""
+    """The sparse kernel's cuts gain little from rows that only count 0-1 variables, and much in other corners."""
     if len(region.rows) > MANY_ROWS:
         return Lead(True, 0)
     entries = sum(len(row.form.variables) for row in region.rows)
     weighed = [len(row.form.variables) for row in region.rows if len(set(map(abs, row.form.coefficients))) > 1]
-    if 4 * sum(weighed) < entries or 25 * len(weighed) < len(region.rows):
+    only_counts = 4 * sum(weighed) < entries or 25 * len(weighed) < len(region.rows)
+    if only_counts and 2 * region.upper.count(1) >= len(region.upper):
         return Lead(False, COUNTING_EFFORT + EFFORT_PER_ENTRY * entries)
     if (cells := len(region.rows) * len(region.lower)) <= SMALL_CELLS:
         return Lead(False, 0)
-    return Lead(True, WEIGHING_EFFORT, is_on_trial=cells <= LARGE_CELLS)
+    return Lead(True, SPARSE_EFFORT, is_on_trial=cells <= LARGE_CELLS)
 
 
 def _dense(program: Program, solver_state: SolverState | None, hints: Hints) -> Search:

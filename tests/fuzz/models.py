@@ -64,9 +64,9 @@ def structured(rng):
     return Model(variables, tuple(objectives), (*rows[:4], *rng.sample(rows[4:], rng.choice([3, 3, 0]))))
 
 
-def identical_bins(rng):
+def identical_bins(rng, shapes=((3, 3, 1), (3, 3, 1), (2, 4, 1), (2, 3, 2))):
     """Return items that may go into any of some bins that nothing tells apart. A bin costs something if used."""
-    bins, items, most = rng.choice([(3, 3, 1), (3, 3, 1), (2, 4, 1), (2, 3, 2)])
+    bins, items, most = rng.choice(shapes)
     weights, size = [rng.randint(3, 9) for _ in range(items)], items + 1
     names = [*(f"item{i}" for i in range(items)), "used"]
     variables = [Variable(f"{name}_{b}", 0, 1 if name == "used" else most) for b in range(bins) for name in names]
@@ -172,6 +172,11 @@ def with_accounts(rng, model):
     )
     amounts = amount("count", 0, 3), amount("shortage"), amount("surplus")
     return changed(model, variables=(*model.variables, *amounts), constraints=(*model.constraints, *rows))
+
+
+def with_larger_stocks(rng, model):
+    """Draw identical bins again, so that each can take several of an item."""
+    return identical_bins(rng, shapes=((2, 3, 2), (2, 2, 4), (3, 2, 2)))
 
 
 def with_identical_sites(rng, model):

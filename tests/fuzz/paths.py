@@ -20,6 +20,7 @@ from paretrail.engine.tree.sparse.lexicographic import SparseSearch
 from paretrail.engine.tree.sparse.presolve.aggregation import aggregate, find_implied_integers
 from paretrail.engine.tree.sparse.presolve.cliques import add_clique_sums, merge_cliques
 from paretrail.engine.tree.sparse.presolve.dominance import bound_opposites, fix_dominated, order_twins
+from paretrail.engine.tree.sparse.presolve.headcounts import add_headcounts
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.recovery import _float_basis
 from paretrail.engine.tree.sparse.team import Team
@@ -402,6 +403,23 @@ PATHS = (
         has_fixed_an_orbit,
         BARE_TREE | AT_ONCE_SYMMETRIC,
         (models.identical_bins,),
+    ),
+    technique(
+        "presolve's headcounts",
+        "prepared._reduce",
+        reduces(add_headcounts),
+        BARE_TREE
+        | {f"{SPARSE}.presolve.headcounts.FEWEST_ROWS": [1], f"{SPARSE}.presolve.headcounts.FEWEST_MEMBERS": [2]},
+        (models.identical_bins,),
+        reshape=models.with_larger_stocks,
+    ),
+    technique(
+        "long cuts",
+        "handle.Handle.allow_long_cuts",
+        lambda is_allowed, _: is_allowed,
+        {f"{SPARSE}.handle.SHORT_CUT": [0], f"{SPARSE}.branch_and_cut.dives": [no_dives]},
+        (models.identical_bins,),
+        reshape=models.with_larger_stocks,
     ),
     technique("underrated rows", "handle.Handle.run", lambda _, handle, *__: handle.w.lp.second_choices > 0),
     in_tree("cuts below the root", "handle.Handle.run", has_cut_below_the_root, BARE_TREE | CUTS_AT_EVERY_NODE),

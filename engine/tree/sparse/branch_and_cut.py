@@ -63,7 +63,16 @@ def search_stages(context: Context, habits: Habits, form: Formulation, stage: St
 
 
 def cut(tree: Tree, rounds: int) -> Steps[bool]:
-    """Add rounds of cuts while they raise the bound. Return whether the root is still open."""
+    """Return whether the root is still open. General integers may have no cuts but Gomory's, which are long."""
+    if not (yield from _cut_in_rounds(tree, rounds)):
+        return False
+    if tree.context.best.prepared.is_general and tree.handle.allow_long_cuts():
+        return (yield from _cut_in_rounds(tree, rounds))
+    return True
+
+
+def _cut_in_rounds(tree: Tree, rounds: int) -> Steps[bool]:
+    """Go on while the rounds raise the bound."""
     w, start, stalls = tree.w, tree.w.objective, 0
     for _ in range(rounds):
         before = w.objective

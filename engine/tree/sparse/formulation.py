@@ -58,6 +58,13 @@ class Formulation(NamedTuple):
         """Whether any of the model's columns that are left is continuous."""
         return not self.steps[self.first_decision : self.columns].all()
 
+    @property
+    def is_general(self) -> bool:
+        """Whether most of those columns are whole and have more than two values."""
+        own = slice(self.first_decision, self.columns)
+        is_wide = (self.steps[own] > 0) & (self.upper[own] - self.lower[own] > 1)
+        return bool(2 * numpy.count_nonzero(is_wide) > len(is_wide))
+
     def rows_of_entries(self) -> Array:
         return numpy.repeat(numpy.arange(len(self.flags)), numpy.diff(self.start))
 

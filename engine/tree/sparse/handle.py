@@ -48,6 +48,8 @@ OUTLINED = 2000
 """A tree with more nodes than this is only counted in the record."""
 SHORT_CUT = 15
 """A cut may have this many entries, and more in a wide model."""
+LONG_CUT, FEW_CUTS = 1000, 0.1
+"""It may have this many if the short ones come to less than that share of the model's entries."""
 CUTTING_SHARE, CUTS_AT_A_NODE = 0.1, 30
 GROWTH = 3
 """Cuts below the root may bring the entries to so many times the model's own. More would slow every pivot."""
@@ -216,6 +218,13 @@ class Handle:
             yield Progress()
         self.run(SAVE_BASIS)
         return status == RELAXED
+
+    def allow_long_cuts(self) -> bool:
+        """Lift the limit on a cut's length if hardly any are short enough. Return whether it was lifted."""
+        a, c = self.w.matrix, self.w.cuts
+        if is_bare := bool(a.row_start[a.rows] < (1 + FEW_CUTS) * a.row_start[a.model_rows]):
+            c.longest = max(c.longest, min(2 * a.columns, LONG_CUT))
+        return is_bare
 
     def cut_below_root(self) -> None:
         """Let the tree add cuts from now on, fewer and shorter than the root's."""

@@ -10,7 +10,7 @@ from paretrail.engine.problem.program import FeasibleSet, Space
 from paretrail.engine.tree.sparse.formulation import LARGEST_BOUND, Array, Formulation, OutOfRange, formulate
 from paretrail.engine.tree.sparse.handle import Handle
 from paretrail.engine.tree.sparse.parts import bottlenecks
-from paretrail.engine.tree.sparse.presolve import aggregation, cliques, dominance, lattice
+from paretrail.engine.tree.sparse.presolve import aggregation, cliques, dominance, headcounts, lattice
 from paretrail.engine.tree.sparse.presolve.reducing import Definition, Reducing
 from paretrail.engine.tree.sparse.statement import Line, Statement, state
 
@@ -22,6 +22,7 @@ REDUCTIONS = (
     dominance.order_twins,
     cliques.merge_cliques,
     cliques.add_clique_sums,
+    headcounts.add_headcounts,
 )
 
 
@@ -38,6 +39,10 @@ class Prepared(NamedTuple):
     """All that the reductions depend on: the feasible set, and the lines that define the objectives."""
     statement: Statement | None
     """What they made of it, or None if they changed nothing."""
+
+    @property
+    def is_general(self) -> bool:
+        return self.presolved is not None and self.presolved.is_general
 
     def as_stated(self, point: Array) -> Array:
         """Return a point of the reduced columns in the stated ones."""

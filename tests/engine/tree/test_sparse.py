@@ -3,13 +3,19 @@
 import itertools
 from fractions import Fraction
 
+import pytest
+
 from paretrail import Session, read_model
-from paretrail.engine.generators import drain
+from paretrail.engine.generators import Draining, drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import FeasibleSet, Form, Measure, Program, Row, Space
+from paretrail.engine.solver import Cores, Progress
 from paretrail.engine.tree.search import search
-from paretrail.engine.tree.sparse import lexicographic
+from paretrail.engine.tree.sparse import handle, lexicographic
+from paretrail.engine.tree.sparse.presolve import headcounts
 from paretrail.engine.tree.sparse.tree import Tree
+
+from support.programs import aim, space_of
 
 
 def test_restarts_end_when_the_fixed_columns_are_totals_which_presolve_keeps(monkeypatch):
@@ -58,3 +64,24 @@ def test_a_corner_of_the_payoff_table_neither_takes_a_basis_nor_leaves_one(monke
     *cold, warm = bases
     assert len(cold) == 3
     assert cold[0] == cold[1] == cold[2] != warm
+
+
+@pytest.mark.parametrize("kept", ["headcounts", "long cuts", "neither"])
+def test_a_budget_that_falls_between_two_numbers_of_shifts_is_settled_in_few_nodes(kept, monkeypatch):
+    """Every shift covers a multiple of 4 hours. So 103 paid hours cover 100, wherever the relaxation puts the rest."""
+    if kept != "headcounts":
+        monkeypatch.setattr(headcounts, "MOST_KINDS", 0)
+    if kept != "long cuts":
+        monkeypatch.setattr(handle, "FEW_CUTS", -1)
+    hours, paid, needed = 24, 103, 9
+    shifts = [{(start + h) % hours for h in range(length)} for start in range(hours) for length in (8, 12)]
+    rows = [
+        (needed, [int(hour in shift) for shift in shifts] + [int(h == hour) for h in range(hours)], None)
+        for hour in range(hours)
+    ]
+    rows.append((None, [100 * len(shift) + j % 3 for j, shift in enumerate(shifts)] + [0] * hours, 100 * paid))
+    space = space_of([(0, 9)] * (len(shifts) + hours), rows, [[0] * len(shifts) + [-1] * hours])
+    run = Draining(lexicographic.SparseSearch(aim(space, 0), None, Hints(), Cores()).search())
+    is_long = any(isinstance(step, Progress) and step.nodes > 500 for step in run)
+    assert is_long == (kept == "neither")
+    assert is_long or space.at(run.result.plan) == (paid // 4 * 4 - hours * needed,)

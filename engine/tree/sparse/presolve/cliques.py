@@ -1,6 +1,6 @@
 """Reductions on the rows that allow at most one of some 0-1 columns."""
 
-from paretrail.engine.tree.sparse.presolve.reducing import Definition, Reducing
+from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.statement import Line
 
 LONGEST_CLIQUE = 64
@@ -66,11 +66,7 @@ def add_clique_sums(r: Reducing) -> None:
         alike = [k for k in sorted(shared) if len({r.lines[k].terms[j] for j in members}) == 1]
         if len(alike) * (len(members) - 1) < 2:
             continue
-        total = len(r.lower)
-        r.lower.append(0)
-        r.upper.append(1)
-        r.lines_of.append(set())
-        r.added.append(Definition(total, 0.0, members, [1.0] * len(members)))
+        total = r.add_sum(members, 0, 1)
         for k in alike:
             terms = r.lines[k].terms | {total: r.lines[k].terms[members[0]]}
             for j in members:

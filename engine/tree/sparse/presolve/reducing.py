@@ -60,6 +60,14 @@ class Reducing:
     def drop(self, i: int) -> None:
         self.replace(i, Line({}, None, None))
 
+    def add_sum(self, members: list[int], lower: int | None, upper: int | None) -> int:
+        """Return a new whole column for the sum of some. The caller writes the line that ties it to them."""
+        self.added.append(Definition(len(self.lower), 0.0, members, [1.0] * len(members)))
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.lines_of.append(set())
+        return len(self.lower) - 1
+
     def append(self, line: Line) -> None:
         self.lines.append(Line({}, None, None))
         self.replace(len(self.lines) - 1, line)
