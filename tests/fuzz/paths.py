@@ -21,6 +21,7 @@ from paretrail.engine.tree.sparse.presolve.aggregation import aggregate, find_im
 from paretrail.engine.tree.sparse.presolve.cliques import add_clique_sums, merge_cliques
 from paretrail.engine.tree.sparse.presolve.dominance import bound_opposites, fix_dominated, order_twins
 from paretrail.engine.tree.sparse.presolve.headcounts import add_headcounts
+from paretrail.engine.tree.sparse.presolve.lattice import make_whole
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.recovery import _float_basis
 from paretrail.engine.tree.sparse.team import Team
@@ -467,6 +468,13 @@ PATHS = (
         "objectives on a grid",
         f"{SPARSE}.presolve.lattice.coarse_lines",
         when=lambda coarse, reducing: any(not reducing.statement.is_whole(line) for _, line in coarse.values()),
+        method="tree",
+        models=(models.finish_times,),
+    ),
+    Path(
+        "amounts made whole",
+        f"{SPARSE}.prepared._reduce",
+        when=reduces(make_whole),
         method="tree",
         models=(models.finish_times,),
     ),

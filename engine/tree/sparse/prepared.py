@@ -15,6 +15,7 @@ from paretrail.engine.tree.sparse.presolve.reducing import Definition, Reducing
 from paretrail.engine.tree.sparse.statement import Line, Statement, state
 
 REDUCTIONS = (
+    lattice.make_whole,
     aggregation.find_implied_integers,
     aggregation.aggregate,
     dominance.fix_dominated,

@@ -9,6 +9,7 @@ from functools import reduce
 from math import gcd, lcm
 
 from paretrail.engine.exact import Number
+from paretrail.engine.tree.sparse.presolve.aggregation import narrow
 from paretrail.engine.tree.sparse.presolve.reducing import Reducing
 from paretrail.engine.tree.sparse.statement import Line
 
@@ -18,10 +19,15 @@ def _common(one: Fraction, other: Number | Fraction) -> Fraction:
     return Fraction(gcd(one.numerator, other.numerator), lcm(one.denominator, other.denominator))
 
 
+def _gainful_moves(r: Reducing, terms: dict[int, int]) -> dict[int, int]:
+    return {j: 1 if a > 0 else -1 for j, a in terms.items() if j in r.continuous}
+
+
 def _grid(r: Reducing, moves: dict[int, int]) -> Fraction | None:
     """Return a grid to which these columns can be rounded, each up (1) or down (-1), or None if none is seen.
 
-    A row that a column's move strains must tie it to whole columns, and to continuous ones that move along with it.
+    A row that a column's move strains must tie it to whole columns, and to continuous ones that can move along with it.
+    Those are added to the moves.
     """
     grid, waiting, objectives = Fraction(0), list(moves), r.statement.objectives
     while waiting:
@@ -50,7 +56,7 @@ def coarse_lines(r: Reducing) -> dict[int, tuple[int, Line]]:
     """Return, for each objective that has a coarser step, its multiple of the usual one and the line that counts it."""
     found = {}
     for k, (terms, lower, upper) in enumerate(r.lines[: r.statement.objectives]):
-        moves = {j: 1 if a > 0 else -1 for j, a in terms.items() if j in r.continuous}
+        moves = _gainful_moves(r, terms)
         if (lower == upper and not moves) or (grid := _grid(r, dict(moves))) is None:
             continue
         step = reduce(_common, (a * grid if j in moves else a for j, a in terms.items() if j != k), Fraction(0))
@@ -58,3 +64,12 @@ def coarse_lines(r: Reducing) -> dict[int, tuple[int, Line]]:
         if times > 1 and not rest:
             found[k] = times, Line(terms | {k: times * terms[k]}, 0, -times * terms[k] - (not moves))
     return found
+
+
+def make_whole(r: Reducing) -> None:
+    """Mark the columns whole that can be rounded to a whole grid. Branching and cuts can then work on them."""
+    for terms, _, _ in r.lines[: r.statement.objectives]:
+        if (moves := _gainful_moves(r, terms)) and (grid := _grid(r, moves)) is not None and grid.denominator == 1:
+            r.continuous.difference_update(moves)
+            for j in moves:
+                narrow(r, j, r.lower[j], r.upper[j])
