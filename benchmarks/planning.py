@@ -1,48 +1,13 @@
 """Seeded models of the shapes that planners bring. All data is made up."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import combinations, product
 from random import Random
 
-from paretrail.engine.exact import Number, plain
-from paretrail.engine.problem.model import Constraint, Linear, Model, Objective, Relation, Sense, Variable, limits
-
-Sum = Iterable[tuple[Number, str]]
-
-
-class _Builder:
-    def __init__(self) -> None:
-        self._variables, self._goals, self._rows = list[Variable](), list[Objective](), list[Constraint]()
-        self._at: dict[str, int] = {}
-
-    def amount(self, name: str, upper: Number | None = None) -> str:
-        return self._add(Variable(name, 0, upper and plain(upper), "continuous"))
-
-    def count(self, name: str, upper: int | None = 1) -> str:
-        return self._add(Variable(name, 0, upper))
-
-    def goal(self, sense: Sense, name: str, terms: Sum) -> None:
-        self._goals.append(Objective(name, sense, self._linear(terms)))
-
-    def row(self, terms: Sum, relation: Relation, limit: Number) -> None:
-        self._rows.append(Constraint(f"c{len(self._rows) + 1}", self._linear(terms), *limits(relation, plain(limit))))
-
-    def model(self) -> Model:
-        return Model(tuple(self._variables), tuple(self._goals), tuple(self._rows))
-
-    def _add(self, variable: Variable) -> str:
-        self._at[variable.name] = len(self._variables)
-        self._variables.append(variable)
-        return variable.name
-
-    def _linear(self, terms: Sum) -> Linear:
-        return Linear.combine((weight, Linear.unit(self._at[name])) for weight, name in terms)
-
-
-def _ones(names: Iterable[str]) -> list[tuple[Number, str]]:
-    return [(1, name) for name in names]
+from benchmarks.builder import Builder, ones
+from paretrail.engine.problem.model import Model
 
 
 def _cents(rng: Random, low: float, high: float) -> Fraction:
@@ -56,16 +21,16 @@ def _distances(rng: Random, sites: int, towns: int) -> list[list[int]]:
 
 def capital_plan(rng: Random, projects: int, years: int = 3, districts: int = 4) -> Model:
     """Projects with a start year, yearly budgets and prerequisites; benefit, risk and the worst-off district."""
-    m, cost = _Builder(), [rng.randint(5, 120) * 10 for _ in range(projects)]
+    m, cost = Builder(), [rng.randint(5, 120) * 10 for _ in range(projects)]
     worth = [round(c * rng.uniform(0.05, 0.3)) + 1 for c in cost]
     start = [[m.count(f"p{p}_y{y}") for y in range(years)] for p in range(projects)]
     worst = m.count("worst_off", None)
     for p in range(projects):
-        m.row(_ones(start[p]), "<=", 1)
+        m.row(ones(start[p]), "<=", 1)
         if p and rng.random() < 0.15:
             q = rng.randrange(p)
             for y in range(years):
-                m.row([*_ones(start[p][: y + 1]), *((-1, x) for x in start[q][: y + 1])], "<=", 0)
+                m.row([*ones(start[p][: y + 1]), *((-1, x) for x in start[q][: y + 1])], "<=", 0)
     for y in range(years):
         spent = [
             (c * share // 10, start[p][y - lag])
@@ -84,12 +49,12 @@ def capital_plan(rng: Random, projects: int, years: int = 3, districts: int = 4)
 
 def sites(rng: Random, places: int, towns: int) -> Model:
     """Each town goes to one open site; building cost, travel, and the people who live beside a site."""
-    m, far = _Builder(), _distances(rng, places, towns)
+    m, far = Builder(), _distances(rng, places, towns)
     people = [rng.randint(2, 60) for _ in range(towns)]
     opened = [m.count(f"open{s}") for s in range(places)]
     sent = [[m.count(f"t{t}_s{s}") for t in range(towns)] for s in range(places)]
     for t in range(towns):
-        m.row(_ones(sent[s][t] for s in range(places)), "=", 1)
+        m.row(ones(sent[s][t] for s in range(places)), "=", 1)
         for s in range(places):
             m.row([(1, sent[s][t]), (-1, opened[s])], "<=", 0)
     m.goal("min", "cost", ((rng.randint(300, 900), x) for x in opened))
@@ -104,11 +69,11 @@ def sites(rng: Random, places: int, towns: int) -> Model:
 
 def workloads(rng: Random, people: int, jobs: int) -> Model:
     """Each job goes to one person with limited hours; cost, liking, and the heaviest load."""
-    m, hours = _Builder(), [[rng.randint(5, 25) for _ in range(jobs)] for _ in range(people)]
+    m, hours = Builder(), [[rng.randint(5, 25) for _ in range(jobs)] for _ in range(people)]
     does = [[m.count(f"w{p}_j{j}") for j in range(jobs)] for p in range(people)]
     peak = m.count("peak", 16 * jobs // people)
     for j in range(jobs):
-        m.row(_ones(does[p][j] for p in range(people)), "=", 1)
+        m.row(ones(does[p][j] for p in range(people)), "=", 1)
     for p in range(people):
         m.row([*zip(hours[p], does[p], strict=True), (-1, peak)], "<=", 0)
     m.goal("min", "cost", ((rng.randint(10, 50), x) for row in does for x in row))
@@ -119,19 +84,19 @@ def workloads(rng: Random, people: int, jobs: int) -> Model:
 
 def roster(rng: Random, staff: int, days: int) -> Model:
     """Three shifts a day with rest rules; wishes granted, wages, and the most nights that anyone works."""
-    m, shifts = _Builder(), range(3)
+    m, shifts = Builder(), range(3)
     works = {key: m.count("n{}_d{}_s{}".format(*key)) for key in product(range(staff), range(days), shifts)}
     nights = m.count("most_nights", days)
     for d, s in product(range(days), shifts):
-        m.row(_ones(works[n, d, s] for n in range(staff)), "=", max(1, staff // (4, 5, 7)[s]))
+        m.row(ones(works[n, d, s] for n in range(staff)), "=", max(1, staff // (4, 5, 7)[s]))
     for n in range(staff):
         for d in range(days):
-            m.row(_ones(works[n, d, s] for s in shifts), "<=", 1)
+            m.row(ones(works[n, d, s] for s in shifts), "<=", 1)
             if d:
-                m.row(_ones([works[n, d - 1, 2], works[n, d, 0], works[n, d, 1]]), "<=", 1)
+                m.row(ones([works[n, d - 1, 2], works[n, d, 0], works[n, d, 1]]), "<=", 1)
             if d >= 5:
-                m.row(_ones(works[n, e, s] for e in range(d - 5, d + 1) for s in shifts), "<=", 4)
-        m.row([*_ones(works[n, d, 2] for d in range(days)), (-1, nights)], "<=", 0)
+                m.row(ones(works[n, e, s] for e in range(d - 5, d + 1) for s in shifts), "<=", 4)
+        m.row([*ones(works[n, d, 2] for d in range(days)), (-1, nights)], "<=", 0)
     wage = [rng.randint(18, 34) for _ in range(staff)]
     m.goal("max", "wishes", ((rng.choice([0, 0, 1, 3]), x) for x in works.values()))
     m.goal("min", "wages", ((wage[n] * (8, 9, 12)[s], x) for (n, _, s), x in works.items()))
@@ -141,7 +106,7 @@ def roster(rng: Random, staff: int, days: int) -> Model:
 
 def reserve(rng: Random, side: int, species: int = 8) -> Model:
     """Parcels on a grid that hold 30% of each habitat; land cost against the length of the boundary."""
-    m, cells = _Builder(), list(product(range(side), repeat=2))
+    m, cells = Builder(), list(product(range(side), repeat=2))
     kept = {cell: m.count("r{}_{}".format(*cell)) for cell in cells}
     boundary = [(4, x) for x in kept.values()]
     for a, b in combinations(cells, 2):
@@ -161,15 +126,15 @@ def reserve(rng: Random, side: int, species: int = 8) -> Model:
 
 def supply(rng: Random, depots: int, towns: int) -> Model:
     """Depots of limited size, and tonnes shipped from them; cost, CO2, and demand left unmet."""
-    m, far = _Builder(), _distances(rng, depots, towns)
+    m, far = Builder(), _distances(rng, depots, towns)
     demand = [rng.randint(5, 35) for _ in range(towns)]
     opened = [m.count(f"open{d}") for d in range(depots)]
     flow = [[m.amount(f"d{d}_t{t}") for t in range(towns)] for d in range(depots)]
     short = [m.amount(f"short{t}", Fraction(demand[t], 5)) for t in range(towns)]
     for t in range(towns):
-        m.row([*_ones(flow[d][t] for d in range(depots)), (1, short[t])], "=", demand[t])
+        m.row([*ones(flow[d][t] for d in range(depots)), (1, short[t])], "=", demand[t])
     for d in range(depots):
-        m.row([*_ones(flow[d]), (-round(sum(demand) * rng.uniform(2, 5) / depots), opened[d])], "<=", 0)
+        m.row([*ones(flow[d]), (-round(sum(demand) * rng.uniform(2, 5) / depots), opened[d])], "<=", 0)
     pairs, fleet = list(product(range(depots), range(towns))), [_cents(rng, 0.05, 0.3) for _ in range(depots)]
     m.goal(
         "min",
@@ -181,13 +146,13 @@ def supply(rng: Random, depots: int, towns: int) -> Model:
         "co2",
         [*((rng.randint(20, 200), x) for x in opened), *((fleet[d] * far[d][t], flow[d][t]) for d, t in pairs)],
     )
-    m.goal("min", "unmet", _ones(short))
+    m.goal("min", "unmet", ones(short))
     return m.model()
 
 
 def lots(rng: Random, items: int, weeks: int) -> Model:
     """Products that share a line, with a set-up for each run; cost against stock held."""
-    m, cost, held = _Builder(), [], []
+    m, cost, held = Builder(), [], []
     made = [[m.amount(f"make{i}_w{w}") for w in range(weeks)] for i in range(items)]
     for i in range(items):
         demand, setup = [rng.randint(20, 120) for _ in range(weeks)], rng.randint(200, 900)
@@ -199,7 +164,7 @@ def lots(rng: Random, items: int, weeks: int) -> Model:
             cost += [(setup, run), (_cents(rng, 2, 4), made[i][w])]
         held += [(size, x) for size in [_cents(rng, 0.5, 2)] for x in stock]
     for w in range(weeks):
-        m.row(_ones(made[i][w] for i in range(items)), "<=", 130 * items)
+        m.row(ones(made[i][w] for i in range(items)), "<=", 130 * items)
     m.goal("min", "cost", cost)
     m.goal("min", "stock", held)
     return m.model()
@@ -207,7 +172,7 @@ def lots(rng: Random, items: int, weeks: int) -> Model:
 
 def energy(rng: Random, hours: int) -> Model:
     """Whole turbines and engines, any amount of solar and battery, run hour by hour; cost, CO2 and imports."""
-    m = _Builder()
+    m = Builder()
     turbines, engines, solar, battery = (
         m.count("turbines", 12),
         m.count("engines", 6),
@@ -229,7 +194,7 @@ def energy(rng: Random, hours: int) -> Model:
         m.row([(1, gas), (-4, engines)], "<=", 0)
         m.row([(1, level[h]), (-1, battery)], "<=", 0)
         m.row([(1, level[h]), (-1, level[h - 1]), (Fraction(-92, 100), charge), (1, draw)], "=", 0)
-        m.row([*_ones([green, gas, grid, draw]), (-1, charge)], "=", _cents(rng, 10, 14) + 6 * (8 <= h % 24 < 21))
+        m.row([*ones([green, gas, grid, draw]), (-1, charge)], "=", _cents(rng, 10, 14) + 6 * (8 <= h % 24 < 21))
         cost += [(62, gas), (_cents(rng, 40, 130), grid)]
         co2 += [(Fraction(45, 100), gas), (_cents(rng, 0.2, 0.4), grid)]
         bought.append((1, grid))
@@ -240,7 +205,7 @@ def energy(rng: Random, hours: int) -> Model:
 
 def diet(rng: Random, foods: int, nutrients: int) -> Model:
     """No whole numbers at all: cost, CO2, and the departure from what people eat today."""
-    m, today = _Builder(), [_cents(rng, 0.05, 2) for _ in range(foods)]
+    m, today = Builder(), [_cents(rng, 0.05, 2) for _ in range(foods)]
     eaten, change = [m.amount(f"food{f}", 5) for f in range(foods)], []
     for f in range(foods):
         change += [more := m.amount(f"more{f}"), less := m.amount(f"less{f}")]
@@ -253,7 +218,7 @@ def diet(rng: Random, foods: int, nutrients: int) -> Model:
         )
     m.goal("min", "cost", ((_cents(rng, 0.1, 3), x) for x in eaten))
     m.goal("min", "co2", ((_cents(rng, 0.02, 4), x) for x in eaten))
-    m.goal("min", "change", _ones(change))
+    m.goal("min", "change", ones(change))
     return m.model()
 
 

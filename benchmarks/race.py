@@ -7,7 +7,7 @@ from random import Random
 from statistics import geometric_mean
 from time import perf_counter
 
-from benchmarks import planning
+from benchmarks import planning, staples
 from benchmarks.instances import models_in
 from benchmarks.peers import SOLVERS, Peer
 from paretrail import Model, Session
@@ -51,14 +51,16 @@ def theirs(peer: Peer, programs: list[Program], limit: float) -> float | None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="LP files or folders of them; by default, planning models")
+    parser.add_argument("--staples", action="store_true", help="take the small, hard models in place of those")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=60, help="for each solver on each model")
     given, ratios = parser.parse_args(), dict[str, list[float]]()
     ours(planning.lots(Random(0), 1, 8), given.seconds)  # Loading the solver is start-up, and is not timed.
     print("| Model | Kind | paretrail, s | Best peer | Its seconds | Speed-up |\n|---|---|--:|---|--:|--:|")
+    sizes = staples.SIZES if given.staples else planning.SIZES
     with ExitStack() as stack:
         peers = [stack.enter_context(Peer(name)) for name in SOLVERS]
-        for name, model in (models_in(given.models, 0) if given.models else planning.suite(given.seed)).items():
+        for name, model in (models_in(given.models, 0) if given.models else planning.suite(given.seed, sizes)).items():
             (own, programs), best, least = ours(model, given.seconds), "none", given.seconds
             kind = "mixed" if programs[0].space.is_mixed else "whole"
             for peer in peers:

@@ -224,11 +224,16 @@ class _Decision(Searches):
                 return proved
             if target == least:
                 return AlreadyBest()
-        floors = tuple(least if i == p else level for i, level in enumerate(direction.targets))
-        best = yield from self.search(Subproblem("stride", only(p, target, self.size), floors))
-        if best.plan is None:
-            return AlreadyBest()
-        yield self.record(StrideShortened(problem.values(best.plan)[p]))
+        is_free = not problem.requirements and direction.targets == only(p, target, self.size)
+        if is_free and ideal is not None and self.solver.method != "cuts":
+            farthest = problem.payoff.ideal[p]  # to search would be to prove a corner of the payoff table again
+        else:
+            floors = tuple(least if i == p else level for i, level in enumerate(direction.targets))
+            best = yield from self.search(Subproblem("stride", only(p, target, self.size), floors))
+            if best.plan is None:
+                return AlreadyBest()
+            farthest = problem.values(best.plan)[p]
+        yield self.record(StrideShortened(farthest))
         assert self.state.direction is not None
         return (yield from self._answer(self.state.direction.subproblem)) or AlreadyBest()
 

@@ -6,6 +6,8 @@ from fractions import Fraction
 import pytest
 
 from paretrail import Session, read_model
+from paretrail.api.session import store_of
+from paretrail.engine.events.trace import SearchBegan
 from paretrail.engine.generators import Draining, drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import FeasibleSet, Form, Measure, Program, Row, Space
@@ -85,3 +87,18 @@ def test_a_budget_that_falls_between_two_numbers_of_shifts_is_settled_in_few_nod
     is_long = any(isinstance(step, Progress) and step.nodes > 500 for step in run)
     assert is_long == (kept == "neither")
     assert is_long or space.at(run.result.plan) == (paid // 4 * 4 - hours * needed,)
+
+
+@pytest.mark.parametrize(("requirement", "farthest"), [(None, 42), ("require x <= 7", 37)])
+def test_a_stride_beyond_the_ideal_needs_a_search_only_under_requirements(requirement, farthest, tmp_path):
+    (path := tmp_path / "model.lp").write_text(
+        "Maximize multi-objectives\n a:\n  5 x + y + 2 z\n b:\n  x + 4 y + 3 z\n"
+        "Subject To\n c: 2 x + 3 y + z <= 17\n d: x + y + 3 z <= 11\nGeneral\n x y z\nEnd\n"
+    )
+    with Session.create(read_model(path), method="tree") as session:
+        for command in filter(None, ["aim ideal", requirement, "improve a by 1000"]):
+            answer = session.do(command)
+        store = store_of(session)
+        began = [event for _, event in store.events(store.history.steps[-1].turn) if isinstance(event, SearchBegan)]
+    assert answer.values[0] == farthest
+    assert any(event.question.purpose == "stride" for event in began) == bool(requirement)
