@@ -68,8 +68,7 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
     assert result is not None
     yield from told.rival_nodes()
     is_sparse, spent = is_rival != lead.is_sparse, runners[is_rival].spent
-    # One loss in the payoff table is enough for the dense kernel, as it gets another try at the first step.
-    if is_rival and not (lead.has_lost or (is_sparse and is_corner)):
+    if is_rival and not lead.has_lost:
         return _with_lead(result, lead._replace(effort=max(lead.effort, min(spent, SECOND_CHANCE)), has_lost=True))
     is_on_trial = is_sparse and (lead.is_on_trial or (is_rival and is_corner))
     return _with_lead(result, Lead(is_sparse, spent * (1 if is_rival else 2), False, is_on_trial))

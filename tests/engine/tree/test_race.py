@@ -45,7 +45,7 @@ def test_it_takes_two_losses_in_a_row_to_change_the_leader():
 @pytest.mark.parametrize(("dense", "next_leader"), [(1, "dense"), (99, "sparse")])
 def test_a_lead_that_was_won_in_the_payoff_table_is_put_to_the_test_at_the_first_step(dense, next_leader):
     lead = Lead(False, 0)
-    for leader in ("dense", "sparse", "sparse"):
+    for leader in ("dense", "dense", "sparse"):
         lead, started = raced(lead, "order", 99, 2)
         assert started[0] == leader
     for leader in ("dense", next_leader):
