@@ -1,5 +1,6 @@
 """Measured objectives that are counted in coarser steps, because their best values lie on a grid."""
 
+import itertools
 import random
 from fractions import Fraction
 
@@ -9,9 +10,10 @@ from paretrail.engine.generators import drain
 from paretrail.engine.hints import Hints
 from paretrail.engine.problem.program import FeasibleSet, Measure, Row, Space
 from paretrail.engine.tree import rational
+from paretrail.engine.tree.sparse import parts, tree
 from paretrail.engine.tree.sparse.prepared import counted
 
-from support.programs import aim, finish, form, rank_of
+from support.programs import aim, best_rank, finish, form, random_program, rank_of
 
 STEPS = 60
 """In one unit of an objective. Each is measured to five of them."""
@@ -77,3 +79,29 @@ def test_coarser_steps_lose_no_answer():
         assert rank_of(program, finish(program)[0]) == rank_of(program, drain(rational.search(program, None, Hints())))
         coarsened += any(total.divisor > 1 for total in counted(space).totals[:2])
     assert coarsened > 100
+
+
+@pytest.mark.slow
+def test_a_finish_time_on_identical_machines_is_right_where_grid_levels_and_symmetry_meet(monkeypatch):
+    splits, around_level = [], parts.around_level
+    monkeypatch.setattr(parts, "around_level", lambda *call: splits.append(call) or around_level(*call))
+    monkeypatch.setattr(tree, "SYMMETRY_EFFORT", -1)
+    jobs, count = 6, 3
+    size = jobs * count
+    for seed in range(80):
+        rng = random.Random(seed)
+        hours, *gains = ([rng.randint(2, 14) for _ in range(jobs)] for _ in range(rng.randint(2, 3)))
+        loads = [([0] * jobs * k + hours + [0] * jobs * (count - k - 1) + [-1], 0) for k in range(count)]
+        once = [([int(i == j) for i in range(jobs)] * count, 1) for j in range(jobs)]
+        rows = tuple(Row(("constraint", i), form(row), None, most) for i, (row, most) in enumerate(loads + once))
+        region = FeasibleSet((0,) * (size + 1), (*[1] * size, 99), rows, frozenset([size]))
+        forms = form([0] * size + [-STEPS]), *(form([20 * a for a in gain] * count) for gain in gains)
+        space = Space(region, forms, (Measure(5, 5), *[None] * len(gains)))
+        points = set()
+        for places in itertools.product(range(count + 1), repeat=jobs):
+            end = max(sum(h for h, place in zip(hours, places, strict=True) if place == k) for k in range(count))
+            earned = (20 * sum(a for a, place in zip(gain, places, strict=True) if place < count) for gain in gains)
+            points.add((-STEPS * end, *earned))
+        for program in (random_program(rng, space, sorted(points)) for _ in range(3)):
+            assert rank_of(program, finish(program)[0]) == best_rank(program, points), seed
+    assert len(splits) > 40
