@@ -57,10 +57,11 @@ def race(program: Program, dense: Entrant, sparse: Entrant, lead: Lead, hints: H
         told = _Telling(program, plan, bound, nodes)
         with closing(_Runner(rival(hints if plan is None else changed(hints, plans=(*hints.plans, plan))))) as second:
             runners, ends = (first, second), [first.spent, 0]
+            dense_at, sparse_at = (1, 0) if lead.is_sparse else (0, 1)
             for turn in count():
                 if is_rival := turn % 2 == 0:
-                    ends[lead.is_sparse] += TURN
-                    ends[not lead.is_sparse] += TURN * min(least_share + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
+                    ends[dense_at] += TURN
+                    ends[sparse_at] += TURN * min(least_share + turn // (2 * ROUNDS_TO_GAIN), GREATEST_SHARE)
                     if cores.count > 1:
                         cores.run([partial(_Runner.run_ahead, *pair) for pair in zip(runners, ends, strict=True)])
                 if result := (yield from told.follow(runners[is_rival], ends[is_rival], is_rival)):

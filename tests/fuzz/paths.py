@@ -257,6 +257,12 @@ def in_tree(name, witness, when=lambda *_: True, settings=None):
     return technique(name, witness, when, settings, TREE_MODELS)
 
 
+def in_mixed_tree(name, witness, when, settings, **more):
+    """A path below the root of a model with fixed charges. The root gets no cuts, as they would close it."""
+    kinds, root_cuts = (models.fixed_charges,), ("sparse cuts", "cuts from cuts")
+    return Path(name, f"{SPARSE}.{witness}", when, "tree", BARE_TREE | settings, kinds, never_with=root_cuts, **more)
+
+
 KNAPSACKS = (models.binary_knapsack, models.general_knapsack)
 ROOT_CUTS = {f"{DENSE}.lexicographic.WORTH_CUTTING": [-1], f"{DENSE}.lexicographic.GAP_SHARE": [10**9]}
 CONSTANT_PAUSES = {f"{DENSE}.cutoff_search.SLICE": [1], f"{DENSE}.handle.SLICE": [1]}
@@ -493,13 +499,11 @@ PATHS = (
         settings={f"{SPARSE}.tree.CRAWLING": [-1], f"{SPARSE}.tree.HOPELESS": [0]},
         models=models.MIXED,
     ),
-    Path(
+    in_mixed_tree(
         "relaxations in rationals",
-        f"{SPARSE}.tree.Tree._leave_node",
-        method="tree",
-        settings=BARE_TREE | {f"{SPARSE}.handle.Handle.run": [giving_up(Handle.run)]},
-        models=(models.fixed_charges,),
-        never_with=("sparse cuts", "cuts from cuts"),
+        "tree.Tree._leave_node",
+        lambda *_: True,
+        {f"{SPARSE}.handle.Handle.run": [giving_up(Handle.run)]},
     ),
     Path(
         "plans by the exact simplex",
@@ -509,48 +513,30 @@ PATHS = (
         settings={f"{SPARSE}.recovery._float_basis": [any_basis(_float_basis)]},
         models=(models.fixed_charges,),
     ),
-    Path(
-        "mixed cuts below the root",
-        f"{SPARSE}.handle.Handle.run",
-        when=has_cut_below_the_root,
-        method="tree",
-        settings=BARE_TREE | CUTS_AT_EVERY_NODE,
-        models=(models.fixed_charges,),
-        never_with=("sparse cuts", "cuts from cuts"),  # which are the root's
-    ),
-    Path(
+    in_mixed_tree("mixed cuts below the root", "handle.Handle.run", has_cut_below_the_root, CUTS_AT_EVERY_NODE),
+    in_mixed_tree(
         "amounts narrowed by reduced costs",
-        f"{SPARSE}.handle.Handle.run",
-        when=has_narrowed_an_amount,
-        method="tree",
-        settings=BARE_TREE | LITTLE_PROPAGATION | SHORT_SLICES,
-        models=(models.fixed_charges,),
-        never_with=("sparse cuts", "cuts from cuts"),
+        "handle.Handle.run",
+        has_narrowed_an_amount,
+        LITTLE_PROPAGATION | SHORT_SLICES,
     ),
-    Path(
+    in_mixed_tree(
         "identical sites",
-        f"{SPARSE}.handle.Handle.run",
-        when=has_fixed_an_orbit,
-        method="tree",
-        settings=BARE_TREE | AT_ONCE_SYMMETRIC,
-        models=(models.fixed_charges,),
+        "handle.Handle.run",
+        has_fixed_an_orbit,
+        AT_ONCE_SYMMETRIC,
         reshape=models.with_identical_sites,
-        never_with=("sparse cuts", "cuts from cuts"),
     ),
-    Path(
+    in_mixed_tree(
         "restarts of long searches",
-        f"{SPARSE}.branch_and_cut.BranchAndCut._has_lasted",
-        when=lambda has_lasted, search, form, since=0: has_lasted and since > 0,
-        method="tree",
-        settings=BARE_TREE
-        | SHORT_SLICES
+        "branch_and_cut.BranchAndCut._has_lasted",
+        lambda has_lasted, search, form, since=0: has_lasted and since > 0,
+        SHORT_SLICES
         | {
             f"{SPARSE}.branch_and_cut.LONG_EFFORT": [0],
             f"{SPARSE}.branch_and_cut.LONGER": [1.2, 2],
             f"{SPARSE}.branch_and_cut.WELL_ALONG": [10**9],
         },
-        models=(models.fixed_charges,),
-        never_with=("sparse cuts", "cuts from cuts"),
     ),
     Path(
         "cuts from cuts",

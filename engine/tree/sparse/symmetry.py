@@ -52,8 +52,8 @@ class _Colouring:
 
     def __init__(self, form: Formulation) -> None:
         self._form, self.budget, self._entries = form, BUDGET, _hashed(form.value)
-        self._order = order = numpy.argsort(form.column, kind="stable")
-        self._rows = form.rows_of_entries()[order]
+        order = numpy.argsort(form.column, kind="stable")
+        self._rows, self._entries_by_column = form.rows_of_entries()[order], self._entries[order]
         self._column_starts = numpy.searchsorted(form.column[order], numpy.arange(form.columns + 1))
         own = _mixed(_mixed(_hashed(form.lower) + _mixed(_hashed(form.upper))) + _hashed(form.steps))
         own[: form.first_decision] = numpy.arange(form.first_decision)
@@ -66,12 +66,13 @@ class _Colouring:
         return self._refined(colours)
 
     def _refined(self, colours: Array) -> Array:
-        form, before = self._form, 0
-        while before < (before := _count(colours)) < form.columns and self.budget > 0:
+        form, before, count = self._form, 0, _count(colours)
+        while before < count < form.columns and self.budget > 0:
             self.budget -= len(form.value) + form.columns + ROUND_COST
             rows = _mixed(self._row_colours + _sums(_mixed(colours[form.column] + self._entries), form.start))
-            around = _sums(_mixed(rows[self._rows] + self._entries[self._order]), self._column_starts)
+            around = _sums(_mixed(rows[self._rows] + self._entries_by_column), self._column_starts)
             colours = _mixed(_mixed(colours) + around)
+            before, count = count, _count(colours)
         return colours
 
 
